@@ -4,7 +4,7 @@ It works on the workspace that ``VOCLEDGER_WORKSPACE`` names, or else on the cur
 ``VOCLEDGER_OFFLINE=1`` and ``VOCLEDGER_WATCH=1`` do what the flags of ``vocledger serve`` do.
 """
 
-from pipelines._orchestration import location as _location
+from pipelines._dagster.defs import location as _location
 
 __all__ = ["defs"]
 

@@ -6,11 +6,12 @@ its inputs and where each came from. The methods are in the subpackages: ``carbu
 ``factors``.
 """
 
-from voc_formulas._limits import Appraisal
-from voc_formulas._notation import input_symbols
-from voc_formulas._ranges import MissingInputError, NotApplicableError, OutsideRangeError
-from voc_formulas._sources import Citation, FileRows, LogRows, Setting
-from voc_formulas._traced import Traced, total
+from voc_formulas._core.limits import Appraisal
+from voc_formulas._core.notation import input_symbols
+from voc_formulas._core.ranges import MissingInputError, NotApplicableError, OutsideRangeError
+from voc_formulas._core.replay import Replay
+from voc_formulas._core.sources import Citation, FileRows, LogRows, Setting
+from voc_formulas._core.traced import Traced, total
 
 __all__ = [
     "Appraisal",
@@ -20,6 +21,7 @@ __all__ = [
     "MissingInputError",
     "NotApplicableError",
     "OutsideRangeError",
+    "Replay",
     "Setting",
     "Traced",
     "input_symbols",

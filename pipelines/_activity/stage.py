@@ -3,28 +3,31 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from pipelines._activity import events, process_tables, tables
-from pipelines._activity.coverage import days_with_records, missing_months
-from pipelines._activity.holder import holder_activity
-from pipelines._activity.leaks import leak_activity
-from pipelines._activity.model import MonthlyFlow, YearActivity
-from pipelines._activity.racks import rack_activity
-from pipelines._activity.samples import fetch_samples, fill_holder_hours
-from pipelines._activity.silence import stopped_logs
-from pipelines._activity.stacks import stack_activity
-from pipelines._activity.tanks import tank_activity
-from pipelines._activity.vrus import vru_activity
-from pipelines._base.database import Database
-from pipelines._base.periods import Horizon
-from pipelines._base.tables import Table
-from pipelines._records.merge import Merged
-from pipelines._settings.site import Site
+from pipelines._activity.common.equipment_periods import load_periods
+from pipelines._activity.completeness.missing_months import days_with_records, missing_months
+from pipelines._activity.completeness.stopped_logs import stopped_logs
+from pipelines._activity.loading.racks import rack_activity
+from pipelines._activity.model.depot import MonthlyFlow, YearActivity
+from pipelines._activity.process_plant.leaks import leak_activity, load_leak_prefixes
+from pipelines._activity.process_plant.stacks import stack_activity
+from pipelines._activity.tables import depot, process_plant
+from pipelines._activity.tanks.flows import tank_activity
+from pipelines._activity.vapour import events
+from pipelines._activity.vapour.holder import holder_activity
+from pipelines._activity.vapour.holder_samples import fetch_samples, fill_holder_hours
+from pipelines._activity.vapour.vrus import vru_activity
+from pipelines._core.database import Database
+from pipelines._core.periods import Horizon
+from pipelines._core.schema import Table
+from pipelines._ingest.records.merge import Merged
+from pipelines._settings.model.site import Site
 
 
 @dataclass(frozen=True)
 class ActivityTable:
-    """Filled by ``sql/activity/<table name>.sql`` from these sources' records."""
+    """A table that ``sql/activity/<folder>/<table name>.sql`` fills from the sources' records."""
 
+    folder: str
     table: Table
     sources: tuple[str, ...]
     steps: tuple[str, ...] = ()
@@ -38,42 +41,53 @@ class ActivityTable:
 ACTIVITY_TABLES = {
     entry.table.name: entry
     for entry in (
-        ActivityTable(tables.TANK_FLOWS, ("throughput",)),
-        ActivityTable(tables.MONTHLY_FLOWS, ("throughput",)),
-        ActivityTable(tables.RACK_LOADS, ("loading",)),
-        ActivityTable(process_tables.STACK_HOURS, ("stacks",)),
-        ActivityTable(process_tables.LEAK_POINTS, ("leaks",)),
-        ActivityTable(tables.VRU_HOURS, ("vru",), ("vru_runs", "vru_meter_steps")),
-        ActivityTable(tables.HOLDER_HOURS, ("gas_holder",)),
+        ActivityTable("tanks", depot.TANK_FLOWS, ("throughput",)),
+        ActivityTable("tanks", depot.MONTHLY_FLOWS, ("throughput",)),
+        ActivityTable("loading", depot.RACK_LOADS, ("loading",)),
+        ActivityTable("process_plant", process_plant.STACK_HOURS, ("stacks",)),
+        ActivityTable("process_plant", process_plant.LEAK_POINTS, ("leaks",)),
+        ActivityTable("vapour", depot.VRU_HOURS, ("vru",), ("vru_runs", "vru_meter_steps")),
+        ActivityTable("vapour", depot.HOLDER_HOURS, ("gas_holder",)),
         ActivityTable(
-            tables.VALVE_OPENINGS, ("valve_events", "gas_holder"), sample_hours="opening_hours"
+            "vapour",
+            depot.VALVE_OPENINGS,
+            ("valve_events", "gas_holder"),
+            sample_hours="select_opening_hours",
         ),
         ActivityTable(
-            tables.PRESSURE_PEAKS,
+            "vapour",
+            depot.PRESSURE_PEAKS,
             ("gas_holder", "valve_events"),
             tables=("holder_hours",),
-            sample_hours="peak_hours",
+            sample_hours="select_peak_hours",
         ),
     )
 }
 
 
-def define_horizon(db: Database, horizon: Horizon) -> None:
-    """The one-row table that tells the activity queries which times count."""
+def prepare_activity(db: Database, site: Site, horizon: Horizon) -> None:
+    """Create the tables that tell the activity queries which times and equipment count."""
+    load_periods(db, site, horizon)
+    load_leak_prefixes(db, site)
     db.define(
-        "horizon", "activity/horizon", first_year=horizon.first_year, last_day=horizon.last_day
+        "reporting_window",
+        "activity/common/reporting_window",
+        first_year=horizon.first_year,
+        last_day=horizon.last_day,
     )
 
 
 def fill_activity_table(db: Database, entry: ActivityTable, merged: Mapping[str, Merged]) -> None:
-    if entry.table is tables.HOLDER_HOURS:
+    if entry.table is depot.HOLDER_HOURS:
         fill_holder_hours(db, merged["gas_holder"].samples)
         return
     if entry.sample_hours:
-        fetch_samples(db, merged["gas_holder"].samples, f"activity/{entry.sample_hours}")
+        fetch_samples(
+            db, merged["gas_holder"].samples, f"activity/{entry.folder}/{entry.sample_hours}"
+        )
     for step in entry.steps:
-        db.define(step, f"activity/{step}")
-    db.fill(entry.table, f"activity/{entry.table.name}")
+        db.define(step, f"activity/{entry.folder}/{step}")
+    db.fill(entry.table, f"activity/{entry.folder}/{entry.table.name}")
 
 
 def year_activity(db: Database, site: Site, horizon: Horizon, year: int) -> YearActivity:
@@ -96,7 +110,9 @@ def year_activity(db: Database, site: Site, horizon: Horizon, year: int) -> Year
         cleanings=events.cleanings(db, period),
         incidents=events.incidents(db, period),
         holder=holder,
-        monthly_flows=[MonthlyFlow(**row) for row in db.rows("activity/year_months", year=year)],
+        monthly_flows=[
+            MonthlyFlow(**row) for row in db.rows("activity/tanks/select_months", year=year)
+        ],
         days_with_records=coverage,
         findings=[
             *tank_findings,

@@ -4,8 +4,7 @@ import sys
 
 import typer
 
-from pipelines._base.errors import RunError, UserError
-from pipelines._cli import (
+from pipelines._cli.commands import (
     check,
     demo,
     diff,
@@ -18,7 +17,8 @@ from pipelines._cli import (
     verify,
     what_if,
 )
-from pipelines._cli.terminal import complain, explain_os_error
+from pipelines._cli.common.terminal import complain, explain_os_error
+from pipelines._core.errors import RunError, UserError
 
 app = typer.Typer(
     help="Yearly VOC declarations for fuel depots, traceable from each kilogram to its log line.",
@@ -39,7 +39,7 @@ app.command("what-if")(what_if.what_if)
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from pipelines._base.version import program_version
+        from pipelines._core.version import program_version
 
         print(f"vocledger {program_version()}")
         raise typer.Exit

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from pipelines._base.workspace import SitePaths
+from pipelines._core.workspace import SitePaths
 
 
 class Notice(BaseModel):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from pipelines._base.workspace import SitePaths, Workspace
+from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._notifications.message import compose, printable
 from pipelines._notifications.notices import Notice, published_notices
 from pipelines._notifications.outbox import Outbox, outboxes

@@ -6,9 +6,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from filelock import FileLock
 from pydantic import BaseModel, Field
 
-from pipelines._base.workspace import Workspace
+from pipelines._core.atomic_files import remove_drafts, write_atomically
+from pipelines._core.workspace import Workspace
 from pipelines._notifications.notices import Notice
-from pipelines._store.files import remove_drafts, write_atomically
 
 _LOCK_PATIENCE_S = 120
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pipelines._base.errors import UserError
-from pipelines._base.workspace import Workspace
-from pipelines._settings.fields import Positive, Settings, Words
+from pipelines._core.errors import UserError
+from pipelines._core.workspace import Workspace
 from pipelines._settings.loading import parse_settings
+from pipelines._settings.model.value_types import Positive, Settings, Words
 
 FILE_NAME = "notifications.toml"
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", re.ASCII)

@@ -1,8 +1,8 @@
 """The text of cited log lines, from the archive."""
 
-from pipelines._reading.contract import LogFile
-from pipelines._reading.raw_lines import raw_lines
-from pipelines._store.archive import Archive
+from pipelines._ingest.archive.archive import Archive
+from pipelines._ingest.parsing.raw_lines import raw_lines
+from pipelines._ingest.sources.registry import LogFile
 from voc_formulas import FileRows
 
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from pipelines._declaration.model import Declaration
+from pipelines._emissions.declaration.as_json import declaration_json
+from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.csv_tables import csv_files
-from pipelines._reports.declaration_json import declaration_json
 from pipelines._reports.document.build import document_of
 from pipelines._reports.html.pages import declaration_html
 from pipelines._reports.html.trace import RawLines

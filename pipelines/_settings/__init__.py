@@ -1,1 +1,1 @@
-"""A site's settings: the model of ``site.toml``, and reading it with helpful errors."""
+"""Reading and checking ``site.toml``."""

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 
-from pipelines._base.workspace import did_you_mean
-from pipelines._settings.equipment import BUILT_IN_PRODUCTS, Product
+from pipelines._core.workspace import did_you_mean
+from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS, Product
+from pipelines._settings.model.site import Site
 from pipelines._settings.problems import Problem
-from pipelines._settings.site import Site
 
 
 def inconsistencies(site: Site) -> Iterator[Problem]:

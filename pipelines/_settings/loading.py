@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from pipelines._base.errors import UserError
-from pipelines._base.workspace import SitePaths
+from pipelines._core.errors import UserError
+from pipelines._core.workspace import SitePaths
 from pipelines._settings.consistency import inconsistencies
+from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath, Problem, problem_from
-from pipelines._settings.site import Site
 
 SiteCheck = Callable[[Site], Iterable[Problem]]
 Edit = Callable[[dict[str, Any]], None]

@@ -7,8 +7,8 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from pipelines._base.workspace import did_you_mean
-from pipelines._settings.dated import Change
+from pipelines._core.workspace import did_you_mean
+from pipelines._settings.model.dated_changes import Change
 
 KeyPath = tuple[str | int, ...]
 

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal
 
-from pipelines._settings.site import Site
+from pipelines._settings.model.site import Site
 from voc_formulas.carbura import Grade
 
 FuelKind = Literal["gasoline", "jet-fuel", "heavy", "other", "empty"]

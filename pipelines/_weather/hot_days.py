@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines._weather.gathered import Gathered
-from pipelines._weather.readings import Series, around, cited, missing
+from pipelines._weather.common.readings import Series, around, cited, missing
+from pipelines._weather.year_days import Gathered
 from voc_formulas import Setting, Traced
 from voc_formulas.carbura import HOT_DAY_ABOVE_C
 

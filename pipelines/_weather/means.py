@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from statistics import fmean
 
-from pipelines._base.periods import Period
-from pipelines._settings.weather import StatedWeather
-from pipelines._weather.readings import Reading, Weather, around, cited, within
+from pipelines._core.periods import Period
+from pipelines._settings.model.weather import StatedWeather
+from pipelines._weather.common.readings import Reading, Weather, around, cited, within
 from voc_formulas import Setting, Traced
-from voc_formulas._atmosphere import pressure_at_elevation
+from voc_formulas.atmosphere import pressure_at_elevation
 
 QUANTITY_OF_MEAN = {
     "mean_wind_m_s": "wind_m_s",

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines._base.findings import Finding
-from pipelines._base.periods import Period
-from pipelines._base.text import Text
-from pipelines._weather.doubts import Doubts
-from pipelines._weather.downloads import Station
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period
+from pipelines._weather.findings import Doubts
 from pipelines._weather.means import Means
+from pipelines._weather.providers.meteostat_archive import Station
 from voc_formulas import Traced
 
 

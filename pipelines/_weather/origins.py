@@ -4,16 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from pipelines._base.findings import Finding, Severity
-from pipelines._base.text import Text, Value
-from pipelines._settings.site import Site
-from pipelines._settings.weather import WeatherSource
-from pipelines._weather.day_ranges import day_ranges
-from pipelines._weather.downloads import Downloads, Station
-from pipelines._weather.gathered import Gathered
+from pipelines._core.findings import Finding, Severity
+from pipelines._core.i18n.text import Text, Value
+from pipelines._settings.model.site import Site
+from pipelines._settings.model.weather import WeatherSource
+from pipelines._weather.common.day_ranges import day_ranges
+from pipelines._weather.common.needs import uses_means
+from pipelines._weather.common.readings import Origin, Reading
 from pipelines._weather.means import QUANTITY_OF_MEAN
-from pipelines._weather.needs import uses_means
-from pipelines._weather.readings import Origin, Reading
+from pipelines._weather.providers.meteostat_archive import Downloads, Station
+from pipelines._weather.year_days import Gathered
 from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 SIMILAR_HEIGHT_M = 100

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from pipelines._weather.readings import Origin, Reading, Series, Weather
-from voc_formulas._atmosphere import radiation_from_sunshine, radiation_from_temperatures
+from pipelines._weather.common.readings import Origin, Reading, Series, Weather
+from voc_formulas.atmosphere import radiation_from_sunshine, radiation_from_temperatures
 
 
 def estimated_radiation(weather: Weather, latitude: float) -> Series:

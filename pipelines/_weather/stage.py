@@ -2,24 +2,24 @@
 
 from datetime import date
 
-from pipelines._base.database import Database
-from pipelines._base.periods import Horizon
-from pipelines._base.text import Text
-from pipelines._records.versions import Shelf
-from pipelines._settings.site import Site
-from pipelines._settings.weather import WeatherSource
-from pipelines._weather.doubts import Doubts
-from pipelines._weather.downloads import Downloads, Station
-from pipelines._weather.files import read_files
-from pipelines._weather.gathered import Gathered
-from pipelines._weather.gathering import Gathering
+from pipelines._core.database import Database
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Horizon
+from pipelines._ingest.records.parsed_logs import Shelf
+from pipelines._settings.model.site import Site
+from pipelines._settings.model.weather import WeatherSource
+from pipelines._weather.common.readings import Origin, Reading, Weather, cited, days_of
+from pipelines._weather.findings import Doubts
 from pipelines._weather.hot_days import count_hot_days
 from pipelines._weather.means import Means
+from pipelines._weather.merge_sources import Gathering
 from pipelines._weather.model import WeatherDay, WeatherYear
 from pipelines._weather.origins import origin_findings, origin_texts
+from pipelines._weather.providers.meteostat_archive import Downloads, Station
+from pipelines._weather.providers.station_files import read_files
 from pipelines._weather.radiation import estimated_radiation
-from pipelines._weather.readings import Origin, Reading, Weather, cited, days_of
 from pipelines._weather.tables import load_days
+from pipelines._weather.year_days import Gathered
 from voc_formulas import Setting, Traced
 from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
@@ -41,7 +41,7 @@ def gather_weather(
 
 def weather_before(db: Database, shelf: Shelf, horizon: Horizon) -> dict[int, Weather]:
     """The years before ``first_year`` that the files reach back to. Nothing is downloaded."""
-    first_year = db.rows("weather/first_year")[0]["year"] or horizon.first_year
+    first_year = db.rows("weather/select_first_year")[0]["year"] or horizon.first_year
     earlier = Horizon(first_year, date(horizon.first_year - 1, 12, 31), horizon.today)
     if not earlier.years:
         return {}

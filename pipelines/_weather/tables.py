@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from pipelines._base.database import Database
-from pipelines._base.tables import YEAR, Column, Table
-from pipelines._weather.gathered import Gathered
-from pipelines._weather.readings import days_of
+from pipelines._core.database import Database
+from pipelines._core.schema import YEAR, Column, Table
+from pipelines._weather.common.readings import days_of
+from pipelines._weather.year_days import Gathered
 
 _TIME = ("records_weather.time",)
 _DOWNLOAD = "raw_files.sha256"

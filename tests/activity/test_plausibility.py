@@ -1,6 +1,6 @@
 import pytest
 
-from tests.depots import HEAD, HOT_DAYS, MOVEMENTS, TANK
+from tests.support.depots import HEAD, HOT_DAYS, MOVEMENTS, TANK
 
 WITH_PRODUCT = "time,tank,direction,volume_m3,product\n2023-01-05 08:00,5,in,1,\n"
 EMPTIED = 'changes = [{ from = 2023-06-01, product = "empty" }]\n'

@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 from pytest import approx
 
-from tests.depots import HEAD, HOLDER
+from tests.support.depots import HEAD, HOLDER
 
 RECORD = "time,pressure_mbar,fill_pct\n"
 

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from pytest import approx
 
-from tests.depots import TWO_YEARS, VRU
+from tests.support.depots import TWO_YEARS, VRU
 
 KG_PER_HOUR = 900 * 2 / 3 * 0.1 / 1000
 

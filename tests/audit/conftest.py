@@ -2,10 +2,10 @@ import shutil
 
 import pytest
 
-from pipelines._build import publication
-from pipelines._reports.declaration_json import declaration_json
-from tests.audit.bundles import full_depot, on
-from tests.depots import Depot
+from pipelines._emissions.declaration.as_json import declaration_json
+from pipelines._runs import publication
+from tests.support.bundles import full_depot, on
+from tests.support.depots import Depot
 
 
 @pytest.fixture(scope="session")

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.audit.bundles import on
-from tests.depots import ROOT
+from tests.support.bundles import on
+from tests.support.depots import ROOT
 
 pytestmark = pytest.mark.xdist_group("demo")
 

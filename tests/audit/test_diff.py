@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from tests.audit.bundles import INFLOW_M3, SETTINGS, YEAR_2023, on
-from tests.depots import KG_PER_M3, MOVEMENTS, ROOT, STANDING_KG, daily_weather
+from tests.support.bundles import INFLOW_M3, SETTINGS, YEAR_2023, on
+from tests.support.depots import KG_PER_M3, MOVEMENTS, ROOT, STANDING_KG, daily_weather
 
 pytestmark = pytest.mark.xdist_group("audit")
 

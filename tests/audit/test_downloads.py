@@ -1,13 +1,12 @@
 import json
 
-from pipelines._build.site_run import RunOptions, site_run
-from tests.audit.bundles import command, files_of, on
-from tests.depots import MOVEMENTS, TANK, TWO_YEARS
-from tests.weather.conftest import server  # noqa: F401
-from tests.weather.server import PLACE, year_file
+from pipelines._runs.site_run import RunOptions, site_run
+from tests.support.bundles import command, files_of, on
+from tests.support.depots import MOVEMENTS, TANK, TWO_YEARS
+from tests.support.meteostat_server import PLACE, year_file
 
 
-def test_downloaded_weather_is_traced_sealed_and_verified_without_a_request(depot, server):  # noqa: F811
+def test_downloaded_weather_is_traced_sealed_and_verified_without_a_request(depot, server):
     for year in (2023, 2024):
         server.serve("TOWN1", year_file(year), year=year)
     depot.settings(TWO_YEARS, PLACE, TANK)

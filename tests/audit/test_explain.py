@@ -5,8 +5,8 @@ from datetime import date
 
 import pytest
 
-from tests.audit.bundles import INFLOW_M3, SETTINGS, YEAR_2023, on
-from tests.depots import KG_PER_M3, MOVEMENTS, STANDING_KG
+from tests.support.bundles import INFLOW_M3, SETTINGS, YEAR_2023, on
+from tests.support.depots import KG_PER_M3, MOVEMENTS, STANDING_KG
 
 pytestmark = pytest.mark.xdist_group("audit")
 

@@ -8,8 +8,8 @@ from datetime import date
 import bagit
 import pytest
 
-from tests.audit.bundles import SETTINGS, command, files_of, holder_days, on
-from tests.depots import HEAD, HOT_DAYS, MOVEMENTS, ONE_INFLOW, TANK, VRU
+from tests.support.bundles import SETTINGS, command, files_of, holder_days, on
+from tests.support.depots import HEAD, HOT_DAYS, MOVEMENTS, ONE_INFLOW, TANK, VRU
 
 pytestmark = pytest.mark.xdist_group("audit")
 LATE = MOVEMENTS + "2023-08-01 08:00,5,in,100\n"

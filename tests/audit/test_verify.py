@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 
-from pipelines._audit import verification
-from pipelines._audit.verification import verify_bundle
-from tests.audit.bundles import (
+from pipelines._audit.sealing import verification
+from pipelines._audit.sealing.verification import verify_bundle
+from tests.support.bundles import (
     FIXTURE,
     INFLOW_M3,
     RUN_HOURS,
@@ -18,7 +18,7 @@ from tests.audit.bundles import (
     redo_hashes,
     zipped,
 )
-from tests.depots import KG_PER_M3, STANDING_KG
+from tests.support.depots import KG_PER_M3, STANDING_KG
 
 pytestmark = pytest.mark.xdist_group("verify")
 FINGERPRINT = "8df854b734331e52e0cd0693b9e9c9f4ea26a74abda54b165c08b968e97ae128"

@@ -9,9 +9,9 @@ from pathlib import Path
 from random import Random
 from statistics import median
 
-from pipelines._demo import logs
+from pipelines._scaffold.demo import logs
 from pipelines._settings.loading import parse_site
-from tests.depots import ROOT, Depot, vocledger
+from tests.support.depots import ROOT, Depot, vocledger
 
 YEARS = range(2016, 2026)
 REPEATS = 5

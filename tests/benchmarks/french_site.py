@@ -9,9 +9,9 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
 
-from pipelines._build.site_run import RunOptions, site_run
-from tests.depots import MOVEMENTS, Depot
-from tests.schemes.french_depot import FIXED, FLOATING, FRANCE, FUEL, LOADS, RACK
+from pipelines._runs.site_run import RunOptions, site_run
+from tests.support.depots import MOVEMENTS, Depot
+from tests.support.french_depot import FIXED, FLOATING, FRANCE, FUEL, LOADS, RACK
 
 RVP = FUEL.replace("vapour_pressure_kpa = 40", "rvp_kpa = 69")
 INTERNAL = FLOATING.replace("external", "internal").rpartition("fittings")[0] + 'deck = "bolted"\n'

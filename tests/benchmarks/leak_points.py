@@ -10,8 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.depots import Depot, vocledger
-from tests.process.sites import HEAD, LEAKS
+from tests.support.depots import Depot, vocledger
+from tests.support.process_sites import HEAD, LEAKS
 
 POINTS = 50_000
 KINDS = ["valve,gas", "valve,light-liquid", "connector,gas", "flange,", "pump,light-liquid"]

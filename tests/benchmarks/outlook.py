@@ -12,13 +12,13 @@ from datetime import date
 from pathlib import Path
 from statistics import median
 
-from pipelines._build.site_run import RunOptions, site_run
-from pipelines._outlook.scenarios import scenarios
-from pipelines._outlook.spread import FEWEST_YEARS, Spread
+from pipelines._emissions.outlook.scenarios import scenarios
+from pipelines._emissions.outlook.spread import FEWEST_YEARS, Spread
+from pipelines._runs.site_run import RunOptions, site_run
 from pipelines._weather.stage import gather_weather
 from tests.benchmarks.french_site import many_loads, many_tanks
-from tests.depots import HEAD, Depot
-from tests.schemes.french_depot import STATED
+from tests.support.depots import HEAD, Depot
+from tests.support.french_depot import STATED
 
 YEARS = range(2015, 2025)
 MONTHS = {6: "1 June", 7: "1 July", 8: "1 August"}

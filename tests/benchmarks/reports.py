@@ -11,11 +11,11 @@ from statistics import median
 
 import duckdb
 
-from pipelines._build.site_run import RunOptions, site_run
-from pipelines._demo.workspace import write_demo
 from pipelines._reports.archived_lines import archived_lines
 from pipelines._reports.render import write_year
-from tests.depots import Depot
+from pipelines._runs.site_run import RunOptions, site_run
+from pipelines._scaffold.demo.workspace import write_demo
+from tests.support.depots import Depot
 
 REPEATS = 5
 TEN_SECONDS = """

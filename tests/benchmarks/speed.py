@@ -21,9 +21,9 @@ from functools import cached_property
 from pathlib import Path
 from select import select
 
-from pipelines._store.archive import Archive
+from pipelines._ingest.archive.archive import Archive
 from tests.benchmarks.speed_sites import LAST_YEAR, append_day, depot, holder_log, write_samples
-from tests.depots import ROOT
+from tests.support.depots import ROOT
 
 PANDAS = """
 import sys, pandas as pd

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import duckdb
 
-from tests.depots import HOLDER, MOVEMENTS, TANK, Depot, daily_weather
+from tests.support.depots import HOLDER, MOVEMENTS, TANK, Depot, daily_weather
 
 ZONE = ZoneInfo("Europe/Zurich")
 LAST_YEAR = 2025

@@ -13,12 +13,12 @@ from datetime import date
 from pathlib import Path
 from statistics import fmean
 
-from pipelines._build.site_run import RunOptions, site_run
-from pipelines._weather.downloads import Downloads
+from pipelines._runs.site_run import RunOptions, site_run
+from pipelines._weather.providers.meteostat_archive import Downloads
 from pipelines._weather.stage import gather_weather
-from tests.depots import Depot
-from tests.weather.years import head
-from voc_formulas._atmosphere import radiation_from_sunshine, radiation_from_temperatures
+from tests.support.depots import Depot
+from tests.support.weather_years import head
+from voc_formulas.atmosphere import radiation_from_sunshine, radiation_from_temperatures
 
 GENEVA_LATITUDE = 46.2475
 YEARS = range(2015, 2025)

@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 
-from tests.depots import HEAD, HOT_DAYS, ONE_INFLOW, TANK, Depot, vocledger
+from tests.support.depots import HEAD, HOT_DAYS, ONE_INFLOW, TANK, Depot, vocledger
 
 
 def test_the_demo_shows_every_source_and_says_it_is_invented(demo):

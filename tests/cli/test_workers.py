@@ -7,10 +7,10 @@ import pytest
 
 SCRIPT = """
 import os, signal
-from pipelines._base.errors import UserError
-from pipelines._base.progress import working_on
-from pipelines._cli.terminal import progress
-from pipelines._cli.workers import crew
+from pipelines._core.errors import UserError
+from pipelines._core.progress import working_on
+from pipelines._cli.common.terminal import progress
+from pipelines._cli.common.process_pool import crew
 
 def task(site):
     working_on("reading", slow=True)

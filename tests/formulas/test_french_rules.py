@@ -5,7 +5,7 @@ import math
 import pytest
 
 from voc_formulas import NotApplicableError, Traced, france, loading
-from voc_formulas._traced import exp, log, maximum, minimum
+from voc_formulas._core.traced import exp, log, maximum, minimum
 
 ARRIVALS = ("washed", "degassed", "emptied", "vapour-balanced")
 

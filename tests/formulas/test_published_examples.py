@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.depots import SHARED, needs_shared
+from tests.support.depots import SHARED, needs_shared
 from voc_formulas import Traced, liquids, tanks
 from voc_formulas.factors import PUBLISHED, Factors
 

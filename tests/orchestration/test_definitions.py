@@ -1,12 +1,12 @@
 import dagster as dg
 import pytest
 
-from pipelines._base.workspace import Workspace
-from pipelines._orchestration.catalogue import TABLE_ASSETS
-from pipelines._orchestration.instance import open_instance
-from pipelines._orchestration.location import build_definitions
-from pipelines._records.merge import RowCounts
-from tests.depots import HEAD, HOT_DAYS, ONE_INFLOW, STANDING_KG, TANK, Depot
+from pipelines._core.workspace import Workspace
+from pipelines._dagster.defs.location import build_definitions
+from pipelines._dagster.defs.table_assets import TABLE_ASSETS
+from pipelines._dagster.runtime.instance import open_instance
+from pipelines._ingest.records.merge import RowCounts
+from tests.support.depots import HEAD, HOT_DAYS, ONE_INFLOW, STANDING_KG, TANK, Depot
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
-from pipelines._build.site_run import RunOptions, site_run
-from tests.reports.sites import RUNNING_UNTIL, depot_with_holes, full_depot
+from pipelines._runs.site_run import RunOptions, site_run
+from tests.support.report_sites import RUNNING_UNTIL, depot_with_holes, full_depot
 
 
 @pytest.fixture(scope="session")

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import pytest
 
-from pipelines._base.text import Locale
-from pipelines._build.index import refresh_index
+from pipelines._core.i18n.text import Locale
 from pipelines._reports.csv_tables import csv_files
 from pipelines._reports.document.build import document_of
 from pipelines._reports.document.wording import Wording
-from tests.depots import HEAD, Depot
-from tests.reports.sites import HOSTILE
+from pipelines._runs.report_index import refresh_index
+from tests.support.depots import HEAD, Depot
+from tests.support.report_sites import HOSTILE
 
 pytestmark = pytest.mark.xdist_group("reports")
 

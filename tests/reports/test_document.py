@@ -7,11 +7,11 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from pipelines._base.findings import Finding
-from pipelines._base.periods import Period
-from pipelines._base.text import LANGUAGES, Locale, Text, catalog
-from pipelines._declaration.chart import Chart, Series
-from pipelines._declaration.model import Chapter, Listing, ListingColumn
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import LANGUAGES, Locale, Text, catalog
+from pipelines._core.periods import Period
+from pipelines._emissions.declaration.chart import Chart, Series
+from pipelines._emissions.declaration.model import Chapter, Listing, ListingColumn
 from pipelines._reports.csv_tables import csv_files
 from pipelines._reports.document.build import document_of
 from pipelines._reports.document.causes import causes
@@ -20,9 +20,9 @@ from pipelines._reports.document.wording import Wording
 from pipelines._reports.html.pages import declaration_html
 from pipelines._reports.pdf.typeset import declaration_pdf
 from pipelines._reports.render import write_year
-from pipelines._settings.site import Operator
-from tests.depots import HOT_DAYS, ONE_INFLOW, ROOT, TANK, TWO_YEARS
-from tests.reports.sites import RUNNING_UNTIL, report
+from pipelines._settings.model.site import Operator
+from tests.support.depots import HOT_DAYS, ONE_INFLOW, ROOT, TANK, TWO_YEARS
+from tests.support.report_sites import RUNNING_UNTIL, report
 from voc_formulas import Traced
 
 pytestmark = pytest.mark.xdist_group("reports")

@@ -4,11 +4,11 @@ from datetime import date, timedelta
 
 import pytest
 
-from pipelines._activity.model import HolderDay, HolderYear
+from pipelines._activity.model.depot import HolderDay, HolderYear
 from pipelines._reports.document.build import document_of
 from pipelines._reports.html.pages import declaration_html
-from tests.browser import browser_page
-from tests.reports.sites import HOSTILE, report
+from tests.support.browser import browser_page
+from tests.support.report_sites import HOSTILE, report
 from voc_formulas import FileRows, LogRows, Traced
 
 pytestmark = pytest.mark.xdist_group("reports")

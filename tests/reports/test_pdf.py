@@ -3,7 +3,7 @@ import re
 import pytest
 from pypdf import PdfReader
 
-from tests.reports.sites import HOSTILE, report
+from tests.support.report_sites import HOSTILE, report
 
 pytestmark = pytest.mark.xdist_group("reports")
 

@@ -4,15 +4,15 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from pipelines._base.text import Text
-from pipelines._declaration.model import Line
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Line
 from pipelines._reports.document.build import document_of
 from pipelines._reports.workbook.sheets import declaration_xlsx
-from tests.depots import daily_weather
-from tests.reports.office import recalculated
-from tests.reports.sites import HOSTILE, THROUGHPUT, full_depot, report
+from tests.support.depots import daily_weather
+from tests.support.office import recalculated
+from tests.support.report_sites import HOSTILE, THROUGHPUT, full_depot, report
 from voc_formulas import Setting, Traced, total
-from voc_formulas._traced import exp, log, maximum, minimum
+from voc_formulas._core.traced import exp, log, maximum, minimum
 
 pytestmark = pytest.mark.xdist_group("reports")
 HOT_DAYS, INFLOW = "Sommertage über 25 °C", "Einlagerung (Tank 5)"

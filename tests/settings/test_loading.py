@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from pipelines._base.errors import UserError
-from pipelines._build.settings import checked_site
-from tests.depots import HEAD, HOLDER, TANK, VRU
+from pipelines._core.errors import UserError
+from pipelines._runs.load_settings import checked_site
+from tests.support.depots import HEAD, HOLDER, TANK, VRU
 
 SOUND = HEAD + TANK + VRU + HOLDER
 

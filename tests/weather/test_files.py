@@ -1,28 +1,20 @@
 """Invented files in the layouts of weather services and loggers."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 import pytest
 
-from tests.weather.years import daily, days, message, swiss, tmax_c, weather_findings, weather_of
+from tests.support.weather_years import (
+    daily,
+    message,
+    meteo_france,
+    samples,
+    swiss,
+    weather_findings,
+    weather_of,
+)
 
 JULY_3 = date(2023, 7, 3)
-
-
-def meteo_france(doubtful=None):
-    lines = ["NUM_POSTE;NOM_USUEL;LAT;LON;ALTI;AAAAMMJJ;TN;QTN;TX;QTX;HTX;FFM;QFFM;FXY"]
-    for station, warmer_c in ((" 1000001", 0), (" 1000002", 11)):
-        for day in days():
-            quality = 2 if day == doubtful and not warmer_c else 1
-            high = f"{tmax_c(day) + warmer_c};{quality}"
-            lines.append(f"{station};INVENTED;46.1;5.2;250;{day:%Y%m%d};5.0;1;{high};1500;3.0;1;9")
-    return "\n".join(lines)
-
-
-def samples(header, cells, step_min=60, skip=lambda time: False, form="%Y-%m-%d %H:%M"):
-    """1 to 3 July."""
-    times = [datetime(2023, 7, 1) + timedelta(minutes=m) for m in range(0, 4320, step_min)]
-    return "\n".join([header, *(f"{t:{form}};{cells(t)}" for t in times if not skip(t))])
 
 
 def maxima(depot, *contents):

@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from pipelines._base.errors import UserError
-from tests.depots import HEAD, HOT_DAYS, ONE_INFLOW, TANK
-from tests.weather.years import daily, message, swiss, weather_findings
+from pipelines._core.errors import UserError
+from tests.support.depots import HEAD, HOT_DAYS, ONE_INFLOW, TANK
+from tests.support.weather_years import daily, message, swiss, weather_findings
 
 BLOCKS = [("weather-gap", "blocking"), ("weather-range", "note")]
 WARNS = [("weather-gap", "warning")]

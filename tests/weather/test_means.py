@@ -2,9 +2,8 @@ from datetime import date
 
 import pytest
 
-from pipelines._base.periods import Period
-from tests.weather.test_files import meteo_france, samples
-from tests.weather.years import daily, swiss, weather_of
+from pipelines._core.periods import Period
+from tests.support.weather_years import daily, meteo_france, samples, swiss, weather_of
 from voc_formulas import Setting
 
 YEAR = Period(date(2023, 1, 1), date(2023, 12, 31))

@@ -7,11 +7,11 @@ from datetime import date
 
 import pytest
 
-from pipelines._settings.site import Site
-from pipelines._store.archive import Archive
-from tests.depots import HEAD, HOT_DAYS, TANK, TWO_YEARS, vocledger
-from tests.weather.server import DROP, PLACE, STALL, year_file
-from tests.weather.years import (
+from pipelines._ingest.archive.archive import Archive
+from pipelines._settings.model.site import Site
+from tests.support.depots import HEAD, HOT_DAYS, TANK, TWO_YEARS, vocledger
+from tests.support.meteostat_server import DROP, PLACE, STALL, year_file
+from tests.support.weather_years import (
     daily,
     days_table,
     head,

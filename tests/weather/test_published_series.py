@@ -2,11 +2,11 @@
 
 import pytest
 
-from pipelines._base.periods import Period
-from pipelines._build.site_run import RunOptions, site_run
-from tests.depots import needs_shared
-from tests.weather.server import year_file
-from tests.weather.years import GENEVA, REAL, head, online, swiss, weather_of
+from pipelines._core.periods import Period
+from pipelines._runs.site_run import RunOptions, site_run
+from tests.support.depots import needs_shared
+from tests.support.meteostat_server import year_file
+from tests.support.weather_years import GENEVA, REAL, head, online, swiss, weather_of
 
 pytestmark = needs_shared
 

@@ -11,6 +11,7 @@ from voc_formulas.carbura._appraisal import (
     prtr_benzene,
     prtr_voc,
 )
+from voc_formulas.carbura._citations import Edition, Fuel, Grade, TankType, cite
 from voc_formulas.carbura._fixed_roofs import (
     gasoline_fixed_roof_kg,
     jet_fuel_fixed_roof_kg,
@@ -23,7 +24,6 @@ from voc_formulas.carbura._floating_roofs import (
 )
 from voc_formulas.carbura._hot_days import HOT_DAY_ABOVE_C, MOST_HOT_DAYS, hot_day_coefficient
 from voc_formulas.carbura._operations import cleaning_kg, fittings_kg
-from voc_formulas.carbura._paper import Edition, Fuel, Grade, TankType, cite
 from voc_formulas.carbura._shares import PeriodShares, period_shares
 from voc_formulas.carbura._vapour_system import (
     holder_content_m3,

@@ -1,10 +1,10 @@
 """The summary of sections 3.8 and 4.5, and the limits that it is held against."""
 
-from voc_formulas._limits import Appraisal
-from voc_formulas._ranges import checked
-from voc_formulas._sources import Citation
-from voc_formulas._traced import Traced
-from voc_formulas.carbura._paper import Edition, cite
+from voc_formulas._core.limits import Appraisal
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.sources import Citation
+from voc_formulas._core.traced import Traced
+from voc_formulas.carbura._citations import Edition, cite
 
 _LRV = "LRV / OPair, SR 814.318.142.1"
 _LRV_EDITION = "2026-01-01"

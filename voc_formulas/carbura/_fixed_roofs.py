@@ -2,10 +2,10 @@
 
 from typing import Literal, get_args
 
-from voc_formulas._ranges import checked, one_of
-from voc_formulas._traced import Traced
+from voc_formulas._core.ranges import checked, one_of
+from voc_formulas._core.traced import Traced
+from voc_formulas.carbura._citations import Edition, Grade, cite, jet_fuel_divisor, printed
 from voc_formulas.carbura._hot_days import hot_day_coefficient
-from voc_formulas.carbura._paper import Edition, Grade, cite, jet_fuel_divisor, printed
 from voc_formulas.carbura._shares import WHOLE_YEAR, PeriodShares
 
 _SUMMER_SATURATION_KG_M3 = {"summer": 1.07, "winter": 1.22}

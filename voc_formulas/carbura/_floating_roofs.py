@@ -2,9 +2,9 @@
 
 from typing import Literal
 
-from voc_formulas._ranges import checked, one_of
-from voc_formulas._traced import Traced, sqrt
-from voc_formulas.carbura._paper import Edition, cite, jet_fuel_divisor, printed
+from voc_formulas._core.ranges import checked, one_of
+from voc_formulas._core.traced import Traced, sqrt
+from voc_formulas.carbura._citations import Edition, cite, jet_fuel_divisor, printed
 from voc_formulas.carbura._shares import WHOLE_YEAR, PeriodShares
 
 ASSUMED_WIND_M_S = 2.2

@@ -1,8 +1,8 @@
 """The hot-day coefficient k of section 3.1.2."""
 
-from voc_formulas._ranges import checked
-from voc_formulas._traced import Traced, if_at_most
-from voc_formulas.carbura._paper import Edition, cite, printed
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.traced import Traced, if_at_most
+from voc_formulas.carbura._citations import Edition, cite, printed
 
 HOT_DAY_ABOVE_C = 25.0
 """A day is hot when its maximum air temperature is strictly above this (table 3)."""

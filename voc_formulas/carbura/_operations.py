@@ -3,9 +3,9 @@
 import math
 from typing import get_args
 
-from voc_formulas._ranges import checked, one_of
-from voc_formulas._traced import Traced
-from voc_formulas.carbura._paper import Edition, Fuel, TankType, cite, jet_fuel_divisor, printed
+from voc_formulas._core.ranges import checked, one_of
+from voc_formulas._core.traced import Traced
+from voc_formulas.carbura._citations import Edition, Fuel, TankType, cite, jet_fuel_divisor, printed
 
 
 def fittings_kg(

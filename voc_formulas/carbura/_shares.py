@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
-from voc_formulas._traced import Traced
+from voc_formulas._core.traced import Traced
+from voc_formulas.carbura._citations import Edition, cite
 from voc_formulas.carbura._hot_days import SUMMER_DAYS
-from voc_formulas.carbura._paper import Edition, cite
 
 
 @dataclass(frozen=True)

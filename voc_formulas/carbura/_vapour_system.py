@@ -1,8 +1,8 @@
 """The vapour recovery unit and the safety valve: sections 3.3 and 3.4."""
 
-from voc_formulas._ranges import checked
-from voc_formulas._traced import Traced
-from voc_formulas.carbura._paper import Edition, cite, printed
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.traced import Traced
+from voc_formulas.carbura._citations import Edition, cite, printed
 
 _LEAP_YEAR_HOURS = 8784
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import cache
 
-from voc_formulas._traced import Traced
+from voc_formulas._core.traced import Traced
 from voc_formulas.factors import _fittings, _leaks, _liquids, _loading, _paints, _roofs, _simplified
 from voc_formulas.factors._entry import Entry
 

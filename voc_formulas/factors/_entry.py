@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from voc_formulas._sources import Citation
+from voc_formulas._core.sources import Citation
 
 
 class Entry(NamedTuple):

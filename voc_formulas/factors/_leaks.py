@@ -5,7 +5,7 @@ The protocol itself was not at hand. A figure that no copy confirms is ``unverif
 
 from collections.abc import Iterator
 
-from voc_formulas._sources import Citation, Confidence
+from voc_formulas._core.sources import Citation, Confidence
 from voc_formulas.factors._entry import Entry
 
 _AVERAGE = {

@@ -5,7 +5,15 @@ Annex 4's own tables are images in the Journal officiel. AP-42's, converted, sta
 
 from collections.abc import Iterator
 
-from voc_formulas._documents import BARREL_M3, FOOT_M, MPH_M_S, POUND_KG, PSI_KPA, ap_42, order_2010
+from voc_formulas._core.publications import (
+    BARREL_M3,
+    FOOT_M,
+    MPH_M_S,
+    POUND_KG,
+    PSI_KPA,
+    ap_42,
+    order_2010,
+)
 from voc_formulas.factors._entry import Entry, row
 
 # Fit and shell, then seal: K_Ra in lbmol/(ft·a), K_Rb in lbmol/(mph^n·ft·a), n.

@@ -1,9 +1,9 @@
 """Limits at a ducted outlet, and the thresholds of the yearly declaration (GEREP)."""
 
-from voc_formulas._documents import order_2008, order_2010
-from voc_formulas._limits import Appraisal
-from voc_formulas._ranges import checked
-from voc_formulas._traced import Traced, minimum
+from voc_formulas._core.limits import Appraisal
+from voc_formulas._core.publications import order_2008, order_2010
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.traced import Traced, minimum
 
 _VRU, _CARCINOGENS = order_2010("article 45 b"), order_2010("article 45 e")
 _GEREP = order_2008("annexe II")

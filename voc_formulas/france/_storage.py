@@ -4,11 +4,11 @@ import math
 from bisect import bisect_left, bisect_right
 from typing import Literal
 
-from voc_formulas._documents import order_2010
-from voc_formulas._limits import Appraisal
-from voc_formulas._ranges import checked
-from voc_formulas._sources import Citation
-from voc_formulas._traced import Traced
+from voc_formulas._core.limits import Appraisal
+from voc_formulas._core.publications import order_2010
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.sources import Citation
+from voc_formulas._core.traced import Traced
 
 Category = Literal["A", "B", "C", "D"]
 """Of a flammable liquid: A is extremely flammable, B has a flash point below 55 °C."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from voc_formulas._documents import order_2010
-from voc_formulas._ranges import checked
-from voc_formulas._traced import Traced
+from voc_formulas._core.publications import order_2010
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.traced import Traced
 
 ProductClass = Literal["gasoline", "crude", "naphtha", "light-naphtha", "jet-fuel", "other"]
 _ROOM_C = Traced.given(20, "reference_temperature_c", symbol="t", source=order_2010("article 47"))

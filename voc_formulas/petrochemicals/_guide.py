@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
-from voc_formulas._documents import sme_guide
-from voc_formulas._traced import Traced
+from voc_formulas._core.publications import sme_guide
+from voc_formulas._core.traced import Traced
 
 _FIGURES = {
     "minor_leak_ppm": (5000, "annexe 4, 2"),

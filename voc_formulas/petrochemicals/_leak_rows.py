@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args
 
-from voc_formulas._ranges import NotApplicableError, one_of
+from voc_formulas._core.ranges import NotApplicableError, one_of
 from voc_formulas.factors import PUBLISHED
 
 Component = Literal[

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Self
 
-from voc_formulas._documents import sme_guide
-from voc_formulas._ranges import OutsideRangeError, checked
-from voc_formulas._sources import Source
-from voc_formulas._traced import Traced, maximum, total
+from voc_formulas._core.publications import sme_guide
+from voc_formulas._core.ranges import OutsideRangeError, checked
+from voc_formulas._core.sources import Source
+from voc_formulas._core.traced import Traced, maximum, total
 from voc_formulas.factors import PUBLISHED, Factors
 
 _SOURCE = sme_guide("8.2")

@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from voc_formulas._documents import sme_guide
-from voc_formulas._limits import Appraisal
-from voc_formulas._ranges import checked, one_of
-from voc_formulas._traced import Traced
+from voc_formulas._core.limits import Appraisal
+from voc_formulas._core.publications import sme_guide
+from voc_formulas._core.ranges import checked, one_of
+from voc_formulas._core.traced import Traced
 from voc_formulas.france._storage import just_above
 from voc_formulas.petrochemicals._stacks import ducted_kg, gas_volume_m3
 

@@ -2,14 +2,14 @@
 
 import math
 
-from voc_formulas import _documents
-from voc_formulas._documents import ZERO_C_K, order_2010
-from voc_formulas._ranges import checked
-from voc_formulas._sources import Citation
-from voc_formulas._traced import Traced, if_at_most, maximum, minimum, sqrt
+from voc_formulas._core import publications as _documents
+from voc_formulas._core.publications import ZERO_C_K, order_2010
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.sources import Citation
+from voc_formulas._core.traced import Traced, if_at_most, maximum, minimum, sqrt
 from voc_formulas.liquids import Vapour
 from voc_formulas.tanks import _temperatures
-from voc_formulas.tanks._case import GAS_CONSTANT, Case
+from voc_formulas.tanks._inputs import GAS_CONSTANT, Case
 from voc_formulas.tanks._model import TankLoss
 
 _ANNEX_3, _REBUILT = order_2010("annexe 3"), order_2010("annexe 3", "rebuilt")

@@ -1,13 +1,14 @@
 """Floating roofs by annex 4 of the 2010 order and by AP-42, 7.1.3.2."""
 
-from voc_formulas import _documents
-from voc_formulas._documents import order_2010
-from voc_formulas._ranges import checked
-from voc_formulas._sources import Citation
-from voc_formulas._traced import Traced, sqrt, total
+from voc_formulas._core import publications as _documents
+from voc_formulas._core.publications import order_2010
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.sources import Citation
+from voc_formulas._core.traced import Traced, sqrt, total
 from voc_formulas.liquids import Vapour
-from voc_formulas.tanks import _temperatures, _typical
-from voc_formulas.tanks._case import Case
+from voc_formulas.tanks import _default_fittings as _typical
+from voc_formulas.tanks import _temperatures
+from voc_formulas.tanks._inputs import Case
 from voc_formulas.tanks._model import TankLoss
 
 LOWEST_PRESSURE_KPA = 0.7

@@ -6,13 +6,14 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal, get_args
 
-from voc_formulas._documents import CALENDAR, sme_guide
-from voc_formulas._ranges import NotApplicableError, OutsideRangeError, checked, one_of
-from voc_formulas._traced import Traced
+from voc_formulas._core.publications import CALENDAR, sme_guide
+from voc_formulas._core.ranges import NotApplicableError, OutsideRangeError, checked, one_of
+from voc_formulas._core.traced import Traced
 from voc_formulas.factors import PUBLISHED, Factors
 from voc_formulas.liquids import Liquid
-from voc_formulas.tanks import _api, _fixed_roofs, _floating_roofs, _simplified
-from voc_formulas.tanks._case import Case
+from voc_formulas.tanks import _api_bulletins as _api
+from voc_formulas.tanks import _fixed_roofs, _floating_roofs, _simplified
+from voc_formulas.tanks._inputs import Case
 from voc_formulas.tanks._model import Tank, TankKind, TankLoss, Weather
 
 Method = Literal["annex-2", "annex-3", "annex-4", "ap-42", "order-1986", "api-2518", "api-2523"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from voc_formulas._ranges import checked
-from voc_formulas._traced import Traced
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.traced import Traced
 
 TankKind = Literal[
     "fixed-roof", "external-floating-roof", "internal-floating-roof", "domed-floating-roof"

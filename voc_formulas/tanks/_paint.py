@@ -1,8 +1,8 @@
 """From a tank's paint to the coefficient that each method has for it."""
 
-from voc_formulas._traced import Traced
+from voc_formulas._core.traced import Traced
 from voc_formulas.factors._paints import ABSORPTANCE
-from voc_formulas.tanks._case import Case
+from voc_formulas.tanks._inputs import Case
 
 # Annex 2's finer shades, as the tables of absorptance know them.
 _SHADES = {

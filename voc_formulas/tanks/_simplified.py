@@ -3,12 +3,13 @@
 Both give tonnes.
 """
 
-from voc_formulas import _documents
-from voc_formulas._documents import order_2010
-from voc_formulas._ranges import checked
-from voc_formulas._traced import Traced
-from voc_formulas.tanks import _paint, _typical
-from voc_formulas.tanks._case import Case
+from voc_formulas._core import publications as _documents
+from voc_formulas._core.publications import order_2010
+from voc_formulas._core.ranges import checked
+from voc_formulas._core.traced import Traced
+from voc_formulas.tanks import _default_fittings as _typical
+from voc_formulas.tanks import _paint
+from voc_formulas.tanks._inputs import Case
 from voc_formulas.tanks._model import TankLoss
 
 _ANNEX_2, _1986 = order_2010("annexe 2"), _documents.order_1986("annexes I–III")

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from voc_formulas._documents import BTU_FT2_J_CM2, ap_42, order_2010
-from voc_formulas._sources import Citation
-from voc_formulas._traced import Traced
-from voc_formulas.tanks._case import Case
+from voc_formulas._core.publications import BTU_FT2_J_CM2, ap_42, order_2010
+from voc_formulas._core.sources import Citation
+from voc_formulas._core.traced import Traced
+from voc_formulas.tanks._inputs import Case
 from voc_formulas.tanks._paint import absorptance
 
 _ANNEX_3 = order_2010("annexe 3, C")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-from pipelines._base.text import Text
-from pipelines._declaration.model import Declaration
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.document import filing, overview
 from pipelines._reports.document.charts import standard_charts
-from pipelines._reports.document.desk import Desk
+from pipelines._reports.document.context import Desk
 from pipelines._reports.document.drawing import figure_of
 from pipelines._reports.document.findings import finding_tables, tasks
 from pipelines._reports.document.model import (

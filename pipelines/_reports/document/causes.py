@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from statistics import fmean
 
-from pipelines._declaration.model import Declaration, Line
-from pipelines._settings.weather import StatedWeather
+from pipelines._emissions.declaration.model import Declaration, Line
+from pipelines._settings.model.weather import StatedWeather
 from voc_formulas import Citation, LogRows, Setting, Traced
 
 _EVENT_SOURCES = ("cleaning", "incidents", "safety-valve")

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from pipelines._base.text import Text, Value, catalog
-from pipelines._declaration.chart import Chart, Series
-from pipelines._declaration.model import Declaration, Line
-from pipelines._reports.document.desk import Desk
+from pipelines._core.i18n.text import Text, Value, catalog
+from pipelines._emissions.declaration.chart import Chart, Series
+from pipelines._emissions.declaration.model import Declaration, Line
+from pipelines._reports.document.context import Desk
 from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 _MOST_BARS = 8

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
 
-from pipelines._declaration.chart import Chart, Series
+from pipelines._emissions.declaration.chart import Chart, Series
 from pipelines._reports.document.canvas import (
     ALARM,
     COLOURS,

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from pipelines._base.text import catalog
-from pipelines._base.version import program_version
-from pipelines._declaration.model import Chapter, RawFile
-from pipelines._reports.document.desk import Desk
+from pipelines._core.i18n.text import catalog
+from pipelines._core.version import program_version
+from pipelines._emissions.declaration.model import Chapter, RawFile
+from pipelines._reports.document.context import Desk
 from pipelines._reports.document.drawing import figure_of
 from pipelines._reports.document.model import Block, Cell, Facts, Paragraph, Part, Row, Table
 from pipelines._reports.document.overview import hot_days_tile, limits_tile

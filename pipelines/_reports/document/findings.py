@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from pipelines._base.findings import Finding
-from pipelines._reports.document.desk import Desk, without_empty_columns
+from pipelines._core.findings import Finding
+from pipelines._reports.document.context import Desk, without_empty_columns
 from pipelines._reports.document.model import Cell, Row, Table, Task, Tone
 
 _TONES: dict[str, Tone] = {"blocking": "bad", "warning": "warn", "note": "quiet"}

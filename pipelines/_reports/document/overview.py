@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipelines._base.text import Text
-from pipelines._declaration.model import Declaration, Limit
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Declaration, Limit
 from pipelines._reports.document.causes import causes
-from pipelines._reports.document.desk import KG_DECIMALS, Desk
+from pipelines._reports.document.context import KG_DECIMALS, Desk
 from pipelines._reports.document.model import Block, Cell, Paragraph, Row, Table, Tile
 from pipelines._reports.document.results import MEAN_DECIMALS
 from voc_formulas import Setting

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipelines._declaration.model import Limit, Line, Section
-from pipelines._reports.document.desk import Desk, without_empty_columns
+from pipelines._emissions.declaration.model import Limit, Line, Section
+from pipelines._reports.document.context import Desk, without_empty_columns
 from pipelines._reports.document.model import Cell, Comparison, Row, Table, Tone
 from pipelines._reports.document.wording import decimals_for
 from voc_formulas import Traced

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from pipelines._base.text import Locale, Text, Value, catalog
+from pipelines._core.i18n.text import Locale, Text, Value, catalog
 from pipelines._reports.document.steps import is_partial_sum
 from voc_formulas import Citation, FileRows, LogRows, Setting, Traced
 

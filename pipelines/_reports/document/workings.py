@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pipelines._declaration.model import Line
-from pipelines._reports.document.desk import Desk
+from pipelines._emissions.declaration.model import Line
+from pipelines._reports.document.context import Desk
 from pipelines._reports.document.equations import (
     equation,
     is_long_sum,

@@ -10,12 +10,12 @@ from typing import get_args
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
-from pipelines._base.text import ENGLISH
-from pipelines._base.workspace import Workspace
-from pipelines._declaration.model import Status
+from pipelines._core.i18n.text import ENGLISH
+from pipelines._core.workspace import Workspace
+from pipelines._emissions.declaration.model import Status
 from pipelines._reports.document.wording import Wording, printable
 from pipelines._reports.html.pages import page
-from pipelines._settings.site import Site
+from pipelines._settings.model.site import Site
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Equipment periods, citing log rows, and empty logs."""

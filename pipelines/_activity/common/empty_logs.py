@@ -1,0 +1,24 @@
+"""A log with no row in a whole year."""
+
+from pipelines._core.findings import Finding, Severity
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Horizon
+from pipelines._settings.model.site import Site
+from voc_formulas import LogRows, Traced
+
+
+def no_rows(
+    code: str, text: Text, year: int, horizon: Horizon, subject: str | None = None
+) -> Finding:
+    """In January a log may simply not have begun; once the year has ended it is missing."""
+    severity: Severity = "blocking" if horizon.has_ended(year) else "warning"
+    return Finding(code, severity, text, year, subject=subject, needed_by=subject)
+
+
+def leaves_unknown(site: Site, absence: Finding | None, year: int) -> bool:
+    """Only a waiver turns a missing log into the statement that nothing happened."""
+    return absence is not None and absence.blocks and not site.waiver_for(absence, year)
+
+
+def unknown(name: str, detail: str) -> Traced:
+    return Traced.given(None, name, detail=detail, source=LogRows())

@@ -1,0 +1,57 @@
+"""Cuts each year where a piece of equipment's settings change."""
+
+from collections.abc import Iterator
+
+from pipelines._activity.tables.depot import EQUIPMENT_PERIODS
+from pipelines._core.database import Database, Row
+from pipelines._core.periods import Horizon, Period
+from pipelines._settings.model.dated_changes import Equipment
+from pipelines._settings.model.equipment import Tank
+from pipelines._settings.model.racks import Rack
+from pipelines._settings.model.site import Site
+
+
+def tank_periods(site: Site, tank: Tank, year: Period) -> list[Period]:
+    """A change of the pumps or of a product cuts too: the flows are shared out by them."""
+    others = [*site.pumps.values(), *site.products.values()]
+    return year.cut(tank.cut_days().union(*(other.cut_days() for other in others)))
+
+
+def rack_periods(site: Site, rack: Rack, year: Period) -> list[Period]:
+    others = [*site.products.values(), *site.vrus]
+    return year.cut(rack.cut_days().union(*(other.cut_days() for other in others)))
+
+
+def load_periods(db: Database, site: Site, horizon: Horizon) -> None:
+    rows = (row for year in horizon.years for row in _rows(site, horizon.period(year)))
+    db.load(EQUIPMENT_PERIODS, rows)
+
+
+def _rows(site: Site, year: Period) -> Iterator[Row]:
+    for tank in site.tanks:
+        for period in tank_periods(site, tank, year):
+            yield _row("tank", tank.id, tank, period, "product", "usable_volume_m3")
+    for vru in site.vrus:
+        for period in year.cut(vru.cut_days()):
+            yield _row("vru", vru.id, vru, period)
+    for rack in site.racks:
+        for period in rack_periods(site, rack, year):
+            yield _row("rack", rack.id, rack, period)
+    for kind, pieces in (("stack", site.stacks), ("fugitive", site.fugitives)):
+        yield from (_row(kind, e.id, e, p) for e in pieces for p in year.cut(e.cut_days()))
+    if valve := site.safety_valve:
+        for period in year.cut(valve.cut_days()):
+            yield _row("safety-valve", "", valve, period, "opening_pressure_mbar")
+
+
+def _row(kind: str, unit_id: str, equipment: Equipment, period: Period, *keys: str) -> Row:
+    day = period.first_day
+    settings = equipment.on(day, "").settings
+    return {
+        "year": period.year,
+        "kind": kind,
+        "id": unit_id,
+        "first_day": day,
+        "last_day": period.last_day,
+        "in_service": equipment.in_service(day),
+    } | {key: getattr(settings, key) for key in keys}

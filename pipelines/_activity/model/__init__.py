@@ -1,0 +1,1 @@
+"""The activity values that the schemes receive."""

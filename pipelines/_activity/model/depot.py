@@ -1,0 +1,132 @@
+"""One year's activity, as the schemes receive it. Each number carries its log rows."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from pipelines._activity.model.process_plant import GroupYear, StackYear
+from pipelines._core.findings import Finding
+from pipelines._core.periods import Period
+from voc_formulas import Traced
+
+
+@dataclass(frozen=True)
+class Place:
+    """One row of one version of a log file."""
+
+    file: str
+    sha256: str
+    sheet: str | None
+    line: int
+    row_text: str | None = None
+
+
+@dataclass(frozen=True)
+class TankPeriod:
+    period: Period
+    inflow_m3: Traced
+    outflow_m3: Traced
+
+
+@dataclass(frozen=True)
+class VruPeriod:
+    period: Period
+    run_hours: Traced
+
+
+@dataclass(frozen=True)
+class Loads:
+    """Loads that the formulas cannot tell apart."""
+
+    product: str
+    arrival: str | None
+    volume_m3: Traced
+    temperature: Traced | date
+    """In °C; or, where none is logged, the day whose air temperature stands in."""
+    first_row: Place
+
+
+@dataclass(frozen=True)
+class RackPeriod:
+    period: Period
+    loads: tuple[Loads, ...] | None
+    """None where the log is missing."""
+
+
+@dataclass(frozen=True)
+class ValveOpening:
+    """A logged opening, or a pressure peak that suggests one."""
+
+    time: datetime
+    place: Place
+    gas_volume_m3: Traced | None = None
+    """As logged with the event."""
+    fill_m3: Traced | None = None
+    """At the holder's last good record within the hour before."""
+    fill_pct: Traced | None = None
+    note: str | None = None
+    peak_pressure_mbar: float | None = None
+
+
+@dataclass(frozen=True)
+class Cleaning:
+    time: datetime
+    tank: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Incident:
+    time: datetime
+    description: str
+    voc_kg: Traced | None
+    product: str | None
+    place: Place
+
+
+@dataclass(frozen=True)
+class HolderDay:
+    day: date
+    min_pressure_mbar: float
+    max_pressure_mbar: float
+
+
+@dataclass(frozen=True)
+class HolderYear:
+    records: int
+    """Distinct good pressure readings."""
+    days: tuple[HolderDay, ...]
+
+    @property
+    def min_pressure_mbar(self) -> float | None:
+        return min((day.min_pressure_mbar for day in self.days), default=None)
+
+    @property
+    def max_pressure_mbar(self) -> float | None:
+        return max((day.max_pressure_mbar for day in self.days), default=None)
+
+
+@dataclass(frozen=True)
+class MonthlyFlow:
+    month: int
+    tank: str
+    inflow_m3: float
+    outflow_m3: float
+
+
+@dataclass(frozen=True)
+class YearActivity:
+    tanks: dict[str, list[TankPeriod]]
+    """The periods in service, cut wherever a setting changes."""
+    vrus: dict[str, list[VruPeriod]]
+    racks: dict[str, list[RackPeriod]]
+    stacks: dict[str, StackYear]
+    leaks: dict[str, GroupYear]
+    valve_openings: list[ValveOpening]
+    unlogged_peaks: list[ValveOpening]
+    cleanings: list[Cleaning]
+    incidents: list[Incident]
+    holder: HolderYear
+    monthly_flows: list[MonthlyFlow]
+    days_with_records: dict[str, dict[int, int]]
+    """By source, then by month."""
+    findings: list[Finding]

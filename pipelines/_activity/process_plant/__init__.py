@@ -1,0 +1,1 @@
+"""Activity of stacks and leak points."""

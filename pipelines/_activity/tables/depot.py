@@ -1,0 +1,177 @@
+"""The tables that the activity stage fills."""
+
+from dataclasses import replace
+
+from pipelines._core.schema import FILE, PLACE, SHA256, SHEET, YEAR, Column, Table
+
+_FIRST_DAY = Column("first_day", "DATE", "First day of the period")
+_LAST_DAY = Column("last_day", "DATE", "Last day of the period")
+_MONTH = Column("month", "INTEGER", "Month, from 1")
+_LINES = Column("lines", "INTEGER[]", "The lines of that file that the figure rests on")
+
+
+def _from(table: str, *columns: Column) -> tuple[Column, ...]:
+    """Columns that pass through from an upstream table; a year or day comes from its time."""
+    renamed = dict.fromkeys(("year", "month", "first_day", "last_day"), "time") | {"lines": "line"}
+    return tuple(
+        replace(c, made_from=c.made_from or (f"{table}.{renamed.get(c.name, c.name)}",))
+        for c in columns
+    )
+
+
+def _second_place(prefix: str, row: str, table: str) -> tuple[Column, ...]:
+    return tuple(
+        Column(f"{prefix}_{c.name}", c.type, f"The {c.name} of {row}", (f"{table}.{c.name}",))
+        for c in PLACE
+    )
+
+
+_FILL = _from(
+    "records_gas_holder",
+    Column("fill_pct", "DOUBLE", "Holder's fill at its last good record within the hour before"),
+    Column("fill_m3", "DOUBLE", "The same as a volume, where it is logged as one"),
+    *_second_place("fill", "that record", "records_gas_holder"),
+)
+_TANK = Column("tank", "VARCHAR", "The tank's id")
+_UNIT = Column("unit", "VARCHAR", "The VRU's id")
+
+EQUIPMENT_PERIODS = Table(
+    "equipment_periods",
+    "One row per piece of equipment and stretch of a year in which its settings stay the same",
+    (
+        YEAR,
+        Column("kind", "VARCHAR", "'tank', 'vru', 'rack', 'stack', 'fugitive' or 'safety-valve'"),
+        Column("id", "VARCHAR", "Its id in site.toml"),
+        _FIRST_DAY,
+        _LAST_DAY,
+        Column("in_service", "BOOLEAN", "False before its from and after its until"),
+        Column("product", "VARCHAR", "What a tank holds"),
+        Column("usable_volume_m3", "DOUBLE", "A tank's usable volume"),
+        Column("opening_pressure_mbar", "DOUBLE", "The safety valve's opening pressure"),
+    ),
+)
+
+TANK_FLOWS = Table(
+    "tank_flows",
+    "One row per tank, period, direction and file: the volume moved and the lines that log it",
+    _from(
+        "records_throughput",
+        YEAR,
+        _TANK,
+        _FIRST_DAY,
+        _LAST_DAY,
+        Column("direction", "VARCHAR", "'in' or 'out'"),
+        Column("volume_m3", "DOUBLE", "Sum of the movements, less reversals"),
+        FILE,
+        SHA256,
+        SHEET,
+        _LINES,
+    ),
+)
+
+_VOLUME = ("records_throughput.volume_m3", "records_throughput.direction")
+MONTHLY_FLOWS = Table(
+    "monthly_flows",
+    "One row per tank and month with a movement",
+    _from(
+        "records_throughput",
+        YEAR,
+        _MONTH,
+        _TANK,
+        Column("inflow_m3", "DOUBLE", "Volume into the tank", _VOLUME),
+        Column("outflow_m3", "DOUBLE", "Volume out of the tank", _VOLUME),
+    ),
+)
+
+RACK_LOADS = Table(
+    "rack_loads",
+    "One row per rack, period, product, arrival, file, and tenth of a degree or else day",
+    _from(
+        "records_loading",
+        YEAR,
+        Column("rack", "VARCHAR", "The rack's id"),
+        _FIRST_DAY,
+        _LAST_DAY,
+        Column("product", "VARCHAR", "What was loaded"),
+        Column("arrival", "VARCHAR", "The state in which the carriers came, if logged"),
+        Column("temperature_c", "DOUBLE", "The loads' temperature; their mean, if they differ"),
+        Column("day", "DATE", "The day of loads with no temperature", ("records_loading.time",)),
+        Column("volume_m3", "DOUBLE", "Sum of the loads, less reversals"),
+        FILE,
+        SHA256,
+        SHEET,
+        _LINES,
+    ),
+)
+
+_SHAPES = tuple(f"records_vru.{name}" for name in ("end_time", "running", "meter_h", "hours"))
+VRU_HOURS = Table(
+    "vru_hours",
+    "One row per VRU, day and run, meter step or logged sum: the hours that it adds to that day",
+    _from(
+        "records_vru",
+        YEAR,
+        _UNIT,
+        Column("day", "DATE", "Local day", ("records_vru.time",)),
+        Column("shape", "VARCHAR", "'runs' (also from on and off), 'meter' or 'hours'", _SHAPES),
+        Column("hours", "DOUBLE", "Hours run on that day, with overlaps merged", _SHAPES),
+        Column("counted", "BOOLEAN", "False where a finer log covers the same time", _SHAPES),
+        Column("doubt", "VARCHAR", "What was unusual about it, such as 'meter_reset'", _SHAPES),
+        *PLACE,
+        *_second_place("end", "the row that ends it", "records_vru"),
+    ),
+)
+
+_PRESSURE = ("records_gas_holder.pressure_mbar",)
+_SAMPLE_TIME = ("records_gas_holder.time",)
+HOLDER_HOURS = Table(
+    "holder_hours",
+    "One row per clock hour with a good pressure reading; the readings stay in the archive",
+    _from(
+        "records_gas_holder",
+        YEAR,
+        Column("first_time", "TIMESTAMPTZ", "The hour's first reading", _SAMPLE_TIME),
+        Column("last_time", "TIMESTAMPTZ", "The hour's last reading", _SAMPLE_TIME),
+        Column("readings", "INTEGER", "Distinct good pressure readings", _PRESSURE),
+        Column("min_pressure_mbar", "DOUBLE", "Lowest pressure", _PRESSURE),
+        Column("max_pressure_mbar", "DOUBLE", "Highest pressure", _PRESSURE),
+    ),
+)
+
+VALVE_OPENINGS = Table(
+    "valve_openings",
+    "One row per logged opening of the safety valve, with the holder's fill just before",
+    (
+        *_from(
+            "records_valve_events",
+            YEAR,
+            Column("time", "TIMESTAMPTZ", "When it opened"),
+            Column("gas_volume_m3", "DOUBLE", "Gas volume of the whole system, if logged"),
+            Column("note", "VARCHAR", "The operator's note"),
+            *PLACE,
+        ),
+        *_FILL,
+    ),
+)
+
+PRESSURE_PEAKS = Table(
+    "pressure_peaks",
+    "One row per run of readings at or above the safety valve's opening pressure",
+    (
+        *_from(
+            "records_gas_holder",
+            YEAR,
+            Column("time", "TIMESTAMPTZ", "The run's first reading"),
+            Column("last_time", "TIMESTAMPTZ", "The run's last reading", _SAMPLE_TIME),
+            Column("peak_pressure_mbar", "DOUBLE", "Its highest pressure", _PRESSURE),
+            Column(
+                "is_logged",
+                "BOOLEAN",
+                "Whether an opening is logged within 15 minutes of it",
+                ("records_valve_events.time",),
+            ),
+            *PLACE,
+        ),
+        *_FILL,
+    ),
+)

@@ -1,0 +1,1 @@
+"""Flows into and out of tanks."""

@@ -1,0 +1,87 @@
+"""What flowed into and out of each tank, and whether that is plausible."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pipelines._activity.common.cite_rows import summed
+from pipelines._activity.common.empty_logs import leaves_unknown, no_rows, unknown
+from pipelines._activity.common.equipment_periods import tank_periods
+from pipelines._activity.model.depot import TankPeriod
+from pipelines._core.database import Database, Row
+from pipelines._core.findings import Finding, Severity
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Horizon, Period
+from pipelines._ingest.records.findings import at_row
+from pipelines._settings.model.site import Site
+from pipelines._settings.products import fuel_of
+from voc_formulas import Traced
+
+
+def tank_activity(
+    db: Database, site: Site, horizon: Horizon, year: int
+) -> tuple[dict[str, list[TankPeriod]], list[Finding]]:
+    whole = horizon.period(year)
+    flows: dict[tuple[str, Period, str], list[Row]] = defaultdict(list)
+    for row in db.rows("activity/tanks/select_tank_flows", year=year):
+        flows[row["tank"], Period(row["first_day"], row["last_day"]), row["direction"]].append(row)
+    periods = {
+        tank.id: [p for p in tank_periods(site, tank, whole) if tank.in_service(p.first_day)]
+        for tank in site.tanks
+        if tank.in_service(whole.first_day, whole.last_day)
+    }
+    absences = {} if flows else _absences(site, horizon, year, list(periods))
+
+    def flow(tank: str, period: Period, direction: str) -> Traced:
+        name, detail = f"{direction}flow_m3", f"tank/{tank} {period}"
+        if leaves_unknown(site, absences.get(tank), year):
+            return unknown(name, detail)
+        return summed(flows.get((tank, period, direction), []), "volume_m3", name, detail)
+
+    tanks = {
+        tank: [TankPeriod(p, flow(tank, p, "in"), flow(tank, p, "out")) for p in own]
+        for tank, own in periods.items()
+    }
+    if absences:
+        return tanks, list(dict.fromkeys(absences.values()))
+    return tanks, [*_odd_movements(db, site, year), *_odd_years(db, year)]
+
+
+def _absences(site: Site, horizon: Horizon, year: int, tanks: list[str]) -> dict[str, Finding]:
+    """One finding for the site, unless its waivers go tank by tank."""
+    absence = no_rows("no-throughput", Text("activity.no_throughput"), year, horizon)
+    own = {tank: replace(absence, subject=f"tank/{tank}") for tank in tanks}
+    waivers = (site.waiver_for(finding, year) for finding in own.values())
+    by_tank = any(waiver and waiver.subject for waiver in waivers)
+    return own if by_tank else dict.fromkeys(tanks, absence)
+
+
+def _odd_movements(db: Database, site: Site, year: int) -> Iterator[Finding]:
+    for row in db.rows("activity/tanks/select_implausible_movements", year=year):
+        subject, kind = f"tank/{row['tank']}", row["kind"]
+        values = {key: row[key] for key in ("tank", "volume_m3", "usable_volume_m3", "product")}
+        text = Text(f"activity.{kind}", count=row["row_count"], held=row["held"], **values)
+        if kind == "larger_than_tank":
+            yield at_row(row, "movement-exceeds-tank", "warning", text, subject)
+        elif kind == "other_product":
+            day = row["time"].date()
+            logged, held = (fuel_of(site, row[key], day) for key in ("product", "held"))
+            if row["product"] == "gasoline" and held == "gasoline":
+                continue
+            # Gasoline into a tank that is declared as diesel would be counted nowhere.
+            uncounted = held == "heavy" and logged not in (None, "heavy")
+            severity: Severity = "blocking" if uncounted else "warning"
+            yield at_row(row, "product-mismatch", severity, text, subject)
+        else:
+            yield at_row(row, "movement-on-empty-tank", "blocking", text, subject)
+
+
+def _odd_years(db: Database, year: int) -> Iterator[Finding]:
+    for row in db.rows("activity/tanks/select_implausible_tank_years", year=year):
+        subject = f"tank/{row['tank']}"
+        if row["net_m3"] is None:
+            text = Text("activity.idle_tank", tank=row["tank"])
+            yield Finding("tank-without-movements", "note", text, year, subject=subject)
+        else:
+            text = Text("activity.net_flow", **row)
+            yield Finding("net-flow-exceeds-tank", "warning", text, year, subject=subject)

@@ -1,0 +1,1 @@
+"""Activity of recovery units, the gas holder and the safety valve, and single events."""

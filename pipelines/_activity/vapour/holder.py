@@ -1,0 +1,86 @@
+"""The gas holder's pressure record: its range, its gaps, and a sensor that has stuck."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import groupby
+from statistics import median
+
+from pipelines._activity.model.depot import HolderDay, HolderYear
+from pipelines._core.database import Database, Row
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period
+from pipelines._settings.model.site import Site
+
+_HOUR_S = 3600
+# A valve opening looks back one hour for the fill; a slower logger is judged by its own pace.
+_GAP_IN_USUAL_STEPS = 3
+_STUCK_AFTER_S = 24 * _HOUR_S
+_STUCK_READINGS = 12
+
+
+def holder_activity(db: Database, site: Site, period: Period) -> tuple[HolderYear, list[Finding]]:
+    rows = db.rows("activity/vapour/select_holder_hours", year=period.year)
+    days = tuple(
+        HolderDay(**row) for row in db.rows("activity/vapour/select_holder_days", year=period.year)
+    )
+    findings = [*_gaps(site, period, rows), *_stuck(site, period.year, rows)]
+    return HolderYear(sum(row["readings"] for row in rows), days), findings
+
+
+def _gaps(site: Site, period: Period, rows: list[Row]) -> Iterator[Finding]:
+    holder = site.gas_holder
+    if not holder or not holder.in_service(period.first_day, period.last_day):
+        return
+    served = Period(max(period.first_day, holder.first_day), min(period.last_day, holder.until))
+    start_s, end_s = (instant.timestamp() for instant in served.instants(site.zone))
+    rows = [row for row in rows if start_s <= row["first_s"] < end_s]
+    pauses = list(
+        zip(
+            [start_s, *(row["last_s"] for row in rows)],
+            [*(row["first_s"] for row in rows), end_s],
+            strict=True,
+        )
+    )
+    usual_s = median(end - start for start, end in pauses[1:-1]) if len(rows) > 2 else 0
+    longest_ordinary_s = max(_HOUR_S, _GAP_IN_USUAL_STEPS * usual_s)
+    if gaps := [(start, end) for start, end in pauses if end - start > longest_ordinary_s]:
+        first, last = max(gaps, key=lambda gap: gap[1] - gap[0])
+        text = Text(
+            "activity.holder_gap",
+            count=len(gaps),
+            hours=sum(end - start for start, end in gaps) / _HOUR_S,
+            first=datetime.fromtimestamp(first, site.zone),
+            last=datetime.fromtimestamp(last, site.zone),
+        )
+        yield Finding("gas-holder-gap", "warning", text, period.year, subject="gas-holder")
+
+
+def _stuck(site: Site, year: int, rows: list[Row]) -> Iterator[Finding]:
+    flat_runs = (
+        list(run)
+        for (low, high), run in groupby(
+            rows, lambda row: (row["min_pressure_mbar"], row["max_pressure_mbar"])
+        )
+        if low == high
+    )
+    stuck = [
+        run
+        for run in flat_runs
+        if _duration_s(run) >= _STUCK_AFTER_S
+        and sum(row["readings"] for row in run) >= _STUCK_READINGS
+    ]
+    if stuck:
+        longest = max(stuck, key=_duration_s)
+        text = Text(
+            "activity.stuck_sensor",
+            count=len(stuck),
+            pressure_mbar=longest[0]["min_pressure_mbar"],
+            first=datetime.fromtimestamp(longest[0]["first_s"], site.zone),
+            last=datetime.fromtimestamp(longest[-1]["last_s"], site.zone),
+        )
+        yield Finding("stuck-sensor", "warning", text, year, subject="gas-holder")
+
+
+def _duration_s(run: list[Row]) -> float:
+    return float(run[-1]["last_s"] - run[0]["first_s"])

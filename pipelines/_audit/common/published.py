@@ -1,0 +1,78 @@
+"""One year as the last run published it. Nothing here takes a lock or writes to the workspace."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from pipelines._core.database import Database, literal
+from pipelines._core.errors import UserError
+from pipelines._core.workspace import SitePaths
+
+
+@dataclass(frozen=True)
+class Published:
+    paths: SitePaths
+    db: Database
+    year: int
+    status: str
+    run_on: date
+    counted_until: date
+    journal_entries: int
+
+    @property
+    def folder(self) -> Path:
+        return self.paths.reports_dir / str(self.year)
+
+    def declaration(self) -> dict[str, Any]:
+        path = self.folder / "declaration.json"
+        try:
+            return dict(json.loads(path.read_bytes()))
+        except (FileNotFoundError, ValueError, TypeError):
+            raise UserError(f"{path} is missing or damaged. {run_again(self.paths)}") from None
+
+
+def run_again(paths: SitePaths) -> str:
+    return f"Run 'vocledger run --site {paths.id}' first."
+
+
+@contextmanager
+def published_year(paths: SitePaths, year: int) -> Iterator[Published]:
+    if not paths.warehouse_file.is_file():
+        raise UserError(f"{paths.id} has no published year yet. {run_again(paths)}")
+    with ExitStack() as stack:
+        db = stack.enter_context(Database())
+        try:
+            _attach(db, paths.warehouse_file, stack)
+            years = [row["year"] for row in db.rows("audit/select_years")]
+            runs = db.rows("audit/select_year_run", year=year) if year in years else []
+        except duckdb.Error:
+            raise UserError(
+                f"{paths.warehouse_file} is damaged, or holds no lineage. {run_again(paths)}"
+            ) from None
+        if not runs:
+            raise UserError(
+                f"{paths.id} has no published year {year}. Its years are: "
+                f"{', '.join(map(str, years)) or 'none'}."
+            )
+        db.connection.execute("SET TimeZone = ?", [runs[0].pop("timezone")])
+        yield Published(paths, db, year, **runs[0])
+
+
+def _attach(db: Database, path: Path, stack: ExitStack) -> None:
+    statement = "ATTACH {} AS warehouse (READ_ONLY); USE warehouse"
+    try:
+        db.connection.execute(statement.format(literal(path)))
+    except (duckdb.IOException, duckdb.BinderException):
+        # Someone holds it open for writing, which locks out every reader.
+        folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="vocledger-"))
+        stack.callback(db.connection.close)
+        copy = shutil.copyfile(path, Path(folder) / path.name)
+        db.connection.execute(statement.format(literal(copy)))

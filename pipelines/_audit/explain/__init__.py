@@ -1,0 +1,1 @@
+"""Tracing a figure or a log row."""

@@ -1,0 +1,81 @@
+"""Understands ``FILE:LINE`` and ``FILE[SHEET]:LINE``, as findings write a row's place."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from pipelines._audit.common.published import Published, run_again
+from pipelines._core.errors import UserError
+from pipelines._core.workspace import did_you_mean
+
+
+@dataclass(frozen=True)
+class RowPlace:
+    file: str
+    sheet: str | None
+    line: int
+    version: str
+    """The first digits of a hash, where ``FILE@HASH:LINE`` names a version."""
+    records_table: str | None
+    first_line: int | None
+    """Of the sheet's first row of data."""
+
+    def __str__(self) -> str:
+        return f"{self.file}{f'[{self.sheet}]' if self.sheet else ''}, line {self.line}"
+
+
+def row_place(published: Published, typed: str) -> RowPlace:
+    parts = re.fullmatch(
+        r"(.+?)(?:@([0-9a-f]{6,64}))?:(\d{1,9})", unicodedata.normalize("NFC", typed)
+    )
+    if not parts:
+        raise UserError(
+            f"--row {typed!r} names no line. Write it like throughput/2023.csv:17, or like "
+            "'throughput/2023.xlsx[May]:17' for a workbook."
+        )
+    db, line = published.db, int(parts[3])
+    file, sheet = _file_and_sheet(published, parts[1])
+    table = f"records_{file.partition('/')[0]}"
+    has_table = table in {row["table_name"] for row in db.rows("seals/select_record_tables")}
+    found = db.rows(
+        "audit/select_file_sheets", file=file, table=table if has_table else "rows_set_aside"
+    )
+    first_lines = {row["sheet"]: row["first_line"] for row in found}
+    if sheet is None and len(first_lines) == 1:
+        (sheet,) = first_lines
+    if first_lines and sheet not in first_lines:
+        sheets = [name for name in first_lines if name]
+        raise UserError(
+            f"Name one of the sheets that were read from {file}, as in "
+            f"'{file}[{sheets[0]}]:{line}': {', '.join(sheets)}."
+            if sheets
+            else f"{file} has no sheets. Write {file}:{line}."
+        )
+    return RowPlace(
+        file, sheet, line, parts[2] or "", table if has_table else None, first_lines.get(sheet)
+    )
+
+
+def _file_and_sheet(published: Published, typed: str) -> tuple[str, str | None]:
+    known = [row["file"] for row in published.db.rows("audit/select_file_names")]
+    path = typed.replace("\\", "/")
+    # A path that begins further up, as a shell completes it, means the same file.
+    names = [typed, *(path[found.end() :] for found in re.finditer(r"(^|/)logs/|^", path))]
+    for name in names:
+        if name in known:
+            return name, None
+        for file in known:
+            if name.startswith(f"{file}[") and name.endswith("]"):
+                return file, name[len(file) + 1 : -1]
+    ending = [file for file in known if file.endswith(f"/{path}")]
+    hint = (
+        f" Did you mean {' or '.join(map(repr, ending))}?"
+        if ending
+        else did_you_mean(names[-1], known)
+    )
+    if (published.paths.logs_dir / names[-1]).is_file():
+        hint = f" If it is new and lies in a source's folder: {run_again(published.paths)}"
+    raise UserError(
+        f"The last run of {published.paths.id} read no file {typed!r}. Names begin with the "
+        f"source's folder under logs/.{hint}"
+    )

@@ -1,0 +1,89 @@
+"""A published figure's derivation, as the tree that ``explain --json`` prints."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pipelines._audit.common.published import Published
+from pipelines._audit.common.wording import label_of, some
+from pipelines._core.database import Row
+from pipelines._core.errors import UserError
+from pipelines._core.workspace import did_you_mean
+from voc_formulas import FileRows
+
+Node = dict[str, Any]
+_MOST_IDS_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Explanation:
+    title: str
+    tree: Node
+    """Where a measurement is declared, ``replaces`` holds the calculation."""
+
+
+def explanation(published: Published, figure_id: str, *, benzene: bool = False) -> Explanation:
+    figures = published.db.rows("audit/select_year_figures", year=published.year)
+    lines = {row["node_id"]: row for row in reversed(figures) if row["kind"] == "line"}
+    own = {row["quantity"]: row for row in reversed(figures) if row["figure_id"] == figure_id}
+    if not own:
+        raise _no_such_figure(published, figure_id, figures)
+    figure = own.get("benzene_kg") if benzene else own.get("voc_kg") or own["value"]
+    if figure is None:
+        raise UserError(f"{figure_id} declares no benzene in {published.year}.")
+    tree = _tree(published, figure["node_id"], lines)
+    if not benzene and (replaced := own.get("calculated_voc_kg")):
+        tree = tree | {"replaces": _tree(published, replaced["node_id"], {})}
+    return Explanation(figure["title"], tree)
+
+
+def _no_such_figure(published: Published, typed: str, figures: list[Row]) -> UserError:
+    known = list(dict.fromkeys(row["figure_id"] for row in figures))
+    ending = [figure_id for figure_id in known if figure_id.endswith(f"/{typed}")]
+    return UserError(
+        f"{published.paths.id} declares no line {typed!r} in {published.year}."
+        f"{f' Did you mean {ending[0]!r}?' if ending else did_you_mean(typed, known)} "
+        f"These can be explained: {', '.join(some(known, _MOST_IDS_LISTED))}."
+    )
+
+
+def _tree(published: Published, node_id: int, lines: dict[int, Row]) -> Node:
+    nodes: dict[int, Node] = {}
+    for row in published.db.rows("audit/select_tree_nodes", year=published.year, node_id=node_id):
+        node = {key: row[key] for key in ("name", "value", "unit", "symbol", "detail")}
+        node["label"] = label_of(row["name"])
+        if line := lines.get(row["node_id"]):
+            node |= {"line_id": line["figure_id"], "label": line["title"]}
+        nodes[row["node_id"]] = node | _origin(row) | _derivation(row, nodes)
+    return nodes[node_id]
+
+
+def _derivation(row: Row, nodes: dict[int, Node]) -> Node:
+    if not row["input_ids"]:
+        return {}
+    inputs = zip(row["input_ids"], row["input_symbols"], strict=True)
+    return {
+        "formula": row["formula"],
+        "calculation": row["calculation"],
+        "inputs": [nodes[node_id] | {"symbol": symbol} for node_id, symbol in inputs],
+    }
+
+
+def _origin(row: Row) -> Node:
+    if row["section"]:
+        return {"source": row["source"], "section": row["section"]}
+    if row["source"]:
+        return {"source": row["source"]}
+    if row["files"]:
+        return {"rows": [_ranges(**cited) for cited in row["files"]]}
+    if row["source_kind"] == "rows":
+        return {"rows": [], "source": "logs: no such row"}
+    if row["input_ids"]:
+        return {}
+    if row["value"] is None:
+        return {"source": "not known: see the declaration's findings"}
+    return {"source": "fixed by the formula that uses it" if row["value"] else "nothing to add up"}
+
+
+def _ranges(file: str, sha256: str, sheet: str | None, lines: list[int]) -> Node:
+    cited = {"file": file, "sha256": sha256, "lines": FileRows.of(file, sha256, lines).lines}
+    return cited | ({"sheet": sheet} if sheet else {})

@@ -1,0 +1,202 @@
+"""The published draft against its last seal, in words."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pipelines._audit.common.published import Published, run_again
+from pipelines._audit.common.wording import amount, counted, kilograms, label_of, some
+from pipelines._audit.sealing.changed_inputs import changed_inputs
+from pipelines._audit.sealing.recomputation import FindingDifference, finding_differences
+from pipelines._core.errors import RunError, UserError
+from pipelines._ingest.archive.archive import Archive
+from pipelines._runs.load_settings import load_site
+from pipelines._seals.bag import BundleError
+from pipelines._seals.bundle import sealed_files
+from pipelines._seals.changes import Changes, FileChange, GivenChange
+from pipelines._seals.compare import ABSENT, Difference, changed_statements, differences, masses
+from pipelines._seals.filings import Filing, read_filing
+from pipelines._settings.loading import parse_site
+
+_MOST_LISTED = 30
+_MOST_CAUSES = 8
+
+
+@dataclass(frozen=True)
+class DraftDiff:
+    filing: Filing
+    changes: Changes
+    settings: list[Difference]
+
+    @property
+    def lines(self) -> dict[str, list[Difference]]:
+        """The moved figures of each line."""
+        by_line: dict[str, list[Difference]] = {}
+        for figure in self.changes.figures:
+            if figure.key[0] == "lines":
+                by_line.setdefault(figure.key[1], []).append(figure)
+        return by_line
+
+    def rows(self) -> Iterator[list[str]]:
+        """Each moved line and the total: sealed, draft and change."""
+        both = (self.changes.sealed_fields, self.changes.fields)
+        sealed, now = (masses(fields) | {"total": fields["total_voc_kg"]} for fields in both)
+        for line_id in (*self.lines, "total"):
+            before, after = (each.get(line_id, 0.0) for each in (sealed, now))
+            change = None if before is None or after is None else after - before
+            shown = (kilograms(each.get(line_id, ABSENT)) for each in (sealed, now))
+            yield [line_id, *shown, kilograms(change, "+")]
+
+    def sections(self) -> Iterator[tuple[str, list[str]]]:
+        """Each heading that has something under it."""
+        changes = self.changes
+        sealed, now = changes.sealed_fields, changes.fields
+        others = [
+            f
+            for f in changes.figures
+            if f.key[0] not in ("lines", "sections")
+            and f.key[0] not in ("total_voc_kg", "known_voc_kg")
+        ]
+        listed = {
+            "Other figures": [_moved(each) for each in others],
+            "Statements": [_moved(each) for each in changed_statements(sealed, now)],
+            "Files": [_file(change) for change in changes.files.values()],
+            "Weather days": [
+                f"{each.key[0]} {each.key[1]}: {_step(each)}" for each in changes.weather_days
+            ],
+            "Settings, for any year": [_moved(each) for each in self.settings],
+            "Findings": [
+                finding_text(each, "gone", "new") for each in finding_differences(sealed, now)
+            ],
+        }
+        for heading, texts in listed.items():
+            if texts:
+                yield heading, some(texts, _MOST_LISTED)
+
+    def causes(self, line_id: str) -> list[str]:
+        changes, moved = self.changes, self.lines[line_id]
+        causes = changes.causes(line_id)
+        if any(ABSENT in (figure.sealed, figure.now) for figure in moved):
+            # All of a new or vanished line is new or gone; only its logs tell why.
+            causes = [
+                cause for cause in causes if cause.files and set(cause.files) & {*changes.files}
+            ]
+        # A method's constants come and go with the setting that chooses it.
+        telling = [
+            cause for cause in causes if not _is_cited(cause) or (cause.sealed and cause.now)
+        ]
+        texts = [
+            f"{f.key[-1]}: {_step(f)}"
+            for f in moved
+            if f.key[-1] != "voc_kg" and ABSENT not in (f.sealed, f.now)
+        ]
+        texts += [_cause(cause) for cause in telling]
+        if len(telling) < len(causes) or not causes:
+            texts += self._choices(line_id, is_only_cause=not telling)
+        return some(texts, _MOST_CAUSES)
+
+    def _choices(self, line_id: str, *, is_only_cause: bool) -> list[str]:
+        """Settings that are no value in a formula but choose one: a roof, a product, an edition."""
+        source, unit = (*line_id.split("/"), "", "")[1:3]
+        named = [each for each in self.settings if each.key[1:2] == (unit,)]
+        own = [each for each in named if each.key[0].startswith(source)] or named
+        edition = ("years", str(self.filing.seal.year), "edition")
+        own = own + [each for each in self.settings if each.key == edition]
+        if own or not is_only_cause:
+            return [f"{_moved(each)}  [site.toml]" for each in own]
+        if self.settings or self.changes.files:
+            return ["no given value differs: see the files and settings below"]
+        return ["no input differs: this vocledger computes it otherwise"]
+
+
+def draft_diff(published: Published) -> DraftDiff:
+    paths, year = published.paths, published.year
+    revisions = sealed_files(paths.sealed_dir).get(year)
+    if not revisions:
+        raise UserError(
+            f"{paths.id} has no seal for {year} to compare with. "
+            f"'vocledger seal {paths.id} {year}' makes the first."
+        )
+    path = revisions[max(revisions)]
+    try:
+        filing = read_filing(path)
+    except BundleError as error:
+        raise RunError(f"{path} is damaged. {error} Restore it from a backup.") from None
+    changes = filing.changes(published.db, published.declaration())
+    return DraftDiff(filing, changes, _changed_settings(published, filing.settings))
+
+
+def unread_inputs(published: Published) -> str | None:
+    """A warning, where the draft no longer shows what a run would find."""
+    paths = published.paths
+    try:
+        archive, draft = Archive(paths.archive_dir), published.declaration()
+        changed = changed_inputs(published, draft, archive, *load_site(paths))
+    except UserError:
+        changed = ["site.toml"]
+    names = ", ".join(some(changed, _MOST_CAUSES))
+    return (
+        f"Changed since the draft, and not compared: {names}. {run_again(paths)}" if names else None
+    )
+
+
+def _changed_settings(published: Published, sealed: bytes) -> list[Difference]:
+    files = published.db.rows("seals/select_year_files", year=published.year)
+    (sha256,) = [row["sha256"] for row in files if row["kind"] == "settings"]
+    if sha256 == hashlib.sha256(sealed).hexdigest():
+        return []
+    with Archive(published.paths.archive_dir).content(sha256) as path:
+        return differences(_tables(sealed), _tables(path.read_bytes()))
+
+
+def _tables(settings: bytes) -> dict[str, Any]:
+    try:
+        return parse_site(settings).model_dump(by_alias=True, exclude_unset=True)
+    except UserError:
+        return {}
+
+
+def finding_text(difference: FindingDifference, if_sealed: str, if_not: str) -> str:
+    finding = difference.finding
+    line = finding["line"] and f"line {finding['line']}"
+    waived = finding["waiver_reason"] and f"waived: {finding['waiver_reason']}"
+    parts = (finding["code"], finding["subject"], finding["file"], finding["sheet"], line, waived)
+    return f"{if_sealed if difference.is_sealed else if_not}: {', '.join(filter(None, parts))}"
+
+
+def _step(difference: Difference) -> str:
+    return f"{amount(difference.sealed)} → {amount(difference.now)}"
+
+
+def _moved(difference: Difference) -> str:
+    return f"{difference.name}: {_step(difference)}"
+
+
+def _is_cited(cause: GivenChange) -> bool:
+    given = cause.now or cause.sealed
+    return bool(given and given.source and not given.source.startswith("site.toml"))
+
+
+def _cause(cause: GivenChange) -> str:
+    given = cause.now or cause.sealed
+    assert given
+    before, after = (amount(g.value, g.unit) if g else "absent" for g in (cause.sealed, cause.now))
+    what = ", ".join(filter(None, (label_of(given.name), given.detail)))
+    origin = given.source or ", ".join(some(cause.files, 3)) or "logs"
+    return f"{what}: {before} → {after}  [{origin}]"
+
+
+def _file(change: FileChange) -> str:
+    before, after = change.sealed.count, change.now.count
+    if not (before or after):
+        return f"{change.file}: {change.what}"
+    if change.what != "changed":
+        return (
+            f"{change.file}: {change.what}, with {counted(before or after, 'record')} of the year"
+        )
+    if change.sealed == change.now:
+        return f"{change.file}: changed, but not in its records of the year"
+    if before == after:
+        return f"{change.file}: changed, in some of its {counted(after, 'record')} of the year"
+    return f"{change.file}: changed, from {before:,} to {counted(after, 'record')} of the year"

@@ -1,0 +1,186 @@
+"""Freezes a complete year, once the bundle alone has been shown to give it again."""
+
+import hashlib
+import os
+import shutil
+import tempfile
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from pipelines._audit.common.published import Published, published_year, run_again
+from pipelines._audit.common.wording import some
+from pipelines._audit.sealing.changed_inputs import changed_inputs
+from pipelines._audit.sealing.choose_files import selections
+from pipelines._audit.sealing.recomputation import finding_differences
+from pipelines._audit.sealing.verification import Verification, verify_bundle
+from pipelines._audit.sealing.write_bundle import inputs_of, write_bundle
+from pipelines._core.atomic_files import flush_to_disk, sha256_of
+from pipelines._core.errors import RunError, UserError
+from pipelines._core.progress import working_on
+from pipelines._core.site_lock import site_lock
+from pipelines._core.version import program_version
+from pipelines._core.workspace import SitePaths
+from pipelines._ingest.archive.archive import Archive
+from pipelines._runs.load_settings import load_site
+from pipelines._runs.publication import published_files
+from pipelines._seals.bag import BundleError
+from pipelines._seals.basis import basis_of
+from pipelines._seals.bundle import BASIS, FORMAT, REPORTS, Seal, portable, sealed_files
+from pipelines._seals.compare import Fields, changed_statements
+from pipelines._seals.filings import read_filing
+
+_MOST_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Sealed:
+    path: Path
+    fingerprint: str
+    seal: Seal
+    declaration: Fields
+
+
+def seal_year(paths: SitePaths, year: int, by: str, reason: str | None = None) -> Sealed:
+    with site_lock(paths), published_year(paths, year) as published:
+        archive, draft = Archive(paths.archive_dir), published.declaration()
+        _refuse_stale(published, draft, archive)
+        _refuse_unfinished(published, draft)
+        earlier = sealed_files(paths.sealed_dir).get(year, {})
+        last = earlier[max(earlier)] if earlier else None
+        if last:
+            _refuse_needless_revision(published, draft, last, reason)
+        outputs = _outputs(published)
+        seal = Seal(
+            format=FORMAT,
+            site=paths.id,
+            year=year,
+            revision=max(earlier, default=0) + 1,
+            reason=reason,
+            replaces=sha256_of(last) if last else None,
+            sealed_by=by,
+            sealed_at=datetime.now(UTC).replace(microsecond=0),
+            program_version=program_version(),
+            run_on=published.run_on,
+            counted_until=published.counted_until,
+            inputs=[],
+            outputs={path: hashlib.sha256(data).hexdigest() for path, data in outputs.items()},
+        )
+        target = paths.sealed_dir / f"{year}-r{seal.revision}.zip"
+        with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
+            bundle, proof = _proven_bundle(published, archive, seal, outputs, Path(folder))
+            _install(bundle, target)
+        return Sealed(target, proof.fingerprint, proof.seal or seal, draft)
+
+
+def _refuse_stale(published: Published, draft: Fields, archive: Archive) -> None:
+    if changed := changed_inputs(published, draft, archive, *load_site(published.paths)):
+        raise UserError(
+            f"{published.year} was not sealed, because its inputs have changed since the run that "
+            f"published it: {', '.join(some(changed, _MOST_NAMED))}. {run_again(published.paths)} "
+            "Then read the report, and seal."
+        )
+
+
+def _refuse_unfinished(published: Published, draft: Fields) -> None:
+    year = published.year
+    if published.status == "incomplete":
+        blocking = [f for f in draft["findings"] if f["severity"] == "blocking" and not f["waived"]]
+        codes = list(dict.fromkeys(finding["code"] for finding in blocking))
+        raise RunError(
+            f"{year} was not sealed, because it is incomplete: {', '.join(codes)}. Mend or waive "
+            "the blocking findings that its report lists, and run again."
+        )
+    if published.status != "complete":
+        raise UserError(
+            f"{year} was not sealed, because it is provisional: it is counted only up to "
+            f"{draft['as_of']}. Run again once the year has ended, and seal then."
+        )
+
+
+def _refuse_needless_revision(
+    published: Published, draft: Fields, last: Path, reason: str | None
+) -> None:
+    try:
+        filing = read_filing(last)
+    except BundleError:
+        # Nothing can be compared, and to replace a damaged seal is reason enough.
+        is_the_same = False
+    else:
+        is_the_same = not (
+            filing.changes(published.db, draft).year_has_moved
+            or changed_statements(filing.fields, draft)
+            or any(finding_differences(filing.fields, draft))
+        )
+    if is_the_same:
+        raise UserError(
+            f"{published.year} is sealed already, as {last}, and nothing in it has changed since. "
+            "There is nothing to correct."
+        )
+    if not reason:
+        raise UserError(
+            f"{published.year} is sealed already, as {last}, and a seal is never overwritten. "
+            f"'vocledger diff {published.paths.id} {published.year}' shows what has changed. To "
+            'seal a correction, give its reason with --reason "...".'
+        )
+
+
+def _outputs(published: Published) -> dict[str, bytes]:
+    """The reports that the run wrote, without what people put beside them."""
+    outputs = {BASIS: basis_of(published.db, published.year).model_dump_json().encode()}
+    for path in {published.folder / "declaration.json", *published_files(published.paths)}:
+        if path.is_relative_to(published.folder):
+            if not path.is_file():
+                raise UserError(f"The report {path} is gone. {run_again(published.paths)}")
+            name = portable(path.relative_to(published.folder).as_posix())
+            outputs[f"{REPORTS}/{name}"] = path.read_bytes()
+    return dict(sorted(outputs.items()))
+
+
+def _proven_bundle(
+    published: Published, archive: Archive, seal: Seal, outputs: dict[str, bytes], folder: Path
+) -> tuple[Path, Verification]:
+    """The smallest that gives every finding again; failing that, the smallest that verifies."""
+    verified = None
+    for attempt, versions in enumerate(selections(published, archive)):
+        working_on(f"packing {len(versions)} raw files, to compute the year from them alone")
+        bundle = folder / f"{attempt}.zip"
+        write_bundle(
+            bundle, seal.model_copy(update={"inputs": inputs_of(versions)}), outputs, archive
+        )
+        proof = verify_bundle(bundle)
+        if proof.verdict == "verified" and proof.comparison:
+            if not proof.comparison.findings:
+                return bundle, proof
+            verified = verified or (bundle, proof)
+    if verified:
+        return verified
+    names = list(proof.faults)
+    if proof.comparison:
+        names += [each.name for each in proof.comparison.values]
+        names += [each.finding["code"] for each in proof.comparison.findings]
+    raise RunError(
+        f"{published.year} was not sealed, because its raw files do not give the published "
+        f"declaration again: {', '.join(some(names, _MOST_NAMED))}. The report was edited, or "
+        f"vocledger was updated since. {run_again(published.paths)}"
+    )
+
+
+def _install(bundle: Path, target: Path) -> None:
+    """The name appears only once the file is whole, and never in place of another."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(".sealing")
+    draft.unlink(missing_ok=True)
+    try:
+        shutil.copyfile(bundle, draft)
+        flush_to_disk(draft)
+        try:
+            os.link(draft, target)
+        except OSError:
+            if target.exists():
+                raise
+            # This file system has no links. The site's lock keeps other writers away.
+            draft.rename(target)
+    finally:
+        draft.unlink(missing_ok=True)
+    flush_to_disk(target.parent)

@@ -1,1 +1,0 @@
-"""What every stage shares: errors, findings, wording, paths and the database."""

@@ -1,0 +1,90 @@
+"""``vocledger check``."""
+
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import typer
+
+from pipelines._cli.common.options import CURRENT_FOLDER, SitesOption, WorkspaceOption
+from pipelines._cli.common.summary import show_finding
+from pipelines._cli.common.terminal import complain, progress, say
+from pipelines._core.errors import RunError, UserError
+from pipelines._core.workspace import SitePaths, Workspace
+
+if TYPE_CHECKING:
+    from pipelines._core.findings import Finding
+    from pipelines._ingest.records.preview import FilePreview
+
+
+def check(workspace: WorkspaceOption = CURRENT_FOLDER, site: SitesOption = None) -> None:
+    """Validate the settings and show how each log file is read. Writes nothing."""
+    statuses = []
+    for paths in Workspace(workspace).sites(site):
+        try:
+            statuses.append(_check_site(paths))
+        except (UserError, RunError) as error:
+            complain(str(error))
+            statuses.append(2 if isinstance(error, UserError) else 1)
+    from pipelines._notifications.settings import load_notifications
+
+    load_notifications(Workspace(workspace))
+    raise typer.Exit(max(statuses))
+
+
+def _check_site(paths: SitePaths) -> int:
+    from pipelines._ingest.connectors.folder import list_logs
+    from pipelines._ingest.records.preview import preview_file
+    from pipelines._ingest.sources.registry import SOURCES
+    from pipelines._runs.load_settings import load_site
+
+    site, _ = load_site(paths)
+    say(f"{paths.id}: {site.name}", style="bold")
+    kinds = ("tanks", "vrus", "racks", "stacks", "fugitives", "diffuse")
+    counts = [f"{kind}: {len(items)}" for kind in kinds if (items := getattr(site, kind))]
+    say(f"site.toml is sound ({', '.join(counts) or 'no equipment yet'}).\n")
+    folder = list_logs(paths.logs_dir)
+    findings = list(folder.findings)
+    for name, path in folder.files.items():
+        with progress(f"reading {name}"):
+            preview = preview_file(site, name, path)
+        _show_file(name, preview)
+        findings += preview.findings
+    _show_findings(folder.findings)
+    if empty := [s for s in SOURCES if not any(name.startswith(f"{s}/") for name in folder.files)]:
+        say(f"No files in: {', '.join(empty)}.")
+    for index, entry in enumerate(site.formats):
+        if not any(map(entry.matches, folder.files)):
+            say(f'formats[{index}]: files = "{entry.files}" matches no file.', style="yellow")
+    faulty = {finding.file for finding in findings if finding.severity == "blocking"}
+    say(f"Files: {len(folder.files)}. With faults that would block a declaration: {len(faulty)}.\n")
+    return int(bool(faulty))
+
+
+def _show_file(name: str, preview: "FilePreview") -> None:
+    reading = preview.reading
+    say(name, style="bold")
+    facts = [
+        *reading.understood,
+        ("rows", f"{reading.records:,} read, {reading.rejects:,} rejected"),
+    ]
+    if preview.span:
+        facts.append(("time span", " to ".join(map(_cell, preview.span))))
+    for row in preview.first_rows:
+        cells = (f"{key}={_cell(v)}" for key, v in row.items() if key != "line" and v is not None)
+        facts.append((f"line {row['line']}", "  ".join(cells)))
+    width = max(len(label) for label, _ in facts)
+    for label, value in facts:
+        say(f"  {label:<{width}}  {value}")
+    _show_findings(preview.findings)
+    say()
+
+
+def _show_findings(findings: list["Finding"]) -> None:
+    for finding in findings:
+        show_finding(finding.severity, finding.code, finding.place, finding.text.render())
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds")
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,52 @@
+"""``vocledger init``."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.common.terminal import say
+from pipelines._core.errors import UserError
+from pipelines._core.workspace import Workspace
+
+
+def init(
+    site: Annotated[
+        str, typer.Argument(metavar="SITE", help="A short name for the site's folder.")
+    ],
+    workspace: WorkspaceOption = CURRENT_FOLDER,
+    scheme: Annotated[str, typer.Option(metavar="NAME", help="carbura or france.")] = "carbura",
+    tanks: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A tank table like the CARBURA paper's table 1."),
+    ] = None,
+) -> None:
+    """Write a commented site.toml and the log folders for a new site."""
+    from pipelines._ingest.sources.registry import SOURCES
+    from pipelines._scaffold.init.tank_table import read_tank_table
+    from pipelines._scaffold.init.template import settings_template
+    from pipelines._settings.loading import parse_site
+
+    paths = Workspace(workspace).new_site(site)
+    if paths.settings_file.exists():
+        raise UserError(f"{paths.settings_file} exists already. Edit it, or name another site.")
+    imported = read_tank_table(tanks) if tanks else None
+    text = settings_template(site, scheme, imported)
+    # What a French method needs beyond a tank table is for `check` to ask.
+    parse_site(text.encode(), f"The settings made from {tanks}")
+    for source in SOURCES:
+        (paths.logs_dir / source).mkdir(parents=True, exist_ok=True)
+    paths.settings_file.write_text(text, encoding="utf-8")
+    say(
+        f"Wrote {paths.settings_file}"
+        + (f" with {len(imported.tanks)} tanks." if imported else ".")
+    )
+    for remark in imported.remarks if imported else ():
+        say(remark, style="yellow")
+    folder = f'"{workspace}"' if re.search(r"[^\w/\\:.-]", str(workspace)) else workspace
+    here = "" if workspace == CURRENT_FOLDER else f" -w {folder}"
+    say("1. Describe the site in that file.")
+    say(f"2. Put its exports into the folders under {paths.logs_dir}.")
+    say(f"3. Run 'vocledger check{here}', then 'vocledger run{here}'.")

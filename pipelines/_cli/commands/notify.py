@@ -1,0 +1,50 @@
+"""``vocledger notify``, and the notifications that follow a run."""
+
+from collections.abc import Mapping
+
+import typer
+
+from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.common.terminal import complain, say
+from pipelines._core.errors import UserError
+from pipelines._core.workspace import Workspace
+
+
+def notify(workspace: WorkspaceOption = CURRENT_FOLDER) -> None:
+    """Send a test message through each channel of notifications.toml."""
+    from pipelines._notifications.delivery import DeliveryError, deliver
+    from pipelines._notifications.message import compose
+    from pipelines._notifications.notices import Notice
+    from pipelines._notifications.settings import FILE_NAME, load_notifications
+
+    settings = load_notifications(Workspace(workspace))
+    if not settings.channels:
+        raise UserError(f"Add an [email] or a [webhook] table to {workspace / FILE_NAME}.")
+    text = "Failed runs and new blocking findings will arrive like this."
+    test = Notice(kind="test", site="all sites", message=text)
+    message = compose([test], Workspace(workspace).reports_dir)
+    status = 0
+    for name, channel in settings.channels.items():
+        try:
+            fault = deliver(channel, message, settings.timeout_s)
+        except DeliveryError as error:
+            fault = str(error)
+        if fault:
+            complain(f"The {name} was not delivered: {fault}.")
+            status = 1
+        else:
+            say(f"Sent by {name}.")
+    raise typer.Exit(status)
+
+
+def tell(workspace: Workspace, failures: Mapping[str, str | None], *, offline: bool) -> int:
+    """Returns an exit status: 2 for a mistake in notifications.toml, else 0."""
+    from pipelines._notifications.notify import notify as send
+
+    try:
+        for remark in send(workspace, failures, offline=offline):
+            say(remark)
+    except UserError as error:
+        complain(f"{error}\nNo notification was sent.")
+        return 2
+    return 0

@@ -1,0 +1,132 @@
+"""``vocledger run``."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipelines._cli.commands.run_reporting import fail, reported
+from pipelines._cli.common.options import CURRENT_FOLDER, AsOfOption, SitesOption, WorkspaceOption
+from pipelines._cli.common.process_pool import crew, usable_cores
+from pipelines._cli.common.summary import Outcome
+from pipelines._cli.common.terminal import complain, progress, say
+from pipelines._core.errors import RunError, UserError
+from pipelines._core.failure_messages import explain_failure
+from pipelines._core.workspace import SitePaths, Workspace
+
+if TYPE_CHECKING:
+    from pipelines._runs.site_run import RunOptions
+
+
+def run(
+    workspace: WorkspaceOption = CURRENT_FOLDER,
+    site: SitesOption = None,
+    year: Annotated[
+        int | None,
+        typer.Option(metavar="YYYY", help="Publish this year only; the others stay as they are."),
+    ] = None,
+    as_of: AsOfOption = None,
+    offline: Annotated[bool, typer.Option("--offline", help="Download no weather.")] = False,
+) -> None:
+    """Read the logs, compute each year's emissions and publish the declarations."""
+    raise typer.Exit(run_sites(workspace, site, year=year, as_of=as_of, offline=offline))
+
+
+def run_sites(
+    workspace_dir: Path,
+    site_ids: list[str] | None,
+    *,
+    year: int | None = None,
+    as_of: date | None = None,
+    offline: bool = False,
+) -> int:
+    """Returns the exit status. One broken site does not stop the others."""
+    workspace = Workspace(workspace_dir)
+    sites = workspace.sites(site_ids)
+    from pipelines._runs.site_run import RunOptions
+
+    options = RunOptions(year, as_of, offline)
+    outcomes = _plan(sites, options, all_sites=not site_ids)
+    with reported(workspace, outcomes, offline=offline) as report:
+        if ready := [outcome for outcome in outcomes if outcome.years]:
+            _launch_all(workspace, options, ready)
+    return report.exit_status
+
+
+def _plan(sites: list[SitePaths], options: "RunOptions", *, all_sites: bool) -> list[Outcome]:
+    from pipelines._runs.load_settings import load_site
+
+    outcomes: list[Outcome] = []
+    without_year: list[UserError] = []
+    for paths in sites:
+        try:
+            horizon = load_site(paths)[0].horizon(options.as_of)
+        except UserError as error:
+            complain(str(error))
+            outcomes.append(Outcome(paths, [], exit_status=2, failure=str(error)))
+            continue
+        try:
+            years = options.years(paths.id, horizon)
+        except UserError as error:
+            without_year.append(error)
+            continue
+        if not years:
+            say(f"{paths.id}: nothing to declare, as {horizon.last_day} lies before first_year.")
+        outcomes.append(Outcome(paths, years))
+    if without_year and not (all_sites and outcomes):
+        raise without_year[0]
+    for skipped in without_year:
+        say(f"Skipped: {skipped}")
+    return outcomes
+
+
+def _launch_all(workspace: Workspace, options: "RunOptions", ready: list[Outcome]) -> None:
+    outcomes = {outcome.paths.id: outcome for outcome in ready}
+    titles = {
+        site_id: f"{site_id} ({number}/{len(ready)})" if len(ready) > 1 else site_id
+        for number, site_id in enumerate(outcomes, start=1)
+    }
+    with _launcher(workspace, options, titles) as launch:
+        task = partial(_attempt, launch)
+        if len(ready) > 1 and usable_cores() > 1:
+            with crew(task, titles, usable_cores()) as workers, progress():
+                for site_id, failure in workers.results():
+                    if failure:
+                        fail(outcomes[site_id], failure)
+            return
+        for site_id, title in titles.items():
+            with progress(title):
+                failure = task(site_id)
+            if failure:
+                fail(outcomes[site_id], failure)
+
+
+@contextmanager
+def _launcher(
+    workspace: Workspace, options: "RunOptions", titles: dict[str, str]
+) -> Iterator[Callable[[str], None]]:
+    """Dagster takes seconds to start, in which another core reads the first site's logs."""
+    from pipelines._runs.site_run import read_ahead
+
+    first = dict(islice(titles.items(), 1 if usable_cores() > 1 else 0))
+    with crew(lambda site_id: read_ahead(workspace.site(site_id), options), first, 1) as reader:
+        from pipelines._dagster.runtime.launch import launcher
+
+        with launcher(workspace, options) as launch:
+            with progress():
+                list(reader.results())
+            yield launch
+
+
+def _attempt(launch: Callable[[str], None], site_id: str) -> Exception | None:
+    """The error in words, as not every exception can pass between processes."""
+    try:
+        launch(site_id)
+    except Exception as error:
+        return (UserError if isinstance(error, UserError) else RunError)(explain_failure(error))
+    return None

@@ -1,0 +1,124 @@
+"""``vocledger serve`` and ``vocledger worker``."""
+
+import json
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipelines._cli.commands.notify import tell
+from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.common.terminal import complain, say
+from pipelines._core.errors import RunError
+from pipelines._core.workspace import Workspace
+
+if TYPE_CHECKING:
+    from pipelines._dagster.runtime.run_monitor import Ending
+
+_Offline = Annotated[bool, typer.Option("--offline", help="Download no weather.")]
+# No site can have this name.
+_ITSELF = "(serve)"
+
+
+def serve(
+    workspace: WorkspaceOption = CURRENT_FOLDER,
+    port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The UI's port.")] = 3000,
+    offline: _Offline = False,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Also run a site when its files have changed.")
+    ] = False,
+    fleet: Annotated[
+        bool, typer.Option("--fleet", help="Hand the runs to workers, through Postgres and Redis.")
+    ] = False,
+) -> None:
+    """Start Dagster's web UI and the nightly schedule, on 127.0.0.1."""
+    stop = _stop_on_signal()
+    served = Workspace(workspace)
+    sites = ", ".join(paths.id for paths in served.sites())
+    from pipelines._notifications.settings import load_notifications
+
+    notifications = load_notifications(served)
+    channels = " and ".join(notifications.channels)
+    say("Starting Dagster ...")
+    from pipelines._dagster.runtime.server import HOST, Server
+
+    def announce() -> None:
+        say(f"Dagster's UI is at http://{HOST}:{port} (it has no login). Ctrl-C stops it.")
+        say(f"Each night at 03:30, Swiss and French time, it runs every site. Now: {sites}.")
+        if watch:
+            say("It also runs a site whose files have changed and then rested for a minute.")
+        if channels and offline and not notifications.when_offline:
+            say("Notifications wait, because of --offline. Set when_offline = true to send them.")
+        elif channels:
+            say(f"Failed runs and new blocking findings are sent by {channels}.")
+        tell(served, {_ITSELF: None}, offline=offline)
+
+    trouble = partial(_report_trouble, served, offline)
+    endings = partial(_report_endings, served, offline)
+    try:
+        Server(served, port, offline, watch, fleet, announce, endings, trouble).serve(stop)
+    except RunError as error:
+        tell(served, {_ITSELF: str(error)}, offline=offline)
+        raise
+    say("Stopped.")
+
+
+def worker(
+    workspace: WorkspaceOption = CURRENT_FOLDER,
+    runs: Annotated[int, typer.Option(min=1, metavar="N", help="Sites to run at a time.")] = 1,
+    offline: _Offline = False,
+) -> None:
+    """Execute the runs that 'serve --fleet' hands out, on this machine."""
+    shared = Workspace(workspace)
+    shared.sites()
+    from pipelines._dagster.runtime.celery_worker import work
+
+    ready = f"Taking runs of {shared.root.resolve()}, {runs} at a time. Ctrl-C lets them finish."
+    work(shared, runs, partial(say, ready), offline=offline)
+
+
+def _stop_on_signal() -> threading.Event:
+    stop = threading.Event()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        # Under nohup, a hang-up stays ignored.
+        if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
+            # From a thread: the handler may interrupt a wait that holds the event's lock.
+            signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+    return stop
+
+
+def _report_endings(workspace: Workspace, offline: bool, endings: list["Ending"]) -> None:
+    for ending in endings:
+        title = f"{_now()} {ending.site}"
+        if ending.will_be_retried:
+            say(f"{title}: the run was cut short, and its last reports stand. It will be repeated.")
+        elif ending.failure:
+            complain(f"{title}: the run failed, and its last reports stand. {ending.failure}")
+        else:
+            say(f"{title}: {', '.join(_statuses(workspace, ending.site)) or 'nothing to declare'}.")
+    if final := {e.site: e.failure for e in endings if not e.will_be_retried}:
+        tell(workspace, final, offline=offline)
+
+
+def _report_trouble(workspace: Workspace, offline: bool, cause: str | None) -> None:
+    if cause:
+        complain(f"{_now()} {cause}")
+    else:
+        say(f"{_now()} Dagster works again.")
+    tell(workspace, {_ITSELF: cause}, offline=offline)
+
+
+def _statuses(workspace: Workspace, site: str) -> Iterator[str]:
+    for path in sorted((workspace.reports_dir / site).glob("[0-9]*/declaration.json")):
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            yield f"{path.parent.name} {json.loads(path.read_bytes())['status']}"
+
+
+def _now() -> str:
+    return f"{datetime.now().astimezone():%Y-%m-%d %H:%M}"

@@ -1,0 +1,1 @@
+"""Options, terminal output, the summary and the process pool."""

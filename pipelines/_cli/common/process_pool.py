@@ -1,0 +1,109 @@
+"""Forked processes that work on sites side by side, and share this one's imports.
+
+Fork before there is a DuckDB connection: its threads would not come along.
+"""
+
+import gc
+import logging
+import multiprocessing
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection, wait
+from typing import cast
+
+from pipelines._core.errors import RunError
+from pipelines._core.failure_messages import KILLED
+from pipelines._core.progress import LOGGER, working_on
+
+# Each takes some 400 MB, and a container may show cores that it cannot use.
+_MOST_WORKERS = 4
+
+
+Task = Callable[[str], Exception | None]
+
+
+def usable_cores() -> int:
+    """One, where forking is not safe."""
+    return min(len(os.sched_getaffinity(0)), _MOST_WORKERS) if sys.platform == "linux" else 1
+
+
+class Crew:
+    """Starts at once. A worker that dies fails only the site that it was working on."""
+
+    def __init__(self, task: Task, titles: dict[str, str], size: int) -> None:
+        self._task, self._titles = task, titles
+        self._waiting = list(titles)
+        self._busy: dict[Connection, str] = {}
+        self._processes: list[multiprocessing.process.BaseProcess] = []
+        for _ in range(min(size, len(titles))):
+            self._assign(self._fork())
+
+    def results(self) -> Iterator[tuple[str, Exception | None]]:
+        """Each site as it ends. Passes the workers' progress on meanwhile."""
+        while self._busy:
+            for pipe in cast(list[Connection], wait(self._busy)):
+                try:
+                    message = pipe.recv()
+                except (EOFError, ConnectionError):
+                    pipe.close()
+                    yield self._busy.pop(pipe), RunError(KILLED)
+                    if self._waiting:
+                        self._assign(self._fork())
+                    continue
+                if isinstance(message, tuple):
+                    working_on(f"{self._titles[self._busy[pipe]]}: {message[0]}", slow=message[1])
+                else:
+                    yield self._busy.pop(pipe), message
+                    self._assign(pipe)
+
+    def dismiss(self) -> None:
+        """A worker that is still busy stops when it next reports."""
+        for pipe in self._busy:
+            pipe.close()
+        for process in self._processes:
+            process.join()
+
+    def _assign(self, pipe: Connection) -> None:
+        if self._waiting:
+            self._busy[pipe] = self._waiting.pop(0)
+            with suppress(ConnectionError):
+                pipe.send(self._busy[pipe])
+        else:
+            pipe.close()
+
+    def _fork(self) -> Connection:
+        # Or a worker's search for garbage would copy all the memory that it shares.
+        gc.freeze()
+        ours, theirs = multiprocessing.Pipe()
+        arguments = (self._task, theirs, [ours, *self._busy])
+        process = multiprocessing.get_context("fork").Process(target=_work, args=arguments)
+        process.start()
+        theirs.close()
+        self._processes.append(process)
+        return ours
+
+
+@contextmanager
+def crew(task: Task, titles: dict[str, str], size: int) -> Iterator[Crew]:
+    working = Crew(task, titles, size)
+    try:
+        yield working
+    finally:
+        working.dismiss()
+
+
+def _work(task: Task, pipe: Connection, inherited: list[Connection]) -> None:
+    class Relay(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            pipe.send((record.getMessage(), getattr(record, "slow", False)))
+
+    # While a worker holds the parent's end open, it cannot notice that the parent is gone.
+    for end in inherited:
+        end.close()
+    LOGGER.handlers, LOGGER.propagate = [Relay()], False
+    LOGGER.setLevel(logging.INFO)
+    with suppress(EOFError, ConnectionError, KeyboardInterrupt):
+        while True:
+            pipe.send(task(pipe.recv()))

@@ -1,0 +1,104 @@
+"""The closing table of totals and findings, read back from what was published."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pipelines._cli.common.terminal import COLOURS, plain, say, show_table
+from pipelines._core.workspace import SitePaths, Workspace
+
+_MOST_REPORTS_NAMED = 3
+_FIGURES = ("Total VOC kg", "Mean kg/h", "Hot days", "Blocking", "Warnings", "Notes")
+_SHOWN_PER_CODE = 3
+
+
+@dataclass
+class Outcome:
+    paths: SitePaths
+    years: list[int]
+    exit_status: int = 0
+    failure: str | None = None
+
+
+def show_summary(workspace: Workspace, outcomes: list[Outcome]) -> int:
+    """Returns the exit status."""
+    published = [declaration for outcome in outcomes for declaration in _published(outcome)]
+    if published:
+        for declaration in published:
+            _show_findings(declaration)
+        rows = [_row(declaration) for declaration in published]
+        rows += [[o.paths.id, "", "failed"] for o in outcomes if o.exit_status]
+        show_table(("Site", "Year", "Status", *_FIGURES), rows, right=_FIGURES)
+        say()
+        for declaration in published:
+            if sentence := outlook_sentence(declaration):
+                say(f"{declaration['site']} {declaration['year']}: {sentence}")
+        newest = {declaration["site"]: declaration for declaration in published}
+        for latest in newest.values() if len(newest) <= _MOST_REPORTS_NAMED else ():
+            folder = workspace.reports_dir / latest["site"] / str(latest["year"])
+            say(f"Report:    {(folder / 'declaration.html').resolve()}")
+        say(f"All years: {(workspace.reports_dir / 'index.html').resolve()}")
+    incomplete = any(declaration["status"] == "incomplete" for declaration in published)
+    return max([int(incomplete), *(outcome.exit_status for outcome in outcomes)])
+
+
+def outlook_sentence(declaration: dict[str, Any]) -> str | None:
+    if not (outlook := declaration.get("outlook")):
+        return None
+    if outlook["note_en"]:
+        return str(outlook["note_en"])
+    kg = "{p50:,.0f} kg (p10 to p90: {p10:,.0f} to {p90:,.0f})".format(**outlook["total_voc_kg"])
+    chances = (
+        f"; {x['chance']:.0%} chance of passing {x['id']}" for x in outlook["limits"] if x["chance"]
+    )
+    return f"by the year's end about {kg}{''.join(list(chances)[:_SHOWN_PER_CODE])}."
+
+
+def _published(outcome: Outcome) -> Iterator[dict[str, Any]]:
+    for year in outcome.years:
+        yield json.loads((outcome.paths.reports_dir / str(year) / "declaration.json").read_bytes())
+
+
+def _row(declaration: dict[str, Any]) -> list[object]:
+    counts = Counter(f["severity"] for f in declaration["findings"] if not f["waived"])
+    figures = (
+        (declaration["total_voc_kg"], ",.1f"),
+        (declaration["mean_voc_kg_h"], ".3f"),
+        (declaration["weather"]["hot_days"], "d"),
+    )
+    return [
+        *(declaration[key] for key in ("site", "year", "status")),
+        *("unknown" if value is None else format(value, form) for value, form in figures),
+        *(counts[severity] for severity in ("blocking", "warning", "note")),
+    ]
+
+
+def _show_findings(declaration: dict[str, Any]) -> None:
+    """Notes and waived findings ask for nothing, and are left to the report."""
+    pressing = [f for f in declaration["findings"] if f["severity"] != "note" and not f["waived"]]
+    if not pressing:
+        return
+    say(f"{declaration['site']} {declaration['year']}", style="bold")
+    seen: Counter[str] = Counter()
+    for finding in pressing:
+        seen[finding["code"]] += 1
+        if seen[finding["code"]] <= _SHOWN_PER_CODE:
+            show_finding(
+                finding["severity"], finding["code"], _place(finding), finding["message_en"]
+            )
+    for code, count in seen.items():
+        if count > _SHOWN_PER_CODE:
+            say(f"  ... and {count - _SHOWN_PER_CODE} more of {code}, in the report")
+    say()
+
+
+def show_finding(severity: str, code: str, place: str, message: str) -> None:
+    say(" ", plain(severity, COLOURS.get(severity, "")), f"{code}{place and ', '}{place}:", message)
+
+
+def _place(finding: dict[str, Any]) -> str:
+    sheet = finding["sheet"] and f"sheet {finding['sheet']}"
+    line = finding["line"] and f"line {finding['line']}"
+    return ", ".join(filter(None, (finding["file"], sheet, line)))

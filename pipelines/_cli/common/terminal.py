@@ -1,0 +1,97 @@
+"""Writing to the terminal. Nothing that a user typed is taken for markup or a control code."""
+
+import logging
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+
+from rich.console import Console
+from rich.text import Text
+
+from pipelines._core.progress import LOGGER
+
+_CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_PIPED_WIDTH = 200
+_QUIET_FOR_S = 2
+COLOURS = {
+    "blocking": "red",
+    "incomplete": "red",
+    "failed": "red",
+    "warning": "yellow",
+    "provisional": "yellow",
+    "complete": "green",
+}
+
+
+def console(*, stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    if reconfigure := getattr(stream, "reconfigure", None):
+        # A scheduler may run us in an ASCII locale.
+        reconfigure(errors="replace")
+    width = None if stream.isatty() else _PIPED_WIDTH
+    return Console(file=stream, markup=False, emoji=False, highlight=False, width=width)
+
+
+def plain(text: object, style: str = "") -> Text:
+    return Text(_CONTROL_CODES.sub("�", str(text)), style)
+
+
+def say(*parts: object, style: str = "") -> None:
+    """One line that is never folded, so that a path or a cure can be copied."""
+    texts = (part if isinstance(part, Text) else plain(part, style) for part in parts)
+    console().print(*texts, soft_wrap=True)
+
+
+def show_table(
+    headings: Iterable[str], rows: Iterable[Iterable[object]], right: Iterable[str] = ()
+) -> None:
+    from rich.box import SIMPLE_HEAD
+    from rich.table import Table
+
+    table = Table(box=SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in headings:
+        table.add_column(
+            plain(heading), justify="right" if heading in right else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(plain(cell, COLOURS.get(str(cell), "")) for cell in row))
+    console().print(table)
+
+
+def complain(message: str) -> None:
+    console(stderr=True).print(plain(message, "red"), soft_wrap=True)
+
+
+def explain_os_error(error: OSError) -> str:
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror or error}. Mend that, and run the command again."
+
+
+@contextmanager
+def progress(title: str = "") -> Iterator[None]:
+    """Shows what the stages report: as a spinner, or in a log as a line every few seconds."""
+    errors = console(stderr=True)
+    with ExitStack() as stack:
+        status = stack.enter_context(errors.status(plain(title))) if errors.is_terminal else None
+
+        class Listener(logging.Handler):
+            last_shown = time.monotonic()
+
+            def emit(self, record: logging.LogRecord) -> None:
+                message = plain(f"{title}{title and ': '}{record.getMessage()}")
+                if status:
+                    status.update(message)
+                elif time.monotonic() - self.last_shown > _QUIET_FOR_S or getattr(
+                    record, "slow", False
+                ):
+                    errors.print(message, soft_wrap=True)
+                    self.last_shown = time.monotonic()
+
+        listener = Listener()
+        LOGGER.setLevel(logging.INFO)
+        LOGGER.propagate = False
+        LOGGER.addHandler(listener)
+        stack.callback(LOGGER.removeHandler, listener)
+        yield

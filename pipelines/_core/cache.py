@@ -1,0 +1,79 @@
+"""Derived files, kept under a hash of all that went into them and checked before each use."""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pipelines._core.atomic_files import sha256_of
+from pipelines._core.version import code_fingerprint
+
+_RECEIPT = "receipt.json"
+Facts = dict[str, Any]
+Maker = Callable[[Path], Facts]
+
+
+class _Receipt(NamedTuple):
+    facts: Facts
+    files: dict[str, str]
+    """The hash of each Parquet file."""
+
+
+class Cache:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._used: dict[str, _Receipt] = {}
+        self._checked: set[str] = set()
+
+    def get(self, inputs: object, make: Maker) -> tuple[Path, Facts]:
+        """The folder that ``make`` filled for these inputs, and the facts that it returned."""
+        key = self._look_up(inputs, make)
+        if key not in self._checked and _hashes(self.folder / key) != self._used[key].files:
+            self._make(key, make)
+        self._checked.add(key)
+        return self.folder / key, self._used[key].facts
+
+    def facts(self, inputs: object, make: Maker) -> Facts:
+        """The facts alone, without the cost of checking files that may not be needed."""
+        return self._used[self._look_up(inputs, make)].facts
+
+    def drop_unused(self) -> None:
+        for entry in self.folder.glob("*/"):
+            if entry.name not in self._used:
+                shutil.rmtree(entry, ignore_errors=True)
+
+    def _look_up(self, inputs: object, make: Maker) -> str:
+        key = digest((code_fingerprint(), inputs))
+        if key not in self._used:
+            if receipt := _sound_receipt(self.folder / key):
+                self._used[key] = receipt
+            else:
+                self._make(key, make)
+        return key
+
+    def _make(self, key: str, make: Maker) -> None:
+        entry = self.folder / key
+        shutil.rmtree(entry, ignore_errors=True)
+        entry.mkdir(parents=True)
+        content = json.dumps([make(entry), _hashes(entry)])
+        (entry / _RECEIPT).write_text(json.dumps([digest((key, content)), content]))
+        self._used[key] = _Receipt(*json.loads(content))
+        self._checked.add(key)
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()
+
+
+def _sound_receipt(entry: Path) -> _Receipt | None:
+    try:
+        seal, content = json.loads((entry / _RECEIPT).read_bytes())
+        return _Receipt(*json.loads(content)) if seal == digest((entry.name, content)) else None
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def _hashes(entry: Path) -> dict[str, str]:
+    return {path.name: sha256_of(path) for path in entry.glob("*.parquet")}

@@ -1,0 +1,154 @@
+"""DuckDB as the stages use it: named queries from ``sql/``, with bound parameters only."""
+
+import glob
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from datetime import date
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any, Self
+from zoneinfo import ZoneInfo
+
+import duckdb
+from duckdb.sqltypes import TIMESTAMP_TZ
+
+from pipelines._core.package_data import resource_dir
+from pipelines._core.schema import Table
+
+Row = dict[str, Any]
+_MEMORY_LIMIT = "512MB"
+
+
+@cache
+def query_text(name: str) -> str:
+    return (resource_dir("sql") / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str | Path) -> str:
+    """For the statements that take no parameter: ATTACH, COMMENT ON and CREATE VIEW."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def parquet_list(paths: Iterable[str | Path]) -> str:
+    """A list of files for ``read_parquet``, which would take ``[`` or ``*`` for a pattern."""
+    return "[" + ", ".join(literal(glob.escape(str(path))) for path in paths) + "]"
+
+
+def _iso_text(value: date) -> str:
+    return value.isoformat()
+
+
+class Database:
+    """One connection in the site's time zone, so that ``year(time)`` is the site's year."""
+
+    def __init__(self, timezone: str = "UTC", spill_dir: Path | None = None) -> None:
+        self.zone = ZoneInfo(timezone)
+        self._tables: dict[str, Table] = {}
+        self.connection = duckdb.connect(
+            config={
+                "autoinstall_known_extensions": False,
+                "memory_limit": _MEMORY_LIMIT,
+                "temp_directory": str(spill_dir or ""),
+            }
+        )
+        self._set_up()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.connection.close()
+
+    def session(self) -> Self:
+        """Another connection, with working tables of its own. It closes with this one."""
+        other = copy(self)
+        other.connection = self.connection.cursor()
+        other._set_up()
+        return other
+
+    def rows(self, query: str, /, **parameters: object) -> list[Row]:
+        """The result of ``sql/<query>.sql``."""
+        return self._fetch(query_text(query), parameters)
+
+    def count(self, table: Table) -> int:
+        rows = self._fetch(f"SELECT count(*) AS n FROM {identifier(table.name)}", {})
+        return int(rows[0]["n"])
+
+    def create(self, table: Table, *, temporary: bool = False) -> None:
+        """An empty table. A temporary one stays out of the warehouse."""
+        columns = ", ".join(f"{identifier(c.name)} {c.type}" for c in table.columns)
+        kind = "TEMP TABLE" if temporary else "TABLE"
+        self.connection.execute(f"CREATE OR REPLACE {kind} {identifier(table.name)} ({columns})")
+        if not temporary:
+            self._tables[table.name] = table
+
+    def add_comments(self) -> None:
+        """Left until the warehouse is written, as each costs as much as a small table."""
+        statements = []
+        for table in self._tables.values():
+            name = identifier(table.name)
+            statements.append(f"COMMENT ON TABLE {name} IS {literal(table.description)}")
+            statements += [
+                f"COMMENT ON COLUMN {name}.{identifier(c.name)} IS {literal(c.description)}"
+                for c in table.columns
+            ]
+        self.connection.execute(";".join(statements))
+
+    def append(self, table: Table, query: str, /, **parameters: object) -> None:
+        """Adds the result of ``sql/<query>.sql`` to the table, by column name."""
+        self.connection.execute(
+            f"INSERT INTO {identifier(table.name)} BY NAME {query_text(query)}", parameters
+        )
+
+    def fill(self, table: Table, query: str, /, **parameters: object) -> None:
+        self.create(table)
+        self.append(table, query, **parameters)
+
+    def define(self, name: str, query: str, /, **parameters: object) -> None:
+        """A working table that holds the result of ``sql/<query>.sql``."""
+        self.connection.execute(
+            f"CREATE OR REPLACE TEMP TABLE {identifier(name)} AS {query_text(query)}", parameters
+        )
+
+    def export(self, path: Path, query: str, /, **parameters: object) -> int:
+        """Writes the result of ``sql/<query>.sql`` as Parquet, and returns its number of rows."""
+        statement = f"COPY ({query_text(query)}) TO {literal(path)} (FORMAT parquet)"
+        return int(self.connection.execute(statement, parameters).fetchall()[0][0])
+
+    def view(self, name: str, select: str) -> None:
+        self.connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(name)} AS {select}")
+
+    def load(
+        self, table: Table, rows: Iterable[Mapping[str, object]], *, temporary: bool = False
+    ) -> None:
+        """Creates the table from Python rows; a key that a row lacks is NULL."""
+        self.create(table, temporary=temporary)
+        if rows := list(rows):
+            self.insert(table, ([row.get(name) for row in rows] for name in table.column_names))
+
+    def insert(self, table: Table, columns: Iterable[Sequence[object]]) -> None:
+        # As JSON: bound lists are slow, and Arrow would import pandas to convert them.
+        values = ", ".join(f"unnest(?::JSON::{column.type}[])" for column in table.columns)
+        self.connection.execute(
+            f"INSERT INTO {identifier(table.name)} SELECT {values}",
+            [json.dumps(column, default=_iso_text) for column in columns],
+        )
+
+    def _set_up(self) -> None:
+        self.connection.execute("SET enable_progress_bar = false")
+        self.connection.execute("SET TimeZone = ?", [self.zone.key])
+
+    def _fetch(self, sql: str, parameters: Mapping[str, object]) -> list[Row]:
+        result = self.connection.execute(sql, parameters)
+        names = [column[0] for column in result.description]
+        instants = [name for name, kind, *_ in result.description if kind == TIMESTAMP_TZ]
+        rows = [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+        for name, row in product(instants, rows):
+            row[name] = row[name] and row[name].astimezone(self.zone)
+        return rows

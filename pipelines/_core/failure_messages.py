@@ -1,0 +1,58 @@
+"""Why a run failed, in one sentence. The same fault gives the same words night after night."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from pipelines._core.errors import RunError, UserError
+
+Cause = tuple[str, str]
+"""An exception's class name and its text."""
+
+KILLED = (
+    "It was killed before it finished: by a signal, for lack of memory, or with its machine. "
+    "The next run starts afresh."
+)
+_INTERRUPTIONS = ("DagsterExecutionInterruptedError", "KeyboardInterrupt")
+# DuckDB, SQLite, XlsxWriter and Arrow each wrap the system's error in their own.
+_NO_ROOM = re.compile(r"no space left|disk is full|quota exceeded|not enough space", re.IGNORECASE)
+_SYSTEM_ERROR = re.compile(r"\[(?:Errno|WinError) \d+\] (.+?)(?:: '(.+)')?")
+
+
+def explain_failure(error: BaseException) -> str:
+    if isinstance(error, UserError | RunError):
+        return str(error)
+    return explain_causes(list(_causes(error)))
+
+
+def explain_causes(causes: Sequence[Cause]) -> str:
+    """Takes an error and what led to it, outermost first."""
+    for name, text in causes:
+        if name in _own_names(UserError, RunError):
+            return text
+    if any(name in _INTERRUPTIONS or text == "Query interrupted" for name, text in causes):
+        return KILLED
+    if any(_NO_ROOM.search(text) for _, text in causes):
+        return "No space left on the disk. Free some, in the workspace and the temporary folder."
+    # SQLite says no more than this when it has no room for its shared memory.
+    if any("disk I/O error" in text for _, text in causes):
+        return "No space left on the disk, or the disk is failing: Dagster's history cannot grow."
+    for _, text in causes:
+        if found := _SYSTEM_ERROR.fullmatch(text):
+            place = f"{found[2]}: " if found[2] else ""
+            return f"{place}{found[1]}. Mend that, and run again."
+    name, text = next((c for c in causes if not c[0].startswith("Dagster")), causes[-1])
+    first_line = text.strip().partition("\n")[0]
+    return f"{name}: {first_line}\n'vocledger serve' shows the run's whole log."
+
+
+def _causes(error: BaseException | None) -> Iterator[Cause]:
+    # Dagster raises our error from within its wrapper of that error, which closes a circle.
+    seen = set()
+    while error and id(error) not in seen:
+        seen.add(id(error))
+        yield type(error).__name__, str(error)
+        error = error.__cause__ or error.__context__
+
+
+def _own_names(*classes: type) -> set[str]:
+    return {name for c in classes for name in (c.__name__, *_own_names(*c.__subclasses__()))}

@@ -1,0 +1,42 @@
+"""Whatever was rejected, assumed or absent: a code, a place and the way to mend it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pipelines._core.i18n.text import Text
+
+Severity = Literal["blocking", "warning", "note"]
+SEVERITIES: tuple[Severity, ...] = ("blocking", "warning", "note")
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    severity: Severity
+    text: Text
+    year: int | None = None
+    """None where the year cannot be told: the finding then goes into every declaration."""
+    file: str | None = None
+    """Relative to ``logs/``."""
+    sheet: str | None = None
+    line: int | None = None
+    row: str | None = None
+    """The row's text, by which a waiver finds it again after a re-export."""
+    subject: str | None = None
+    """The equipment concerned, as in ``tank/5``."""
+    needed_by: str | None = None
+    """A line id or a quantity's name. The finding blocks only while a declared figure uses it."""
+    voc_kg: float | None = None
+    """The mass in question, where there is one."""
+    waiver_reason: str | None = None
+
+    @property
+    def blocks(self) -> bool:
+        return self.severity == "blocking" and self.waiver_reason is None
+
+    @property
+    def place(self) -> str:
+        """File, sheet and line in a form that needs no translation: ``a.xlsx[May]:17``."""
+        sheet = f"[{self.sheet}]" if self.sheet else ""
+        line = f":{self.line}" if self.line else ""
+        return f"{self.file}{sheet}{line}" if self.file else self.subject or ""

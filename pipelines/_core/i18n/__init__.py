@@ -1,0 +1,1 @@
+"""Translated messages, and local number and date formats."""

@@ -1,0 +1,34 @@
+"""One writer per site."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from filelock import FileLock, Timeout
+
+from pipelines._core.errors import RunError
+from pipelines._core.progress import working_on
+from pipelines._core.workspace import SitePaths
+
+_PATIENCE_S = 900
+
+
+@contextmanager
+def site_lock(paths: SitePaths, patience_s: float = _PATIENCE_S) -> Iterator[None]:
+    """Waits for a run that is under way. The system frees the lock of a killed process."""
+    paths.store_dir.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(paths.store_dir / "lock", thread_local=False)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        working_on(f"waiting for another run of {paths.id}", slow=True)
+        try:
+            lock.acquire(timeout=patience_s)
+        except Timeout:
+            raise RunError(
+                f"Another run of {paths.id} still holds its lock after {patience_s:g} s. "
+                "Let it finish, or stop it, and run again."
+            ) from None
+    try:
+        yield
+    finally:
+        lock.release()

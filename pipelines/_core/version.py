@@ -1,0 +1,31 @@
+"""Which program this is."""
+
+import hashlib
+import sys
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from pipelines._core.package_data import resource_dir
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+_SHAPE_RESULTS = (
+    *("vocledger", "duckdb", "pyarrow", "numpy", "charset-normalizer", "python-calamine"),
+    *("babel", "jinja2", "typst", "xlsxwriter"),
+)
+
+
+@cache
+def program_version() -> str:
+    return version("vocledger")
+
+
+@cache
+def code_fingerprint() -> str:
+    """Changes whenever the program does, so that nothing derived outlives the code that made it."""
+    digest = hashlib.sha256(repr([sys.version, *map(version, _SHAPE_RESULTS)]).encode())
+    for folder in (_PACKAGE, _PACKAGE.with_name("voc_formulas"), resource_dir("sql")):
+        for path in sorted(folder.rglob("*.*"), key=str):
+            if "__pycache__" not in path.parts and path.is_file():
+                digest.update(path.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,103 @@
+"""Where things lie in a workspace."""
+
+import re
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+
+from pipelines._core.errors import UserError
+
+_SITE_ID = re.compile(r"\w[\w .-]*(?<![ .])")
+
+
+@dataclass(frozen=True)
+class SitePaths:
+    workspace_dir: Path
+    id: str
+
+    @property
+    def settings_file(self) -> Path:
+        return self.workspace_dir / "sites" / self.id / "site.toml"
+
+    @property
+    def logs_dir(self) -> Path:
+        return self.workspace_dir / "sites" / self.id / "logs"
+
+    @property
+    def store_dir(self) -> Path:
+        return self.workspace_dir / "store" / self.id
+
+    @property
+    def archive_dir(self) -> Path:
+        """Durable: raw bytes and their journal."""
+        return self.store_dir / "archive"
+
+    @property
+    def derived_dir(self) -> Path:
+        """Rebuilt from the archive whenever it is missing."""
+        return self.store_dir / "derived"
+
+    @property
+    def reports_dir(self) -> Path:
+        return self.workspace_dir / "reports" / self.id
+
+    @property
+    def warehouse_file(self) -> Path:
+        return self.reports_dir / "warehouse.duckdb"
+
+    @property
+    def sealed_dir(self) -> Path:
+        return self.workspace_dir / "sealed" / self.id
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @property
+    def reports_dir(self) -> Path:
+        return self.root / "reports"
+
+    @property
+    def dagster_home(self) -> Path:
+        # The dot keeps it apart from every site's store.
+        return self.root / "store" / ".dagster"
+
+    def site_ids(self) -> list[str]:
+        found = (path.parent.name for path in self.root.glob("sites/*/site.toml"))
+        return sorted(name for name in found if not name.startswith("."))
+
+    def new_site(self, site_id: str) -> SitePaths:
+        if not _SITE_ID.fullmatch(site_id):
+            raise UserError(
+                f"{site_id!r} cannot name a site's folder. Use letters, digits and hyphens, "
+                "as in 'rhone' or 'depot-2'."
+            )
+        return SitePaths(self.root, site_id)
+
+    def site(self, site_id: str) -> SitePaths:
+        return self.sites([site_id])[0]
+
+    def sites(self, wanted: list[str] | None = None) -> list[SitePaths]:
+        """The named sites, or all of them."""
+        known = self.site_ids()
+        if not known:
+            raise UserError(
+                f"No site in {self.root}: there is no sites/<site>/site.toml. Name the workspace "
+                "with --workspace, or start one with 'vocledger init SITE' or 'vocledger demo'."
+            )
+        for site_id in wanted or []:
+            if site_id not in known:
+                raise UserError(
+                    f"No site {site_id!r} in {self.root}.{did_you_mean(site_id, known)} "
+                    f"Its sites are: {', '.join(known)}."
+                )
+        return [SitePaths(self.root, site_id) for site_id in dict.fromkeys(wanted or known)]
+
+
+def did_you_mean(typed: str, known: list[str]) -> str:
+    """A sentence, with its leading space, that suggests the nearest name; or nothing."""
+    longer = [name for name in known if len(typed) > 2 and name.startswith(typed.lower())]
+    nearest = get_close_matches(typed.lower(), known, n=1, cutoff=0.75) or longer
+    nearest = nearest or get_close_matches(typed.lower(), known, n=1, cutoff=0.55)
+    return f" Did you mean {nearest[0]!r}?" if nearest else ""

@@ -1,0 +1,1 @@
+"""Assets, checks, resource, schedule and sensor."""

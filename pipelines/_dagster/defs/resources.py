@@ -1,0 +1,49 @@
+"""The resource through which all the assets of one run share one site's lock and database."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Self
+
+import dagster as dg
+from pydantic import Field, PrivateAttr
+
+from pipelines._core.run_markers import attending
+from pipelines._core.workspace import Workspace
+from pipelines._runs.site_run import RunOptions, SiteRun, site_run
+
+SITES = dg.DynamicPartitionsDefinition(name="sites")
+
+
+class Depot(dg.ConfigurableResource["Depot"]):
+    """The workspace, and what to count."""
+
+    workspace: str = Field(description="The workspace's folder")
+    year: int | None = Field(default=None, description="Publish this year only")
+    as_of: str | None = Field(default=None, description="Last day counted, as YYYY-MM-DD")
+    offline: bool = Field(default=False, description="Download no weather")
+
+    _open: ExitStack = PrivateAttr()
+    _runs: dict[str, SiteRun] = PrivateAttr()
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
+        self._runs = {}
+        with ExitStack() as self._open:
+            if (run := context.run) and (instance := context.instance):
+                home, site_id = Path(instance.root_directory), run.tags.get("dagster/partition", "")
+                self._open.enter_context(attending(home, run.run_id, site_id))
+            yield self
+
+    def run_of(self, site_id: str) -> SiteRun:
+        if site_id not in self._runs:
+            as_of = date.fromisoformat(self.as_of) if self.as_of else None
+            paths = Workspace(Path(self.workspace)).site(site_id)
+            opened = site_run(paths, RunOptions(self.year, as_of, self.offline))
+            self._runs[site_id] = self._open.enter_context(opened)
+        return self._runs[site_id]
+
+
+def register_sites(instance: dg.DagsterInstance, sites: list[str]) -> None:
+    instance.add_dynamic_partitions(str(SITES.name), sites)

@@ -1,0 +1,110 @@
+"""Mends Dagster's run history. No figure depends on it, so it must never stop a night."""
+
+import shutil
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+import dagster as dg
+
+from pipelines._core.failure_messages import KILLED
+from pipelines._core.run_markers import DOUBT, forget, has_note, killed_runs
+
+_DATABASES = ("history/runs.db", "history/runs/index.db", "schedules/schedules.db")
+# A whole check reads the file. A larger one gets it only after a run has failed.
+_ALWAYS_CHECKED_BYTES = 16 << 20
+_SET_ASIDE = "damaged"
+_UNFINISHED = [
+    dg.DagsterRunStatus.NOT_STARTED,
+    dg.DagsterRunStatus.STARTING,
+    dg.DagsterRunStatus.STARTED,
+    dg.DagsterRunStatus.CANCELING,
+]
+_SILENT_FOR_S = 600
+_NEVER_BEGAN = "No process took it up, or its process died at once. The next run starts afresh."
+
+
+def damaged_databases(home: Path) -> list[Path]:
+    in_doubt = (home / DOUBT).exists()
+    paths = (home / name for name in _DATABASES)
+    damaged = [path for path in paths if path.is_file() and not _is_sound(path, in_doubt)]
+    if not damaged:
+        (home / DOUBT).unlink(missing_ok=True)
+    return damaged
+
+
+def set_aside(home: Path, database: Path) -> Path:
+    """With all its folder: runs and events only make sense together."""
+    folder = database.relative_to(home).parts[0]
+    kept = home / _SET_ASIDE / folder
+    if (home / folder).exists():
+        shutil.rmtree(kept, ignore_errors=True)
+        kept.parent.mkdir(exist_ok=True)
+        (home / folder).rename(kept)
+    return kept
+
+
+def last_set_aside(home: Path) -> int:
+    """Changes whenever a process begins the history afresh."""
+    return (home / _SET_ASIDE).stat().st_mtime_ns if (home / _SET_ASIDE).exists() else 0
+
+
+def _is_sound(path: Path, in_doubt: bool) -> bool:
+    whole = in_doubt or path.stat().st_size < _ALWAYS_CHECKED_BYTES
+    check = "PRAGMA quick_check(1)" if whole else "SELECT 'ok' FROM sqlite_master LIMIT 1"
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            return bool(database.execute(check).fetchone() == ("ok",))
+    except sqlite3.Error as error:
+        # A file that is busy, or on a full disk, is not damaged.
+        code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+        return code not in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+    except UnicodeDecodeError:
+        return False
+
+
+def close_dead_runs(instance: dg.DagsterInstance, *, launched_too: bool = False) -> list[str]:
+    """Marks them failed, or each would hold its site's place in the queue. Returns their ids.
+
+    ``launched_too`` says that no process that the daemon or the UI launched is alive.
+    """
+    home = Path(instance.root_directory)
+    killed = killed_runs(home)
+    closed = []
+    for run, cause in _dead_runs(instance, killed, launched_too):
+        try:
+            instance.report_run_failed(run, cause)
+            closed.append(run.run_id)
+        except Exception:
+            # Its own event file is damaged too.
+            instance.run_storage.delete_run(run.run_id)
+    for run_id in {*killed, *closed}:
+        forget(home, run_id)
+    return closed
+
+
+def _dead_runs(
+    instance: dg.DagsterInstance, killed: dict[str, str], launched_too: bool
+) -> Iterator[tuple[dg.DagsterRun, str]]:
+    home = Path(instance.root_directory)
+    for record in instance.get_run_records(dg.RunsFilter(statuses=_UNFINISHED)):
+        run = record.dagster_run
+        was_launched = run.remote_job_origin and run.status != dg.DagsterRunStatus.NOT_STARTED
+        if run.run_id in killed or (launched_too and was_launched):
+            yield run, KILLED
+        elif not has_note(home, run.run_id) and _is_silent(instance, record):
+            yield run, _NEVER_BEGAN
+
+
+def _is_silent(instance: dg.DagsterInstance, record: dg.RunRecord) -> bool:
+    """A run has no note while it starts, and while it ends."""
+    since = time.time() - _SILENT_FOR_S
+    if record.update_timestamp.timestamp() > since:
+        return False
+    try:
+        last = instance.get_records_for_run(record.dagster_run.run_id, limit=1, ascending=False)
+    except Exception:
+        return True
+    return all(event.timestamp < since for event in last.records)

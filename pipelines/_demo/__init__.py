@@ -1,1 +1,0 @@
-"""The example workspace. Its depot, logs and weather are invented, from a fixed seed."""

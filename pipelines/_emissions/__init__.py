@@ -1,0 +1,1 @@
+"""From activity and weather to a declaration."""

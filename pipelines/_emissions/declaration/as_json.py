@@ -1,0 +1,107 @@
+"""``declaration.json``: the declaration for programs. Unrounded; null is "not known"."""
+
+import json
+from typing import Any
+
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Locale
+from pipelines._core.version import program_version
+from pipelines._emissions.declaration.model import Declaration, Limit, Line
+from voc_formulas import Traced
+
+FORMAT = 1
+
+
+def declaration_json(declaration: Declaration) -> bytes:
+    fields = declaration_fields(declaration)
+    return json.dumps(fields, indent=2, ensure_ascii=False, allow_nan=False).encode() + b"\n"
+
+
+def declaration_fields(declaration: Declaration) -> dict[str, Any]:
+    facts, totals = declaration.facts, declaration.totals
+    weather, holder, locale = facts.weather, facts.activity.holder, facts.site.locale
+    hot_days = weather.hot_days.value
+    return {
+        "format": FORMAT,
+        "site": facts.site_id,
+        "name": facts.site.name,
+        "year": declaration.year,
+        "scheme": facts.site.scheme,
+        "edition": declaration.edition,
+        "status": declaration.status,
+        "as_of": facts.period.last_day.isoformat(),
+        "language": facts.site.language,
+        "program_version": program_version(),
+        "operator": facts.site.operator.model_dump(exclude_none=True),
+        "remarks": facts.site.year(declaration.year).remarks,
+        "weather": {
+            "hot_days": None if hot_days is None else int(hot_days),
+            "hot_days_at_most": weather.hot_days_at_most,
+            "summer_days": weather.summer_days,
+            "mean_wind_m_s": weather.mean_wind_m_s.value,
+            "missing_days": weather.missing_days,
+            "filled_days": sum(day.is_filled for day in weather.days),
+            "station": weather.station and weather.station.seen_from(facts.site.weather),
+            "origins": [origin.render(locale) for origin in weather.origins],
+        },
+        "gas_holder": {
+            "records": holder.records,
+            "min_pressure_mbar": holder.min_pressure_mbar,
+            "max_pressure_mbar": holder.max_pressure_mbar,
+        },
+        "lines": [_line(line) for line in declaration.lines],
+        "sections": [{"id": s.id, "voc_kg": s.voc_kg.value} for s in declaration.sections],
+        "total_voc_kg": totals.voc_kg.value,
+        "known_voc_kg": totals.known_voc_kg,
+        "total_voc_kg_at_most": declaration.voc_kg_at_most,
+        "total_benzene_kg": totals.benzene_kg.value,
+        "mean_voc_kg_h": totals.mean_voc_kg_h.value,
+        "limits": [_limit(limit) for limit in declaration.limits],
+        **declaration.fields,
+        **declaration.advice,
+        "findings": [_finding(finding, locale) for finding in declaration.findings],
+    }
+
+
+def _plain(number: float | None) -> float | None:
+    return number.value if isinstance(number, Traced) else number
+
+
+def _line(line: Line) -> dict[str, Any]:
+    return {
+        "id": line.id,
+        "voc_kg": line.voc_kg.value,
+        "benzene_kg": _plain(line.benzene_kg),
+        "basis": line.basis,
+        "calculated_voc_kg": _plain(line.replaced_voc_kg),
+        "reference": line.reference,
+    }
+
+
+def _limit(limit: Limit) -> dict[str, Any]:
+    appraisal = limit.appraisal
+    return {
+        "id": limit.id,
+        "value": _plain(appraisal.value),
+        "limit": _plain(appraisal.limit),
+        "unit": appraisal.limit.unit if isinstance(appraisal.limit, Traced) else None,
+        "applies": appraisal.applies,
+        "met": appraisal.met,
+    }
+
+
+def _finding(finding: Finding, locale: Locale) -> dict[str, Any]:
+    return {
+        "code": finding.code,
+        "severity": finding.severity,
+        "message": finding.text.render(locale),
+        "message_en": finding.text.render(),
+        "file": finding.file,
+        "sheet": finding.sheet,
+        "line": finding.line,
+        "row": finding.row,
+        "subject": finding.subject,
+        "voc_kg": finding.voc_kg,
+        "waived": finding.waiver_reason is not None,
+        "waiver_reason": finding.waiver_reason,
+    }

@@ -1,0 +1,136 @@
+"""From a scheme's lines to a declaration."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.measured import with_measurements
+from pipelines._emissions.declaration.model import (
+    Declaration,
+    Line,
+    Review,
+    Section,
+    Totals,
+    YearFacts,
+)
+from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._emissions.declaration.status import limit_findings, settle_findings, status_of
+from voc_formulas import Traced, total
+from voc_formulas.carbura import MOST_HOT_DAYS
+
+
+def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
+    inventory = scheme.inventory(facts)
+    lines, unmatched = with_measurements(inventory.lines, facts)
+    declared = (line.voc_kg for line in lines if line.basis != "measured")
+    raised = [
+        *facts.findings,
+        *facts.activity.findings,
+        *facts.weather.findings,
+        *facts.weather.findings_about(node for mass in declared for node in mass.walk()),
+        *inventory.findings,
+        *unmatched,
+    ]
+    # Once every hole is waived, the total is of the lines that are known, and says so.
+    holes_are_waived = not any(finding.blocks for finding in settle_findings(raised, lines, facts))
+    counted = [
+        line
+        for line in lines
+        if line.voc_kg.value is not None or not (line.may_be_unknown or holes_are_waived)
+    ]
+    sections = tuple(_sections(scheme, lines, counted))
+    # No line at all is a true zero for a diesel depot, but not while something blocks.
+    is_unknown = not counted and bool(lines or not holes_are_waived)
+    totals = _totals(scheme, facts, sections, counted, is_unknown=is_unknown)
+    review = inventory.review(lines, totals) if inventory.review else Review(inventory.chapters)
+    limits = (*scheme.limits(facts, totals), *review.limits)
+    raised += review.findings
+    at_most_kg = _total_if_gaps_were_hot(facts, totals.voc_kg)
+    raised += limit_findings(limits, facts.year)
+    raised += _left_out(lines, counted, facts.year)
+    if at_most_kg is not None:
+        raised.append(_open_range(facts, totals.voc_kg, at_most_kg))
+    findings = settle_findings(raised, lines, facts)
+    return Declaration(
+        facts=facts,
+        title=scheme.title,
+        edition=scheme.edition(facts),
+        method=scheme.method(facts),
+        status=status_of(findings, facts),
+        chapters=tuple(review.chapters),
+        lines=tuple(lines),
+        sections=sections,
+        totals=totals,
+        voc_kg_at_most=at_most_kg,
+        limits=limits,
+        limits_note=scheme.limits_note,
+        findings=tuple(replace(finding, year=facts.year) for finding in findings),
+        fields=review.fields,
+    )
+
+
+def declare_lines(scheme: Scheme, facts: YearFacts) -> Declaration:
+    """The same lines and totals, without the cost of the scheme's review."""
+    inventory = replace(scheme.inventory(facts), review=None)
+    return declare(replace(scheme, inventory=lambda _: inventory), facts)
+
+
+def _sections(scheme: Scheme, lines: list[Line], counted: list[Line]) -> Iterator[Section]:
+    for section, title in scheme.sections.items():
+        if any(line.section == section for line in lines):
+            terms = [line.voc_kg for line in counted if line.section == section]
+            # With no known line, a sum of zero would claim more than is known.
+            subtotal = total(terms) if terms else Traced.given(None, "")
+            yield Section(section, title, subtotal.named("subtotal_kg", symbol="L", detail=section))
+
+
+def _totals(
+    scheme: Scheme,
+    facts: YearFacts,
+    sections: tuple[Section, ...],
+    counted: list[Line],
+    *,
+    is_unknown: bool,
+) -> Totals:
+    in_total = {line.section for line in counted}
+    voc_kg = total(section.voc_kg for section in sections if section.id in in_total)
+    if is_unknown:
+        voc_kg = Traced.given(None, "")
+    voc_kg = voc_kg.named("total_voc_kg", symbol="L")
+    benzene = [line.benzene_kg for line in counted if line.benzene_kg is not None]
+    benzene_kg = total(benzene) if benzene else Traced.given(None, "")
+    return Totals(
+        voc_kg=voc_kg,
+        known_voc_kg=math.fsum(line.voc_kg.value or 0 for line in counted),
+        benzene_kg=benzene_kg.named("total_benzene_kg", symbol="B"),
+        mean_voc_kg_h=scheme.hourly_mean(facts, voc_kg),
+    )
+
+
+def _left_out(lines: list[Line], counted: list[Line], year: int) -> Iterator[Finding]:
+    counted_ids = {line.id for line in counted}
+    for line in lines:
+        if line.id not in counted_ids and not line.may_be_unknown:
+            text = Text("declaration.left_out", line=line.id)
+            yield Finding("line-left-out", "warning", text, year, subject=line.subject)
+
+
+def _total_if_gaps_were_hot(facts: YearFacts, total_kg: Traced) -> float | None:
+    at_most = facts.weather.hot_days_at_most
+    if at_most is None or total_kg.value is None:
+        return None
+    highest_kg = total_kg.recomputed({"hot_days": min(at_most, MOST_HOT_DAYS)})
+    return highest_kg if highest_kg > total_kg else None
+
+
+def _open_range(facts: YearFacts, total_kg: Traced, at_most_kg: float) -> Finding:
+    text = Text(
+        "declaration.open_range",
+        fewest=facts.weather.hot_days.value,
+        most=facts.weather.hot_days_at_most,
+        lowest_kg=total_kg.value,
+        highest_kg=at_most_kg,
+    )
+    return Finding("weather-range", "note", text, facts.year, voc_kg=at_most_kg - float(total_kg))

@@ -1,0 +1,186 @@
+"""What is declared. Every report renders this, and none of it knows a scheme."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+from pipelines._activity.model.depot import YearActivity
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text, Value
+from pipelines._core.periods import Period
+from pipelines._emissions.declaration.chart import Chart
+from pipelines._settings.model.site import Site
+from pipelines._weather.model import WeatherYear
+from voc_formulas import Appraisal, Traced
+
+Status = Literal["complete", "provisional", "incomplete"]
+Basis = Literal["measured", "calculated", "estimated"]
+
+
+@dataclass(frozen=True)
+class Line:
+    id: str
+    """``section/source[/unit]``."""
+    title: Text
+    chapter: str
+    voc_kg: Traced
+    benzene_kg: Traced | None = None
+    basis: Basis = "calculated"
+    subject: str | None = None
+    """The equipment, as findings name it: ``tank/5``."""
+    may_be_unknown: bool = False
+    """The method itself allows an entry without a mass, such as planned works."""
+    replaced_voc_kg: Traced | None = None
+    """The calculation that a measured figure replaces."""
+    reference: str | None = None
+    """The measurement's report."""
+
+    @property
+    def section(self) -> str:
+        return self.id.partition("/")[0]
+
+    @property
+    def source(self) -> str:
+        return self.id.split("/")[1]
+
+
+@dataclass(frozen=True)
+class ListingColumn:
+    heading: Text
+    unit: str = ""
+    decimals: int | None = None
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table that the scheme's form asks for. A ``None`` cell is empty; NaN is not known."""
+
+    id: str
+    title: Text
+    columns: tuple[ListingColumn, ...]
+    rows: tuple[tuple[Value, ...], ...]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    number: str
+    title: Text
+    notes: tuple[Text, ...] = ()
+    listings: tuple[Listing, ...] = ()
+    summarises: str | None = None
+    """The id of the section whose lines and subtotal it shows."""
+    charts: tuple[Chart, ...] = ()
+
+
+@dataclass(frozen=True)
+class Section:
+    id: str
+    title: Text
+    voc_kg: Traced
+
+
+@dataclass(frozen=True)
+class Limit:
+    id: str
+    title: Text
+    appraisal: Appraisal
+    """Its value and limit are traced, so they carry their unit and source."""
+    subject: str | None = None
+    is_duty_to_report: bool = False
+    """Passing it is no offence: it only starts a duty to report."""
+
+
+@dataclass(frozen=True)
+class Totals:
+    voc_kg: Traced
+    """Unknown while a line is."""
+    known_voc_kg: float
+    """The sum of the lines that are known."""
+    benzene_kg: Traced
+    """Of the lines that give one; unknown if none does."""
+    mean_voc_kg_h: Traced
+
+
+@dataclass(frozen=True)
+class RawFile:
+    kind: str
+    file: str
+    sha256: str
+    rows_kept: int | None = None
+    first_time: datetime | None = None
+    last_time: datetime | None = None
+
+
+@dataclass(frozen=True)
+class YearFacts:
+    """All that a scheme is given."""
+
+    site_id: str
+    site: Site
+    period: Period
+    has_ended: bool
+    activity: YearActivity
+    weather: WeatherYear
+    raw_files: tuple[RawFile, ...]
+    """The settings, and the logs and downloads that reach into this year."""
+    findings: tuple[Finding, ...]
+    """Of reading and merging the logs."""
+    earlier_kg: tuple[float | None, float | None] = (None, None)
+    """The VOC and the benzene of the year before, where that year was declared too."""
+
+    @property
+    def year(self) -> int:
+        return self.period.year
+
+
+@dataclass
+class Review:
+    """What a scheme can say only once it has the lines as they are declared, and their totals."""
+
+    chapters: list[Chapter]
+    limits: list[Limit] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    fields: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Inventory:
+    """What a scheme makes of a year."""
+
+    lines: list[Line] = field(default_factory=list)
+    chapters: list[Chapter] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    review: Callable[[Sequence[Line], Totals], Review] | None = None
+    """Its chapters take the place of these; its limits and findings are added."""
+
+
+@dataclass(frozen=True)
+class Declaration:
+    facts: YearFacts
+    title: Text
+    edition: str | None
+    method: str
+    """The publication that it follows."""
+    status: Status
+    chapters: tuple[Chapter, ...]
+    """In the form's order. A line stands in the chapter whose number it names."""
+    lines: tuple[Line, ...]
+    sections: tuple[Section, ...]
+    totals: Totals
+    voc_kg_at_most: float | None
+    """The total if the days without weather that could have been hot all were."""
+    limits: tuple[Limit, ...]
+    limits_note: Text
+    findings: tuple[Finding, ...]
+    """The gravest first."""
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    """The scheme's own fields of ``declaration.json``: plain data, with None for not known."""
+    supplements: tuple[Chapter, ...] = ()
+    """Advice, such as an outlook: shown in the HTML report, and never part of what is filed."""
+    advice: Mapping[str, Any] = field(default_factory=dict)
+    """The same as fields of ``declaration.json``. No seal is held against them."""
+
+    @property
+    def year(self) -> int:
+        return self.facts.year

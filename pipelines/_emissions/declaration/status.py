@@ -1,0 +1,69 @@
+"""Which findings stand, which are waived, and the status that follows."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from pipelines._core.findings import SEVERITIES, Finding
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Limit, Line, Status, YearFacts
+from voc_formulas import Traced
+
+
+def settle_findings(raised: list[Finding], lines: list[Line], facts: YearFacts) -> list[Finding]:
+    """This year's findings, each once and with its waiver, the gravest first."""
+    in_use = _in_use(lines)
+    findings = []
+    for finding in dict.fromkeys(f for f in raised if f.year in (None, facts.year)):
+        if finding.blocks and finding.needed_by and finding.needed_by not in in_use:
+            finding = replace(finding, severity="warning")
+        if waiver := facts.site.waiver_for(finding, facts.year):
+            finding = replace(finding, waiver_reason=waiver.reason)
+        findings.append(finding)
+    findings += _unused_waivers(findings, facts)
+    return sorted(
+        findings, key=lambda f: (f.waiver_reason is not None, SEVERITIES.index(f.severity))
+    )
+
+
+def status_of(findings: list[Finding], facts: YearFacts) -> Status:
+    if any(finding.blocks for finding in findings):
+        return "incomplete"
+    return "complete" if facts.has_ended else "provisional"
+
+
+def limit_findings(limits: Iterable[Limit], year: int) -> Iterator[Finding]:
+    for limit in limits:
+        value, bound = limit.appraisal.value, limit.appraisal.limit
+        if limit.appraisal.met is False:
+            unit = bound.unit if isinstance(bound, Traced) else ""
+            values = {"value": float(value), "limit": float(bound)}
+            if limit.is_duty_to_report:
+                text = Text("declaration.must_report", title=limit.title, unit=unit, **values)
+                yield Finding("reporting-threshold", "warning", text, year)
+            else:
+                text = Text("declaration.limit_exceeded", title=limit.title, unit=unit, **values)
+                yield Finding("limit-exceeded", "warning", text, year, subject=limit.subject)
+
+
+def _in_use(lines: list[Line]) -> set[str]:
+    """The ids, subjects and quantities of the lines that are declared as calculated."""
+    names: set[str] = set()
+    for line in lines:
+        if line.basis != "measured":
+            names |= {line.id, line.subject or ""} | {node.name for node in line.voc_kg.walk()}
+    return names
+
+
+def _unused_waivers(findings: list[Finding], facts: YearFacts) -> list[Finding]:
+    return [
+        Finding(
+            "unused-waiver",
+            "warning",
+            Text("declaration.unused_waiver", key=f"waivers[{index}]", code=waiver.code),
+            facts.year,
+            file=waiver.file,
+            subject=waiver.subject,
+        )
+        for index, waiver in enumerate(facts.site.waivers)
+        if waiver.year == facts.year and not any(map(waiver.covers, findings))
+    ]

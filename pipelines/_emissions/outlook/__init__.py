@@ -1,0 +1,1 @@
+"""The year-end forecast, measures and sensitivities."""

@@ -1,0 +1,120 @@
+"""What each tank, VRU and rack can be expected to do on the days that are still to come."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from statistics import fmean
+from typing import Literal, NamedTuple
+
+from pipelines._core.database import Database
+from pipelines._core.periods import Period
+from pipelines._emissions.outlook.scenarios import same_day
+from pipelines._settings.model.dated_changes import Equipment
+from pipelines._settings.model.equipment import Tank
+
+Basis = Literal["earlier-years", "year-so-far", "none"]
+MOST_EARLIER_YEARS = 3
+FEWEST_DAYS = 28
+# A log that begins this soon after a season's first day still covers the season.
+_LATE_START = timedelta(days=31)
+
+
+class What(NamedTuple):
+    name: str
+    """A direction, ``hours``, or a product."""
+    arrival: str = ""
+
+
+class Amount(NamedTuple):
+    amount: float
+    temperature_c: float | None = None
+
+
+_Log = dict[What, dict[date, Amount]]
+
+
+@dataclass
+class Habits:
+    so_far: Period
+    logs: dict[str, _Log] = field(default_factory=lambda: defaultdict(lambda: defaultdict(dict)))
+    """By subject, as are the bases."""
+    first_days: dict[tuple[str, int], date] = field(default_factory=dict)
+    """Of each kind's records in each year."""
+    bases: dict[str, Basis] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, db: Database, so_far: Period, first_year: int) -> "Habits":
+        habits = cls(so_far)
+        since = date(max(first_year, so_far.year - MOST_EARLIER_YEARS), 1, 1)
+        for row in db.rows(
+            "outlook/select_daily_amounts", first_day=since, last_day=so_far.last_day
+        ):
+            day, kind = row["day"], row["kind"]
+            series = habits.logs[f"{kind}/{row['unit']}"][What(row["what"], row["arrival"])]
+            series[day] = Amount(row["amount"], row["temperature_c"])
+            habits.first_days[kind, day.year] = min(
+                day, habits.first_days.get((kind, day.year), day)
+            )
+        return habits
+
+    def open_part(self, subject: str, period: Period) -> Period | None:
+        """The days after the last one counted; all, where this year's log has not arrived yet."""
+        first_day = period.first_day
+        if (_kind(subject), period.year) in self.first_days:
+            first_day = max(first_day, self.so_far.last_day + timedelta(days=1))
+        return Period(first_day, period.last_day) if first_day <= period.last_day else None
+
+    def expected(self, subject: str, unit: Equipment, days: Period) -> dict[What, Amount]:
+        """The mean of the same days of earlier years; failing that, this year's daily mean."""
+        if not _working_days(unit, days):
+            return {}
+        years = range(days.year - MOST_EARLIER_YEARS, days.year)
+        seasons = [
+            Period(*(same_day(d, y) for d in (days.first_day, days.last_day))) for y in years
+        ]
+        seasons = [season for season in seasons if self._covers(subject, unit, season)]
+        if seasons:
+            self.bases.setdefault(subject, "earlier-years")
+            return self._summed(subject, seasons, 1 / len(seasons))
+        worked_days = _working_days(unit, self.so_far)
+        if worked_days >= FEWEST_DAYS and (_kind(subject), days.year) in self.first_days:
+            self.bases[subject] = "year-so-far"
+            sums = self._summed(subject, [self.so_far], days.days / worked_days)
+            # The temperatures logged so far are those of another season.
+            return {what: Amount(each.amount) for what, each in sums.items()}
+        self.bases[subject] = "none"
+        return {}
+
+    def _covers(self, subject: str, unit: Equipment, season: Period) -> bool:
+        began = self.first_days.get((_kind(subject), season.year), date.max)
+        return (
+            began <= season.first_day + _LATE_START and _working_days(unit, season) == season.days
+        )
+
+    def _summed(self, subject: str, periods: list[Period], factor: float) -> dict[What, Amount]:
+        sums = {}
+        for what, series in self.logs[subject].items():
+            found = [
+                each
+                for period in periods
+                for day, each in series.items()
+                if period.first_day <= day <= period.last_day
+            ]
+            degrees = [each.temperature_c for each in found if each.temperature_c is not None]
+            if (amount := math.fsum(each.amount for each in found) * factor) > 0:
+                sums[what] = Amount(amount, fmean(degrees) if degrees else None)
+        return sums
+
+
+def _kind(subject: str) -> str:
+    return subject.partition("/")[0]
+
+
+def _working_days(unit: Equipment, period: Period) -> int:
+    return sum(
+        part.days
+        for part in period.cut(unit.cut_days())
+        if unit.in_service(part.first_day)
+        and not (isinstance(unit, Tank) and unit.on(part.first_day, "").settings.product == "empty")
+    )

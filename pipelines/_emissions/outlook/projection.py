@@ -1,0 +1,102 @@
+"""The facts of a running year, carried forward to a later day with the planned changes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+from pipelines._activity.common.equipment_periods import rack_periods, tank_periods
+from pipelines._activity.model.depot import Loads, Place, RackPeriod, TankPeriod, VruPeriod
+from pipelines._core.periods import Period
+from pipelines._emissions.declaration.model import YearFacts
+from pipelines._emissions.outlook.expected_activity import Amount, Habits, What
+from pipelines._emissions.outlook.process_plant import leaks_until, stacks_until
+from pipelines._emissions.outlook.scenarios import Scenario
+from pipelines._settings.model.dated_changes import Equipment
+from pipelines._settings.model.equipment import Tank, Vru
+from pipelines._settings.model.racks import Rack
+from pipelines._settings.model.site import Site
+from pipelines._weather.common.readings import days_of
+from voc_formulas import Traced
+
+_NOWHERE = Place("", "", None, 0)
+
+
+def projected(facts: YearFacts, habits: Habits, scenario: Scenario, until: date) -> YearFacts:
+    """Events, such as cleanings and valve openings, stay as they are logged."""
+    site, period = facts.site, Period(facts.period.first_day, until)
+    activity = replace(
+        facts.activity,
+        tanks={t.id: own for t in site.tanks if (own := list(_flows(facts, habits, t, period)))},
+        vrus={v.id: runs for v in site.vrus if (runs := list(_runs(facts, habits, v, period)))},
+        racks={r.id: some for r in site.racks if (some := list(_loads(facts, habits, r, period)))},
+        stacks=dict(stacks_until(facts, period)),
+        leaks=dict(leaks_until(facts, period)),
+    )
+    return replace(
+        facts,
+        site=_as_known_on(site, facts.period.last_day),
+        period=period,
+        activity=activity,
+        weather=scenario.weather(until),
+    )
+
+
+def _as_known_on(site: Site, day: date) -> Site:
+    """A change can be planned; a measurement's result cannot."""
+    vrus = [
+        vru.model_copy(update={"measurements": [m for m in vru.measurements if m.date <= day]})
+        for vru in site.vrus
+    ]
+    return site.model_copy(update={"vrus": vrus})
+
+
+def _to_come(habits: Habits, subject: str, unit: Equipment, period: Period) -> dict[What, Amount]:
+    days = habits.open_part(subject, period)
+    return habits.expected(subject, unit, days) if days else {}
+
+
+def _sum(name: str, logged: float, expected: Amount | None) -> Traced:
+    return Traced.given(float(logged) + (expected.amount if expected else 0), name)
+
+
+def _flows(facts: YearFacts, habits: Habits, tank: Tank, year: Period) -> Iterator[TankPeriod]:
+    logged = {entry.period.first_day: entry for entry in facts.activity.tanks.get(tank.id, [])}
+    for period in tank_periods(facts.site, tank, year):
+        if tank.in_service(period.first_day):
+            entry = logged.get(period.first_day)
+            expected = _to_come(habits, f"tank/{tank.id}", tank, period)
+            yield TankPeriod(
+                period,
+                _sum("inflow_m3", entry.inflow_m3 if entry else 0, expected.get(What("in"))),
+                _sum("outflow_m3", entry.outflow_m3 if entry else 0, expected.get(What("out"))),
+            )
+
+
+def _runs(facts: YearFacts, habits: Habits, vru: Vru, year: Period) -> Iterator[VruPeriod]:
+    logged = {each.period.first_day: each.run_hours for each in facts.activity.vrus.get(vru.id, [])}
+    for period in year.cut(vru.cut_days()):
+        if vru.in_service(period.first_day):
+            expected = _to_come(habits, f"vru/{vru.id}", vru, period).get(What("hours"))
+            yield VruPeriod(period, _sum("run_hours", logged.get(period.first_day, 0), expected))
+
+
+def _loads(facts: YearFacts, habits: Habits, rack: Rack, year: Period) -> Iterator[RackPeriod]:
+    logged = {each.period.first_day: each.loads for each in facts.activity.racks.get(rack.id, [])}
+    months = [date(year.year, month, 1) for month in range(1, 13)]
+    for period in rack_periods(facts.site, rack, year):
+        loads = list(logged.get(period.first_day) or ())
+        for month in period.cut(months):
+            if days := habits.open_part(f"rack/{rack.id}", month):
+                for what, amount in habits.expected(f"rack/{rack.id}", rack, days).items():
+                    loads += _spread_over(days, what, amount)
+        if loads:
+            yield RackPeriod(period, tuple(loads))
+
+
+def _spread_over(days: Period, what: What, expected: Amount) -> list[Loads]:
+    """At the temperature that was logged in that season, or else at each day's."""
+    temperatures: list[Traced | date] = list(days_of(days))
+    if expected.temperature_c is not None:
+        temperatures = [Traced.given(expected.temperature_c, "load_temperature_c")]
+    volume = Traced.given(expected.amount / len(temperatures), "loaded_volume_m3")
+    return [Loads(what.name, what.arrival or None, volume, each, _NOWHERE) for each in temperatures]

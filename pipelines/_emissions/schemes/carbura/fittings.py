@@ -1,0 +1,74 @@
+"""Losses at valves, flanges and pumps: sections 3.5 and 4.2."""
+
+from collections import defaultdict
+from functools import partial
+
+from pipelines._activity.model.depot import TankPeriod
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period
+from pipelines._emissions.declaration.model import Line
+from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass, unknown_kg
+from pipelines._settings.model.equipment import Pumps
+from pipelines._settings.products import fuel_of
+from voc_formulas import Traced, carbura, total
+
+_CHAPTERS: dict[carbura.Fuel, str] = {"gasoline": "3.5", "jet-fuel": "4.2"}
+
+
+def periods_by_fuel(sheet: Sheet) -> dict[str | None, list[TankPeriod]]:
+    found: dict[str | None, list[TankPeriod]] = defaultdict(list)
+    for tank in sheet.site.tanks:
+        for entry in sheet.facts.activity.tanks.get(tank.id, []):
+            day = entry.period.first_day
+            found[fuel_of(sheet.site, tank.on(day, "").settings.product, day)].append(entry)
+    return found
+
+
+def add_fittings(sheet: Sheet) -> None:
+    by_fuel = periods_by_fuel(sheet)
+    for fuel, chapter in _CHAPTERS.items():
+        entries, line_id = by_fuel[fuel], f"{fuel}/fittings"
+        if (pumps := sheet.site.pumps.get(fuel)) and entries:
+            parts = [
+                _period_loss(sheet, fuel, pumps, period, within)
+                for period in sheet.facts.period.cut(pumps.cut_days())
+                if (within := [e for e in entries if _lies_in(e.period, period)])
+                and (pumps.in_service(period.first_day) or _moved(within))
+            ]
+            if parts:
+                title = Text("carbura.fittings_line")
+                sheet.lines.append(Line(line_id, title, chapter, line_mass(parts, line_id)))
+        elif _moved(entries):
+            text = Text("carbura.no_pumps", fuel=fuel)
+            sheet.notes[chapter].append(text)
+            sheet.find("no-pump-rates", "warning", text, subject=f"pumps/{fuel}")
+
+
+def _period_loss(
+    sheet: Sheet, fuel: carbura.Fuel, pumps: Pumps, period: Period, entries: list[TankPeriod]
+) -> Traced:
+    line_id, subject = f"{fuel}/fittings", f"pumps/{fuel}"
+    if not pumps.in_service(period.first_day):
+        text = Text("carbura.pumps_out_of_service", fuel=fuel, **vars(period))
+        sheet.find("pumps-out-of-service", "blocking", text, subject=subject, needed_by=line_id)
+        return unknown_kg()
+    state = pumps.on(period.first_day, f"pumps.{fuel}")
+    formula = partial(
+        carbura.fittings_kg,
+        total(e.inflow_m3.labelled(symbol="Q") for e in entries).named("inflow_m3", detail=fuel),
+        total(e.outflow_m3.labelled(symbol="Q") for e in entries).named("outflow_m3", detail=fuel),
+        state.traced("in_m3_h"),
+        state.traced("out_m3_h"),
+        fuel=fuel,
+        leak_g_h=state.stated("leak_g_h"),
+        edition=sheet.edition,
+    )
+    return sheet.within_range(line_id, subject, formula).labelled(detail=str(period))
+
+
+def _lies_in(inner: Period, outer: Period) -> bool:
+    return outer.first_day <= inner.first_day <= outer.last_day
+
+
+def _moved(entries: list[TankPeriod]) -> bool:
+    return any(entry.inflow_m3 or entry.outflow_m3 for entry in entries)

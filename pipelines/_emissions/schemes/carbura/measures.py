@@ -1,0 +1,63 @@
+"""The measures that the CARBURA paper can put a figure on. It knows no dome."""
+
+from pipelines._emissions.schemes.carbura.tanks import carbura_result
+from pipelines._emissions.schemes.common.measures import BY_OTHER_METHODS
+from pipelines._emissions.schemes.common.savings import Change, Measure, TankMeasures
+from pipelines._emissions.schemes.common.tank_spans import Stretch
+from pipelines._emissions.schemes.common.tanks import declared_result
+
+# Section 3.1.2.
+_DOUBLE_SEAL_EFFICIENCY, _WHITE_PAINT_FACTOR = 0.98, 1.0
+_OPEN_ROOFS = ("external-floating-roof", "domed-floating-roof")
+
+
+def _double_seal(stretch: Stretch) -> Change:
+    tank = stretch.state.settings
+    stated = tank.membrane_efficiency
+    is_worse = stretch.fuel == "jet-fuel" if stated is None else stated < _DOUBLE_SEAL_EFFICIENCY
+    suits = tank.type == "internal-floating-roof" and is_worse
+    return {"membrane_efficiency": _DOUBLE_SEAL_EFFICIENCY} if suits else None
+
+
+def _secondary_seal(stretch: Stretch) -> Change:
+    tank = stretch.state.settings
+    suits = tank.type in _OPEN_ROOFS and tank.rim_loss_kmol_m_a is not None
+    return {"rim_loss_kmol_m_a": None} if suits else None
+
+
+def _closed_guide_pole(stretch: Stretch) -> Change:
+    return {"guide_pole": "closed"} if stretch.state.settings.guide_pole == "open" else None
+
+
+def _white_paint(stretch: Stretch) -> Change:
+    stated = stretch.state.settings.paint_factor
+    is_darker = stretch.fuel == "jet-fuel" if stated is None else stated > _WHITE_PAINT_FACTOR
+    return {"paint_factor": _WHITE_PAINT_FACTOR} if is_darker else None
+
+
+def _internal_roof(stretch: Stretch) -> Change:
+    if stretch.state.settings.type != "fixed-roof":
+        return None
+    return {"type": "internal-floating-roof", "membrane_efficiency": _DOUBLE_SEAL_EFFICIENCY}
+
+
+BY_CARBURA = (
+    Measure("double-seal", _double_seal),
+    Measure("secondary-seal", _secondary_seal, "paper_seal"),
+    Measure("closed-guide-pole", _closed_guide_pole, "paper_pole"),
+    Measure("white-paint", _white_paint, "paper_paint"),
+    Measure("internal-floating-roof", _internal_roof, "double-seal"),
+)
+
+
+def stretch_kg(stretch: Stretch) -> float:
+    if stretch.by_carbura or stretch.state.settings.type == "vapour-balanced":
+        return float(carbura_result(stretch.sheet, stretch, stretch.subject, "").voc_kg)
+    return float(declared_result(stretch.sheet, stretch, stretch.subject).voc_kg)
+
+
+def _declared_kg(stretch: Stretch) -> float:
+    return 0 if stretch.fuel == "heavy" else stretch_kg(stretch)
+
+
+savings = TankMeasures(BY_CARBURA, BY_OTHER_METHODS, _declared_kg)

@@ -1,0 +1,113 @@
+"""The CARBURA scheme: its sources, chapters and sections."""
+
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Chapter, Inventory, YearFacts
+from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._emissions.schemes.carbura.fittings import add_fittings
+from pipelines._emissions.schemes.carbura.limits import limits
+from pipelines._emissions.schemes.carbura.measures import savings
+from pipelines._emissions.schemes.carbura.plant import add_plant_tables
+from pipelines._emissions.schemes.carbura.tanks import add_tanks
+from pipelines._emissions.schemes.common.cleanings import add_cleanings
+from pipelines._emissions.schemes.common.factors import add_factors
+from pipelines._emissions.schemes.common.incidents import add_incidents
+from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
+from pipelines._emissions.schemes.common.vrus import add_vrus
+from pipelines._settings.model.site import Site
+from voc_formulas import Traced, carbura
+
+_CHAPTER_TITLES = {
+    "2": "plant",
+    "2.1": "tank_data",
+    "2.2": "system_data",
+    "3": "gasoline",
+    "3.1": "tanks",
+    "3.2": "holder",
+    "3.3": "vru",
+    "3.4": "valve",
+    "3.5": "fittings",
+    "3.6": "cleanings",
+    "3.7": "incidents",
+    "3.8": "gasoline_summary",
+    "4": "jet_fuel",
+    "4.1": "tanks",
+    "4.2": "fittings",
+    "4.3": "cleanings",
+    "4.4": "incidents",
+    "4.5": "jet_fuel_summary",
+    "5": "other",
+}
+_SUMMARIES = {"3.8": "gasoline", "4.5": "jet-fuel", "5": "other"}
+
+
+def _inventory(facts: YearFacts) -> Inventory:
+    sheet = Sheet(facts)
+    add_plant_tables(sheet)
+    add_tanks(sheet)
+    add_gas_holder(sheet, "3.2")
+    add_vrus(sheet, "gasoline", "3.3")
+    add_safety_valve(sheet, "gasoline", "3.4")
+    add_fittings(sheet)
+    cleanings = {"gasoline": "3.6", "jet-fuel": "4.3"}
+    add_cleanings(sheet, {fuel: fuel for fuel in cleanings}, cleanings)
+    add_incidents(sheet, {"gasoline": "3.7", "jet-fuel": "4.4", "other": "5"})
+    add_factors(sheet, "2.1")
+    site = facts.site
+    if not (sheet.lines or site.tanks or site.vrus or site.gas_holder):
+        sheet.find("no-equipment", "blocking", Text("scheme.no_equipment"))
+    used = {line.chapter for line in sheet.lines} | {n for n, notes in sheet.notes.items() if notes}
+    parts = {"2"} | {number.partition(".")[0] for number in used}
+    chapters = [
+        Chapter(
+            number,
+            Text(f"carbura.chapter_{title}"),
+            tuple(dict.fromkeys(sheet.notes[number])),
+            tuple(sheet.listings[number]),
+            _SUMMARIES.get(number),
+        )
+        for number, title in _CHAPTER_TITLES.items()
+        if number.partition(".")[0] in parts
+    ]
+    order = list(_CHAPTER_TITLES)
+    lines = sorted(sheet.lines, key=lambda line: order.index(line.chapter))
+    return Inventory(lines, chapters, sheet.findings)
+
+
+def _line_ids(site: Site) -> list[str]:
+    ids = ["gasoline/safety-valve", "other/incidents"]
+    ids += [f"gasoline/vru/{vru.id}" for vru in site.vrus]
+    ids += [f"other/tank/{tank.id}" for tank in site.tanks]
+    for fuel in ("gasoline", "jet-fuel"):
+        ids += [f"{fuel}/fittings", f"{fuel}/incidents"]
+        ids += [f"{fuel}/{kind}/{tank.id}" for kind in ("tank", "cleaning") for tank in site.tanks]
+    return ids
+
+
+def _edition(facts: YearFacts) -> carbura.Edition:
+    return facts.site.year(facts.year).edition
+
+
+def _method(facts: YearFacts) -> str:
+    paper = carbura.cite("", _edition(facts))
+    return f"{paper.document} {paper.edition}"
+
+
+def _hourly_mean(facts: YearFacts, total_kg: Traced) -> Traced:
+    hours, source = facts.period.hours(facts.site.zone), carbura.cite("3.8", _edition(facts))
+    period_h = Traced.given(hours, "period_hours", detail=str(facts.period), source=source)
+    return carbura.hourly_mean_kg_h(total_kg, period_h, edition=_edition(facts))
+
+
+CARBURA = Scheme(
+    title=Text("carbura.title"),
+    sections={name: Text(f"carbura.section_{name}") for name in _SUMMARIES.values()},
+    limits_note=Text("carbura.limits_note"),
+    edition=_edition,
+    method=_method,
+    line_ids=_line_ids,
+    inventory=_inventory,
+    hourly_mean=_hourly_mean,
+    limits=limits,
+    savings=savings,
+)

@@ -1,0 +1,84 @@
+"""Each tank's line: sections 3.1 and 4.1."""
+
+from collections import defaultdict
+from functools import partial
+
+from pipelines._activity.model.depot import TankPeriod
+from pipelines._emissions.schemes.carbura.tank_remarks import remark_on_tank
+from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.tank_spans import Stretch, stretches
+from pipelines._emissions.schemes.common.tanks import Result, declared_result, tank_line
+from pipelines._settings.model.dated_changes import InForce
+from pipelines._settings.model.equipment import Tank
+from pipelines._settings.products import grade_of
+from voc_formulas import NotApplicableError, Traced, carbura
+
+_CHAPTERS = {"gasoline": "3.1", "jet-fuel": "4.1", "other": "5"}
+
+
+def add_tanks(sheet: Sheet) -> None:
+    for tank in sheet.site.tanks:
+        results: dict[str, list[Result]] = defaultdict(list)
+        for stretch in stretches(sheet, tank):
+            if (fuel := stretch.fuel) in _CHAPTERS:
+                results[fuel].append(_result(sheet, stretch, fuel))
+        for section, parts in results.items():
+            sheet.lines.append(tank_line(tank, section, _CHAPTERS[section], parts))
+
+
+def _result(sheet: Sheet, stretch: Stretch, fuel: str) -> Result:
+    tank, line_id = stretch.state.settings, f"{fuel}/{stretch.subject}"
+    if stretch.by_carbura or tank.type == "vapour-balanced":
+        return carbura_result(sheet, stretch, line_id, _CHAPTERS[fuel])
+    return declared_result(sheet, stretch, line_id)
+
+
+def carbura_result(sheet: Sheet, stretch: Stretch, line_id: str, chapter: str) -> Result:
+    remark_on_tank(sheet, stretch.state.settings, stretch.fuel, chapter)
+    formula = partial(_period_loss, sheet, stretch.state, stretch.flows, stretch.fuel)
+    return Result(stretch, "carbura", sheet.within_range(line_id, stretch.subject, formula))
+
+
+def _period_loss(sheet: Sheet, state: InForce[Tank], entry: TankPeriod, fuel: str) -> Traced:
+    tank, period, edition = state.settings, entry.period, sheet.edition
+    if tank.type == "vapour-balanced":
+        return carbura.vapour_balanced_tank_kg(edition=edition)
+    if fuel not in ("gasoline", "jet-fuel"):
+        raise NotApplicableError("product")
+    as_of = sheet.facts.period.last_day
+    shares = carbura.period_shares(period.first_day, period.last_day, as_of=as_of, edition=edition)
+    grade = grade_of(sheet.site, tank.product, period.first_day)
+    if tank.type in ("external-floating-roof", "domed-floating-roof"):
+        return carbura.floating_roof_kg(
+            state.traced("diameter_m"),
+            entry.inflow_m3,
+            product="jet-fuel"
+            if fuel == "jet-fuel"
+            else ("summer-gasoline" if grade == "summer" else "winter-gasoline"),
+            rim_loss_kmol_m_a=state.stated("rim_loss_kmol_m_a"),
+            fittings_loss_kmol_a=state.stated("fittings_loss_kmol_a"),
+            guide_pole=tank.guide_pole or "closed",
+            shares=shares,
+            edition=edition,
+        )
+    membrane = tank.type == "internal-floating-roof"
+    formula = (
+        partial(carbura.jet_fuel_fixed_roof_kg)
+        if fuel == "jet-fuel"
+        else partial(
+            carbura.gasoline_fixed_roof_kg,
+            hot_days=sheet.facts.weather.hot_days,
+            grade=grade,
+            duty=tank.duty,
+        )
+    )
+    return formula(
+        state.traced("usable_volume_m3"),
+        entry.inflow_m3,
+        membrane=membrane,
+        membrane_efficiency=state.stated("membrane_efficiency") if membrane else None,
+        valve_efficiency=state.stated("valve_efficiency"),
+        paint_factor=state.stated("paint_factor"),
+        shares=shares,
+        edition=edition,
+    )

@@ -1,0 +1,137 @@
+"""The sheet on which one year's lines, notes and findings are collected."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from pipelines._activity.model.depot import Place
+from pipelines._core.findings import Finding, Severity
+from pipelines._core.i18n.text import Text, Value
+from pipelines._core.periods import Period
+from pipelines._emissions.declaration.chart import Chart
+from pipelines._emissions.declaration.model import Line, Listing, ListingColumn, YearFacts
+from pipelines._emissions.schemes.common.materials import Materials
+from pipelines._emissions.schemes.common.refusals import Refusal, attempt
+from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS
+from pipelines._settings.model.site import Site
+from voc_formulas import Traced, tanks, total
+from voc_formulas.carbura import Edition
+
+_MEANS = ("mean_tmax_c", "mean_tmin_c", "solar_j_cm2_day", "pressure_hpa", "mean_wind_m_s")
+
+
+@dataclass
+class Sheet:
+    facts: YearFacts
+    lines: list[Line] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    notes: dict[str, list[Text]] = field(default_factory=lambda: defaultdict(list))
+    """By chapter, as are the listings."""
+    listings: dict[str, list[Listing]] = field(default_factory=lambda: defaultdict(list))
+    charts: dict[str, list[Chart]] = field(default_factory=lambda: defaultdict(list))
+    _weather: dict[Period, tanks.Weather] = field(default_factory=dict)
+    _shares: dict[Period, Traced] = field(default_factory=dict)
+
+    @property
+    def site(self) -> Site:
+        return self.facts.site
+
+    @property
+    def edition(self) -> Edition:
+        return self.site.year(self.facts.year).edition
+
+    @cached_property
+    def materials(self) -> Materials:
+        return Materials(self.site, self.facts.year)
+
+    def weather(self, period: Period) -> tanks.Weather:
+        if period not in self._weather:
+            means = {name: self.facts.weather.mean(name, period) for name in _MEANS}
+            self._weather[period] = tanks.Weather(**means)
+        return self._weather[period]
+
+    def year_share(self, period: Period) -> Traced:
+        if period not in self._shares:
+            self._shares[period] = tanks.year_share(period.first_day, period.last_day)
+        return self._shares[period]
+
+    def find(
+        self,
+        code: str,
+        severity: Severity,
+        text: Text,
+        *,
+        subject: str | None = None,
+        at: Place | None = None,
+        needed_by: str | None = None,
+        voc_kg: float | None = None,
+    ) -> None:
+        finding = Finding(
+            code,
+            severity,
+            text,
+            self.facts.year,
+            subject=subject,
+            needed_by=needed_by,
+            voc_kg=voc_kg,
+        )
+        if at:
+            finding = replace(finding, file=at.file, sheet=at.sheet, line=at.line, row=at.row_text)
+        self.findings.append(finding)
+
+    def within_range(
+        self, line_id: str, subject: str | None, formula: Callable[[], Traced]
+    ) -> Traced:
+        """The formula's result; or an unknown mass and a finding, if it refuses an input."""
+        result = attempt(formula)
+        return self.refuse(line_id, subject, result) if isinstance(result, Refusal) else result
+
+    def refuse(self, line_id: str, subject: str | None, refusal: Refusal) -> Traced:
+        """An unknown mass, and the finding that says why."""
+        text = Text(f"scheme.{refusal.code}", line=line_id, reason=refusal.reason)
+        self.find(refusal.code, "blocking", text, subject=subject, needed_by=line_id)
+        return unknown_kg()
+
+    def assume(self, subject: str, title: Value, defaults: Mapping[str, str | float]) -> None:
+        """One note for all the keys of a table that were left to their defaults."""
+        if defaults:
+            pairs = ", ".join(_as_set(key, value) for key, value in defaults.items())
+            text = Text("scheme.defaults", what=title, keys=pairs)
+            self.find("default-applied", "note", text, subject=subject)
+
+    def tabulate(
+        self,
+        chapter: str,
+        name: str,
+        columns: tuple[ListingColumn, ...],
+        rows: list[tuple[Value, ...]],
+    ) -> None:
+        if rows:
+            title = Text(f"listing.{name.rpartition('/')[2].replace('-', '_')}_table")
+            self.listings[chapter].append(Listing(name, title, columns, tuple(rows)))
+
+
+def _as_set(key: str, value: str | float) -> str:
+    return f"{key} = {value}" if isinstance(value, str) else f"{key} = {value:.4g}"
+
+
+def column(heading: str, unit: str = "", decimals: int | None = None) -> ListingColumn:
+    return ListingColumn(Text(f"listing.{heading}"), unit, decimals)
+
+
+def unknown_kg() -> Traced:
+    return Traced.given(None, "unknown_kg", symbol="L")
+
+
+def line_mass(parts: list[Traced], line_id: str, name: str = "voc_kg") -> Traced:
+    """A line's mass: its only part, or the sum of its periods or events."""
+    if len(parts) == 1 and parts[0].operands:
+        return parts[0].labelled(detail=line_id)
+    return total(parts).named(name, symbol="L", detail=line_id)
+
+
+def product_name(product: str, site: Site) -> Value:
+    """Built-in names are translated; the site's own are its own text."""
+    is_own = product in site.products and product not in BUILT_IN_PRODUCTS
+    return product if is_own else Text(f"product.{product}")

@@ -1,0 +1,76 @@
+"""The measures that the French and EPA methods can put a figure on."""
+
+from pipelines._emissions.schemes.common.refusals import Refusal, attempt
+from pipelines._emissions.schemes.common.savings import Change, Measure
+from pipelines._emissions.schemes.common.tank_spans import Stretch
+
+_BEST_SEAL = "liquid/rim-mounted"
+_CLOSED_POLES = {
+    "guidepole-slotted": "guidepole-slotted/gasketed-sleeve-wiper",
+    "guidepole-unslotted": "guidepole-unslotted/gasketed-wiper",
+}
+
+
+def _floats(stretch: Stretch) -> bool:
+    return stretch.state.settings.type.endswith("floating-roof")
+
+
+def _secondary_seal(stretch: Stretch) -> Change:
+    primary, _, secondary = (stretch.state.settings.seal or "").partition("/")
+    suits = _floats(stretch) and primary in ("shoe", "vapour") and secondary != "rim-mounted"
+    return {"seal": f"{primary}/rim-mounted"} if suits else None
+
+
+def _liquid_mounted_seal(stretch: Stretch) -> Change:
+    suits = _floats(stretch) and stretch.state.settings.seal != _BEST_SEAL
+    return {"seal": _BEST_SEAL} if suits else None
+
+
+def _closed_guide_pole(stretch: Stretch) -> Change:
+    if not _floats(stretch):
+        return None
+    before, after = _fittings(stretch), dict[str, float]()
+    for name, count in before.items():
+        closed = _CLOSED_POLES.get(name.partition("/")[0], name)
+        after[closed] = after.get(closed, 0) + count
+    return None if after == before else {"fittings": after}
+
+
+def _fittings(stretch: Stretch) -> dict[str, float]:
+    """Those listed, or else the typical ones that the method took."""
+    if (listed := stretch.state.settings.fittings) is not None:
+        return listed
+    loss = attempt(lambda: stretch.loss(stretch.method()))
+    nodes = () if isinstance(loss, Refusal) else loss.total_kg.walk()
+    return {node.detail: float(node) for node in nodes if node.name == "fitting_count"}
+
+
+def _white_paint(stretch: Stretch) -> Change:
+    tank = stretch.state.settings
+    replaced = [k for k in ("solar_absorptance", "paint_factor") if getattr(tank, k) is not None]
+    return {"paint": "white", "paint_condition": "good"} | dict.fromkeys(replaced)
+
+
+def _dome(stretch: Stretch) -> Change:
+    is_open = stretch.state.settings.type == "external-floating-roof"
+    return {"type": "domed-floating-roof"} if is_open else None
+
+
+def _internal_roof(stretch: Stretch) -> Change:
+    tank = stretch.state.settings
+    if tank.type != "fixed-roof" or tank.orientation == "horizontal" or tank.buried:
+        return None
+    valves = [k for k in ("max_overpressure_mbar", "max_underpressure_mbar") if getattr(tank, k)]
+    change: dict[str, object] = {"type": "internal-floating-roof", "seal": _BEST_SEAL}
+    change |= {"deck": "welded"} | dict.fromkeys(valves)
+    return change | ({"method": "annex-4"} if tank.method == "annex-3" else {})
+
+
+BY_OTHER_METHODS = (
+    Measure("secondary-seal", _secondary_seal),
+    Measure("liquid-mounted-seal", _liquid_mounted_seal),
+    Measure("closed-guide-pole", _closed_guide_pole),
+    Measure("white-paint", _white_paint),
+    Measure("dome", _dome),
+    Measure("internal-floating-roof", _internal_roof),
+)

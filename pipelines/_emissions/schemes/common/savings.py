@@ -1,0 +1,113 @@
+"""What a measure saves: the tank alone, computed again with other settings."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from pipelines._activity.model.depot import TankPeriod
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period
+from pipelines._emissions.declaration.model import Line, YearFacts
+from pipelines._emissions.declaration.saving import Saving
+from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.tank_spans import Stretch, stretches
+from pipelines._settings.products import grade_of
+from voc_formulas import Traced
+
+Change = dict[str, object] | None
+"""Keys of a tank; or None, where the measure does not suit it."""
+_SMALLEST_SAVING_KG = 0.1
+
+
+@dataclass(frozen=True)
+class Measure:
+    id: str
+    change: Callable[[Stretch], Change]
+    assumption: str = ""
+    """Its key in the catalog, where the measure's own does not hold for this method."""
+    in_summer_only: bool = False
+
+
+def _summer_grade(stretch: Stretch) -> Change:
+    product, day = stretch.state.settings.product, stretch.period.first_day
+    # The other methods tell an own product by its vapour pressure, not by its grade.
+    has_grade = stretch.fuel == "gasoline" and (stretch.by_carbura or product == "winter-gasoline")
+    is_winter = has_grade and grade_of(stretch.sheet.site, product, day) == "winter"
+    return {"product": "summer-gasoline"} if is_winter else None
+
+
+def _vapour_balancing(stretch: Stretch) -> Change:
+    return None if stretch.state.settings.type == "vapour-balanced" else {"type": "vapour-balanced"}
+
+
+BY_ANY_METHOD = (
+    Measure("summer-grade", _summer_grade, in_summer_only=True),
+    Measure("vapour-balancing", _vapour_balancing),
+)
+
+
+@dataclass(frozen=True)
+class TankMeasures:
+    by_carbura: Sequence[Measure]
+    by_other_methods: Sequence[Measure]
+    mass: Callable[[Stretch], float]
+    """As the scheme declares it; NaN where the method refuses."""
+
+    def __call__(
+        self, facts: YearFacts, lines: Sequence[Line], most_tanks: int
+    ) -> Iterator[Saving]:
+        """For the tanks that emit most. A measured tank has no formula to ask."""
+        masses: dict[str | None, float] = defaultdict(float)
+        for line in lines:
+            if line.source == "tank":
+                masses[line.subject] += float("nan" if line.basis == "measured" else line.voc_kg)
+        serving = (tank for tank in facts.site.tanks if tank.in_service(facts.period.last_day))
+        emitting = [(kg, tank) for tank in serving if (kg := masses[f"tank/{tank.id}"]) > 0]
+        sheet = Sheet(facts)
+        for tank_kg, tank in heapq.nlargest(most_tanks, emitting, key=lambda pair: pair[0]):
+            yield from self._of_tank(stretches(sheet, tank), tank_kg)
+
+    def _of_tank(self, year: list[Stretch], tank_kg: float) -> Iterator[Saving]:
+        # The tank as it last stood decides, so that nothing is proposed that has been done.
+        latest = year[-1]
+        for measure in (*self._measures(latest), *BY_ANY_METHOD):
+            if measure.in_summer_only:
+                parts = [part for part in _in_summer(year) if measure.change(part)]
+                change = measure.change(parts[0]) if parts else None
+                before_kg = sum(map(self.mass, parts))
+            else:
+                parts, change, before_kg = year, measure.change(latest), tank_kg
+            if not change:
+                continue
+            saved_kg = before_kg - sum(self.mass(self._altered(part, measure)) for part in parts)
+            if saved_kg >= _SMALLEST_SAVING_KG:
+                title = Text(f"measure.{measure.id}")
+                assumption = Text(f"measure.assumes_{measure.assumption or measure.id}")
+                tank = latest.state.settings.id
+                yield Saving(tank, measure.id, title, assumption, change, tank_kg, saved_kg)
+
+    def _measures(self, stretch: Stretch) -> Sequence[Measure]:
+        return self.by_carbura if stretch.by_carbura else self.by_other_methods
+
+    def _altered(self, stretch: Stretch, measure: Measure) -> Stretch:
+        if measure not in (*self._measures(stretch), *BY_ANY_METHOD):
+            return stretch
+        tank = stretch.state.settings.model_copy(update=measure.change(stretch))
+        return replace(stretch, state=replace(stretch.state, settings=tank))
+
+
+def _in_summer(year: list[Stretch]) -> Iterator[Stretch]:
+    """What lies within May to September, with the flows shared out by days."""
+    for stretch in year:
+        period, flows = stretch.period, stretch.flows
+        summer = Period(
+            max(period.first_day, date(period.year, 5, 1)),
+            min(period.last_day, date(period.year, 9, 30)),
+        )
+        if summer.days > 0:
+            share = summer.days / period.days
+            inflow = Traced.given(flows.inflow_m3 * share, "inflow_m3")
+            outflow = Traced.given(flows.outflow_m3 * share, "outflow_m3")
+            yield replace(stretch, flows=TankPeriod(summer, inflow, outflow))

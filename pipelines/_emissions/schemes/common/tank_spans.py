@@ -1,0 +1,157 @@
+"""The stretches of a year for which a tank is computed, and what a method is given for each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from datetime import date
+from functools import cached_property
+from typing import Any, Literal
+
+from pipelines._activity.model.depot import TankPeriod
+from pipelines._core.periods import Period
+from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.materials import Stock
+from pipelines._settings.model.dated_changes import InForce
+from pipelines._settings.model.equipment import Tank
+from pipelines._settings.model.site import Site
+from pipelines._settings.products import fuel_of
+from voc_formulas import MissingInputError, Setting, Traced, tanks, total
+
+_TANK_KEYS = frozenset(field.name for field in fields(tanks.Tank))
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A period in which a tank holds a product, and neither changes."""
+
+    sheet: Sheet
+    state: InForce[Tank]
+    flows: TankPeriod
+    fuel: str
+    whole_year: list["Stretch"]
+    """All the tank's stretches, this one among them."""
+
+    @property
+    def period(self) -> Period:
+        return self.flows.period
+
+    @property
+    def subject(self) -> str:
+        return f"tank/{self.state.settings.id}"
+
+    @property
+    def by_carbura(self) -> bool:
+        return method_of(self.sheet.site, self.state.settings, self.fuel) == "carbura"
+
+    @property
+    def stock(self) -> Stock:
+        return self.sheet.materials.stock(self.state.settings.product, self.period.first_day)
+
+    @property
+    def throughput_m3(self) -> Traced:
+        """A fixed roof loses as it is filled, a floating one as it is emptied."""
+        floats = self.state.settings.type.endswith("floating-roof")
+        return self.flows.outflow_m3 if floats else self.flows.inflow_m3
+
+    @cached_property
+    def design(self) -> tanks.Tank:
+        return design_of(self.state)
+
+    @cached_property
+    def turnovers(self) -> Traced:
+        """Of the whole year, so that cutting it changes nothing."""
+        if self is not self.whole_year[0]:
+            return self.whole_year[0].turnovers
+        return total(
+            each.throughput_m3.labelled(symbol="Q")
+            / each.state.traced("usable_volume_m3").labelled(symbol="V_u")
+            for each in self.whole_year
+        ).named("turnovers", symbol="N")
+
+    def method(self) -> tanks.Method:
+        stated = method_of(self.sheet.site, self.state.settings, self.fuel)
+        if stated and stated != "carbura":
+            return stated
+        weather, factors = self.sheet.weather(self.period), self.sheet.materials.factors
+        return tanks.default_method(self.design, self.stock.liquid, weather, factors=factors)
+
+    def loss(self, method: tanks.Method) -> tanks.TankLoss:
+        return self._by(tanks.loss, method, self.sheet.weather(self.period))
+
+    def reference_loss(self) -> tanks.TankLoss:
+        return self._by(tanks.reference_loss, "annex-2")
+
+    def _by(
+        self, formula: Callable[..., tanks.TankLoss], method: str, *weather: tanks.Weather
+    ) -> tanks.TankLoss:
+        liquid = self.stock.liquid
+        try:
+            return formula(
+                *(method, self.design, liquid, *weather, self.throughput_m3),
+                year_share=self.sheet.year_share(self.period),
+                turnovers=self.turnovers,
+                factors=self.sheet.materials.factors,
+            )
+        except MissingInputError as error:
+            raise with_full_keys(error, self.state) from None
+
+
+def method_of(site: Site, tank: Tank, fuel: str | None) -> Literal["carbura", tanks.Method] | None:
+    """None where it depends on the product's vapour pressure."""
+    if tank.method or site.scheme == "france":
+        return tank.method
+    return "ap-42" if fuel == "other" else "carbura"
+
+
+def design_of(state: InForce[Tank]) -> tanks.Tank:
+    tank = state.settings
+    given: dict[str, Any] = {}
+    for key in tank.model_fields_set & _TANK_KEYS:
+        value = getattr(tank, key)
+        given[key] = state.traced(key) if type(value) in (int, float) else value
+    if tank.fittings is not None:
+        given["fittings"] = {
+            name: Traced(
+                count, "fitting_count", "N", name, Setting(f'{state.key("fittings")}."{name}"')
+            )
+            for name, count in tank.fittings.items()
+        }
+    return tanks.Tank(**given)
+
+
+def with_full_keys(error: MissingInputError, state: InForce[Tank]) -> MissingInputError:
+    own = {
+        "density_kg_m3": f"products.{state.settings.product}.density_kg_m3",
+        "solar_absorptance": f"{state.table_key}.solar_absorptance / paint",
+    }
+    return MissingInputError(*(own.get(key, f"{state.table_key}.{key}") for key in error.names))
+
+
+def stretches(sheet: Sheet, tank: Tank) -> list[Stretch]:
+    """An empty tank has none. Only its own changes and its product's cut a period's weather."""
+    found: list[Stretch] = []
+    for entry in sheet.facts.activity.tanks.get(tank.id, []):
+        day = entry.period.first_day
+        state = tank.on(day, f"tanks.{tank.id}")
+        fuel = fuel_of(sheet.site, state.settings.product, day) or "other"
+        if fuel == "empty":
+            continue
+        if found and not found[-1].by_carbura and not _changes_on(sheet.site, tank, day):
+            entry = _joined(found.pop().flows, entry)
+        found.append(Stretch(sheet, state, entry, fuel, found))
+    return found
+
+
+def _changes_on(site: Site, tank: Tank, day: date) -> bool:
+    product = site.products.get(tank.on(day, "").settings.product)
+    return day in tank.cut_days() or (product is not None and day in product.cut_days())
+
+
+def _joined(first: TankPeriod, second: TankPeriod) -> TankPeriod:
+    period = Period(first.period.first_day, second.period.last_day)
+    inflow, outflow = (
+        total(getattr(part, name).labelled(symbol="Q") for part in (first, second)).named(
+            name, detail=str(period)
+        )
+        for name in ("inflow_m3", "outflow_m3")
+    )
+    return TankPeriod(period, inflow, outflow)

@@ -1,0 +1,62 @@
+"""The vapour recovery units, by section 3.3 of the CARBURA paper."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Line
+from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass
+from pipelines._settings.model.equipment import Vru
+from voc_formulas import Setting, Traced, carbura
+
+
+def latest_measurement(vru: Vru, key: str, until: date) -> Traced:
+    """The last one dated up to that day, which then stands for the whole year; or unknown."""
+    dated = [
+        (entry.date, index, getattr(entry, key))
+        for index, entry in enumerate(vru.measurements)
+        if entry.date <= until and getattr(entry, key) is not None
+    ]
+    if not dated:
+        return Traced.given(None, key, source=Setting(f"vrus.{vru.id}.measurements"))
+    day, index, value = max(dated)
+    source = Setting(f"vrus.{vru.id}.measurements[{index}].{key}")
+    return Traced.given(value, key, detail=str(day), source=source)
+
+
+def add_vrus(sheet: Sheet, section: str, chapter: str) -> None:
+    for vru in sheet.site.vrus:
+        if vru.id in sheet.facts.activity.vrus:
+            sheet.lines.append(_line(sheet, vru, section, chapter))
+
+
+def _line(sheet: Sheet, vru: Vru, section: str, chapter: str) -> Line:
+    subject, until = f"vru/{vru.id}", sheet.facts.period.last_day
+    line_id = f"{section}/{subject}"
+    periods = sheet.facts.activity.vrus[vru.id]
+
+    def mass(formula: Callable[..., Traced], concentration: Traced, name: str) -> Traced:
+        parts = []
+        for entry in periods:
+            capacity = vru.on(entry.period.first_day, f"vrus.{vru.id}").traced("capacity_m3_h")
+            inputs = (entry.run_hours, capacity, concentration)
+            part = sheet.within_range(
+                line_id, subject, partial(formula, *inputs, edition=sheet.edition)
+            )
+            parts.append(part.labelled(detail=f"{subject} {entry.period}"))
+        return line_mass(parts, line_id, name)
+
+    voc = latest_measurement(vru, "voc_g_m3", until)
+    benzene = latest_measurement(vru, "benzene_mg_m3", until)
+    if voc.value is None:
+        text = Text("scheme.no_measurement", vru=vru.id, until=until)
+        sheet.find("no-vru-measurement", "blocking", text, subject=subject, needed_by=line_id)
+    return Line(
+        line_id,
+        Text("france.vru_line" if sheet.site.scheme == "france" else "scheme.vru_line", vru=vru.id),
+        chapter,
+        mass(carbura.vru_voc_kg, voc, "voc_kg"),
+        None if benzene.value is None else mass(carbura.vru_benzene_kg, benzene, "benzene_kg"),
+        subject=subject,
+    )

@@ -1,0 +1,133 @@
+"""A rack's loads of one product and arrival in one period, by each loading method."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from pipelines._activity.model.depot import Loads
+from pipelines._core.periods import Period
+from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.materials import Stock
+from pipelines._settings.model.dated_changes import InForce
+from pipelines._settings.model.racks import LoadingMethod, Rack
+from voc_formulas import MissingInputError, NotApplicableError, Setting, Traced, loading, total
+from voc_formulas.liquids import Vapour
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    sheet: Sheet
+    state: InForce[Rack]
+    period: Period
+    product: str
+    arrival: loading.Arrival | None
+    loads: list[Loads]
+
+    @property
+    def stock(self) -> Stock:
+        return self.sheet.materials.stock(self.product, self.period.first_day)
+
+    @cached_property
+    def volume_m3(self) -> Traced:
+        return self._sum((each.volume_m3 for each in self.loads), "loaded_volume_m3", "V")
+
+    def displaced_kg(self, method: LoadingMethod, *, of_benzene: bool = False) -> Traced:
+        """Before any recovery."""
+        rack, factors = self.state.settings, self.sheet.materials.factors
+        if method in ("concawe", "api-2523"):
+            masses = self._by_concawe() if method == "concawe" else self._by_api()
+            return self._sum(self._part(masses, of_benzene), "displaced_vapour_kg", "E")
+        saturated = self._sum(self._part(self._saturated, of_benzene), "saturated_vapour_kg", "m")
+        if method == "annex-1":
+            formula, arrival = loading.annex_1_kg, self._arrival
+        else:
+            # AP-42 has one factor for a ship or a barge, however it comes.
+            is_vessel = rack.carrier in ("barge", "ship")
+            formula, arrival = loading.ap_42_kg, "emptied" if is_vessel else self._arrival
+        mass = formula(saturated, rack.carrier, rack.mode, arrival, factors=factors)
+        return mass.labelled(detail=self._detail)
+
+    def released_kg(self, displaced_kg: Traced) -> Traced:
+        """What a named VRU lets out is that VRU's own line."""
+        rack = self.state.settings
+        collected = self.state.stated("collection_efficiency")
+        recovered = None if rack.vru else self.state.stated("recovery_efficiency")
+        if collected is None:
+            collected = Traced.given(0, "collection_efficiency", source=self._unset_collection)
+        return loading.released_kg(displaced_kg, collected, recovered).labelled(detail=self._detail)
+
+    def concawe_shares(self) -> dict[str, Traced]:
+        rack, factors = self.state.settings, self.sheet.materials.factors
+        if rack.carrier not in ("road", "rail"):
+            raise NotApplicableError("way_of_loading")
+        before, splash = map(self.state.stated, ("preloading_saturation", "splash_share"))
+        if before is None:
+            before = factors[f"concawe/c_p/{self._arrival}"]
+        if splash is None:
+            splash = factors.get(f"concawe/v_b/{rack.carrier}/{rack.mode}")
+        if splash is None:
+            raise MissingInputError(self.state.key("splash_share"))
+        return {
+            "preloading_saturation": before.labelled(symbol="C_p"),
+            "splash_share": splash.labelled(symbol="V_b"),
+        }
+
+    @property
+    def _unset_collection(self) -> Setting:
+        return Setting(self.state.key("collection_efficiency"))
+
+    @property
+    def _detail(self) -> str:
+        return f"{self.product} {self.period}"
+
+    @property
+    def _arrival(self) -> loading.Arrival:
+        if self.arrival is None:
+            raise MissingInputError(self.state.key("arrival"))
+        return self.arrival
+
+    @cached_property
+    def _states(self) -> list[tuple[Traced, Traced, Vapour]]:
+        """Each group's volume, temperature and vapour."""
+        liquid, states = self.stock.liquid, []
+        for each in self.loads:
+            degrees = each.temperature
+            if isinstance(degrees, date):
+                degrees = self.sheet.facts.weather.air_temperature_c(degrees).labelled(symbol="t")
+            states.append((each.volume_m3, degrees, liquid.vapour(degrees)))
+        return states
+
+    @cached_property
+    def _saturated(self) -> list[Traced]:
+        return [
+            loading.saturated_vapour_kg(volume, degrees, gas.pressure_kpa, gas.molar_mass_g_mol)
+            for volume, degrees, gas in self._states
+        ]
+
+    def _by_concawe(self) -> list[Traced]:
+        shares, factors = self.concawe_shares(), self.sheet.materials.factors
+        if (density := self.stock.liquid.density_kg_m3).value is None:
+            raise MissingInputError(f"products.{self.product}.density_kg_m3")
+        return [
+            loading.concawe_kg(
+                volume, loading.concawe_pct(gas.pressure_kpa, **shares, factors=factors), density
+            )
+            for volume, _, gas in self._states
+        ]
+
+    def _by_api(self) -> list[Traced]:
+        factors = self.sheet.materials.factors
+        return [
+            loading.api_2523_kg(volume, gas.pressure_kpa, gas.molar_mass_g_mol, factors=factors)
+            for volume, _, gas in self._states
+        ]
+
+    def _part(self, masses: list[Traced], of_benzene: bool) -> list[Traced]:
+        if not of_benzene:
+            return masses
+        shares = (gas.benzene_share for _, _, gas in self._states)
+        return [m * share for m, share in zip(masses, shares, strict=True) if share is not None]
+
+    def _sum(self, terms: Iterable[Traced], name: str, symbol: str) -> Traced:
+        return total(terms).named(name, symbol=symbol, detail=self._detail)

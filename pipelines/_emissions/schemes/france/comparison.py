@@ -1,0 +1,119 @@
+"""The other methods beside the declared one. None of these figures enters the total."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, get_args
+
+from pipelines._core.i18n.text import Text, Value
+from pipelines._emissions.declaration.model import ListingColumn
+from pipelines._emissions.schemes.common.inventory_builder import Sheet, column
+from pipelines._emissions.schemes.common.refusals import Refusal, attempt
+from pipelines._emissions.schemes.common.tanks import Result
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.plant import method_title
+from pipelines._emissions.schemes.france.racks import Loaded, RackResults
+from pipelines._emissions.schemes.france.tanks import TankResults
+from pipelines._settings.model.racks import LoadingMethod
+from voc_formulas import Traced, tanks, total
+
+_FIXED_ROOF_ONLY, _FLOATING_ONLY = {"annex-3", "api-2518", "api-2523"}, {"annex-4"}
+
+
+@dataclass(frozen=True)
+class _Figure:
+    line_id: str
+    method: str
+    is_declared: bool
+    outcome: Traced | Refusal
+
+
+def add_comparison(sheet: Sheet, stored: TankResults, loaded: RackResults) -> list[dict[str, Any]]:
+    """Returns the same figures for ``declaration.json``."""
+    by_tank = {tank: _tank_figures(tank, own) for tank, own in stored.items()}
+    by_rack = {rack: _rack_figures(rack, own) for rack, own in loaded.items() if own}
+    _tabulate(sheet, "tank", by_tank)
+    _tabulate(sheet, "rack", by_rack)
+    refused: dict[tuple[str, Text], list[str]] = defaultdict(list)
+    for name, own in (*by_tank.items(), *by_rack.items()):
+        for figure in own:
+            if isinstance(figure.outcome, Refusal):
+                refused[figure.method, figure.outcome.reason].append(name)
+    rows = [(method_title(m), ", ".join(names), why) for (m, why), names in refused.items()]
+    columns = (column("method"), column("source"), column("remark"))
+    sheet.tabulate(NUMBERS["comparison"], "not-applicable", columns, list(rows))
+    figures = [figure for own in (*by_tank.values(), *by_rack.values()) for figure in own]
+    if figures:
+        sheet.notes[NUMBERS["comparison"]].append(Text("france.comparison_note"))
+    return [_fields(sheet, figure) for figure in figures]
+
+
+def _tank_figures(tank: str, results: list[Result]) -> list[_Figure]:
+    vented = [r for r in results if r.stretch.state.settings.type != "vapour-balanced"]
+    roofs = {result.stretch.state.settings.type == "fixed-roof" for result in vented}
+    left_out = set().union(*(_FLOATING_ONLY if fixed else _FIXED_ROOF_ONLY for fixed in roofs))
+    declared = {result.method for result in vented}
+
+    def mass(method: tanks.Method) -> Traced:
+        return total(
+            r.voc_kg if r.method == method and r.voc_kg.value else r.stretch.loss(method).total_kg
+            for r in vented
+        )
+
+    return [
+        _figure(f"storage/tank/{tank}", method, declared == {method}, partial(mass, method))
+        for method in tanks.METHODS
+        if vented and (method not in left_out or declared == {method})
+    ]
+
+
+def _rack_figures(rack: str, results: list[Loaded]) -> list[_Figure]:
+    declared = {result.batch.state.settings.method for result in results}
+
+    def mass(method: LoadingMethod) -> Traced:
+        return total(r.batch.released_kg(r.batch.displaced_kg(method)) for r in results)
+
+    return [
+        _figure(f"loading/rack/{rack}", method, declared == {method}, partial(mass, method))
+        for method in get_args(LoadingMethod)
+    ]
+
+
+def _figure(line_id: str, method: str, is_declared: bool, mass: Callable[[], Traced]) -> _Figure:
+    outcome = attempt(mass)
+    if isinstance(outcome, Traced):
+        # Only the number is kept: the trees of all methods would triple the workbook.
+        outcome = Traced(outcome)
+    return _Figure(line_id, method, is_declared, outcome)
+
+
+def _tabulate(sheet: Sheet, kind: str, figures: dict[str, list[_Figure]]) -> None:
+    """A row for each tank or rack, and a column for each method."""
+    methods = sorted({figure.method for own in figures.values() for figure in own})
+    rows: list[tuple[Value, ...]] = []
+    for name, own in figures.items():
+        cells: dict[str, Value] = {
+            f.method: "–" if isinstance(f.outcome, Refusal) else float(f.outcome) for f in own
+        }
+        declared = next((figure.method for figure in own if figure.is_declared), None)
+        if own:
+            rows.append((name, method_title(declared), *map(cells.get, methods)))
+    masses = (ListingColumn(Text(f"france.method_{method}"), "kg", 1) for method in methods)
+    columns = (column(kind), column("declared_method"), *masses)
+    sheet.tabulate(NUMBERS["comparison"], f"{kind}-comparison", columns, rows)
+
+
+def _fields(sheet: Sheet, figure: _Figure) -> dict[str, Any]:
+    outcome = figure.outcome
+    return {
+        "id": f"{figure.line_id}/{figure.method}",
+        "line_id": figure.line_id,
+        "method": figure.method,
+        "declared": figure.is_declared,
+        "applicable": not isinstance(outcome, Refusal),
+        "voc_kg": None if isinstance(outcome, Refusal) else outcome.value,
+        "reason": outcome.reason.render(sheet.site.locale)
+        if isinstance(outcome, Refusal)
+        else None,
+    }

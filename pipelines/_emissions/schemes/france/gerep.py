@@ -1,0 +1,153 @@
+"""What the operator copies into the yearly declaration of the 2008 order (GEREP)."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from pipelines._core.i18n.text import Text, Value
+from pipelines._emissions.declaration.model import Limit, Line, Totals
+from pipelines._emissions.schemes.common.inventory_builder import Sheet, column
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.storage_rules import yes_or_no
+from voc_formulas import Appraisal, Traced, france, total
+
+_CODES = {"measured": "M", "calculated": "C", "estimated": "E"}
+# What annex III asks for, beside the site's name and the year.
+_IDENTITY = ("name", "address", "site_address", "coordinates", "activity", "ape_code", "siret")
+_COLUMNS = (
+    column("pollutant"),
+    column("method_code"),
+    column("total_emission", "kg/a", 0),
+    column("accidental", "kg/a", 0),
+    column("threshold", "kg/a", 0),
+    column("earlier_year", "kg/a", 0),
+    column("must_declare"),
+)
+
+
+@dataclass(frozen=True)
+class _Pollutant:
+    name: str
+    appraisal: Appraisal
+    total_kg: Traced
+    accidental_kg: float | None
+    method_code: str | None
+    """That of the lines that make up most of the mass."""
+    earlier_kg: float | None
+    is_partial: bool
+
+    @property
+    def follows_excess(self) -> bool:
+        return (self.earlier_kg or 0) > self.appraisal.limit
+
+    @property
+    def must_declare(self) -> bool | None:
+        """None where a figure that could decide it is not known."""
+        if self.appraisal.met is False or self.follows_excess:
+            return True
+        is_open = self.appraisal.met is None or self.earlier_kg is None or self.is_partial
+        return None if is_open else False
+
+
+def add_gerep(
+    sheet: Sheet, lines: Sequence[Line], totals: Totals, methods: Iterable[Text]
+) -> tuple[list[Limit], dict[str, Any]]:
+    """Returns the thresholds, and the table for ``declaration.json``."""
+    site, year, chapter = sheet.site, sheet.facts.year, NUMBERS["gerep"]
+    pollutants = _pollutants(sheet, lines, totals)
+    reference = "; ".join(map(site.locale.show, methods))
+    deadline = date(year + 1, 3, 31)
+    sheet.notes[chapter].append(Text("france.deadline", year=str(year), day=deadline))
+    if reference:
+        sheet.notes[chapter].append(Text("france.method_reference", methods=reference))
+    if pollutants[1].is_partial:
+        sheet.notes[chapter].append(Text("france.benzene_partial"))
+    if pollutants[0].earlier_kg is None:
+        sheet.notes[chapter].append(Text("france.earlier_unknown", year=str(year - 1)))
+    if lacking := [f"operator.{key}" for key in _IDENTITY if not getattr(site.operator, key)]:
+        sheet.find("identity-incomplete", "note", Text("france.identity", keys=", ".join(lacking)))
+    for each in pollutants:
+        if each.follows_excess and each.appraisal.met is not False:
+            text = Text("france.year_after", pollutant=Text(f"france.{each.name}"))
+            sheet.find("reporting-threshold", "warning", text)
+    sheet.tabulate(chapter, "gerep", _COLUMNS, list(map(_row, pollutants)))
+    limits = [
+        Limit(f"gerep/{key}_kg_a", Text(f"france.gerep_{key}"), each.appraisal, None, True)
+        for key, each in zip(("voc", "benzene"), pollutants, strict=True)
+    ]
+    rows = [_fields(each, reference) for each in pollutants]
+    return limits, {"deadline": deadline.isoformat(), "pollutants": rows}
+
+
+def _pollutants(sheet: Sheet, lines: Sequence[Line], totals: Totals) -> list[_Pollutant]:
+    stated, (voc_kg, benzene_kg) = sheet.site.year(sheet.facts.year - 1), sheet.facts.earlier_kg
+    voc = [(line, line.voc_kg) for line in lines]
+    benzene = [(line, line.benzene_kg) for line in lines if line.benzene_kg is not None]
+    lacks_benzene = [line for line in lines if line.benzene_kg is None and line.voc_kg.value != 0]
+    return [
+        _Pollutant(
+            "nmvoc",
+            france.gerep_voc(totals.voc_kg),
+            totals.voc_kg,
+            _accidental_kg(voc),
+            _method_code(voc),
+            voc_kg if stated.declared_voc_kg is None else stated.declared_voc_kg,
+            is_partial=False,
+        ),
+        _Pollutant(
+            "benzene",
+            france.gerep_benzene(totals.benzene_kg),
+            totals.benzene_kg,
+            None if _accidents(lacks_benzene) or not benzene else _accidental_kg(benzene),
+            _method_code(benzene),
+            benzene_kg if stated.declared_benzene_kg is None else stated.declared_benzene_kg,
+            is_partial=bool(lacks_benzene),
+        ),
+    ]
+
+
+def _accidents(lines: list[Line]) -> list[Line]:
+    return [line for line in lines if line.section == "accidental"]
+
+
+def _accidental_kg(masses: list[tuple[Line, Traced]]) -> float | None:
+    """Works that have no estimate are left out, as they are of the total."""
+    return total(
+        mass
+        for line, mass in masses
+        if line.section == "accidental" and not (line.may_be_unknown and mass.value is None)
+    ).value
+
+
+def _method_code(masses: list[tuple[Line, Traced]]) -> str | None:
+    by_code: dict[str, float] = {}
+    for line, mass in masses:
+        by_code[_CODES[line.basis]] = by_code.get(_CODES[line.basis], 0) + (mass.value or 0)
+    return max(by_code, key=by_code.__getitem__, default=None)
+
+
+def _row(each: _Pollutant) -> tuple[Value, ...]:
+    return (
+        Text(f"france.{each.name}"),
+        each.method_code,
+        each.total_kg,
+        each.accidental_kg,
+        each.appraisal.limit,
+        each.earlier_kg,
+        yes_or_no(each.must_declare) or Text("france.to_check"),
+    )
+
+
+def _fields(each: _Pollutant, reference: str) -> dict[str, Any]:
+    return {
+        "id": each.name,
+        "method_code": each.method_code,
+        "method_reference": reference if each.method_code in ("M", "C") else None,
+        "total_kg": each.total_kg.value,
+        "accidental_kg": each.accidental_kg,
+        "threshold_kg": float(each.appraisal.limit),
+        "previous_year_kg": each.earlier_kg,
+        "covers_all_lines": not each.is_partial,
+        "must_declare": each.must_declare,
+    }

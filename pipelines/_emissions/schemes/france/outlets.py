@@ -1,0 +1,67 @@
+"""The limits at the VRUs' outlets, and article 50's offset over the whole site."""
+
+from collections.abc import Iterator, Mapping
+
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Limit, Line, Totals
+from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.materials import Stock
+from pipelines._emissions.schemes.common.vrus import latest_measurement
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.plant import stock_of
+from pipelines._emissions.schemes.france.racks import RackResults
+from pipelines._emissions.schemes.france.tanks import TankResults
+from pipelines._settings.model.equipment import Vru
+from voc_formulas import Traced, carbura, france, total
+
+
+def outlet_limits(sheet: Sheet, tanks: TankResults, racks: RackResults) -> Iterator[Limit]:
+    stretches = [result.stretch for own in tanks.values() for result in own]
+    balanced = [stock_of(s) for s in stretches if s.state.settings.type == "vapour-balanced"]
+    batches = [result.batch for own in racks.values() for result in own]
+    for vru in sheet.site.vrus:
+        if vru.id in sheet.facts.activity.vrus:
+            sheet.notes[NUMBERS["ducted"]].append(Text("france.vru_note"))
+            loaded = [stock_of(batch) for batch in batches if batch.state.settings.vru == vru.id]
+            yield _voc_limit(sheet, vru, [*loaded, *balanced])
+            # Article 42 d of the 2011 order exempts the loading of gasoline.
+            is_gasoline = [stock and stock.liquid.product_class == "gasoline" for stock in loaded]
+            if balanced or not loaded or not all(is_gasoline):
+                yield _benzene_limit(sheet, vru)
+
+
+def _voc_limit(sheet: Sheet, vru: Vru, collected: list[Stock | None]) -> Limit:
+    """By the most volatile product that it collects; by the cap, where one is not known."""
+    pressures = [stock.liquid.at_20_c.pressure_kpa for stock in collected if stock]
+    pressure = max(pressures, default=None) if all(collected) else None
+    measured = latest_measurement(vru, "voc_g_m3", sheet.facts.period.last_day)
+    title, subject = Text("france.article_45_b", vru=vru.id), f"vru/{vru.id}"
+    appraisal = france.vru_concentration(measured, pressure)
+    return Limit(f"article-45/{subject}/voc_g_m3", title, appraisal, subject)
+
+
+def _benzene_limit(sheet: Sheet, vru: Vru) -> Limit:
+    last_day, subject = sheet.facts.period.last_day, f"vru/{vru.id}"
+    capacity = vru.on(min(last_day, vru.until), f"vrus.{vru.id}").traced("capacity_m3_h")
+    measured = latest_measurement(vru, "benzene_mg_m3", last_day)
+    appraisal = france.carcinogen_concentration(
+        measured, carbura.vru_benzene_g_h(capacity, measured)
+    )
+    title = Text("france.article_45_e", vru=vru.id)
+    return Limit(f"article-45/{subject}/benzene_mg_m3", title, appraisal, subject)
+
+
+def site_offset(limits: list[Limit], lines: Mapping[str, Line], totals: Totals) -> Iterator[Limit]:
+    """Each source with a limit counts at that limit, and every other as it is declared."""
+    margins: list[Traced] = []
+    for limit in limits:
+        value, bound = limit.appraisal.value, limit.appraisal.limit
+        if limit.id.startswith("article-48/") and limit.appraisal.applies:
+            margins.append(bound - lines[f"storage/{limit.subject}"].voc_kg)
+        elif limit.id.startswith("article-45/vru/") and limit.id.endswith("/voc_g_m3") and value:
+            margins.append(lines[f"ducted/{limit.subject}"].voc_kg * (bound / value - 1))
+    if margins:
+        allowed = totals.voc_kg + total(margins)
+        yield Limit(
+            "article-50/site", Text("france.article_50"), france.site_offset(totals.voc_kg, allowed)
+        )

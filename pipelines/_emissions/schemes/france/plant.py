@@ -1,0 +1,108 @@
+"""The inventory of sources that articles 44 (2010) and 39 (2011) ask for."""
+
+from pipelines._core.i18n.text import Text, Value
+from pipelines._emissions.schemes.common.inventory_builder import Sheet, column, product_name
+from pipelines._emissions.schemes.common.materials import Stock
+from pipelines._emissions.schemes.common.refusals import attempt
+from pipelines._emissions.schemes.common.tank_spans import Stretch
+from pipelines._emissions.schemes.common.tanks import Result
+from pipelines._emissions.schemes.france.batches import Batch
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.racks import RackResults
+from pipelines._emissions.schemes.france.tanks import TankResults
+
+_TANK_COLUMNS = (
+    column("tank"),
+    column("product"),
+    column("usable_volume", "m³", 0),
+    column("roof"),
+    column("diameter", "m", 1),
+    column("throughput", "m³", 0),
+    column("method"),
+    column("from"),
+    column("until"),
+)
+_RACK_COLUMNS = (
+    column("rack"),
+    column("way_of_loading"),
+    column("product"),
+    column("loaded", "m³", 0),
+    column("method"),
+    column("from"),
+    column("until"),
+)
+_PRODUCT_COLUMNS = (
+    column("product"),
+    column("category"),
+    column("vapour_pressure", "kPa", 2),
+    column("molar_mass", "g/mol", 1),
+    column("density", "kg/m³", 0),
+)
+_Row = tuple[Value, ...]
+
+
+def stock_of(use: Stretch | Batch) -> Stock | None:
+    """None for a product whose properties are not known."""
+    stock = attempt(lambda: use.stock)
+    return stock if isinstance(stock, Stock) else None
+
+
+def method_title(method: str | None) -> Value:
+    return method and Text(f"france.method_{method}")
+
+
+def add_plant_tables(sheet: Sheet, tanks: TankResults, racks: RackResults) -> None:
+    chapter, period = NUMBERS["plant"], sheet.facts.period
+    results = [result for own in tanks.values() for result in own]
+    batches = [loaded.batch for own in racks.values() for loaded in own]
+    for name, columns, rows in (
+        ("tank-inventory", _TANK_COLUMNS, [_tank_row(sheet, result) for result in results]),
+        ("rack-inventory", _RACK_COLUMNS, [_rack_row(sheet, batch) for batch in batches]),
+    ):
+        if all(row[-2:] == (period.first_day, period.last_day) for row in rows):
+            sheet.tabulate(chapter, name, columns[:-2], [row[:-2] for row in rows])
+        else:
+            sheet.tabulate(chapter, name, columns, rows)
+    uses: list[Stretch | Batch] = [*(result.stretch for result in results), *batches]
+    stocks = dict.fromkeys(filter(None, map(stock_of, uses)))
+    sheet.tabulate(chapter, "products", _PRODUCT_COLUMNS, [_product_row(sheet, s) for s in stocks])
+
+
+def _tank_row(sheet: Sheet, result: Result) -> _Row:
+    stretch, state = result.stretch, result.stretch.state
+    return (
+        state.settings.id,
+        product_name(state.settings.product, sheet.site),
+        state.traced("usable_volume_m3"),
+        Text(f"france.type_{state.settings.type}"),
+        state.stated("diameter_m"),
+        stretch.throughput_m3,
+        method_title(result.method),
+        stretch.period.first_day,
+        stretch.period.last_day,
+    )
+
+
+def _rack_row(sheet: Sheet, batch: Batch) -> _Row:
+    rack = batch.state.settings
+    way = {key: Text(f"france.{getattr(rack, key)}") for key in ("carrier", "mode")}
+    return (
+        rack.id,
+        Text("france.way", **way, arrival=batch.arrival and Text(f"france.{batch.arrival}")),
+        product_name(batch.product, sheet.site),
+        batch.volume_m3,
+        method_title(rack.method),
+        batch.period.first_day,
+        batch.period.last_day,
+    )
+
+
+def _product_row(sheet: Sheet, stock: Stock) -> _Row:
+    vapour = stock.liquid.at_20_c
+    return (
+        product_name(stock.name, sheet.site),
+        stock.category,
+        vapour.pressure_kpa,
+        vapour.molar_mass_g_mol,
+        stock.liquid.density_kg_m3.value,
+    )

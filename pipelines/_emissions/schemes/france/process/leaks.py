@@ -1,0 +1,182 @@
+"""Each group of leak points' line, at the level that the group names."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import cast
+
+from pipelines._activity.common.empty_logs import unknown
+from pipelines._activity.model.process_plant import GroupYear
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period
+from pipelines._emissions.declaration.model import Line
+from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.process.shared import Methods, period_hours, stated_hours
+from pipelines._settings.model.dated_changes import InForce
+from pipelines._settings.model.diffuse import LeakGroup
+from voc_formulas import Setting, Traced, petrochemicals, total
+from voc_formulas.petrochemicals import Component, Correlation, LeakLevel, Readings, Service
+
+_OWN_KEYS = {
+    "a": "leak_coefficient_kg_h",
+    "b": "leak_exponent",
+    "default_zero_kg_h": "default_zero_kg_h",
+    "pegged_kg_h": "pegged_kg_h",
+}
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """One group in one period."""
+
+    sheet: Sheet
+    state: InForce[LeakGroup]
+    period: Period
+    readings: dict[str, Readings]
+
+    @property
+    def group(self) -> LeakGroup:
+        return self.state.settings
+
+    @cached_property
+    def hours(self) -> Traced:
+        return period_hours(self.sheet, self.period)
+
+    @cached_property
+    def listed(self) -> dict[str, Traced]:
+        key = self.state.key("components")
+        return {
+            kind: Traced(count, "points", "N", kind, Setting(f'{key}."{kind}"'))
+            for kind, count in (self.group.components or {}).items()
+        }
+
+    @cached_property
+    def points(self) -> Traced | None:
+        if self.group.components is None:
+            return self.state.stated("points")
+        return total(self.listed.values()).named("points", symbol="N")
+
+    @cached_property
+    def by_kind(self) -> dict[str, Traced]:
+        """The points that have a reading, in service around the clock."""
+        return {kind: self.kg(kind, own) for kind, own in self.readings.items()}
+
+    def row(self, kind: str, level: LeakLevel) -> str:
+        component, service = cast(tuple[Component, Service], tuple(kind.split("/")))
+        return petrochemicals.leak_row(level, component, service, self.group.industry)
+
+    def kg(self, kind: str, readings: Readings) -> Traced:
+        factors = self.sheet.materials.factors
+        if self.group.level == "average":
+            return self._average(kind, readings.point_hours)
+        if self.group.level == "leak-no-leak":
+            row = self.row(kind, "leak-no-leak")
+            return petrochemicals.leak_no_leak_kg(row, readings, factors=factors)
+        curve = Correlation.published(self.row(kind, "correlation"), self.group.pegged_ppm, factors)
+        return petrochemicals.correlation_kg(self._own_curve(kind, curve), readings)
+
+    def voc_kg(self) -> Traced:
+        detail = f"fugitive/{self.group.id} {self.period}"
+        if self.group.level == "per-point" and self.points is not None:
+            each, share = self.state.traced("kg_point_a"), self.sheet.year_share(self.period)
+            return petrochemicals.per_point_kg(self.points, each, share).labelled(detail=detail)
+        if not self.group.needs_readings:
+            mass = total(self._average(kind, n * self.hours) for kind, n in self.listed.items())
+        elif self.readings:
+            mass = total([self._surveyed, *self._extrapolated])
+        else:
+            return unknown("fugitive_kg", detail)
+        if (hours_a := self.state.stated("hours_a")) is not None:
+            mass *= stated_hours(self.sheet, hours_a, self.period) / self.hours
+        if (voc_share := self.state.stated("voc_share")) is not None:
+            mass *= voc_share.labelled(symbol="w")
+        return mass.named("fugitive_kg", symbol="L", detail=detail)
+
+    @property
+    def extrapolated_pct(self) -> float | None:
+        if not (self.group.needs_readings and self.readings):
+            return None
+        extrapolated = total(self._extrapolated)
+        return float(100 * extrapolated / whole) if (whole := self._surveyed + extrapolated) else 0
+
+    @cached_property
+    def _surveyed(self) -> Traced:
+        return total(self.by_kind.values()).named("surveyed_kg", symbol="E_M")
+
+    @cached_property
+    def _extrapolated(self) -> list[Traced]:
+        """Kind by kind where the kinds are listed; one with no reading takes the average factor."""
+        if self.group.components is None and self.points is not None:
+            return [self._scaled(self._surveyed, list(self.readings), self.points)]
+        return [
+            self._scaled(total(self.by_kind[k] for k in read), read, count).labelled(detail=kind)
+            if (read := self._read_as(kind))
+            else self._average(kind, count * self.hours).named(
+                "extrapolated_kg", symbol="E_x", detail=kind
+            )
+            for kind, count in self.listed.items()
+            if count
+        ]
+
+    def _read_as(self, listed: str) -> list[str]:
+        """``valve/all`` takes the valves of every service that is not listed on its own."""
+        family = listed.removesuffix("all")
+        return [
+            kind
+            for kind in self.readings
+            if kind == listed or (kind.startswith(family) and kind not in self.listed)
+        ]
+
+    def _scaled(self, mass: Traced, kinds: list[str], points: Traced) -> Traced:
+        # The hours that the masses cite already, or each row would be cited twice.
+        hours = (node for kind in kinds for node in self.by_kind[kind].inputs if node.unit == "h")
+        read = total(hours) / self.hours
+        return petrochemicals.extrapolated_kg(mass, read, points)
+
+    def _average(self, kind: str, point_hours: Traced) -> Traced:
+        row, factors = self.row(kind, "average"), self.sheet.materials.factors
+        return petrochemicals.average_kg(row, point_hours, factors=factors).labelled(detail=kind)
+
+    def own_kind(self, kind: str) -> str | None:
+        """The key of the site's own correlation for that kind."""
+        keys = (kind, f"{kind.partition('/')[0]}/all")
+        found = (key for key in keys if key in self.group.correlations)
+        return next(found, None) if self.group.level == "site-correlation" else None
+
+    def _own_curve(self, kind: str, published: Correlation) -> Correlation:
+        if (key := self.own_kind(kind)) is None:
+            return published
+        own, place = self.group.correlations[key], f'{self.state.key("correlations")}."{key}"'
+        stated = {
+            field: Traced.given(value, name, detail=key, source=Setting(f"{place}.{field}"))
+            for field, name in _OWN_KEYS.items()
+            if (value := getattr(own, field)) is not None
+        }
+        return replace(published, **stated)
+
+
+def add_leaks(sheet: Sheet, methods: Methods) -> dict[str, list[Stretch]]:
+    groups = {}
+    for name, own in sheet.facts.activity.leaks.items():
+        groups[name] = stretches = [
+            Stretch(sheet, own.group.on(period.first_day, f"fugitives.{name}"), period, readings)
+            for period, readings in own.periods.items()
+        ]
+        sheet.lines.append(line := _line(sheet, own, stretches))
+        methods[line.id] = {stretch.group.level for stretch in stretches}
+    return groups
+
+
+def _line(sheet: Sheet, own: GroupYear, stretches: list[Stretch]) -> Line:
+    line_id = f"fugitive/{own.group.id}"
+    mass = line_mass([stretch.voc_kg() for stretch in stretches], line_id)
+    is_rough = all(stretch.group.level in ("per-point", "average") for stretch in stretches)
+    return Line(
+        line_id,
+        Text("sme.group_line", group=own.group.id),
+        NUMBERS["fugitive"],
+        mass,
+        basis="estimated" if is_rough else "calculated",
+        subject=line_id,
+        may_be_unknown=mass.value is None and not sheet.facts.has_ended,
+    )

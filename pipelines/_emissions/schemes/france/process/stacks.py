@@ -1,0 +1,179 @@
+"""Each stack's line: from its readings where the year has any, or else from stated figures."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from pipelines._activity.common.empty_logs import unknown
+from pipelines._activity.model.process_plant import StackPeriod, StackRun, StackYear
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Basis, Line
+from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.process.shared import Methods, period_hours, stated_hours
+from pipelines._settings.model.dated_changes import InForce
+from pipelines._settings.model.stacks import Stack
+from voc_formulas import LogRows, Traced, total
+from voc_formulas.petrochemicals import GUIDE, ducted_kg, gas_volume_m3, nmvoc_mg_m3
+
+_Concentration = Callable[[InForce[Stack], StackRun | None], Traced]
+_SECOND_H = 1 / 3600
+
+
+def voc_per_carbon(state: InForce[Stack]) -> Traced:
+    return state.stated("voc_per_carbon") or GUIDE["voc_per_carbon"]
+
+
+def concentration(state: InForce[Stack], run: StackRun | None) -> Traced:
+    """As VOC and without methane."""
+    return nmvoc_mg_m3(
+        state.traced("voc_mg_m3") if run is None else run.voc_mg_m3,
+        methane(state, run),
+        voc_per_carbon(state) if state.settings.measured_as == "total-carbon" else None,
+    )
+
+
+def methane(state: InForce[Stack], run: StackRun | None) -> Traced | None:
+    is_logged = run and run.methane_mg_m3 is not None
+    return run.methane_mg_m3 if run and is_logged else state.stated("methane_mg_m3")
+
+
+def _benzene(state: InForce[Stack], run: StackRun | None) -> Traced:
+    return state.traced("benzene_mg_m3")
+
+
+@dataclass(frozen=True)
+class Outlet:
+    """One stack in one year."""
+
+    sheet: Sheet
+    stack: Stack
+    year: StackYear
+
+    @property
+    def subject(self) -> str:
+        return f"stack/{self.stack.id}"
+
+    @cached_property
+    def periods(self) -> list[tuple[InForce[Stack], StackPeriod]]:
+        key = f"stacks.{self.stack.id}"
+        return [(self.stack.on(own.period.first_day, key), own) for own in self.year.periods]
+
+    @cached_property
+    def runs(self) -> list[tuple[InForce[Stack], StackRun]]:
+        return [(state, run) for state, own in self.periods for run in own.runs]
+
+    @cached_property
+    def takes_stated_hours(self) -> bool:
+        """Spot measurements say nothing of how long it ran."""
+        has_hours = all(state.settings.hours_a is not None for state, _ in self.periods)
+        return has_hours and bool(self.runs) and all(run.is_spot for _, run in self.runs)
+
+    @cached_property
+    def gap_hours(self) -> Traced | None:
+        if not self.year.is_logged or self.takes_stated_hours:
+            return None
+        stopped = [own.stopped_hours for _, own in self.periods if own.stopped_hours is not None]
+        whole = total(period_hours(self.sheet, own.period) for _, own in self.periods)
+        hours = whole - total([*(run.hours for _, run in self.runs), *stopped])
+        return hours.named("gap_hours", symbol="t_G") if hours > _SECOND_H else None
+
+    def parts(self, of: _Concentration) -> list[Traced]:
+        """The masses that make up its year. That of the gaps, if there are any, comes last."""
+        if not self.year.is_logged:
+            return [self._stated(state, own, of) for state, own in self.periods]
+        parts = [
+            ducted_kg(run.gas_m3, of(state, run)).labelled(detail=run.gas_m3.detail)
+            for state, run in self.runs
+        ]
+        if self.takes_stated_hours:
+            hours = (
+                stated_hours(self.sheet, state.traced("hours_a"), own.period)
+                for state, own in self.periods
+            )
+            return [(self._kg_h(parts, of) * total(hours)).named("ducted_kg", symbol="E")]
+        if self.gap_hours is not None:
+            return [*parts, (self._kg_h(parts, of) * self.gap_hours).named("gap_kg", symbol="E_G")]
+        stopped = (own.stopped_hours for _, own in self.periods if own.stopped_hours is not None)
+        return parts or [(0 * total(stopped)).named("ducted_kg", symbol="E")]
+
+    def _kg_h(self, parts: list[Traced], of: _Concentration) -> Traced:
+        """The mean while it ran; the stated figures, if no reading shows it running."""
+        if parts:
+            rate = total(parts) / total(run.hours for _, run in self.runs)
+            return rate.named("running_kg_h", symbol="m")
+        state = self.periods[-1][0]
+        rate = ducted_kg(gas_volume_m3(state.traced("flow_m3_h"), 1), of(state, None))
+        return rate.named("running_kg_h", symbol="m")
+
+    def _stated(self, state: InForce[Stack], own: StackPeriod, of: _Concentration) -> Traced:
+        detail = f"{self.subject} {own.period}"
+        if not state.settings.is_stated:
+            if self.year.is_missing or not self.sheet.facts.has_ended:
+                return unknown("ducted_kg", detail)
+            return Traced.given(0, "ducted_kg", detail=detail, source=LogRows())
+        hours = stated_hours(self.sheet, state.traced("hours_a"), own.period)
+        if not hours:
+            return (0 * hours).named("ducted_kg", symbol="E", detail=detail)
+        volume = gas_volume_m3(state.traced("flow_m3_h"), hours)
+        return ducted_kg(volume, of(state, None)).labelled(detail=detail)
+
+
+def add_stacks(sheet: Sheet, methods: Methods) -> list[Outlet]:
+    years = sheet.facts.activity.stacks
+    outlets = [Outlet(sheet, s, years[s.id]) for s in sheet.site.stacks if s.id in years]
+    for outlet in outlets:
+        sheet.lines.append(line := _line(sheet, outlet))
+        methods[line.id] = {"measured" if outlet.year.is_logged else "stated"}
+        sheet.notes[NUMBERS["ducted"]].append(Text("sme.stacks_note"))
+    return outlets
+
+
+def _line(sheet: Sheet, outlet: Outlet) -> Line:
+    line_id, title = f"ducted/{outlet.subject}", Text("sme.stack_line", stack=outlet.stack.id)
+    states = [state.settings for state, _ in outlet.periods]
+    if any(s.measured_as == "total-carbon" and s.voc_per_carbon is None for s in states):
+        sheet.assume(outlet.subject, title, {"voc_per_carbon": GUIDE["voc_per_carbon"]})
+    mass = sheet.within_range(
+        line_id, outlet.subject, lambda: line_mass(outlet.parts(concentration), line_id)
+    )
+    benzene = None
+    if all(state.benzene_mg_m3 is not None for state in states):
+        benzene = total(outlet.parts(_benzene)).named("benzene_kg", symbol="B", detail=line_id)
+    gap_kg = _report_gaps(sheet, outlet, mass)
+    basis: Basis = "measured" if outlet.year.is_logged and mass.value is not None else "calculated"
+    waits = not (outlet.year.is_logged or sheet.facts.has_ended) and mass.value is None
+    return Line(
+        line_id,
+        title,
+        NUMBERS["ducted"],
+        mass,
+        benzene,
+        "estimated" if gap_kg > mass / 2 else basis,
+        outlet.subject,
+        may_be_unknown=waits,
+    )
+
+
+def _report_gaps(sheet: Sheet, outlet: Outlet, mass: Traced) -> float:
+    """Returns the mass that was filled in."""
+    stack, subject, gap_kg = outlet.stack.id, outlet.subject, 0.0
+    if any(run.is_spot for _, run in outlet.runs):
+        key = "spot_stated_hours" if outlet.takes_stated_hours else "spot_all_hours"
+        sheet.find("default-applied", "note", Text(f"sme.{key}", stack=stack), subject=subject)
+    first = len(sheet.findings)
+    if count := outlet.year.overdue_readings:
+        text = Text("sme.stack_overdue", stack=stack, count=count)
+        sheet.find("stack-gap", "warning", text, subject=subject)
+    if outlet.gap_hours is not None and mass.value is None:
+        text = Text("sme.stack_gap_open", stack=stack, hours=float(outlet.gap_hours))
+        sheet.find("stack-gap", "blocking", text, subject=subject, needed_by=subject)
+    elif outlet.gap_hours is not None:
+        gap_kg = float(outlet.parts(concentration)[-1])
+        text = Text("sme.stack_gap", stack=stack, hours=float(outlet.gap_hours), voc_kg=gap_kg)
+        sheet.find("stack-gap", "warning", text, subject=subject, voc_kg=gap_kg)
+    if place := outlet.year.before_gap:
+        file, name, line = place
+        raised = sheet.findings[first:]
+        sheet.findings[first:] = [replace(f, file=file, sheet=name, line=line) for f in raised]
+    return gap_kg

@@ -1,0 +1,126 @@
+"""The French scheme: its sources, and what is made of their lines."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Inventory, Line, Review, Totals, YearFacts
+from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._emissions.schemes.common.cleanings import add_cleanings
+from pipelines._emissions.schemes.common.factors import add_factors
+from pipelines._emissions.schemes.common.incidents import add_incidents
+from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.summary import permit_limits
+from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
+from pipelines._emissions.schemes.common.vrus import add_vrus
+from pipelines._emissions.schemes.france.comparison import add_comparison
+from pipelines._emissions.schemes.france.gerep import add_gerep
+from pipelines._emissions.schemes.france.loading_rules import loading_limits
+from pipelines._emissions.schemes.france.measures import savings
+from pipelines._emissions.schemes.france.outlets import outlet_limits, site_offset
+from pipelines._emissions.schemes.france.outline import NUMBERS, SECTIONS, chapters
+from pipelines._emissions.schemes.france.plant import add_plant_tables, stock_of
+from pipelines._emissions.schemes.france.process.plant import (
+    Process,
+    add_process,
+    depot_methods,
+    process_line_ids,
+    review_process,
+    with_guide,
+)
+from pipelines._emissions.schemes.france.racks import RackResults, add_racks
+from pipelines._emissions.schemes.france.storage_rules import storage_limits
+from pipelines._emissions.schemes.france.tanks import TankResults, add_tanks
+from pipelines._settings.model.site import Site
+from voc_formulas import Setting, Traced
+
+_METHOD = "Arrêtés du 3 octobre 2010, du 12 octobre 2011 et du 31 janvier 2008 (2021-09-09)"
+
+
+def _inventory(facts: YearFacts) -> Inventory:
+    sheet = Sheet(facts)
+    tanks = add_tanks(sheet)
+    sections = dict.fromkeys(("gasoline", "jet-fuel", "heavy"), "storage")
+    add_cleanings(sheet, sections, {"storage": NUMBERS["cleanings"]})
+    racks = add_racks(sheet)
+    add_vrus(sheet, "ducted", NUMBERS["ducted"])
+    process = add_process(sheet)
+    add_gas_holder(sheet, NUMBERS["valve"])
+    add_safety_valve(sheet, "accidental", NUMBERS["valve"])
+    add_incidents(sheet, {"accidental": NUMBERS["incidents"]})
+    add_plant_tables(sheet, tanks, racks)
+    add_factors(sheet, NUMBERS["factors"])
+    site = facts.site
+    if not (sheet.lines or site.tanks or site.racks or site.vrus or site.stacks):
+        sheet.find("no-equipment", "blocking", Text("scheme.no_equipment"))
+    if site.pumps:
+        sheet.find("setting-not-used", "warning", Text("france.pumps_not_used"))
+    return Inventory(
+        sheet.lines, [], list(sheet.findings), partial(_review, sheet, tanks, racks, process)
+    )
+
+
+def _review(
+    sheet: Sheet,
+    tanks: TankResults,
+    racks: RackResults,
+    process: Process,
+    lines: Sequence[Line],
+    totals: Totals,
+) -> Review:
+    sheet.findings.clear()
+    by_id = {line.id: line for line in lines}
+    sheet.notes[NUMBERS["appraisal"]].append(Text("france.texts_note"))
+    limits = [
+        *outlet_limits(sheet, tanks, racks),
+        *storage_limits(sheet, tanks, by_id, is_terminal=_is_terminal(sheet, racks)),
+    ]
+    limits += list(site_offset(limits, by_id, totals))
+    limits += loading_limits(sheet, racks, by_id)
+    methods = depot_methods(tanks, racks)
+    own = review_process(sheet, process, lines, methods, _line_ids(sheet.site))
+    limits += own.limits
+    titles = [Text(f"france.method_{name}") for name in sorted(set().union(*methods.values()))]
+    thresholds, gerep = add_gerep(sheet, lines, totals, [*titles, *process.references])
+    fields = {"gerep": gerep, "method_comparison": add_comparison(sheet, tanks, racks)}
+    return Review(chapters(sheet), [*thresholds, *limits], sheet.findings, fields | own.fields)
+
+
+def _is_terminal(sheet: Sheet, racks: RackResults) -> bool:
+    """Unless the site says otherwise, it is one if it loads gasoline."""
+    stated = sheet.site.limits.on(sheet.facts.period.last_day, "").settings.gasoline_terminal
+    loaded = filter(None, (stock_of(result.batch) for own in racks.values() for result in own))
+    loads_gasoline = any(stock.liquid.product_class == "gasoline" for stock in loaded)
+    return loads_gasoline if stated is None else stated
+
+
+def _line_ids(site: Site) -> list[str]:
+    return [
+        *(f"storage/{kind}/{tank.id}" for kind in ("tank", "cleaning") for tank in site.tanks),
+        *(f"loading/rack/{rack.id}" for rack in site.racks),
+        *(f"ducted/vru/{vru.id}" for vru in site.vrus),
+        *process_line_ids(site),
+        "accidental/safety-valve",
+        "accidental/incidents",
+    ]
+
+
+def _hourly_mean(facts: YearFacts, total_kg: Traced) -> Traced:
+    hours, source = facts.period.hours(facts.site.zone), Setting("timezone")
+    period_h = Traced(hours, "period_hours", "t_a", str(facts.period), source)
+    return (total_kg / period_h).named("mean_voc_kg_h", symbol="m")
+
+
+FRANCE = Scheme(
+    title=Text("france.title"),
+    sections={name: Text(f"france.section_{name}") for name in SECTIONS},
+    limits_note=Text("france.limits_note"),
+    edition=lambda facts: None,
+    method=partial(with_guide, _METHOD),
+    line_ids=_line_ids,
+    inventory=_inventory,
+    hourly_mean=_hourly_mean,
+    limits=permit_limits,
+    savings=savings,
+    looks_back=True,
+)

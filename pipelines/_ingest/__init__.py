@@ -1,0 +1,1 @@
+"""From a depot's files to clean records."""

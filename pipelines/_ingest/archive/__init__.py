@@ -1,0 +1,1 @@
+"""Every version of every raw file, stored by hash."""

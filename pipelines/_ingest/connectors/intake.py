@@ -1,0 +1,67 @@
+"""Brings the archive up to what the logs folder holds now."""
+
+import io
+import json
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from pipelines._core.atomic_files import write_atomically
+from pipelines._core.errors import RunError
+from pipelines._core.findings import Finding
+from pipelines._core.progress import working_on
+from pipelines._core.workspace import SitePaths
+from pipelines._ingest.archive.archive import Archive
+from pipelines._ingest.connectors.folder import list_logs, unreadable
+
+SETTINGS_NAME = "site.toml"
+# A file may change again within one tick of its clock, and look untouched.
+_SETTLED_AFTER_NS = 3_000_000_000
+
+
+def take_in(paths: SitePaths, archive: Archive, settings: bytes) -> list[Finding]:
+    """Archives the settings and each new or changed log. Returns what it passed over."""
+    if not paths.logs_dir.is_dir() and archive.files("log"):
+        raise RunError(
+            f"{paths.logs_dir} is gone, although earlier runs read logs from it. Nothing was "
+            "published. Mount or restore it; to withdraw every log, create it empty."
+        )
+    folder = list_logs(paths.logs_dir)
+    seen_file = paths.derived_dir / "seen.json"
+    seen_before: dict[str, object] = {}
+    with suppress(OSError, ValueError, TypeError):
+        seen_before = dict(json.loads(seen_file.read_bytes()))
+    archive.add("settings", SETTINGS_NAME, io.BytesIO(settings))
+    seen = {
+        name: _take_file(archive, name, path, seen_before.get(name))
+        for name, path in folder.files.items()
+    }
+    for name in archive.files("log"):
+        if name not in folder.files:
+            archive.remove("log", name)
+    archive.commit()
+    write_atomically(seen_file, json.dumps(seen).encode())
+    return folder.findings
+
+
+def _take_file(archive: Archive, name: str, path: Path, seen_before: object) -> list[object] | None:
+    """Returns the marks by which the next run knows the file and its copy to be untouched."""
+    try:
+        status = path.stat()
+        stream = path.open("rb")
+    except OSError as error:
+        raise unreadable(error) from None
+    marks = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+    with stream:
+        version = archive.current("log", name)
+        if not version or seen_before != [marks, _copy_marks(archive, version.sha256)]:
+            working_on(f"archiving {name}")
+            version = archive.add("log", name, stream)
+    if time.time_ns() - max(status.st_ctime_ns, status.st_mtime_ns) < _SETTLED_AFTER_NS:
+        return None
+    return [marks, _copy_marks(archive, version.sha256)]
+
+
+def _copy_marks(archive: Archive, sha256: str) -> list[object]:
+    stamps = [piece.stat().st_ctime_ns for piece in archive.pieces(sha256) if piece.is_file()]
+    return [sha256, len(stamps), max(stamps, default=0)]

@@ -1,0 +1,1 @@
+"""Errors, array helpers, format votes and Parquet output."""

@@ -1,0 +1,92 @@
+"""The Parquet files of records and rejects."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, Self
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipelines._core.schema import Column
+from pipelines._ingest.sources.registry import RECORD_COLUMNS, REJECT_COLUMNS, SOURCES
+
+INSTANT = pa.timestamp("us", "UTC")
+_TYPES = {
+    "VARCHAR": pa.string(),
+    "INTEGER": pa.int32(),
+    "BOOLEAN": pa.bool_(),
+    "DOUBLE": pa.float64(),
+    "TIMESTAMPTZ": INSTANT,
+}
+_WORTH_A_THREAD = 10_000
+
+
+def _schema(columns: tuple[Column, ...]) -> Any:
+    return pa.schema([(column.name, _TYPES[column.type]) for column in columns])
+
+
+REJECT_SCHEMA = _schema(REJECT_COLUMNS)
+
+
+@cache
+def record_schema(source: str) -> Any:
+    return _schema(RECORD_COLUMNS + SOURCES[source].columns)
+
+
+class Writer:
+    """Writes one block while the next is parsed."""
+
+    def __init__(self, path: Path, schema: Any) -> None:
+        self.rows = 0
+        self._file = pq.ParquetWriter(
+            path,
+            schema,
+            use_dictionary=[f.name for f in schema if f.type == pa.string()],
+            column_encoding=dict.fromkeys(("line", "time"), "DELTA_BINARY_PACKED"),
+            write_statistics=["time"],
+            write_batch_size=1 << 14,
+        )
+        self._thread = ThreadPoolExecutor(1)
+        self._writing: Future[None] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            self._wait()
+        finally:
+            self._thread.shutdown()
+            self._file.close()
+
+    def write(self, tables: list[Any]) -> None:
+        """The rows of one block, in the order of their lines."""
+        tables = [table for table in tables if len(table)]
+        if not tables:
+            return
+        table = pa.concat_tables(tables)
+        if len(tables) > 1:
+            table = table.take(pa.compute.sort_indices(table["line"]))
+        self.rows += len(table)
+        self._wait()
+        if len(table) < _WORTH_A_THREAD:
+            self._file.write_table(table)
+        else:
+            self._writing = self._thread.submit(self._file.write_table, table)
+
+    def _wait(self) -> None:
+        writing, self._writing = self._writing, None
+        if writing:
+            writing.result()
+
+
+def join(parts: list[Path], path: Path, schema: Any) -> None:
+    if len(parts) == 1:
+        parts[0].replace(path)
+        return
+    with Writer(path, schema) as writer:
+        for part in parts:
+            with pq.ParquetFile(part) as file:
+                for group in range(file.num_row_groups):
+                    writer.write([file.read_row_group(group)])

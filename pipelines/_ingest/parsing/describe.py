@@ -1,0 +1,92 @@
+"""What was understood of a table, in the words that ``vocledger check`` shows."""
+
+from collections.abc import Iterator
+
+from pipelines._ingest.parsing.common.errors import listed, quoted
+from pipelines._ingest.parsing.files.containers import Table
+from pipelines._ingest.parsing.layout.columns import Slot
+from pipelines._ingest.parsing.layout.layouts import Layout
+from pipelines._ingest.parsing.table_reader import TableReading
+
+_SEPARATORS = {"\t": "tab", " ": "two spaces or more", "\n": "none (one column)"}
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+def understood_of(parts: list[TableReading]) -> list[tuple[str, str]]:
+    """What sheets have in common is said once."""
+    values: dict[str, list[str]] = {}
+    skipped: dict[str, int] = {}
+    for part in parts:
+        for label, value in _facts(part):
+            if value not in values.setdefault(label, []):
+                values[label].append(value)
+        for what, count in part.reading.skipped.items():
+            skipped[what] = skipped.get(what, 0) + count
+    if names := [part.table.name for part in parts if part.table.name]:
+        values["sheets"] = [listed(names, most=24)]
+    if skipped:
+        values["skipped"] = [f"{what}: {count}" for what, count in skipped.items()]
+    return [(label, "; ".join(found[:30])) for label, found in values.items()]
+
+
+def container_facts(table: Table) -> Iterator[tuple[str, str]]:
+    yield "container", table.container
+    if table.encoding:
+        yield "encoding", table.encoding
+
+
+def _facts(part: TableReading) -> Iterator[tuple[str, str]]:
+    table, reading, frame = part.table, part.reading, part.reading.frame
+    yield from container_facts(table)
+    if table.encoding:
+        yield "separator", _SEPARATORS.get(frame.separator, quoted(frame.separator))
+    if frame.service:
+        yield "layout", frame.service.name
+    yield "header", "none" if frame.header_line is None else f"line {frame.header_line}"
+    layouts = [*frame.layouts, *filter(None, reading.tags.values())]
+    for layout in layouts:
+        yield from (("columns", column) for column in _columns(layout))
+    read = {
+        at for one in layouts for slot in one.slots.values() for at in (slot.position, *slot.parts)
+    }
+    if unread := [header for at, header in enumerate(frame.headers) if header and at not in read]:
+        yield "columns not used", listed(unread)
+    if other_tags := [tag for tag, layout in reading.tags.items() if not layout]:
+        yield "tags not used", listed(other_tags)
+    yield from _decisions(part)
+
+
+def _columns(layout: Layout) -> Iterator[str]:
+    for name, slot in layout.slots.items():
+        yield f"{name} = {_described(slot)}"
+    for name, value in layout.constants.items():
+        column = layout.slots.get(layout.present_by)
+        where = quoted(column.label) if column else listed(sorted(layout.tags or [])) or "all rows"
+        yield f"{name} is {quoted(value)} for {where}"
+
+
+def _described(slot: Slot) -> str:
+    return quoted(slot.label) + (f" in {slot.unit.name}" if slot.unit else "")
+
+
+def _decisions(part: TableReading) -> Iterator[tuple[str, str]]:
+    reading = part.reading
+    decided = reading.ballots.result()
+    for (asked, column), choice in decided.items():
+        votes = reading.ballots.votes[asked, column]
+        if asked == "decimal sign" and any(
+            votes[k] for k in votes if k.startswith(("POINT", "COMMA"))
+        ):
+            yield asked, quoted(choice[0])
+        elif asked == "date order":
+            yield asked, _ORDERS[choice]
+        elif asked == "run-hours":
+            yield asked, "meter readings" if choice == "meter_h" else "hours run per row"
+        elif asked == "direction":
+            yield asked, "by the amount's sign" if choice == "signed" else f"{choice}, by the name"
+        elif asked == "newest first":
+            clock = next(clock for clock in reading.clocks.values() if clock.label == column)
+            winter = ", winter time all year" if decided.get(("winter time", column)) else ""
+            yield "time zone", f"{clock.zone}{winter}"
+            if choice:
+                yield "order", asked

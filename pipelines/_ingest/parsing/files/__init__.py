@@ -1,0 +1,1 @@
+"""Opening zips and workbooks, decoding text and splitting it into rows."""

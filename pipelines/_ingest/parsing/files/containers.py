@@ -1,0 +1,161 @@
+"""Finds the tables in a file. Its first bytes say what it is, never its name."""
+
+import bz2
+import gzip
+import lzma
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from pipelines._ingest.connectors.ignored_files import is_ignored
+from pipelines._ingest.parsing.common import errors
+from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError
+from pipelines._ingest.parsing.files import sheets
+from pipelines._ingest.parsing.files.decoding import encoding_of, text_blocks
+from pipelines._ingest.parsing.files.wrapped_lines import unwrapped
+
+_PACKERS: dict[bytes, tuple[str, Callable[[Path], Any]]] = {
+    b"\x1f\x8b": ("gzip", gzip.open),
+    b"BZh9": ("bzip2", bz2.open),
+    b"\xfd7zXZ": ("xz", lzma.open),
+}
+_WORKBOOK_MEMBERS = frozenset({"xl/workbook.xml", "xl/workbook.bin", "content.xml"})
+_DEEPEST = 3
+
+
+@dataclass(frozen=True)
+class Table:
+    """A text file, a sheet or a member of a zip. It can be read until the next one is asked for."""
+
+    name: str | None
+    container: str
+    blocks: Callable[[], Iterator[bytes]]
+    encoding: str | None = None
+    """None for typed cells, which ``sheets`` writes as lines."""
+    first_line: int = 1
+    is_packed: bool = False
+    sheet: tuple[int, str] | None = None
+    """Position from 1 and own name, in a workbook."""
+
+
+def tables_in(path: Path, scratch_dir: Path | None = None) -> Iterator[Table]:
+    with damage_as_refusal():
+        if path.stat().st_size > errors.MOST_FILE_BYTES:
+            raise UnreadableError("too-large", most=errors.MOST_FILE_BYTES // MEGABYTE)
+        yield from _Unpacker(scratch_dir, path.stat().st_size).tables(path, None, ())
+
+
+@contextmanager
+def damage_as_refusal() -> Iterator[None]:
+    """Each library fails in its own way on damaged bytes; the workbook one can even panic."""
+    try:
+        yield
+    except (UnreadableError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:
+        is_full_disk = isinstance(error, OSError) and error.errno in (28, 122)
+        if is_full_disk or not (isinstance(error, Exception) or "Panic" in type(error).__name__):
+            raise
+        raise UnreadableError("damaged", cause=str(error)[:120] or type(error).__name__) from error
+
+
+def _guarded(blocks: Callable[[], Iterator[bytes]]) -> Callable[[], Iterator[bytes]]:
+    def guarded() -> Iterator[bytes]:
+        with damage_as_refusal():
+            yield from blocks()
+
+    return guarded
+
+
+class _Unpacker:
+    def __init__(self, scratch_dir: Path | None, packed_bytes: int) -> None:
+        self.scratch_dir = scratch_dir
+        plausible = max(packed_bytes * errors.MOST_PACKING_RATIO, 64 * MEGABYTE)
+        self.most_bytes = min(plausible, errors.MOST_FILE_BYTES)
+        self.unpacked_bytes = 0
+
+    def tables(self, path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[Table]:
+        if len(outer) > _DEEPEST:
+            raise UnreadableError("not-a-table")
+        with path.open("rb") as stream:
+            magic = stream.read(8)
+        packer = next((found for mark, found in _PACKERS.items() if magic.startswith(mark)), None)
+        if packer:
+            with packer[1](path) as stream:
+                yield from self._unpacked(stream, name, (packer[0], *outer))
+        elif magic.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            yield from self._zip(path, name, outer)
+        elif magic.startswith(b"\xd0\xcf\x11\xe0"):
+            yield from _workbook(path, name, outer)
+        elif magic.startswith(b"PAR1"):
+            blocks = _guarded(partial(sheets.parquet_blocks, path))
+            yield Table(name, " in ".join(("Parquet", *outer)), blocks, first_line=0)
+        else:
+            yield _text(path, name, outer)
+
+    def _zip(self, path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[Table]:
+        with zipfile.ZipFile(path) as archive:
+            if _WORKBOOK_MEMBERS & set(archive.namelist()):
+                sheets.check_workbook_size(archive)
+                yield from _workbook(path, name, outer)
+                return
+            members = [m for m in archive.infolist() if not (m.is_dir() or is_ignored(m.filename))]
+            if len(members) > errors.MOST_MEMBERS:
+                raise UnreadableError("too-many-members", most=errors.MOST_MEMBERS)
+            for member in sorted(members, key=lambda member: member.filename):
+                with archive.open(member) as stream:
+                    yield from self._unpacked(
+                        stream, _below(name, member.filename), ("zip", *outer)
+                    )
+
+    def _unpacked(self, stream: Any, name: str | None, outer: tuple[str, ...]) -> Iterator[Table]:
+        with tempfile.TemporaryDirectory(dir=self.scratch_dir) as folder:
+            path = Path(folder) / "unpacked"
+            with path.open("wb") as target:
+                while chunk := stream.read(MEGABYTE):
+                    self.unpacked_bytes += target.write(chunk)
+                    if self.unpacked_bytes > self.most_bytes:
+                        raise UnreadableError("too-large", most=self.most_bytes // MEGABYTE)
+            yield from self.tables(path, name, outer)
+
+
+def _text(path: Path, name: str | None, outer: tuple[str, ...]) -> Table:
+    container = " in ".join(("text", *outer))
+    try:
+        encoding = encoding_of(path)
+    except UnreadableError:
+        return Table(name, container, _no_table)
+    return Table(
+        name, container, lambda: unwrapped(text_blocks(path, encoding)), encoding, 1, bool(outer)
+    )
+
+
+def _no_table() -> Iterator[bytes]:
+    """Refuses only once it is read, so that a picture in a zip does not stop the rest."""
+    raise UnreadableError("not-a-table")
+
+
+def _workbook(path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[Table]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    with path.open("rb") as stream:
+        workbook = CalamineWorkbook.from_filelike(stream)
+
+    def table(position: int, sheet: str) -> Table:
+        rows = cache(lambda: workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False))
+        blocks = _guarded(lambda: sheets.sheet_blocks(rows()))
+        container = " in ".join(("workbook", *outer))
+        return Table(_below(name, sheet), container, blocks, sheet=(position, sheet))
+
+    for position, sheet in enumerate(workbook.sheets_metadata, start=1):
+        if sheet.typ == SheetTypeEnum.WorkSheet:
+            yield table(position, sheet.name)
+
+
+def _below(outer: str | None, name: str) -> str:
+    return f"{outer}/{name}" if outer else name

@@ -1,0 +1,1 @@
+"""Finding the header and giving each field its column."""

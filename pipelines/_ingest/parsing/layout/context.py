@@ -1,0 +1,68 @@
+"""The settings that bear on how one file is read, and no others: they key the cache."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from pipelines._ingest.parsing.values.name_matching import Equipment
+from pipelines._ingest.sources.vocabulary import Vocabulary, key_of, vocabulary
+from pipelines._settings.model.formats import Format, format_for
+from pipelines._settings.model.site import Site
+
+
+@dataclass(frozen=True)
+class ReadingContext:
+    source: str
+    timezone: str
+    format: Format
+    """Its ``files`` is the file's own name, which may tell the tank or the VRU."""
+    equipment_ids: tuple[str, ...] = ()
+    products: tuple[str, ...] = ()
+    densities_kg_m3: tuple[tuple[str, date, float | None], ...] = ()
+    """Product, first day, density; in order of time."""
+    tank_products: tuple[tuple[str, date, str], ...] = ()
+    """Tank, first day, product; in order of time."""
+
+    @classmethod
+    def of(cls, site: Site, file: str) -> "ReadingContext":
+        source = file.partition("/")[0]
+        fields = vocabulary(source).fields
+        by_mass = any(field.by_mass for field in fields.values())
+        densities = tuple(
+            (name, day, product.on(day, name).settings.density_kg_m3)
+            for name, product in sorted(site.products.items())
+            for day in sorted({date.min, *product.cut_days()})
+            if by_mass
+        )
+        tank_products = tuple(
+            (tank.id, day, tank.on(day, tank.id).settings.product)
+            for tank in (site.tanks if by_mass else [])
+            for day in sorted({date.min, *(change.first_day for change in tank.changes)})
+        )
+        # How files are merged has no bearing on how one is read.
+        format_ = format_for(file, site.formats).model_copy(
+            update={"rolling": False, "series": None}
+        )
+        products = tuple(sorted(site.product_names)) if "product" in fields else ()
+        ids = equipment_ids(site, vocabulary(source))
+        return cls(source, site.timezone, format_, ids, products, densities, tank_products)
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return vocabulary(self.source)
+
+    @cached_property
+    def aliases(self) -> dict[str, str]:
+        return {key_of(logged): meant for logged, meant in self.format.words.items()}
+
+    @cached_property
+    def equipment(self) -> Equipment | None:
+        field = self.vocabulary.fields.get(self.vocabulary.equipment)
+        return Equipment(field, self.equipment_ids, self.aliases) if field else None
+
+
+def equipment_ids(site: Site, words: Vocabulary) -> tuple[str, ...]:
+    """A field ``tank`` names one of ``site.tanks``, a field ``rack`` one of ``site.racks``..."""
+    field = words.fields.get(words.equipment)
+    pieces = getattr(site, f"{field.subject or field.name}s") if field else []
+    return tuple(sorted(piece.id for piece in pieces))

@@ -1,0 +1,66 @@
+"""What the names of a sheet, a file and its folders tell that no column does."""
+
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from pipelines._ingest.parsing.layout.columns import Columns
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.layout.layouts import (
+    Layout,
+    which_equipment,
+)
+from pipelines._ingest.parsing.values.name_matching import Equipment, meaning_of
+from pipelines._ingest.sources.vocabulary import phrase_of
+
+
+def with_equipment(layout: Layout, columns: Columns, sheet: str | None) -> Layout:
+    context = columns.context
+    role, equipment = context.vocabulary.equipment, context.equipment
+    if not equipment or role in layout.constants:
+        return layout
+    hints = _hints(context, sheet)
+    named = [found[0] for hint in hints if (found := equipment.named_in(hint))]
+    if len(equipment.ids) > 1:
+        named += [hint for hint in hints if hint in equipment.ids and role == "unit"]
+    elif role not in layout.slots or role == "unit":
+        # A lone "vru-2.csv" may be the second export rather than a second unit.
+        named = equipment.ids if role == "unit" or not named else named
+    if role in layout.slots and not (role == "unit" and len(equipment.ids) == 1):
+        return layout
+    if len(set(named)) == 1 and not _may_have_own_column(columns, equipment):
+        return replace(layout, constants={**layout.constants, role: named[0]})
+    if layout.is_long:
+        return layout
+    raise which_equipment(context, columns.listed())
+
+
+def _may_have_own_column(columns: Columns, equipment: Equipment) -> bool:
+    """Under a header that is not known, several of the ids."""
+    for position in columns.free():
+        ids = [equipment.id_of(cell) for cell in columns.cells(position)]
+        if len(set(ids)) > 1 and None not in ids:
+            return True
+    return False
+
+
+def with_direction(layout: Layout, context: ReadingContext, sheet: str | None) -> Layout:
+    if "direction" in layout.slots or "direction" in layout.constants:
+        return layout
+    known = context.vocabulary.fields["direction"]
+    words = [word for hint in _hints(context, sheet) for word in phrase_of(hint)]
+    meant = {
+        word: meaning_of(word, known, {}) or meaning_of(word.replace("ungen", "ung"), known, {})
+        for word in words
+        if len(word) > 1
+    }
+    directions = set(filter(None, meant.values()))
+    # "in" and "aus" also stand in names like "Export aus SAP".
+    if len(directions) == 1 and any(len(word) > 4 and meant[word] for word in meant):
+        return replace(layout, constants={**layout.constants, "named direction": directions.pop()})
+    return layout
+
+
+def _hints(context: ReadingContext, sheet: str | None) -> list[str]:
+    """The sheet's name, the file's, then its folders'."""
+    path = PurePosixPath(context.format.files)
+    return [*reversed((sheet or "").split("/")), path.stem, *reversed(path.parts[1:-1])]

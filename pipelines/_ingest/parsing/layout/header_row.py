@@ -1,0 +1,228 @@
+"""Finds the separator and the header among title lines, from a table's beginning."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.files.containers import Table
+from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK
+from pipelines._ingest.parsing.files.split_rows import NO_SEPARATOR, Rows, likely_separators
+from pipelines._ingest.parsing.layout.choose_layout import NoHeaderError, layouts_of
+from pipelines._ingest.parsing.layout.columns import Columns, position_of
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.layout.header_matching import matches_of
+from pipelines._ingest.parsing.layout.layouts import Layout
+from pipelines._ingest.parsing.values.numbers import is_number
+from pipelines._ingest.parsing.values.time_patterns import is_time
+from pipelines._ingest.sources.vocabulary import Service, common, key_of
+
+_SAMPLE_BYTES = 1 << 16
+_SAMPLE_ROWS = 200
+_BODY_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Frame:
+    separator: str
+    headers: list[str]
+    header_line: int | None
+    layouts: list[Layout]
+    above: dict[int, list[str]]
+    """The lines before the first record, with their cells: titles, header, units."""
+    service: Service | None
+
+
+def frame_of(table: Table, context: ReadingContext) -> Frame | None:
+    """None for a table without content."""
+    sample = _sample_of(table)
+    if not re.search(rb"[^\s;,\x1f\"]", re.sub(rb"(?i)^sep=.", b"", sample)):
+        return None
+    failures: list[NoHeaderError] = []
+    for separator in _separators(table, sample):
+        rows = Rows(sample, separator, table.first_line, is_last=True)
+        lines = dict(zip(rows.lines.tolist(), rows.cells(_SAMPLE_ROWS), strict=False))
+        try:
+            return _Search(lines, separator, table, context).frame()
+        except NoHeaderError as error:
+            failures.append(error)
+            if error.recognised and separator != NO_SEPARATOR:
+                break
+    if sum(bool(re.search(rb"\w", line)) for line in sample.split(b"\n")) == 1 and not re.search(
+        rb"\d\d", sample
+    ):
+        return None
+    raise max(failures, key=lambda error: error.recognised)
+
+
+def _separators(table: Table, sample: bytes) -> list[str]:
+    if table.encoding:
+        return likely_separators(sample)
+    # A CSV file that Excel did not split is saved as a sheet of one column.
+    inner = [] if CELL_BREAK.encode() in sample else likely_separators(sample)[:-1]
+    return [*inner, CELL_BREAK]
+
+
+def _sample_of(table: Table) -> bytes:
+    block = next(iter(table.blocks()), b"")
+    return block[: block.find(b"\n", _SAMPLE_BYTES) + 1 or len(block)]
+
+
+def is_header(cells: list[str], context: ReadingContext) -> bool:
+    """Whether it names a time and a quantity, as a second table's header would."""
+    kinds = {m.field.kind for cell in cells for m in matches_of(cell, context.vocabulary)[:1]}
+    return {"time", "number"} <= kinds and not any(map(is_number, cells))
+
+
+class _Search:
+    def __init__(
+        self, lines: dict[int, list[str]], separator: str, table: Table, context: ReadingContext
+    ) -> None:
+        self.separator, self.table, self.context = separator, table, context
+        self.all_lines = lines
+        self.numbers = [number for number, cells in lines.items() if any(cells)]
+        self.rows = [lines[number] for number in self.numbers]
+
+    def frame(self) -> Frame:
+        tried = [self._columns(at) for at in self._candidates()]
+        first = next((at for at, row in enumerate(self.rows) if _is_record(row)), None)
+        # Of equals, the header is the last one above the records.
+        tried.sort(key=lambda one: (len(one[2].slots), one[0] < (first or 0), one[0]), reverse=True)
+        failure = None
+        for found in tried[:3]:
+            try:
+                return self._frame(*found)
+            except NoHeaderError as error:
+                failure = failure or error
+        if first is None and self.context.format.columns:
+            first = next((at for at, row in enumerate(self.rows) if any(map(is_time, row))), None)
+        if first is not None:
+            try:
+                return self._unheaded(first)
+            except NoHeaderError as error:
+                failure = failure or error
+        columns = Columns(self.rows[0] if self.rows else [], self.rows or [[]], self.context)
+        failure = failure or NoHeaderError(columns, ["time"])
+        failure.holds_no_records = first is None and failure.recognised < 3
+        raise failure
+
+    def _candidates(self) -> list[int]:
+        named = [name for name in self.context.format.columns.values() if isinstance(name, str)]
+        found: list[int] = []
+        records = 0
+        for at, row in enumerate(self.rows):
+            if any(map(is_time, row)):
+                records += _is_record(row)
+                if records > (2 if found else 20):
+                    break
+            elif any(named):
+                if all(position_of(name, row) is not None for name in named if name):
+                    found.append(at)
+            elif any(matches_of(_spaced(cell), self.context.vocabulary) for cell in row):
+                found.append(at)
+        if any(named) and not found and self.rows:
+            self._columns(self.rows.index(max(self.rows[:20], key=len)))
+        return found
+
+    def _columns(self, at: int) -> tuple[int, int, Columns]:
+        """The header's place, the first record's, and the columns under that header."""
+        headers, first = self._headers(at), at + 1
+        while first < min(at + 4, len(self.rows)) and self._is_below_header(self.rows[first]):
+            for position, cell in enumerate(self.rows[first][: len(headers)]):
+                if self._is_unit(cell, headers[position]):
+                    headers[position] += f" [{cell.strip('[]() ')}]"
+            first += 1
+        body = self.rows[first : first + _BODY_ROWS]
+        columns = Columns(headers, body, self.context)
+        if any(isinstance(name, str) and name for name in self.context.format.columns.values()):
+            return at, first, columns.assign()
+        with suppress(UnreadableError):
+            columns.assign()
+        return at, first, columns
+
+    def _headers(self, at: int) -> list[str]:
+        """With the tank above each, where "Tank 5" spans its columns "In" and "Out"."""
+        headers, equipment = list(map(_spaced, self.rows[at])), self.context.equipment
+        above = self.rows[at - 1][: len(headers)] if at and equipment else []
+        named = [equipment.named_in(cell) if equipment else None for cell in above]
+        if sum(map(bool, named)) < 2:
+            return headers
+        spanning = ""
+        for position, header in enumerate(headers):
+            if position < len(above) and above[position]:
+                spanning = above[position]
+            headers[position] = f"{spanning} {header}".strip() if header else ""
+        return headers
+
+    def _is_unit(self, cell: str, header: str) -> bool:
+        key = key_of(cell)
+        if key == "min":
+            return any(
+                m.field.quantity == "duration" for m in matches_of(header, self.context.vocabulary)
+            )
+        return bool(key) and key not in common().below_headers and key != "-"
+
+    def _is_below_header(self, row: list[str]) -> bool:
+        known = {key for _, key in self.context.vocabulary.units} | common().below_headers
+        cells = [cell for cell in row if cell]
+        if any(is_time(cell) or is_number(cell) for cell in cells):
+            return False
+        return any(key_of(cell) in known or cell.startswith("---") for cell in cells)
+
+    def _unheaded(self, first: int) -> Frame:
+        """No header that is known: the columns go by their positions."""
+        width = max(map(len, self.rows[first : first + _BODY_ROWS]))
+        has_header = first > 0 and len(self.rows[first - 1]) >= len(self.rows[first])
+        headers = list(map(_spaced, self.rows[first - 1])) if has_header else [""] * width
+        body = self.rows[first : first + _BODY_ROWS]
+        columns = Columns(headers, body, self.context).assign()
+        if width == 1 and has_header:
+            columns = Columns([""], body, self.context).assign()
+        if columns.free() and not (self.context.format.columns or "tag" in columns.slots):
+            layouts_of(columns, self.table.name)
+            raise NoHeaderError(columns, ["time"])
+        return self._frame(first - 1 if has_header else None, first, columns)
+
+    def _frame(self, at: int | None, first: int, columns: Columns) -> Frame:
+        layouts = layouts_of(columns, self.table.name)
+        above = self._above(at, first, layouts[0], len(columns.headers))
+        keys = set(map(key_of, columns.headers))
+        service = next((s for s in self.context.vocabulary.services if s.headers & keys), None)
+        is_single = len(columns.headers) == 1 and self.table.encoding
+        separator = NO_SEPARATOR if is_single and self.separator == "," else self.separator
+        line = None if at is None else self.numbers[at]
+        return Frame(separator, columns.headers, line, layouts, above, service)
+
+    def _above(
+        self, at: int | None, first: int, layout: Layout, width: int
+    ) -> dict[int, list[str]]:
+        """A record above the header is still a record, and may be under another header."""
+        slots = layout.slots
+        when = (slots.get("date") or slots.get("time") or slots["start"]).position
+        records = {
+            place
+            for place, row in enumerate(self.rows[:first])
+            if when < len(row) <= width
+            and len(list(filter(None, row))) >= max(len(slots) - 1, 2)
+            and is_time(row[when])
+            and _is_record(row)
+        }
+        return {
+            self.numbers[place]: row
+            for place, row in enumerate(self.rows[:first])
+            if place not in records
+            and (place == at or not (records and is_header(row, self.context)))
+        }
+
+
+def _spaced(cell: str) -> str:
+    return " ".join(cell.replace(LINE_BREAK, " ").split())
+
+
+def _is_record(row: list[str]) -> bool:
+    """Rather than a title like "Printed on;31.12.2023"."""
+    cells = [cell for cell in row if cell]
+    if len(cells) == 2 and is_time(cells[1]) and not is_time(cells[0]):
+        return False
+    has_count = any(re.fullmatch(r"\W?(4\d{4}|1\d{9}|1\d{12})([.,]\d+)?", c) for c in cells[:2])
+    return has_count or any(map(is_time, cells))

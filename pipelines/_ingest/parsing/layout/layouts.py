@@ -1,0 +1,97 @@
+"""How records are drawn from a row, and what a tag or a header measures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from pipelines._ingest.parsing.common.errors import UnreadableError, listed, quoted
+from pipelines._ingest.parsing.layout.columns import Slot
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
+from pipelines._ingest.sources.vocabulary import EVENT_TARGETS, Field, key_of
+
+
+@dataclass(frozen=True)
+class Layout:
+    slots: Mapping[str, Slot]
+    constants: Mapping[str, str] = field(default_factory=dict)
+    present_by: str = ""
+    """A row that leaves this field empty holds no record of this layout."""
+    other_end: Slot | None = None
+    """The to-tank beside a from-tank, or the reverse."""
+    tags: frozenset[str] | None = None
+    """Only the rows with one of these tags."""
+
+    @property
+    def is_long(self) -> bool:
+        return "tag" in self.slots
+
+
+def field_in(text: str, context: ReadingContext) -> tuple[Field, Slot, dict[str, str]] | None:
+    """What a tag or a header measures, and on which equipment if it says so."""
+    words = context.vocabulary
+    named = context.equipment.named_in(text, bare=True) if context.equipment else None
+    rest, constants = (named[1], {words.equipment: named[0]}) if named else (text, {})
+    for match in matches_of(rest, words):
+        if match.field.kind == "number" or match.field.name == "state":
+            known = words.fields.get(match.field.stands_for, match.field)
+            slot = Slot(0, text, match.unit, match.strange_unit)
+            return known, slot, constants | dict(match.field.sets)
+    plain = next((known for known in words.fields.values() if known.bare_unit), None)
+    if named and plain:
+        unit, strange, others = unit_in(rest, plain, words)
+        if not others:
+            return plain, Slot(0, text, unit, strange), constants
+    return None
+
+
+def tag_target(tag: str, context: ReadingContext) -> tuple[Field, Slot, dict[str, str]] | None:
+    """By ``tags`` in ``[[formats]]``: a field's name, and after a slash the equipment's id."""
+    words = context.vocabulary
+    targets = {name.strip().casefold(): target for name, target in context.format.tags.items()}
+    name, _, piece = targets.get(tag.casefold(), "").partition("/")
+    known = words.named("state" if name in EVENT_TARGETS else name)
+    if not known:
+        return None
+    unit = None
+    if known.kind == "number":
+        unit = unit_in(tag, known, words)[0] if tag.endswith(("]", ")")) else None
+        unit = unit or unit_in(name, known, words)[0]
+    constants = {words.equipment: piece} if piece else {}
+    known_as = words.fields.get(known.stands_for, known)
+    return known_as, Slot(0, tag, unit, is_stated=True), constants | dict(known.sets)
+
+
+def with_unit(known: Field, slot: Slot, context: ReadingContext) -> Slot:
+    """``units`` in ``[[formats]]`` goes before the header. Its key is a field, header or tag."""
+    words = context.vocabulary
+    stated = {key_of(name): unit for name, unit in context.format.units.items()}
+    standing = [name for name, other in words.fields.items() if other.stands_for == known.name]
+    for name in (slot.header, known.name, known.short_name, *standing, "value"):
+        if unit := words.unit(known, stated.get(key_of(name), "")):
+            return replace(slot, unit=unit, strange_unit="", is_stated=True)
+    if not slot.unit and not slot.strange_unit:
+        return replace(slot, unit=words.unit(known, known.unit))
+    return slot
+
+
+def which_tags(
+    tags: list[str], context: ReadingContext, texts: Mapping[str, str] | None = None
+) -> UnreadableError:
+    words = context.vocabulary
+    targets = [shape[0] for shape in words.shapes if len(shape) == 1 and shape != ["run_hours"]]
+    targets = targets or ["event"]
+    settle = f"tags = {{ {quoted(tags[0])} = {quoted(targets[0])} }}"
+    shown = [": ".join(dict.fromkeys((tag, (texts or {}).get(tag) or tag))) for tag in tags]
+    return UnreadableError(
+        "which-tags", settle=settle, tags=listed(shown, most=30), fields=", ".join(targets)
+    )
+
+
+def which_equipment(context: ReadingContext, columns: str) -> UnreadableError:
+    role, ids = context.vocabulary.equipment, list(context.equipment_ids)
+    if not ids and context.equipment:
+        return UnreadableError("no-equipment", table=f"[[{context.equipment.kind}s]]")
+    settle = f"constants = {{ {role} = {quoted(ids[0])} }}"
+    return UnreadableError(
+        "which-equipment", settle=settle, field=role, ids=listed(ids), columns=columns
+    )

@@ -1,0 +1,133 @@
+"""Rows that give several records: in and out, one per tank, or one per curve."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from pipelines._ingest.parsing.layout.columns import Columns, Slot
+from pipelines._ingest.parsing.layout.header_matching import unit_in
+from pipelines._ingest.parsing.layout.layouts import (
+    Layout,
+    field_in,
+    tag_target,
+    which_tags,
+)
+from pipelines._ingest.parsing.values.name_matching import meaning_of
+from pipelines._ingest.sources.vocabulary import Field, key_of, phrase_of
+
+
+def trends(columns: Columns) -> list[Layout]:
+    """Pairs of a time column and a value column."""
+    headers, context = columns.headers, columns.context
+    stamps = [
+        at
+        for at, header in enumerate(headers[:-1])
+        if phrase_of(header)[-1:] in (("time",), ("zeit",), ("temps",), ("timestamp",))
+        and (at % 2 == 0)
+    ]
+    is_trend = len(stamps) > 1 or (stamps and key_of(headers[1]).endswith("valuey"))
+    if not is_trend or len(stamps) != len(list(filter(None, headers))) / 2:
+        return []
+    stated = {slot.position: name for name, slot in columns.slots.items() if slot.is_stated}
+    layouts, curves = [], []
+    for at in stamps:
+        header = headers[at + 1]
+        curves.append(curve := header.removesuffix("ValueY").strip() or header)
+        found = tag_target(curve, context) or tag_target(header, context)
+        if at + 1 in stated:
+            found = context.vocabulary.fields[stated[at + 1]], columns.slots[stated[at + 1]], {}
+        if found := found or (None if context.format.tags else field_in(curve, context)):
+            known, slot, constants = found
+            slots = {"time": Slot(at, headers[at]), known.name: replace(slot, position=at + 1)}
+            layouts.append(Layout(slots, constants, present_by=known.name))
+    if not layouts or len({(one.present_by, *one.constants.values()) for one in layouts}) < len(
+        layouts
+    ):
+        raise which_tags(curves, context)
+    columns.rivals.clear()
+    return layouts
+
+
+def tagged(columns: Columns) -> list[Layout]:
+    """Columns that are headed by the tags of ``[[formats]]``."""
+    context, fields = columns.context, columns.context.vocabulary.fields
+    shared = {name: slot for name, slot in columns.slots.items() if fields[name].kind == "time"}
+    groups: dict[tuple[tuple[str, str], ...], dict[str, Slot]] = {}
+    for at, header in enumerate(columns.headers if "tag" not in columns.slots else []):
+        tag = header.partition(" [")[0]
+        if found := tag_target(header, context) or tag_target(tag, context):
+            known, slot, constants = found
+            unit = unit_in(header[len(tag) :], known, context.vocabulary)[0] or slot.unit
+            group = groups.setdefault(tuple(constants.items()), {})
+            group[known.name] = replace(slot, position=at, unit=unit)
+            columns.rivals.pop(known.name, None)
+    return [
+        Layout(shared | slots, dict(constants), next(iter(slots)) if len(groups) > 1 else "")
+        for constants, slots in groups.items()
+    ]
+
+
+def _column_of(at: int, columns: Columns) -> tuple[Field, Slot, dict[str, str]] | None:
+    """Under nothing but "VRU 1", ones and zeros are states rather than hours."""
+    context, header = columns.context, columns.headers[at]
+    found, state = field_in(header, context), context.vocabulary.fields.get("state")
+    named = context.equipment.named_in(header, bare=True) if context.equipment else None
+    if found and state and named and not named[1]:
+        meanings = [meaning_of(cell, state, context.aliases) for cell in columns.cells(at)]
+        if meanings.count(None) * 10 < len(meanings) and "on" in meanings:
+            return state, found[1], found[2]
+    return found
+
+
+def per_equipment(columns: Columns, constants: Mapping[str, str]) -> list[Layout]:
+    """A column for each tank or VRU."""
+    context = columns.context
+    role = context.vocabulary.equipment
+    stated = any(slot.is_stated for name, slot in columns.slots.items() if name != "time")
+    if not context.equipment or role in constants or stated:
+        return []
+    found = {at: _column_of(at, columns) for at, header in enumerate(columns.headers) if header}
+    wide = {at: one for at, one in found.items() if one and role in one[2]}
+    shared = {name: slot for name, slot in columns.slots.items() if slot.position not in wide}
+    if role in shared and not context.equipment.named_in(shared[role].header):
+        return []
+    fields = context.vocabulary.fields
+    shared = {n: s for n, s in shared.items() if fields[n].kind not in ("number", "equipment")}
+    shared.pop("state", None)
+    layouts: dict[tuple[str, ...], Layout] = {}
+    order = [name for shape in context.vocabulary.shapes for name in shape]
+    for at, (known, slot, sets) in sorted(wide.items(), key=lambda w: order.index(w[1][0].name)):
+        layout = Layout({**shared, known.name: replace(slot, position=at)}, sets, known.name)
+        first = layouts.setdefault(tuple(sets.values()), layout)
+        if first is not layout and first.present_by == known.name:
+            columns.slots[known.name] = first.slots[known.name]
+            columns.rivals[known.name] = [layout.slots[known.name]]
+            columns.only(known.name)
+    if layouts:
+        columns.rivals = {name: columns.rivals.get(name, []) for name in shared}
+    return list(layouts.values())
+
+
+def splits(columns: Columns) -> list[Layout]:
+    """One layout; or one for each column that stands for a field, such as in and out."""
+    fields, slots = columns.context.vocabulary.fields, columns.slots
+    plain = {name: slot for name, slot in slots.items() if not fields[name].stands_for}
+    layouts = [Layout(plain)]
+    for base in dict.fromkeys(fields[name].stands_for for name in slots if name not in plain):
+        names = [name for name in slots if fields[name].stands_for == base]
+        is_pair = len(names) > 1 and fields[base].kind == "number" and "direction" not in slots
+        if len(layouts) > 1 or (base in slots and not is_pair):
+            continue
+        columns.rivals.pop(base, None)
+        if len(names) == 1 and "direction" in slots:
+            return [Layout(plain | {base: columns.only(names[0])})]
+        others = {name: slot for name, slot in plain.items() if name != "direction"}
+        layouts = [
+            Layout(
+                others | {base: columns.only(name)},
+                fields[name].sets,
+                base,
+                next((slots[other] for other in names if other != name), None),
+            )
+            for name in names
+        ]
+    return layouts

@@ -1,0 +1,134 @@
+"""The one reader: any log file to typed records, rejected rows and remarks."""
+
+import tempfile
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.common.errors import UnreadableError, listed, quoted
+from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, join, record_schema
+from pipelines._ingest.parsing.describe import container_facts, understood_of
+from pipelines._ingest.parsing.files.containers import Table, tables_in
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.layout.header_row import frame_of
+from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summary, repeated_member
+from pipelines._ingest.parsing.table_reader import TableReading, read_table_to
+from pipelines._ingest.parsing.values.local_time import moment_of
+from pipelines._ingest.sources.registry import (
+    RECORDS_FILE,
+    REJECTS_FILE,
+    FileReading,
+    LogFile,
+    Remark,
+)
+
+__all__ = ["ReadingContext", "read_file"]
+
+_MOST_REMARKS = 50
+
+
+def read_file(log: LogFile, context: ReadingContext, out_dir: Path) -> FileReading:
+    """Writes the records and the rejects into ``out_dir``, whatever the file holds."""
+    out_dir.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=out_dir) as scratch:
+        file = _File(log, context, Path(scratch))
+        file.read()
+        parts = file.parts
+        join([p.records_file for p in parts], out_dir / RECORDS_FILE, record_schema(context.source))
+        join([p.rejects_file for p in parts], out_dir / REJECTS_FILE, REJECT_SCHEMA)
+    ends = [moment_of(end, ZoneInfo(context.timezone)) for part in parts for end in part.span]
+    remarks = [*file.remarks, *(remark for part in parts for remark in part.reading.remarks)]
+    return FileReading(
+        rows_found=sum(part.found for part in parts),
+        records=sum(part.records for part in parts),
+        rejects=sum(part.rejects for part in parts),
+        first_time=min(ends, default=None),
+        last_time=max(ends, default=None),
+        understood=tuple(understood_of(parts) or file.first_facts),
+        remarks=tuple(sorted(remarks, key=lambda remark: not remark.loses_rows)[:_MOST_REMARKS]),
+    )
+
+
+@dataclass
+class _File:
+    log: LogFile
+    context: ReadingContext
+    scratch_dir: Path
+    parts: list[TableReading] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
+    first_facts: list[tuple[str, str]] = field(default_factory=list)
+    """All that is understood of a file that yields nothing."""
+
+    def read(self) -> None:
+        try:
+            failures = self._read_tables()
+        except UnreadableError as damage:
+            # What came before the damage cannot be told from the whole.
+            self.parts, failures = [], [(None, damage)]
+        has_records = any(part.records for part in self.parts)
+        for sheet, error in failures:
+            if has_records and (error.holds_no_records or is_named_summary(sheet, self.parts)):
+                self._leave_out(sheet, "sheet-skipped")
+            else:
+                self._refuse(sheet, error)
+        while not self.context.format.sheet and (found := find_summary(self.parts)):
+            self._leave_out_summary(*found)
+        if twice := repeated_member(self.parts):
+            self.parts = []
+            self._refuse(twice.table.name, UnreadableError("members-overlap"))
+
+    def _read_tables(self) -> list[tuple[str | None, UnreadableError]]:
+        failures: list[tuple[str | None, UnreadableError]] = []
+        names, chosen = [], 0
+        for position, table in enumerate(tables_in(self.log.content, self.scratch_dir), start=1):
+            names.append(table.name or "")
+            if not self._is_wanted(table, position):
+                continue
+            chosen += 1
+            self.first_facts = self.first_facts or list(container_facts(table))
+            try:
+                if frame := frame_of(table, self.context):
+                    stem, is_cut = self.scratch_dir / str(position), self.log.may_be_cut
+                    part = read_table_to(stem, table, frame, self.context, may_be_cut=is_cut)
+                    self.parts.append(part)
+            except UnreadableError as error:
+                failures.append((table.name, error.with_traceback(None)))
+            except (ValueError, LookupError, ArithmeticError) as error:
+                # Content that nobody foresaw must block its declaration, not the night's run.
+                failures.append(
+                    (table.name, UnreadableError("unforeseen", cause=repr(error)[:120]))
+                )
+        if names and not chosen:
+            wanted = str(self.context.format.sheet)
+            raise UnreadableError("no-such-sheet", value=wanted, sheets=listed(names))
+        return failures
+
+    def _is_wanted(self, table: Table, position: int) -> bool:
+        wanted = self.context.format.sheet
+        if not wanted or table.name is None:
+            return True
+        position, name = table.sheet or (position, table.name)
+        return any(
+            one == position
+            or str(one).casefold() == name.strip().casefold()
+            or (isinstance(one, str) and fnmatchcase(name.casefold(), one.casefold()))
+            for one in (wanted if isinstance(wanted, list) else [wanted])
+        )
+
+    def _leave_out_summary(self, summary: TableReading, is_certain: bool) -> None:
+        self.parts = [part for part in self.parts if part is not summary]
+        if is_certain:
+            self._leave_out(summary.table.name, "summary-skipped")
+            return
+        names = [(part.table.sheet or (0, part.table.name or ""))[1] for part in self.parts]
+        settle = f"sheet = [{', '.join(map(quoted, names))}]"
+        self._refuse(summary.table.name, UnreadableError("which-sheets", settle=settle))
+
+    def _leave_out(self, sheet: str | None, key: str) -> None:
+        self.remarks.append(Remark("sheet-skipped", Text(f"reading.{key}"), sheet=sheet))
+
+    def _refuse(self, sheet: str | None, error: UnreadableError) -> None:
+        text = error.text(self.log.name)
+        self.remarks.append(Remark("unreadable-file", text, True, sheet, error.line))

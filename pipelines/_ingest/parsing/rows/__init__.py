@@ -1,0 +1,1 @@
+"""Building records, and rejecting the rows that cannot count."""

@@ -1,0 +1,172 @@
+"""One block of rows with its columns parsed, each at most once, whichever layouts need them."""
+
+from dataclasses import dataclass, field
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pyarrow.compute as pc
+
+from pipelines._ingest.parsing.common.arrays import (
+    Coded,
+    Ints,
+    Mask,
+    Texts,
+    mask_of,
+    repeated,
+    texts,
+)
+from pipelines._ingest.parsing.common.format_votes import Ballots
+from pipelines._ingest.parsing.files.split_rows import Rows, plain
+from pipelines._ingest.parsing.layout.columns import Slot
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.layout.header_row import Frame
+from pipelines._ingest.parsing.layout.layouts import Layout
+from pipelines._ingest.parsing.values.local_time import Clock, zone_in
+from pipelines._ingest.parsing.values.name_matching import tidy
+from pipelines._ingest.parsing.values.numbers import Numbers, NumberStyle, parse_numbers
+from pipelines._ingest.parsing.values.times import DAY, Times, TimeStyle, parse_times
+from pipelines._ingest.sources.registry import SOURCES, Remark
+from pipelines._ingest.sources.vocabulary import common
+
+
+@dataclass
+class Pass:
+    """What one reading of a table carries from block to block."""
+
+    context: ReadingContext
+    frame: Frame
+    sheet: str | None
+    ballots: Ballots
+    may_be_cut: bool
+    is_text_file: bool
+    clocks: dict[int, Clock] = field(default_factory=dict)
+    tags: dict[str, Layout | None] = field(default_factory=dict)
+    tag_texts: dict[str, str] = field(default_factory=dict)
+    """Of an alarm log: a message's text by its number."""
+    open_tags: set[str] = field(default_factory=set)
+    """Those whose last state was "open"."""
+    step: int | None = None
+    """Between two samples, in microseconds."""
+    skipped: dict[str, int] = field(default_factory=dict)
+    remarks: list[Remark] = field(default_factory=list)
+
+    @property
+    def samples(self) -> bool:
+        return not SOURCES[self.context.source].feeds_kilograms
+
+    def skip(self, what: str, rows: Mask) -> None:
+        if count := int(rows.sum()):
+            self.skipped[what] = self.skipped.get(what, 0) + count
+
+    def remark(self, remark: Remark) -> None:
+        if remark not in self.remarks:
+            self.remarks.append(remark)
+
+    def clock(self, slot: Slot, headers: str) -> Clock:
+        if slot.position not in self.clocks:
+            service = self.frame.service
+            name = self.context.format.timezone or (service.timezone if service else None)
+            stated = ZoneInfo(name) if name else zone_in(headers)
+            self.clocks[slot.position] = Clock(
+                slot.label, self.context.timezone, stated, self.ballots, samples=self.samples
+            )
+        return self.clocks[slot.position]
+
+
+@dataclass(frozen=True)
+class Moments:
+    times: Times
+    instants: Ints
+    slot: Slot
+    day_slot: Slot | None
+
+
+class Block:
+    def __init__(self, rows: Rows, reading: Pass) -> None:
+        self.rows, self.reading, self.context = rows, reading, reading.context
+        self._words: dict[int, Coded] = {}
+        self._numbers: dict[int, Numbers] = {}
+        self._times: dict[int, Times] = {}
+        self._moments: dict[int, Moments] = {}
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def words(self, slot: Slot) -> Coded:
+        if slot.position not in self._words:
+            self._words[slot.position] = Coded.of(self._cells(slot)).map(tidy)
+        return self._words[slot.position]
+
+    def text(self, slot: Slot) -> Texts:
+        return pc.utf8_trim_whitespace(pc.replace_substring(plain(self._cells(slot)), "\xa0", " "))
+
+    def numbers(self, slot: Slot, largest: float = np.inf) -> Numbers:
+        if slot.position not in self._numbers:
+            separator, decimal = self.rows.separator, self.context.format.decimal
+            style = NumberStyle(slot.label, separator, decimal, largest)
+            cells = self._cells(slot)
+            if not self.reading.samples:
+                cells = _without(cells, common().unknown_values)
+            self._numbers[slot.position] = parse_numbers(cells, style, self.reading.ballots)
+        return self._numbers[slot.position]
+
+    def moments(self, layout: Layout, name: str = "") -> Moments:
+        """The row's time; or, by name, a run's start or end."""
+        slots = layout.slots
+        name = name or ("start" if "start" in slots else "time")
+        slot = slots[name]
+        if slot.position not in self._moments:
+            days = ("date",) if name == "time" else (f"{name}_date", "start_date", "date", "time")
+            day_slot = next((slots[day] for day in days if day in slots), None)
+            times = self.parsed(slot)
+            times = times.on_days(self.parsed(day_slot)) if day_slot else times
+            if name == "end":
+                times = self._after_start(times, slot, layout)
+            if (service := self.reading.frame.service) and service.daily:
+                times.clock[:], times.has_clock[:] = 0, False
+            clock = self.reading.clock(slot, slot.header + " " + (day_slot or slot).header)
+            instants = clock.instants(times, self._series(layout))
+            self._moments[slot.position] = Moments(times, instants, slot, day_slot)
+        return self._moments[slot.position]
+
+    def _after_start(self, end: Times, slot: Slot, layout: Layout) -> Times:
+        """An end without a day of its own is on the start's day or, past midnight, the next."""
+        start, own = self.moments(layout, "start").times, self.parsed(slot)
+        if "end_date" not in layout.slots:
+            end = own.on_days(start)
+            end.day = end.day + DAY * (~own.has_day & (end.clock < start.clock))
+        end.has_day = end.has_day & ~own.is_empty
+        end.is_empty = own.is_empty
+        return end
+
+    def _series(self, layout: Layout) -> Coded:
+        names = ("tag", self.context.vocabulary.equipment, "station")
+        slot = next((layout.slots[name] for name in names if name in layout.slots), None)
+        return self.words(slot) if slot else Coded.constant("", len(self))
+
+    def parsed(self, slot: Slot) -> Times:
+        if slot.position not in self._times:
+            context = self.context
+            style = TimeStyle(
+                slot.label,
+                context.format.date_order,
+                not context.timezone.startswith(("America/", "US/")),
+                context.vocabulary.takes_months,
+            )
+            column = self.rows.column(slot.position)
+            if slot.parts:
+                parts = [pc.utf8_trim_whitespace(self.rows.column(at)) for at in slot.parts]
+                column = pc.binary_join_element_wise(*parts, texts(["-"])[0])
+            self._times[slot.position] = parse_times(column, style, self.reading.ballots)
+        return self._times[slot.position]
+
+    def _cells(self, slot: Slot) -> Texts:
+        missing = [word for word in self.context.format.missing if isinstance(word, str)]
+        cells = self.rows.column(slot.position)
+        return _without(cells, missing) if missing else cells
+
+
+def _without(cells: Texts, words: list[str]) -> Texts:
+    lowered = pc.utf8_lower(pc.utf8_trim_whitespace(cells))
+    found = pc.is_in(lowered, value_set=texts([word.strip().lower() for word in words]))
+    return pc.if_else(found, repeated("", len(cells)), cells) if mask_of(found).any() else cells

@@ -1,0 +1,101 @@
+"""Draws the records and the rejects from one block of rows."""
+
+import numpy as np
+
+from pipelines._ingest.parsing.common.arrays import Mask, matches
+from pipelines._ingest.parsing.layout.layouts import Layout
+from pipelines._ingest.parsing.rows.blocks import Block
+from pipelines._ingest.parsing.rows.candidates import Draft
+from pipelines._ingest.parsing.rows.non_data_rows import body_of
+from pipelines._ingest.parsing.rows.number_fields import fill_numbers, numbers_of
+from pipelines._ingest.parsing.rows.source_rules import RULES, move_into_interval
+from pipelines._ingest.parsing.rows.tag_logs import tag_layouts, tags_of
+from pipelines._ingest.parsing.rows.text_fields import fill_words, judge_words
+from pipelines._ingest.parsing.rows.total_rows import marked_as_total
+from pipelines._ingest.parsing.rows.truncated_row import cut_row
+
+
+def drafts_of(block: Block) -> list[Draft]:
+    """Every row of the body ends as a record, as a reject, or counted among the skipped."""
+    body = body_of(block)
+    layouts = block.reading.frame.layouts
+    first = layouts[0]
+    cut = cut_row(block, body)
+    has_time = np.logical_or.reduce([block.moments(one).times.has_day for one in layouts])
+    overflows = body & block.rows.overflows(len(block.reading.frame.headers))
+    dated_totals = marked_as_total(block, body & has_time)
+    sound = body & has_time & ~(cut | overflows | dated_totals)
+    if first.is_long:
+        layouts = tag_layouts(block, first, sound)
+    drafts, unclaimed = [], sound
+    for layout in layouts:
+        rows = sound & _rows_for(block, layout)
+        unclaimed = unclaimed & ~rows
+        drafts.append(_judged(Draft(block, layout, rows)))
+    rest = Draft(block, first, (body & ~sound) | unclaimed)
+    if rest.found:
+        fill_words(rest)
+        rest.reject(cut, "cut-off")
+        _reject_untimed(rest, ~has_time)
+        rest.reject(overflows, "extra-fields")
+        rest.reject(dated_totals, "maybe-total")
+        _settle_unclaimed(rest)
+        drafts.append(rest)
+    return drafts
+
+
+def _judged(draft: Draft) -> Draft:
+    fill_words(draft)
+    _reject_untimed(draft, ~draft.moments.times.has_day)
+    judge_words(draft)
+    fill_numbers(draft)
+    if rule := RULES.get(draft.context.source):
+        rule(draft)
+    move_into_interval(draft)
+    return draft
+
+
+def _reject_untimed(draft: Draft, rows: Mask) -> None:
+    moments = draft.moments
+    if not (rows & draft.kept).any():
+        return
+    day = moments.day_slot or moments.slot
+    draft.reject(rows & draft.block.parsed(day).is_empty, "empty", day)
+    draft.reject(rows & ~draft.block.parsed(day).has_day, "not-a-time", day)
+    draft.reject(rows, "not-a-time", moments.slot)
+
+
+def _rows_for(block: Block, layout: Layout) -> Mask:
+    if layout.tags:
+        return tags_of(block, block.reading.frame.layouts[0]).where(layout.tags.__contains__)
+    if not layout.present_by:
+        return np.ones(len(block), bool)
+    slot, known = (
+        layout.slots[layout.present_by],
+        block.context.vocabulary.fields[layout.present_by],
+    )
+    if known.kind == "number":
+        numbers = numbers_of(block, known, slot)
+        # Beside an amount that came in, a 0 that went out is no movement.
+        return np.asarray(~numbers.is_empty & ((numbers.values != 0) | (known.name != "volume_m3")))
+    named, equipment = block.words(slot), block.context.equipment
+    if known.kind != "equipment" or not (equipment and layout.other_end):
+        return ~named.equals("")
+    is_tank = named.where(lambda text: equipment.id_of(text) or equipment.looks_like_one(text))
+    is_alone = ~block.words(layout.other_end).where(equipment.id_of)
+    is_alone &= ~block.words(layout.other_end).where(equipment.looks_like_one)
+    return is_tank | (is_alone & ~named.equals(""))
+
+
+def _settle_unclaimed(rest: Draft) -> None:
+    """Rows with a sound time, of which no layout made anything."""
+    layouts, everything = rest.block.reading.frame.layouts, rest.kept.copy()
+    if rest.layout.is_long:
+        rest.skip(everything, "rows of other tags")
+    elif rest.layout.present_by:
+        role = rest.context.vocabulary.equipment
+        cells = (rest.block.text(one.slots[one.present_by]) for one in layouts)
+        is_blank = np.logical_and.reduce([matches(column, "^$") for column in cells])
+        if role in rest.layout.slots or rest.block.reading.samples:
+            rest.reject(is_blank, "empty", rest.layout.slots[rest.layout.present_by])
+        rest.skip(everything, "rows without an amount")

@@ -1,0 +1,85 @@
+"""Tells records from what surrounds them: empty rows, totals, repeated headers."""
+
+from functools import cache
+
+import numpy as np
+import pyarrow.compute as pc
+
+from pipelines._ingest.parsing.common.arrays import Mask, arrow, mask_of, matches, texts
+from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.files.split_rows import Rows
+from pipelines._ingest.parsing.layout.header_row import is_header
+from pipelines._ingest.parsing.rows.blocks import Block
+from pipelines._ingest.parsing.rows.total_rows import bare_sums, named_total
+from pipelines._ingest.sources.vocabulary import common, key_of
+
+_NOTHING = r'[\s;,|"\x{a0}]*'
+_ORNAMENT = r'[-=_*\s;,|"\x{a0}]*'
+_MOST_LOOKED_AT = 200
+
+
+@cache
+def _patterns() -> dict[str, str]:
+    words = common()
+    totals = "|".join(word.replace(" ", "[- ]?") for word in words.totals)
+    months = "|".join([*words.months, "märz", "février", "août", "décembre"])
+    label = rf'(?:(?:{months}|tank|bac|réservoir|serbatoio|vru|\d{{4}})[^;,\t|]{{0,12}}[;,\t| "]+)?'
+    return {
+        "empty rows": f"^{_ORNAMENT}$",
+        "totals": rf"^{_ORNAMENT}{label}{_ORNAMENT}(?:{totals})(?:[^\pL]|$)",
+        "comments and footers": (
+            rf"^{_NOTHING}(?:#(?:[^#A-Z]|[A-Z][^;,\t|]*{_NOTHING}$)|//|\$RT_COUNT\$|sep="
+            rf"|(?:{'|'.join(words.footers)})(?:[^\pL]|$)"
+            rf"|\(?\d+ (?:rows?|records|zeilen|datensätze|lignes|righe)\b"
+            rf"|(?:{months})\.?(?: \d{{4}})?{_NOTHING}$)"
+        ),
+    }
+
+
+def body_of(block: Block) -> Mask:
+    """The rows that are, or were meant to be, records."""
+    rows, reading = block.rows, block.reading
+    layouts = reading.frame.layouts
+    body = np.ones(len(rows), bool)
+    if rows.lines[0] <= max(reading.frame.above, default=-1):
+        body = ~np.isin(rows.lines, list(reading.frame.above))
+    is_timed = np.logical_or.reduce([block.moments(one).times.has_day for one in layouts])
+    if len(odd := np.flatnonzero(body & ~is_timed)):
+        lines, moments = rows.text(odd), block.moments(layouts[0])
+        days = rows.column((moments.day_slot or moments.slot).position).take(arrow(odd))
+        # A mistyped day makes it a record, though its customer be called Total.
+        is_mistyped = matches(days, r"^\s*\d+[-./]\d+[-./]")
+        if described := layouts[0].slots.get("description"):
+            is_mistyped = is_mistyped | matches(block.text(described), r"\pL\s+\pL")[odd]
+        for what, pattern in _patterns().items():
+            found = np.zeros(len(rows), bool)
+            found[odd] = matches(lines, pattern) & ~is_mistyped
+            reading.skip(what, found & body)
+            body &= ~found
+        body &= ~_repeated_frame(block, body & ~is_timed)
+    totals = body & (named_total(block) | bare_sums(block, body & is_timed, body & ~is_timed))
+    reading.skip("totals", totals)
+    return body & ~totals
+
+
+def _repeated_frame(block: Block, odd: Mask) -> Mask:
+    frame, at = block.reading.frame, np.flatnonzero(odd)
+    known = {_essence(cells) for cells in frame.above.values()}
+    lines, repeated = block.rows.text(at), []
+    wordy = lines.filter(arrow(matches(lines, r"\pL{3}")))
+    for line in pc.unique(wordy)[:_MOST_LOOKED_AT].to_pylist():
+        separator = block.rows.separator if block.reading.is_text_file else ";"
+        cells = Rows(line.encode() + b"\n", separator, 1, is_last=True).cells(1)[0]
+        if _essence(cells) in known:
+            repeated.append(line)
+        elif is_header(cells, block.context):
+            number = block.rows.lines[at[lines.index(texts([line])[0]).as_py()]]
+            raise UnreadableError("header-changes", at_line=int(number), value=line[:200])
+    found = np.zeros(len(odd), bool)
+    found[at] = mask_of(pc.is_in(lines, value_set=texts(repeated)))
+    block.reading.skip("repeated headers", found)
+    return found
+
+
+def _essence(cells: list[str]) -> str:
+    return "".join(map(key_of, cells))

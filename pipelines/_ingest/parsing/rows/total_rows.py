@@ -1,0 +1,54 @@
+"""Total rows that do not simply begin with the word."""
+
+import numpy as np
+
+from pipelines._ingest.parsing.common.arrays import Mask, matches
+from pipelines._ingest.parsing.rows.blocks import Block
+from pipelines._ingest.parsing.rows.number_fields import numbers_of
+from pipelines._ingest.sources.vocabulary import common, key_of
+
+
+def named_total(block: Block) -> Mask:
+    """The word stands in place of the tank or the direction."""
+    layout, totals = block.reading.frame.layouts[0], set(map(key_of, common().totals))
+    found = np.zeros(len(block), bool)
+    for name in (block.context.vocabulary.equipment, "direction"):
+        # At a movement's other end, Total is a supplier.
+        if name in layout.slots and not layout.other_end:
+            found |= block.words(layout.slots[name]).where(lambda text: key_of(text) in totals)
+    return found
+
+
+def bare_sums(block: Block, timed: Mask, untimed: Mask) -> Mask:
+    """Nothing but the sum of the rows above, without a label."""
+    rows = np.flatnonzero(untimed)
+    found = np.zeros(len(block), bool)
+    if block.reading.samples or not len(rows):
+        return found
+    layouts, fields = block.reading.frame.layouts, block.context.vocabulary.fields
+    is_bare, adds_up = np.ones(len(rows), bool), np.zeros(len(rows), bool)
+    for name, slot in {pair for layout in layouts for pair in layout.slots.items()}:
+        if fields[name].kind != "number":
+            is_bare &= matches(block.text(slot), "^$")[rows]
+            continue
+        values = numbers_of(block, fields[name], slot).values
+        with np.errstate(all="ignore"):
+            sums = np.nancumsum(np.where(timed, values, 0))
+            adds_up |= np.isclose(values[rows], sums[rows], rtol=1e-4)
+    found[rows] = is_bare & adds_up
+    return found
+
+
+def marked_as_total(block: Block, rows: Mask) -> Mask:
+    """A full record with the word in an otherwise empty column: for a person to judge."""
+    found, frame = np.zeros(len(block), bool), block.reading.frame
+    if block.reading.samples:
+        return found
+    read = {slot.position for layout in frame.layouts for slot in layout.slots.values()}
+    pattern = rf"^\s*(?:{'|'.join(common().totals)})\b"
+    for position in set(range(len(frame.headers))) - read:
+        cells = block.rows.column(position)
+        if (is_total := rows & matches(cells, pattern)).any():
+            others = rows & ~is_total
+            found |= is_total & (2 * (others & matches(cells, r"\S")).sum() < others.sum())
+    return found

@@ -1,0 +1,69 @@
+"""A small table that is no log, such as a list of tanks, read by the rules for logs."""
+
+from collections.abc import Sequence
+from math import inf, isnan
+from pathlib import Path
+
+from pipelines._core.errors import UserError
+from pipelines._ingest.parsing.common.arrays import texts
+from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError
+from pipelines._ingest.parsing.common.format_votes import Ballots
+from pipelines._ingest.parsing.files.containers import Table, tables_in
+from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK, TYPED
+from pipelines._ingest.parsing.files.split_rows import Rows, likely_separators
+from pipelines._ingest.parsing.values.numbers import Kind, NumberStyle, parse_numbers
+
+_MOST_BYTES = 4 * MEGABYTE
+
+
+class _StoredNumber(str):
+    """A workbook's number, whose point is a decimal point for certain."""
+
+
+def read_table(path: Path) -> list[tuple[int, list[str]]]:
+    """Line number and trimmed cells of each row that holds any; of the fullest sheet."""
+    if not path.is_file():
+        raise UserError(f"Cannot read {path}: there is no such file.")
+    try:
+        tables = [_rows_of(table) for table in tables_in(path)]
+    except UnreadableError as error:
+        raise UserError(f"Cannot read {path}. {error.text(path.name)}") from None
+    return max(tables, key=lambda rows: sum(bool(c) for _, row in rows for c in row), default=[])
+
+
+def parse_column(cells: Sequence[str], label: str, largest: float = inf) -> list[float | None]:
+    """One column's numbers; None for a cell without one. A unit after a number is not looked at.
+
+    ``largest`` is the largest sound value, which may tell 44.000 from 44000.
+    """
+    marked = [TYPED + cell if isinstance(cell, _StoredNumber) else cell for cell in cells]
+    ballots = Ballots()
+    numbers = parse_numbers(texts(marked), NumberStyle(label, "", largest=largest), ballots)
+    try:
+        ballots.result()
+    except UnreadableError as error:
+        raise UserError(
+            f'In "{label}", {error.values["value"]} may have a decimal sign or a thousands '
+            "separator. Write the column without thousands separators, as in 33566 or 44.5."
+        ) from None
+    pairs = zip(numbers.values.tolist(), numbers.kinds, strict=True)
+    return [None if isnan(value) or kind == Kind.DURATION else value for value, kind in pairs]
+
+
+def _rows_of(table: Table) -> list[tuple[int, list[str]]]:
+    content = b""
+    for block in table.blocks():
+        content += block
+        if len(content) > _MOST_BYTES:
+            raise UnreadableError("too-large", most=_MOST_BYTES // MEGABYTE)
+    separator = likely_separators(content)[0] if table.encoding else CELL_BREAK
+    rows = Rows(content, separator, table.first_line, is_last=True)
+    return [
+        (line, list(map(_cell, cells)))
+        for line, cells in zip(rows.lines.tolist(), rows.cells(len(rows)), strict=True)
+        if any(cells) and not cells[0].casefold().startswith("sep=")
+    ]
+
+
+def _cell(text: str) -> str:
+    return _StoredNumber(text[1:]) if text.startswith(TYPED) else text.replace(LINE_BREAK, "\n")

@@ -1,0 +1,1 @@
+"""Parsing numbers, times, time zones and equipment names."""

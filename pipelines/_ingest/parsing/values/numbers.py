@@ -1,0 +1,222 @@
+"""Numbers as they are written in four languages. The decimal sign is decided per column."""
+
+import re
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import lru_cache, partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pipelines._ingest.parsing.common.arrays import (
+    Coded,
+    Floats,
+    Ints,
+    Mask,
+    Texts,
+    arrow,
+    content_of,
+    numpy_of,
+    texts_at,
+)
+from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.common.format_votes import Ballots, Votes
+from pipelines._ingest.parsing.files.sheets import TYPED
+from pipelines._ingest.parsing.values.digit_patterns import (
+    LONGEST_CELL,
+    Group,
+    Places,
+    groups_of,
+    places_in,
+)
+
+
+class Kind(IntEnum):
+    EMPTY = 0
+    TEXT = 1
+    CERTAIN = 2
+    DURATION = 3
+    POINT = 4
+    COMMA = 5
+    POINT_OR_GROUP = 6
+    """``1.355``"""
+    COMMA_OR_GROUP = 7
+
+
+_SAMPLE_CELLS = 1000
+_EXACT_DIGITS = 15
+_BLANK = re.compile(r"\s*[-–—]*\s*")
+_NUMBER = re.compile(
+    r"'?(?P<sign>[-+−–]?)\s?"
+    r"(?P<whole>9{1,3}(?P<group>['’‘´`ʼ\s.,])999(?:(?P=group)999)*|9*)"
+    r"(?:(?P<mark>[.,])(?P<fraction>9*))?(?:[eE](?P<exponent>[-+]?9{1,3}))?"
+    r"(?P<minus>-)?\s*(?P<unit>(?:[^\W\d]|[%°])[^9]*)?"
+)
+_DURATION = re.compile(r"(?P<h>9{1,6}) ?[:h] ?(?P<min>99)(?::(?P<s>99))? ?(?:h|min)?")
+_MARKS = {".": Kind.POINT, ",": Kind.COMMA}
+_UNCLEAR = {".": Kind.POINT_OR_GROUP, ",": Kind.COMMA_OR_GROUP}
+_OTHER = {".": ",", ",": "."}
+
+
+@dataclass(frozen=True)
+class _Form:
+    kind: Kind
+    places: dict[str, Places]
+    is_negative: bool = False
+    shrinks: bool = False
+    unit: str = ""
+    grouping: str = ""
+    """'grouped' or 'ungrouped', where the number shows how its column writes thousands."""
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Floats
+    """NaN where the cell holds no number, or one that is written unlike its column."""
+    kinds: Ints
+    units: Coded | None
+    """What stands after the number, where any cell has something there."""
+
+    @property
+    def is_empty(self) -> Mask:
+        return np.asarray(self.kinds == Kind.EMPTY)
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    """What is known about a column beside its cells."""
+
+    label: str
+    separator: str
+    decimal: str | None = None
+    largest: float = np.inf
+    """No sound value, in the column's own unit, is larger."""
+
+
+def parse_numbers(column: Texts, style: NumberStyle, ballots: Ballots) -> Numbers:
+    cells, codes = _distinct(column)
+    values, kinds = np.full(len(cells), np.nan), np.zeros(len(cells), np.int8)
+    unit_codes, units, votes = np.zeros(len(cells), np.int32), {"": 0}, Votes()
+    for group in groups_of(cells):
+        form = _form_of(group.shape)
+        kinds[group.rows] = form.kind
+        if form.kind > Kind.TEXT:
+            values[group.rows] = _values(group, form)
+            unit_codes[group.rows] = units.setdefault(form.unit, len(units))
+            votes[form.grouping] += 1
+    kinds[(kinds >= Kind.POINT_OR_GROUP) & (np.abs(values) < 1)] -= 2
+    counts = np.bincount(kinds, np.bincount(codes, minlength=len(cells)), len(Kind))
+    votes.update({kind.name: int(counts[kind]) for kind in Kind})
+    unclear = np.flatnonzero(kinds >= Kind.POINT_OR_GROUP)
+    votes["too large"] = int((np.abs(values[unclear]) * 1000 > style.largest).sum())
+    votes["unclear"] = len(unclear)
+    example = cells[int(unclear[0])].as_py().strip() if len(unclear) else "1.234"
+    rule = partial(_decimal_sign, style, ballots, example)
+    mark, groups = ballots.decide(("decimal sign", style.label), votes, rule, (".", False))
+    values[kinds == _MARKS[_OTHER[mark]]] = np.nan
+    grouped = kinds == _UNCLEAR[_OTHER[mark]]
+    values[grouped] = np.round(values[grouped] * 1000) if groups else np.nan
+    with_units = Coded(unit_codes[codes], list(units)) if len(units) > 1 else None
+    return Numbers(values[codes], kinds[codes], with_units)
+
+
+def _distinct(column: Texts) -> tuple[Texts, Ints]:
+    """A sensor repeats its values, and each is parsed once; unless it hardly ever does."""
+    codes: Ints = np.arange(len(column))
+    sample = column.take(arrow(codes[:: max(len(column) // _SAMPLE_CELLS, 1)]))
+    if len(sample.unique()) < 0.95 * len(sample):
+        encoded = column.dictionary_encode()
+        column, codes = encoded.dictionary, numpy_of(encoded.indices, np.int32).astype(np.intp)
+    # The 3 of a unit is no digit.
+    return pc.replace_substring(column, "m3", "m³") if b"m" in content_of(column) else column, codes
+
+
+def is_number(cell: str) -> bool:
+    return _form_of(re.sub("[0-8]", "9", cell.replace("m3", "m³"))).kind > Kind.TEXT
+
+
+def _decimal_sign(
+    style: NumberStyle, ballots: Ballots, example: str, votes: Votes
+) -> tuple[str, bool]:
+    """The sign, and whether the other one can be trusted to group thousands."""
+    if style.decimal:
+        return style.decimal, True
+    proven = {mark: votes[kind.name] for mark, kind in _MARKS.items()}
+    unclear = [mark for mark, kind in _UNCLEAR.items() if votes[kind.name]]
+    mark = max(proven, key=lambda mark: (proven[mark], mark in unclear))
+    is_grouped = bool(votes["grouped"] or not votes["ungrouped"])
+    if not unclear or proven[mark] > 3 * proven[_OTHER[mark]]:
+        return mark, not proven[_OTHER[mark]] and is_grouped
+    if len(unclear) == 1 and not proven[mark]:
+        elsewhere = {
+            sign
+            for (asked, _), other in ballots.votes.items()
+            for sign, kind in _MARKS.items()
+            if asked == "decimal sign" and other[kind.name]
+        }
+        usual = {",": ".", ";": ","}.get(style.separator)
+        is_usual = mark == usual and _OTHER[mark] not in elsewhere
+        if is_usual or elsewhere == {mark} or votes["too large"] * 4 > votes["unclear"]:
+            return mark, False
+        if elsewhere == {_OTHER[mark]} and mark != usual and is_grouped:
+            return _OTHER[mark], True
+    settle = f'decimal = "{mark}"'
+    raise UnreadableError("which-decimal", settle=settle, field=style.label, value=example)
+
+
+@lru_cache(maxsize=4096)
+def _form_of(shape: str) -> _Form:
+    is_typed, shape = shape.startswith(TYPED), shape.strip()
+    if len(shape) > LONGEST_CELL:
+        return _Form(Kind.TEXT, {})
+    if _BLANK.fullmatch(shape):
+        return _Form(Kind.EMPTY, {})
+    if duration := _DURATION.fullmatch(shape):
+        return _Form(Kind.DURATION, places_in(duration))
+    if shape.startswith("(") and shape.endswith(")"):
+        shape = f"-{shape[1:-1]}"
+    found = _NUMBER.fullmatch(shape)
+    if not found or not (found["whole"] or found["fraction"]) or (found["sign"] and found["minus"]):
+        return _Form(Kind.TEXT, {})
+    places, group, mark = places_in(found), found["group"], found["mark"]
+    kind, grouping = _MARKS.get(mark, Kind.CERTAIN), ""
+    if group in _MARKS and group == mark:
+        return _Form(Kind.TEXT, {})
+    if group in _MARKS and not mark and found["whole"].count(group) == 1:
+        places |= {"whole": places["whole"][:-3], "fraction": places["whole"][-3:]}
+        kind = _MARKS[group] if found["exponent"] else _UNCLEAR[group]
+    elif group in _MARKS:
+        kind, grouping = _MARKS[_OTHER[group]], "grouped"
+    elif len(places.get("whole", ())) > 3 and not is_typed:
+        grouping = "ungrouped"
+    return _Form(
+        Kind.CERTAIN if is_typed else kind,
+        places,
+        is_negative=found["sign"] not in "+" or bool(found["minus"]),
+        shrinks=(found["exponent"] or "").startswith("-"),
+        unit=found["unit"] or "",
+        grouping=grouping,
+    )
+
+
+def _values(group: Group, form: _Form) -> Floats:
+    if form.kind == Kind.DURATION:
+        hours, minutes, seconds = (group.number(form.places.get(p, ())) for p in ("h", "min", "s"))
+        total = hours + minutes / 60 + seconds / 3600
+        return np.where((minutes < 60) & (seconds < 60), total, np.nan)
+    fraction = form.places.get("fraction", ())
+    digits = form.places.get("whole", ()) + fraction
+    if len(digits) <= _EXACT_DIGITS and "exponent" not in form.places:
+        # Both numbers are exact, so their quotient is rounded as a parser would round it.
+        quotient: Floats = group.number(digits) / 10.0 ** len(fraction)
+        return 0.0 - quotient if form.is_negative else quotient
+    pieces = []
+    leads = {"whole": b"0", "fraction": b".", "exponent": b"0e-0" if form.shrinks else b"0e0"}
+    for part, lead in leads.items():
+        pieces.append(np.broadcast_to(np.frombuffer(lead, np.uint8), (len(group), len(lead))))
+        pieces.append(group.signs(form.places.get(part, ())))
+    signs = np.hstack(pieces)
+    written = texts_at(signs.tobytes(), np.arange(len(group) + 1) * signs.shape[1])
+    values: Floats = numpy_of(written.cast(pa.float64()), np.float64)
+    return 0.0 - values if form.is_negative else values

@@ -1,0 +1,1 @@
+"""Merging files: duplicates, conflicts, exclusions and withdrawn rows."""

@@ -1,0 +1,92 @@
+"""What a merge has to say, in a bounded number of findings."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from pipelines._core.database import Database, Row
+from pipelines._core.findings import Finding, Severity
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Horizon
+from pipelines._ingest.records.parsed_logs import ReadVersion
+from pipelines._ingest.sources.registry import Source
+from pipelines._ingest.sources.severity import loss_severity, remark_severity
+from pipelines._settings.model.site import Site
+
+_ROWS_NAMED_PER_FILE = 20
+_LONGEST_VALUE = 80
+
+
+def merge_findings(
+    db: Database, site: Site, source: Source, versions: list[ReadVersion], horizon: Horizon
+) -> Iterator[Finding]:
+    for read in versions:
+        yield from _remarks(read, source, site)
+    yield from _faulty_rows(db, site, source, horizon)
+    if source.feeds_kilograms:
+        for row in db.rows("records/select_possible_duplicates"):
+            text = Text(f"records.{row['kind']}", count=row["row_count"], other=row["twin_file"])
+            yield at_row(row, "possible-duplicates", "warning", text)
+    if source.name == "valve_events":
+        for row in db.rows("records/select_disputed_openings"):
+            twin = {"other": row["twin_file"], "line": str(row["twin_line"])}
+            yield at_row(row, "conflicting-records", "blocking", Text("records.disputed", **twin))
+    if source.name != "weather":
+        for row in db.rows("records/select_before_first_year", first_year=horizon.first_year):
+            text = Text("records.too_early", count=row["row_count"], year=str(horizon.first_year))
+            yield at_row(row, "rows-before-first-year", "warning", text)
+
+
+def at_row(
+    row: Row, code: str, severity: Severity, text: Text, subject: str | None = None
+) -> Finding:
+    """A finding at the place that a query's row names."""
+    place = (row["file"], row["sheet"], row["line"], row.get("row_text"))
+    return Finding(code, severity, text, row["year"], *place, subject or row.get("subject"))
+
+
+def _remarks(read: ReadVersion, source: Source, site: Site) -> Iterator[Finding]:
+    for remark in read.remarks:
+        years: list[int | None] = [None]
+        # An earlier version of a rolling file cannot be mended, and its successors overlap it.
+        severity = remark_severity(remark, source) if read.is_current else "warning"
+        if not remark.loses_rows and read.span:
+            first, last = (time.astimezone(site.zone).year for time in read.span)
+            years = list(range(max(first, site.first_year), last + 1)) if read.is_current else []
+        for year in years:
+            place = (read.version.file, remark.sheet, remark.line)
+            yield Finding(remark.code, severity, remark.text, year, *place)
+
+
+def _faulty_rows(db: Database, site: Site, source: Source, horizon: Horizon) -> Iterator[Finding]:
+    rows = db.rows(
+        "records/select_faulty_rows",
+        source=source.name,
+        years=list(horizon.years),
+        last_day=horizon.last_day,
+        today=horizon.today,
+        waived_rows=[waiver.row.strip() for waiver in site.waivers if waiver.row],
+        most=_ROWS_NAMED_PER_FILE,
+    )
+    groups: dict[tuple[int, str, str], list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[row["year"], row["file"], row["code"]].append(row)
+    severity = loss_severity(source)
+    for (year, file, code), named in groups.items():
+        for row in named:
+            yield at_row(row, code, severity, _fault_text(row))
+        if unnamed := named[0]["row_count"] - len(named):
+            text = Text("records.more_rows", count=unnamed)
+            yield Finding(code, severity, text, year, file, subject=named[0]["only_subject"])
+
+
+def _fault_text(row: Row) -> Text:
+    if row["verdict"] == "future":
+        return Text("records.future", time=row["time"])
+    if row["code"] == "conflicting-records":
+        twin = {"id": row["value"], "other": row["twin_file"], "line": str(row["twin_line"])}
+        return Text(f"records.{row['verdict']}", **twin)
+    return reject_text(row)
+
+
+def reject_text(row: Row) -> Text:
+    return Text(row["reason"], field=row["field"], value=(row["value"] or "")[:_LONGEST_VALUE])

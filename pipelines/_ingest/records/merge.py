@@ -1,0 +1,113 @@
+"""Merges one source's files into its records, and accounts for every row that is left out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pipelines._core.database import Database, Row, identifier
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Horizon
+from pipelines._ingest.records import tables
+from pipelines._ingest.records.exclusions import exclusion_findings, match_exclusions
+from pipelines._ingest.records.findings import merge_findings
+from pipelines._ingest.records.parsed_logs import Shelf
+from pipelines._ingest.records.samples import Samples, rows_in, samples_of
+from pipelines._ingest.records.staging import Staging
+from pipelines._ingest.records.withdrawn import withdrawn_findings
+from pipelines._ingest.sources.registry import Source
+from pipelines._settings.model.site import Site
+
+# Too many to copy each night: they stay in Parquet, and the warehouse gets their hourly summary.
+_SAMPLED = frozenset({"gas_holder"})
+
+
+@dataclass(frozen=True)
+class RowCounts:
+    rows_in: int = 0
+    kept: int = 0
+    duplicate: int = 0
+    rejected: int = 0
+    excluded: int = 0
+    superseded: int = 0
+
+    @property
+    def balanced(self) -> bool:
+        left_out = self.duplicate + self.rejected + self.excluded + self.superseded
+        return self.rows_in == self.kept + left_out
+
+
+@dataclass(frozen=True)
+class Merged:
+    counts: RowCounts
+    findings: list[Finding]
+    samples: Samples
+
+
+def create_ledgers(db: Database) -> None:
+    """The tables that every source's merge adds to."""
+    db.create(tables.LOG_FILES)
+    db.create(tables.ROWS_SET_ASIDE)
+    db.create(tables.TALLIES, temporary=True)
+
+
+def merge_source(db: Database, shelf: Shelf, source: Source, horizon: Horizon) -> Merged:
+    """Leaves the source's records in ``tables.RECORDS[source.name]``, unless they are samples."""
+    versions = shelf.counting(source)
+    findings: list[Finding] = []
+    counts, samples = RowCounts(), Samples()
+    matches = {}
+    if source.name not in _SAMPLED:
+        db.create(tables.RECORDS[source.name])
+    if versions:
+        staging = Staging(db, source, versions)
+        named = {exclusion.file for exclusion in shelf.site.exclusions}
+        staging.view_rows(source.name not in _SAMPLED or v.version.file in named for v in versions)
+        staging.define_rejects()
+        matches = match_exclusions(db, shelf.site, source)
+        excluded = list(matches.values())
+        if source.name in _SAMPLED:
+            samples = samples_of(db, shelf.cache, source, versions, excluded, horizon)
+            _tally_samples(db, samples, excluded, horizon)
+        else:
+            staging.judge(excluded, horizon.today)
+            _keep_records(db, source, horizon)
+        counts = _account(db, shelf.site, source)
+        findings += merge_findings(db, shelf.site, source, versions, horizon)
+    findings += withdrawn_findings(db, shelf, source, versions)
+    findings += exclusion_findings(shelf.site, source, matches, horizon)
+    return Merged(counts, findings, samples)
+
+
+def _keep_records(db: Database, source: Source, horizon: Horizon) -> None:
+    table = tables.RECORDS[source.name]
+    columns = ", ".join(map(identifier, table.column_names))
+    db.connection.execute(
+        f"INSERT INTO {identifier(table.name)} SELECT {columns} FROM kept "
+        "ORDER BY time, file_no, row_no"
+    )
+    db.append(tables.TALLIES, "records/tallies", first_year=horizon.first_year, today=horizon.today)
+
+
+def _tally_samples(db: Database, samples: Samples, excluded: list[Row], horizon: Horizon) -> None:
+    db.load(tables.EXCLUDED_LINES, excluded, temporary=True)
+    left_out = rows_in(samples.results("records/select_samples_left_out", lambda _: {}))
+    db.connection.execute(f"CREATE OR REPLACE TEMP TABLE verdicts AS {left_out}")
+    samples.append(
+        db,
+        tables.TALLIES,
+        "records/tallies",
+        lambda stretch: {"first_year": horizon.first_year, "today": stretch.today},
+    )
+
+
+def _account(db: Database, site: Site, source: Source) -> RowCounts:
+    db.load(tables.REASONS, _reasons(db, site), temporary=True)
+    db.append(tables.ROWS_SET_ASIDE, "records/rows_set_aside", source=source.name)
+    db.append(tables.LOG_FILES, "records/log_files", source=source.name)
+    return RowCounts(**db.rows("records/select_source_counts", source=source.name)[0])
+
+
+def _reasons(db: Database, site: Site) -> Iterator[Row]:
+    for row in db.rows("records/select_reject_reasons"):
+        sentence = Text(row["reason"], field="{field}", value="{value}").render(site.locale)
+        yield row | {"sentence": sentence}

@@ -1,0 +1,125 @@
+"""Which archived versions count, and what the reader made of each."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+from pipelines._core.cache import Cache, Facts, digest
+from pipelines._core.i18n.text import Text
+from pipelines._core.progress import working_on
+from pipelines._ingest.archive.archive import Archive
+from pipelines._ingest.archive.journal import Version
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.sources.registry import RECORDS_FILE, REJECTS_FILE, LogFile, Remark, Source
+from pipelines._settings.model.formats import format_for
+from pipelines._settings.model.site import Site
+
+
+@dataclass(frozen=True)
+class ReadVersion:
+    version: Version
+    is_current: bool
+    series: str
+    inputs: str
+    """A hash of all that its reading depends on."""
+    folder: Callable[[], Path]
+    """Checks the files, and reads the version again if they are damaged."""
+    rows_found: int
+    rejects: int
+    span: tuple[datetime, datetime] | None
+    remarks: tuple[Remark, ...]
+
+    @property
+    def records_file(self) -> str:
+        return str(self.folder() / RECORDS_FILE)
+
+    @property
+    def rejects_file(self) -> str:
+        return str(self.folder() / REJECTS_FILE)
+
+    def meets(self, start: datetime, end: datetime) -> bool:
+        """Whether it may have a row from ``start`` on and before ``end``."""
+        return self.span is not None and self.span[0] < end and self.span[1] >= start
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """A site's archived logs, read on demand."""
+
+    site: Site
+    archive: Archive
+    cache: Cache
+    damaged: frozenset[str] = frozenset()
+    """Hashes of former versions that can no longer be read."""
+
+    def counting(self, source: Source) -> list[ReadVersion]:
+        """Each file's current version, followed by a rolling file's earlier ones, newest first."""
+        counted = []
+        for file in self._files(source):
+            if current := self.archive.current("log", file):
+                rolling = format_for(file, self.site.formats).rolling
+                versions = self._distinct_versions(file) if rolling else [current]
+                counted += [self.read(version) for version in reversed(versions)]
+        return counted
+
+    def replacements(self, source: Source) -> Iterator[tuple[Version, Version | None]]:
+        """Each version that may have lost rows, with the one that took its place, if any."""
+        for file in self._files(source):
+            for earlier, later in pairwise(self.archive.versions("log", file)):
+                if earlier.sha256 not in (later.base, later.sha256):
+                    yield earlier, later
+            if not self.archive.current("log", file):
+                removed = self._distinct_versions(file)
+                rolling = format_for(file, self.site.formats).rolling
+                yield from ((version, None) for version in (removed if rolling else removed[-1:]))
+
+    def cache_inputs(self, version: Version) -> str:
+        return digest((version.file, version.sha256, version.may_be_cut, self._context(version)))
+
+    def read(self, version: Version) -> ReadVersion:
+        inputs, make = self.cache_inputs(version), partial(self._read_into, version)
+        facts = self.cache.facts(inputs, make)
+        times = [datetime.fromisoformat(time) for time in facts["span"]]
+        return ReadVersion(
+            version,
+            version is self.archive.current("log", version.file),
+            format_for(version.file, self.site.formats).series or "",
+            inputs,
+            lambda: self.cache.get(inputs, make)[0],
+            facts["rows_found"],
+            facts["rejects"],
+            (times[0], times[1]) if times else None,
+            tuple(Remark(**r | {"text": Text.from_json(r["text"])}) for r in facts["remarks"]),
+        )
+
+    def _files(self, source: Source) -> list[str]:
+        return [file for file in self.archive.files("log") if file.startswith(f"{source.name}/")]
+
+    def _distinct_versions(self, file: str) -> list[Version]:
+        """Oldest first, without those that a later one repeats or continues."""
+        versions = self.archive.versions("log", file)
+        kept = [v for v, later in pairwise(versions) if v.sha256 != later.base] + versions[-1:]
+        latest = {version.sha256: version for version in kept}
+        return [version for version in kept if latest[version.sha256] is version]
+
+    def _context(self, version: Version) -> ReadingContext:
+        return ReadingContext.of(self.site, version.file)
+
+    def _read_into(self, version: Version, out_dir: Path) -> Facts:
+        # With Arrow and NumPy, which nothing needs while the cache holds every file.
+        from pipelines._ingest.parsing.reader import read_file
+
+        size_mb = version.size / 1e6
+        working_on(f"reading {version.file} ({size_mb:.1f} MB)", slow=size_mb > 20)
+        with self.archive.content(version.sha256) as content:
+            log = LogFile(version.file, content, version.may_be_cut)
+            reading = read_file(log, self._context(version), out_dir)
+        return {
+            "rows_found": reading.rows_found,
+            "rejects": reading.rejects,
+            "span": [time.isoformat() for time in (reading.first_time, reading.last_time) if time],
+            "remarks": [vars(r) | {"text": r.text.to_json()} for r in reading.remarks],
+        }

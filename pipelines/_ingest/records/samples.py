@@ -1,0 +1,108 @@
+"""The gas holder's millions of samples, merged and queried one year at a time.
+
+A sample's twins lie at its own instant, so each year merges alone exactly as it would among the
+others. What a query makes of a year is kept until something that bears on that year changes.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+
+from pipelines._core.cache import Cache, Facts, digest
+from pipelines._core.database import Database, Row, identifier, parquet_list
+from pipelines._core.periods import Horizon, Period
+from pipelines._core.schema import Table
+from pipelines._ingest.records.parsed_logs import ReadVersion
+from pipelines._ingest.records.staging import Staging
+from pipelines._ingest.sources.registry import Source
+
+_RESULT_FILE = "result.parquet"
+_NO_FUTURE = date(9999, 1, 1)
+_EVER = (datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC))
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """One year, in whole clock hours. The first and the last stretch are open-ended."""
+
+    start: datetime
+    end: datetime
+    source: Source
+    versions: list[ReadVersion]
+    excluded: list[Row]
+    today: date
+    """``_NO_FUTURE`` if no sample here lies in the future, so that the date changes nothing."""
+    db: Database
+    cache: Cache
+
+    def clip(self, instant: datetime) -> datetime:
+        return min(max(instant.astimezone(UTC), self.start), self.end)
+
+    def result(self, query: str, parameters: Row) -> Path:
+        def run(out_dir: Path) -> Facts:
+            return {"rows": self._merged.export(out_dir / _RESULT_FILE, query, **parameters)}
+
+        return self.cache.get((self._inputs, query, parameters), run)[0] / _RESULT_FILE
+
+    @cached_property
+    def _inputs(self) -> str:
+        files = [(read.inputs, read.series, read.is_current) for read in self.versions]
+        return digest((self.start, self.end, files, self.excluded, self.today))
+
+    @cached_property
+    def _merged(self) -> Database:
+        db = self.db.session()
+        staging = Staging(db, self.source, self.versions)
+        staging.view_rows_between(self.start, self.end)
+        staging.judge(self.excluded, self.today)
+        return db
+
+
+Parameters = Callable[[Stretch], Row | None]
+"""A query's parameters for one stretch, or None to pass it over."""
+
+
+@dataclass(frozen=True)
+class Samples:
+    stretches: list[Stretch] = field(default_factory=list)
+
+    def results(self, query: str, parameters: Parameters) -> list[Path]:
+        """Runs ``sql/<query>.sql`` on each stretch, whose records it finds in ``kept``."""
+        asked = ((stretch, parameters(stretch)) for stretch in self.stretches)
+        return [stretch.result(query, values) for stretch, values in asked if values is not None]
+
+    def append(self, db: Database, table: Table, query: str, parameters: Parameters) -> None:
+        if files := self.results(query, parameters):
+            db.connection.execute(f"INSERT INTO {identifier(table.name)} BY NAME {rows_in(files)}")
+
+
+def rows_in(files: list[Path]) -> str:
+    return f"FROM read_parquet({parquet_list(files)}, hive_partitioning = false)"
+
+
+def samples_of(
+    db: Database,
+    cache: Cache,
+    source: Source,
+    versions: list[ReadVersion],
+    excluded: list[Row],
+    horizon: Horizon,
+) -> Samples:
+    """At least one stretch, even if no file has a sample."""
+    new_years = (
+        datetime(year, 1, 1, tzinfo=db.zone).astimezone(UTC).replace(minute=0, second=0)
+        for year in range(horizon.first_year + 1, horizon.today.year + 1)
+    )
+    _, tomorrow = Period(horizon.today, horizon.today).instants(db.zone)
+    stretches = []
+    for start, end in pairwise([_EVER[0], *new_years, _EVER[1]]):
+        if reaching := [read for read in versions if read.meets(start, end)]:
+            files = {read.version.file for read in reaching}
+            rows = [row for row in excluded if row["file"] in files]
+            has_future = tomorrow < end and any(read.meets(tomorrow, end) for read in reaching)
+            today = horizon.today if has_future else _NO_FUTURE
+            stretches.append(Stretch(start, end, source, reaching, rows, today, db, cache))
+    return Samples(stretches or [Stretch(*_EVER, source, versions, [], _NO_FUTURE, db, cache)])

@@ -1,0 +1,54 @@
+"""The working tables and views on which the queries of a merge build."""
+
+import glob
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from pipelines._core.database import Database, Row, query_text
+from pipelines._core.periods import Period
+from pipelines._ingest.records import tables
+from pipelines._ingest.records.duplicate_keys import identified_rows
+from pipelines._ingest.records.overlaps import covered_spans, input_files
+from pipelines._ingest.records.parsed_logs import ReadVersion
+from pipelines._ingest.sources.registry import Source
+
+
+class Staging:
+    """At least one version of a source's files, numbered in the order given."""
+
+    def __init__(self, db: Database, source: Source, versions: list[ReadVersion]) -> None:
+        self._db, self._source, self._versions = db, source, versions
+        self._files = list(input_files(source, versions))
+        db.load(tables.INPUT_FILES, self._files, temporary=True)
+        db.load(tables.COVERED_SPANS, covered_spans(versions), temporary=True)
+
+    def view_rows(self, wanted: Iterable[bool]) -> None:
+        """``incoming``, with at least the rows of the wanted versions."""
+        chosen = self._chosen(wanted)
+        files = {number: read.records_file for number, read in chosen.items()}
+        self._db.view("read_rows", identified_rows(self._source, files))
+        self._db.view("incoming", query_text("records/incoming"))
+
+    def view_rows_between(self, start: datetime, end: datetime) -> None:
+        files = {number: read.records_file for number, read in enumerate(self._versions)}
+        self._db.view("read_rows", identified_rows(self._source, files, (start, end)))
+        self._db.view("incoming", query_text("records/incoming"))
+
+    def define_rejects(self) -> None:
+        chosen = self._chosen(read.rejects > 0 for read in self._versions)
+        paths = [glob.escape(read.rejects_file) for read in chosen.values()]
+        self._db.define("rejects", "records/rejects", paths=paths, file_nos=list(chosen))
+
+    def judge(self, excluded: list[Row], today: date) -> None:
+        """``verdicts`` and ``kept``, for the rows in view."""
+        times = [file["shared_from"] for file in self._files] + [row["time"] for row in excluded]
+        _, tomorrow = Period(today, today).instants(self._db.zone)
+        doubts_from = min(filter(None, [*times, tomorrow]), key=datetime.timestamp)
+        self._db.load(tables.EXCLUDED_LINES, excluded, temporary=True)
+        self._db.define("verdicts", "records/verdicts", today=today, doubts_from=doubts_from)
+        self._db.view("kept", query_text("records/kept"))
+
+    def _chosen(self, wanted: Iterable[bool]) -> dict[int, ReadVersion]:
+        """Never none, since the columns come from a file."""
+        numbers = [number for number, is_wanted in enumerate(wanted) if is_wanted] or [0]
+        return {number: self._versions[number] for number in numbers}

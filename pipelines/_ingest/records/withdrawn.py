@@ -1,0 +1,62 @@
+"""Rows that an earlier version of a file held and that no file holds now."""
+
+import glob
+from collections.abc import Iterator
+from datetime import UTC, timedelta
+from pathlib import Path
+
+from pipelines._core.cache import Facts
+from pipelines._core.database import Database
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.archive.journal import Version
+from pipelines._ingest.records.duplicate_keys import identified_rows
+from pipelines._ingest.records.parsed_logs import ReadVersion, Shelf
+from pipelines._ingest.records.staging import Staging
+from pipelines._ingest.records.tables import ROWS_SET_ASIDE
+from pipelines._ingest.sources.registry import Source
+from pipelines._settings.model.formats import format_for
+
+_LOST_FILE = "lost.parquet"
+
+
+def withdrawn_findings(
+    db: Database, shelf: Shelf, source: Source, counting: list[ReadVersion]
+) -> Iterator[Finding]:
+    losses = [_lost_rows(db, shelf, source, *pair) for pair in shelf.replacements(source)]
+    paths = [glob.escape(str(path)) for path in losses if path]
+    if not paths:
+        return
+    db.define("lost", "records/lost", paths=paths)
+    if counting:
+        (span,) = db.rows("records/select_lost_span")
+        first, last = (time.astimezone(UTC) for time in span.values())
+        end = last + timedelta.resolution
+        Staging(db, source, counting).view_rows(read.meets(first, end) for read in counting)
+    db.view("present", "FROM incoming" if counting else "SELECT 0 AS content, 0 AS file_no LIMIT 0")
+    db.append(ROWS_SET_ASIDE, "records/rows_set_aside_withdrawn", source=source.name)
+    for row in db.rows("records/select_withdrawn_by_year", source=source.name):
+        text = Text(
+            "records.withdrawn", count=row["row_count"], first=row["first"], last=row["last"]
+        )
+        yield Finding("rows-withdrawn", "warning", text, row["year"], row["file"])
+
+
+def _lost_rows(
+    db: Database, shelf: Shelf, source: Source, earlier: Version, later: Version | None
+) -> Path | None:
+    """Worked out once for each replacement, so that history is not read again every night."""
+    if any(version.sha256 in shelf.damaged for version in (earlier, later) if version):
+        return None
+    rolling = later is not None and format_for(earlier.file, shelf.site.formats).rolling
+
+    def compare(out_dir: Path) -> Facts:
+        files = [shelf.read(version).records_file for version in (earlier, later) if version]
+        db.view("compared", identified_rows(source, dict(enumerate(files))))
+        parameters = {"file": earlier.file, "sha256": earlier.sha256, "rolling": rolling}
+        return {"rows": db.export(out_dir / _LOST_FILE, "records/select_lost_rows", **parameters)}
+
+    inputs = ("lost", rolling, [shelf.cache_inputs(v) for v in (earlier, later) if v])
+    if not shelf.cache.facts(inputs, compare)["rows"]:
+        return None
+    return shelf.cache.get(inputs, compare)[0] / _LOST_FILE

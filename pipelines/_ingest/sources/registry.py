@@ -1,0 +1,207 @@
+"""What the reader is given and what it hands to the later stages."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from pipelines._core.i18n.text import Text
+from pipelines._core.schema import LINE, SHEET, Column
+
+_TIME = Column("time", "TIMESTAMPTZ", "When it happened; local midnight where only a day is logged")
+_TANK = Column("tank", "VARCHAR", "The tank's id as site.toml spells it")
+_PRODUCT = Column("product", "VARCHAR", "The product: site.toml's name for it, else as logged")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A folder under ``logs/`` and the typed columns that its files are read into."""
+
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    feeds_kilograms: bool = True
+    """False for samples, where a bad row is a gap rather than a lost mass."""
+
+
+SOURCES = {
+    source.name: source
+    for source in (
+        Source(
+            "throughput",
+            "One movement into or out of one tank",
+            (
+                _TIME,
+                _TANK,
+                Column("direction", "VARCHAR", "'in' or 'out'"),
+                Column("volume_m3", "DOUBLE", "Volume moved; negative for a reversal"),
+                Column("id", "VARCHAR", "The movement's own number, where the log has one"),
+                _PRODUCT,
+            ),
+        ),
+        Source(
+            "vru",
+            "One run, switching, meter reading or sum of hours of a vapour recovery unit",
+            (
+                Column("time", "TIMESTAMPTZ", "Start of the run, or time of the entry"),
+                Column("unit", "VARCHAR", "The VRU's id as site.toml spells it"),
+                Column("end_time", "TIMESTAMPTZ", "End of the run; NULL if open or another shape"),
+                Column("running", "BOOLEAN", "State from this time on; NULL in the other shapes"),
+                Column("meter_h", "DOUBLE", "Hour meter reading; NULL in the other shapes"),
+                Column("hours", "DOUBLE", "Hours run; NULL in the other shapes"),
+            ),
+        ),
+        Source(
+            "gas_holder",
+            "One reading of the gas holder's pressure, its fill, or both",
+            (
+                _TIME,
+                Column("pressure_mbar", "DOUBLE", "Gauge pressure; NULL without a good reading"),
+                Column("fill_pct", "DOUBLE", "Content in per cent of the usable volume"),
+                Column("fill_m3", "DOUBLE", "Content as a volume"),
+            ),
+            feeds_kilograms=False,
+        ),
+        Source(
+            "valve_events",
+            "One opening of the safety valve",
+            (
+                _TIME,
+                Column("gas_volume_m3", "DOUBLE", "Gas volume of the whole system, if logged"),
+                Column("note", "VARCHAR", "The operator's note"),
+            ),
+        ),
+        Source("cleanings", "One cleaning of one tank", (_TIME, _TANK)),
+        Source(
+            "incidents",
+            "One extraordinary event or planned work",
+            (
+                _TIME,
+                Column("description", "VARCHAR", "The operator's description"),
+                Column("voc_kg", "DOUBLE", "The operator's estimate; NULL where none is given"),
+                _PRODUCT,
+            ),
+        ),
+        Source(
+            "loading",
+            "One load of one truck, wagon, barge or ship",
+            (
+                _TIME,
+                Column("rack", "VARCHAR", "The rack's id as site.toml spells it"),
+                _PRODUCT,
+                Column("volume_m3", "DOUBLE", "Volume loaded; negative for a reversal"),
+                Column("temperature_c", "DOUBLE", "The product's temperature, if logged"),
+                Column("arrival", "VARCHAR", "The state in which the carrier came, if logged"),
+                Column("id", "VARCHAR", "The load's own number, where the log has one"),
+            ),
+        ),
+        Source(
+            "stacks",
+            "One reading of a stack's flow and concentration",
+            (
+                _TIME,
+                Column("stack", "VARCHAR", "The stack's id as site.toml spells it"),
+                Column("flow_m3_h", "DOUBLE", "Gas flow; 0 while the stack stands still"),
+                Column("voc_mg_m3", "DOUBLE", "Concentration, in the stack's own measure"),
+                Column("methane_mg_m3", "DOUBLE", "The part of it that is methane, if logged"),
+            ),
+        ),
+        Source(
+            "leaks",
+            "One screening of one point that could leak",
+            (
+                _TIME,
+                Column("point", "VARCHAR", "The point's name"),
+                Column("component", "VARCHAR", "'valve', 'pump', 'connector' and so on"),
+                Column("service", "VARCHAR", "'gas', 'light-liquid', 'heavy-liquid' or 'all'"),
+                Column("ppm", "DOUBLE", "The screening value"),
+                Column("leak_group", "VARCHAR", "The point's group, if logged"),
+            ),
+        ),
+        Source(
+            "weather",
+            "One day's weather, or one sample of it",
+            (
+                _TIME,
+                Column("station", "VARCHAR", "The station, where the file names one"),
+                Column("provider", "VARCHAR", "The weather service whose layout the file has"),
+                Column("tmax_c", "DOUBLE", "Highest air temperature of the day or interval"),
+                Column("tmin_c", "DOUBLE", "Lowest air temperature of the day or interval"),
+                Column("temperature_c", "DOUBLE", "Air temperature: a sample or a mean"),
+                Column("wind_m_s", "DOUBLE", "Mean wind speed"),
+                Column("pressure_hpa", "DOUBLE", "Air pressure at the station"),
+                Column("solar_j_cm2", "DOUBLE", "Global radiation over the day or interval"),
+                Column("irradiance_w_m2", "DOUBLE", "Global radiation: a sample or a mean"),
+                Column("sunshine_h", "DOUBLE", "Sunshine duration of the day or interval"),
+                Column("latitude", "DOUBLE", "The station's latitude, where the file gives it"),
+                Column("elevation_m", "DOUBLE", "The station's elevation, likewise"),
+            ),
+            feeds_kilograms=False,
+        ),
+    )
+}
+
+RECORD_COLUMNS = (
+    SHEET,
+    LINE,
+    Column("has_time_of_day", "BOOLEAN", "False where the row gives a day only"),
+    Column("row_text", "VARCHAR", "The row as written; NULL for the gas holder's many samples"),
+)
+"""What the records file holds beside the source's own columns. Its rows are in the file's order."""
+
+REJECT_COLUMNS = (
+    SHEET,
+    LINE,
+    Column("time", "TIMESTAMPTZ", "The row's time, where that much could be read"),
+    Column("row_text", "VARCHAR", "The row as written"),
+    Column("reason", "VARCHAR", "Key of the sentence that gives the cause and the cure"),
+    Column("field", "VARCHAR", "The column at fault, which that sentence calls {field}"),
+    Column("value", "VARCHAR", "The text at fault, which that sentence calls {value}"),
+    Column("subject", "VARCHAR", "The equipment that the row names, as in tank/99"),
+)
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Something about a file that becomes a finding."""
+
+    code: str
+    text: Text
+    loses_rows: bool = False
+    """True where data went unread: blocking if the source feeds kilograms."""
+    sheet: str | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class FileReading:
+    """What was understood of one file, and what was not."""
+
+    rows_found: int
+    """Candidate records, counted before any is judged: it must equal records plus rejects."""
+    records: int
+    rejects: int
+    first_time: datetime | None
+    last_time: datetime | None
+    understood: tuple[tuple[str, str], ...]
+    """Label and value, in English, for ``check``: container, encoding, columns, units..."""
+    remarks: tuple[Remark, ...] = ()
+
+
+@dataclass(frozen=True)
+class LogFile:
+    """One version of one file, ready to be read."""
+
+    name: str
+    """Relative to ``logs/``, with forward slashes; the first part is the source's folder."""
+    content: Path
+    """Where its bytes are. That path's own name and ending say nothing."""
+    may_be_cut: bool = False
+    """Its earlier version ended with a line break and this one does not: caught mid-write."""
+
+    @property
+    def source(self) -> Source:
+        return SOURCES[self.name.partition("/")[0]]
+
+
+RECORDS_FILE = "records.parquet"
+REJECTS_FILE = "rejects.parquet"

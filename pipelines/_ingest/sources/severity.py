@@ -1,0 +1,15 @@
+"""How much a lost row matters."""
+
+from pipelines._core.findings import Severity
+from pipelines._ingest.sources.registry import Remark, Source
+
+
+def loss_severity(source: Source) -> Severity:
+    """A lost movement is lost mass; a lost sample is only a gap."""
+    return "blocking" if source.feeds_kilograms else "warning"
+
+
+def remark_severity(remark: Remark, source: Source) -> Severity:
+    if remark.loses_rows:
+        return loss_severity(source)
+    return "note" if remark.code == "unterminated-last-line" else "warning"

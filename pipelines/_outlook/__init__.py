@@ -1,1 +1,0 @@
-"""Advice beside a declaration: outlook, measures and sensitivities. None of it is declared."""

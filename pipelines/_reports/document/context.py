@@ -1,0 +1,80 @@
+"""What every builder of the document works with: the declaration, its words and its steps."""
+
+import math
+from datetime import date
+
+from pipelines._core.i18n.text import Value
+from pipelines._emissions.declaration.model import Declaration, Listing
+from pipelines._reports.document.model import Cell, Column, Row, Table
+from pipelines._reports.document.steps import Steps
+from pipelines._reports.document.wording import Wording, decimals_for
+from voc_formulas import Traced
+
+KG_DECIMALS = 1
+
+
+class Desk:
+    def __init__(self, declaration: Declaration) -> None:
+        self.declaration = declaration
+        self.facts = declaration.facts
+        self.wording = wording = Wording(self.facts.site.locale)
+        self.steps = Steps()
+        wording.whole_period = str(self.facts.period)
+        wording.cite(declaration.method)
+        wording.titles |= {s.id: wording.show(s.title) for s in declaration.sections}
+        for line in declaration.lines:
+            wording.titles[line.id] = wording.show(line.title)
+            if line.subject and line.id == f"{line.section}/{line.subject}":
+                wording.titles[line.subject] = wording.titles[line.id]
+        masses = [self.steps.number(line.voc_kg) for line in declaration.lines]
+        self.quantities = {self.steps[n].node.name for n in self.steps.below(masses)}
+        """The names of all that the declared lines use."""
+
+    def cell(self, value: Value, decimals: int | None = None) -> Cell:
+        """None is an empty cell, and NaN a figure that is not known."""
+        if value is None:
+            return Cell()
+        if isinstance(value, date):
+            return Cell(self.wording.show(value), value)
+        if not isinstance(value, int | float):
+            return Cell(self.wording.show(value))
+        step = self.steps.number(value) if isinstance(value, Traced) and value.name else None
+        if math.isnan(value):
+            return Cell(self.wording("unknown"), None, step, decimals, "bad")
+        if decimals is None:
+            return Cell(self.wording.exact(value), float(value), step, decimals_for(value))
+        return Cell(self.wording.rounded(value, decimals), float(value), step, decimals)
+
+    def mass(self, value: float | None) -> Cell:
+        return self.cell(value, KG_DECIMALS)
+
+    def columns(self, *keys: str) -> tuple[Column, ...]:
+        """A key that ends in ``#`` heads figures, and may name their unit after it."""
+        parts = (key.partition("#") for key in keys)
+        return tuple(
+            Column(_with_unit(self.wording(k), unit), bool(mark)) for k, mark, unit in parts
+        )
+
+    def listing(self, listing: Listing) -> Table:
+        columns = tuple(
+            Column(
+                _with_unit(self.wording.show(column.heading), column.unit),
+                any(isinstance(row[place], int | float) for row in listing.rows),
+            )
+            for place, column in enumerate(listing.columns)
+        )
+        decimals = [column.decimals for column in listing.columns]
+        rows = tuple(Row(tuple(map(self.cell, row, decimals))) for row in listing.rows)
+        return Table(listing.id, self.wording.show(listing.title), columns, rows)
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    return f"{heading} [{unit}]" if unit else heading
+
+
+def without_empty_columns(table: Table) -> Table:
+    kept = [n for n in range(len(table.columns)) if any(row.cells[n].text for row in table.rows)]
+    if not table.rows or len(kept) == len(table.columns):
+        return table
+    rows = tuple(Row(tuple(row.cells[n] for n in kept), row.style) for row in table.rows)
+    return Table(table.id, table.title, tuple(table.columns[n] for n in kept), rows)

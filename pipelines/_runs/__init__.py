@@ -1,0 +1,1 @@
+"""One site's run from settings to published reports, without Dagster."""

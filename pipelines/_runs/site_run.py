@@ -1,0 +1,128 @@
+"""One run of one site: under its lock, from the logs folder to the published reports."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+from pipelines._core.cache import Cache
+from pipelines._core.database import Database
+from pipelines._core.errors import RunError, UserError
+from pipelines._core.periods import Horizon
+from pipelines._core.site_lock import site_lock
+from pipelines._core.workspace import SitePaths
+from pipelines._emissions.declaration import invariants
+from pipelines._ingest.archive.archive import Archive
+from pipelines._ingest.connectors.folder import list_logs
+from pipelines._ingest.connectors.intake import take_in
+from pipelines._ingest.records.parsed_logs import Shelf
+from pipelines._ingest.sources.registry import SOURCES
+from pipelines._reports.archived_lines import archived_lines
+from pipelines._runs.load_settings import load_site
+from pipelines._runs.recovery import check_archive, scratch_dir, sweep
+from pipelines._runs.stages import Computation
+from pipelines._settings.model.site import Site
+
+DECLARATION_CHECKS = {
+    "lines_add_up_to_total": invariants.unbalanced_total,
+    "nothing_negative": invariants.negative_masses,
+    "every_hole_has_a_finding": invariants.unexplained_holes,
+}
+_WORTH_READING_AHEAD_BYTES = 2_000_000
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    year: int | None = None
+    as_of: date | None = None
+    offline: bool = False
+
+    def years(self, site_id: str, horizon: Horizon) -> list[int]:
+        if self.year is None:
+            return list(horizon.years)
+        if self.year not in horizon.years:
+            raise UserError(
+                f"{site_id} has no year {self.year}: it counts from {horizon.first_year} to "
+                f"{horizon.last_day}. Change --year or --as-of, or first_year or last_year in its "
+                "site.toml."
+            )
+        return [self.year]
+
+
+@dataclass(frozen=True)
+class SiteRun:
+    paths: SitePaths
+    computation: Computation
+    years: list[int]
+
+    def faults(self, check: str) -> list[str]:
+        declarations = self.computation.declarations.values()
+        return [fault for each in declarations for fault in DECLARATION_CHECKS[check](each)]
+
+    def all_faults(self) -> list[str]:
+        faults = [fault for check in DECLARATION_CHECKS for fault in self.faults(check)]
+        for source in SOURCES:
+            if not (counts := self.computation.records(source).counts).balanced:
+                faults.append(f"the rows of {source} do not add up: {counts}")
+        return faults
+
+    def publish(self) -> list[int]:
+        """Returns the years written. It checks again, because a Dagster user can skip checks."""
+        # With the renderers, which a what-if has no time to load.
+        from pipelines._runs.publication import publish
+
+        computation, shelf = self.computation, self.computation.shelf
+        if faults := self.all_faults():
+            raise RunError(
+                "Nothing was published, because of a fault in vocledger itself: "
+                f"{'; '.join(faults)}."
+            )
+        raw_lines = partial(archived_lines, shelf.archive)
+        years = publish(
+            self.paths, shelf.site, computation.db, computation.declarations, self.years, raw_lines
+        )
+        shelf.cache.drop_unused()
+        return years
+
+
+@contextmanager
+def site_run(paths: SitePaths, options: RunOptions) -> Iterator[SiteRun]:
+    with site_lock(paths), _locked_run(paths, options) as run:
+        yield run
+
+
+def read_ahead(paths: SitePaths, options: RunOptions) -> None:
+    """Fills the cache for a run that is about to start. That run meets any error, and tells it."""
+    with suppress(Exception):
+        logs = list_logs(paths.logs_dir).files.values()
+        if sum(path.stat().st_size for path in logs) > _WORTH_READING_AHEAD_BYTES:
+            with site_lock(paths, patience_s=0), _locked_run(paths, options) as run:
+                run.computation.activity_table("holder_hours")
+
+
+@contextmanager
+def _locked_run(paths: SitePaths, options: RunOptions) -> Iterator[SiteRun]:
+    with run_with(*load_site(paths), paths, options) as run:
+        yield run
+
+
+@contextmanager
+def run_with(
+    site: Site, settings: bytes, paths: SitePaths, options: RunOptions
+) -> Iterator[SiteRun]:
+    """The caller holds the site's lock, or has the store to itself."""
+    horizon = site.horizon(options.as_of)
+    years = options.years(paths.id, horizon)
+    sweep(paths)
+    archive = Archive(paths.archive_dir, scratch_dir(paths))
+    known_entries = len(archive.entries)
+    findings = take_in(paths, archive, settings)
+    damage = check_archive(paths, site, archive, known_entries, offline=options.offline)
+    findings += damage.findings
+    shelf = Shelf(site, archive, Cache(paths.derived_dir / "records"), damage.hashes)
+    with Database(site.timezone, paths.derived_dir / "spill") as db:
+        computation = Computation(
+            paths.id, shelf, horizon, db, options.offline, findings, paths.sealed_dir
+        )
+        yield SiteRun(paths, computation, years)

@@ -1,0 +1,106 @@
+"""Run a year with other settings on a temporary copy of the store, and publish nothing."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from pipelines._core.workspace import SitePaths
+from pipelines._emissions.declaration.model import Declaration
+from pipelines._emissions.schemes.registry import SCHEMES
+from pipelines._ingest.archive.archive import Archive
+from pipelines._runs.load_settings import checked_site, load_site
+from pipelines._runs.site_run import RunOptions, run_with
+from pipelines._seals.bundle import sealed_files
+from pipelines._settings.model.site import Site
+from pipelines._settings.overrides import Assignment
+
+
+@dataclass(frozen=True)
+class _StandIn(SitePaths):
+    folder: Path
+
+    @property
+    def store_dir(self) -> Path:
+        return self.folder / "store"
+
+    @property
+    def reports_dir(self) -> Path:
+        return self.folder / "reports" / self.id
+
+
+@dataclass(frozen=True)
+class Trial:
+    paths: SitePaths
+    year: int
+    as_of: date | None
+    settings: bytes
+    present: Site
+    altered: Site
+    warnings: list[str]
+
+    def declaration(self, site: Site) -> Declaration:
+        """As an offline run would publish it now."""
+        options = RunOptions(self.year, self.as_of, offline=True)
+        with run_with(site, self.settings, self.paths, options) as run:
+            computation = run.computation
+            if self.year in sealed_files(self.paths.sealed_dir):
+                # Only the whole site's lineage tells whether the year has moved since its seal.
+                return computation.declarations[self.year]
+            if SCHEMES[site.scheme].looks_back and self.year - 1 in computation.horizon.years:
+                computation.declaration(self.year - 1)
+            return computation.advised(computation.declaration(self.year), for_report=False)
+
+    def journal_entries(self) -> int:
+        """After a declaration, these include every log or setting that no run has seen yet."""
+        return len(Archive(self.paths.archive_dir).entries)
+
+
+@contextmanager
+def trial(
+    paths: SitePaths, year: int, as_of: date | None, assignments: Sequence[Assignment]
+) -> Iterator[Trial]:
+    present, settings = load_site(paths)
+    tables: dict[str, Any] = {}
+
+    def edit(own: dict[str, Any]) -> None:
+        for assignment in assignments:
+            assignment.apply(own)
+        tables.update(own)
+
+    altered = checked_site(settings, "--set", edit)
+    horizon = altered.horizon(as_of)
+    RunOptions(year).years(paths.id, horizon)
+    last_day = horizon.period(year).last_day
+    warnings = [text for each in assignments for text in each.overridden(tables, last_day)]
+    with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
+        stand_in = _StandIn(paths.workspace_dir, paths.id, Path(folder))
+        _mirror(paths, stand_in)
+        yield Trial(stand_in, year, as_of, settings, present, altered, warnings)
+
+
+def _mirror(paths: SitePaths, stand_in: SitePaths) -> None:
+    """The journal comes first, so that a run beside this one adds none that lacks its object."""
+    stand_in.archive_dir.mkdir(parents=True)
+    for file in [*paths.archive_dir.glob("*.jsonl"), *paths.derived_dir.glob("*.json")]:
+        _stand_in_for(file, stand_in.store_dir / file.relative_to(paths.store_dir), is_fixed=False)
+    # These are replaced or removed, but never written to, so a link keeps the original safe.
+    for file in paths.archive_dir.glob("objects/*/*"):
+        _stand_in_for(file, stand_in.store_dir / file.relative_to(paths.store_dir), is_fixed=True)
+    for file in paths.derived_dir.glob("records/*/*"):
+        copy = stand_in.store_dir / file.relative_to(paths.store_dir)
+        _stand_in_for(file, copy, is_fixed=file.suffix == ".parquet")
+
+
+def _stand_in_for(file: Path, copy: Path, *, is_fixed: bool) -> None:
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    if is_fixed:
+        with suppress(OSError):  # Windows may allow no links.
+            copy.symlink_to(file.absolute())
+            return
+    with suppress(FileNotFoundError, IsADirectoryError):
+        shutil.copyfile(file, copy)

@@ -1,0 +1,1 @@
+"""The invented example workspace."""

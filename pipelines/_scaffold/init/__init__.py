@@ -1,0 +1,1 @@
+"""The commented ``site.toml``, and the import of a tank table."""

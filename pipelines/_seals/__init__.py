@@ -1,0 +1,1 @@
+"""The bundle format, and comparing a draft with a sealed year."""

@@ -1,0 +1,153 @@
+"""Reads a BagIt zip as foreign input. No name in it is ever used as a path on this machine."""
+
+import hashlib
+import re
+import stat
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from pipelines._core.errors import RunError
+
+_MEGABYTE = 1 << 20
+_MOST_MEMBERS = 100_000
+_MOST_BYTES = 16_384 * _MEGABYTE
+_MOST_BYTES_IN_MEMORY = 128 * _MEGABYTE
+# Logs pack 5 to 20 times, and a run of zeros 1000 times.
+_MOST_PACKING_RATIO = 200
+_ANY_RATIO_UP_TO_BYTES = 32 * _MEGABYTE
+
+_MANIFEST, _TAG_MANIFEST = "manifest-sha256.txt", "tagmanifest-sha256.txt"
+BAG_FILES = ("bagit.txt", "bag-info.txt", _MANIFEST, _TAG_MANIFEST)
+_MANIFEST_LINE = re.compile(r"([0-9a-fA-F]{64})[ \t]+\*?(.+)")
+_ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OSError)
+
+
+class BundleError(RunError):
+    """The file is not a bundle that can be read."""
+
+
+class Bag:
+    def __init__(self, archive: zipfile.ZipFile, packed_bytes: int) -> None:
+        self._archive = archive
+        members = archive.infolist()
+        _refuse_oversized(members, packed_bytes)
+        files = _safe_files(members)
+        tops = [name for name in files if re.fullmatch(r"([^/]+/)?bagit\.txt", name)]
+        if len(tops) != 1:
+            raise BundleError("It is a zip file, but not a sealed bundle: it needs one bagit.txt.")
+        top = tops[0].removesuffix("bagit.txt")
+        self.members = {n.removeprefix(top): m for n, m in files.items() if n.startswith(top)}
+        self._outside = [name for name in files if not name.startswith(top)]
+        self._hashes: dict[str, str] = {}
+
+    @contextmanager
+    def open(self, name: str) -> Iterator[IO[bytes]]:
+        """The stream ends at the size that the zip states, which has been checked."""
+        if name not in self.members:
+            raise BundleError(f"{name} is missing.")
+        try:
+            with self._archive.open(self.members[name]) as stream:
+                yield stream
+        except _ZIP_DAMAGE as error:
+            raise BundleError(f"{name} cannot be unpacked: {error}.") from None
+
+    def read(self, name: str) -> bytes:
+        if name in self.members and self.members[name].file_size > _MOST_BYTES_IN_MEMORY:
+            raise BundleError(f"{name} is too large to be what its name says.")
+        with self.open(name) as stream:
+            return stream.read(_MOST_BYTES_IN_MEMORY)
+
+    def sha256(self, name: str) -> str:
+        if name not in self._hashes:
+            digest = hashlib.sha256()
+            with self.open(name) as stream:
+                while chunk := stream.read(_MEGABYTE):
+                    digest.update(chunk)
+            self._hashes[name] = digest.hexdigest()
+        return self._hashes[name]
+
+    def alterations(self) -> list[str]:
+        """A sentence for each file that is not as the manifests list it."""
+        try:
+            listed = [*self._manifest(_MANIFEST), *self._manifest(_TAG_MANIFEST)]
+        except BundleError as error:
+            return [str(error)]
+        names = {name for name, _ in listed}
+        found = [fault for name, sha256 in listed if (fault := self._fault(name, sha256))]
+        found += [
+            f"{name} is missing." for name in BAG_FILES if name not in {*names, *self.members}
+        ]
+        added = sorted(self.members.keys() - names - {_TAG_MANIFEST}) + self._outside
+        return found + [f"{name} was added: no manifest lists it." for name in added]
+
+    def _fault(self, name: str, sha256: str) -> str | None:
+        try:
+            return None if self.sha256(name) == sha256 else f"{name} does not have its listed hash."
+        except BundleError as error:
+            return str(error)
+
+    def _manifest(self, name: str) -> Iterator[tuple[str, str]]:
+        lines = self.read(name).decode(errors="replace").replace("\r\n", "\n").split("\n")
+        for number, line in enumerate(lines, start=1):
+            if entry := _MANIFEST_LINE.fullmatch(line):
+                yield entry[2], entry[1].lower()
+            elif line:
+                raise BundleError(f"{name}, line {number}, is not a hash and a file name.")
+
+
+@contextmanager
+def open_bag(path: Path) -> Iterator[Bag]:
+    with path.open("rb") as stream:
+        try:
+            archive = zipfile.ZipFile(stream)
+        except _ZIP_DAMAGE:
+            raise BundleError("It is not a zip file, or it was cut short.") from None
+        with archive:
+            yield Bag(archive, path.stat().st_size)
+
+
+def packs_too_well(members: list[zipfile.ZipInfo], zip_bytes: int) -> bool:
+    sizes = [(member.file_size, member.compress_size) for member in members]
+    # Members can share their packed bytes, so the whole is judged by the zip's true size.
+    sizes.append((sum(member.file_size for member in members), zip_bytes))
+    return any(
+        unpacked > max(_ANY_RATIO_UP_TO_BYTES, packed * _MOST_PACKING_RATIO)
+        for unpacked, packed in sizes
+    )
+
+
+def _refuse_oversized(members: list[zipfile.ZipInfo], packed_bytes: int) -> None:
+    if len(members) > _MOST_MEMBERS:
+        raise BundleError(f"It is oversized: it holds more than {_MOST_MEMBERS:,} files.")
+    unpacked_bytes = sum(member.file_size for member in members)
+    if unpacked_bytes > _MOST_BYTES or packs_too_well(members, packed_bytes):
+        raise BundleError(
+            f"It is oversized: {packed_bytes / 1e6:,.1f} MB would unpack to "
+            f"{unpacked_bytes / 1e6:,.0f} MB."
+        )
+
+
+def _safe_files(members: list[zipfile.ZipInfo]) -> dict[str, zipfile.ZipInfo]:
+    files: dict[str, zipfile.ZipInfo] = {}
+    seen: set[str] = set()
+    for member in members:
+        name = member.orig_filename
+        parts = name.removesuffix("/").split("/")
+        if {"", ".", ".."} & {*parts} or re.search(r"[\\:\x00-\x1f]", name):
+            raise BundleError(f"It holds an unsafe path: {name!r}.")
+        if stat.S_IFMT(member.external_attr >> 16) not in (0, stat.S_IFREG, stat.S_IFDIR):
+            raise BundleError(f"It holds a link or a device, which is unsafe: {name!r}.")
+        # The other packing methods cannot be unpacked in bounded memory.
+        is_plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+        if member.flag_bits & 1 or not is_plain:
+            raise BundleError(f"{name!r} is encrypted, or packed as no bundle is.")
+        if name.casefold() in seen:
+            raise BundleError(f"It holds {name!r} twice, which is unsafe: tools differ on which.")
+        seen.add(name.casefold())
+        if not member.is_dir():
+            files[name] = member
+    return files

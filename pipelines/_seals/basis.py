@@ -1,0 +1,73 @@
+"""What a year's figures rest on, in a form that a seal keeps and a later draft is held against."""
+
+from pydantic import BaseModel
+
+from pipelines._core.database import Database, identifier
+from pipelines._ingest.records.tables import RECORDS
+from pipelines._ingest.sources.registry import SOURCES, Source
+
+
+class Given(BaseModel):
+    """One leaf of a derivation."""
+
+    name: str
+    detail: str
+    source: str | None
+    """A citation or a settings key; None for log rows."""
+    value: float | None
+    unit: str
+    files: dict[str, int]
+    """How many lines of each file it was taken from."""
+
+
+class Records(BaseModel):
+    """The year's records that one file supplies."""
+
+    count: int
+    checksum: int
+    """The sum of a hash of each record, so that their order and their file do not matter."""
+
+
+class Basis(BaseModel):
+    givens: dict[str, list[Given]]
+    """By line or weather figure."""
+    files: dict[str, list[str]]
+    """The hashes of each file's versions."""
+    records: dict[str, Records]
+    """By file, for the sources that feed kilograms."""
+    weather: dict[str, dict[str, float | None]]
+    """By day, then by quantity."""
+
+
+def basis_of(db: Database, year: int) -> Basis:
+    """From the run's database or from a published warehouse."""
+    givens: dict[str, list[Given]] = {}
+    for row in db.rows("seals/select_year_givens", year=year):
+        givens.setdefault(row["figure_id"], []).append(Given(**row))
+    files: dict[str, list[str]] = {}
+    for row in db.rows("seals/select_year_files", year=year):
+        if row["kind"] != "settings":
+            files.setdefault(row["file"], []).append(row["sha256"])
+    records: dict[str, Records] = {}
+    tables = {row["table_name"] for row in db.rows("seals/select_record_tables")}
+    for source in SOURCES.values():
+        if source.feeds_kilograms and RECORDS[source.name].name in tables:
+            db.view("record_texts", _record_texts(source))
+            for row in db.rows("seals/select_year_records", year=year):
+                records[row["file"]] = Records(**row)
+    weather = {
+        str(row["day"]): {name: value for name, value in row.items() if isinstance(value, float)}
+        for row in db.rows("seals/select_year_weather", year=year)
+    }
+    return Basis(givens=givens, files=files, records=records, weather=weather)
+
+
+def _record_texts(source: Source) -> str:
+    """An empty column adds nothing, so that a later release can add one to a source."""
+    forms = {"TIMESTAMPTZ": "epoch_us({})", "DOUBLE": "printf('%.6f', {})"}
+    values = ", ".join(
+        forms.get(column.type, "{}").format(identifier(column.name))
+        for column in sorted(source.columns, key=lambda column: column.name)
+    )
+    table = identifier(RECORDS[source.name].name)
+    return f"SELECT year, file, concat_ws('|', {values}) AS text FROM {table}"

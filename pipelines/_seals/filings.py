@@ -1,0 +1,106 @@
+"""The site's own seals: the filed figures, and whether a year has moved since."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC
+from pathlib import Path
+
+from pipelines._core.atomic_files import sha256_of
+from pipelines._core.cache import Cache
+from pipelines._core.database import Database, Row
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.as_json import declaration_fields
+from pipelines._emissions.declaration.model import Declaration
+from pipelines._seals.bag import BundleError, open_bag
+from pipelines._seals.basis import Basis, basis_of
+from pipelines._seals.bundle import SETTINGS, Bundle, Seal, sealed_files
+from pipelines._seals.changes import Changes
+from pipelines._seals.compare import Fields
+from pipelines._warehouse.audit_tables import SEALED_LINES, SEALS
+
+
+@dataclass(frozen=True)
+class Filing:
+    fingerprint: str
+    seal: Seal
+    fields: Fields
+    basis: Basis
+    settings: bytes
+
+    def changes(self, db: Database, draft: Fields) -> Changes:
+        return Changes(self.fields, self.basis, draft, basis_of(db, self.seal.year))
+
+
+def read_filing(path: Path, cache: Cache | None = None) -> Filing:
+    """Checks every hash; with a cache, only the first time that it sees these bytes."""
+    try:
+        fingerprint = sha256_of(path)
+        with open_bag(path) as bag:
+            if cache:
+                _, facts = cache.get(("seal", fingerprint), lambda _: {"faults": bag.alterations()})
+            if faults := facts["faults"] if cache else bag.alterations():
+                raise BundleError(faults[0])
+            bundle = Bundle(bag)
+            seal = bundle.seal()
+            if path.name != f"{seal.year}-r{seal.revision}.zip":
+                raise BundleError(f"It holds revision {seal.revision} of {seal.year}.")
+            return Filing(
+                fingerprint, seal, bundle.declaration(), bundle.basis(), bag.read(SETTINGS)
+            )
+    except OSError as error:
+        raise BundleError(f"{error.strerror}.") from None
+
+
+def load_filings(
+    db: Database,
+    site_id: str,
+    sealed_dir: Path | None,
+    cache: Cache,
+    declarations: Mapping[int, Declaration],
+) -> list[Finding]:
+    """Fills the tables of filed figures. The lineage tables must be filled first."""
+    findings, seals, lines = [], [], []
+    for year, paths in (sealed_files(sealed_dir) if sealed_dir else {}).items():
+        for revision, path in paths.items():
+            try:
+                filing = read_filing(path, cache)
+            except BundleError:
+                text = Text("audit.damaged_seal", bundle=f"sealed/{site_id}/{path.name}")
+                findings.append(Finding("damaged-seal", "warning", text, year))
+                continue
+            key = {"site": site_id, "year": year, "revision": revision}
+            filed: Row = {"total_voc_kg": _kg(filing.fields), "fingerprint": filing.fingerprint}
+            filed |= {"sealed_at": filing.seal.sealed_at.astimezone(UTC)}
+            seals.append(vars(filing.seal) | key | filed)
+            lines += [line | key | {"line_id": line["id"]} for line in filing.fields["lines"]]
+            draft = declarations.get(year)
+            # A run with an earlier --as-of looks back on purpose.
+            if revision == max(paths) and draft and draft.facts.has_ended:
+                findings += _changed_since(filing, db, draft)
+    db.load(SEALS, seals)
+    db.load(SEALED_LINES, lines)
+    return findings
+
+
+def _changed_since(filing: Filing, db: Database, draft: Declaration) -> list[Finding]:
+    fields = declaration_fields(draft)
+    changes = filing.changes(db, fields)
+    if not changes.year_has_moved:
+        return []
+    filed_kg, draft_kg = _kg(filing.fields), _kg(fields)
+    total_moved = any(figure.key == ("total_voc_kg",) for figure in changes.figures)
+    text = Text(
+        "audit.total_changed" if total_moved else "audit.basis_changed",
+        revision=str(filing.seal.revision),
+        day=filing.seal.sealed_at.astimezone(db.zone).date(),
+        filed_kg=filed_kg,
+        draft_kg=draft_kg,
+        command=f"vocledger diff {draft.facts.site_id} {draft.year}",
+    )
+    moved_kg = None if filed_kg is None or draft_kg is None else draft_kg - filed_kg
+    return [Finding("changed-since-seal", "warning", text, draft.year, voc_kg=moved_kg)]
+
+
+def _kg(fields: Fields) -> float | None:
+    return None if fields["total_voc_kg"] is None else float(fields["total_voc_kg"])

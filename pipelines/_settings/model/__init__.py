@@ -1,0 +1,1 @@
+"""The tables of ``site.toml``, one module per kind of equipment."""

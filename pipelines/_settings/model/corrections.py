@@ -1,0 +1,57 @@
+"""The tables of ``site.toml`` by which a person overrules the logs, always with a reason."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from pipelines._core.findings import Finding
+from pipelines._settings.model.factor_names import FactorId
+from pipelines._settings.model.value_types import NotNegative, Settings, Words, Year
+
+
+class Measured(Settings):
+    year: Year
+    line_id: str
+    voc_kg: NotNegative
+    benzene_kg: NotNegative | None = None
+    reference: Words
+
+
+class OwnFactor(Settings):
+    """A factor from the site's own copy of a publication, in place of ours."""
+
+    id: FactorId
+    value: NotNegative
+    reference: Words
+    first_year: Year | None = None
+
+
+class Waiver(Settings):
+    year: Year
+    code: Words
+    reason: Words
+    subject: str | None = None
+    file: str | None = None
+    row: str | None = None
+
+    def covers(self, finding: Finding) -> bool:
+        return (
+            self.code == finding.code
+            and self.subject in (None, finding.subject)
+            and self.file in (None, finding.file)
+            and (self.row is None or self.row.strip() == (finding.row or "").strip())
+        )
+
+
+class Exclusion(Settings):
+    file: Words
+    reason: Words
+    row: Words | None = None
+    sheet: str | None = None
+    line: Annotated[int, Field(ge=1)] | None = None
+
+    @model_validator(mode="after")
+    def _names_a_row(self) -> Self:
+        if self.row is None and self.line is None:
+            raise ValueError("names no row. Add row (the row's text), line, or both")
+        return self

@@ -1,0 +1,118 @@
+"""Settings that change on given days, so that earlier years do not move when equipment does."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Any, Generic, Self, TypeVar
+
+from pydantic import ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import InitErrorDetails, PydanticCustomError
+
+from pipelines._settings.model.value_types import Day, Settings
+from voc_formulas import Setting, Traced
+
+_FIXED_KEYS = frozenset({"id", "changes", "until", "measurements"})
+
+
+class Change(Settings):
+    model_config = ConfigDict(extra="allow")
+
+    first_day: Day = Field(alias="from")
+
+
+class Changing(Settings):
+    changes: list[Change] = Field(default_factory=list)
+
+    @cached_property
+    def _states(self) -> list[tuple[date, Self, dict[str, int]]]:
+        """From each day on: the settings in force, and which change last set each key."""
+        values = self.model_dump(by_alias=True, exclude_unset=True, exclude={"changes"})
+        states: list[tuple[date, Self, dict[str, int]]] = [(date.min, self, {})]
+        for index, change in sorted(enumerate(self.changes), key=lambda pair: pair[1].first_day):
+            changed = change.model_extra or {}
+            values |= changed
+            try:
+                state = self.model_validate(values)
+            except ValidationError as error:
+                raise _under_change(index, error) from None
+            states.append((change.first_day, state, states[-1][2] | dict.fromkeys(changed, index)))
+        return states
+
+    @model_validator(mode="after")
+    def _changes_hold(self) -> Self:
+        seen: set[tuple[date, str]] = set()
+        for change in self.changes:
+            for key in change.model_extra or {}:
+                if key in _FIXED_KEYS:
+                    raise ValueError(f"changes cannot hold '{key}'. Set it beside changes")
+                if (change.first_day, key) in seen:
+                    raise ValueError(f"changes sets '{key}' twice on {change.first_day}. Keep one")
+                seen.add((change.first_day, key))
+        _ = self._states
+        return self
+
+    def on(self, day: date, table_key: str) -> "InForce[Self]":
+        """The settings in force on that day. ``table_key`` is where they stand: ``tanks.5``."""
+        _, state, set_by = [entry for entry in self._states if entry[0] <= day][-1]
+        return InForce(state, table_key, set_by)
+
+    def cut_days(self) -> set[date]:
+        """The days on which something differs from the day before."""
+        return {change.first_day for change in self.changes}
+
+
+class Equipment(Changing):
+    first_day: Day = Field(date.min, alias="from")
+    until: Day = date.max
+    """The last day in service."""
+
+    @model_validator(mode="after")
+    def _service_runs_forward(self) -> Self:
+        if self.until < self.first_day:
+            raise ValueError(f"until ({self.until}) lies before from ({self.first_day})")
+        return self
+
+    def in_service(self, first_day: date, last_day: date | None = None) -> bool:
+        """Whether it served on that day, or on any day up to ``last_day``."""
+        return self.first_day <= (last_day or first_day) and first_day <= self.until
+
+    def cut_days(self) -> set[date]:
+        day_after = {self.until + timedelta(days=1)} if self.until < date.max else set()
+        return super().cut_days() | {self.first_day} | day_after
+
+
+_State = TypeVar("_State", bound=Changing, covariant=True)
+
+
+@dataclass(frozen=True)
+class InForce(Generic[_State]):
+    settings: _State
+    table_key: str
+    set_by_change: dict[str, int]
+
+    def key(self, name: str) -> str:
+        """Where in ``site.toml`` the value in force is written."""
+        index = self.set_by_change.get(name)
+        change = "" if index is None else f".changes[{index}]"
+        return f"{self.table_key}{change}.{name}"
+
+    def traced(self, name: str) -> Traced:
+        """The value with its key; unknown where the key is not set."""
+        return Traced.given(getattr(self.settings, name), name, source=Setting(self.key(name)))
+
+    def stated(self, name: str) -> Traced | None:
+        return None if getattr(self.settings, name) is None else self.traced(name)
+
+
+def _under_change(index: int, error: ValidationError) -> ValidationError:
+    details: list[InitErrorDetails] = []
+    for problem in error.errors():
+        context: dict[str, Any] = {"inner": problem}
+        details.append(
+            {
+                "type": PydanticCustomError("in_change", "wrong in a change", context),
+                "loc": ("changes", index, *problem["loc"]),
+                "input": problem["input"],
+            }
+        )
+    return ValidationError.from_exception_data(error.title, details)

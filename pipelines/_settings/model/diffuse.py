@@ -1,0 +1,117 @@
+"""The tables of ``site.toml`` that describe groups of leak points and other diffuse sources."""
+
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import AfterValidator, Field, model_validator
+
+from pipelines._core.workspace import did_you_mean
+from pipelines._settings.model.dated_changes import Equipment
+from pipelines._settings.model.stacks import YearlyHours
+from pipelines._settings.model.value_types import Id, NotNegative, Positive, Settings, Share, Words
+from voc_formulas.petrochemicals import GUIDE, Component, Industry, Service
+
+LeakMethod = Literal["per-point", "average", "leak-no-leak", "correlation", "site-correlation"]
+DEFAULT_GROUP = "site"
+"""Takes the points that nothing assigns to a group."""
+_KINDS = [f"{part}/{service}" for part in get_args(Component) for service in get_args(Service)]
+_LITCHFIELD = (
+    "oil_m3_a",
+    "density_kg_m3",
+    "air_temperature_c",
+    "water_temperature_c",
+    "ten_pct_point_c",
+)
+
+
+def _known_kind(kind: str) -> str:
+    if kind in _KINDS:
+        return kind
+    raise ValueError(
+        f'"{kind}" is no known component/service.{did_you_mean(kind, _KINDS)} Join one of '
+        f"{', '.join(get_args(Component))} with one of {', '.join(get_args(Service))}"
+    )
+
+
+_Kind = Annotated[str, AfterValidator(_known_kind)]
+Count = Annotated[int, Field(ge=0)]
+
+
+class OwnCorrelation(Settings):
+    a: Positive
+    b: Annotated[float, Field(ge=0.1, le=2)]
+    default_zero_kg_h: NotNegative | None = None
+    pegged_kg_h: NotNegative | None = None
+    reference: Words
+
+
+class LeakGroup(Equipment):
+    id: Id
+    method: LeakMethod | None = None
+    industry: Industry = "chemical"
+    prefixes: list[Words] = Field(default_factory=list)
+    points: Count | None = None
+    components: dict[_Kind, Count] | None = None
+    inaccessible_points: Count = 0
+    kg_point_a: NotNegative | None = None
+    target_kg_point_a: Positive | None = None
+    correlations: dict[_Kind, OwnCorrelation] = Field(default_factory=dict)
+    hours_a: YearlyHours | None = None
+    voc_share: Share | None = None
+    pegged_ppm: Literal[10000, 100000] = 100_000
+    minor_leak_ppm: Positive = float(GUIDE["minor_leak_ppm"])
+    major_leak_ppm: Positive = float(GUIDE["major_leak_ppm"])
+
+    @property
+    def level(self) -> LeakMethod:
+        if self.method or self.kg_point_a is not None:
+            return self.method or "per-point"
+        return "site-correlation" if self.correlations else "correlation"
+
+    @property
+    def listed_points(self) -> int | None:
+        return self.points if self.components is None else sum(self.components.values())
+
+    @property
+    def needs_readings(self) -> bool:
+        return self.level != "per-point" and not (self.level == "average" and self.components)
+
+    @model_validator(mode="after")
+    def _has_what_its_method_needs(self) -> Self:
+        if self.level == "per-point" and None in (self.listed_points, self.kg_point_a):
+            raise ValueError("a figure per point needs points and kg_point_a. Add both")
+        if self.level == "site-correlation" and not self.correlations:
+            raise ValueError('correlations is missing. Add it, or use method = "correlation"')
+        if self.level == "leak-no-leak" and self.industry != "chemical":
+            raise ValueError('"leak-no-leak" has no factors for a terminal. Use "correlation"')
+        if self.points not in (None, self.listed_points):
+            raise ValueError(f"components add up to {self.listed_points}, unlike points. Keep one")
+        if self.inaccessible_points > (self.listed_points or 0):
+            raise ValueError("inaccessible_points are part of points. Give all points there")
+        if self.minor_leak_ppm >= self.major_leak_ppm:
+            raise ValueError("minor_leak_ppm must lie below major_leak_ppm")
+        return self
+
+
+class DiffuseSource(Equipment):
+    id: Id
+    method: Literal["stated", "litchfield"] | None = None
+    voc_kg_a: NotNegative | None = None
+    reference: Words | None = None
+    oil_m3_a: NotNegative | None = None
+    density_kg_m3: Annotated[float, Field(ge=400, le=2000)] | None = None
+    air_temperature_c: Annotated[float, Field(ge=-60, le=60)] | None = None
+    water_temperature_c: Annotated[float, Field(ge=0, le=100)] | None = None
+    ten_pct_point_c: Annotated[float, Field(ge=0, le=600)] | None = None
+
+    @property
+    def level(self) -> str:
+        return self.method or ("stated" if self.oil_m3_a is None else "litchfield")
+
+    @model_validator(mode="after")
+    def _has_what_its_method_needs(self) -> Self:
+        if self.method is None and None not in (self.voc_kg_a, self.oil_m3_a):
+            raise ValueError("voc_kg_a and oil_m3_a each give the mass. Keep one, or set method")
+        keys = _LITCHFIELD if self.level == "litchfield" else ("voc_kg_a", "reference")
+        if missing := [key for key in keys if getattr(self, key) is None]:
+            raise ValueError(f'method "{self.level}" lacks {", ".join(missing)}. Add each')
+        return self

@@ -1,0 +1,174 @@
+"""The tables of ``site.toml`` that describe equipment and products."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from pipelines._settings.model import factor_names
+from pipelines._settings.model.dated_changes import Changing, Equipment
+from pipelines._settings.model.value_types import Day, Id, NotNegative, Positive, Settings, Share
+from voc_formulas.carbura import TankType
+from voc_formulas.france import Category
+from voc_formulas.liquids import ProductClass
+from voc_formulas.tanks import Method
+
+BUILT_IN_PRODUCTS = (
+    "summer-gasoline",
+    "winter-gasoline",
+    "jet-fuel",
+    "diesel",
+    "heating-oil",
+    "ethanol",
+    "empty",
+)
+
+
+class Product(Changing):
+    product_class: ProductClass | None = Field(None, alias="class")
+    grade: Literal["summer", "winter"] | None = None
+    density_kg_m3: Annotated[float, Field(ge=400, le=2000)] | None = None
+    vapour_molar_mass_g_mol: Annotated[float, Field(ge=16, le=500)] | None = None
+    rvp_kpa: Annotated[float, Field(gt=0, le=140)] | None = None
+    distillation_slope: Annotated[float, Field(ge=0, le=10)] | None = None
+    vapour_pressure_kpa: NotNegative | None = None
+    components: dict[factor_names.Compound, Share] | None = None
+    like: factor_names.PetroleumLiquid | None = None
+    benzene_vapour_share: Share | None = None
+    category: Category | None = None
+    hazardous: bool = False
+
+    @model_validator(mode="after")
+    def _has_one_vapour_pressure(self) -> Self:
+        keys = ("rvp_kpa", "vapour_pressure_kpa", "components")
+        if len(given := [key for key in keys if getattr(self, key) is not None]) > 1:
+            raise ValueError(f"{' and '.join(given)} each give the vapour pressure. Keep one")
+        if self.components is not None:
+            whole = sum(self.components.values())
+            if not 0.99 <= whole <= 1.01:
+                raise ValueError(
+                    f"components add up to {whole:g}. Give every compound's share by mass, so "
+                    "that they make 1; or use rvp_kpa with benzene_vapour_share"
+                )
+        return self
+
+
+class Tank(Equipment):
+    id: Id
+    type: TankType
+    product: str
+    usable_volume_m3: Positive
+    diameter_m: Annotated[float, Field(gt=0, le=150)] | None = None
+    height_m: Positive | None = None
+    max_overpressure_mbar: NotNegative | None = None
+    max_underpressure_mbar: float | None = None
+    method: Literal["carbura", Method] | None = None
+    membrane_efficiency: Share | None = None
+    valve_efficiency: Share | None = None
+    paint_factor: Positive | None = None
+    duty: Literal["storage", "transfer"] = "storage"
+    rim_loss_kmol_m_a: NotNegative | None = None
+    fittings_loss_kmol_a: NotNegative | None = None
+    guide_pole: Literal["closed", "open"] | None = None
+    mean_level_m: NotNegative | None = None
+    solar_absorptance: Share | None = None
+    paint: factor_names.Paint | None = None
+    paint_condition: factor_names.PaintCondition | None = None
+    insulation: Literal["none", "shell", "full"] | None = None
+    liquid_temperature_c: Annotated[float, Field(ge=-60, le=250)] | None = None
+    roof: Literal["cone", "dome"] | None = None
+    roof_slope: Share | None = None
+    dome_radius_m: Positive | None = None
+    orientation: Literal["vertical", "horizontal"] | None = None
+    length_m: Positive | None = None
+    buried: bool = False
+    small_diameter_factor: Annotated[float, Field(gt=0, le=1)] | None = None
+    seal: factor_names.Seal | None = None
+    seal_fit: Literal["average", "tight"] | None = None
+    seal_damaged: bool = False
+    shell: Literal["welded", "riveted"] | None = None
+    wall: factor_names.Wall | None = None
+    deck: Literal["welded", "bolted"] | None = None
+    deck_construction: factor_names.DeckConstruction | None = None
+    deck_seams_m_m2: NotNegative | None = None
+    floating_roof: Literal["pontoon", "double-deck"] | None = None
+    columns: Annotated[int, Field(ge=0)] | None = None
+    column_diameter_m: Positive | None = None
+    fittings: dict[factor_names.Fitting, NotNegative] | None = None
+    inerted: bool = False
+    conventional_wind_km_h: Positive | None = None
+    authorised_before_1996: bool | None = None
+
+    @model_validator(mode="after")
+    def _floating_roof_has_diameter(self) -> Self:
+        if self.type.endswith("floating-roof") and self.diameter_m is None:
+            raise ValueError("diameter_m is missing, and a floating roof needs it. Add it")
+        if self.height_m and (self.mean_level_m or 0) > self.height_m:
+            raise ValueError("mean_level_m lies above height_m. Give the liquid's mean height")
+        return self
+
+
+class Measurement(Settings):
+    date: Day
+    voc_g_m3: NotNegative | None = None
+    benzene_mg_m3: NotNegative | None = None
+    reference: str | None = None
+
+    @model_validator(mode="after")
+    def _measures_something(self) -> Self:
+        if self.voc_g_m3 is None and self.benzene_mg_m3 is None:
+            raise ValueError("nothing is measured. Add voc_g_m3, benzene_mg_m3 or both")
+        return self
+
+
+class Vru(Equipment):
+    id: Id
+    capacity_m3_h: Positive
+    make: str | None = None
+    measurements: list[Measurement] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _one_value_a_day(self) -> Self:
+        for key in ("voc_g_m3", "benzene_mg_m3"):
+            days = [m.date for m in self.measurements if getattr(m, key) is not None]
+            for day in days:
+                if days.count(day) > 1:
+                    raise ValueError(f"measurements gives {key} twice for {day}. Keep one")
+        return self
+
+
+class GasHolder(Equipment):
+    usable_volume_m3: Positive
+    operating_pressure_mbar: float | None = None
+    blow_off_pressure_mbar: Positive | None = None
+    voc_monitored: bool = False
+
+
+class SafetyValve(Equipment):
+    opening_pressure_mbar: Positive
+    closing_pressure_mbar: NotNegative | None = None
+    fixed_gas_volume_m3: NotNegative | None = None
+
+    @model_validator(mode="after")
+    def _pressures_are_gauge_and_ordered(self) -> Self:
+        if self.opening_pressure_mbar >= 1000:
+            raise ValueError(
+                "opening_pressure_mbar looks like an absolute pressure. Give it above the "
+                "atmosphere's (gauge): 18, not 1031"
+            )
+        if (self.closing_pressure_mbar or 0) >= self.opening_pressure_mbar:
+            raise ValueError("closing_pressure_mbar must lie below opening_pressure_mbar")
+        return self
+
+
+class Pumps(Equipment):
+    in_m3_h: Positive
+    out_m3_h: Positive
+    leak_g_h: NotNegative | None = None
+
+
+class Limits(Changing):
+    voc_kg_a: Positive | None = None
+    voc_kg_h: Positive | None = None
+    vru_voc_g_m3: Positive | None = None
+    vru_benzene_mg_m3: Positive | None = None
+    gasoline_terminal: bool | None = None

@@ -1,1 +1,0 @@
-"""The durable store: every version of every raw file, and the journal that names them."""

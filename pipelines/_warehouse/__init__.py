@@ -1,0 +1,1 @@
+"""The declaration and lineage tables, and writing ``warehouse.duckdb``."""

@@ -1,0 +1,123 @@
+"""The declarations as tables of the warehouse, filled from the same fields as the JSON."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from pipelines._core.database import Database
+from pipelines._core.schema import FILE, LINE, SHEET, YEAR, Column, Table
+from pipelines._emissions.declaration.as_json import declaration_fields
+from pipelines._emissions.declaration.model import Declaration
+
+_SITE = Column("site", "VARCHAR", "The site's folder name")
+_LINE_MASS = ("declaration_lines.voc_kg",)
+_MASS_INPUTS = (
+    "tank_flows.volume_m3",
+    "vru_hours.hours",
+    "valve_openings.gas_volume_m3",
+    "valve_openings.fill_pct",
+    "valve_openings.fill_m3",
+    "records_cleanings.tank",
+    "records_incidents.voc_kg",
+    "weather_days.tmax_c",
+)
+_LINE_NAMES = ("tank_flows.tank", "vru_hours.unit", "records_cleanings.tank")
+
+DECLARATION_LINES = Table(
+    "declaration_lines",
+    "One row per declared line and year",
+    (
+        _SITE,
+        YEAR,
+        Column("line_id", "VARCHAR", "section/source[/unit], as in gasoline/tank/5", _LINE_NAMES),
+        Column("voc_kg", "DOUBLE", "Declared VOC; NULL where it is not known", _MASS_INPUTS),
+        Column("benzene_kg", "DOUBLE", "The benzene within it, if known", ("vru_hours.hours",)),
+        Column("basis", "VARCHAR", "'measured', 'calculated' or 'estimated'"),
+        Column("calculated_voc_kg", "DOUBLE", "What a measured figure replaces", _MASS_INPUTS),
+        Column("reference", "VARCHAR", "The report of a measured figure"),
+    ),
+)
+FINDINGS = Table(
+    "findings",
+    "One row per finding and year: whatever was rejected, assumed or absent",
+    (
+        _SITE,
+        YEAR,
+        Column("code", "VARCHAR", "Its kind, by which a waiver names it"),
+        Column("severity", "VARCHAR", "'blocking', 'warning' or 'note'"),
+        Column("message", "VARCHAR", "Cause and cure, in the site's language"),
+        Column("message_en", "VARCHAR", "The same in English"),
+        FILE,
+        SHEET,
+        LINE,
+        Column("subject", "VARCHAR", "The equipment concerned, as in tank/5"),
+        Column("voc_kg", "DOUBLE", "The mass in question, if any", ("pressure_peaks.fill_pct",)),
+        Column("waived", "BOOLEAN", "Whether site.toml accepts it"),
+        Column("waiver_reason", "VARCHAR", "The reason given there"),
+    ),
+)
+LIMITS = Table(
+    "limits",
+    "One row per limit or reporting threshold and year",
+    (
+        _SITE,
+        YEAR,
+        Column("limit_id", "VARCHAR", "Its origin and quantity, as in permit/voc_kg_a"),
+        Column("value", "DOUBLE", "The site's figure", _LINE_MASS),
+        Column("limit_value", "DOUBLE", "The limit or threshold"),
+        Column("unit", "VARCHAR", "The unit of both"),
+        Column("applies", "BOOLEAN", "False below the mass flow from which it applies", _LINE_MASS),
+        Column("met", "BOOLEAN", "NULL where the figure is not known", _LINE_MASS),
+    ),
+)
+DECLARATIONS = Table(
+    "declarations",
+    "One row per declared year",
+    (
+        _SITE,
+        YEAR,
+        Column(
+            "status",
+            "VARCHAR",
+            "'complete', 'provisional' or 'incomplete'",
+            ("findings.severity", "findings.waived"),
+        ),
+        Column(
+            "total_voc_kg", "DOUBLE", "Sum of the lines; NULL while one is not known", _LINE_MASS
+        ),
+        Column("mean_voc_kg_h", "DOUBLE", "The total over the period's hours", _LINE_MASS),
+        Column(
+            "total_benzene_kg",
+            "DOUBLE",
+            "Of the lines that give one",
+            ("declaration_lines.benzene_kg",),
+        ),
+        Column("hot_days", "INTEGER", "Days with a maximum above 25.0 °C"),
+        Column("as_of", "DATE", "The last day counted"),
+        Column("scheme", "VARCHAR", "The scheme that it follows"),
+        Column("edition", "VARCHAR", "The edition of that scheme's method"),
+    ),
+)
+
+
+def load_declarations(db: Database, declarations: Iterable[Declaration]) -> None:
+    years = [declaration_fields(declaration) for declaration in declarations]
+
+    def load(table: Table, part: str, **renamed: str) -> None:
+        db.load(
+            table,
+            (
+                {"site": year["site"], "year": year["year"]}
+                | row
+                | {column: row[key] for column, key in renamed.items()}
+                for year in years
+                for row in year[part]
+            ),
+        )
+
+    load(DECLARATION_LINES, "lines", line_id="id")
+    load(FINDINGS, "findings")
+    load(LIMITS, "limits", limit_id="id", limit_value="limit")
+    db.load(
+        DECLARATIONS,
+        (y | y["weather"] | {"as_of": date.fromisoformat(y["as_of"])} for y in years),
+    )

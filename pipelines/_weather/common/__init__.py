@@ -1,0 +1,1 @@
+"""Daily readings, and which of them a site needs."""

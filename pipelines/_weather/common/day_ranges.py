@@ -1,0 +1,27 @@
+"""Many days in few words."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+from pipelines._core.i18n.text import Text, Value
+
+_MOST_RANGES = 6
+
+
+def day_ranges(days: Iterable[date]) -> Value:
+    runs: list[list[date]] = []
+    for day in sorted(set(days)):
+        if runs and runs[-1][1] == day - timedelta(days=1):
+            runs[-1][1] = day
+        else:
+            runs.append([day, day])
+    named: list[Value] = [
+        first if first == last else Text("weather.range", first=first, last=last)
+        for first, last in runs[:_MOST_RANGES]
+    ]
+    if len(runs) > _MOST_RANGES:
+        named.append("…")
+    text = named[0]
+    for more in named[1:]:
+        text = Text("weather.list", first=text, last=more)
+    return text

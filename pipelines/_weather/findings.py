@@ -1,0 +1,200 @@
+"""The findings that depend on which weather figures the declared lines use."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from pipelines._core.findings import Finding, Severity
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period
+from pipelines._weather.common.day_ranges import day_ranges
+from pipelines._weather.common.readings import days_of, missing, within
+from pipelines._weather.hot_days import HotDays
+from pipelines._weather.means import AIR_TEMPERATURE, MOST_MISSING_SHARE, QUANTITY_OF_MEAN, Means
+from pipelines._weather.year_days import Gathered
+from voc_formulas import Setting, Traced
+from voc_formulas.atmosphere import pressure_at_elevation
+
+_GRACE_DAYS = 3
+"""Weather services publish late, so the last days of a running year only warn."""
+# Weather moves a mean of many days by a few hPa; 200 m of height move it by 24.
+_MOST_PRESSURE_OFFSET_HPA = 20
+_NAMES = frozenset({"hot_days", AIR_TEMPERATURE, *QUANTITY_OF_MEAN})
+
+
+@dataclass(frozen=True)
+class Doubts:
+    year: Gathered
+    has_ended: bool
+    hot_days: HotDays
+    means: Means
+    cure: Text
+    """What to do about a year without any weather."""
+
+    def about(self, nodes: Iterable[Traced]) -> list[Finding]:
+        used = {(n.name, n.detail): n for n in nodes if n.name in _NAMES}
+        used = {key: node for key, node in used.items() if not isinstance(node.source, Setting)}
+        names = {name for name, _ in used}
+        findings: list[Finding] = []
+        if "hot_days" in names:
+            findings += self._on_hot_days()
+        elif "mean_tmax_c" not in names:
+            findings += self._on_unused_gaps()
+        for (name, detail), node in sorted(used.items(), key=lambda item: item[0]):
+            if name in QUANTITY_OF_MEAN:
+                findings += self._on_mean(node, self._period_in(detail))
+        findings += self._on_days([node for node in used.values() if node.name == AIR_TEMPERATURE])
+        return self._with_causes(findings, is_used=any(not n.operation for n in used.values()))
+
+    def _with_causes(self, findings: list[Finding], *, is_used: bool) -> list[Finding]:
+        """A failed download is a warning, unless a finding already gives it as its cause."""
+        if question := self.year.files.which_station:
+            severity: Severity = "blocking" if is_used else "warning"
+            others = [finding for finding in findings if finding.severity != "blocking"]
+            return [self._finding("weather-unavailable", severity, question), *others]
+        told = {value for finding in findings for value in _texts_in(finding.text)}
+        failures = [
+            self._finding("weather-unavailable", "warning", Text("weather.kept_after", cause=cause))
+            for cause in self.year.failures
+            if cause not in told
+        ]
+        return findings + failures
+
+    def _on_hot_days(self) -> Iterator[Finding]:
+        if self.hot_days.count.value is None:
+            yield self._unavailable("hot_days", "tmax_c", self.year.period)
+            return
+        gaps, open_days = self._gaps("tmax_c", self.year.period), self.hot_days.open_days
+        if self._overdue(open_days):
+            text = Text(
+                "weather.hot_gap",
+                count=len(open_days),
+                days=day_ranges(open_days),
+                fewest=int(self.hot_days.count),
+                most=self.hot_days.at_most,
+            )
+            yield self._finding("weather-gap", "blocking", self._explained(text, gaps), "hot_days")
+        elif gaps:
+            key = "weather.cool_gap" if self._overdue(gaps) and not open_days else "weather.late"
+            text = Text(key, count=len(gaps), days=day_ranges(gaps))
+            yield self._finding("weather-gap", "warning", self._explained(text, gaps))
+
+    def _on_unused_gaps(self) -> Iterator[Finding]:
+        gaps = self._gaps("tmax_c", self.year.period)
+        if 0 < len(gaps) < self.year.period.days:
+            text = Text("weather.unused_gap", count=len(gaps), days=day_ranges(gaps))
+            yield self._finding("weather-gap", "warning", text)
+
+    def _on_mean(self, node: Traced, period: Period) -> Iterator[Finding]:
+        name, quantity = node.name, QUANTITY_OF_MEAN[node.name]
+        if node.value is None:
+            yield self._unavailable(name, quantity, period)
+            return
+        if node.operation and name == "pressure_hpa":
+            text = Text("weather.pressure_derived", elevation_m=self.means.elevation_m.value)
+            yield self._finding("default-applied", "note", text)
+            return
+        if gaps := self._gaps(quantity, period):
+            is_thin = len(self._overdue(gaps)) > MOST_MISSING_SHARE * period.days
+            text = Text(
+                "weather.thin_mean" if is_thin else "weather.mean_gap",
+                quantity=Text(f"quantity.{name}"),
+                count=len(gaps),
+                total=period.days,
+                days=day_ranges(gaps),
+                setting=name,
+            )
+            yield self._finding("weather-gap", "blocking" if is_thin else "warning", text, name)
+        if name == "solar_j_cm2_day":
+            yield from self._on_estimates()
+        if name == "pressure_hpa":
+            yield from self._on_pressure(node)
+
+    def _on_estimates(self) -> Iterator[Finding]:
+        readings = within(self.year.weather["solar_j_cm2"], self.year.period)
+        if count := sum(reading.origin.kind != "file" for reading in readings):
+            text = Text("weather.radiation_estimated", count=count)
+            yield self._finding("default-applied", "note", text)
+
+    def _on_pressure(self, measured: Traced) -> Iterator[Finding]:
+        elevation_m = self.means.elevation_m
+        usual = pressure_at_elevation(elevation_m)
+        if abs(measured - usual) > _MOST_PRESSURE_OFFSET_HPA:
+            values = {"value": measured.value, "usual": usual.value, "height": elevation_m.value}
+            text = Text("weather.odd_pressure", **values)
+            yield self._finding("weather-implausible", "warning", text)
+
+    def _on_days(self, nodes: list[Traced]) -> Iterator[Finding]:
+        unknown, stand_ins = [], []
+        for node in nodes:
+            day = self._period_in(node.detail).first_day
+            if node.value is None:
+                unknown.append(day)
+            elif not (node.operation or self.means.extremes(day)):
+                stand_ins.append(day)
+        if unknown:
+            text = Text("weather.no_air", count=len(unknown), days=day_ranges(unknown))
+            code = "weather-gap" if self.year.weather["tmin_c"] else "weather-unavailable"
+            yield self._finding(code, "blocking", text, AIR_TEMPERATURE)
+        if stand_ins:
+            text = Text("weather.air_nearby", count=len(stand_ins), days=day_ranges(stand_ins))
+            yield self._finding("weather-gap", "warning", text)
+        if any(node.operation for node in nodes):
+            yield self._finding("default-applied", "note", Text("weather.air_stated"))
+
+    def _unavailable(self, name: str, quantity: str, period: Period) -> Finding:
+        has_weather = bool(self.year.weather["tmax_c"])
+        cure = self.year.failures[0] if self.year.failures else self.cure
+        if name == "pressure_hpa":
+            cure = Text("weather.cure_pressure")
+        elif name == "solar_j_cm2_day" and has_weather:
+            cure = Text("weather.cure_radiation")
+        elif has_weather and not self.year.failures:
+            cure = Text("weather.cure_column", field=quantity)
+        if self.year.weather[quantity]:
+            days = day_ranges(days_of(period))
+            text = Text(
+                "weather.none_in_period", quantity=Text(f"quantity.{name}"), days=days, setting=name
+            )
+        else:
+            text = Text(
+                "weather.unavailable", quantity=Text(f"quantity.{name}"), cure=cure, setting=name
+            )
+        if quantity == "tmax_c":
+            text = self._explained(text, missing(self.year.weather[quantity], period))
+        return self._finding("weather-unavailable", "blocking", text, name)
+
+    def _explained(self, text: Text, gaps: list[date]) -> Text:
+        """With the reason why days that seem to be there have no maximum."""
+        forecast = frozenset[date]().union(*(d.forecast_days for d in self.year.downloads))
+        if count := len(forecast.intersection(gaps)):
+            text = Text("weather.and_forecast", text=text, count=count)
+        if count := len(self.year.files.warmest_samples_c.keys() & gaps):
+            text = Text("weather.and_uncovered", text=text, count=count)
+        return text
+
+    def _gaps(self, quantity: str, period: Period) -> list[date]:
+        return missing(self.year.weather[quantity], period)
+
+    def _overdue(self, days: list[date]) -> list[date]:
+        due = self.year.period.last_day - timedelta(days=0 if self.has_ended else _GRACE_DAYS)
+        return [day for day in days if day <= due]
+
+    def _period_in(self, detail: str) -> Period:
+        try:
+            days = [date.fromisoformat(day) for day in detail.split("/")]
+        except ValueError:
+            return self.year.period
+        return Period(days[0], days[-1])
+
+    def _finding(
+        self, code: str, severity: Severity, text: Text, name: str | None = None
+    ) -> Finding:
+        return Finding(code, severity, text, self.year.period.year, needed_by=name)
+
+
+def _texts_in(text: Text) -> Iterator[Text]:
+    for _, value in text.values:
+        if isinstance(value, Text):
+            yield value
+            yield from _texts_in(value)

@@ -1,0 +1,1 @@
+"""Where weather comes from: station files and downloads."""

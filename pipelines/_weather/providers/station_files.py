@@ -1,0 +1,169 @@
+"""The days that the files in ``logs/weather`` give: which station counts, and which row."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+
+from pipelines._core.database import Database, Row
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Horizon
+from pipelines._settings.model.weather import WeatherSource
+from pipelines._weather.common.readings import Lines, Origin, Reading, Weather, no_weather
+from voc_formulas.carbura import HOT_DAY_ABOVE_C
+
+# Two files disagree when they differ by more than rounding and conversions explain.
+_TOLERANCES = {
+    "tmax_c": 0.5,
+    "tmin_c": 0.5,
+    "wind_m_s": 0.5,
+    "pressure_hpa": 2.0,
+    "solar_j_cm2": 100.0,
+    "sunshine_h": 1.0,
+    "latitude": 0.5,
+    "elevation_m": 100.0,
+}
+_MOST_NAMED = 30
+
+
+@dataclass
+class FileYear:
+    own: Weather = field(default_factory=no_weather)
+    second: Weather = field(default_factory=no_weather)
+    warmest_samples_c: dict[date, float] = field(default_factory=dict)
+    """Of the days whose samples leave the afternoon open."""
+    disputed_days: set[date] = field(default_factory=set)
+    """Hot by one row and not by another."""
+    findings: list[Finding] = field(default_factory=list)
+    which_station: Text | None = None
+    """The question, if it is not clear whose rows count. Then no named station's do."""
+
+
+@dataclass(frozen=True)
+class WeatherFiles:
+    years: dict[int, FileYear]
+    hold_second_station: bool
+
+
+def read_files(db: Database, source: WeatherSource, horizon: Horizon) -> WeatherFiles:
+    named = db.rows("weather/select_stations")
+    everyone = {row["station"] for row in named}
+    second = _called(source.second_station, everyone)
+    own: dict[int, set[str]] = {}
+    years = {year: FileYear() for year in horizon.years}
+    for year, files in years.items():
+        of_year = [row for row in named if row["year"] == year]
+        present = {row["station"] for row in of_year} - second
+        own[year], files.which_station = _own_station(source.file_station, present, everyone)
+        if not files.which_station:
+            files.findings += _unused_files(of_year, own[year] | second)
+    rows = db.rows(
+        "weather/select_file_days",
+        first_year=horizon.first_year,
+        last_day=horizon.last_day,
+        stations=sorted(second.union(*own.values())),
+    )
+    by_year: dict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        by_year[row["day"].year].append(row)
+    for year, files in years.items():
+        counted = {None, *own[year]}
+        _take(files, [row for row in by_year[year] if row["station"] in counted], is_second=False)
+        _take(files, [row for row in by_year[year] if row["station"] in second], is_second=True)
+    return WeatherFiles(years, bool(second))
+
+
+def _key(station: str) -> str:
+    """A spreadsheet drops an id's leading zeros."""
+    return station.strip().casefold().lstrip("0")
+
+
+def _called(wanted: str | None, stations: set[str]) -> set[str]:
+    return {station for station in stations if wanted and _key(station) == _key(wanted)}
+
+
+def _own_station(
+    wanted: str | None, present: set[str], everyone: set[str]
+) -> tuple[set[str], Text | None]:
+    names = sorted(present)
+    listed = ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
+    if wanted and present and not _called(wanted, everyone):
+        return set(), Text("weather.no_such_file_station", station=wanted, stations=listed)
+    if wanted:
+        return _called(wanted, present), None
+    if len(set(map(_key, present))) > 1:
+        return set(), Text("weather.several_stations", stations=listed, example=names[0])
+    return present, None
+
+
+def _unused_files(named: list[Row], counted: set[str]) -> Iterator[Finding]:
+    used = {row["file"] for row in named if row["station"] in counted}
+    for row in {row["file"]: row for row in named if row["file"] not in used}.values():
+        text = Text("weather.file_unused", station=row["station"])
+        yield Finding("weather-file-unused", "warning", text, row["year"], row["file"])
+
+
+def _take(files: FileYear, rows: list[Row], *, is_second: bool) -> None:
+    """The rows come best first: a day's own figures, then samples, then hourly means."""
+    weather = files.second if is_second else files.own
+    disputes: list[tuple[date, str, Reading, Reading]] = []
+    grades: dict[tuple[date, str], tuple[bool, bool]] = {}
+    for row in rows:
+        day, grade = row["day"], (row["is_sampled"], row["is_from_means"])
+        origin = Origin("file", row["station"], row["provider"], is_second, row["is_from_means"])
+        lines = tuple(map(_lines, row["places"]))
+        if row["tmax_c"] is None and row["warmest_sample_c"] is not None:
+            files.warmest_samples_c.setdefault(day, row["warmest_sample_c"])
+        for quantity in _TOLERANCES:
+            if row[quantity] is not None:
+                reading = Reading(row[quantity], origin, lines)
+                first = weather[quantity].setdefault(day, reading)
+                is_peer = grades.setdefault((day, quantity), grade) == grade
+                if is_peer and first.value != reading.value:
+                    disputes.append((day, quantity, first, reading))
+    files.findings += _settle(weather, files, disputes)
+
+
+def _lines(place: Row) -> Lines:
+    numbers = place["lines"] or range(place["first_line"], place["last_line"] + 1)
+    return Lines(place["file"], place["sha256"], place["sheet"], numbers)
+
+
+def _settle(
+    weather: Weather, files: FileYear, disputes: list[tuple[date, str, Reading, Reading]]
+) -> Iterator[Finding]:
+    """The first counts, but a day that is hot by one row and not by another has no maximum."""
+    cases: dict[tuple[str, str, str, str], list[tuple[date, Reading, Reading]]] = defaultdict(list)
+    for day, quantity, first, other in disputes:
+        lower, higher = sorted((first.value, other.value))
+        if quantity == "tmax_c" and lower <= HOT_DAY_ABOVE_C < higher:
+            weather[quantity].pop(day, None)
+            files.disputed_days.add(day)
+            key = "weather.dispute_decides"
+        elif higher - lower > _TOLERANCES[quantity]:
+            key = "weather.dispute"
+        else:
+            continue
+        cases[key, quantity, first.rows[0].file, other.rows[0].file].append((day, first, other))
+    for (key, quantity, file, other_file), days in cases.items():
+        day, first, other = days[0]
+        text = Text(
+            key,
+            field=quantity,
+            count=len({day for day, _, _ in days}),
+            day=day,
+            value=other.value,
+            other_value=first.value,
+            other=f"{file}:{first.rows[0].numbers[0]}",
+        )
+        place = other.rows[0]
+        yield Finding(
+            "conflicting-records",
+            "warning",
+            text,
+            day.year,
+            other_file,
+            place.sheet,
+            place.numbers[0],
+        )

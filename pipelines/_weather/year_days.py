@@ -1,0 +1,20 @@
+"""One year's days while they are gathered, with what went wrong on the way."""
+
+from dataclasses import dataclass, field
+
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period
+from pipelines._weather.common.readings import Weather, no_weather
+from pipelines._weather.providers.meteostat_archive import Download
+from pipelines._weather.providers.station_files import FileYear
+
+
+@dataclass
+class Gathered:
+    period: Period
+    files: FileYear
+    weather: Weather = field(default_factory=no_weather)
+    downloads: list[Download] = field(default_factory=list)
+    """Those that had a gap to fill."""
+    failures: list[Text] = field(default_factory=list)
+    """Of this run's downloads."""

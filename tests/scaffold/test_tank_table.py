@@ -1,0 +1,58 @@
+"""The three example tanks of the CARBURA paper's table 1, and invented ones."""
+
+import tomllib
+
+import pytest
+
+from pipelines._core.errors import UserError
+from pipelines._scaffold.init.tank_table import read_tank_table
+from tests.support.depots import vocledger
+
+GERMAN = """Angaben zu den Lagertanks
+Tank;Produkt;Nutzvolumen [m³];Tanktyp + LRV-System;Durchmesser [m];Einlagerung [m³/a]
+5;Sommerbenzin;33'566;Festdachtank frei belüftet mit Membrane;44.0;15'000
+9;Winterbenzin;6'649;Festdachtank geschlossen mit Gaspendelung;19.6;6'000
+13;Winterbenzin;6'649;Schwimmdachtank;19.6;7'500
+22;Flugpetrol;2'500;Festdachtank frei belüftet ohne Schwimmmembrane;;100
+Total;;49'364;;;
+"""
+FRENCH = """Rés. no\tProduit\tVolume utile [m3]\tType de réservoir + „Système OPair“\tDiamètre [m]\tEntrées [m3/a]
+5\tEssence d'été\t33 566\tRéservoir à toit fixe, ventilé librement avec membrane\t44,0\t15 000
+9\tEssence d’hiver\t6 649\tRéservoir à toit fixe fermé avec équilibrage des gaz\t19,6\t6 000
+13\tEssence d'hiver\t6 649\tRéservoir à toit flottant\t19,6\t7 500
+22\tPétrole aviation\t2 500\tRéservoir à toit fixe ventilé librement\t\t100
+"""
+EXPECTED = [
+    ("5", "internal-floating-roof", "summer-gasoline", 33566, 44.0),
+    ("9", "vapour-balanced", "winter-gasoline", 6649, 19.6),
+    ("13", "external-floating-roof", "winter-gasoline", 6649, 19.6),
+    ("22", "fixed-roof", "jet-fuel", 2500, None),
+]
+
+
+@pytest.mark.parametrize(("table", "language"), [(GERMAN, "de"), (FRENCH, "fr")])
+def test_init_imports_table_1(tmp_path, table, language):
+    (tmp_path / "tanks.csv").write_bytes(table.encode("cp1252"))
+    done = vocledger("init", "rhone", "-w", tmp_path, "--tanks", tmp_path / "tanks.csv")
+    assert "inflows were not imported" in done.stdout
+    site = tomllib.loads((tmp_path / "sites/rhone/site.toml").read_text(encoding="utf-8"))
+    keys = ("id", "type", "product", "usable_volume_m3", "diameter_m")
+    assert [tuple(map(tank.get, keys)) for tank in site["tanks"]] == EXPECTED
+    assert (site["tanks"][0]["membrane_efficiency"], site["tanks"][0]["paint_factor"]) == (0.98, 1)
+    assert site["language"] == language
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "words"),
+    [
+        ("Sommerbenzin", "Benzin", 'line 3: the product "Benzin"'),
+        ("geschlossen mit Gaspendelung", "geschlossen", "line 4: the type"),
+        ("Schwimmdachtank;19.6", "Schwimmdachtank;", "line 5: diameter_m"),
+        ("Nutzvolumen [m³]", "Nutzvolumen [l]", "line 2: .* in m³"),
+        ("Produkt", "Ware", "no header"),
+    ],
+)
+def test_what_is_unclear_is_refused(tmp_path, right, wrong, words):
+    (tmp_path / "tanks.csv").write_text(GERMAN.replace(right, wrong), encoding="utf-8")
+    with pytest.raises(UserError, match=words):
+        read_tank_table(tmp_path / "tanks.csv")

@@ -1,0 +1,1 @@
+"""The traced number, with its sources, units, ranges, notation and limits."""
