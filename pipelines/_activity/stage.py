@@ -17,8 +17,8 @@ from pipelines._activity.vapour.holder import holder_activity
 from pipelines._activity.vapour.holder_samples import fetch_samples, fill_holder_hours
 from pipelines._activity.vapour.vrus import vru_activity
 from pipelines._core.database import Database
-from pipelines._core.periods import Horizon
-from pipelines._core.schema import Table
+from pipelines._core.periods import ReportingWindow
+from pipelines._core.schema import TableSchema
 from pipelines._ingest.records.merge import Merged
 from pipelines._settings.model.site import Site
 
@@ -28,7 +28,7 @@ class ActivityTable:
     """A table that ``sql/activity/<folder>/<table name>.sql`` fills from the sources' records."""
 
     folder: str
-    table: Table
+    table: TableSchema
     sources: tuple[str, ...]
     steps: tuple[str, ...] = ()
     """Working tables that the query builds on, in order, each from its own file."""
@@ -65,15 +65,15 @@ ACTIVITY_TABLES = {
 }
 
 
-def prepare_activity(db: Database, site: Site, horizon: Horizon) -> None:
+def prepare_activity(db: Database, site: Site, window: ReportingWindow) -> None:
     """Create the tables that tell the activity queries which times and equipment count."""
-    load_periods(db, site, horizon)
+    load_periods(db, site, window)
     load_leak_prefixes(db, site)
     db.define(
         "reporting_window",
         "activity/common/reporting_window",
-        first_year=horizon.first_year,
-        last_day=horizon.last_day,
+        first_year=window.first_year,
+        last_day=window.last_day,
     )
 
 
@@ -90,13 +90,13 @@ def fill_activity_table(db: Database, entry: ActivityTable, merged: Mapping[str,
     db.fill(entry.table, f"activity/{entry.folder}/{entry.table.name}")
 
 
-def year_activity(db: Database, site: Site, horizon: Horizon, year: int) -> YearActivity:
-    period = horizon.period(year)
-    tanks, tank_findings = tank_activity(db, site, horizon, year)
-    vrus, vru_findings = vru_activity(db, site, horizon, year)
-    racks, rack_findings = rack_activity(db, site, horizon, year)
-    stacks, stack_findings = stack_activity(db, site, horizon, year)
-    leaks, leak_findings = leak_activity(db, site, horizon, year)
+def year_activity(db: Database, site: Site, window: ReportingWindow, year: int) -> YearActivity:
+    period = window.period(year)
+    tanks, tank_findings = tank_activity(db, site, window, year)
+    vrus, vru_findings = vru_activity(db, site, window, year)
+    racks, rack_findings = rack_activity(db, site, window, year)
+    stacks, stack_findings = stack_activity(db, site, window, year)
+    leaks, leak_findings = leak_activity(db, site, window, year)
     holder, holder_findings = holder_activity(db, site, period)
     coverage = days_with_records(db, period)
     return YearActivity(
@@ -122,6 +122,6 @@ def year_activity(db: Database, site: Site, horizon: Horizon, year: int) -> Year
             *leak_findings,
             *holder_findings,
             *missing_months(coverage, period),
-            *stopped_logs(db, site, horizon, year),
+            *stopped_logs(db, site, window, year),
         ],
     )

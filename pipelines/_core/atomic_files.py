@@ -17,7 +17,7 @@ def write_atomically(path: Path, content: bytes) -> None:
         move_durably(draft, path)
 
 
-def remove_drafts(folder: Path) -> None:
+def remove_temp_files(folder: Path) -> None:
     """What a killed ``write_atomically`` left. The caller holds its writers' lock."""
     for draft in folder.glob(f"{_DRAFT_PREFIX}*"):
         shutil.rmtree(draft, ignore_errors=True)

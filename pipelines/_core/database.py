@@ -15,7 +15,7 @@ import duckdb
 from duckdb.sqltypes import TIMESTAMP_TZ
 
 from pipelines._core.package_data import resource_dir
-from pipelines._core.schema import Table
+from pipelines._core.schema import TableSchema
 
 Row = dict[str, Any]
 _MEMORY_LIMIT = "512MB"
@@ -49,7 +49,7 @@ class Database:
 
     def __init__(self, timezone: str = "UTC", spill_dir: Path | None = None) -> None:
         self.zone = ZoneInfo(timezone)
-        self._tables: dict[str, Table] = {}
+        self._tables: dict[str, TableSchema] = {}
         self.connection = duckdb.connect(
             config={
                 "autoinstall_known_extensions": False,
@@ -76,11 +76,11 @@ class Database:
         """The result of ``sql/<query>.sql``."""
         return self._fetch(query_text(query), parameters)
 
-    def count(self, table: Table) -> int:
+    def count(self, table: TableSchema) -> int:
         rows = self._fetch(f"SELECT count(*) AS n FROM {identifier(table.name)}", {})
         return int(rows[0]["n"])
 
-    def create(self, table: Table, *, temporary: bool = False) -> None:
+    def create(self, table: TableSchema, *, temporary: bool = False) -> None:
         """An empty table. A temporary one stays out of the warehouse."""
         columns = ", ".join(f"{identifier(c.name)} {c.type}" for c in table.columns)
         kind = "TEMP TABLE" if temporary else "TABLE"
@@ -100,13 +100,13 @@ class Database:
             ]
         self.connection.execute(";".join(statements))
 
-    def append(self, table: Table, query: str, /, **parameters: object) -> None:
+    def append(self, table: TableSchema, query: str, /, **parameters: object) -> None:
         """Adds the result of ``sql/<query>.sql`` to the table, by column name."""
         self.connection.execute(
             f"INSERT INTO {identifier(table.name)} BY NAME {query_text(query)}", parameters
         )
 
-    def fill(self, table: Table, query: str, /, **parameters: object) -> None:
+    def fill(self, table: TableSchema, query: str, /, **parameters: object) -> None:
         self.create(table)
         self.append(table, query, **parameters)
 
@@ -125,14 +125,14 @@ class Database:
         self.connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(name)} AS {select}")
 
     def load(
-        self, table: Table, rows: Iterable[Mapping[str, object]], *, temporary: bool = False
+        self, table: TableSchema, rows: Iterable[Mapping[str, object]], *, temporary: bool = False
     ) -> None:
         """Creates the table from Python rows; a key that a row lacks is NULL."""
         self.create(table, temporary=temporary)
         if rows := list(rows):
             self.insert(table, ([row.get(name) for row in rows] for name in table.column_names))
 
-    def insert(self, table: Table, columns: Iterable[Sequence[object]]) -> None:
+    def insert(self, table: TableSchema, columns: Iterable[Sequence[object]]) -> None:
         # As JSON: bound lists are slow, and Arrow would import pandas to convert them.
         values = ", ".join(f"unnest(?::JSON::{column.type}[])" for column in table.columns)
         self.connection.execute(

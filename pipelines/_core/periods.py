@@ -43,7 +43,7 @@ class Period:
 
 
 @dataclass(frozen=True)
-class Horizon:
+class ReportingWindow:
     first_year: int
     last_day: date
     """The last day counted."""

@@ -15,7 +15,7 @@ DOUBT = "check-history"
 
 
 @contextmanager
-def attending(home: Path, run_id: str, site_id: str) -> Iterator[None]:
+def mark_running(home: Path, run_id: str, site_id: str) -> Iterator[None]:
     note = _note(home, run_id)
     with FileLock(note.with_suffix(".lock"), thread_local=False):
         try:
@@ -45,7 +45,7 @@ def forget(home: Path, run_id: str) -> None:
             path.unlink()
 
 
-def doubt_history(home: Path) -> None:
+def request_history_check(home: Path) -> None:
     """After a failure: asks the next run to check all of Dagster's history, however large."""
     with suppress(OSError):
         (home / DOUBT).touch()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnSchema:
     name: str
     type: str
     description: str
@@ -13,19 +13,23 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableSchema:
     name: str
     description: str
-    columns: tuple[Column, ...]
+    columns: tuple[ColumnSchema, ...]
 
     @property
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
 
 
-YEAR = Column("year", "INTEGER", "Calendar year in the site's time zone")
-FILE = Column("file", "VARCHAR", "Log file, relative to the site's logs folder")
-SHA256 = Column("sha256", "VARCHAR", "SHA-256 of that file's bytes, which names it in the archive")
-SHEET = Column("sheet", "VARCHAR", "Sheet of a workbook or member of a zip; NULL for a plain file")
-LINE = Column("line", "INTEGER", "Line, or sheet row, as an editor shows it")
+YEAR = ColumnSchema("year", "INTEGER", "Calendar year in the site's time zone")
+FILE = ColumnSchema("file", "VARCHAR", "Log file, relative to the site's logs folder")
+SHA256 = ColumnSchema(
+    "sha256", "VARCHAR", "SHA-256 of that file's bytes, which names it in the archive"
+)
+SHEET = ColumnSchema(
+    "sheet", "VARCHAR", "Sheet of a workbook or member of a zip; NULL for a plain file"
+)
+LINE = ColumnSchema("line", "INTEGER", "Line, or sheet row, as an editor shows it")
 PLACE = (FILE, SHA256, SHEET, LINE)

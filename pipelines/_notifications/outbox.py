@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from filelock import FileLock
 from pydantic import BaseModel, Field
 
-from pipelines._core.atomic_files import remove_drafts, write_atomically
+from pipelines._core.atomic_files import remove_temp_files, write_atomically
 from pipelines._core.workspace import Workspace
 from pipelines._notifications.notices import Notice
 
@@ -43,7 +43,7 @@ def outboxes(workspace: Workspace) -> Iterator[dict[str, Outbox]]:
     with ExitStack() as held:
         with suppress(OSError):
             held.enter_context(FileLock(path.with_name("lock"), timeout=_LOCK_PATIENCE_S))
-            remove_drafts(path.parent)
+            remove_temp_files(path.parent)
         with suppress(OSError, ValueError):
             state = _State.model_validate_json(path.read_bytes())
         before = state.model_copy(deep=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from pipelines._core.atomic_files import remove_drafts
+from pipelines._core.atomic_files import remove_temp_files
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
@@ -29,13 +29,13 @@ def scratch_dir(paths: SitePaths) -> Path:
     return paths.derived_dir / "scratch"
 
 
-def sweep(paths: SitePaths) -> None:
+def remove_leftovers(paths: SitePaths) -> None:
     """Removes what a killed run left, which also makes room on a full disk."""
     staged = paths.reports_dir.with_name(f".{paths.id}.staging")
     finish_interrupted_swap(staged, paths.reports_dir)
     for folder in (staged, scratch_dir(paths), paths.derived_dir / "spill"):
         shutil.rmtree(folder, ignore_errors=True)
-    remove_drafts(paths.derived_dir)
+    remove_temp_files(paths.derived_dir)
     (paths.archive_dir / ".incoming").unlink(missing_ok=True)
     scratch_dir(paths).mkdir(parents=True, exist_ok=True)
 

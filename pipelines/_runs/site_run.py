@@ -9,19 +9,19 @@ from functools import partial
 from pipelines._core.cache import Cache
 from pipelines._core.database import Database
 from pipelines._core.errors import RunError, UserError
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._core.site_lock import site_lock
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.declaration import invariants
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.connectors.folder import list_logs
-from pipelines._ingest.connectors.intake import take_in
-from pipelines._ingest.records.parsed_logs import Shelf
+from pipelines._ingest.connectors.intake import archive_new_files
+from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._reports.archived_lines import archived_lines
 from pipelines._runs.load_settings import load_site
-from pipelines._runs.recovery import check_archive, scratch_dir, sweep
-from pipelines._runs.stages import Computation
+from pipelines._runs.recovery import check_archive, remove_leftovers, scratch_dir
+from pipelines._runs.stages import SiteStages
 from pipelines._settings.model.site import Site
 
 DECLARATION_CHECKS = {
@@ -38,13 +38,13 @@ class RunOptions:
     as_of: date | None = None
     offline: bool = False
 
-    def years(self, site_id: str, horizon: Horizon) -> list[int]:
+    def years(self, site_id: str, window: ReportingWindow) -> list[int]:
         if self.year is None:
-            return list(horizon.years)
-        if self.year not in horizon.years:
+            return list(window.years)
+        if self.year not in window.years:
             raise UserError(
-                f"{site_id} has no year {self.year}: it counts from {horizon.first_year} to "
-                f"{horizon.last_day}. Change --year or --as-of, or first_year or last_year in its "
+                f"{site_id} has no year {self.year}: it counts from {window.first_year} to "
+                f"{window.last_day}. Change --year or --as-of, or first_year or last_year in its "
                 "site.toml."
             )
         return [self.year]
@@ -53,17 +53,17 @@ class RunOptions:
 @dataclass(frozen=True)
 class SiteRun:
     paths: SitePaths
-    computation: Computation
+    stages: SiteStages
     years: list[int]
 
     def faults(self, check: str) -> list[str]:
-        declarations = self.computation.declarations.values()
+        declarations = self.stages.declarations.values()
         return [fault for each in declarations for fault in DECLARATION_CHECKS[check](each)]
 
     def all_faults(self) -> list[str]:
         faults = [fault for check in DECLARATION_CHECKS for fault in self.faults(check)]
         for source in SOURCES:
-            if not (counts := self.computation.records(source).counts).balanced:
+            if not (counts := self.stages.records(source).counts).balanced:
                 faults.append(f"the rows of {source} do not add up: {counts}")
         return faults
 
@@ -72,17 +72,17 @@ class SiteRun:
         # With the renderers, which a what-if has no time to load.
         from pipelines._runs.publication import publish
 
-        computation, shelf = self.computation, self.computation.shelf
+        stages, parsed_logs = self.stages, self.stages.parsed_logs
         if faults := self.all_faults():
             raise RunError(
                 "Nothing was published, because of a fault in vocledger itself: "
                 f"{'; '.join(faults)}."
             )
-        raw_lines = partial(archived_lines, shelf.archive)
+        raw_lines = partial(archived_lines, parsed_logs.archive)
         years = publish(
-            self.paths, shelf.site, computation.db, computation.declarations, self.years, raw_lines
+            self.paths, parsed_logs.site, stages.db, stages.declarations, self.years, raw_lines
         )
-        shelf.cache.drop_unused()
+        parsed_logs.cache.drop_unused()
         return years
 
 
@@ -98,7 +98,7 @@ def read_ahead(paths: SitePaths, options: RunOptions) -> None:
         logs = list_logs(paths.logs_dir).files.values()
         if sum(path.stat().st_size for path in logs) > _WORTH_READING_AHEAD_BYTES:
             with site_lock(paths, patience_s=0), _locked_run(paths, options) as run:
-                run.computation.activity_table("holder_hours")
+                run.stages.activity_table("holder_hours")
 
 
 @contextmanager
@@ -112,17 +112,17 @@ def run_with(
     site: Site, settings: bytes, paths: SitePaths, options: RunOptions
 ) -> Iterator[SiteRun]:
     """The caller holds the site's lock, or has the store to itself."""
-    horizon = site.horizon(options.as_of)
-    years = options.years(paths.id, horizon)
-    sweep(paths)
+    window = site.reporting_window(options.as_of)
+    years = options.years(paths.id, window)
+    remove_leftovers(paths)
     archive = Archive(paths.archive_dir, scratch_dir(paths))
     known_entries = len(archive.entries)
-    findings = take_in(paths, archive, settings)
+    findings = archive_new_files(paths, archive, settings)
     damage = check_archive(paths, site, archive, known_entries, offline=options.offline)
     findings += damage.findings
-    shelf = Shelf(site, archive, Cache(paths.derived_dir / "records"), damage.hashes)
+    parsed_logs = ParsedLogs(site, archive, Cache(paths.derived_dir / "records"), damage.hashes)
     with Database(site.timezone, paths.derived_dir / "spill") as db:
-        computation = Computation(
-            paths.id, shelf, horizon, db, options.offline, findings, paths.sealed_dir
+        stages = SiteStages(
+            paths.id, parsed_logs, window, db, options.offline, findings, paths.sealed_dir
         )
-        yield SiteRun(paths, computation, years)
+        yield SiteRun(paths, stages, years)

@@ -15,15 +15,15 @@ from pipelines._activity.stage import (
 )
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._core.progress import working_on
 from pipelines._emissions.declaration.assembly import declare
 from pipelines._emissions.declaration.model import Declaration, RawFile, YearFacts
-from pipelines._emissions.outlook.supplements import Adviser
+from pipelines._emissions.outlook.supplements import SupplementBuilder
 from pipelines._emissions.schemes.registry import SCHEMES
 from pipelines._ingest.archive.journal import Kind
-from pipelines._ingest.records.merge import Merged, create_ledgers, merge_source
-from pipelines._ingest.records.parsed_logs import Shelf
+from pipelines._ingest.records.merge import Merged, create_accounting_tables, merge_source
+from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.records.tables import RAW_FILES
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._seals.filings import load_filings
@@ -35,12 +35,12 @@ from pipelines._weather.stage import gather_weather, weather_before
 
 
 @dataclass
-class Computation:
+class SiteStages:
     """Reads only the archive; writes only the database, the cache and, online, downloads."""
 
     site_id: str
-    shelf: Shelf
-    horizon: Horizon
+    parsed_logs: ParsedLogs
+    window: ReportingWindow
     db: Database
     offline: bool = True
     intake_findings: list[Finding] = field(default_factory=list)
@@ -50,8 +50,8 @@ class Computation:
         self._merged: dict[str, Merged] = {}
         self._declared_kg: dict[int, tuple[float | None, float | None]] = {}
         self._filled: set[str] = set()
-        create_ledgers(self.db)
-        prepare_activity(self.db, self.shelf.site, self.horizon)
+        create_accounting_tables(self.db)
+        prepare_activity(self.db, self.parsed_logs.site, self.window)
 
     def list_raw_files(self) -> None:
         self.db.load(RAW_FILES, self._raw_file_rows())
@@ -59,7 +59,9 @@ class Computation:
     def records(self, source: str) -> Merged:
         if source not in self._merged:
             working_on(f"merging {source}")
-            self._merged[source] = merge_source(self.db, self.shelf, SOURCES[source], self.horizon)
+            self._merged[source] = merge_source(
+                self.db, self.parsed_logs, SOURCES[source], self.window
+            )
         return self._merged[source]
 
     def activity_table(self, name: str) -> None:
@@ -77,39 +79,41 @@ class Computation:
     def weather(self) -> dict[int, WeatherYear]:
         self.records("weather")
         working_on("gathering the weather")
-        return gather_weather(self.db, self.shelf, self.horizon, offline=self.offline)
+        return gather_weather(self.db, self.parsed_logs, self.window, offline=self.offline)
 
     @cached_property
     def declarations(self) -> dict[int, Declaration]:
-        declarations = {year: self.declaration(year) for year in self.horizon.years}
+        declarations = {year: self.declaration(year) for year in self.window.years}
         working_on("recording the lineage")
-        load_lineage(self.db, declarations.values(), self.shelf.archive, self.horizon)
+        load_lineage(self.db, declarations.values(), self.parsed_logs.archive, self.window)
         raised = load_filings(
-            self.db, self.site_id, self.sealed_dir, self.shelf.cache, declarations
+            self.db, self.site_id, self.sealed_dir, self.parsed_logs.cache, declarations
         )
         for year in declarations:
             # Declared again, so that a waiver can accept these findings like any other.
             if any(finding.year == year for finding in raised):
                 declarations[year] = self.declaration(year, raised)
         load_declarations(self.db, declarations.values())
-        return {year: self.advised(draft) for year, draft in declarations.items()}
+        return {year: self.with_supplements(draft) for year, draft in declarations.items()}
 
-    def advised(self, draft: Declaration, *, for_report: bool = True) -> Declaration:
+    def with_supplements(self, draft: Declaration, *, for_report: bool = True) -> Declaration:
         """With its outlook, measures and sensitivities."""
 
         def past_weather() -> dict[int, Weather]:
             declared = {y: each.means.weather for y, each in self.weather.items() if y < draft.year}
-            return weather_before(self.db, self.shelf, self.horizon) | declared
+            return weather_before(self.db, self.parsed_logs, self.window) | declared
 
-        scheme = SCHEMES[self.shelf.site.scheme]
-        return Adviser(scheme, draft, self.db, past_weather, for_report).advised()
+        scheme = SCHEMES[self.parsed_logs.site.scheme]
+        return SupplementBuilder(
+            scheme, draft, self.db, past_weather, for_report
+        ).with_supplements()
 
     def declaration(self, year: int, also: Iterable[Finding] = ()) -> Declaration:
         """One year alone, before it is held against its seals."""
         findings = [*self._stage_findings, *also]
         working_on(f"computing the emissions of {year}")
         facts = self._facts(year, self.weather[year], findings)
-        declaration = declare(SCHEMES[self.shelf.site.scheme], facts)
+        declaration = declare(SCHEMES[self.parsed_logs.site.scheme], facts)
         self._declared_kg[year] = (
             declaration.totals.voc_kg.value,
             declaration.totals.benzene_kg.value,
@@ -129,14 +133,14 @@ class Computation:
         return findings
 
     def _facts(self, year: int, weather: WeatherYear, findings: list[Finding]) -> YearFacts:
-        site, period = self.shelf.site, self.horizon.period(year)
+        site, period = self.parsed_logs.site, self.window.period(year)
         files = self.db.rows("records/select_year_files", **vars(period))
         return YearFacts(
             site_id=self.site_id,
             site=site,
             period=period,
-            has_ended=self.horizon.has_ended(year),
-            activity=year_activity(self.db, site, self.horizon, year),
+            has_ended=self.window.has_ended(year),
+            activity=year_activity(self.db, site, self.window, year),
             weather=weather,
             raw_files=tuple(RawFile(**row) for row in files),
             findings=tuple(finding for finding in findings if finding.year in (None, year)),
@@ -144,7 +148,7 @@ class Computation:
         )
 
     def _raw_file_rows(self) -> Iterator[Row]:
-        archive = self.shelf.archive
+        archive = self.parsed_logs.archive
         for kind in get_args(Kind):
             for file in archive.files(kind):
                 if version := archive.current(kind, file):

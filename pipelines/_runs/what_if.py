@@ -21,7 +21,7 @@ from pipelines._settings.overrides import Assignment
 
 
 @dataclass(frozen=True)
-class _StandIn(SitePaths):
+class _ScratchPaths(SitePaths):
     folder: Path
 
     @property
@@ -34,7 +34,7 @@ class _StandIn(SitePaths):
 
 
 @dataclass(frozen=True)
-class Trial:
+class WhatIfRun:
     paths: SitePaths
     year: int
     as_of: date | None
@@ -47,13 +47,13 @@ class Trial:
         """As an offline run would publish it now."""
         options = RunOptions(self.year, self.as_of, offline=True)
         with run_with(site, self.settings, self.paths, options) as run:
-            computation = run.computation
+            stages = run.stages
             if self.year in sealed_files(self.paths.sealed_dir):
                 # Only the whole site's lineage tells whether the year has moved since its seal.
-                return computation.declarations[self.year]
-            if SCHEMES[site.scheme].looks_back and self.year - 1 in computation.horizon.years:
-                computation.declaration(self.year - 1)
-            return computation.advised(computation.declaration(self.year), for_report=False)
+                return stages.declarations[self.year]
+            if SCHEMES[site.scheme].looks_back and self.year - 1 in stages.window.years:
+                stages.declaration(self.year - 1)
+            return stages.with_supplements(stages.declaration(self.year), for_report=False)
 
     def journal_entries(self) -> int:
         """After a declaration, these include every log or setting that no run has seen yet."""
@@ -61,9 +61,9 @@ class Trial:
 
 
 @contextmanager
-def trial(
+def what_if_run(
     paths: SitePaths, year: int, as_of: date | None, assignments: Sequence[Assignment]
-) -> Iterator[Trial]:
+) -> Iterator[WhatIfRun]:
     present, settings = load_site(paths)
     tables: dict[str, Any] = {}
 
@@ -73,30 +73,30 @@ def trial(
         tables.update(own)
 
     altered = checked_site(settings, "--set", edit)
-    horizon = altered.horizon(as_of)
-    RunOptions(year).years(paths.id, horizon)
-    last_day = horizon.period(year).last_day
+    window = altered.reporting_window(as_of)
+    RunOptions(year).years(paths.id, window)
+    last_day = window.period(year).last_day
     warnings = [text for each in assignments for text in each.overridden(tables, last_day)]
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
-        stand_in = _StandIn(paths.workspace_dir, paths.id, Path(folder))
-        _mirror(paths, stand_in)
-        yield Trial(stand_in, year, as_of, settings, present, altered, warnings)
+        scratch = _ScratchPaths(paths.workspace_dir, paths.id, Path(folder))
+        _mirror(paths, scratch)
+        yield WhatIfRun(scratch, year, as_of, settings, present, altered, warnings)
 
 
-def _mirror(paths: SitePaths, stand_in: SitePaths) -> None:
+def _mirror(paths: SitePaths, scratch: SitePaths) -> None:
     """The journal comes first, so that a run beside this one adds none that lacks its object."""
-    stand_in.archive_dir.mkdir(parents=True)
+    scratch.archive_dir.mkdir(parents=True)
     for file in [*paths.archive_dir.glob("*.jsonl"), *paths.derived_dir.glob("*.json")]:
-        _stand_in_for(file, stand_in.store_dir / file.relative_to(paths.store_dir), is_fixed=False)
+        _link_or_copy(file, scratch.store_dir / file.relative_to(paths.store_dir), is_fixed=False)
     # These are replaced or removed, but never written to, so a link keeps the original safe.
     for file in paths.archive_dir.glob("objects/*/*"):
-        _stand_in_for(file, stand_in.store_dir / file.relative_to(paths.store_dir), is_fixed=True)
+        _link_or_copy(file, scratch.store_dir / file.relative_to(paths.store_dir), is_fixed=True)
     for file in paths.derived_dir.glob("records/*/*"):
-        copy = stand_in.store_dir / file.relative_to(paths.store_dir)
-        _stand_in_for(file, copy, is_fixed=file.suffix == ".parquet")
+        copy = scratch.store_dir / file.relative_to(paths.store_dir)
+        _link_or_copy(file, copy, is_fixed=file.suffix == ".parquet")
 
 
-def _stand_in_for(file: Path, copy: Path, *, is_fixed: bool) -> None:
+def _link_or_copy(file: Path, copy: Path, *, is_fixed: bool) -> None:
     copy.parent.mkdir(parents=True, exist_ok=True)
     if is_fixed:
         with suppress(OSError):  # Windows may allow no links.

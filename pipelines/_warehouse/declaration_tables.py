@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from datetime import date
 
 from pipelines._core.database import Database
-from pipelines._core.schema import FILE, LINE, SHEET, YEAR, Column, Table
+from pipelines._core.schema import FILE, LINE, SHEET, YEAR, ColumnSchema, TableSchema
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._emissions.declaration.model import Declaration
 
-_SITE = Column("site", "VARCHAR", "The site's folder name")
+_SITE = ColumnSchema("site", "VARCHAR", "The site's folder name")
 _LINE_MASS = ("declaration_lines.voc_kg",)
 _MASS_INPUTS = (
     "tank_flows.volume_m3",
@@ -22,79 +22,89 @@ _MASS_INPUTS = (
 )
 _LINE_NAMES = ("tank_flows.tank", "vru_hours.unit", "records_cleanings.tank")
 
-DECLARATION_LINES = Table(
+DECLARATION_LINES = TableSchema(
     "declaration_lines",
     "One row per declared line and year",
     (
         _SITE,
         YEAR,
-        Column("line_id", "VARCHAR", "section/source[/unit], as in gasoline/tank/5", _LINE_NAMES),
-        Column("voc_kg", "DOUBLE", "Declared VOC; NULL where it is not known", _MASS_INPUTS),
-        Column("benzene_kg", "DOUBLE", "The benzene within it, if known", ("vru_hours.hours",)),
-        Column("basis", "VARCHAR", "'measured', 'calculated' or 'estimated'"),
-        Column("calculated_voc_kg", "DOUBLE", "What a measured figure replaces", _MASS_INPUTS),
-        Column("reference", "VARCHAR", "The report of a measured figure"),
+        ColumnSchema(
+            "line_id", "VARCHAR", "section/source[/unit], as in gasoline/tank/5", _LINE_NAMES
+        ),
+        ColumnSchema("voc_kg", "DOUBLE", "Declared VOC; NULL where it is not known", _MASS_INPUTS),
+        ColumnSchema(
+            "benzene_kg", "DOUBLE", "The benzene within it, if known", ("vru_hours.hours",)
+        ),
+        ColumnSchema("basis", "VARCHAR", "'measured', 'calculated' or 'estimated'"),
+        ColumnSchema(
+            "calculated_voc_kg", "DOUBLE", "What a measured figure replaces", _MASS_INPUTS
+        ),
+        ColumnSchema("reference", "VARCHAR", "The report of a measured figure"),
     ),
 )
-FINDINGS = Table(
+FINDINGS = TableSchema(
     "findings",
     "One row per finding and year: whatever was rejected, assumed or absent",
     (
         _SITE,
         YEAR,
-        Column("code", "VARCHAR", "Its kind, by which a waiver names it"),
-        Column("severity", "VARCHAR", "'blocking', 'warning' or 'note'"),
-        Column("message", "VARCHAR", "Cause and cure, in the site's language"),
-        Column("message_en", "VARCHAR", "The same in English"),
+        ColumnSchema("code", "VARCHAR", "Its kind, by which a waiver names it"),
+        ColumnSchema("severity", "VARCHAR", "'blocking', 'warning' or 'note'"),
+        ColumnSchema("message", "VARCHAR", "Cause and cure, in the site's language"),
+        ColumnSchema("message_en", "VARCHAR", "The same in English"),
         FILE,
         SHEET,
         LINE,
-        Column("subject", "VARCHAR", "The equipment concerned, as in tank/5"),
-        Column("voc_kg", "DOUBLE", "The mass in question, if any", ("pressure_peaks.fill_pct",)),
-        Column("waived", "BOOLEAN", "Whether site.toml accepts it"),
-        Column("waiver_reason", "VARCHAR", "The reason given there"),
+        ColumnSchema("subject", "VARCHAR", "The equipment concerned, as in tank/5"),
+        ColumnSchema(
+            "voc_kg", "DOUBLE", "The mass in question, if any", ("pressure_peaks.fill_pct",)
+        ),
+        ColumnSchema("waived", "BOOLEAN", "Whether site.toml accepts it"),
+        ColumnSchema("waiver_reason", "VARCHAR", "The reason given there"),
     ),
 )
-LIMITS = Table(
+LIMITS = TableSchema(
     "limits",
     "One row per limit or reporting threshold and year",
     (
         _SITE,
         YEAR,
-        Column("limit_id", "VARCHAR", "Its origin and quantity, as in permit/voc_kg_a"),
-        Column("value", "DOUBLE", "The site's figure", _LINE_MASS),
-        Column("limit_value", "DOUBLE", "The limit or threshold"),
-        Column("unit", "VARCHAR", "The unit of both"),
-        Column("applies", "BOOLEAN", "False below the mass flow from which it applies", _LINE_MASS),
-        Column("met", "BOOLEAN", "NULL where the figure is not known", _LINE_MASS),
+        ColumnSchema("limit_id", "VARCHAR", "Its origin and quantity, as in permit/voc_kg_a"),
+        ColumnSchema("value", "DOUBLE", "The site's figure", _LINE_MASS),
+        ColumnSchema("limit_value", "DOUBLE", "The limit or threshold"),
+        ColumnSchema("unit", "VARCHAR", "The unit of both"),
+        ColumnSchema(
+            "applies", "BOOLEAN", "False below the mass flow from which it applies", _LINE_MASS
+        ),
+        ColumnSchema("met", "BOOLEAN", "NULL where the figure is not known", _LINE_MASS),
     ),
 )
-DECLARATIONS = Table(
+DECLARATIONS = TableSchema(
     "declarations",
     "One row per declared year",
     (
         _SITE,
         YEAR,
-        Column(
+        ColumnSchema(
             "status",
             "VARCHAR",
             "'complete', 'provisional' or 'incomplete'",
             ("findings.severity", "findings.waived"),
         ),
-        Column(
+        ColumnSchema(
             "total_voc_kg", "DOUBLE", "Sum of the lines; NULL while one is not known", _LINE_MASS
         ),
-        Column("mean_voc_kg_h", "DOUBLE", "The total over the period's hours", _LINE_MASS),
-        Column(
+        ColumnSchema("mean_voc_kg_h", "DOUBLE", "The total over the period's hours", _LINE_MASS),
+        ColumnSchema(
             "total_benzene_kg",
             "DOUBLE",
             "Of the lines that give one",
             ("declaration_lines.benzene_kg",),
         ),
-        Column("hot_days", "INTEGER", "Days with a maximum above 25.0 °C"),
-        Column("as_of", "DATE", "The last day counted"),
-        Column("scheme", "VARCHAR", "The scheme that it follows"),
-        Column("edition", "VARCHAR", "The edition of that scheme's method"),
+        ColumnSchema("hot_days", "INTEGER", "Days with a maximum above 25.0 °C"),
+        ColumnSchema("as_of", "DATE", "The last day counted"),
+        ColumnSchema("scheme", "VARCHAR", "The scheme that it follows"),
+        ColumnSchema("edition", "VARCHAR", "The edition of that scheme's method"),
     ),
 )
 
@@ -102,7 +112,7 @@ DECLARATIONS = Table(
 def load_declarations(db: Database, declarations: Iterable[Declaration]) -> None:
     years = [declaration_fields(declaration) for declaration in declarations]
 
-    def load(table: Table, part: str, **renamed: str) -> None:
+    def load(table: TableSchema, part: str, **renamed: str) -> None:
         db.load(
             table,
             (

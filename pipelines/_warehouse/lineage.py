@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from pipelines._core.database import Database, Row
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._emissions.declaration.model import Declaration
 from pipelines._ingest.archive.archive import Archive
 from pipelines._warehouse import audit_tables
@@ -15,7 +15,7 @@ _Figure = tuple[str, str, str, dict[str, float | None]]
 
 
 def load_lineage(
-    db: Database, declarations: Collection[Declaration], archive: Archive, horizon: Horizon
+    db: Database, declarations: Collection[Declaration], archive: Archive, window: ReportingWindow
 ) -> None:
     figures: list[Row] = []
     graphs = [Graph(declaration.year) for declaration in declarations]
@@ -29,7 +29,7 @@ def load_lineage(
     db.load(audit_tables.DECLARATION_FILES, files)
     db.fill(audit_tables.LINEAGE_LEAVES, "warehouse/lineage_leaves")
     db.fill(audit_tables.HOLDER_LINES, "warehouse/holder_lines")
-    run = {"run_on": horizon.today, "counted_until": horizon.last_day, "timezone": db.zone.key}
+    run = {"run_on": window.today, "counted_until": window.last_day, "timezone": db.zone.key}
     run |= {"journal_entries": len(archive.entries)}
     db.load(audit_tables.DECLARATION_RUNS, (run | {"year": each.year} for each in declarations))
 

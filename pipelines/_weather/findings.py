@@ -11,7 +11,7 @@ from pipelines._weather.common.day_ranges import day_ranges
 from pipelines._weather.common.readings import days_of, missing, within
 from pipelines._weather.hot_days import HotDays
 from pipelines._weather.means import AIR_TEMPERATURE, MOST_MISSING_SHARE, QUANTITY_OF_MEAN, Means
-from pipelines._weather.year_days import Gathered
+from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced
 from voc_formulas.atmosphere import pressure_at_elevation
 
@@ -23,8 +23,8 @@ _NAMES = frozenset({"hot_days", AIR_TEMPERATURE, *QUANTITY_OF_MEAN})
 
 
 @dataclass(frozen=True)
-class Doubts:
-    year: Gathered
+class WeatherFindings:
+    year: YearDays
     has_ended: bool
     hot_days: HotDays
     means: Means

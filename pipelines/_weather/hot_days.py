@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from pipelines._weather.common.readings import Series, around, cited, missing
-from pipelines._weather.year_days import Gathered
+from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced
 from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
@@ -26,7 +26,7 @@ class HotDays:
         return int(self.count) + len(self.open_days) if is_open else None
 
 
-def count_hot_days(year: Gathered, stated: int | None) -> HotDays:
+def count_hot_days(year: YearDays, stated: int | None) -> HotDays:
     if stated is not None:
         key = Setting(f"years.{year.period.year}.weather.hot_days")
         return HotDays(Traced.given(stated, "hot_days", source=key), [])

@@ -5,13 +5,13 @@ from datetime import timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.site import Site
 from pipelines._weather.common.needs import lacks
 from pipelines._weather.common.readings import Weather, fill
 from pipelines._weather.providers.meteostat_archive import Downloads
 from pipelines._weather.providers.station_files import WeatherFiles
-from pipelines._weather.year_days import Gathered
+from pipelines._weather.year_days import YearDays
 
 if TYPE_CHECKING:
     from pipelines._weather.meteostat_refresh import Refresh
@@ -21,15 +21,15 @@ _SETTLED_AFTER = timedelta(days=7)
 
 
 @dataclass
-class Gathering:
+class WeatherMerger:
     site: Site
-    horizon: Horizon
+    window: ReportingWindow
     downloads: Downloads
     offline: bool
 
-    def years(self, files: WeatherFiles) -> dict[int, Gathered]:
+    def years(self, files: WeatherFiles) -> dict[int, YearDays]:
         source = self.site.weather
-        years = {y: Gathered(self.horizon.period(y), own) for y, own in files.years.items()}
+        years = {y: YearDays(self.window.period(y), own) for y, own in files.years.items()}
         for year in years.values():
             fill(year.weather, year.files.own)
         wanting = [year for year in years.values() if self._wants(year, year.weather)]
@@ -43,7 +43,7 @@ class Gathering:
             self._fill_from(source.second_station, years, is_second=True)
         return years
 
-    def _fill_from(self, station: str, years: dict[int, Gathered], *, is_second: bool) -> None:
+    def _fill_from(self, station: str, years: dict[int, YearDays], *, is_second: bool) -> None:
         if due := [year for year in years.values() if self._is_due(station, year)]:
             self._refresh.download(station, due)
         for year in years.values():
@@ -52,13 +52,13 @@ class Gathering:
                 year.downloads.append(download)
             fill(year.weather, download.weather)
 
-    def _wants(self, year: Gathered, weather: Weather) -> bool:
+    def _wants(self, year: YearDays, weather: Weather) -> bool:
         return not self.offline and lacks(self.site, year.period, weather)
 
-    def _is_due(self, station: str, year: Gathered) -> bool:
+    def _is_due(self, station: str, year: YearDays) -> bool:
         if not self._wants(year, year.weather):
             return False
-        if (self.horizon.today - _SETTLED_AFTER).year <= year.period.year:
+        if (self.window.today - _SETTLED_AFTER).year <= year.period.year:
             return True
         archived = self.downloads.year(station, year.period).weather
         fill(archived, year.weather)
@@ -69,4 +69,4 @@ class Gathering:
         # The client and pandas take half a second to import.
         from pipelines._weather.meteostat_refresh import Refresh
 
-        return Refresh(self.site.weather, self.downloads, self.horizon.today)
+        return Refresh(self.site.weather, self.downloads, self.window.today)

@@ -10,7 +10,7 @@ from pipelines._weather.common.readings import days_of
 from pipelines._weather.origins import SIMILAR_HEIGHT_M
 from pipelines._weather.providers.meteostat_archive import Downloads, Station, counts
 from pipelines._weather.providers.meteostat_client import Client, DownloadError
-from pipelines._weather.year_days import Gathered
+from pipelines._weather.year_days import YearDays
 
 _RADIUS_KM = 50
 _MOST_CANDIDATES = 8
@@ -22,7 +22,7 @@ class Refresh:
         self._source, self._downloads, self._today = source, downloads, today
         self._client = Client()
 
-    def choose_station(self, years: list[Gathered]) -> None:
+    def choose_station(self, years: list[YearDays]) -> None:
         """The nearest at a similar height that has data. An outage must not decide it."""
         source = self._source
         try:
@@ -36,7 +36,7 @@ class Refresh:
         for year in years:
             year.failures.append(failure)
 
-    def download(self, station: str, years: list[Gathered]) -> None:
+    def download(self, station: str, years: list[YearDays]) -> None:
         has_answered = False
         for year in reversed(years):
             try:

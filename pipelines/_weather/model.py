@@ -7,7 +7,7 @@ from datetime import date
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
-from pipelines._weather.findings import Doubts
+from pipelines._weather.findings import WeatherFindings
 from pipelines._weather.means import Means
 from pipelines._weather.providers.meteostat_archive import Station
 from voc_formulas import Traced
@@ -41,11 +41,11 @@ class WeatherYear:
     station: Station | None
     """The site's Meteostat station, unless files suffice."""
     means: Means
-    doubts: Doubts
+    gap_findings: WeatherFindings
 
     def findings_about(self, nodes: Iterable[Traced]) -> list[Finding]:
         """The gaps and estimates in the weather figures among these nodes, and in no others."""
-        return self.doubts.about(nodes)
+        return self.gap_findings.about(nodes)
 
     def mean(self, name: str, period: Period) -> Traced:
         """The year's stated figure, else the mean of that period's days, else unknown.

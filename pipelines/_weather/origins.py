@@ -13,7 +13,7 @@ from pipelines._weather.common.needs import uses_means
 from pipelines._weather.common.readings import Origin, Reading
 from pipelines._weather.means import QUANTITY_OF_MEAN
 from pipelines._weather.providers.meteostat_archive import Downloads, Station
-from pipelines._weather.year_days import Gathered
+from pipelines._weather.year_days import YearDays
 from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 SIMILAR_HEIGHT_M = 100
@@ -29,7 +29,7 @@ _MOST_FILES_NAMED = 4
 _NEARLY_HOT_C = HOT_DAY_ABOVE_C - 1
 
 
-def origin_texts(year: Gathered, site: Site, downloads: Downloads) -> Iterator[Text]:
+def origin_texts(year: YearDays, site: Site, downloads: Downloads) -> Iterator[Text]:
     stated = site.year(year.period.year).weather
     if keys := stated.model_dump(exclude_none=True, exclude={"note"}):
         text = Text("weather.stated", keys=", ".join(keys))
@@ -47,7 +47,7 @@ def origin_texts(year: Gathered, site: Site, downloads: Downloads) -> Iterator[T
 
 
 def _shares(
-    year: Gathered, quantities: list[str]
+    year: YearDays, quantities: list[str]
 ) -> tuple[dict[Origin, int], dict[Origin, set[str]]]:
     """Each origin's files, and its days of the first quantity that it gives at all."""
     days: dict[Origin, int] = {}
@@ -83,7 +83,7 @@ def _station_text(station: Station, source: WeatherSource) -> Text:
     return text
 
 
-def origin_findings(year: Gathered, source: WeatherSource, downloads: Downloads) -> list[Finding]:
+def origin_findings(year: YearDays, source: WeatherSource, downloads: Downloads) -> list[Finding]:
     maxima = year.weather["tmax_c"]
     findings = list(year.files.findings)
 

@@ -4,56 +4,58 @@ from datetime import date
 
 from pipelines._core.database import Database
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon
-from pipelines._ingest.records.parsed_logs import Shelf
+from pipelines._core.periods import ReportingWindow
+from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._settings.model.site import Site
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.readings import Origin, Reading, Weather, cited, days_of
-from pipelines._weather.findings import Doubts
+from pipelines._weather.findings import WeatherFindings
 from pipelines._weather.hot_days import count_hot_days
 from pipelines._weather.means import Means
-from pipelines._weather.merge_sources import Gathering
+from pipelines._weather.merge_sources import WeatherMerger
 from pipelines._weather.model import WeatherDay, WeatherYear
 from pipelines._weather.origins import origin_findings, origin_texts
 from pipelines._weather.providers.meteostat_archive import Downloads, Station
 from pipelines._weather.providers.station_files import read_files
 from pipelines._weather.radiation import estimated_radiation
 from pipelines._weather.tables import load_days
-from pipelines._weather.year_days import Gathered
+from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced
 from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 
 def gather_weather(
-    db: Database, shelf: Shelf, horizon: Horizon, *, offline: bool
+    db: Database, parsed_logs: ParsedLogs, window: ReportingWindow, *, offline: bool
 ) -> dict[int, WeatherYear]:
     """Fills ``WEATHER_DAYS``. Offline, it makes no connection and adds nothing to the archive."""
-    site, downloads = shelf.site, Downloads(shelf.archive)
-    years = _gathered(db, site, downloads, horizon, offline=offline)
+    site, downloads = parsed_logs.site, Downloads(parsed_logs.archive)
+    years = _year_days(db, site, downloads, window, offline=offline)
     load_days(db, years.values())
     return {
-        number: _summed_up(
-            site, year, downloads, has_ended=horizon.has_ended(number), offline=offline
+        number: _weather_year(
+            site, year, downloads, has_ended=window.has_ended(number), offline=offline
         )
         for number, year in years.items()
     }
 
 
-def weather_before(db: Database, shelf: Shelf, horizon: Horizon) -> dict[int, Weather]:
+def weather_before(
+    db: Database, parsed_logs: ParsedLogs, window: ReportingWindow
+) -> dict[int, Weather]:
     """The years before ``first_year`` that the files reach back to. Nothing is downloaded."""
-    first_year = db.rows("weather/select_first_year")[0]["year"] or horizon.first_year
-    earlier = Horizon(first_year, date(horizon.first_year - 1, 12, 31), horizon.today)
+    first_year = db.rows("weather/select_first_year")[0]["year"] or window.first_year
+    earlier = ReportingWindow(first_year, date(window.first_year - 1, 12, 31), window.today)
     if not earlier.years:
         return {}
-    years = _gathered(db, shelf.site, Downloads(shelf.archive), earlier, offline=True)
+    years = _year_days(db, parsed_logs.site, Downloads(parsed_logs.archive), earlier, offline=True)
     return {number: year.weather for number, year in years.items()}
 
 
-def _gathered(
-    db: Database, site: Site, downloads: Downloads, horizon: Horizon, *, offline: bool
-) -> dict[int, Gathered]:
-    files = read_files(db, site.weather, horizon)
-    years = Gathering(site, horizon, downloads, offline).years(files)
+def _year_days(
+    db: Database, site: Site, downloads: Downloads, window: ReportingWindow, *, offline: bool
+) -> dict[int, YearDays]:
+    files = read_files(db, site.weather, window)
+    years = WeatherMerger(site, window, downloads, offline).years(files)
     for year in years.values():
         latitude = _location("latitude", site.weather, year, downloads).value
         if latitude is not None:
@@ -61,8 +63,8 @@ def _gathered(
     return years
 
 
-def _summed_up(
-    site: Site, year: Gathered, downloads: Downloads, *, has_ended: bool, offline: bool
+def _weather_year(
+    site: Site, year: YearDays, downloads: Downloads, *, has_ended: bool, offline: bool
 ) -> WeatherYear:
     source, period, maxima = site.weather, year.period, year.weather["tmax_c"]
     stated = site.year(period.year).weather
@@ -85,7 +87,9 @@ def _summed_up(
         findings=tuple(origin_findings(year, source, downloads)),
         station=_station(source, downloads) if year.downloads else None,
         means=means,
-        doubts=Doubts(year, has_ended, hot_days, means, _cure(source, offline=offline)),
+        gap_findings=WeatherFindings(
+            year, has_ended, hot_days, means, _cure(source, offline=offline)
+        ),
     )
 
 
@@ -94,7 +98,7 @@ def _station(source: WeatherSource, downloads: Downloads) -> Station | None:
     return downloads.station(station) if station else None
 
 
-def _location(name: str, source: WeatherSource, year: Gathered, downloads: Downloads) -> Traced:
+def _location(name: str, source: WeatherSource, year: YearDays, downloads: Downloads) -> Traced:
     """The site's latitude or elevation; failing that, its weather station's."""
     if (stated := getattr(source, name)) is not None:
         return Traced.given(stated, name, source=Setting(f"weather.{name}"))

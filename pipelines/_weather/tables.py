@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from pipelines._core.database import Database
-from pipelines._core.schema import YEAR, Column, Table
+from pipelines._core.schema import YEAR, ColumnSchema, TableSchema
 from pipelines._weather.common.readings import days_of
-from pipelines._weather.year_days import Gathered
+from pipelines._weather.year_days import YearDays
 
 _TIME = ("records_weather.time",)
 _DOWNLOAD = "raw_files.sha256"
@@ -27,31 +27,35 @@ _QUANTITIES = {
 }
 
 
-def _columns(quantity: str) -> Iterator[Column]:
+def _columns(quantity: str) -> Iterator[ColumnSchema]:
     prefix, description, origins, inputs = _QUANTITIES[quantity]
     made_from = (*(f"records_weather.{name}" for name in inputs), _DOWNLOAD)
     file, line = ("records_weather.file", "raw_files.file"), ("records_weather.line", _DOWNLOAD)
-    yield Column(quantity, "DOUBLE", f"{description}; NULL where it is not known", made_from)
-    yield Column(f"{prefix}_origin", "VARCHAR", f"Origin of {quantity}: {origins}", file)
-    yield Column(
+    yield ColumnSchema(quantity, "DOUBLE", f"{description}; NULL where it is not known", made_from)
+    yield ColumnSchema(f"{prefix}_origin", "VARCHAR", f"Origin of {quantity}: {origins}", file)
+    yield ColumnSchema(
         f"{prefix}_station", "VARCHAR", "Its station, if named", ("records_weather.station",)
     )
-    yield Column(f"{prefix}_file", "VARCHAR", "Its log file or download, as in raw_files", file)
-    yield Column(f"{prefix}_line", "INTEGER", "Its line there; of samples, the day's first", line)
+    yield ColumnSchema(
+        f"{prefix}_file", "VARCHAR", "Its log file or download, as in raw_files", file
+    )
+    yield ColumnSchema(
+        f"{prefix}_line", "INTEGER", "Its line there; of samples, the day's first", line
+    )
 
 
-WEATHER_DAYS = Table(
+WEATHER_DAYS = TableSchema(
     "weather_days",
     "One row per day of a declared year, with each figure's origin. A stated figure changes none",
     (
         replace(YEAR, made_from=_TIME),
-        Column("day", "DATE", "Local day", _TIME),
+        ColumnSchema("day", "DATE", "Local day", _TIME),
         *(column for quantity in _QUANTITIES for column in _columns(quantity)),
     ),
 )
 
 
-def load_days(db: Database, years: Collection[Gathered]) -> None:
+def load_days(db: Database, years: Collection[YearDays]) -> None:
     days = [day for year in years for day in days_of(year.period)]
     cells: list[Sequence[object]] = [[day.year for day in days], days]
     for quantity in _QUANTITIES:

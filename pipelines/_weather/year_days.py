@@ -10,7 +10,7 @@ from pipelines._weather.providers.station_files import FileYear
 
 
 @dataclass
-class Gathered:
+class YearDays:
     period: Period
     files: FileYear
     weather: Weather = field(default_factory=no_weather)

@@ -27,9 +27,9 @@ COLUMNS = ("From", "On", "Within", "Width", "Error", "Pro rata", "Pro rata of su
 
 def weather_as_of(depot, day):
     with site_run(depot.paths, RunOptions(as_of=day, offline=True)) as run:
-        computation = run.computation
-        computation.records("weather")
-        return gather_weather(computation.db, computation.shelf, computation.horizon, offline=True)
+        stages = run.stages
+        stages.records("weather")
+        return gather_weather(stages.db, stages.parsed_logs, stages.window, offline=True)
 
 
 def backtest(depot):
@@ -64,11 +64,11 @@ def scores(cases):
 
 def cost(depot, title, as_of):
     with site_run(depot.paths, RunOptions(as_of=as_of, offline=True)) as run:
-        draft = run.computation.declaration(2023)
+        draft = run.stages.declaration(2023)
         seconds = []
         for _ in range(2):
             start = time.process_time()
-            advice = run.computation.advised(draft).advice
+            advice = run.stages.with_supplements(draft).advice
             seconds.append(time.process_time() - start)
     assert advice["measures"] is not None
     assert not advice.get("outlook", {}).get("note"), advice["outlook"]

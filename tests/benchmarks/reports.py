@@ -27,8 +27,8 @@ WHERE NOT (range::DATE = '2025-03-30' AND hour(range) = 2)
 
 def measure(label, depot):
     with site_run(depot.paths, RunOptions(offline=True)) as run:
-        declarations = run.computation.declarations
-        raw_lines = partial(archived_lines, run.computation.shelf.archive)
+        declarations = run.stages.declarations
+        raw_lines = partial(archived_lines, run.stages.parsed_logs.archive)
         seconds, cpu_start = [], time.process_time()
         for repeat in range(REPEATS):
             folder, start = depot.root / "out" / label / str(repeat), time.perf_counter()

@@ -63,13 +63,13 @@ def print_errors(rows, name):
 
 def print_time(name, depot, downloads=None):
     with site_run(depot.paths, RunOptions(offline=True)) as run:
-        stages, seconds = run.computation, []
+        stages, seconds = run.stages, []
         for year, days in (downloads or {}).items():
-            Downloads(stages.shelf.archive).add_year("06700", year, days, date.max)
+            Downloads(stages.parsed_logs.archive).add_year("06700", year, days, date.max)
         stages.records("weather")
         for _ in range(7):
             start = time.perf_counter()
-            gather_weather(stages.db, stages.shelf, stages.horizon, offline=True)
+            gather_weather(stages.db, stages.parsed_logs, stages.window, offline=True)
             seconds.append(time.perf_counter() - start)
     print(f"ten years from {name}: {min(seconds):.2f} s")
 

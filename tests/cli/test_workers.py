@@ -10,7 +10,7 @@ import os, signal
 from pipelines._core.errors import UserError
 from pipelines._core.progress import working_on
 from pipelines._cli.common.terminal import progress
-from pipelines._cli.common.process_pool import crew
+from pipelines._cli.common.process_pool import site_pool
 
 def task(site):
     working_on("reading", slow=True)
@@ -19,7 +19,7 @@ def task(site):
     return UserError("a mistake") if site == "wrong" else None
 
 titles = {site: site.upper() for site in ("killed-1", "killed-2", "wrong", "a", "b")}
-with crew(task, titles, 2) as workers, progress():
+with site_pool(task, titles, 2) as workers, progress():
     for site, failure in workers.results():
         print(site, type(failure).__name__, str(failure)[:13])
 """

@@ -14,7 +14,7 @@ from pipelines._dagster.defs import sensor
 from pipelines._dagster.defs.location import build_definitions
 from pipelines._dagster.runtime import history
 from pipelines._dagster.runtime.instance import open_instance
-from pipelines._dagster.runtime.run_monitor import Follower
+from pipelines._dagster.runtime.run_monitor import RunMonitor
 from pipelines._settings.model import site as site_settings
 from tests.support.depots import HEAD, HOT_DAYS, TANK
 from tests.support.nights import add_inflow, tiny_depot
@@ -96,7 +96,7 @@ def test_a_schedule_whose_last_tick_failed_is_trouble(instance):
         names = (state.instigator_origin_id, "nightly", state.instigator_type)
         fields |= {"selector_id": state.selector_id, "end_timestamp": time.time()}
         instance.create_tick(TickData(*names, status, time.time(), **fields))
-        return Follower(instance).failed_tick()
+        return RunMonitor(instance).failed_tick()
 
     assert "sites: Stale file handle" in after_tick(TickStatus.FAILURE, error=error)
     assert after_tick(TickStatus.SKIPPED) is None

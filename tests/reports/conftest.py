@@ -10,7 +10,7 @@ def full(tmp_path_factory):
     depot = full_depot(tmp_path_factory.mktemp("full"))
     with site_run(depot.paths, RunOptions(offline=True)) as run:
         run.publish()
-        depot.years = run.computation.declarations
+        depot.years = run.stages.declarations
     return depot
 
 

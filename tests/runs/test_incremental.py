@@ -33,9 +33,11 @@ class History:
             "gas_holder/a.csv": SAMPLES + self.samples(),
             "gas_holder/window.csv": SAMPLES + self.samples(),
         }
-        horizon = Site.horizon
+        window = Site.reporting_window
         monkeypatch.setattr(
-            Site, "horizon", lambda site, as_of: replace(horizon(site, as_of), today=self.today)
+            Site,
+            "reporting_window",
+            lambda site, as_of: replace(window(site, as_of), today=self.today),
         )
 
     def moment(self):

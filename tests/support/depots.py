@@ -104,7 +104,7 @@ class Depot:
     def declarations(self, as_of=None):
         """Every stage but the last, without Dagster."""
         with site_run(self.paths, RunOptions(as_of=as_of, offline=True)) as run:
-            declarations = run.computation.declarations
+            declarations = run.stages.declarations
             assert run.all_faults() == []
             return declarations
 

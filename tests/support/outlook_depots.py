@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from pipelines._emissions.declaration.as_json import declaration_fields
-from pipelines._runs.what_if import trial
+from pipelines._runs.what_if import what_if_run
 from pipelines._settings.overrides import Assignment
 from tests.support.depots import Result
 
@@ -28,5 +28,5 @@ def tank_kg(hot_days, inflow_m3):
 
 
 def what_if(depot, *settings, year=2023, as_of=None):
-    with trial(depot.paths, year, as_of, list(map(Assignment.parse, settings))) as tried:
+    with what_if_run(depot.paths, year, as_of, list(map(Assignment.parse, settings))) as tried:
         return Result(declaration_fields(tried.declaration(tried.altered)))

@@ -43,13 +43,13 @@ def swiss(depot, *tables, top=HEAD):
 
 def weather_of(depot, year=2023, as_of=None):
     with site_run(depot.paths, RunOptions(as_of=as_of, offline=True)) as run:
-        return run.computation.weather[year]
+        return run.stages.weather[year]
 
 
 def online(depot, year=2023, as_of=None):
     with site_run(depot.paths, RunOptions(as_of=as_of)) as run:
         assert run.all_faults() == []
-        return Result(declaration_fields(run.computation.declarations[year]))
+        return Result(declaration_fields(run.stages.declarations[year]))
 
 
 def weather_findings(result):
@@ -67,8 +67,8 @@ def message(result, code):
 
 def days_table(depot, query):
     with site_run(depot.paths, RunOptions(offline=True)) as run:
-        assert run.computation.weather
-        return run.computation.db.connection.execute(query).fetchall()
+        assert run.stages.weather
+        return run.stages.db.connection.execute(query).fetchall()
 
 
 def meteo_france(doubtful=None):

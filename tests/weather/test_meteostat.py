@@ -31,8 +31,10 @@ EPA_KEYS = (
 @pytest.fixture
 def today(monkeypatch):
     def set_to(day):
-        horizon = Site.horizon
-        monkeypatch.setattr(Site, "horizon", lambda *given: replace(horizon(*given), today=day))
+        window = Site.reporting_window
+        monkeypatch.setattr(
+            Site, "reporting_window", lambda *given: replace(window(*given), today=day)
+        )
 
     return set_to
 

@@ -14,7 +14,7 @@ pytestmark = needs_shared
 def test_ten_years_of_geneva(depot):
     swiss(depot, top=head(2015, 2024)).log("weather/gve.csv", (REAL / GENEVA).read_bytes())
     with site_run(depot.paths, RunOptions(offline=True)) as run:
-        years = run.computation.weather.values()
+        years = run.stages.weather.values()
     assert [year.hot_days for year in years] == [68, 69, 79, 93, 80, 80, 55, 102, 98, 70]
     assert [year.summer_days for year in years] == [69, 70, 80, 95, 81, 80, 57, 103, 102, 72]
     assert not any(year.missing_days or year.findings for year in years)

@@ -34,11 +34,13 @@ def cite(section: str, edition: Edition = "v17") -> Citation:
 
 
 @cache
-def printed(value: float, name: str, symbol: str, section: str, edition: Edition) -> Traced:
+def published_constant(
+    value: float, name: str, symbol: str, section: str, edition: Edition
+) -> Traced:
     """A constant as the paper prints it."""
     return Traced.given(value, name, symbol=symbol, source=cite(section, edition))
 
 
 def jet_fuel_divisor(edition: Edition) -> Traced:
     """Jet fuel is computed as gasoline and divided by the ratio of their vapour pressures."""
-    return printed(100, "jet_fuel_divisor", "r_jet", "4", edition)
+    return published_constant(100, "jet_fuel_divisor", "r_jet", "4", edition)

@@ -4,7 +4,13 @@ from typing import Literal, get_args
 
 from voc_formulas._core.ranges import checked, one_of
 from voc_formulas._core.traced import Traced
-from voc_formulas.carbura._citations import Edition, Grade, cite, jet_fuel_divisor, printed
+from voc_formulas.carbura._citations import (
+    Edition,
+    Grade,
+    cite,
+    jet_fuel_divisor,
+    published_constant,
+)
 from voc_formulas.carbura._hot_days import hot_day_coefficient
 from voc_formulas.carbura._shares import WHOLE_YEAR, PeriodShares
 
@@ -17,7 +23,7 @@ def vapour_balanced_tank_kg(*, edition: Edition = "v17") -> Traced:
     >>> vapour_balanced_tank_kg()
     0.0
     """
-    return printed(0, "vapour_balanced_loss_kg", "L_T", "3.1.1", edition)
+    return published_constant(0, "vapour_balanced_loss_kg", "L_T", "3.1.1", edition)
 
 
 def gasoline_fixed_roof_kg(
@@ -50,18 +56,18 @@ def gasoline_fixed_roof_kg(
     winter_share = checked(shares.winter, "winter_share", "w", at_most=1)
     transfer = one_of(duty, "duty", ("storage", "transfer")) == "transfer"
 
-    breathing = printed(0.3832, "winter_breathing_kg_m3", "k_W", section, edition)
+    breathing = published_constant(0.3832, "winter_breathing_kg_m3", "k_W", section, edition)
     breathing = breathing * volume * winter_share
     if transfer:
-        breathing *= printed(0.57, "winter_saturation_degree", "f_AW", "4.1.1", edition)
+        breathing *= published_constant(0.57, "winter_saturation_degree", "f_AW", "4.1.1", edition)
     # A period with no summer day does not depend on the weather, known or not.
     if summer_share:
         to_come = shares.summer_days_to_come
         k = hot_day_coefficient(hot_days, summer_days_to_come=to_come, edition=edition)
-        c = printed(saturation, "summer_saturation_kg_m3", "c", section, edition)
+        c = published_constant(saturation, "summer_saturation_kg_m3", "c", section, edition)
         summer = k * c * volume * summer_share
         if transfer:
-            summer *= printed(0.63, "summer_saturation_degree", "f_AS", "4.1.1", edition)
+            summer *= published_constant(0.63, "summer_saturation_degree", "f_AS", "4.1.1", edition)
         breathing = summer + breathing
 
     loss = _general_equation(
@@ -69,7 +75,9 @@ def gasoline_fixed_roof_kg(
         inflow_m3,
         _membrane_efficiency(membrane, membrane_efficiency, 0.98, section, edition),
         valve_efficiency,
-        printed(1, "paint_factor", "f", section, edition) if paint_factor is None else paint_factor,
+        published_constant(1, "paint_factor", "f", section, edition)
+        if paint_factor is None
+        else paint_factor,
         section,
         edition,
     )
@@ -102,13 +110,13 @@ def jet_fuel_fixed_roof_kg(
     efficiency = _membrane_efficiency(membrane, membrane_efficiency, 0.95, section, edition)
     if (membrane_efficiency, valve_efficiency, paint_factor) == (None, None, None):
         standing, filling = (0.057, 0.037) if membrane else (1.1345, 0.74)
-        per_volume = printed(standing, "standing_factor_kg_m3", "k_A", section, edition)
-        per_inflow = printed(filling, "filling_factor_kg_m3", "k_B", section, edition)
+        per_volume = published_constant(standing, "standing_factor_kg_m3", "k_A", section, edition)
+        per_inflow = published_constant(filling, "filling_factor_kg_m3", "k_B", section, edition)
         loss = per_volume * volume * year_share + per_inflow * checked(inflow_m3, "inflow_m3", "Q")
     else:
-        per_volume = printed(1.0314, "yearly_breathing_kg_m3", "k_A", "4.1.1", edition)
+        per_volume = published_constant(1.0314, "yearly_breathing_kg_m3", "k_A", "4.1.1", edition)
         if paint_factor is None:
-            paint_factor = printed(1.1, "paint_factor", "f", "4.1.1", edition)
+            paint_factor = published_constant(1.1, "paint_factor", "f", "4.1.1", edition)
         breathing = per_volume * volume * year_share
         loss = _general_equation(
             breathing, inflow_m3, efficiency, valve_efficiency, paint_factor, section, edition
@@ -123,9 +131,9 @@ def _membrane_efficiency(
     if not membrane:
         if stated is not None:
             raise ValueError("membrane_efficiency is given for a tank without a membrane")
-        return printed(0, "no_membrane_efficiency", "η_SD", "4.1.2", edition)
+        return published_constant(0, "no_membrane_efficiency", "η_SD", "4.1.2", edition)
     if stated is None:
-        return printed(default, "membrane_efficiency", "η_SD", section, edition)
+        return published_constant(default, "membrane_efficiency", "η_SD", section, edition)
     return checked(stated, "membrane_efficiency", "η_SD", at_most=1)
 
 
@@ -141,11 +149,11 @@ def _general_equation(
     """The equation of VDI 3479, as sections 3.1.2 and 4.1.1 give it."""
     source = cite(section, edition)
     if valve_efficiency is None:
-        valve_efficiency = printed(0, "valve_efficiency", "η_VD", section, edition)
+        valve_efficiency = published_constant(0, "valve_efficiency", "η_VD", section, edition)
     valve = checked(valve_efficiency, "valve_efficiency", "η_VD", at_most=1)
     paint = checked(paint_factor, "paint_factor", "f", above=0)
     breathing = breathing_kg.named("breathing_loss_kg", symbol="L_A", source=source)
-    per_inflow = printed(0.74, "filling_factor_kg_m3", "k_B", section, edition)
+    per_inflow = published_constant(0.74, "filling_factor_kg_m3", "k_B", section, edition)
     filling = per_inflow * checked(inflow_m3, "inflow_m3", "Q")
     filling = filling.named("filling_loss_kg", symbol="L_B", source=source)
     return (1 - membrane_efficiency) * ((1 - valve) * paint * breathing + filling)

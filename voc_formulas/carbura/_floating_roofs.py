@@ -4,7 +4,7 @@ from typing import Literal
 
 from voc_formulas._core.ranges import checked, one_of
 from voc_formulas._core.traced import Traced, sqrt
-from voc_formulas.carbura._citations import Edition, cite, jet_fuel_divisor, printed
+from voc_formulas.carbura._citations import Edition, cite, jet_fuel_divisor, published_constant
 from voc_formulas.carbura._shares import WHOLE_YEAR, PeriodShares
 
 ASSUMED_WIND_M_S = 2.2
@@ -56,7 +56,7 @@ def floating_roof_kg(
     source = cite(section, edition)
     diameter = checked(diameter_m, "diameter_m", "D", above=0)
     if rim_loss_kmol_m_a is None:
-        rim_loss_kmol_m_a = printed(3.9, "rim_loss_kmol_m_a", "K_R", _SECTION, edition)
+        rim_loss_kmol_m_a = published_constant(3.9, "rim_loss_kmol_m_a", "K_R", _SECTION, edition)
     one_of(guide_pole, "guide_pole", ("closed", "open"))
     if fittings_loss_kmol_a is None:
         fittings_loss_kmol_a = _typical_fittings_kmol_a(guide_pole == "open", edition)
@@ -65,11 +65,11 @@ def floating_roof_kg(
     fittings = checked(fittings_loss_kmol_a, "fittings_loss_kmol_a", "F_F")
     standing = (
         (rim * diameter + fittings)
-        * printed(pressure_function, "vapour_pressure_function", "p*", section, edition)
-        * printed(64, "vapour_molar_mass_kg_kmol", "M", _SECTION, edition)
+        * published_constant(pressure_function, "vapour_pressure_function", "p*", section, edition)
+        * published_constant(64, "vapour_molar_mass_kg_kmol", "M", _SECTION, edition)
         * checked(shares.year, "year_share", "y", at_most=1)
     ).named("standing_loss_kg", symbol="L_S", source=source)
-    wetting = printed(0.00761, "wall_wetting_kg_m2", "k_C", _SECTION, edition)
+    wetting = published_constant(0.00761, "wall_wetting_kg_m2", "k_C", _SECTION, edition)
     withdrawal = wetting * checked(inflow_m3, "inflow_m3", "Q") / diameter
     loss = standing + withdrawal.named("withdrawal_loss_kg", symbol="L_W", source=source)
     if product == "jet-fuel":
@@ -78,11 +78,11 @@ def floating_roof_kg(
 
 
 def _typical_fittings_kmol_a(open_guide_pole: bool, edition: Edition) -> Traced:
-    typical = printed(41.2, "fittings_loss_kmol_a", "F_F", _SECTION, edition)
+    typical = published_constant(41.2, "fittings_loss_kmol_a", "F_F", _SECTION, edition)
     if not open_guide_pole:
         return typical
-    closed = printed(14.5, "closed_guide_pole_kmol_a", "K_c", _SECTION, edition)
-    opened = printed(145.2, "open_guide_pole_kmol_a", "K_o", _SECTION, edition)
+    closed = published_constant(14.5, "closed_guide_pole_kmol_a", "K_c", _SECTION, edition)
+    opened = published_constant(145.2, "open_guide_pole_kmol_a", "K_o", _SECTION, edition)
     return (typical.labelled(symbol="F_0") - closed + opened).named(
         "fittings_loss_kmol_a", symbol="F_F", source=cite(_SECTION, edition)
     )

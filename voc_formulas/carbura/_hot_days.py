@@ -2,7 +2,7 @@
 
 from voc_formulas._core.ranges import checked
 from voc_formulas._core.traced import Traced, if_at_most
-from voc_formulas.carbura._citations import Edition, cite, printed
+from voc_formulas.carbura._citations import Edition, cite, published_constant
 
 HOT_DAY_ABOVE_C = 25.0
 """A day is hot when its maximum air temperature is strictly above this (table 3)."""
@@ -33,12 +33,16 @@ def hot_day_coefficient(
     to_come = checked(summer_days_to_come, "coming_summer_days", "d_rest", at_most=SUMMER_DAYS)
 
     def term(value: float, symbol: str) -> Traced:
-        return printed(value, "hot_day_term", symbol, "3.1.2", edition)
+        return published_constant(value, "hot_day_term", symbol, "3.1.2", edition)
 
     a0, a1 = map(term, _LINEAR[edition], ("a_0", "a_1"))
     b0, b1, b2 = map(term, _QUADRATIC[edition], ("b_0", "b_1", "b_2"))
-    bend = printed(49, "hot_day_bend_days", "dsh_0", "3.1.2", edition)
+    bend = published_constant(49, "hot_day_bend_days", "dsh_0", "3.1.2", edition)
     k = if_at_most(dsh, bend, a0 + a1 * dsh, b0 - b1 * dsh + b2 * dsh**2)
     if to_come:
-        k = k - printed(0.005165, "summer_day_breathing", "k_d", "3.1.2", edition) * to_come
+        k = (
+            k
+            - published_constant(0.005165, "summer_day_breathing", "k_d", "3.1.2", edition)
+            * to_come
+        )
     return k.named("hot_day_coefficient", symbol="k", source=source)

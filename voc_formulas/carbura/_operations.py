@@ -5,7 +5,14 @@ from typing import get_args
 
 from voc_formulas._core.ranges import checked, one_of
 from voc_formulas._core.traced import Traced
-from voc_formulas.carbura._citations import Edition, Fuel, TankType, cite, jet_fuel_divisor, printed
+from voc_formulas.carbura._citations import (
+    Edition,
+    Fuel,
+    TankType,
+    cite,
+    jet_fuel_divisor,
+    published_constant,
+)
 
 
 def fittings_kg(
@@ -29,7 +36,7 @@ def fittings_kg(
     section = "4.2" if jet_fuel else "3.5"
     source = cite(section, edition)
     if leak_g_h is None:
-        leak_g_h = printed(4.2, "leak_g_h", "m", section, edition)
+        leak_g_h = published_constant(4.2, "leak_g_h", "m", section, edition)
     filling = checked(inflow_m3, "inflow_m3", "Q_in") / checked(in_m3_h, "in_m3_h", "q_in", above=0)
     outflow = checked(outflow_m3, "outflow_m3", "Q_out")
     emptying = outflow / checked(out_m3_h, "out_m3_h", "q_out", above=0)
@@ -62,17 +69,22 @@ def cleaning_kg(
             raise ValueError("a floating roof's cleaning needs diameter_m")
         section = "4.3.2" if jet_fuel else "3.6.2"
         diameter = checked(diameter_m, "diameter_m", "D", above=0)
-        pi = printed(math.pi, "pi", "π", section, edition)
-        gas = printed(1.8, "landed_roof_height_m", "h", section, edition) * pi * diameter**2 / 4
+        pi = published_constant(math.pi, "pi", "π", section, edition)
+        gas = (
+            published_constant(1.8, "landed_roof_height_m", "h", section, edition)
+            * pi
+            * diameter**2
+            / 4
+        )
     else:
         if usable_volume_m3 is None:
             raise ValueError("a fixed roof's cleaning needs usable_volume_m3")
         gas = checked(usable_volume_m3, "usable_volume_m3", "V", above=0)
         section = "4.3.3" if jet_fuel and tank_type == "fixed-roof" else "3.6.1"
         if section == "3.6.1":
-            gas = printed(1.1, "dome_volume_factor", "f_V", section, edition) * gas
+            gas = published_constant(1.1, "dome_volume_factor", "f_V", section, edition) * gas
     source = cite(section, edition)
     load_g_m3, load_section = (10, "4.3.1") if jet_fuel else (15, "3.6")
-    load = printed(load_g_m3, "residual_load_g_m3", "c", load_section, edition)
+    load = published_constant(load_g_m3, "residual_load_g_m3", "c", load_section, edition)
     mass = load * gas.named("tank_gas_volume_m3", symbol="V_G", source=source) / 1000
     return mass.named("cleaning_voc_kg", symbol="L_R", source=source)

@@ -2,7 +2,7 @@
 
 from voc_formulas._core.ranges import checked
 from voc_formulas._core.traced import Traced
-from voc_formulas.carbura._citations import Edition, cite, printed
+from voc_formulas.carbura._citations import Edition, cite, published_constant
 
 _LEAP_YEAR_HOURS = 8784
 
@@ -95,22 +95,22 @@ def valve_opening_kg(
     """
     source = cite("3.4", edition)
     if opening_pressure_mbar is None or closing_pressure_mbar is None:
-        closing = printed(1013, "absolute_closing_pressure_mbar", "p_1", "3.4", edition)
-        opening = printed(1014, "absolute_opening_pressure_mbar", "p_2", "3.4", edition)
+        closing = published_constant(1013, "absolute_closing_pressure_mbar", "p_1", "3.4", edition)
+        opening = published_constant(1014, "absolute_opening_pressure_mbar", "p_2", "3.4", edition)
     else:
-        air = printed(1013, "atmospheric_pressure_mbar", "p_A", "3.1.3", edition)
+        air = published_constant(1013, "atmospheric_pressure_mbar", "p_A", "3.1.3", edition)
         opens = checked(opening_pressure_mbar, "opening_pressure_mbar", "Δp_2", above=0)
         closes = checked(closing_pressure_mbar, "closing_pressure_mbar", "Δp_1", at_most=opens)
         closing = (air + closes).named("absolute_closing_pressure_mbar", symbol="p_1")
         opening = (air + opens).named("absolute_opening_pressure_mbar", symbol="p_2")
-    load = printed(1, "vapour_load_kg_m3", "c", "3.4", edition)
+    load = published_constant(1, "vapour_load_kg_m3", "c", "3.4", edition)
     mass = checked(gas_volume_m3, "gas_volume_m3", "V_1") * (1 - closing / opening) * load
     return mass.named("valve_opening_kg", symbol="L_SV", source=source)
 
 
 def _outlet_m3_h(capacity_m3_h: float, edition: Edition) -> Traced:
     # A third of what goes in is gasoline vapour, which stays behind.
-    share = printed(2 / 3, "vru_outlet_share", "r", "3.3", edition)
+    share = published_constant(2 / 3, "vru_outlet_share", "r", "3.3", edition)
     return checked(capacity_m3_h, "capacity_m3_h", "q", above=0) * share
 
 

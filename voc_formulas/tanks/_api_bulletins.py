@@ -5,58 +5,60 @@ from voc_formulas._core.traced import Traced
 from voc_formulas.liquids import Vapour
 from voc_formulas.tanks import _paint, _temperatures
 from voc_formulas.tanks._fixed_roofs import outage_m
-from voc_formulas.tanks._inputs import Case
+from voc_formulas.tanks._inputs import TankInputs
 from voc_formulas.tanks._model import TankLoss
 
 _SOURCE = sme_guide("annexe 3, I")
 _SMALL_BELOW_M = 30 * FOOT_M
 
 
-def api_2518(case: Case) -> TankLoss:
+def api_2518(inputs: TankInputs) -> TankLoss:
     """For gasolines, in bbl, psi, ft and °F; the liquid's density gives the mass.
 
     L = 0.024 (P / (P_A − P))^0.68 D^1.73 H^0.51 ΔT^0.5 F_p C and F = 0.0003 P V K_T.
     """
-    case.refuse(product=case.liquid.product_class not in ("gasoline", "naphtha", "light-naphtha"))
-    vapour = _vapour(case)
-    return _loss(case, vapour, case.density)
+    inputs.refuse(
+        product=inputs.liquid.product_class not in ("gasoline", "naphtha", "light-naphtha")
+    )
+    vapour = _vapour(inputs)
+    return _loss(inputs, vapour, inputs.density)
 
 
-def api_2523(case: Case) -> TankLoss:
+def api_2523(inputs: TankInputs) -> TankLoss:
     """For petrochemicals: API 2518's barrels × 0.08 M / W. The density W cancels in the mass."""
-    vapour = _vapour(case)
-    condensed = case.factors["api/condensed-vapour"] * vapour.molar_mass_g_mol * LB_GAL_KG_M3
+    vapour = _vapour(inputs)
+    condensed = inputs.factors["api/condensed-vapour"] * vapour.molar_mass_g_mol * LB_GAL_KG_M3
     condensed = condensed.named("condensed_vapour_kg_m3", symbol="W_V", source=_SOURCE)
-    return _loss(case, vapour, condensed)
+    return _loss(inputs, vapour, condensed)
 
 
-def _vapour(case: Case) -> Vapour:
-    tank = case.tank
-    case.refuse(
+def _vapour(inputs: TankInputs) -> Vapour:
+    tank = inputs.tank
+    inputs.refuse(
         horizontal_tank=tank.orientation == "horizontal",
         buried=tank.buried,
         insulation=tank.is_insulated,
     )
-    if not case.liquid.follows_temperature:
-        return case.still_vapour(Traced.given(None, ""))
-    return case.still_vapour(_temperatures.annex_3_bulk_c(case))
+    if not inputs.liquid.follows_temperature:
+        return inputs.still_vapour(Traced.given(None, ""))
+    return inputs.still_vapour(_temperatures.annex_3_bulk_c(inputs))
 
 
-def _loss(case: Case, vapour: Vapour, density: Traced) -> TankLoss:
-    pressure, colour = vapour.pressure_kpa, _paint.annex_2_colour(case)
-    if not case.has("paint_factor"):
+def _loss(inputs: TankInputs, vapour: Vapour, density: Traced) -> TankLoss:
+    pressure, colour = vapour.pressure_kpa, _paint.annex_2_colour(inputs)
+    if not inputs.has("paint_factor"):
         # The guide prints no table of F_p.
-        case.assumed["paint_factor"] = float(colour)
+        inputs.assumed["paint_factor"] = float(colour)
     barrels = (
-        case.factors["api/breathing"]
-        * (pressure / (case.weather._pressure_kpa - pressure)) ** 0.68
-        * (case.diameter / FOOT_M) ** 1.73
-        * (outage_m(case, "annex-3", _SOURCE) / FOOT_M) ** 0.51
-        * (1.8 * case.weather._range_k) ** 0.5
+        inputs.factors["api/breathing"]
+        * (pressure / (inputs.weather._pressure_kpa - pressure)) ** 0.68
+        * (inputs.diameter / FOOT_M) ** 1.73
+        * (outage_m(inputs, "annex-3", _SOURCE) / FOOT_M) ** 0.51
+        * (1.8 * inputs.weather._range_k) ** 0.5
         * colour
     )
-    if case.diameter < _SMALL_BELOW_M:
-        barrels *= case.number("small_diameter_factor")
-    moved_m3 = case.throughput_m3 * case.turnover_factor(_SOURCE)
-    filling = case.factors["api/working"] * (pressure / PSI_KPA) * moved_m3 * density
-    return case.loss(barrels * BARREL_M3 * density, filling, vapour, _SOURCE)
+    if inputs.diameter < _SMALL_BELOW_M:
+        barrels *= inputs.number("small_diameter_factor")
+    moved_m3 = inputs.throughput_m3 * inputs.turnover_factor(_SOURCE)
+    filling = inputs.factors["api/working"] * (pressure / PSI_KPA) * moved_m3 * density
+    return inputs.loss(barrels * BARREL_M3 * density, filling, vapour, _SOURCE)

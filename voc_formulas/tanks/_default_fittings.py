@@ -6,7 +6,7 @@ from voc_formulas._core.publications import FOOT_M, ap_42
 from voc_formulas._core.ranges import checked, one_of
 from voc_formulas._core.traced import Traced
 from voc_formulas.factors._fittings import FITTINGS
-from voc_formulas.tanks._inputs import Case
+from voc_formulas.tanks._inputs import TankInputs
 
 _Row = TypeVar("_Row")
 
@@ -66,36 +66,38 @@ def typical_legs(diameter_m: Traced) -> Traced:
     return _computed(5 + feet / 10 + feet**2 / 600, "leg-internal-deck/adjustable")
 
 
-def columns(case: Case) -> Traced:
-    return case.number("columns", None if case.has("columns") else typical_columns(case.diameter))
+def columns(inputs: TankInputs) -> Traced:
+    return inputs.number(
+        "columns", None if inputs.has("columns") else typical_columns(inputs.diameter)
+    )
 
 
-def fitting_counts(case: Case) -> dict[str, Traced]:
+def fitting_counts(inputs: TankInputs) -> dict[str, Traced]:
     """Those that are listed, or else the typical ones."""
-    if (listed := case.tank.fittings) is not None:
+    if (listed := inputs.tank.fittings) is not None:
         return {
             one_of(name, "fitting", FITTINGS): checked(count, "fitting_count", "N")
             for name, count in listed.items()
         }
-    case.assumed["fittings"] = "AP-42"
-    return _internal(case) if case.tank.type == "internal-floating-roof" else _external(case)
+    inputs.assumed["fittings"] = "AP-42"
+    return _internal(inputs) if inputs.tank.type == "internal-floating-roof" else _external(inputs)
 
 
-def _internal(case: Case) -> dict[str, Traced]:
+def _internal(inputs: TankInputs) -> dict[str, Traced]:
     counts = {fitting: _ONE[fitting] for fitting in _ONE_EACH_INTERNAL}
-    counts["column-well/builtup-cover-ungasketed"] = columns(case)
-    counts["leg-internal-deck/adjustable"] = typical_legs(case.diameter)
-    if case.tank.deck == "bolted":
-        drains = (case.diameter / FOOT_M) ** 2 / 125
+    counts["column-well/builtup-cover-ungasketed"] = columns(inputs)
+    counts["leg-internal-deck/adjustable"] = typical_legs(inputs.diameter)
+    if inputs.tank.deck == "bolted":
+        drains = (inputs.diameter / FOOT_M) ** 2 / 125
         counts["stub-drain/one-inch"] = _computed(drains, "stub-drain/one-inch")
     return counts
 
 
-def _external(case: Case) -> dict[str, Traced]:
-    feet = float(case.diameter) / FOOT_M
+def _external(inputs: TankInputs) -> dict[str, Traced]:
+    feet = float(inputs.diameter) / FOOT_M
     if feet >= _WIDEST_EXTERNAL_FT:
-        case.lack("fittings")
-    roof = case.choice("floating_roof", "pontoon")
+        inputs.lack("fittings")
+    roof = inputs.choice("floating_roof", "pontoon")
     legs = {"leg-centre-or-double-deck/ungasketed": "double-deck"}
     if roof == "pontoon":
         legs = {

@@ -9,7 +9,7 @@ from voc_formulas._core.sources import Citation
 from voc_formulas._core.traced import Traced, if_at_most, maximum, minimum, sqrt
 from voc_formulas.liquids import Vapour
 from voc_formulas.tanks import _temperatures
-from voc_formulas.tanks._inputs import GAS_CONSTANT, Case
+from voc_formulas.tanks._inputs import GAS_CONSTANT, TankInputs
 from voc_formulas.tanks._model import TankLoss
 
 _ANNEX_3, _REBUILT = order_2010("annexe 3"), order_2010("annexe 3", "rebuilt")
@@ -18,67 +18,71 @@ _PI = Traced.given(math.pi, "pi", symbol="π", source=Citation("ISO 80000-2", "�
 _TIGHT_ABOVE_MBAR = 70
 
 
-def annex_3(case: Case) -> TankLoss:
+def annex_3(inputs: TankInputs) -> TankLoss:
     """E_R = 365 V_V D_V K_E K_S and E_M = M P Q K_N K_P / (R T_AM), for an upright tank.
 
     K_E = ΔT_V / T_LS + (ΔP_V − ΔP_S) / (P_A − P), not below 0; K_S = 1 / (1 + 0.0252 P h_V).
     A valve set above 70 mbar stops the breathing.
     """
-    case.refuse(horizontal_tank=case.tank.orientation == "horizontal", buried=case.tank.buried)
-    surface = _temperatures.annex_3_surface_c(case)
-    vapour = case.still_vapour(surface)
-    over, under = _vents_mbar(case, "annex-3")
-    swing = _temperatures.annex_3_range_k(case)
-    expansion = _expansion(case, vapour, surface, swing, over + under, _REBUILT)
-    if case.has("max_overpressure_mbar"):
+    inputs.refuse(
+        horizontal_tank=inputs.tank.orientation == "horizontal", buried=inputs.tank.buried
+    )
+    surface = _temperatures.annex_3_surface_c(inputs)
+    vapour = inputs.still_vapour(surface)
+    over, under = _vents_mbar(inputs, "annex-3")
+    swing = _temperatures.annex_3_range_k(inputs)
+    expansion = _expansion(inputs, vapour, surface, swing, over + under, _REBUILT)
+    if inputs.has("max_overpressure_mbar"):
         expansion = if_at_most(over, _TIGHT_ABOVE_MBAR, expansion, 0)
-    space = (case.diameter, outage_m(case, "annex-3", _REBUILT))
+    space = (inputs.diameter, outage_m(inputs, "annex-3", _REBUILT))
     density = _vapour_density(vapour, surface, _REBUILT)
-    breathing = _breathing(case, "annex-3", space, vapour, density, expansion, _REBUILT)
-    displaced = _vapour_density(vapour, case.weather._air_c, _REBUILT)
-    filling = _filling(case, "annex-3", displaced, case.turnover_factor(_ANNEX_3))
-    return case.loss(breathing, filling, vapour, _REBUILT)
+    breathing = _breathing(inputs, "annex-3", space, vapour, density, expansion, _REBUILT)
+    displaced = _vapour_density(vapour, inputs.weather._air_c, _REBUILT)
+    filling = _filling(inputs, "annex-3", displaced, inputs.turnover_factor(_ANNEX_3))
+    return inputs.loss(breathing, filling, vapour, _REBUILT)
 
 
-def ap_42(case: Case) -> TankLoss:
+def ap_42(inputs: TankInputs) -> TankLoss:
     """L_S = 365 V_V W_V K_E K_S and L_W = Q K_N K_P W_V K_B, with W_V at the vapour's temperature.
 
     K_E is held within 0 and 1. A horizontal tank counts as an upright one of D_E = √(4 L D / π)
     and H_E = π D / 4, half full. A buried tank does not breathe.
     """
-    if case.tank.orientation == "horizontal":
-        diameter = sqrt(4 * case.number("length_m") * case.diameter / _PI)
+    if inputs.tank.orientation == "horizontal":
+        diameter = sqrt(4 * inputs.number("length_m") * inputs.diameter / _PI)
         diameter = diameter.named("effective_diameter_m", symbol="D_E", source=_AP_42)
-        height = (_PI * case.diameter / 4).named("effective_height_m", symbol="H_E", source=_AP_42)
+        height = (_PI * inputs.diameter / 4).named(
+            "effective_height_m", symbol="H_E", source=_AP_42
+        )
         outage = (height / 2).named("vapour_space_height_m", symbol="h_V", source=_AP_42)
     else:
-        diameter, height = case.diameter, case.number("height_m")
-        outage = outage_m(case, "ap-42", _AP_42)
-    inside = _temperatures.ap_42_fixed_roof(case, _temperatures.slenderness(height, diameter))
-    vapour = case.still_vapour(inside.surface_c)
-    over, under = _vents_mbar(case, "ap-42")
+        diameter, height = inputs.diameter, inputs.number("height_m")
+        outage = outage_m(inputs, "ap-42", _AP_42)
+    inside = _temperatures.ap_42_fixed_roof(inputs, _temperatures.slenderness(height, diameter))
+    vapour = inputs.still_vapour(inside.surface_c)
+    over, under = _vents_mbar(inputs, "ap-42")
     expansion = _expansion(
-        case, vapour, inside.surface_c, inside.vapour_range_k, over + under, _AP_42
+        inputs, vapour, inside.surface_c, inside.vapour_range_k, over + under, _AP_42
     )
     density = _vapour_density(vapour, inside.vapour_c, _AP_42)
     space = (diameter, outage)
-    breathing = _breathing(case, "ap-42", space, vapour, density, minimum(expansion, 1), _AP_42)
-    turnover_factor = case.turnover_factor(_AP_42)
-    filling = _filling(case, "ap-42", density, turnover_factor)
-    if over > case.factors["ap-42/vent"]:
-        filling *= _vent_correction(case, vapour, over, turnover_factor)
-    return case.loss(breathing, filling, vapour, _AP_42)
+    breathing = _breathing(inputs, "ap-42", space, vapour, density, minimum(expansion, 1), _AP_42)
+    turnover_factor = inputs.turnover_factor(_AP_42)
+    filling = _filling(inputs, "ap-42", density, turnover_factor)
+    if over > inputs.factors["ap-42/vent"]:
+        filling *= _vent_correction(inputs, vapour, over, turnover_factor)
+    return inputs.loss(breathing, filling, vapour, _AP_42)
 
 
-def outage_m(case: Case, table: str, source: Citation) -> Traced:
+def outage_m(inputs: TankInputs, table: str, source: Citation) -> Traced:
     """h_V = H − h_L + h_E. A cone has h_E = slope · R / 3, a dome h_E = h (1/2 + (h / R)² / 6)."""
-    height, radius = case.number("height_m"), case.diameter / 2
+    height, radius = inputs.number("height_m"), inputs.diameter / 2
     half_full = (height / 2).named("mean_level_m", symbol="h_L", source=_AP_42)
-    level = checked(case.number("mean_level_m", half_full), "mean_level_m", "h_L", at_most=height)
-    if case.choice("roof", "cone") == "cone":
-        roof = case.number("roof_slope", case.factors[f"{table}/roof-slope"]) * radius / 3
+    level = checked(inputs.number("mean_level_m", half_full), "mean_level_m", "h_L", at_most=height)
+    if inputs.choice("roof", "cone") == "cone":
+        roof = inputs.number("roof_slope", inputs.factors[f"{table}/roof-slope"]) * radius / 3
     else:
-        dome = case.number("dome_radius_m", case.diameter)
+        dome = inputs.number("dome_radius_m", inputs.diameter)
         if dome < radius:
             checked(dome, "dome_radius_m", "R_D", at_least=float(radius))
         rise = (dome - sqrt(dome**2 - radius**2)).named("dome_height_m", symbol="h_T0")
@@ -87,26 +91,31 @@ def outage_m(case: Case, table: str, source: Citation) -> Traced:
     return (height - level + roof).named("vapour_space_height_m", symbol="h_V", source=source)
 
 
-def _vents_mbar(case: Case, table: str) -> tuple[Traced, Traced]:
-    default = case.factors[f"{table}/vent"]
-    under = case.number("max_underpressure_mbar", default)
-    return case.number("max_overpressure_mbar", default), -under if under < 0 else under
+def _vents_mbar(inputs: TankInputs, table: str) -> tuple[Traced, Traced]:
+    default = inputs.factors[f"{table}/vent"]
+    under = inputs.number("max_underpressure_mbar", default)
+    return inputs.number("max_overpressure_mbar", default), -under if under < 0 else under
 
 
 def _expansion(
-    case: Case, vapour: Vapour, surface_c: Traced, swing: Traced, vents: Traced, source: Citation
+    inputs: TankInputs,
+    vapour: Vapour,
+    surface_c: Traced,
+    swing: Traced,
+    vents: Traced,
+    source: Citation,
 ) -> Traced:
     """ΔP_V spans the surface temperature ± ΔT_V / 4."""
     pressures = -vents / 10
-    if case.liquid.follows_temperature:
+    if inputs.liquid.follows_temperature:
         highest, lowest = (
-            case.liquid.vapour(
+            inputs.liquid.vapour(
                 extreme.named("surface_temperature_c", symbol=f"t_{end}", source=source)
             ).pressure_kpa.labelled(symbol=f"P_V{end}")
             for end, extreme in (("max", surface_c + swing / 4), ("min", surface_c - swing / 4))
         )
         pressures = highest - lowest - vents / 10
-    headroom = case.weather._pressure_kpa - vapour.pressure_kpa
+    headroom = inputs.weather._pressure_kpa - vapour.pressure_kpa
     return maximum(swing / (surface_c + ZERO_C_K) + pressures / headroom, 0)
 
 
@@ -117,7 +126,7 @@ def _vapour_density(vapour: Vapour, temperature_c: Traced, source: Citation) -> 
 
 
 def _breathing(
-    case: Case,
+    inputs: TankInputs,
     table: str,
     space_m: tuple[Traced, Traced],
     vapour: Vapour,
@@ -127,7 +136,7 @@ def _breathing(
 ) -> Traced:
     diameter, outage = space_m
     volume = (_PI * diameter**2 / 4 * outage).named("vapour_space_m3", symbol="V_V", source=source)
-    saturation = 1 / (1 + case.factors[f"{table}/k_s"] * vapour.pressure_kpa * outage)
+    saturation = 1 / (1 + inputs.factors[f"{table}/k_s"] * vapour.pressure_kpa * outage)
     return (
         365
         * volume
@@ -137,13 +146,13 @@ def _breathing(
     )
 
 
-def _filling(case: Case, table: str, density: Traced, turnover_factor: Traced) -> Traced:
-    filling = density * case.throughput_m3 * turnover_factor
-    return filling * case.factors[f"{table}/k_p/crude"] if case.is_crude else filling
+def _filling(inputs: TankInputs, table: str, density: Traced, turnover_factor: Traced) -> Traced:
+    filling = density * inputs.throughput_m3 * turnover_factor
+    return filling * inputs.factors[f"{table}/k_p/crude"] if inputs.is_crude else filling
 
 
-def _vent_correction(case: Case, vapour: Vapour, over_mbar: Traced, k_n: Traced) -> Traced:
+def _vent_correction(inputs: TankInputs, vapour: Vapour, over_mbar: Traced, k_n: Traced) -> Traced:
     """K_B = (P_A / K_N − P) / (P_BP + P_A − P), at most 1, for a tank that rests at P_A."""
-    air, pressure = case.weather._pressure_kpa, vapour.pressure_kpa
+    air, pressure = inputs.weather._pressure_kpa, vapour.pressure_kpa
     correction = minimum((air / k_n - pressure) / (over_mbar / 10 + air - pressure), 1)
     return correction.named("vent_correction", symbol="K_B", source=_AP_42)

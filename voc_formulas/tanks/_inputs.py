@@ -36,7 +36,7 @@ _NUMBERS: dict[str, tuple[str, dict[str, float]]] = {
 
 
 @dataclass
-class Case:
+class TankInputs:
     tank: Tank
     liquid: Liquid
     weather: Weather
@@ -69,11 +69,11 @@ class Case:
             self.assumed[key] = default
         return getattr(self.tank, key) or default
 
-    def required(self, key: str, stand_in: str) -> str:
+    def required(self, key: str, scratch: str) -> str:
         """The stand-in only lets the calculation find what else is missing."""
         if not self.has(key):
             self.lack(key)
-        return getattr(self.tank, key) or stand_in
+        return getattr(self.tank, key) or scratch
 
     def lack(self, key: str) -> Traced:
         self.missing[key] = None

@@ -13,13 +13,13 @@ from voc_formulas.factors import PUBLISHED, Factors
 from voc_formulas.liquids import Liquid
 from voc_formulas.tanks import _api_bulletins as _api
 from voc_formulas.tanks import _fixed_roofs, _floating_roofs, _simplified
-from voc_formulas.tanks._inputs import Case
+from voc_formulas.tanks._inputs import TankInputs
 from voc_formulas.tanks._model import Tank, TankKind, TankLoss, Weather
 
 Method = Literal["annex-2", "annex-3", "annex-4", "ap-42", "order-1986", "api-2518", "api-2523"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
-_Formula = Callable[[Case], TankLoss]
+_Formula = Callable[[TankInputs], TankLoss]
 # For a fixed roof, and for any floating one.
 _FORMULAS: dict[Method, tuple[_Formula | None, _Formula | None]] = {
     "annex-2": (_simplified.annex_2, _simplified.annex_2),
@@ -91,10 +91,10 @@ def reference_loss(
     926.5
     """
     bare = replace(tank, type="fixed-roof")
-    case = _case(bare, liquid, _NO_WEATHER, throughput_m3, year_share, turnovers, factors)
+    inputs = _case(bare, liquid, _NO_WEATHER, throughput_m3, year_share, turnovers, factors)
     if one_of(method, "method", ("annex-2", "order-1986")) == "annex-2":
-        return _simplified.annex_2_reference(case)
-    return _simplified.order_1986_reference(case)
+        return _simplified.annex_2_reference(inputs)
+    return _simplified.order_1986_reference(inputs)
 
 
 def default_method(
@@ -148,7 +148,7 @@ def _case(
     year_share: float,
     turnovers: float | None,
     factors: Factors,
-) -> Case:
+) -> TankInputs:
     moved: Traced = checked(throughput_m3, "throughput_m3", "Q")
     share = checked(year_share, "year_share", "y", above=0, at_most=1)
-    return Case(tank, liquid, weather, moved, share, turnovers, factors)
+    return TankInputs(tank, liquid, weather, moved, share, turnovers, factors)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from voc_formulas._core.publications import BTU_FT2_J_CM2, ap_42, order_2010
 from voc_formulas._core.sources import Citation
 from voc_formulas._core.traced import Traced
-from voc_formulas.tanks._inputs import Case
+from voc_formulas.tanks._inputs import TankInputs
 from voc_formulas.tanks._paint import absorptance
 
 _ANNEX_3 = order_2010("annexe 3, C")
@@ -18,42 +18,42 @@ class Temperatures(NamedTuple):
     vapour_range_k: Traced
 
 
-def annex_3_bulk_c(case: Case) -> Traced:
+def annex_3_bulk_c(inputs: TankInputs) -> Traced:
     """T_LM = T_AM + 3.33 α − 0.55. An insulated tank's is measured."""
-    if case.tank.is_insulated or case.has("liquid_temperature_c"):
-        return case.number("liquid_temperature_c")
-    bulk = case.weather._air_c + 3.33 * absorptance(case, "annex-3") - 0.55
+    if inputs.tank.is_insulated or inputs.has("liquid_temperature_c"):
+        return inputs.number("liquid_temperature_c")
+    bulk = inputs.weather._air_c + 3.33 * absorptance(inputs, "annex-3") - 0.55
     return _bulk(bulk, _ANNEX_3)
 
 
-def annex_3_surface_c(case: Case) -> Traced:
+def annex_3_surface_c(inputs: TankInputs) -> Traced:
     """T_LS = 0.44 T_AM + 0.56 T_LM + 0.00387 α I, unless it is measured."""
-    if case.tank.is_insulated or case.has("liquid_temperature_c"):
-        return case.number("liquid_temperature_c")
-    sun = 0.00387 * absorptance(case, "annex-3") * case.weather._sun
-    return _surface(0.44 * case.weather._air_c + 0.56 * annex_3_bulk_c(case) + sun, _ANNEX_3)
+    if inputs.tank.is_insulated or inputs.has("liquid_temperature_c"):
+        return inputs.number("liquid_temperature_c")
+    sun = 0.00387 * absorptance(inputs, "annex-3") * inputs.weather._sun
+    return _surface(0.44 * inputs.weather._air_c + 0.56 * annex_3_bulk_c(inputs) + sun, _ANNEX_3)
 
 
-def annex_3_range_k(case: Case) -> Traced:
+def annex_3_range_k(inputs: TankInputs) -> Traced:
     """ΔT_V = 0.72 ΔT_A + 0.0137 α I."""
-    sun = 0.0137 * absorptance(case, "annex-3") * case.weather._sun
-    return _range(0.72 * case.weather._range_k + sun, _ANNEX_3)
+    sun = 0.0137 * absorptance(inputs, "annex-3") * inputs.weather._sun
+    return _range(0.72 * inputs.weather._range_k + sun, _ANNEX_3)
 
 
-def ap_42_fixed_roof(case: Case, slenderness: Traced) -> Temperatures:
+def ap_42_fixed_roof(inputs: TankInputs, slenderness: Traced) -> Temperatures:
     """With h = H / D, q = 2.2 h + 1.9 and s = α I, the same on roof and shell:
 
     T_B = T_A + 0.003 s; T_V = ((2.2 h + 1.1) T_A + 0.8 T_B + (0.021 + 0.013 h) s) / q;
     T_L = (T_V + T_B) / 2; ΔT_V = (1 − 0.8 / q) ΔT_A + (0.042 + 0.026 h) s / q.
     An insulated shell has shorter forms. A fully insulated or buried tank is at T_B throughout.
     """
-    if case.tank.insulation == "full" or case.tank.buried:
-        bulk = case.number("liquid_temperature_c")
+    if inputs.tank.insulation == "full" or inputs.tank.buried:
+        bulk = inputs.number("liquid_temperature_c")
         steady = Traced.given(0, "vapour_range_k", symbol="ΔT_V", source=_FIXED)
         return Temperatures(bulk, bulk, steady)
-    air, swing, sun, h = case.weather._air_c, case.weather._range_k, _sun(case), slenderness
-    bulk = _stated_or(case, air + 0.003 * sun, _FIXED)
-    if case.tank.insulation == "shell":
+    air, swing, sun, h = inputs.weather._air_c, inputs.weather._range_k, _sun(inputs), slenderness
+    bulk = _stated_or(inputs, air + 0.003 * sun, _FIXED)
+    if inputs.tank.insulation == "shell":
         vapour = _vapour(0.6 * air + 0.4 * bulk + 0.01 * sun)
         surface, swing = 0.3 * air + 0.7 * bulk + 0.005 * sun, 0.6 * swing + 0.02 * sun
     else:
@@ -64,20 +64,20 @@ def ap_42_fixed_roof(case: Case, slenderness: Traced) -> Temperatures:
     return Temperatures(_surface(surface, _FIXED), vapour, _range(swing, _FIXED))
 
 
-def ap_42_floating_surface_c(case: Case) -> Traced:
+def ap_42_floating_surface_c(inputs: TankInputs) -> Traced:
     """Under a fixed roof or a dome, on a pontoon roof, or on a double deck."""
-    if case.tank.is_insulated:
-        return case.number("liquid_temperature_c")
-    air, sun = case.weather._air_c, _sun(case)
-    h = slenderness(case.number("height_m"), case.diameter)
-    if case.tank.type != "external-floating-roof":
-        bulk = _stated_or(case, air + 0.003 * sun, _FLOATING)
+    if inputs.tank.is_insulated:
+        return inputs.number("liquid_temperature_c")
+    air, sun = inputs.weather._air_c, _sun(inputs)
+    h = slenderness(inputs.number("height_m"), inputs.diameter)
+    if inputs.tank.type != "external-floating-roof":
+        bulk = _stated_or(inputs, air + 0.003 * sun, _FLOATING)
         heat = (2.86 * h + 1.43) * air + (3.52 * h + 3.79) * bulk + (0.027 + 0.017 * h) * sun
         return _surface(heat / (6.38 * h + 5.22), _FLOATING)
-    if case.choice("floating_roof", "pontoon") == "pontoon":
-        bulk = _stated_or(case, air + (0.71 + 0.485 * h) * sun / (170 * h + 57), _FLOATING)
+    if inputs.choice("floating_roof", "pontoon") == "pontoon":
+        bulk = _stated_or(inputs, air + (0.71 + 0.485 * h) * sun / (170 * h + 57), _FLOATING)
         return _surface(0.7 * air + 0.3 * bulk + 0.008 * sun, _FLOATING)
-    bulk = _stated_or(case, air + (0.39 + 0.485 * h) * sun / (170 * h + 45), _FLOATING)
+    bulk = _stated_or(inputs, air + (0.39 + 0.485 * h) * sun / (170 * h + 45), _FLOATING)
     return _surface(0.3 * air + 0.7 * bulk + 0.009 * sun, _FLOATING)
 
 
@@ -85,15 +85,15 @@ def slenderness(height_m: Traced, diameter_m: Traced) -> Traced:
     return (height_m / diameter_m).named("height_to_diameter", symbol="h")
 
 
-def _sun(case: Case) -> Traced:
+def _sun(inputs: TankInputs) -> Traced:
     """α I in Btu/(ft²·d), and divided by 1.8, so that AP-42's coefficients for °R give kelvins."""
-    sun = absorptance(case, "ap-42") * case.weather._sun / BTU_FT2_J_CM2 / 1.8
+    sun = absorptance(inputs, "ap-42") * inputs.weather._sun / BTU_FT2_J_CM2 / 1.8
     return sun.named("absorbed_sun", symbol="s", source=_FIXED)
 
 
-def _stated_or(case: Case, bulk_c: Traced, source: Citation) -> Traced:
+def _stated_or(inputs: TankInputs, bulk_c: Traced, source: Citation) -> Traced:
     key = "liquid_temperature_c"
-    return case.number(key) if case.has(key) else _bulk(bulk_c, source)
+    return inputs.number(key) if inputs.has(key) else _bulk(bulk_c, source)
 
 
 def _bulk(value: Traced, source: Citation) -> Traced:

@@ -2,16 +2,16 @@
 
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.site import Site
 from voc_formulas import LogRows, Traced
 
 
 def no_rows(
-    code: str, text: Text, year: int, horizon: Horizon, subject: str | None = None
+    code: str, text: Text, year: int, window: ReportingWindow, subject: str | None = None
 ) -> Finding:
     """In January a log may simply not have begun; once the year has ended it is missing."""
-    severity: Severity = "blocking" if horizon.has_ended(year) else "warning"
+    severity: Severity = "blocking" if window.has_ended(year) else "warning"
     return Finding(code, severity, text, year, subject=subject, needed_by=subject)
 
 

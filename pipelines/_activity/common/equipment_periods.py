@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pipelines._activity.tables.depot import EQUIPMENT_PERIODS
 from pipelines._core.database import Database, Row
-from pipelines._core.periods import Horizon, Period
+from pipelines._core.periods import Period, ReportingWindow
 from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.equipment import Tank
 from pipelines._settings.model.racks import Rack
@@ -22,8 +22,8 @@ def rack_periods(site: Site, rack: Rack, year: Period) -> list[Period]:
     return year.cut(rack.cut_days().union(*(other.cut_days() for other in others)))
 
 
-def load_periods(db: Database, site: Site, horizon: Horizon) -> None:
-    rows = (row for year in horizon.years for row in _rows(site, horizon.period(year)))
+def load_periods(db: Database, site: Site, window: ReportingWindow) -> None:
+    rows = (row for year in window.years for row in _rows(site, window.period(year)))
     db.load(EQUIPMENT_PERIODS, rows)
 
 

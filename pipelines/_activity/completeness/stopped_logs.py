@@ -6,7 +6,7 @@ from datetime import date
 from pipelines._core.database import Database
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.site import Site
 
@@ -16,10 +16,10 @@ _TOLERATED_PAUSES = 2
 _DAYS_FOR_A_RHYTHM = 3
 
 
-def stopped_logs(db: Database, site: Site, horizon: Horizon, year: int) -> Iterator[Finding]:
+def stopped_logs(db: Database, site: Site, window: ReportingWindow, year: int) -> Iterator[Finding]:
     """Only in the running year: a year that has ended has its missing months."""
-    last_day = horizon.last_day
-    if year != last_day.year or horizon.has_ended(year):
+    last_day = window.last_day
+    if year != last_day.year or window.has_ended(year):
         return
     for row in db.rows("activity/completeness/select_log_silences", last_day=last_day):
         source, silent_days = row["source"], (last_day - row["last_logged"]).days

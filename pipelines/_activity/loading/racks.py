@@ -10,16 +10,16 @@ from pipelines._activity.model.depot import Loads, RackPeriod
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon, Period
+from pipelines._core.periods import Period, ReportingWindow
 from pipelines._settings.model.site import Site
 from voc_formulas import Traced
 
 
 def rack_activity(
-    db: Database, site: Site, horizon: Horizon, year: int
+    db: Database, site: Site, window: ReportingWindow, year: int
 ) -> tuple[dict[str, list[RackPeriod]], list[Finding]]:
     """Loads at a rack that is out of service count too, with a warning."""
-    whole, loads = horizon.period(year), _loads_by_period(db, year)
+    whole, loads = window.period(year), _loads_by_period(db, year)
     racks, findings = {}, []
     for rack in site.racks:
         subject = f"rack/{rack.id}"
@@ -30,7 +30,7 @@ def rack_activity(
         ]
         if not periods and rack.in_service(whole.first_day, whole.last_day):
             text = Text("scheme.no_loads", rack=rack.id)
-            findings.append(no_rows("no-records", text, year, horizon, subject))
+            findings.append(no_rows("no-records", text, year, window, subject))
             periods = [RackPeriod(whole, None if leaves_unknown(site, findings[-1], year) else ())]
         elif any(not rack.in_service(entry.period.first_day) for entry in periods):
             text = Text("scheme.rack_out_of_service", rack=rack.id)

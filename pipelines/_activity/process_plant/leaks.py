@@ -13,7 +13,7 @@ from pipelines._activity.tables.process_plant import LEAK_PREFIXES
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon, Period
+from pipelines._core.periods import Period, ReportingWindow
 from pipelines._settings.model.diffuse import DEFAULT_GROUP, LeakGroup
 from pipelines._settings.model.site import Site
 from voc_formulas import LogRows
@@ -31,7 +31,7 @@ def load_leak_prefixes(db: Database, site: Site) -> None:
 
 
 def leak_activity(
-    db: Database, site: Site, horizon: Horizon, year: int
+    db: Database, site: Site, window: ReportingWindow, year: int
 ) -> tuple[dict[str, GroupYear], list[Finding]]:
     logged_years = {row["year"] for row in db.rows("activity/process_plant/select_leak_years")}
     if not (logged_years or site.fugitives):
@@ -42,7 +42,7 @@ def leak_activity(
     groups = {group.id: group for group in site.fugitives}
     for name in list(rows) if rows or groups else [DEFAULT_GROUP]:
         groups.setdefault(name, LeakGroup.model_construct(id=name))
-    found, findings, whole = {}, _idle_readings(db, site, year), horizon.period(year)
+    found, findings, whole = {}, _idle_readings(db, site, year), window.period(year)
     for row in db.rows("activity/process_plant/select_unnamed_leak_points", year=year):
         place = (row["file"], row["sheet"], row["line"])
         unnamed = Text("sme.unnamed_points", count=row["readings"])
@@ -51,7 +51,7 @@ def leak_activity(
         if periods := [p for p in whole.cut(group.cut_days()) if group.in_service(p.first_day)]:
             found[name] = _group_year(db, group, periods, rows[name])
             if text := _absence(found[name], is_logged=year in logged_years):
-                findings.append(no_rows("no-records", text, year, horizon, f"fugitive/{name}"))
+                findings.append(no_rows("no-records", text, year, window, f"fugitive/{name}"))
     return found, findings
 
 

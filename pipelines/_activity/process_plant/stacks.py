@@ -9,24 +9,24 @@ from pipelines._activity.model.process_plant import StackPeriod, StackRun, Stack
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon, Period
+from pipelines._core.periods import Period, ReportingWindow
 from pipelines._settings.model.site import Site
 from voc_formulas import Traced
 
 
 def stack_activity(
-    db: Database, site: Site, horizon: Horizon, year: int
+    db: Database, site: Site, window: ReportingWindow, year: int
 ) -> tuple[dict[str, StackYear], list[Finding]]:
     if not site.stacks:
         return {}, []
-    stacks, findings, whole = {}, list(_idle_readings(db, year)), horizon.period(year)
+    stacks, findings, whole = {}, list(_idle_readings(db, year)), window.period(year)
     logged = db.rows("activity/process_plant/select_stack_hours", year=year)
     for stack in site.stacks:
         periods = [p for p in whole.cut(stack.cut_days()) if stack.in_service(p.first_day)]
         rows, absence = [row for row in logged if row["stack"] == stack.id], None
         if not rows and not all(stack.on(p.first_day, "").settings.is_stated for p in periods):
             text = Text("sme.no_stack_readings", stack=stack.id)
-            absence = no_rows("no-records", text, year, horizon, f"stack/{stack.id}")
+            absence = no_rows("no-records", text, year, window, f"stack/{stack.id}")
             findings.append(absence)
         gaps = [(r["file"], r["sheet"], r["line_before_gap"]) for r in rows if r["line_before_gap"]]
         if periods:

@@ -11,7 +11,7 @@ from pipelines._activity.model.depot import TankPeriod
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon, Period
+from pipelines._core.periods import Period, ReportingWindow
 from pipelines._ingest.records.findings import at_row
 from pipelines._settings.model.site import Site
 from pipelines._settings.products import fuel_of
@@ -19,9 +19,9 @@ from voc_formulas import Traced
 
 
 def tank_activity(
-    db: Database, site: Site, horizon: Horizon, year: int
+    db: Database, site: Site, window: ReportingWindow, year: int
 ) -> tuple[dict[str, list[TankPeriod]], list[Finding]]:
-    whole = horizon.period(year)
+    whole = window.period(year)
     flows: dict[tuple[str, Period, str], list[Row]] = defaultdict(list)
     for row in db.rows("activity/tanks/select_tank_flows", year=year):
         flows[row["tank"], Period(row["first_day"], row["last_day"]), row["direction"]].append(row)
@@ -30,7 +30,7 @@ def tank_activity(
         for tank in site.tanks
         if tank.in_service(whole.first_day, whole.last_day)
     }
-    absences = {} if flows else _absences(site, horizon, year, list(periods))
+    absences = {} if flows else _absences(site, window, year, list(periods))
 
     def flow(tank: str, period: Period, direction: str) -> Traced:
         name, detail = f"{direction}flow_m3", f"tank/{tank} {period}"
@@ -47,9 +47,11 @@ def tank_activity(
     return tanks, [*_odd_movements(db, site, year), *_odd_years(db, year)]
 
 
-def _absences(site: Site, horizon: Horizon, year: int, tanks: list[str]) -> dict[str, Finding]:
+def _absences(
+    site: Site, window: ReportingWindow, year: int, tanks: list[str]
+) -> dict[str, Finding]:
     """One finding for the site, unless its waivers go tank by tank."""
-    absence = no_rows("no-throughput", Text("activity.no_throughput"), year, horizon)
+    absence = no_rows("no-throughput", Text("activity.no_throughput"), year, window)
     own = {tank: replace(absence, subject=f"tank/{tank}") for tank in tanks}
     waivers = (site.waiver_for(finding, year) for finding in own.values())
     by_tank = any(waiver and waiver.subject for waiver in waivers)

@@ -9,7 +9,7 @@ from pipelines._activity.model.depot import VruPeriod
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon, Period
+from pipelines._core.periods import Period, ReportingWindow
 from pipelines._ingest.records.findings import at_row
 from pipelines._settings.model.equipment import Vru
 from pipelines._settings.model.site import Site
@@ -23,9 +23,9 @@ _MOST_ASSUMED_H = 32 * 24
 
 
 def vru_activity(
-    db: Database, site: Site, horizon: Horizon, year: int
+    db: Database, site: Site, window: ReportingWindow, year: int
 ) -> tuple[dict[str, list[VruPeriod]], list[Finding]]:
-    whole = horizon.period(year)
+    whole = window.period(year)
     logged = {row["unit"] for row in db.rows("activity/vapour/select_logged_vrus", **vars(whole))}
     rows = db.rows("activity/vapour/select_vru_hours", year=year)
     vrus: dict[str, list[VruPeriod]] = {}
@@ -35,7 +35,7 @@ def vru_activity(
         absence = None
         if vru.id not in logged and vru.in_service(whole.first_day, whole.last_day):
             text = Text("activity.no_vru_hours", vru=vru.id)
-            absence = no_rows("no-vru-hours", text, year, horizon, f"vru/{vru.id}")
+            absence = no_rows("no-vru-hours", text, year, window, f"vru/{vru.id}")
             findings.append(absence)
         periods = [_period(vru, period, own) for period in whole.cut(vru.cut_days())]
         findings += _implausible(site, vru, periods)

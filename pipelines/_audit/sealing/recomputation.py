@@ -10,12 +10,12 @@ from typing import Any
 from pipelines._core.cache import Cache
 from pipelines._core.database import Database
 from pipelines._core.errors import UserError
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._ingest.archive.archive import Archive
-from pipelines._ingest.records.parsed_logs import Shelf
+from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._runs.load_settings import checked_site
-from pipelines._runs.stages import Computation
+from pipelines._runs.stages import SiteStages
 from pipelines._seals.bag import Bag
 from pipelines._seals.bundle import SETTINGS, Seal
 from pipelines._seals.compare import Difference, Fields, changed_statements, moved_figures
@@ -97,8 +97,8 @@ def _findings(fields: Fields) -> Counter[tuple[str, ...]]:
 def recompute(bag: Bag, seal: Seal) -> Fields:
     """Offline, and as on the day of the run that was sealed."""
     site = checked_site(bag.read(SETTINGS), SETTINGS)
-    horizon = Horizon(site.first_year, seal.counted_until, seal.run_on)
-    if seal.year not in horizon.years or seal.year > (site.last_year or seal.year):
+    window = ReportingWindow(site.first_year, seal.counted_until, seal.run_on)
+    if seal.year not in window.years or seal.year > (site.last_year or seal.year):
         raise UserError(f"its settings do not declare the year {seal.year}")
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
         archive = Archive(Path(folder) / "archive")
@@ -106,10 +106,10 @@ def recompute(bag: Bag, seal: Seal) -> Fields:
             with bag.open(each.path) as stream:
                 seen_at = each.archived_at.isoformat()
                 archive.restore(each.kind, each.file, stream, seen_at, may_be_cut=each.may_be_cut)
-        shelf = Shelf(site, archive, Cache(Path(folder) / "records"))
+        parsed_logs = ParsedLogs(site, archive, Cache(Path(folder) / "records"))
         with Database(site.timezone, Path(folder) / "spill") as db:
-            computation = Computation(seal.site, shelf, horizon, db, offline=True)
-            if seal.year - 1 in horizon.years:
+            stages = SiteStages(seal.site, parsed_logs, window, db, offline=True)
+            if seal.year - 1 in window.years:
                 # A scheme may ask for its total. If this one does, the bundle holds its files.
-                computation.declaration(seal.year - 1)
-            return declaration_fields(computation.declaration(seal.year))
+                stages.declaration(seal.year - 1)
+            return declaration_fields(stages.declaration(seal.year))

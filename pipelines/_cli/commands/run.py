@@ -12,7 +12,7 @@ import typer
 
 from pipelines._cli.commands.run_reporting import fail, reported
 from pipelines._cli.common.options import CURRENT_FOLDER, AsOfOption, SitesOption, WorkspaceOption
-from pipelines._cli.common.process_pool import crew, usable_cores
+from pipelines._cli.common.process_pool import site_pool, usable_cores
 from pipelines._cli.common.summary import Outcome
 from pipelines._cli.common.terminal import complain, progress, say
 from pipelines._core.errors import RunError, UserError
@@ -65,18 +65,18 @@ def _plan(sites: list[SitePaths], options: "RunOptions", *, all_sites: bool) -> 
     without_year: list[UserError] = []
     for paths in sites:
         try:
-            horizon = load_site(paths)[0].horizon(options.as_of)
+            window = load_site(paths)[0].reporting_window(options.as_of)
         except UserError as error:
             complain(str(error))
             outcomes.append(Outcome(paths, [], exit_status=2, failure=str(error)))
             continue
         try:
-            years = options.years(paths.id, horizon)
+            years = options.years(paths.id, window)
         except UserError as error:
             without_year.append(error)
             continue
         if not years:
-            say(f"{paths.id}: nothing to declare, as {horizon.last_day} lies before first_year.")
+            say(f"{paths.id}: nothing to declare, as {window.last_day} lies before first_year.")
         outcomes.append(Outcome(paths, years))
     if without_year and not (all_sites and outcomes):
         raise without_year[0]
@@ -94,7 +94,7 @@ def _launch_all(workspace: Workspace, options: "RunOptions", ready: list[Outcome
     with _launcher(workspace, options, titles) as launch:
         task = partial(_attempt, launch)
         if len(ready) > 1 and usable_cores() > 1:
-            with crew(task, titles, usable_cores()) as workers, progress():
+            with site_pool(task, titles, usable_cores()) as workers, progress():
                 for site_id, failure in workers.results():
                     if failure:
                         fail(outcomes[site_id], failure)
@@ -114,7 +114,9 @@ def _launcher(
     from pipelines._runs.site_run import read_ahead
 
     first = dict(islice(titles.items(), 1 if usable_cores() > 1 else 0))
-    with crew(lambda site_id: read_ahead(workspace.site(site_id), options), first, 1) as reader:
+    with site_pool(
+        lambda site_id: read_ahead(workspace.site(site_id), options), first, 1
+    ) as reader:
         from pipelines._dagster.runtime.launch import launcher
 
         with launcher(workspace, options) as launch:

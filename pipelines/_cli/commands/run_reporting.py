@@ -20,7 +20,7 @@ class Report:
 @contextmanager
 def reported(workspace: Workspace, outcomes: list[Outcome], *, offline: bool) -> Iterator[Report]:
     """An error that escapes, as from Dagster's own files, fails each site that was to run."""
-    from pipelines._core.run_markers import doubt_history, killed_runs
+    from pipelines._core.run_markers import killed_runs, request_history_check
 
     # Before the runs, in case these are killed as well.
     with suppress(OSError):
@@ -36,7 +36,7 @@ def reported(workspace: Workspace, outcomes: list[Outcome], *, offline: bool) ->
             if outcome.years:
                 fail(outcome, error)
     if any(outcome.exit_status == 1 for outcome in outcomes):
-        doubt_history(workspace.dagster_home)
+        request_history_check(workspace.dagster_home)
     failures = {outcome.paths.id: outcome.failure for outcome in outcomes}
     try:
         report.exit_status = show_summary(workspace, outcomes)

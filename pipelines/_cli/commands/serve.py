@@ -18,7 +18,7 @@ from pipelines._core.errors import RunError
 from pipelines._core.workspace import Workspace
 
 if TYPE_CHECKING:
-    from pipelines._dagster.runtime.run_monitor import Ending
+    from pipelines._dagster.runtime.run_monitor import RunOutcome
 
 _Offline = Annotated[bool, typer.Option("--offline", help="Download no weather.")]
 # No site can have this name.
@@ -59,9 +59,9 @@ def serve(
         tell(served, {_ITSELF: None}, offline=offline)
 
     trouble = partial(_report_trouble, served, offline)
-    endings = partial(_report_endings, served, offline)
+    outcomes = partial(_report_outcomes, served, offline)
     try:
-        Server(served, port, offline, watch, fleet, announce, endings, trouble).serve(stop)
+        Server(served, port, offline, watch, fleet, announce, outcomes, trouble).serve(stop)
     except RunError as error:
         tell(served, {_ITSELF: str(error)}, offline=offline)
         raise
@@ -93,16 +93,18 @@ def _stop_on_signal() -> threading.Event:
     return stop
 
 
-def _report_endings(workspace: Workspace, offline: bool, endings: list["Ending"]) -> None:
-    for ending in endings:
-        title = f"{_now()} {ending.site}"
-        if ending.will_be_retried:
+def _report_outcomes(workspace: Workspace, offline: bool, outcomes: list["RunOutcome"]) -> None:
+    for outcome in outcomes:
+        title = f"{_now()} {outcome.site}"
+        if outcome.will_be_retried:
             say(f"{title}: the run was cut short, and its last reports stand. It will be repeated.")
-        elif ending.failure:
-            complain(f"{title}: the run failed, and its last reports stand. {ending.failure}")
+        elif outcome.failure:
+            complain(f"{title}: the run failed, and its last reports stand. {outcome.failure}")
         else:
-            say(f"{title}: {', '.join(_statuses(workspace, ending.site)) or 'nothing to declare'}.")
-    if final := {e.site: e.failure for e in endings if not e.will_be_retried}:
+            say(
+                f"{title}: {', '.join(_statuses(workspace, outcome.site)) or 'nothing to declare'}."
+            )
+    if final := {e.site: e.failure for e in outcomes if not e.will_be_retried}:
         tell(workspace, final, offline=offline)
 
 

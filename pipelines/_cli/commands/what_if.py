@@ -15,7 +15,7 @@ from pipelines._core.errors import UserError
 from pipelines._core.workspace import SitePaths, Workspace
 
 if TYPE_CHECKING:
-    from pipelines._runs.what_if import Trial
+    from pipelines._runs.what_if import WhatIfRun
 
 _HEADINGS = ("Line", "Draft kg", "What-if kg", "Change kg", "Change %")
 _MOST_UNMOVED_SHOWN = 40
@@ -42,10 +42,10 @@ def what_if(
     """Compute a year with other settings, and compare it with the draft. Changes nothing."""
     paths = Workspace(workspace).site(site)
     from pipelines._emissions.declaration.as_json import declaration_fields, declaration_json
-    from pipelines._runs.what_if import trial
+    from pipelines._runs.what_if import what_if_run
     from pipelines._settings.overrides import Assignment
 
-    with trial(paths, year, as_of, [Assignment.parse(typed) for typed in settings]) as tried:
+    with what_if_run(paths, year, as_of, [Assignment.parse(typed) for typed in settings]) as tried:
         for warning in tried.warnings:
             console(stderr=True).print(plain(f"Warning: {warning}", "yellow"), soft_wrap=True)
         declaration = tried.declaration(tried.altered)
@@ -57,19 +57,19 @@ def what_if(
     raise typer.Exit(int(declaration.status == "incomplete"))
 
 
-def _draft(paths: SitePaths, tried: "Trial") -> _Fields:
+def _draft(paths: SitePaths, tried: "WhatIfRun") -> _Fields:
     """The published one; computed anew if that is of other logs, settings or days."""
     from pipelines._audit.common.published import published_year
     from pipelines._core.version import program_version
     from pipelines._emissions.declaration.as_json import declaration_fields
 
-    horizon = tried.present.horizon(tried.as_of)
-    if tried.year not in horizon.years:
+    window = tried.present.reporting_window(tried.as_of)
+    if tried.year not in window.years:
         return {"lines": [], "limits": [], "findings": [], "total_voc_kg": None, "status": "absent"}
     with suppress(UserError), published_year(paths, tried.year) as published:
         fields = published.declaration()
         then = (published.journal_entries, fields.get("as_of"), fields.get("program_version"))
-        last_day = horizon.period(tried.year).last_day
+        last_day = window.period(tried.year).last_day
         if then == (tried.journal_entries(), str(last_day), program_version()):
             return fields
     return declaration_fields(tried.declaration(tried.present))

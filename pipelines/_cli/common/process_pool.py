@@ -29,7 +29,7 @@ def usable_cores() -> int:
     return min(len(os.sched_getaffinity(0)), _MOST_WORKERS) if sys.platform == "linux" else 1
 
 
-class Crew:
+class SitePool:
     """Starts at once. A worker that dies fails only the site that it was working on."""
 
     def __init__(self, task: Task, titles: dict[str, str], size: int) -> None:
@@ -58,7 +58,7 @@ class Crew:
                     yield self._busy.pop(pipe), message
                     self._assign(pipe)
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         """A worker that is still busy stops when it next reports."""
         for pipe in self._busy:
             pipe.close()
@@ -86,12 +86,12 @@ class Crew:
 
 
 @contextmanager
-def crew(task: Task, titles: dict[str, str], size: int) -> Iterator[Crew]:
-    working = Crew(task, titles, size)
+def site_pool(task: Task, titles: dict[str, str], size: int) -> Iterator[SitePool]:
+    working = SitePool(task, titles, size)
     try:
         yield working
     finally:
-        working.dismiss()
+        working.close()
 
 
 def _work(task: Task, pipe: Connection, inherited: list[Connection]) -> None:

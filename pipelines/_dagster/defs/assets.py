@@ -8,7 +8,7 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines._dagster.defs.resources import SITES, Depot
+from pipelines._dagster.defs.resources import SITES, WorkspaceResource
 from pipelines._dagster.defs.table_assets import TABLE_ASSETS, TableAsset, schema_metadata
 from pipelines._ingest.records.merge import Merged
 from pipelines._ingest.records.tables import RECORDS
@@ -30,7 +30,7 @@ class _Check:
 
 
 def _rows_balance(source: str, run: SiteRun) -> _Verdict:
-    counts = run.computation.records(source).counts
+    counts = run.stages.records(source).counts
     return counts.balanced, asdict(counts)
 
 
@@ -76,7 +76,7 @@ def _check_specs() -> Iterator[dg.AssetCheckSpec]:
             )
 
 
-def _tables(context: dg.AssetExecutionContext, depot: Depot) -> Iterator[_Result]:
+def _tables(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Iterator[_Result]:
     """Every table, in one step: a step costs Dagster more than most tables cost us."""
     run = depot.run_of(context.partition_key)
     graph = {name: entry.upstream for name, entry in TABLE_ASSETS.items()}
@@ -95,8 +95,8 @@ def _tables(context: dg.AssetExecutionContext, depot: Depot) -> Iterator[_Result
 
 
 def _materialized(entry: TableAsset, run: SiteRun) -> dg.MaterializeResult[None]:
-    made = entry.make(run.computation)
-    rows = made.counts.kept if isinstance(made, Merged) else run.computation.db.count(entry.table)
+    made = entry.make(run.stages)
+    rows = made.counts.kept if isinstance(made, Merged) else run.stages.db.count(entry.table)
     counts = {"dagster/row_count": rows, "dagster/partition_row_count": rows}
     return dg.MaterializeResult(asset_key=entry.key, metadata=schema_metadata(entry.table) | counts)
 
@@ -108,7 +108,9 @@ def _materialized(entry: TableAsset, run: SiteRun) -> dg.MaterializeResult[None]
     group_name=_GROUP,
     partitions_def=SITES,
 )
-def _reports(context: dg.AssetExecutionContext, depot: Depot) -> dg.MaterializeResult[None]:
+def _reports(
+    context: dg.AssetExecutionContext, depot: WorkspaceResource
+) -> dg.MaterializeResult[None]:
     run = depot.run_of(context.partition_key)
     years = run.publish()
     metadata: dict[str, Any] = {
@@ -116,7 +118,7 @@ def _reports(context: dg.AssetExecutionContext, depot: Depot) -> dg.MaterializeR
         "warehouse": dg.MetadataValue.path(run.paths.warehouse_file),
     }
     for year in years:
-        declaration = run.computation.declarations[year]
+        declaration = run.stages.declarations[year]
         report = run.paths.reports_dir / str(year) / "declaration.html"
         metadata[f"{year} status"] = declaration.status
         metadata[f"{year} total_voc_kg"] = declaration.totals.voc_kg.value

@@ -8,7 +8,7 @@ import dagster as dg
 
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.assets import all_assets
-from pipelines._dagster.defs.resources import Depot
+from pipelines._dagster.defs.resources import WorkspaceResource
 from pipelines._dagster.defs.schedule import JOB_NAME, nightly_schedule
 from pipelines._dagster.defs.sensor import files_sensor
 
@@ -45,7 +45,7 @@ def build_definitions(
         schedules=[nightly_schedule(workspace, offline=offline)],
         sensors=[files_sensor(workspace, offline=offline, running=watch)],
         resources={
-            "depot": Depot(workspace=str(workspace_dir), offline=offline),
+            "depot": WorkspaceResource(workspace=str(workspace_dir), offline=offline),
             "io_manager": dg.mem_io_manager,
         },
         # The steps share one lock and one database.

@@ -9,14 +9,14 @@ from typing import Self
 import dagster as dg
 from pydantic import Field, PrivateAttr
 
-from pipelines._core.run_markers import attending
+from pipelines._core.run_markers import mark_running
 from pipelines._core.workspace import Workspace
 from pipelines._runs.site_run import RunOptions, SiteRun, site_run
 
 SITES = dg.DynamicPartitionsDefinition(name="sites")
 
 
-class Depot(dg.ConfigurableResource["Depot"]):
+class WorkspaceResource(dg.ConfigurableResource["WorkspaceResource"]):
     """The workspace, and what to count."""
 
     workspace: str = Field(description="The workspace's folder")
@@ -33,7 +33,7 @@ class Depot(dg.ConfigurableResource["Depot"]):
         with ExitStack() as self._open:
             if (run := context.run) and (instance := context.instance):
                 home, site_id = Path(instance.root_directory), run.tags.get("dagster/partition", "")
-                self._open.enter_context(attending(home, run.run_id, site_id))
+                self._open.enter_context(mark_running(home, run.run_id, site_id))
             yield self
 
     def run_of(self, site_id: str) -> SiteRun:

@@ -8,9 +8,9 @@ from typing import Any
 import dagster as dg
 
 from pipelines._activity.stage import ACTIVITY_TABLES
-from pipelines._core.schema import Table
+from pipelines._core.schema import TableSchema
 from pipelines._ingest.records.tables import RAW_FILES, RECORDS
-from pipelines._runs.stages import Computation
+from pipelines._runs.stages import SiteStages
 from pipelines._warehouse import audit_tables
 from pipelines._warehouse.declaration_tables import (
     DECLARATION_LINES,
@@ -24,8 +24,8 @@ from pipelines._weather.tables import WEATHER_DAYS
 @dataclass(frozen=True)
 class TableAsset:
     layer: str
-    table: Table
-    make: Callable[[Computation], object]
+    table: TableSchema
+    make: Callable[[SiteStages], object]
     also_after: tuple[str, ...] = ()
     """Upstream tables from which none of its columns is made."""
 
@@ -61,7 +61,7 @@ TABLE_ASSETS = {
 }
 
 
-def schema_metadata(table: Table) -> dict[str, Any]:
+def schema_metadata(table: TableSchema) -> dict[str, Any]:
     columns = [dg.TableColumn(c.name, c.type, c.description) for c in table.columns]
     lineage = {
         column.name: [_dependency(origin) for origin in column.made_from]

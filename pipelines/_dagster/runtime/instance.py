@@ -9,7 +9,7 @@ import dagster as dg
 from dagster._core.instance.ref import InstanceRef
 from filelock import FileLock
 
-from pipelines._core.atomic_files import remove_drafts, write_atomically
+from pipelines._core.atomic_files import remove_temp_files, write_atomically
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.package_data import resource_dir
 from pipelines._core.workspace import Workspace
@@ -32,7 +32,7 @@ def open_instance(workspace: Workspace, *, fleet: bool = False) -> dg.DagsterIns
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     # Two first runs would both create the tables.
     with FileLock(home / ".lock"):
-        remove_drafts(home)
+        remove_temp_files(home)
         # A file that is there already is the user's, and stays.
         if not (home / "dagster.yaml").exists():
             default = resource_dir("dagster_home") / ("fleet.yaml" if fleet else "dagster.yaml")

@@ -11,7 +11,7 @@ from dagster._core.execution.retries import auto_reexecution_should_retry_run
 from dagster_shared.error import SerializableErrorInfo
 
 from pipelines._core.failure_messages import KILLED, Cause, explain_causes
-from pipelines._core.run_markers import doubt_history
+from pipelines._core.run_markers import request_history_check
 from pipelines._dagster.runtime.history import close_dead_runs
 
 _ENDINGS: tuple[Any, ...] = (dg.DagsterEventType.RUN_SUCCESS, dg.DagsterEventType.RUN_FAILURE)
@@ -19,18 +19,18 @@ _BATCH = 500
 
 
 @dataclass(frozen=True)
-class Ending:
+class RunOutcome:
     site: str
     failure: str | None = None
     will_be_retried: bool = False
 
 
-class Follower:
+class RunMonitor:
     def __init__(self, instance: dg.DagsterInstance) -> None:
         self._instance = instance
         self._cursors = {kind: self._latest(kind) for kind in _ENDINGS}
 
-    def new_endings(self) -> list[Ending]:
+    def new_endings(self) -> list[RunOutcome]:
         """Oldest first. A run of the command line speaks for itself, unless it was killed."""
         killed = close_dead_runs(self._instance)
         endings = []
@@ -64,11 +64,11 @@ class Follower:
                 self._cursors[kind] = record.storage_id
                 yield record
 
-    def _ending(self, run: dg.DagsterRun, site: str, event: dg.DagsterEvent) -> Ending:
+    def _ending(self, run: dg.DagsterRun, site: str, event: dg.DagsterEvent) -> RunOutcome:
         if event.is_job_success:
-            return Ending(site)
-        doubt_history(Path(self._instance.root_directory))
-        return Ending(site, _cause(event), self._will_be_retried(run, event))
+            return RunOutcome(site)
+        request_history_check(Path(self._instance.root_directory))
+        return RunOutcome(site, _cause(event), self._will_be_retried(run, event))
 
     def _will_be_retried(self, run: dg.DagsterRun, failure: dg.DagsterEvent) -> bool:
         # Dagster's own tag for this is written a moment after the event.

@@ -12,14 +12,14 @@ from filelock import FileLock, Timeout
 
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.failure_messages import explain_failure
-from pipelines._core.run_markers import doubt_history
+from pipelines._core.run_markers import request_history_check
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.location import location_environment
 from pipelines._dagster.runtime.celery_worker import celery_app
 from pipelines._dagster.runtime.history import close_dead_runs, damaged_databases, last_set_aside
 from pipelines._dagster.runtime.instance import home_of, open_instance
 from pipelines._dagster.runtime.processes import Child, process_group
-from pipelines._dagster.runtime.run_monitor import Ending, Follower
+from pipelines._dagster.runtime.run_monitor import RunMonitor, RunOutcome
 
 # The UI has no login, so it is never offered to the network.
 HOST = "127.0.0.1"
@@ -36,7 +36,7 @@ class Server:
     watch: bool
     fleet: bool
     on_ready: Callable[[], None]
-    on_endings: Callable[[list[Ending]], None]
+    on_endings: Callable[[list[RunOutcome]], None]
     on_trouble: Callable[[str | None], None]
     """Called with the cause when runs cannot be started or followed, and with None after that."""
 
@@ -72,13 +72,13 @@ class Server:
                 celery_app(instance)
             # Workers on other machines carry on without us.
             close_dead_runs(instance, launched_too=not self.fleet)
-            follower = Follower(instance)
+            monitor = RunMonitor(instance)
             with process_group(self.log_file, environment) as start:
-                self._watch(self._start(start), follower, stop)
+                self._watch(self._start(start), monitor, stop)
             # The next start does this again, and mends a history that refuses it now.
             with suppress(Exception):
                 close_dead_runs(instance, launched_too=not self.fleet)
-                self.on_endings(follower.new_endings())
+                self.on_endings(monitor.new_endings())
 
     def _start(self, start: Callable[[list[str]], Child]) -> dict[str, Child]:
         shared = ["--module-name", "pipelines.definitions", "--working-directory", str(self._home)]
@@ -89,7 +89,9 @@ class Server:
             "daemon": start(["dagster._daemon", "run", *shared]),
         }
 
-    def _watch(self, children: dict[str, Child], follower: Follower, stop: threading.Event) -> None:
+    def _watch(
+        self, children: dict[str, Child], monitor: RunMonitor, stop: threading.Event
+    ) -> None:
         ready, trouble, checked = False, None, time.monotonic()
         history = last_set_aside(self._home)
         while not stop.wait(_POLL_S if ready else _POLL_S / 10):
@@ -106,19 +108,19 @@ class Server:
             if not ready and (ready := _answers(self.port)):
                 self.on_ready()
             if ready:
-                trouble = self._follow(follower, trouble)
+                trouble = self._follow(monitor, trouble)
 
-    def _follow(self, follower: Follower, known_trouble: str | None) -> str | None:
+    def _follow(self, monitor: RunMonitor, known_trouble: str | None) -> str | None:
         """Outlasts a full disk, or a database that is away. Returns the present trouble."""
-        endings: list[Ending] = []
+        endings: list[RunOutcome] = []
         try:
-            endings = follower.new_endings()
-            trouble = follower.failed_tick()
+            endings = monitor.new_endings()
+            trouble = monitor.failed_tick()
         except Exception as error:
             cause = explain_failure(error).partition("\n")[0]
             trouble = f"Dagster's run history cannot be used, so no site may run. {cause}"
         if bool(trouble) != bool(known_trouble):
-            doubt_history(self._home)
+            request_history_check(self._home)
             self.on_trouble(trouble)
         self.on_endings(endings)
         return trouble

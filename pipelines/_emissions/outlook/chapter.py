@@ -81,7 +81,7 @@ def _assumptions(forecast: Forecast) -> Iterator[Text]:
 
 def _activity_assumptions(forecast: Forecast) -> Iterator[Text]:
     by_basis: dict[Basis, list[str]] = {}
-    for subject, basis in forecast.habits.bases.items():
+    for subject, basis in forecast.expected_activity.bases.items():
         by_basis.setdefault(basis, []).append(subject)
     locale = forecast.draft.facts.site.locale
     for basis, subjects in sorted(by_basis.items()):

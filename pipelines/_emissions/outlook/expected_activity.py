@@ -20,7 +20,7 @@ FEWEST_DAYS = 28
 _LATE_START = timedelta(days=31)
 
 
-class What(NamedTuple):
+class FlowKey(NamedTuple):
     name: str
     """A direction, ``hours``, or a product."""
     arrival: str = ""
@@ -31,11 +31,11 @@ class Amount(NamedTuple):
     temperature_c: float | None = None
 
 
-_Log = dict[What, dict[date, Amount]]
+_Log = dict[FlowKey, dict[date, Amount]]
 
 
 @dataclass
-class Habits:
+class ExpectedActivity:
     so_far: Period
     logs: dict[str, _Log] = field(default_factory=lambda: defaultdict(lambda: defaultdict(dict)))
     """By subject, as are the bases."""
@@ -44,19 +44,21 @@ class Habits:
     bases: dict[str, Basis] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, db: Database, so_far: Period, first_year: int) -> "Habits":
-        habits = cls(so_far)
+    def read(cls, db: Database, so_far: Period, first_year: int) -> "ExpectedActivity":
+        expected_activity = cls(so_far)
         since = date(max(first_year, so_far.year - MOST_EARLIER_YEARS), 1, 1)
         for row in db.rows(
             "outlook/select_daily_amounts", first_day=since, last_day=so_far.last_day
         ):
             day, kind = row["day"], row["kind"]
-            series = habits.logs[f"{kind}/{row['unit']}"][What(row["what"], row["arrival"])]
+            series = expected_activity.logs[f"{kind}/{row['unit']}"][
+                FlowKey(row["what"], row["arrival"])
+            ]
             series[day] = Amount(row["amount"], row["temperature_c"])
-            habits.first_days[kind, day.year] = min(
-                day, habits.first_days.get((kind, day.year), day)
+            expected_activity.first_days[kind, day.year] = min(
+                day, expected_activity.first_days.get((kind, day.year), day)
             )
-        return habits
+        return expected_activity
 
     def open_part(self, subject: str, period: Period) -> Period | None:
         """The days after the last one counted; all, where this year's log has not arrived yet."""
@@ -65,7 +67,7 @@ class Habits:
             first_day = max(first_day, self.so_far.last_day + timedelta(days=1))
         return Period(first_day, period.last_day) if first_day <= period.last_day else None
 
-    def expected(self, subject: str, unit: Equipment, days: Period) -> dict[What, Amount]:
+    def expected(self, subject: str, unit: Equipment, days: Period) -> dict[FlowKey, Amount]:
         """The mean of the same days of earlier years; failing that, this year's daily mean."""
         if not _working_days(unit, days):
             return {}
@@ -92,7 +94,7 @@ class Habits:
             began <= season.first_day + _LATE_START and _working_days(unit, season) == season.days
         )
 
-    def _summed(self, subject: str, periods: list[Period], factor: float) -> dict[What, Amount]:
+    def _summed(self, subject: str, periods: list[Period], factor: float) -> dict[FlowKey, Amount]:
         sums = {}
         for what, series in self.logs[subject].items():
             found = [

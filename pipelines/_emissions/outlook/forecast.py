@@ -10,7 +10,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.assembly import declare, declare_lines
 from pipelines._emissions.declaration.model import Declaration, Limit
 from pipelines._emissions.declaration.scheme import Scheme
-from pipelines._emissions.outlook.expected_activity import FEWEST_DAYS, Habits
+from pipelines._emissions.outlook.expected_activity import FEWEST_DAYS, ExpectedActivity
 from pipelines._emissions.outlook.projection import projected
 from pipelines._emissions.outlook.scenarios import WEATHER_INPUTS, Scenario, typical, whole_year
 from pipelines._emissions.outlook.sensitivity import by_hot_days, moves_kg
@@ -38,7 +38,7 @@ class Forecast:
     scheme: Scheme
     draft: Declaration
     scenarios: list[Scenario]
-    habits: Habits
+    expected_activity: ExpectedActivity
 
     @cached_property
     def hot_days(self) -> Spread | None:
@@ -48,7 +48,9 @@ class Forecast:
     @cached_property
     def year_end(self) -> Declaration:
         """The whole year, with the rest of a typical one."""
-        facts = projected(self.draft.facts, self.habits, typical(self.scenarios), self._last_day)
+        facts = projected(
+            self.draft.facts, self.expected_activity, typical(self.scenarios), self._last_day
+        )
         return declare(self.scheme, facts)
 
     @cached_property
@@ -61,7 +63,7 @@ class Forecast:
             return Text("outlook.few_years", count=len(self.scenarios), fewest=FEWEST_YEARS)
         if unknown := self._unknown_lines():
             return Text("outlook.unknown_lines", lines=", ".join(unknown[:5]))
-        if set(self.habits.bases.values()) == {"none"}:
+        if set(self.expected_activity.bases.values()) == {"none"}:
             return Text("outlook.few_records", days=FEWEST_DAYS)
         if len(self.totals_kg) < FEWEST_YEARS:
             return Text("outlook.few_years", count=len(self.totals_kg), fewest=FEWEST_YEARS)
@@ -112,7 +114,9 @@ class Forecast:
         size += sum(group.survey.points for group in groups) // _LEAK_POINTS_PER_LINE
         step = math.ceil((len(ends) + 1) / (_MOST_LINES_CHARTED // max(size, 1) + 1))
         for day in ends[step - 1 :: step]:
-            then = declare_lines(self.scheme, projected(facts, self.habits, scenario, day))
+            then = declare_lines(
+                self.scheme, projected(facts, self.expected_activity, scenario, day)
+            )
             totals = _weather_replay(self.scenarios, day)(then.totals.voc_kg)
             if len(known := [kg for kg in totals if not math.isnan(kg)]) >= FEWEST_YEARS:
                 yield day, Spread.of(known)

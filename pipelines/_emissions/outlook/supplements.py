@@ -13,7 +13,7 @@ from pipelines._emissions.declaration.model import Chapter, Declaration, Listing
 from pipelines._emissions.declaration.saving import Saving
 from pipelines._emissions.declaration.scheme import Scheme
 from pipelines._emissions.outlook.chapter import outlook_chapter, outlook_fields, spread_fields
-from pipelines._emissions.outlook.expected_activity import Habits
+from pipelines._emissions.outlook.expected_activity import ExpectedActivity
 from pipelines._emissions.outlook.forecast import Forecast
 from pipelines._emissions.outlook.scenarios import scenarios
 from pipelines._emissions.outlook.sensitivity import (
@@ -30,7 +30,7 @@ _Part = tuple[Any, Chapter | None]
 
 
 @dataclass(frozen=True)
-class Adviser:
+class SupplementBuilder:
     scheme: Scheme
     draft: Declaration
     db: Database
@@ -39,7 +39,7 @@ class Adviser:
     for_report: bool = True
     """Whether the outlook's chapter, whose charts take time, is wanted."""
 
-    def advised(self) -> Declaration:
+    def with_supplements(self) -> Declaration:
         parts = {"measures": self._measures, "sensitivity": self._sensitivity}
         if not self.draft.facts.has_ended:
             parts = {"outlook": self._outlook} | parts
@@ -67,9 +67,9 @@ class Adviser:
     @cached_property
     def _forecast(self) -> Forecast:
         facts = self.draft.facts
-        habits = Habits.read(self.db, facts.period, facts.site.first_year)
+        expected_activity = ExpectedActivity.read(self.db, facts.period, facts.site.first_year)
         years = scenarios(facts.weather, facts.year, self.past_weather())
-        return Forecast(self.scheme, self.draft, years, habits)
+        return Forecast(self.scheme, self.draft, years, expected_activity)
 
     def _outlook(self) -> _Part:
         fields = outlook_fields(self._forecast)

@@ -19,7 +19,7 @@ SETTINGS_NAME = "site.toml"
 _SETTLED_AFTER_NS = 3_000_000_000
 
 
-def take_in(paths: SitePaths, archive: Archive, settings: bytes) -> list[Finding]:
+def archive_new_files(paths: SitePaths, archive: Archive, settings: bytes) -> list[Finding]:
     """Archives the settings and each new or changed log. Returns what it passed over."""
     if not paths.logs_dir.is_dir() and archive.files("log"):
         raise RunError(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pipelines._ingest.parsing.common.errors import listed, quoted
-from pipelines._ingest.parsing.files.containers import Table
+from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.table_reader import TableReading
@@ -29,7 +29,7 @@ def understood_of(parts: list[TableReading]) -> list[tuple[str, str]]:
     return [(label, "; ".join(found[:30])) for label, found in values.items()]
 
 
-def container_facts(table: Table) -> Iterator[tuple[str, str]]:
+def container_facts(table: RawTable) -> Iterator[tuple[str, str]]:
     yield "container", table.container
     if table.encoding:
         yield "encoding", table.encoding
@@ -71,9 +71,9 @@ def _described(slot: Slot) -> str:
 
 def _decisions(part: TableReading) -> Iterator[tuple[str, str]]:
     reading = part.reading
-    decided = reading.ballots.result()
+    decided = reading.format_votes.result()
     for (asked, column), choice in decided.items():
-        votes = reading.ballots.votes[asked, column]
+        votes = reading.format_votes.votes[asked, column]
         if asked == "decimal sign" and any(
             votes[k] for k in votes if k.startswith(("POINT", "COMMA"))
         ):

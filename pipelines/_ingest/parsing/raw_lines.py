@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.files.containers import Table, tables_in
+from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.files.sheets import shown
 from pipelines._ingest.sources.registry import LogFile
 
@@ -18,7 +18,7 @@ def raw_lines(log: LogFile, sheet: str | None, lines: Iterable[int]) -> dict[int
     return {}
 
 
-def _lines_of(table: Table, waiting: list[int]) -> dict[int, str]:
+def _lines_of(table: RawTable, waiting: list[int]) -> dict[int, str]:
     found: dict[int, str] = {}
     first = table.first_line
     for block in table.blocks():

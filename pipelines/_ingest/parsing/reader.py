@@ -10,7 +10,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.errors import UnreadableError, listed, quoted
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, join, record_schema
 from pipelines._ingest.parsing.describe import container_facts, understood_of
-from pipelines._ingest.parsing.files.containers import Table, tables_in
+from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import frame_of
 from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summary, repeated_member
@@ -105,7 +105,7 @@ class _File:
             raise UnreadableError("no-such-sheet", value=wanted, sheets=listed(names))
         return failures
 
-    def _is_wanted(self, table: Table, position: int) -> bool:
+    def _is_wanted(self, table: RawTable, position: int) -> bool:
         wanted = self.context.format.sheet
         if not wanted or table.name is None:
             return True

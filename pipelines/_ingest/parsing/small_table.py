@@ -7,8 +7,8 @@ from pathlib import Path
 from pipelines._core.errors import UserError
 from pipelines._ingest.parsing.common.arrays import texts
 from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError
-from pipelines._ingest.parsing.common.format_votes import Ballots
-from pipelines._ingest.parsing.files.containers import Table, tables_in
+from pipelines._ingest.parsing.common.format_votes import FormatVotes
+from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK, TYPED
 from pipelines._ingest.parsing.files.split_rows import Rows, likely_separators
 from pipelines._ingest.parsing.values.numbers import Kind, NumberStyle, parse_numbers
@@ -37,10 +37,10 @@ def parse_column(cells: Sequence[str], label: str, largest: float = inf) -> list
     ``largest`` is the largest sound value, which may tell 44.000 from 44000.
     """
     marked = [TYPED + cell if isinstance(cell, _StoredNumber) else cell for cell in cells]
-    ballots = Ballots()
-    numbers = parse_numbers(texts(marked), NumberStyle(label, "", largest=largest), ballots)
+    format_votes = FormatVotes()
+    numbers = parse_numbers(texts(marked), NumberStyle(label, "", largest=largest), format_votes)
     try:
-        ballots.result()
+        format_votes.result()
     except UnreadableError as error:
         raise UserError(
             f'In "{label}", {error.values["value"]} may have a decimal sign or a thousands '
@@ -50,7 +50,7 @@ def parse_column(cells: Sequence[str], label: str, largest: float = inf) -> list
     return [None if isnan(value) or kind == Kind.DURATION else value for value, kind in pairs]
 
 
-def _rows_of(table: Table) -> list[tuple[int, list[str]]]:
+def _rows_of(table: RawTable) -> list[tuple[int, list[str]]]:
     content = b""
     for block in table.blocks():
         content += block

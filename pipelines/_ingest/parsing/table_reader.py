@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.format_votes import Ballots, Question
+from pipelines._ingest.parsing.common.format_votes import FormatVotes, Question
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, Writer, record_schema
-from pipelines._ingest.parsing.files.containers import Table
+from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.split_rows import Rows, split
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.header_row import Frame
-from pipelines._ingest.parsing.rows.blocks import Block, Pass
-from pipelines._ingest.parsing.rows.candidates import Draft
+from pipelines._ingest.parsing.layout.header_row import TableHeader
+from pipelines._ingest.parsing.rows.blocks import Block, TableState
+from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.extract import drafts_of
 from pipelines._ingest.parsing.rows.tag_logs import check_tags
 from pipelines._ingest.parsing.values.times import SECOND
@@ -28,8 +28,8 @@ _MOST_PASSES = 3
 
 @dataclass
 class TableReading:
-    table: Table
-    reading: Pass
+    table: RawTable
+    reading: TableState
     records_file: Path
     rejects_file: Path
     found: int = 0
@@ -42,38 +42,42 @@ class TableReading:
     subjects: set[str] = field(default_factory=set)
     """These three show whether a sheet repeats the others."""
 
-    def count(self, draft: Draft) -> None:
-        self.found += draft.found
-        instants = draft.instants[draft.kept]
+    def count(self, candidates: CandidateRows) -> None:
+        self.found += candidates.found
+        instants = candidates.instants[candidates.kept]
         if not len(instants):
             return
         ends = [*self.span, int(instants.min()), int(instants.max())]
         self.span = [min(ends), max(ends)]
         if not self.reading.samples:
             self.sum_of_seconds += int((instants // SECOND).sum())
-            self.amount += sum(float(np.nansum(v[draft.kept])) for v in draft.numbers.values())
-            self.subjects.update(draft.subjects.present(draft.kept) if draft.subjects else [])
+            self.amount += sum(
+                float(np.nansum(v[candidates.kept])) for v in candidates.numbers.values()
+            )
+            self.subjects.update(
+                candidates.subjects.present(candidates.kept) if candidates.subjects else []
+            )
 
 
 def read_table_to(
-    stem: Path, table: Table, frame: Frame, context: ReadingContext, *, may_be_cut: bool
+    stem: Path, table: RawTable, frame: TableHeader, context: ReadingContext, *, may_be_cut: bool
 ) -> TableReading:
     settled: dict[Question, Any] = {}
     for _ in range(_MOST_PASSES):
         is_text = table.encoding is not None
         is_open = may_be_cut and is_text and not table.is_packed
-        reading = Pass(context, frame, table.name, Ballots(settled), is_open, is_text)
+        reading = TableState(context, frame, table.name, FormatVotes(settled), is_open, is_text)
         result = _one_pass(stem, table, reading)
         check_tags(reading)
-        settled = reading.ballots.result()
-        if reading.ballots.held_throughout():
+        settled = reading.format_votes.result()
+        if reading.format_votes.held_throughout():
             break
     if any(asked == "winter time" and choice for (asked, _), choice in settled.items()):
         reading.remark(Remark("format-assumed", Text("reading.winter-time"), sheet=table.name))
     return result
 
 
-def _one_pass(stem: Path, table: Table, reading: Pass) -> TableReading:
+def _one_pass(stem: Path, table: RawTable, reading: TableState) -> TableReading:
     result = TableReading(
         table, reading, stem.with_suffix(".records"), stem.with_suffix(".rejects")
     )
@@ -82,11 +86,13 @@ def _one_pass(stem: Path, table: Table, reading: Pass) -> TableReading:
         Writer(result.rejects_file, REJECT_SCHEMA) as rejects,
     ):
         for rows in _ahead(split(table.blocks(), reading.frame.separator, table.first_line)):
-            drafts = drafts_of(Block(rows, reading))
-            records.write([draft.records() for draft in drafts if draft.kept.any()])
-            rejects.write([part for draft in drafts for part in draft.rejects()])
-            for draft in drafts:
-                result.count(draft)
+            candidate_sets = drafts_of(Block(rows, reading))
+            records.write(
+                [candidates.records() for candidates in candidate_sets if candidates.kept.any()]
+            )
+            rejects.write([part for candidates in candidate_sets for part in candidates.rejects()])
+            for candidates in candidate_sets:
+                result.count(candidates)
     result.records, result.rejects = records.rows, rejects.rows
     return result
 

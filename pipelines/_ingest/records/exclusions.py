@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._core.workspace import did_you_mean
 from pipelines._ingest.sources.registry import SOURCES, Source
 from pipelines._settings.model.site import Site
@@ -45,7 +45,7 @@ def match_exclusions(db: Database, site: Site, source: Source) -> dict[int, Row]
 
 
 def exclusion_findings(
-    site: Site, source: Source, matches: dict[int, Row], horizon: Horizon
+    site: Site, source: Source, matches: dict[int, Row], window: ReportingWindow
 ) -> Iterator[Finding]:
     for index in _indices(site, source):
         exclusion = site.exclusions[index]
@@ -55,7 +55,7 @@ def exclusion_findings(
                 "row-excluded",
                 "note",
                 Text("records.excluded", reason=exclusion.reason),
-                year if year in horizon.years else None,
+                year if year in window.years else None,
                 row["file"],
                 row["sheet"],
                 row["line"],

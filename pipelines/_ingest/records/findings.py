@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon
-from pipelines._ingest.records.parsed_logs import ReadVersion
+from pipelines._core.periods import ReportingWindow
+from pipelines._ingest.records.parsed_logs import ParsedVersion
 from pipelines._ingest.sources.registry import Source
 from pipelines._ingest.sources.severity import loss_severity, remark_severity
 from pipelines._settings.model.site import Site
@@ -17,11 +17,11 @@ _LONGEST_VALUE = 80
 
 
 def merge_findings(
-    db: Database, site: Site, source: Source, versions: list[ReadVersion], horizon: Horizon
+    db: Database, site: Site, source: Source, versions: list[ParsedVersion], window: ReportingWindow
 ) -> Iterator[Finding]:
     for read in versions:
         yield from _remarks(read, source, site)
-    yield from _faulty_rows(db, site, source, horizon)
+    yield from _faulty_rows(db, site, source, window)
     if source.feeds_kilograms:
         for row in db.rows("records/select_possible_duplicates"):
             text = Text(f"records.{row['kind']}", count=row["row_count"], other=row["twin_file"])
@@ -31,8 +31,8 @@ def merge_findings(
             twin = {"other": row["twin_file"], "line": str(row["twin_line"])}
             yield at_row(row, "conflicting-records", "blocking", Text("records.disputed", **twin))
     if source.name != "weather":
-        for row in db.rows("records/select_before_first_year", first_year=horizon.first_year):
-            text = Text("records.too_early", count=row["row_count"], year=str(horizon.first_year))
+        for row in db.rows("records/select_before_first_year", first_year=window.first_year):
+            text = Text("records.too_early", count=row["row_count"], year=str(window.first_year))
             yield at_row(row, "rows-before-first-year", "warning", text)
 
 
@@ -44,7 +44,7 @@ def at_row(
     return Finding(code, severity, text, row["year"], *place, subject or row.get("subject"))
 
 
-def _remarks(read: ReadVersion, source: Source, site: Site) -> Iterator[Finding]:
+def _remarks(read: ParsedVersion, source: Source, site: Site) -> Iterator[Finding]:
     for remark in read.remarks:
         years: list[int | None] = [None]
         # An earlier version of a rolling file cannot be mended, and its successors overlap it.
@@ -57,13 +57,15 @@ def _remarks(read: ReadVersion, source: Source, site: Site) -> Iterator[Finding]
             yield Finding(remark.code, severity, remark.text, year, *place)
 
 
-def _faulty_rows(db: Database, site: Site, source: Source, horizon: Horizon) -> Iterator[Finding]:
+def _faulty_rows(
+    db: Database, site: Site, source: Source, window: ReportingWindow
+) -> Iterator[Finding]:
     rows = db.rows(
         "records/select_faulty_rows",
         source=source.name,
-        years=list(horizon.years),
-        last_day=horizon.last_day,
-        today=horizon.today,
+        years=list(window.years),
+        last_day=window.last_day,
+        today=window.today,
         waived_rows=[waiver.row.strip() for waiver in site.waivers if waiver.row],
         most=_ROWS_NAMED_PER_FILE,
     )

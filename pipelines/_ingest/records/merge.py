@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pipelines._core.database import Database, Row, identifier
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.records import tables
 from pipelines._ingest.records.exclusions import exclusion_findings, match_exclusions
 from pipelines._ingest.records.findings import merge_findings
-from pipelines._ingest.records.parsed_logs import Shelf
+from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.records.samples import Samples, rows_in, samples_of
 from pipelines._ingest.records.staging import Staging
 from pipelines._ingest.records.withdrawn import withdrawn_findings
@@ -43,16 +43,18 @@ class Merged:
     samples: Samples
 
 
-def create_ledgers(db: Database) -> None:
+def create_accounting_tables(db: Database) -> None:
     """The tables that every source's merge adds to."""
     db.create(tables.LOG_FILES)
     db.create(tables.ROWS_SET_ASIDE)
     db.create(tables.TALLIES, temporary=True)
 
 
-def merge_source(db: Database, shelf: Shelf, source: Source, horizon: Horizon) -> Merged:
+def merge_source(
+    db: Database, parsed_logs: ParsedLogs, source: Source, window: ReportingWindow
+) -> Merged:
     """Leaves the source's records in ``tables.RECORDS[source.name]``, unless they are samples."""
-    versions = shelf.counting(source)
+    versions = parsed_logs.active_versions(source)
     findings: list[Finding] = []
     counts, samples = RowCounts(), Samples()
     matches = {}
@@ -60,35 +62,37 @@ def merge_source(db: Database, shelf: Shelf, source: Source, horizon: Horizon) -
         db.create(tables.RECORDS[source.name])
     if versions:
         staging = Staging(db, source, versions)
-        named = {exclusion.file for exclusion in shelf.site.exclusions}
+        named = {exclusion.file for exclusion in parsed_logs.site.exclusions}
         staging.view_rows(source.name not in _SAMPLED or v.version.file in named for v in versions)
         staging.define_rejects()
-        matches = match_exclusions(db, shelf.site, source)
+        matches = match_exclusions(db, parsed_logs.site, source)
         excluded = list(matches.values())
         if source.name in _SAMPLED:
-            samples = samples_of(db, shelf.cache, source, versions, excluded, horizon)
-            _tally_samples(db, samples, excluded, horizon)
+            samples = samples_of(db, parsed_logs.cache, source, versions, excluded, window)
+            _tally_samples(db, samples, excluded, window)
         else:
-            staging.judge(excluded, horizon.today)
-            _keep_records(db, source, horizon)
-        counts = _account(db, shelf.site, source)
-        findings += merge_findings(db, shelf.site, source, versions, horizon)
-    findings += withdrawn_findings(db, shelf, source, versions)
-    findings += exclusion_findings(shelf.site, source, matches, horizon)
+            staging.judge(excluded, window.today)
+            _keep_records(db, source, window)
+        counts = _account(db, parsed_logs.site, source)
+        findings += merge_findings(db, parsed_logs.site, source, versions, window)
+    findings += withdrawn_findings(db, parsed_logs, source, versions)
+    findings += exclusion_findings(parsed_logs.site, source, matches, window)
     return Merged(counts, findings, samples)
 
 
-def _keep_records(db: Database, source: Source, horizon: Horizon) -> None:
+def _keep_records(db: Database, source: Source, window: ReportingWindow) -> None:
     table = tables.RECORDS[source.name]
     columns = ", ".join(map(identifier, table.column_names))
     db.connection.execute(
         f"INSERT INTO {identifier(table.name)} SELECT {columns} FROM kept "
         "ORDER BY time, file_no, row_no"
     )
-    db.append(tables.TALLIES, "records/tallies", first_year=horizon.first_year, today=horizon.today)
+    db.append(tables.TALLIES, "records/tallies", first_year=window.first_year, today=window.today)
 
 
-def _tally_samples(db: Database, samples: Samples, excluded: list[Row], horizon: Horizon) -> None:
+def _tally_samples(
+    db: Database, samples: Samples, excluded: list[Row], window: ReportingWindow
+) -> None:
     db.load(tables.EXCLUDED_LINES, excluded, temporary=True)
     left_out = rows_in(samples.results("records/select_samples_left_out", lambda _: {}))
     db.connection.execute(f"CREATE OR REPLACE TEMP TABLE verdicts AS {left_out}")
@@ -96,7 +100,7 @@ def _tally_samples(db: Database, samples: Samples, excluded: list[Row], horizon:
         db,
         tables.TALLIES,
         "records/tallies",
-        lambda stretch: {"first_year": horizon.first_year, "today": stretch.today},
+        lambda sample_year: {"first_year": window.first_year, "today": sample_year.today},
     )
 
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from pipelines._core.database import Row
-from pipelines._ingest.records.parsed_logs import ReadVersion
+from pipelines._ingest.records.parsed_logs import ParsedVersion
 from pipelines._ingest.sources.registry import Source
 
 _Span = tuple[datetime, datetime]
 
 
-def input_files(source: Source, versions: list[ReadVersion]) -> Iterator[Row]:
+def input_files(source: Source, versions: list[ParsedVersion]) -> Iterator[Row]:
     # Samples come by the million, and only those where files overlap can have a twin.
     shared = {} if source.feeds_kilograms else _shared_spans(versions)
     for file_no, read in enumerate(versions):
@@ -27,7 +27,7 @@ def input_files(source: Source, versions: list[ReadVersion]) -> Iterator[Row]:
         }
 
 
-def covered_spans(versions: list[ReadVersion]) -> Iterator[Row]:
+def covered_spans(versions: list[ParsedVersion]) -> Iterator[Row]:
     """Each file's versions come newest first."""
     later: dict[str, list[_Span]] = {}
     for file_no, read in enumerate(versions):
@@ -48,7 +48,7 @@ def _merged(spans: list[_Span]) -> list[_Span]:
     return merged
 
 
-def _shared_spans(versions: list[ReadVersion]) -> dict[int, _Span]:
+def _shared_spans(versions: list[ParsedVersion]) -> dict[int, _Span]:
     spans = sorted((read.span, file_no) for file_no, read in enumerate(versions) if read.span)
     shared: dict[int, _Span] = {}
     for position, ((_, last), file_no) in enumerate(spans):

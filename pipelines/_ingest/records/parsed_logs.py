@@ -19,7 +19,7 @@ from pipelines._settings.model.site import Site
 
 
 @dataclass(frozen=True)
-class ReadVersion:
+class ParsedVersion:
     version: Version
     is_current: bool
     series: str
@@ -46,7 +46,7 @@ class ReadVersion:
 
 
 @dataclass(frozen=True)
-class Shelf:
+class ParsedLogs:
     """A site's archived logs, read on demand."""
 
     site: Site
@@ -55,7 +55,7 @@ class Shelf:
     damaged: frozenset[str] = frozenset()
     """Hashes of former versions that can no longer be read."""
 
-    def counting(self, source: Source) -> list[ReadVersion]:
+    def active_versions(self, source: Source) -> list[ParsedVersion]:
         """Each file's current version, followed by a rolling file's earlier ones, newest first."""
         counted = []
         for file in self._files(source):
@@ -79,11 +79,11 @@ class Shelf:
     def cache_inputs(self, version: Version) -> str:
         return digest((version.file, version.sha256, version.may_be_cut, self._context(version)))
 
-    def read(self, version: Version) -> ReadVersion:
+    def read(self, version: Version) -> ParsedVersion:
         inputs, make = self.cache_inputs(version), partial(self._read_into, version)
         facts = self.cache.facts(inputs, make)
         times = [datetime.fromisoformat(time) for time in facts["span"]]
-        return ReadVersion(
+        return ParsedVersion(
             version,
             version is self.archive.current("log", version.file),
             format_for(version.file, self.site.formats).series or "",

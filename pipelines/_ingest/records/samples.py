@@ -13,9 +13,9 @@ from pathlib import Path
 
 from pipelines._core.cache import Cache, Facts, digest
 from pipelines._core.database import Database, Row, identifier, parquet_list
-from pipelines._core.periods import Horizon, Period
-from pipelines._core.schema import Table
-from pipelines._ingest.records.parsed_logs import ReadVersion
+from pipelines._core.periods import Period, ReportingWindow
+from pipelines._core.schema import TableSchema
+from pipelines._ingest.records.parsed_logs import ParsedVersion
 from pipelines._ingest.records.staging import Staging
 from pipelines._ingest.sources.registry import Source
 
@@ -25,13 +25,13 @@ _EVER = (datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC))
 
 
 @dataclass(frozen=True)
-class Stretch:
+class SampleYear:
     """One year, in whole clock hours. The first and the last stretch are open-ended."""
 
     start: datetime
     end: datetime
     source: Source
-    versions: list[ReadVersion]
+    versions: list[ParsedVersion]
     excluded: list[Row]
     today: date
     """``_NO_FUTURE`` if no sample here lies in the future, so that the date changes nothing."""
@@ -61,20 +61,22 @@ class Stretch:
         return db
 
 
-Parameters = Callable[[Stretch], Row | None]
+Parameters = Callable[[SampleYear], Row | None]
 """A query's parameters for one stretch, or None to pass it over."""
 
 
 @dataclass(frozen=True)
 class Samples:
-    stretches: list[Stretch] = field(default_factory=list)
+    years: list[SampleYear] = field(default_factory=list)
 
     def results(self, query: str, parameters: Parameters) -> list[Path]:
         """Runs ``sql/<query>.sql`` on each stretch, whose records it finds in ``kept``."""
-        asked = ((stretch, parameters(stretch)) for stretch in self.stretches)
-        return [stretch.result(query, values) for stretch, values in asked if values is not None]
+        asked = ((sample_year, parameters(sample_year)) for sample_year in self.years)
+        return [
+            sample_year.result(query, values) for sample_year, values in asked if values is not None
+        ]
 
-    def append(self, db: Database, table: Table, query: str, parameters: Parameters) -> None:
+    def append(self, db: Database, table: TableSchema, query: str, parameters: Parameters) -> None:
         if files := self.results(query, parameters):
             db.connection.execute(f"INSERT INTO {identifier(table.name)} BY NAME {rows_in(files)}")
 
@@ -87,22 +89,22 @@ def samples_of(
     db: Database,
     cache: Cache,
     source: Source,
-    versions: list[ReadVersion],
+    versions: list[ParsedVersion],
     excluded: list[Row],
-    horizon: Horizon,
+    window: ReportingWindow,
 ) -> Samples:
     """At least one stretch, even if no file has a sample."""
     new_years = (
         datetime(year, 1, 1, tzinfo=db.zone).astimezone(UTC).replace(minute=0, second=0)
-        for year in range(horizon.first_year + 1, horizon.today.year + 1)
+        for year in range(window.first_year + 1, window.today.year + 1)
     )
-    _, tomorrow = Period(horizon.today, horizon.today).instants(db.zone)
-    stretches = []
+    _, tomorrow = Period(window.today, window.today).instants(db.zone)
+    years = []
     for start, end in pairwise([_EVER[0], *new_years, _EVER[1]]):
         if reaching := [read for read in versions if read.meets(start, end)]:
             files = {read.version.file for read in reaching}
             rows = [row for row in excluded if row["file"] in files]
             has_future = tomorrow < end and any(read.meets(tomorrow, end) for read in reaching)
-            today = horizon.today if has_future else _NO_FUTURE
-            stretches.append(Stretch(start, end, source, reaching, rows, today, db, cache))
-    return Samples(stretches or [Stretch(*_EVER, source, versions, [], _NO_FUTURE, db, cache)])
+            today = window.today if has_future else _NO_FUTURE
+            years.append(SampleYear(start, end, source, reaching, rows, today, db, cache))
+    return Samples(years or [SampleYear(*_EVER, source, versions, [], _NO_FUTURE, db, cache)])

@@ -9,14 +9,14 @@ from pipelines._core.periods import Period
 from pipelines._ingest.records import tables
 from pipelines._ingest.records.duplicate_keys import identified_rows
 from pipelines._ingest.records.overlaps import covered_spans, input_files
-from pipelines._ingest.records.parsed_logs import ReadVersion
+from pipelines._ingest.records.parsed_logs import ParsedVersion
 from pipelines._ingest.sources.registry import Source
 
 
 class Staging:
     """At least one version of a source's files, numbered in the order given."""
 
-    def __init__(self, db: Database, source: Source, versions: list[ReadVersion]) -> None:
+    def __init__(self, db: Database, source: Source, versions: list[ParsedVersion]) -> None:
         self._db, self._source, self._versions = db, source, versions
         self._files = list(input_files(source, versions))
         db.load(tables.INPUT_FILES, self._files, temporary=True)
@@ -48,7 +48,7 @@ class Staging:
         self._db.define("verdicts", "records/verdicts", today=today, doubts_from=doubts_from)
         self._db.view("kept", query_text("records/kept"))
 
-    def _chosen(self, wanted: Iterable[bool]) -> dict[int, ReadVersion]:
+    def _chosen(self, wanted: Iterable[bool]) -> dict[int, ParsedVersion]:
         """Never none, since the columns come from a file."""
         numbers = [number for number, is_wanted in enumerate(wanted) if is_wanted] or [0]
         return {number: self._versions[number] for number in numbers}

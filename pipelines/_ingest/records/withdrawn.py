@@ -11,7 +11,7 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.archive.journal import Version
 from pipelines._ingest.records.duplicate_keys import identified_rows
-from pipelines._ingest.records.parsed_logs import ReadVersion, Shelf
+from pipelines._ingest.records.parsed_logs import ParsedLogs, ParsedVersion
 from pipelines._ingest.records.staging import Staging
 from pipelines._ingest.records.tables import ROWS_SET_ASIDE
 from pipelines._ingest.sources.registry import Source
@@ -21,19 +21,21 @@ _LOST_FILE = "lost.parquet"
 
 
 def withdrawn_findings(
-    db: Database, shelf: Shelf, source: Source, counting: list[ReadVersion]
+    db: Database, parsed_logs: ParsedLogs, source: Source, active: list[ParsedVersion]
 ) -> Iterator[Finding]:
-    losses = [_lost_rows(db, shelf, source, *pair) for pair in shelf.replacements(source)]
+    losses = [
+        _lost_rows(db, parsed_logs, source, *pair) for pair in parsed_logs.replacements(source)
+    ]
     paths = [glob.escape(str(path)) for path in losses if path]
     if not paths:
         return
     db.define("lost", "records/lost", paths=paths)
-    if counting:
+    if active:
         (span,) = db.rows("records/select_lost_span")
         first, last = (time.astimezone(UTC) for time in span.values())
         end = last + timedelta.resolution
-        Staging(db, source, counting).view_rows(read.meets(first, end) for read in counting)
-    db.view("present", "FROM incoming" if counting else "SELECT 0 AS content, 0 AS file_no LIMIT 0")
+        Staging(db, source, active).view_rows(read.meets(first, end) for read in active)
+    db.view("present", "FROM incoming" if active else "SELECT 0 AS content, 0 AS file_no LIMIT 0")
     db.append(ROWS_SET_ASIDE, "records/rows_set_aside_withdrawn", source=source.name)
     for row in db.rows("records/select_withdrawn_by_year", source=source.name):
         text = Text(
@@ -43,20 +45,20 @@ def withdrawn_findings(
 
 
 def _lost_rows(
-    db: Database, shelf: Shelf, source: Source, earlier: Version, later: Version | None
+    db: Database, parsed_logs: ParsedLogs, source: Source, earlier: Version, later: Version | None
 ) -> Path | None:
     """Worked out once for each replacement, so that history is not read again every night."""
-    if any(version.sha256 in shelf.damaged for version in (earlier, later) if version):
+    if any(version.sha256 in parsed_logs.damaged for version in (earlier, later) if version):
         return None
-    rolling = later is not None and format_for(earlier.file, shelf.site.formats).rolling
+    rolling = later is not None and format_for(earlier.file, parsed_logs.site.formats).rolling
 
     def compare(out_dir: Path) -> Facts:
-        files = [shelf.read(version).records_file for version in (earlier, later) if version]
+        files = [parsed_logs.read(version).records_file for version in (earlier, later) if version]
         db.view("compared", identified_rows(source, dict(enumerate(files))))
         parameters = {"file": earlier.file, "sha256": earlier.sha256, "rolling": rolling}
         return {"rows": db.export(out_dir / _LOST_FILE, "records/select_lost_rows", **parameters)}
 
-    inputs = ("lost", rolling, [shelf.cache_inputs(v) for v in (earlier, later) if v])
-    if not shelf.cache.facts(inputs, compare)["rows"]:
+    inputs = ("lost", rolling, [parsed_logs.cache_inputs(v) for v in (earlier, later) if v])
+    if not parsed_logs.cache.facts(inputs, compare)["rows"]:
         return None
-    return shelf.cache.get(inputs, compare)[0] / _LOST_FILE
+    return parsed_logs.cache.get(inputs, compare)[0] / _LOST_FILE

@@ -5,11 +5,15 @@ from datetime import datetime
 from pathlib import Path
 
 from pipelines._core.i18n.text import Text
-from pipelines._core.schema import LINE, SHEET, Column
+from pipelines._core.schema import LINE, SHEET, ColumnSchema
 
-_TIME = Column("time", "TIMESTAMPTZ", "When it happened; local midnight where only a day is logged")
-_TANK = Column("tank", "VARCHAR", "The tank's id as site.toml spells it")
-_PRODUCT = Column("product", "VARCHAR", "The product: site.toml's name for it, else as logged")
+_TIME = ColumnSchema(
+    "time", "TIMESTAMPTZ", "When it happened; local midnight where only a day is logged"
+)
+_TANK = ColumnSchema("tank", "VARCHAR", "The tank's id as site.toml spells it")
+_PRODUCT = ColumnSchema(
+    "product", "VARCHAR", "The product: site.toml's name for it, else as logged"
+)
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,7 @@ class Source:
 
     name: str
     description: str
-    columns: tuple[Column, ...]
+    columns: tuple[ColumnSchema, ...]
     feeds_kilograms: bool = True
     """False for samples, where a bad row is a gap rather than a lost mass."""
 
@@ -32,9 +36,9 @@ SOURCES = {
             (
                 _TIME,
                 _TANK,
-                Column("direction", "VARCHAR", "'in' or 'out'"),
-                Column("volume_m3", "DOUBLE", "Volume moved; negative for a reversal"),
-                Column("id", "VARCHAR", "The movement's own number, where the log has one"),
+                ColumnSchema("direction", "VARCHAR", "'in' or 'out'"),
+                ColumnSchema("volume_m3", "DOUBLE", "Volume moved; negative for a reversal"),
+                ColumnSchema("id", "VARCHAR", "The movement's own number, where the log has one"),
                 _PRODUCT,
             ),
         ),
@@ -42,12 +46,16 @@ SOURCES = {
             "vru",
             "One run, switching, meter reading or sum of hours of a vapour recovery unit",
             (
-                Column("time", "TIMESTAMPTZ", "Start of the run, or time of the entry"),
-                Column("unit", "VARCHAR", "The VRU's id as site.toml spells it"),
-                Column("end_time", "TIMESTAMPTZ", "End of the run; NULL if open or another shape"),
-                Column("running", "BOOLEAN", "State from this time on; NULL in the other shapes"),
-                Column("meter_h", "DOUBLE", "Hour meter reading; NULL in the other shapes"),
-                Column("hours", "DOUBLE", "Hours run; NULL in the other shapes"),
+                ColumnSchema("time", "TIMESTAMPTZ", "Start of the run, or time of the entry"),
+                ColumnSchema("unit", "VARCHAR", "The VRU's id as site.toml spells it"),
+                ColumnSchema(
+                    "end_time", "TIMESTAMPTZ", "End of the run; NULL if open or another shape"
+                ),
+                ColumnSchema(
+                    "running", "BOOLEAN", "State from this time on; NULL in the other shapes"
+                ),
+                ColumnSchema("meter_h", "DOUBLE", "Hour meter reading; NULL in the other shapes"),
+                ColumnSchema("hours", "DOUBLE", "Hours run; NULL in the other shapes"),
             ),
         ),
         Source(
@@ -55,9 +63,11 @@ SOURCES = {
             "One reading of the gas holder's pressure, its fill, or both",
             (
                 _TIME,
-                Column("pressure_mbar", "DOUBLE", "Gauge pressure; NULL without a good reading"),
-                Column("fill_pct", "DOUBLE", "Content in per cent of the usable volume"),
-                Column("fill_m3", "DOUBLE", "Content as a volume"),
+                ColumnSchema(
+                    "pressure_mbar", "DOUBLE", "Gauge pressure; NULL without a good reading"
+                ),
+                ColumnSchema("fill_pct", "DOUBLE", "Content in per cent of the usable volume"),
+                ColumnSchema("fill_m3", "DOUBLE", "Content as a volume"),
             ),
             feeds_kilograms=False,
         ),
@@ -66,8 +76,10 @@ SOURCES = {
             "One opening of the safety valve",
             (
                 _TIME,
-                Column("gas_volume_m3", "DOUBLE", "Gas volume of the whole system, if logged"),
-                Column("note", "VARCHAR", "The operator's note"),
+                ColumnSchema(
+                    "gas_volume_m3", "DOUBLE", "Gas volume of the whole system, if logged"
+                ),
+                ColumnSchema("note", "VARCHAR", "The operator's note"),
             ),
         ),
         Source("cleanings", "One cleaning of one tank", (_TIME, _TANK)),
@@ -76,8 +88,10 @@ SOURCES = {
             "One extraordinary event or planned work",
             (
                 _TIME,
-                Column("description", "VARCHAR", "The operator's description"),
-                Column("voc_kg", "DOUBLE", "The operator's estimate; NULL where none is given"),
+                ColumnSchema("description", "VARCHAR", "The operator's description"),
+                ColumnSchema(
+                    "voc_kg", "DOUBLE", "The operator's estimate; NULL where none is given"
+                ),
                 _PRODUCT,
             ),
         ),
@@ -86,12 +100,14 @@ SOURCES = {
             "One load of one truck, wagon, barge or ship",
             (
                 _TIME,
-                Column("rack", "VARCHAR", "The rack's id as site.toml spells it"),
+                ColumnSchema("rack", "VARCHAR", "The rack's id as site.toml spells it"),
                 _PRODUCT,
-                Column("volume_m3", "DOUBLE", "Volume loaded; negative for a reversal"),
-                Column("temperature_c", "DOUBLE", "The product's temperature, if logged"),
-                Column("arrival", "VARCHAR", "The state in which the carrier came, if logged"),
-                Column("id", "VARCHAR", "The load's own number, where the log has one"),
+                ColumnSchema("volume_m3", "DOUBLE", "Volume loaded; negative for a reversal"),
+                ColumnSchema("temperature_c", "DOUBLE", "The product's temperature, if logged"),
+                ColumnSchema(
+                    "arrival", "VARCHAR", "The state in which the carrier came, if logged"
+                ),
+                ColumnSchema("id", "VARCHAR", "The load's own number, where the log has one"),
             ),
         ),
         Source(
@@ -99,10 +115,12 @@ SOURCES = {
             "One reading of a stack's flow and concentration",
             (
                 _TIME,
-                Column("stack", "VARCHAR", "The stack's id as site.toml spells it"),
-                Column("flow_m3_h", "DOUBLE", "Gas flow; 0 while the stack stands still"),
-                Column("voc_mg_m3", "DOUBLE", "Concentration, in the stack's own measure"),
-                Column("methane_mg_m3", "DOUBLE", "The part of it that is methane, if logged"),
+                ColumnSchema("stack", "VARCHAR", "The stack's id as site.toml spells it"),
+                ColumnSchema("flow_m3_h", "DOUBLE", "Gas flow; 0 while the stack stands still"),
+                ColumnSchema("voc_mg_m3", "DOUBLE", "Concentration, in the stack's own measure"),
+                ColumnSchema(
+                    "methane_mg_m3", "DOUBLE", "The part of it that is methane, if logged"
+                ),
             ),
         ),
         Source(
@@ -110,11 +128,13 @@ SOURCES = {
             "One screening of one point that could leak",
             (
                 _TIME,
-                Column("point", "VARCHAR", "The point's name"),
-                Column("component", "VARCHAR", "'valve', 'pump', 'connector' and so on"),
-                Column("service", "VARCHAR", "'gas', 'light-liquid', 'heavy-liquid' or 'all'"),
-                Column("ppm", "DOUBLE", "The screening value"),
-                Column("leak_group", "VARCHAR", "The point's group, if logged"),
+                ColumnSchema("point", "VARCHAR", "The point's name"),
+                ColumnSchema("component", "VARCHAR", "'valve', 'pump', 'connector' and so on"),
+                ColumnSchema(
+                    "service", "VARCHAR", "'gas', 'light-liquid', 'heavy-liquid' or 'all'"
+                ),
+                ColumnSchema("ppm", "DOUBLE", "The screening value"),
+                ColumnSchema("leak_group", "VARCHAR", "The point's group, if logged"),
             ),
         ),
         Source(
@@ -122,18 +142,22 @@ SOURCES = {
             "One day's weather, or one sample of it",
             (
                 _TIME,
-                Column("station", "VARCHAR", "The station, where the file names one"),
-                Column("provider", "VARCHAR", "The weather service whose layout the file has"),
-                Column("tmax_c", "DOUBLE", "Highest air temperature of the day or interval"),
-                Column("tmin_c", "DOUBLE", "Lowest air temperature of the day or interval"),
-                Column("temperature_c", "DOUBLE", "Air temperature: a sample or a mean"),
-                Column("wind_m_s", "DOUBLE", "Mean wind speed"),
-                Column("pressure_hpa", "DOUBLE", "Air pressure at the station"),
-                Column("solar_j_cm2", "DOUBLE", "Global radiation over the day or interval"),
-                Column("irradiance_w_m2", "DOUBLE", "Global radiation: a sample or a mean"),
-                Column("sunshine_h", "DOUBLE", "Sunshine duration of the day or interval"),
-                Column("latitude", "DOUBLE", "The station's latitude, where the file gives it"),
-                Column("elevation_m", "DOUBLE", "The station's elevation, likewise"),
+                ColumnSchema("station", "VARCHAR", "The station, where the file names one"),
+                ColumnSchema(
+                    "provider", "VARCHAR", "The weather service whose layout the file has"
+                ),
+                ColumnSchema("tmax_c", "DOUBLE", "Highest air temperature of the day or interval"),
+                ColumnSchema("tmin_c", "DOUBLE", "Lowest air temperature of the day or interval"),
+                ColumnSchema("temperature_c", "DOUBLE", "Air temperature: a sample or a mean"),
+                ColumnSchema("wind_m_s", "DOUBLE", "Mean wind speed"),
+                ColumnSchema("pressure_hpa", "DOUBLE", "Air pressure at the station"),
+                ColumnSchema("solar_j_cm2", "DOUBLE", "Global radiation over the day or interval"),
+                ColumnSchema("irradiance_w_m2", "DOUBLE", "Global radiation: a sample or a mean"),
+                ColumnSchema("sunshine_h", "DOUBLE", "Sunshine duration of the day or interval"),
+                ColumnSchema(
+                    "latitude", "DOUBLE", "The station's latitude, where the file gives it"
+                ),
+                ColumnSchema("elevation_m", "DOUBLE", "The station's elevation, likewise"),
             ),
             feeds_kilograms=False,
         ),
@@ -143,20 +167,22 @@ SOURCES = {
 RECORD_COLUMNS = (
     SHEET,
     LINE,
-    Column("has_time_of_day", "BOOLEAN", "False where the row gives a day only"),
-    Column("row_text", "VARCHAR", "The row as written; NULL for the gas holder's many samples"),
+    ColumnSchema("has_time_of_day", "BOOLEAN", "False where the row gives a day only"),
+    ColumnSchema(
+        "row_text", "VARCHAR", "The row as written; NULL for the gas holder's many samples"
+    ),
 )
 """What the records file holds beside the source's own columns. Its rows are in the file's order."""
 
 REJECT_COLUMNS = (
     SHEET,
     LINE,
-    Column("time", "TIMESTAMPTZ", "The row's time, where that much could be read"),
-    Column("row_text", "VARCHAR", "The row as written"),
-    Column("reason", "VARCHAR", "Key of the sentence that gives the cause and the cure"),
-    Column("field", "VARCHAR", "The column at fault, which that sentence calls {field}"),
-    Column("value", "VARCHAR", "The text at fault, which that sentence calls {value}"),
-    Column("subject", "VARCHAR", "The equipment that the row names, as in tank/99"),
+    ColumnSchema("time", "TIMESTAMPTZ", "The row's time, where that much could be read"),
+    ColumnSchema("row_text", "VARCHAR", "The row as written"),
+    ColumnSchema("reason", "VARCHAR", "Key of the sentence that gives the cause and the cure"),
+    ColumnSchema("field", "VARCHAR", "The column at fault, which that sentence calls {field}"),
+    ColumnSchema("value", "VARCHAR", "The text at fault, which that sentence calls {value}"),
+    ColumnSchema("subject", "VARCHAR", "The equipment that the row names, as in tank/99"),
 )
 
 

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from pipelines._core.i18n.text import Text, Value, catalog
 from pipelines._emissions.declaration.chart import Chart, Series
 from pipelines._emissions.declaration.model import Declaration, Line
-from pipelines._reports.document.context import Desk
+from pipelines._reports.document.context import DocumentContext
 from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 _MOST_BARS = 8
@@ -16,39 +16,39 @@ _MONTHS = range(1, 13)
 _Bar = tuple[Value, float]
 
 
-def standard_charts(desk: Desk, years: list[Declaration]) -> Iterator[Chart]:
+def standard_charts(context: DocumentContext, years: list[Declaration]) -> Iterator[Chart]:
     """``years`` ends with the declared one."""
-    yield from _by_source(desk)
-    yield from _by_tank(desk)
+    yield from _by_source(context)
+    yield from _by_tank(context)
     if len(years) > 1:
-        yield _years(desk, years)
-    if "hot_days" in desk.quantities and desk.facts.weather.days:
-        yield _maxima(desk)
-    if desk.facts.activity.monthly_flows:
-        yield _throughput(desk)
-    if desk.facts.activity.holder.days:
-        yield _holder(desk)
-    yield from _coverage(desk)
+        yield _years(context, years)
+    if "hot_days" in context.quantities and context.facts.weather.days:
+        yield _maxima(context)
+    if context.facts.activity.monthly_flows:
+        yield _throughput(context)
+    if context.facts.activity.holder.days:
+        yield _holder(context)
+    yield from _coverage(context)
 
 
-def _source_title(desk: Desk, line: Line) -> Value:
+def _source_title(context: DocumentContext, line: Line) -> Value:
     key = f"report.source_{line.source}"
     if key in catalog():
         return Text(key)
-    return desk.wording.titles.get(line.section, line.section)
+    return context.wording.titles.get(line.section, line.section)
 
 
-def _by_source(desk: Desk) -> Iterator[Chart]:
+def _by_source(context: DocumentContext) -> Iterator[Chart]:
     masses: dict[Value, float] = defaultdict(float)
-    for line in desk.declaration.lines:
+    for line in context.declaration.lines:
         if line.voc_kg.value is not None or not line.may_be_unknown:
-            masses[_source_title(desk, line)] += float(line.voc_kg)
+            masses[_source_title(context, line)] += float(line.voc_kg)
     yield from _bars("by-source", Text("report.chart_sources"), list(masses.items()))
 
 
-def _by_tank(desk: Desk) -> Iterator[Chart]:
+def _by_tank(context: DocumentContext) -> Iterator[Chart]:
     masses: dict[Value, float] = defaultdict(float)
-    for line in desk.declaration.lines:
+    for line in context.declaration.lines:
         if line.source == "tank":
             masses[line.title] += float(line.voc_kg)
     yield from _bars("by-tank", Text("report.chart_tanks"), list(masses.items()))
@@ -65,7 +65,7 @@ def _bars(name: str, title: Text, bars: list[_Bar]) -> Iterator[Chart]:
         yield Chart(name, title, "bars", "kg", labels, (Series(Text("report.voc"), masses),))
 
 
-def _years(desk: Desk, years: list[Declaration]) -> Chart:
+def _years(context: DocumentContext, years: list[Declaration]) -> Chart:
     titles = {section.id: section.title for each in years for section in each.sections}
 
     def subtotal_kg(each: Declaration, section_id: str) -> float:
@@ -79,21 +79,21 @@ def _years(desk: Desk, years: list[Declaration]) -> Chart:
     )
     labels = tuple(f"{d.year}{'' if d.status == 'complete' else '*'}" for d in years)
     note = Text("report.years_note") if any(d.status != "complete" for d in years) else None
-    permit = (x for x in desk.declaration.limits if x.id == "permit/voc_kg_a")
+    permit = (x for x in context.declaration.limits if x.id == "permit/voc_kg_a")
     limit = next(((x.title, float(x.appraisal.limit)) for x in permit), None)
     return Chart("years", Text("report.chart_years"), "stacks", "kg", labels, series, limit, note)
 
 
-def _days(desk: Desk) -> tuple[date, ...]:
+def _days(context: DocumentContext) -> tuple[date, ...]:
     """The whole year, so that a running one looks unfinished."""
-    first = desk.facts.period.first_day
+    first = context.facts.period.first_day
     count = (date(first.year, 12, 31) - first).days + 1
     return tuple(first + timedelta(days=n) for n in range(count))
 
 
-def _maxima(desk: Desk) -> Chart:
-    known = {d.day: d.tmax_c for d in desk.facts.weather.days if d.tmax_c is not None}
-    days = _days(desk)
+def _maxima(context: DocumentContext) -> Chart:
+    known = {d.day: d.tmax_c for d in context.facts.weather.days if d.tmax_c is not None}
+    days = _days(context)
     maxima = tuple(known.get(day, math.nan) for day in days)
     hot = tuple(t if t > HOT_DAY_ABOVE_C else math.nan for t in maxima)
     series = (
@@ -105,21 +105,21 @@ def _maxima(desk: Desk) -> Chart:
     )
 
 
-def _throughput(desk: Desk) -> Chart:
+def _throughput(context: DocumentContext) -> Chart:
     def by_month(name: str) -> Series:
         sums: dict[int, float] = defaultdict(float)
-        for flow in desk.facts.activity.monthly_flows:
+        for flow in context.facts.activity.monthly_flows:
             sums[flow.month] += getattr(flow, name)
         return Series(Text(f"quantity.{name}"), tuple(sums.get(m, math.nan) for m in _MONTHS))
 
-    labels = tuple(map(desk.wording.month, _MONTHS))
+    labels = tuple(map(context.wording.month, _MONTHS))
     series = (by_month("inflow_m3"), by_month("outflow_m3"))
     return Chart("throughput", Text("report.chart_throughput"), "columns", "m³", labels, series)
 
 
-def _holder(desk: Desk) -> Chart:
+def _holder(context: DocumentContext) -> Chart:
     """Thinned to each day's lowest and highest reading, so that every peak survives."""
-    activity, days = desk.facts.activity, _days(desk)
+    activity, days = context.facts.activity, _days(context)
     lows = {each.day: each.min_pressure_mbar for each in activity.holder.days}
     highs = {each.day: each.max_pressure_mbar for each in activity.holder.days}
     daily = [tuple(extremes.get(day, math.nan) for day in days) for extremes in (highs, lows)]
@@ -131,9 +131,9 @@ def _holder(desk: Desk) -> Chart:
         if opened := {opening.time.date() for opening in openings}:
             marks = tuple(highs.get(day, 0) if day in opened else math.nan for day in days)
             series.append(Series(title, marks, as_marks=True))
-    valve, limit = desk.facts.site.safety_valve, None
+    valve, limit = context.facts.site.safety_valve, None
     if valve and (
-        stated := valve.on(desk.facts.period.last_day, "").stated("opening_pressure_mbar")
+        stated := valve.on(context.facts.period.last_day, "").stated("opening_pressure_mbar")
     ):
         limit = Text("quantity.opening_pressure_mbar"), float(stated)
     return Chart(
@@ -141,11 +141,11 @@ def _holder(desk: Desk) -> Chart:
     )
 
 
-def _coverage(desk: Desk) -> Iterator[Chart]:
-    logs = dict(desk.facts.activity.days_with_records)
-    if measured := Counter(d.day.month for d in desk.facts.weather.days if d.tmax_c is not None):
+def _coverage(context: DocumentContext) -> Iterator[Chart]:
+    logs = dict(context.facts.activity.days_with_records)
+    if measured := Counter(d.day.month for d in context.facts.weather.days if d.tmax_c is not None):
         logs["weather"] = measured
-    last_month = desk.facts.period.last_day.month
+    last_month = context.facts.period.last_day.month
     series = tuple(
         Series(
             Text(f"report.log_{name}") if f"report.log_{name}" in catalog() else name,
@@ -154,5 +154,5 @@ def _coverage(desk: Desk) -> Iterator[Chart]:
         for name, days in logs.items()
     )
     if series:
-        labels = tuple(map(desk.wording.month, _MONTHS))
+        labels = tuple(map(context.wording.month, _MONTHS))
         yield Chart("coverage", Text("report.chart_coverage"), "grid", "", labels, series)

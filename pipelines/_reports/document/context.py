@@ -13,7 +13,7 @@ from voc_formulas import Traced
 KG_DECIMALS = 1
 
 
-class Desk:
+class DocumentContext:
     def __init__(self, declaration: Declaration) -> None:
         self.declaration = declaration
         self.facts = declaration.facts

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pipelines._core.i18n.text import catalog
 from pipelines._core.version import program_version
 from pipelines._emissions.declaration.model import Chapter, RawFile
-from pipelines._reports.document.context import Desk
+from pipelines._reports.document.context import DocumentContext
 from pipelines._reports.document.drawing import figure_of
 from pipelines._reports.document.model import Block, Cell, Facts, Paragraph, Part, Row, Table
 from pipelines._reports.document.overview import hot_days_tile, limits_tile
@@ -13,97 +13,103 @@ from pipelines._reports.document.results import section_table, totals_table
 from pipelines._reports.document.workings import workings
 
 
-def identity(desk: Desk) -> Facts:
-    say, site, period = desk.wording, desk.facts.site, desk.facts.period
+def identity(context: DocumentContext) -> Facts:
+    say, site, period = context.wording, context.facts.site, context.facts.period
     pairs = [(say("site"), say.show(site.name))]
     for key, value in site.operator.model_dump(exclude_none=True).items():
         label = say(f"operator_{key}") if f"report.operator_{key}" in catalog() else key
         pairs.append((label, say.show(value.strip() if isinstance(value, str) else value)))
     pairs.append((say("period"), say.span(period.first_day, period.last_day)))
-    return Facts((*pairs, (say("method"), desk.declaration.method)))
+    return Facts((*pairs, (say("method"), context.declaration.method)))
 
 
-def opening(desk: Desk) -> Part:
-    say, chapters = desk.wording, desk.declaration.chapters
-    blocks: list[Block] = [identity(desk), totals_table(desk)]
-    if pairs := tuple(_at_a_glance(desk)):
+def opening(context: DocumentContext) -> Part:
+    say, chapters = context.wording, context.declaration.chapters
+    blocks: list[Block] = [identity(context), totals_table(context)]
+    if pairs := tuple(_at_a_glance(context)):
         blocks.append(Facts(pairs))
     number = "1" if chapters and chapters[0].number == "2" else ""
     return Part("identity", number, say("identity"), blocks)
 
 
-def chapter_parts(desk: Desk, chapters: tuple[Chapter, ...], prefix: str) -> Iterator[Part]:
+def chapter_parts(
+    context: DocumentContext, chapters: tuple[Chapter, ...], prefix: str
+) -> Iterator[Part]:
     for place, chapter in enumerate(chapters):
-        blocks = list(_chapter_blocks(desk, chapter))
+        blocks = list(_chapter_blocks(context, chapter))
         if not blocks and not any(c.number.startswith(f"{chapter.number}.") for c in chapters):
-            blocks = [Paragraph(desk.wording("no_entries"), "quiet")]
-        title, level = desk.wording.show(chapter.title), 1 + ("." in chapter.number)
+            blocks = [Paragraph(context.wording("no_entries"), "quiet")]
+        title, level = context.wording.show(chapter.title), 1 + ("." in chapter.number)
         yield Part(f"{prefix}-{place}", chapter.number, title, blocks, level)
 
 
-def closing(desk: Desk, limits: Table, findings: list[Table]) -> Iterator[Part]:
+def closing(context: DocumentContext, limits: Table, findings: list[Table]) -> Iterator[Part]:
     """Lettered, so that no number means something else than in the scheme's own form."""
-    say = desk.wording
+    say = context.wording
     appraisal: list[Block] = [Paragraph(say("no_limits"), "quiet")]
     if limits.rows:
         untitled = Table(limits.id, "", limits.columns, limits.rows)
-        appraisal = [untitled, Paragraph(say.show(desk.declaration.limits_note), "quiet")]
+        appraisal = [untitled, Paragraph(say.show(context.declaration.limits_note), "quiet")]
     yield Part("limits", "A", say("limits"), appraisal)
     remarks: list[Block] = [*findings]
     if not any(table.id == "waivers" for table in findings):
         remarks.append(Paragraph(say("no_waivers" if findings else "no_findings"), "quiet"))
     yield Part("findings", "B", say("findings_part"), remarks)
-    yield Part("sources", "C", say("sources"), list(_sources(desk)))
+    yield Part("sources", "C", say("sources"), list(_sources(context)))
 
 
-def files_table(desk: Desk) -> Table:
-    columns = desk.columns("file", "rows_counted#", "sha256")
-    rows = tuple(_file_row(desk, file) for file in desk.facts.raw_files)
-    return Table("files", desk.wording("files"), columns, rows)
+def files_table(context: DocumentContext) -> Table:
+    columns = context.columns("file", "rows_counted#", "sha256")
+    rows = tuple(_file_row(context, file) for file in context.facts.raw_files)
+    return Table("files", context.wording("files"), columns, rows)
 
 
-def _at_a_glance(desk: Desk) -> Iterator[tuple[str, str]]:
-    say, declaration = desk.wording, desk.declaration
+def _at_a_glance(context: DocumentContext) -> Iterator[tuple[str, str]]:
+    say, declaration = context.wording, context.declaration
     if declaration.limits:
-        tile = limits_tile(desk)
+        tile = limits_tile(context)
         kept = say("limits_kept", title=tile.title, count=tile.figure.text)
         yield say("verdict"), "\n".join([kept, *(tile.notes if tile.figure.tone != "good" else [])])
-    if "hot_days" in desk.quantities:
-        tile = hot_days_tile(desk)
+    if "hot_days" in context.quantities:
+        tile = hot_days_tile(context)
         yield tile.title, "\n".join([tile.figure.text, *tile.notes])
     if waived := sum(finding.waiver_reason is not None for finding in declaration.findings):
         yield say("waivers"), say("waived_count", count=waived)
-    if remarks := desk.facts.site.year(desk.facts.year).remarks:
+    if remarks := context.facts.site.year(context.facts.year).remarks:
         yield say("remarks"), say.show(remarks.strip())
 
 
-def _chapter_blocks(desk: Desk, chapter: Chapter) -> Iterator[Block]:
-    declaration = desk.declaration
-    yield from (Paragraph(desk.wording.show(note)) for note in chapter.notes)
-    yield from map(desk.listing, chapter.listings)
-    yield from filter(None, (figure_of(chart, desk.wording) for chart in chapter.charts))
+def _chapter_blocks(context: DocumentContext, chapter: Chapter) -> Iterator[Block]:
+    declaration = context.declaration
+    yield from (Paragraph(context.wording.show(note)) for note in chapter.notes)
+    yield from map(context.listing, chapter.listings)
+    yield from filter(None, (figure_of(chart, context.wording) for chart in chapter.charts))
     yield from workings(
-        desk, [line for line in declaration.lines if line.chapter == chapter.number]
+        context, [line for line in declaration.lines if line.chapter == chapter.number]
     )
-    yield from (section_table(desk, s) for s in declaration.sections if s.id == chapter.summarises)
+    yield from (
+        section_table(context, s) for s in declaration.sections if s.id == chapter.summarises
+    )
 
 
-def _file_row(desk: Desk, file: RawFile) -> Row:
-    return Row((desk.cell(file.file), desk.cell(file.rows_kept, 0), Cell(file.sha256, tone="code")))
+def _file_row(context: DocumentContext, file: RawFile) -> Row:
+    return Row(
+        (context.cell(file.file), context.cell(file.rows_kept, 0), Cell(file.sha256, tone="code"))
+    )
 
 
-def _sources(desk: Desk) -> Iterator[Block]:
-    say, weather = desk.wording, desk.facts.weather
+def _sources(context: DocumentContext) -> Iterator[Block]:
+    say, weather = context.wording, context.facts.weather
     yield Paragraph(say("sources_note"))
-    yield files_table(desk)
+    yield files_table(context)
     pairs = []
     if weather.origins:
         pairs.append((say("weather"), "\n".join(map(say.show, weather.origins))))
     if any(day.tmax_c is not None for day in weather.days):
         pairs.append((say("missing_days"), say.show(weather.missing_days)))
-    if note := desk.facts.site.year(desk.facts.year).weather.note:
+    if note := context.facts.site.year(context.facts.year).weather.note:
         pairs.append((say("stated_weather"), say.show(note)))
-    for step in desk.steps.all:
+    for step in context.steps.all:
         say.source(step.node)  # Numbers the publications that only the workbook cites.
     cited = (f"[{number}] {name}" for number, name in enumerate(say.publications, start=1))
     pairs.append((say("publications"), "\n".join(cited)))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from pipelines._core.findings import Finding
-from pipelines._reports.document.context import Desk, without_empty_columns
+from pipelines._reports.document.context import DocumentContext, without_empty_columns
 from pipelines._reports.document.model import Cell, Row, Table, Task, Tone
 
 _TONES: dict[str, Tone] = {"blocking": "bad", "warning": "warn", "note": "quiet"}
@@ -19,28 +19,28 @@ _COLUMNS = {
 }
 
 
-def finding_tables(desk: Desk) -> Iterator[Table]:
+def finding_tables(context: DocumentContext) -> Iterator[Table]:
     for name, columns in _COLUMNS.items():
-        if findings := [f for f in desk.declaration.findings if _table_of(f) == name]:
-            rows = tuple(_rows(desk, name, findings))
+        if findings := [f for f in context.declaration.findings if _table_of(f) == name]:
+            rows = tuple(_rows(context, name, findings))
             yield without_empty_columns(
-                Table(name, desk.wording(name), desk.columns(*columns), rows)
+                Table(name, context.wording(name), context.columns(*columns), rows)
             )
 
 
-def tasks(desk: Desk) -> tuple[list[Task], int]:
+def tasks(context: DocumentContext) -> tuple[list[Task], int]:
     """The gravest findings, of different kinds first, and how many more ask for something."""
     pressing = [
-        f for f in desk.declaration.findings if f.severity != "note" and f.waiver_reason is None
+        f for f in context.declaration.findings if f.severity != "note" and f.waiver_reason is None
     ]
     seen: Counter[str] = Counter()
     ranked: list[tuple[bool, int, int, Finding]] = []
     for finding in pressing:
         seen[finding.code] += 1
         ranked.append((not finding.blocks, seen[finding.code], len(ranked), finding))
-    say = desk.wording
+    say = context.wording
     shown = [
-        Task(_TONES[f.severity], say(f.severity), _place(desk, f), say.show(f.text))
+        Task(_TONES[f.severity], say(f.severity), _place(context, f), say.show(f.text))
         for *_, f in sorted(ranked)[:_MOST_TASKS]
     ]
     return shown, len(pressing) - len(shown)
@@ -53,7 +53,7 @@ def _table_of(finding: Finding) -> str:
     return by_code.get(finding.code, "findings")
 
 
-def _rows(desk: Desk, name: str, findings: list[Finding]) -> Iterator[Row]:
+def _rows(context: DocumentContext, name: str, findings: list[Finding]) -> Iterator[Row]:
     kinds: dict[object, list[Finding]] = {}
     for finding in findings:
         kinds.setdefault((finding.severity, finding.code, finding.waiver_reason), []).append(
@@ -62,28 +62,28 @@ def _rows(desk: Desk, name: str, findings: list[Finding]) -> Iterator[Row]:
     most = _MOST_OF_A_KIND[name]
     for alike in kinds.values():
         for finding in alike[:most]:
-            cells = _cells(desk, finding)
+            cells = _cells(context, finding)
             yield Row(tuple(cells[column] for column in _COLUMNS[name]))
         if len(alike) > most:
-            more = desk.wording("more_findings", count=len(alike) - most, code=alike[0].code)
-            cells = _cells(desk, alike[0]) | {"place": Cell()}
+            more = context.wording("more_findings", count=len(alike) - most, code=alike[0].code)
+            cells = _cells(context, alike[0]) | {"place": Cell()}
             cells |= dict.fromkeys(("finding", "assumption", "row"), Cell(more, tone="quiet"))
             yield Row(tuple(cells[column] for column in _COLUMNS[name]))
 
 
-def _cells(desk: Desk, finding: Finding) -> dict[str, Cell]:
-    message = desk.cell(finding.text)
+def _cells(context: DocumentContext, finding: Finding) -> dict[str, Cell]:
+    message = context.cell(finding.text)
     return {
-        "severity": Cell(desk.wording(finding.severity), tone=_TONES[finding.severity]),
-        "place": Cell(_place(desk, finding)),
+        "severity": Cell(context.wording(finding.severity), tone=_TONES[finding.severity]),
+        "place": Cell(_place(context, finding)),
         "finding": message,
         "assumption": message,
-        "row": desk.cell((finding.row or "")[:_LONGEST_ROW]),
-        "reason": desk.cell(finding.waiver_reason or dict(finding.text.values).get("reason")),
+        "row": context.cell((finding.row or "")[:_LONGEST_ROW]),
+        "reason": context.cell(finding.waiver_reason or dict(finding.text.values).get("reason")),
     }
 
 
-def _place(desk: Desk, finding: Finding) -> str:
+def _place(context: DocumentContext, finding: Finding) -> str:
     if finding.file:
-        return desk.wording.place(finding.file, finding.sheet, finding.line)
-    return desk.wording.subject(finding.subject or "")
+        return context.wording.place(finding.file, finding.sheet, finding.line)
+    return context.wording.subject(finding.subject or "")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Declaration, Limit
 from pipelines._reports.document.causes import causes
-from pipelines._reports.document.context import KG_DECIMALS, Desk
+from pipelines._reports.document.context import KG_DECIMALS, DocumentContext
 from pipelines._reports.document.model import Block, Cell, Paragraph, Row, Table, Tile
 from pipelines._reports.document.results import MEAN_DECIMALS
 from voc_formulas import Setting
@@ -14,19 +14,19 @@ from voc_formulas import Setting
 _MOST_LIMITS_NAMED = 3
 
 
-def tiles(desk: Desk) -> Iterator[Tile]:
-    yield _total_tile(desk)
-    if desk.declaration.limits:
-        yield limits_tile(desk)
-    if "hot_days" in desk.quantities:
-        yield hot_days_tile(desk)
-    yield from _outlook_tile(desk)
+def tiles(context: DocumentContext) -> Iterator[Tile]:
+    yield _total_tile(context)
+    if context.declaration.limits:
+        yield limits_tile(context)
+    if "hot_days" in context.quantities:
+        yield hot_days_tile(context)
+    yield from _outlook_tile(context)
 
 
-def hot_days_tile(desk: Desk) -> Tile:
-    say, weather, notes = desk.wording, desk.facts.weather, []
+def hot_days_tile(context: DocumentContext) -> Tile:
+    say, weather, notes = context.wording, context.facts.weather, []
     if isinstance(weather.hot_days.source, Setting):
-        stated = desk.facts.site.year(desk.facts.year).weather.note
+        stated = context.facts.site.year(context.facts.year).weather.note
         notes.append(
             say("labelled", label=say("stated"), value=stated) if stated else say("stated")
         )
@@ -34,14 +34,14 @@ def hot_days_tile(desk: Desk) -> Tile:
         notes.append(say("labelled", label=say("missing_days"), value=weather.missing_days))
     if weather.summer_days is not None:
         notes.append(say("summer_days", count=weather.summer_days))
-    return Tile(say.quantity(weather.hot_days), desk.cell(weather.hot_days), "", notes)
+    return Tile(say.quantity(weather.hot_days), context.cell(weather.hot_days), "", notes)
 
 
-def change(desk: Desk, earlier: Declaration | None) -> Iterator[Block]:
+def change(context: DocumentContext, earlier: Declaration | None) -> Iterator[Block]:
     """A part of a year, or a total with a hole, is never set against a whole one."""
     if earlier is None:
         return
-    say, later, year = desk.wording, desk.declaration, str(earlier.year)
+    say, later, year = context.wording, context.declaration, str(earlier.year)
     before_kg, now_kg = earlier.totals.voc_kg.value, later.totals.voc_kg.value
     if before_kg is None or now_kg is None:
         yield Paragraph(say("change_unknown", year=year if before_kg is None else str(later.year)))
@@ -50,18 +50,18 @@ def change(desk: Desk, earlier: Declaration | None) -> Iterator[Block]:
         day = later.facts.period.last_day
         yield Paragraph(say("change_running", day=day, year=year, before_kg=before_kg))
         return
-    yield _causes_table(desk, earlier, before_kg, now_kg)
+    yield _causes_table(context, earlier, before_kg, now_kg)
     for each in (earlier, later):
         if each.status == "incomplete":
             yield Paragraph(say("change_incomplete", year=str(each.year)), "warn")
 
 
-def _outlook_tile(desk: Desk) -> Iterator[Tile]:
+def _outlook_tile(context: DocumentContext) -> Iterator[Tile]:
     """In July every limit may still be met, and the year lost all the same."""
-    outlook, say = desk.declaration.advice.get("outlook"), desk.wording
+    outlook, say = context.declaration.advice.get("outlook"), context.wording
     if not outlook or outlook["note"]:
         return
-    titles = {limit.id: limit.title for limit in desk.declaration.limits}
+    titles = {limit.id: limit.title for limit in context.declaration.limits}
     at_risk = sorted((x for x in outlook["limits"] if x["chance"]), key=lambda x: -x["chance"])
     notes = [Text("outlook.tile_range", **outlook["total_voc_kg"])] + [
         Text(
@@ -69,13 +69,13 @@ def _outlook_tile(desk: Desk) -> Iterator[Tile]:
         )
         for x in at_risk[:_MOST_LIMITS_NAMED]
     ]
-    figure = desk.cell(outlook["total_voc_kg"]["p50"], 0)
+    figure = context.cell(outlook["total_voc_kg"]["p50"], 0)
     figure = replace(figure, tone="warn") if at_risk else figure
     yield Tile(say.show(Text("outlook.tile")), figure, "kg", list(map(say.show, notes)))
 
 
-def _total_tile(desk: Desk) -> Tile:
-    say, declaration = desk.wording, desk.declaration
+def _total_tile(context: DocumentContext) -> Tile:
+    say, declaration = context.wording, context.declaration
     totals = declaration.totals
     figures = [
         (say.quantity(totals.mean_voc_kg_h), totals.mean_voc_kg_h.value, MEAN_DECIMALS, "kg/h")
@@ -89,11 +89,11 @@ def _total_tile(desk: Desk) -> Tile:
         if value is not None
     ]
     unit = "" if totals.voc_kg.value is None else "kg"
-    return Tile(say.quantity(totals.voc_kg), desk.mass(totals.voc_kg), unit, notes)
+    return Tile(say.quantity(totals.voc_kg), context.mass(totals.voc_kg), unit, notes)
 
 
-def limits_tile(desk: Desk) -> Tile:
-    say, limits = desk.wording, desk.declaration.limits
+def limits_tile(context: DocumentContext) -> Tile:
+    say, limits = context.wording, context.declaration.limits
     passed = [limit for limit in limits if limit.appraisal.met is False]
     unknown = sum(limit.appraisal.met is None for limit in limits)
     counts = {"met": len(limits) - len(passed) - unknown, "count": len(limits)}
@@ -103,8 +103,8 @@ def limits_tile(desk: Desk) -> Tile:
         is_offence = not all(limit.is_duty_to_report for limit in passed)
         figure = replace(figure, tone="bad" if is_offence else "warn")
     for limit in passed[:_MOST_LIMITS_NAMED] if passed or unknown else _nearest(limits):
-        notes.append(f"{say.show(limit.title)} – {_standing(desk, limit)}")
-    title = say("limits_tile" if desk.declaration.status == "complete" else "limits_tile_so_far")
+        notes.append(f"{say.show(limit.title)} – {_standing(context, limit)}")
+    title = say("limits_tile" if context.declaration.status == "complete" else "limits_tile_so_far")
     return Tile(title, figure, "", notes)
 
 
@@ -114,21 +114,23 @@ def _nearest(limits: tuple[Limit, ...]) -> list[Limit]:
     return sorted(binding, key=lambda x: -float(x.appraisal.value) / float(x.appraisal.limit))[:1]
 
 
-def _standing(desk: Desk, limit: Limit) -> str:
+def _standing(context: DocumentContext, limit: Limit) -> str:
     appraisal = limit.appraisal
     if appraisal.met:
-        return desk.wording(
+        return context.wording(
             "share_of_limit", pct=100 * float(appraisal.value) / float(appraisal.limit)
         )
     is_duty = appraisal.threshold or limit.is_duty_to_report
-    return desk.wording("threshold_reached" if is_duty else "exceeded")
+    return context.wording("threshold_reached" if is_duty else "exceeded")
 
 
-def _causes_table(desk: Desk, earlier: Declaration, before_kg: float, now_kg: float) -> Table:
-    say, later = desk.wording, desk.declaration
+def _causes_table(
+    context: DocumentContext, earlier: Declaration, before_kg: float, now_kg: float
+) -> Table:
+    say, later = context.wording, context.declaration
     by_size = sorted(causes(earlier, later).items(), key=lambda cause: -abs(cause[1]))
     rows = [
-        Row((Cell(_cause_title(desk, earlier, cause)), Cell(say.signed(kg, KG_DECIMALS), kg)))
+        Row((Cell(_cause_title(context, earlier, cause)), Cell(say.signed(kg, KG_DECIMALS), kg)))
         for cause, kg in by_size
         if round(kg, KG_DECIMALS)
     ]
@@ -137,11 +139,11 @@ def _causes_table(desk: Desk, earlier: Declaration, before_kg: float, now_kg: fl
         title += f", {say.signed(100 * (now_kg / before_kg - 1), 1)}\u00a0%"
     difference = Cell(say.signed(now_kg - before_kg, KG_DECIMALS), now_kg - before_kg)
     rows.append(Row((Cell(title), difference), "total"))
-    return Table("change", "", desk.columns("cause", "voc#kg"), tuple(rows))
+    return Table("change", "", context.columns("cause", "voc#kg"), tuple(rows))
 
 
-def _cause_title(desk: Desk, earlier: Declaration, cause: str) -> str:
+def _cause_title(context: DocumentContext, earlier: Declaration, cause: str) -> str:
     if cause != "hot_days":
-        return desk.wording(f"cause_{cause}")
-    before, now = (each.facts.weather.hot_days.value for each in (earlier, desk.declaration))
-    return desk.wording("cause_hot_days", before=before, now=now)
+        return context.wording(f"cause_{cause}")
+    before, now = (each.facts.weather.hot_days.value for each in (earlier, context.declaration))
+    return context.wording("cause_hot_days", before=before, now=now)

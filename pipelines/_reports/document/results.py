@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pipelines._emissions.declaration.model import Limit, Line, Section
-from pipelines._reports.document.context import Desk, without_empty_columns
+from pipelines._reports.document.context import DocumentContext, without_empty_columns
 from pipelines._reports.document.model import Cell, Comparison, Row, Table, Tone
 from pipelines._reports.document.wording import decimals_for
 from voc_formulas import Traced
@@ -16,108 +16,113 @@ _DIGITS_OF_AN_APPRAISAL = 4
 MEAN_DECIMALS = 3
 
 
-def all_lines(desk: Desk) -> Table:
-    declaration, rows = desk.declaration, []
+def all_lines(context: DocumentContext) -> Table:
+    declaration, rows = context.declaration, []
     for section in declaration.sections:
-        rows.append(Row((desk.cell(section.title), *[Cell()] * 5), "group"))
-        rows += _section_rows(desk, section)
+        rows.append(Row((context.cell(section.title), *[Cell()] * 5), "group"))
+        rows += _section_rows(context, section)
     totals = declaration.totals
     benzene = totals.benzene_kg if totals.benzene_kg.value is not None else None
-    rows.append(_sum_row(desk, totals.voc_kg, benzene, "total"))
-    return _table(desk, "lines", desk.wording("lines"), rows)
+    rows.append(_sum_row(context, totals.voc_kg, benzene, "total"))
+    return _table(context, "lines", context.wording("lines"), rows)
 
 
-def section_table(desk: Desk, section: Section) -> Table:
-    return _table(desk, f"section/{section.id}", "", list(_section_rows(desk, section)))
+def section_table(context: DocumentContext, section: Section) -> Table:
+    return _table(context, f"section/{section.id}", "", list(_section_rows(context, section)))
 
 
-def lines_table(desk: Desk, lines: list[Line]) -> Table:
-    return _table(desk, "further-lines", "", [_line_row(desk, line) for line in lines])
+def lines_table(context: DocumentContext, lines: list[Line]) -> Table:
+    return _table(context, "further-lines", "", [_line_row(context, line) for line in lines])
 
 
-def totals_table(desk: Desk) -> Table:
-    declaration, say = desk.declaration, desk.wording
+def totals_table(context: DocumentContext) -> Table:
+    declaration, say = context.declaration, context.wording
     totals = declaration.totals
 
     def row(title: str, figure: Cell, unit: str) -> Row:
         return Row((Cell(title), figure, Cell(unit)))
 
-    rows = [row(say.show(s.title), desk.mass(s.voc_kg), "kg") for s in declaration.sections]
+    rows = [row(say.show(s.title), context.mass(s.voc_kg), "kg") for s in declaration.sections]
     rows.append(
-        replace(row(say.quantity(totals.voc_kg), desk.mass(totals.voc_kg), "kg"), style="total")
+        replace(row(say.quantity(totals.voc_kg), context.mass(totals.voc_kg), "kg"), style="total")
     )
     if totals.voc_kg.value is None and totals.known_voc_kg:
-        rows.append(row(say("known_lines"), desk.mass(totals.known_voc_kg), "kg"))
+        rows.append(row(say("known_lines"), context.mass(totals.known_voc_kg), "kg"))
     if declaration.voc_kg_at_most is not None:
-        rows.append(row(say("total_at_most"), desk.mass(declaration.voc_kg_at_most), "kg"))
+        rows.append(row(say("total_at_most"), context.mass(declaration.voc_kg_at_most), "kg"))
     mean = totals.mean_voc_kg_h
-    rows.append(row(say.quantity(mean), desk.cell(mean, MEAN_DECIMALS), mean.unit))
+    rows.append(row(say.quantity(mean), context.cell(mean, MEAN_DECIMALS), mean.unit))
     if totals.benzene_kg.value is not None:
         rows.append(
-            row(say("benzene_total"), desk.cell(totals.benzene_kg, _BENZENE_DECIMALS), "kg")
+            row(say("benzene_total"), context.cell(totals.benzene_kg, _BENZENE_DECIMALS), "kg")
         )
-    return Table("totals", "", desk.columns("emissions", "value#", "unit"), tuple(rows))
+    return Table("totals", "", context.columns("emissions", "value#", "unit"), tuple(rows))
 
 
-def limits_table(desk: Desk) -> Table:
-    columns = desk.columns("requirement", "value#", "limit#", "unit", "verdict", "legal_basis")
-    rows = tuple(_limit_row(desk, limit) for limit in desk.declaration.limits)
-    return without_empty_columns(Table("limits", desk.wording("limits"), columns, rows))
+def limits_table(context: DocumentContext) -> Table:
+    columns = context.columns("requirement", "value#", "limit#", "unit", "verdict", "legal_basis")
+    rows = tuple(_limit_row(context, limit) for limit in context.declaration.limits)
+    return without_empty_columns(Table("limits", context.wording("limits"), columns, rows))
 
 
-def _table(desk: Desk, name: str, title: str, rows: list[Row]) -> Table:
-    return without_empty_columns(Table(name, title, desk.columns(*_LINE_COLUMNS), tuple(rows)))
+def _table(context: DocumentContext, name: str, title: str, rows: list[Row]) -> Table:
+    return without_empty_columns(Table(name, title, context.columns(*_LINE_COLUMNS), tuple(rows)))
 
 
-def _section_rows(desk: Desk, section: Section) -> Iterator[Row]:
+def _section_rows(context: DocumentContext, section: Section) -> Iterator[Row]:
     yield from (
-        _line_row(desk, line) for line in desk.declaration.lines if line.section == section.id
+        _line_row(context, line) for line in context.declaration.lines if line.section == section.id
     )
-    yield _sum_row(desk, section.voc_kg, None, "subtotal")
+    yield _sum_row(context, section.voc_kg, None, "subtotal")
 
 
-def _line_row(desk: Desk, line: Line) -> Row:
-    basis = desk.wording(f"basis_{line.basis}")
-    mass = desk.mass(line.voc_kg)
-    has_total = desk.declaration.totals.voc_kg.value is not None
+def _line_row(context: DocumentContext, line: Line) -> Row:
+    basis = context.wording(f"basis_{line.basis}")
+    mass = context.mass(line.voc_kg)
+    has_total = context.declaration.totals.voc_kg.value is not None
     if mass.value is None and (has_total or line.may_be_unknown):
-        basis, mass = desk.wording("not_in_total"), replace(mass, tone="warn")
+        basis, mass = context.wording("not_in_total"), replace(mass, tone="warn")
     return Row(
         (
-            desk.cell(line.title),
+            context.cell(line.title),
             Cell(line.chapter),
             Cell(basis),
             mass,
-            desk.mass(line.replaced_voc_kg),
-            desk.cell(line.benzene_kg, _BENZENE_DECIMALS),
+            context.mass(line.replaced_voc_kg),
+            context.cell(line.benzene_kg, _BENZENE_DECIMALS),
         )
     )
 
 
-def _sum_row(desk: Desk, voc_kg: Traced, benzene_kg: Traced | None, style: str) -> Row:
-    title, benzene = Cell(desk.wording.quantity(voc_kg)), desk.cell(benzene_kg, _BENZENE_DECIMALS)
-    cells = (title, Cell(), Cell(), desk.mass(voc_kg), Cell(), benzene)
+def _sum_row(
+    context: DocumentContext, voc_kg: Traced, benzene_kg: Traced | None, style: str
+) -> Row:
+    title, benzene = (
+        Cell(context.wording.quantity(voc_kg)),
+        context.cell(benzene_kg, _BENZENE_DECIMALS),
+    )
+    cells = (title, Cell(), Cell(), context.mass(voc_kg), Cell(), benzene)
     return Row(cells, "total" if style == "total" else "subtotal")
 
 
-def _limit_row(desk: Desk, limit: Limit) -> Row:
+def _limit_row(context: DocumentContext, limit: Limit) -> Row:
     value, bound = limit.appraisal.value, limit.appraisal.limit
     decimals = decimals_for(value, _DIGITS_OF_AN_APPRAISAL)
     # A figure that differs from its limit must not look equal to it.
     while value != bound and round(value, decimals) == bound:
         decimals += 1
     traced = bound if isinstance(bound, Traced) else Traced(bound)
-    figures = (desk.cell(value, decimals), desk.cell(bound), Cell(traced.unit))
-    source = Cell(desk.wording.source(traced), tone="quiet")
-    return Row((desk.cell(limit.title), *figures, _verdict(desk, limit), source))
+    figures = (context.cell(value, decimals), context.cell(bound), Cell(traced.unit))
+    source = Cell(context.wording.source(traced), tone="quiet")
+    return Row((context.cell(limit.title), *figures, _verdict(context, limit), source))
 
 
-def _verdict(desk: Desk, limit: Limit) -> Cell:
-    appraisal, say = limit.appraisal, desk.wording
+def _verdict(context: DocumentContext, limit: Limit) -> Cell:
+    appraisal, say = limit.appraisal, context.wording
     is_duty = appraisal.threshold or limit.is_duty_to_report
     keys = ("below_threshold", "threshold_reached") if is_duty else ("met", "exceeded")
     within, beyond = map(say, keys)
-    if desk.declaration.status != "complete":
+    if context.declaration.status != "complete":
         within = say("so_far", verdict=within)
     tone: Tone = "good"
     if appraisal.met is None:
@@ -129,7 +134,7 @@ def _verdict(desk: Desk, limit: Limit) -> Cell:
     else:
         text = say("does_not_apply")
     value, bound, flow, flow_from = (
-        None if figure is None or math.isinf(figure) else desk.cell(figure).step
+        None if figure is None or math.isinf(figure) else context.cell(figure).step
         for figure in (
             appraisal.value,
             appraisal.limit,

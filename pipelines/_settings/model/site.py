@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from pipelines._core.errors import UserError
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Language, Locale
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.corrections import Exclusion, Measured, OwnFactor, Waiver
 from pipelines._settings.model.diffuse import DiffuseSource, LeakGroup
 from pipelines._settings.model.equipment import (
@@ -105,7 +105,7 @@ class Site(Settings):
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
 
-    def horizon(self, as_of: date | None = None) -> Horizon:
+    def reporting_window(self, as_of: date | None = None) -> ReportingWindow:
         """What a run counts: up to ``as_of``, or else yesterday, and never past ``last_year``."""
         today = datetime.now(self.zone).date()
         if as_of and as_of > today:
@@ -113,7 +113,7 @@ class Site(Settings):
         last_day = as_of or today - timedelta(days=1)
         if self.last_year:
             last_day = min(last_day, date(self.last_year, 12, 31))
-        return Horizon(self.first_year, last_day, today)
+        return ReportingWindow(self.first_year, last_day, today)
 
     def waiver_for(self, finding: Finding, year: int) -> Waiver | None:
         return next((w for w in self.waivers if w.year == year and w.covers(finding)), None)

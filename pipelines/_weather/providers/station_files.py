@@ -8,7 +8,7 @@ from datetime import date
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.readings import Lines, Origin, Reading, Weather, no_weather
 from voc_formulas.carbura import HOT_DAY_ABOVE_C
@@ -46,12 +46,12 @@ class WeatherFiles:
     hold_second_station: bool
 
 
-def read_files(db: Database, source: WeatherSource, horizon: Horizon) -> WeatherFiles:
+def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> WeatherFiles:
     named = db.rows("weather/select_stations")
     everyone = {row["station"] for row in named}
     second = _called(source.second_station, everyone)
     own: dict[int, set[str]] = {}
-    years = {year: FileYear() for year in horizon.years}
+    years = {year: FileYear() for year in window.years}
     for year, files in years.items():
         of_year = [row for row in named if row["year"] == year]
         present = {row["station"] for row in of_year} - second
@@ -60,8 +60,8 @@ def read_files(db: Database, source: WeatherSource, horizon: Horizon) -> Weather
             files.findings += _unused_files(of_year, own[year] | second)
     rows = db.rows(
         "weather/select_file_days",
-        first_year=horizon.first_year,
-        last_day=horizon.last_day,
+        first_year=window.first_year,
+        last_day=window.last_day,
         stations=sorted(second.union(*own.values())),
     )
     by_year: dict[int, list[Row]] = defaultdict(list)

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from pipelines._core.periods import Horizon
+from pipelines._core.periods import ReportingWindow
 from pipelines._runs.site_run import RunOptions, site_run
 from pipelines._settings.model.site import Site
 from tests.support.depots import HEAD, HOLDER, HOT_DAYS, TWO_YEARS
@@ -26,11 +26,13 @@ def test_twins_a_peak_and_a_fill_reach_across_new_year(depot):
 
 def test_a_kept_year_follows_each_change_that_leaves_its_files_alone(depot, monkeypatch):
     def counts(*tables, today=date(2023, 6, 2), as_of=date(2023, 6, 2)):
-        monkeypatch.setattr(Site, "horizon", lambda *_: Horizon(2023, as_of, today))
+        monkeypatch.setattr(
+            Site, "reporting_window", lambda *_: ReportingWindow(2023, as_of, today)
+        )
         depot.settings(HEAD, HOT_DAYS, HOLDER, *tables)
         with site_run(depot.paths, RunOptions(offline=True)) as run:
-            readings = run.computation.declarations[2023].facts.activity.holder.records
-            return run.computation.records("gas_holder").counts.kept, readings
+            readings = run.stages.declarations[2023].facts.activity.holder.records
+            return run.stages.records("gas_holder").counts.kept, readings
 
     first, second, third = (f"2023-06-0{day} 08:00,5,50\n" for day in (1, 2, 3))
     depot.log("gas_holder/a.csv", HEADER + first + second + third)

@@ -7,7 +7,11 @@ from pipelines._activity.model.depot import TankPeriod
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass, unknown_kg
+from pipelines._emissions.schemes.common.inventory_builder import (
+    InventoryBuilder,
+    line_mass,
+    unknown_kg,
+)
 from pipelines._settings.model.equipment import Pumps
 from pipelines._settings.products import fuel_of
 from voc_formulas import Traced, carbura, total
@@ -15,42 +19,48 @@ from voc_formulas import Traced, carbura, total
 _CHAPTERS: dict[carbura.Fuel, str] = {"gasoline": "3.5", "jet-fuel": "4.2"}
 
 
-def periods_by_fuel(sheet: Sheet) -> dict[str | None, list[TankPeriod]]:
+def periods_by_fuel(builder: InventoryBuilder) -> dict[str | None, list[TankPeriod]]:
     found: dict[str | None, list[TankPeriod]] = defaultdict(list)
-    for tank in sheet.site.tanks:
-        for entry in sheet.facts.activity.tanks.get(tank.id, []):
+    for tank in builder.site.tanks:
+        for entry in builder.facts.activity.tanks.get(tank.id, []):
             day = entry.period.first_day
-            found[fuel_of(sheet.site, tank.on(day, "").settings.product, day)].append(entry)
+            found[fuel_of(builder.site, tank.on(day, "").settings.product, day)].append(entry)
     return found
 
 
-def add_fittings(sheet: Sheet) -> None:
-    by_fuel = periods_by_fuel(sheet)
+def add_fittings(builder: InventoryBuilder) -> None:
+    by_fuel = periods_by_fuel(builder)
     for fuel, chapter in _CHAPTERS.items():
         entries, line_id = by_fuel[fuel], f"{fuel}/fittings"
-        if (pumps := sheet.site.pumps.get(fuel)) and entries:
+        if (pumps := builder.site.pumps.get(fuel)) and entries:
             parts = [
-                _period_loss(sheet, fuel, pumps, period, within)
-                for period in sheet.facts.period.cut(pumps.cut_days())
+                _period_loss(builder, fuel, pumps, period, within)
+                for period in builder.facts.period.cut(pumps.cut_days())
                 if (within := [e for e in entries if _lies_in(e.period, period)])
                 and (pumps.in_service(period.first_day) or _moved(within))
             ]
             if parts:
                 title = Text("carbura.fittings_line")
-                sheet.lines.append(Line(line_id, title, chapter, line_mass(parts, line_id)))
+                builder.lines.append(Line(line_id, title, chapter, line_mass(parts, line_id)))
         elif _moved(entries):
             text = Text("carbura.no_pumps", fuel=fuel)
-            sheet.notes[chapter].append(text)
-            sheet.find("no-pump-rates", "warning", text, subject=f"pumps/{fuel}")
+            builder.notes[chapter].append(text)
+            builder.add_finding("no-pump-rates", "warning", text, subject=f"pumps/{fuel}")
 
 
 def _period_loss(
-    sheet: Sheet, fuel: carbura.Fuel, pumps: Pumps, period: Period, entries: list[TankPeriod]
+    builder: InventoryBuilder,
+    fuel: carbura.Fuel,
+    pumps: Pumps,
+    period: Period,
+    entries: list[TankPeriod],
 ) -> Traced:
     line_id, subject = f"{fuel}/fittings", f"pumps/{fuel}"
     if not pumps.in_service(period.first_day):
         text = Text("carbura.pumps_out_of_service", fuel=fuel, **vars(period))
-        sheet.find("pumps-out-of-service", "blocking", text, subject=subject, needed_by=line_id)
+        builder.add_finding(
+            "pumps-out-of-service", "blocking", text, subject=subject, needed_by=line_id
+        )
         return unknown_kg()
     state = pumps.on(period.first_day, f"pumps.{fuel}")
     formula = partial(
@@ -61,9 +71,9 @@ def _period_loss(
         state.traced("out_m3_h"),
         fuel=fuel,
         leak_g_h=state.stated("leak_g_h"),
-        edition=sheet.edition,
+        edition=builder.edition,
     )
-    return sheet.within_range(line_id, subject, formula).labelled(detail=str(period))
+    return builder.within_range(line_id, subject, formula).labelled(detail=str(period))
 
 
 def _lies_in(inner: Period, outer: Period) -> bool:

@@ -3,7 +3,7 @@
 from pipelines._emissions.schemes.carbura.tanks import carbura_result
 from pipelines._emissions.schemes.common.measures import BY_OTHER_METHODS
 from pipelines._emissions.schemes.common.savings import Change, Measure, TankMeasures
-from pipelines._emissions.schemes.common.tank_spans import Stretch
+from pipelines._emissions.schemes.common.tank_spans import TankSpan
 from pipelines._emissions.schemes.common.tanks import declared_result
 
 # Section 3.1.2.
@@ -11,32 +11,32 @@ _DOUBLE_SEAL_EFFICIENCY, _WHITE_PAINT_FACTOR = 0.98, 1.0
 _OPEN_ROOFS = ("external-floating-roof", "domed-floating-roof")
 
 
-def _double_seal(stretch: Stretch) -> Change:
-    tank = stretch.state.settings
+def _double_seal(span: TankSpan) -> Change:
+    tank = span.state.settings
     stated = tank.membrane_efficiency
-    is_worse = stretch.fuel == "jet-fuel" if stated is None else stated < _DOUBLE_SEAL_EFFICIENCY
+    is_worse = span.fuel == "jet-fuel" if stated is None else stated < _DOUBLE_SEAL_EFFICIENCY
     suits = tank.type == "internal-floating-roof" and is_worse
     return {"membrane_efficiency": _DOUBLE_SEAL_EFFICIENCY} if suits else None
 
 
-def _secondary_seal(stretch: Stretch) -> Change:
-    tank = stretch.state.settings
+def _secondary_seal(span: TankSpan) -> Change:
+    tank = span.state.settings
     suits = tank.type in _OPEN_ROOFS and tank.rim_loss_kmol_m_a is not None
     return {"rim_loss_kmol_m_a": None} if suits else None
 
 
-def _closed_guide_pole(stretch: Stretch) -> Change:
-    return {"guide_pole": "closed"} if stretch.state.settings.guide_pole == "open" else None
+def _closed_guide_pole(span: TankSpan) -> Change:
+    return {"guide_pole": "closed"} if span.state.settings.guide_pole == "open" else None
 
 
-def _white_paint(stretch: Stretch) -> Change:
-    stated = stretch.state.settings.paint_factor
-    is_darker = stretch.fuel == "jet-fuel" if stated is None else stated > _WHITE_PAINT_FACTOR
+def _white_paint(span: TankSpan) -> Change:
+    stated = span.state.settings.paint_factor
+    is_darker = span.fuel == "jet-fuel" if stated is None else stated > _WHITE_PAINT_FACTOR
     return {"paint_factor": _WHITE_PAINT_FACTOR} if is_darker else None
 
 
-def _internal_roof(stretch: Stretch) -> Change:
-    if stretch.state.settings.type != "fixed-roof":
+def _internal_roof(span: TankSpan) -> Change:
+    if span.state.settings.type != "fixed-roof":
         return None
     return {"type": "internal-floating-roof", "membrane_efficiency": _DOUBLE_SEAL_EFFICIENCY}
 
@@ -50,14 +50,14 @@ BY_CARBURA = (
 )
 
 
-def stretch_kg(stretch: Stretch) -> float:
-    if stretch.by_carbura or stretch.state.settings.type == "vapour-balanced":
-        return float(carbura_result(stretch.sheet, stretch, stretch.subject, "").voc_kg)
-    return float(declared_result(stretch.sheet, stretch, stretch.subject).voc_kg)
+def span_kg(span: TankSpan) -> float:
+    if span.by_carbura or span.state.settings.type == "vapour-balanced":
+        return float(carbura_result(span.builder, span, span.subject, "").voc_kg)
+    return float(declared_result(span.builder, span, span.subject).voc_kg)
 
 
-def _declared_kg(stretch: Stretch) -> float:
-    return 0 if stretch.fuel == "heavy" else stretch_kg(stretch)
+def _declared_kg(span: TankSpan) -> float:
+    return 0 if span.fuel == "heavy" else span_kg(span)
 
 
 savings = TankMeasures(BY_CARBURA, BY_OTHER_METHODS, _declared_kg)

@@ -6,7 +6,11 @@ from datetime import date
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import ListingColumn
 from pipelines._emissions.schemes.carbura.fittings import periods_by_fuel
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, column, product_name
+from pipelines._emissions.schemes.common.inventory_builder import (
+    InventoryBuilder,
+    column,
+    product_name,
+)
 from pipelines._emissions.schemes.common.vrus import latest_measurement
 from pipelines._settings.model.dated_changes import Equipment
 from voc_formulas import Traced, total
@@ -24,25 +28,29 @@ _SYSTEM_COLUMNS = (column("equipment"), column("parameter"), column("value"), co
 _Row = tuple[Value, ...]
 
 
-def add_plant_tables(sheet: Sheet) -> None:
-    rows = list(_tank_rows(sheet))
+def add_plant_tables(builder: InventoryBuilder) -> None:
+    rows = list(_tank_rows(builder))
     if any(row[-1] for row in rows):
-        sheet.tabulate("2.1", "tanks", (*_TANK_COLUMNS, ListingColumn(Text("report.period"))), rows)
+        builder.tabulate(
+            "2.1", "tanks", (*_TANK_COLUMNS, ListingColumn(Text("report.period"))), rows
+        )
     else:
-        sheet.tabulate("2.1", "tanks", _TANK_COLUMNS, [row[:-1] for row in rows])
-    if periods_by_fuel(sheet)["heavy"]:
-        sheet.notes["2.1"].append(Text("carbura.heavy_products_note"))
-    sheet.tabulate("2.2", "system", _SYSTEM_COLUMNS, [*_equipment_rows(sheet), *_flow_rows(sheet)])
+        builder.tabulate("2.1", "tanks", _TANK_COLUMNS, [row[:-1] for row in rows])
+    if periods_by_fuel(builder)["heavy"]:
+        builder.notes["2.1"].append(Text("carbura.heavy_products_note"))
+    builder.tabulate(
+        "2.2", "system", _SYSTEM_COLUMNS, [*_equipment_rows(builder), *_flow_rows(builder)]
+    )
 
 
-def _tank_rows(sheet: Sheet) -> Iterator[_Row]:
-    for tank in sheet.site.tanks:
-        for entry in sheet.facts.activity.tanks.get(tank.id, []):
+def _tank_rows(builder: InventoryBuilder) -> Iterator[_Row]:
+    for tank in builder.site.tanks:
+        for entry in builder.facts.activity.tanks.get(tank.id, []):
             state = tank.on(entry.period.first_day, f"tanks.{tank.id}")
-            is_whole = entry.period == sheet.facts.period
+            is_whole = entry.period == builder.facts.period
             yield (
                 tank.id,
-                product_name(state.settings.product, sheet.site),
+                product_name(state.settings.product, builder.site),
                 state.traced("usable_volume_m3"),
                 Text(f"tank_type.{state.settings.type}"),
                 state.stated("diameter_m"),
@@ -52,18 +60,18 @@ def _tank_rows(sheet: Sheet) -> Iterator[_Row]:
             )
 
 
-def _equipment_rows(sheet: Sheet) -> Iterator[_Row]:
-    site = sheet.site
+def _equipment_rows(builder: InventoryBuilder) -> Iterator[_Row]:
+    site = builder.site
     holder_keys = ("usable_volume_m3", "operating_pressure_mbar", "blow_off_pressure_mbar")
-    yield from _stated(sheet, Text("carbura.holder"), site.gas_holder, "gas_holder", holder_keys)
+    yield from _stated(builder, Text("carbura.holder"), site.gas_holder, "gas_holder", holder_keys)
     for vru in site.vrus:
-        if vru.id in sheet.facts.activity.vrus:
+        if vru.id in builder.facts.activity.vrus:
             title = Text("scheme.vru_line", vru=vru.id)
             if vru.make:
                 yield title, Text("carbura.make"), vru.make, None
-            yield from _stated(sheet, title, vru, f"vrus.{vru.id}", ("capacity_m3_h",))
+            yield from _stated(builder, title, vru, f"vrus.{vru.id}", ("capacity_m3_h",))
             for key in ("voc_g_m3", "benzene_mg_m3"):
-                measured = latest_measurement(vru, key, sheet.facts.period.last_day)
+                measured = latest_measurement(vru, key, builder.facts.period.last_day)
                 if measured.value is not None:
                     day = date.fromisoformat(measured.detail)
                     name = Text("carbura.measured_on", what=Text(f"quantity.{key}"), day=day)
@@ -73,18 +81,22 @@ def _equipment_rows(sheet: Sheet) -> Iterator[_Row]:
             Text("scheme.tank_line", tank=tank.id),
             ("max_overpressure_mbar", "max_underpressure_mbar"),
         )
-        yield from _stated(sheet, title, tank, f"tanks.{tank.id}", keys)
+        yield from _stated(builder, title, tank, f"tanks.{tank.id}", keys)
     valve_keys = ("opening_pressure_mbar", "closing_pressure_mbar", "fixed_gas_volume_m3")
     yield from _stated(
-        sheet, Text("scheme.valve_line"), site.safety_valve, "safety_valve", valve_keys
+        builder, Text("scheme.valve_line"), site.safety_valve, "safety_valve", valve_keys
     )
 
 
 def _stated(
-    sheet: Sheet, title: Text, equipment: Equipment | None, table_key: str, keys: tuple[str, ...]
+    builder: InventoryBuilder,
+    title: Text,
+    equipment: Equipment | None,
+    table_key: str,
+    keys: tuple[str, ...],
 ) -> Iterator[_Row]:
     """As it stood on its last day in the period."""
-    period = sheet.facts.period
+    period = builder.facts.period
     if equipment and equipment.in_service(period.first_day, period.last_day):
         state = equipment.on(min(period.last_day, equipment.until), table_key)
         for key in keys:
@@ -92,8 +104,8 @@ def _stated(
                 yield _row(title, value)
 
 
-def _flow_rows(sheet: Sheet) -> Iterator[_Row]:
-    by_fuel = periods_by_fuel(sheet)
+def _flow_rows(builder: InventoryBuilder) -> Iterator[_Row]:
+    by_fuel = periods_by_fuel(builder)
     for fuel in ("gasoline", "jet-fuel"):
         for name in ("inflow_m3", "outflow_m3") if by_fuel[fuel] else ():
             flow = total(getattr(entry, name) for entry in by_fuel[fuel])

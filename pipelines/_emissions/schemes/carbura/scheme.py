@@ -11,7 +11,7 @@ from pipelines._emissions.schemes.carbura.tanks import add_tanks
 from pipelines._emissions.schemes.common.cleanings import add_cleanings
 from pipelines._emissions.schemes.common.factors import add_factors
 from pipelines._emissions.schemes.common.incidents import add_incidents
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.common.vrus import add_vrus
 from pipelines._settings.model.site import Site
@@ -42,36 +42,38 @@ _SUMMARIES = {"3.8": "gasoline", "4.5": "jet-fuel", "5": "other"}
 
 
 def _inventory(facts: YearFacts) -> Inventory:
-    sheet = Sheet(facts)
-    add_plant_tables(sheet)
-    add_tanks(sheet)
-    add_gas_holder(sheet, "3.2")
-    add_vrus(sheet, "gasoline", "3.3")
-    add_safety_valve(sheet, "gasoline", "3.4")
-    add_fittings(sheet)
+    builder = InventoryBuilder(facts)
+    add_plant_tables(builder)
+    add_tanks(builder)
+    add_gas_holder(builder, "3.2")
+    add_vrus(builder, "gasoline", "3.3")
+    add_safety_valve(builder, "gasoline", "3.4")
+    add_fittings(builder)
     cleanings = {"gasoline": "3.6", "jet-fuel": "4.3"}
-    add_cleanings(sheet, {fuel: fuel for fuel in cleanings}, cleanings)
-    add_incidents(sheet, {"gasoline": "3.7", "jet-fuel": "4.4", "other": "5"})
-    add_factors(sheet, "2.1")
+    add_cleanings(builder, {fuel: fuel for fuel in cleanings}, cleanings)
+    add_incidents(builder, {"gasoline": "3.7", "jet-fuel": "4.4", "other": "5"})
+    add_factors(builder, "2.1")
     site = facts.site
-    if not (sheet.lines or site.tanks or site.vrus or site.gas_holder):
-        sheet.find("no-equipment", "blocking", Text("scheme.no_equipment"))
-    used = {line.chapter for line in sheet.lines} | {n for n, notes in sheet.notes.items() if notes}
+    if not (builder.lines or site.tanks or site.vrus or site.gas_holder):
+        builder.add_finding("no-equipment", "blocking", Text("scheme.no_equipment"))
+    used = {line.chapter for line in builder.lines} | {
+        n for n, notes in builder.notes.items() if notes
+    }
     parts = {"2"} | {number.partition(".")[0] for number in used}
     chapters = [
         Chapter(
             number,
             Text(f"carbura.chapter_{title}"),
-            tuple(dict.fromkeys(sheet.notes[number])),
-            tuple(sheet.listings[number]),
+            tuple(dict.fromkeys(builder.notes[number])),
+            tuple(builder.listings[number]),
             _SUMMARIES.get(number),
         )
         for number, title in _CHAPTER_TITLES.items()
         if number.partition(".")[0] in parts
     ]
     order = list(_CHAPTER_TITLES)
-    lines = sorted(sheet.lines, key=lambda line: order.index(line.chapter))
-    return Inventory(lines, chapters, sheet.findings)
+    lines = sorted(builder.lines, key=lambda line: order.index(line.chapter))
+    return Inventory(lines, chapters, builder.findings)
 
 
 def _line_ids(site: Site) -> list[str]:

@@ -1,7 +1,7 @@
 """What a tank's line assumes, and what the paper does not provide for."""
 
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._settings.model.equipment import Tank
 from voc_formulas.carbura import ASSUMED_WIND_M_S, HOT_DAY_ABOVE_C
 
@@ -17,7 +17,7 @@ _KEYS_BY_TYPE = {
 }
 
 
-def remark_on_tank(sheet: Sheet, tank: Tank, fuel: str, chapter: str) -> None:
+def remark_on_tank(builder: InventoryBuilder, tank: Tank, fuel: str, chapter: str) -> None:
     if fuel not in ("gasoline", "jet-fuel"):
         return
     subject = f"tank/{tank.id}"
@@ -28,23 +28,23 @@ def remark_on_tank(sheet: Sheet, tank: Tank, fuel: str, chapter: str) -> None:
         if key in used and getattr(tank, key) is None:
             variant = f"_{fuel}" if key in ("membrane_efficiency", "paint_factor") else ""
             text = Text(f"carbura.default_{key}{variant}", tank=tank.id)
-            sheet.find("default-applied", "note", text, subject=subject)
+            builder.add_finding("default-applied", "note", text, subject=subject)
     for key in ("membrane_efficiency", *_FIXED_ROOF_KEYS, *_FLOATING_ROOF_KEYS, *_OTHER_METHODS):
         if key not in used and getattr(tank, key) is not None:
             text = Text("scheme.key_not_used", tank=tank.id, key=key)
-            sheet.find("setting-not-used", "note", text, subject=subject)
+            builder.add_finding("setting-not-used", "note", text, subject=subject)
     if tank.type == "domed-floating-roof":
         text = Text("carbura.dome", tank=tank.id)
-        sheet.find("declared-as-external-roof", "note", text, subject=subject)
+        builder.add_finding("declared-as-external-roof", "note", text, subject=subject)
     if tank.type == "fixed-roof" and fuel == "gasoline":
         text = Text("carbura.gasoline_without_membrane", tank=tank.id)
-        sheet.find("gasoline-without-membrane", "warning", text, subject=subject)
-    if note := _weather_note(sheet, tank, fuel):
-        sheet.notes[chapter].append(note)
+        builder.add_finding("gasoline-without-membrane", "warning", text, subject=subject)
+    if note := _weather_note(builder, tank, fuel):
+        builder.notes[chapter].append(note)
 
 
-def _weather_note(sheet: Sheet, tank: Tank, fuel: str) -> Text | None:
-    weather = sheet.facts.weather
+def _weather_note(builder: InventoryBuilder, tank: Tank, fuel: str) -> Text | None:
+    weather = builder.facts.weather
     if tank.type == "vapour-balanced":
         return Text("scheme.vapour_balanced_note")
     if tank.type in ("external-floating-roof", "domed-floating-roof"):

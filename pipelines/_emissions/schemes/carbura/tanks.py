@@ -5,8 +5,8 @@ from functools import partial
 
 from pipelines._activity.model.depot import TankPeriod
 from pipelines._emissions.schemes.carbura.tank_remarks import remark_on_tank
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
-from pipelines._emissions.schemes.common.tank_spans import Stretch, stretches
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.common.tank_spans import TankSpan, tank_spans
 from pipelines._emissions.schemes.common.tanks import Result, declared_result, tank_line
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.equipment import Tank
@@ -16,38 +16,40 @@ from voc_formulas import NotApplicableError, Traced, carbura
 _CHAPTERS = {"gasoline": "3.1", "jet-fuel": "4.1", "other": "5"}
 
 
-def add_tanks(sheet: Sheet) -> None:
-    for tank in sheet.site.tanks:
+def add_tanks(builder: InventoryBuilder) -> None:
+    for tank in builder.site.tanks:
         results: dict[str, list[Result]] = defaultdict(list)
-        for stretch in stretches(sheet, tank):
-            if (fuel := stretch.fuel) in _CHAPTERS:
-                results[fuel].append(_result(sheet, stretch, fuel))
+        for span in tank_spans(builder, tank):
+            if (fuel := span.fuel) in _CHAPTERS:
+                results[fuel].append(_result(builder, span, fuel))
         for section, parts in results.items():
-            sheet.lines.append(tank_line(tank, section, _CHAPTERS[section], parts))
+            builder.lines.append(tank_line(tank, section, _CHAPTERS[section], parts))
 
 
-def _result(sheet: Sheet, stretch: Stretch, fuel: str) -> Result:
-    tank, line_id = stretch.state.settings, f"{fuel}/{stretch.subject}"
-    if stretch.by_carbura or tank.type == "vapour-balanced":
-        return carbura_result(sheet, stretch, line_id, _CHAPTERS[fuel])
-    return declared_result(sheet, stretch, line_id)
+def _result(builder: InventoryBuilder, span: TankSpan, fuel: str) -> Result:
+    tank, line_id = span.state.settings, f"{fuel}/{span.subject}"
+    if span.by_carbura or tank.type == "vapour-balanced":
+        return carbura_result(builder, span, line_id, _CHAPTERS[fuel])
+    return declared_result(builder, span, line_id)
 
 
-def carbura_result(sheet: Sheet, stretch: Stretch, line_id: str, chapter: str) -> Result:
-    remark_on_tank(sheet, stretch.state.settings, stretch.fuel, chapter)
-    formula = partial(_period_loss, sheet, stretch.state, stretch.flows, stretch.fuel)
-    return Result(stretch, "carbura", sheet.within_range(line_id, stretch.subject, formula))
+def carbura_result(builder: InventoryBuilder, span: TankSpan, line_id: str, chapter: str) -> Result:
+    remark_on_tank(builder, span.state.settings, span.fuel, chapter)
+    formula = partial(_period_loss, builder, span.state, span.flows, span.fuel)
+    return Result(span, "carbura", builder.within_range(line_id, span.subject, formula))
 
 
-def _period_loss(sheet: Sheet, state: InForce[Tank], entry: TankPeriod, fuel: str) -> Traced:
-    tank, period, edition = state.settings, entry.period, sheet.edition
+def _period_loss(
+    builder: InventoryBuilder, state: InForce[Tank], entry: TankPeriod, fuel: str
+) -> Traced:
+    tank, period, edition = state.settings, entry.period, builder.edition
     if tank.type == "vapour-balanced":
         return carbura.vapour_balanced_tank_kg(edition=edition)
     if fuel not in ("gasoline", "jet-fuel"):
         raise NotApplicableError("product")
-    as_of = sheet.facts.period.last_day
+    as_of = builder.facts.period.last_day
     shares = carbura.period_shares(period.first_day, period.last_day, as_of=as_of, edition=edition)
-    grade = grade_of(sheet.site, tank.product, period.first_day)
+    grade = grade_of(builder.site, tank.product, period.first_day)
     if tank.type in ("external-floating-roof", "domed-floating-roof"):
         return carbura.floating_roof_kg(
             state.traced("diameter_m"),
@@ -67,7 +69,7 @@ def _period_loss(sheet: Sheet, state: InForce[Tank], entry: TankPeriod, fuel: st
         if fuel == "jet-fuel"
         else partial(
             carbura.gasoline_fixed_roof_kg,
-            hot_days=sheet.facts.weather.hot_days,
+            hot_days=builder.facts.weather.hot_days,
             grade=grade,
             duty=tank.duty,
         )

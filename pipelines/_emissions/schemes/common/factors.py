@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, column
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
 from voc_formulas import Citation, Setting, Traced
 from voc_formulas.factors import PUBLISHED
 
@@ -23,9 +23,9 @@ def leaves(root: Traced) -> Iterator[Traced]:
                 waiting.append(operand)
 
 
-def add_factors(sheet: Sheet, chapter: str) -> None:
+def add_factors(builder: InventoryBuilder, chapter: str) -> None:
     used: dict[str, Traced] = {}
-    for line in sheet.lines:
+    for line in builder.lines:
         unverified = set()
         for leaf in leaves(line.voc_kg):
             if leaf.detail in PUBLISHED:
@@ -36,17 +36,19 @@ def add_factors(sheet: Sheet, chapter: str) -> None:
             text = Text("scheme.unverified", line=line.title, factors=", ".join(sorted(unverified)))
             if line.section == "fugitive":
                 text = Text("sme.unverified", line=line.title, count=len(unverified))
-            sheet.find("unverified-factor", "warning", text, subject=line.subject)
+            builder.add_finding("unverified-factor", "warning", text, subject=line.subject)
     if any(factor_id.startswith(("seal/", "annex-3/k_s")) for factor_id in used):
-        sheet.notes[chapter].append(Text("scheme.rebuilt_note"))
-    sheet.tabulate(chapter, "factors", _COLUMNS, [_row(sheet, used[key]) for key in sorted(used)])
+        builder.notes[chapter].append(Text("scheme.rebuilt_note"))
+    builder.tabulate(
+        chapter, "factors", _COLUMNS, [_row(builder, used[key]) for key in sorted(used)]
+    )
 
 
-def _row(sheet: Sheet, factor: Traced) -> tuple[Value, ...]:
+def _row(builder: InventoryBuilder, factor: Traced) -> tuple[Value, ...]:
     origin, confidence = str(factor.source), "site"
     if isinstance(factor.source, Citation):
         confidence = factor.source.confidence or "official-text"
-    for index, own in enumerate(sheet.site.factors):
+    for index, own in enumerate(builder.site.factors):
         if factor.source == Setting(f"factors[{index}].value"):
             origin = own.reference
     return factor.detail, factor, factor.unit, origin, Text(f"scheme.confidence_{confidence}")

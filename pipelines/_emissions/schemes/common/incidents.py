@@ -7,7 +7,7 @@ from pipelines._activity.model.depot import Incident
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Line
 from pipelines._emissions.schemes.common.inventory_builder import (
-    Sheet,
+    InventoryBuilder,
     column,
     line_mass,
     unknown_kg,
@@ -17,17 +17,17 @@ from pipelines._settings.products import fuel_of
 _COLUMNS = (column("date"), column("description"), column("voc", "kg", 1))
 
 
-def add_incidents(sheet: Sheet, chapters: Mapping[str, str]) -> None:
+def add_incidents(builder: InventoryBuilder, chapters: Mapping[str, str]) -> None:
     """``chapters`` are by section. Where there are several, the product decides between them."""
     by_section: dict[str, list[Incident]] = defaultdict(list)
-    for incident in sheet.facts.activity.incidents:
-        by_section[_section(sheet, incident, list(chapters))].append(incident)
+    for incident in builder.facts.activity.incidents:
+        by_section[_section(builder, incident, list(chapters))].append(incident)
     for section, incidents in by_section.items():
         line_id, chapter = f"{section}/incidents", chapters[section]
         estimates = [i.voc_kg.labelled(symbol="L") for i in incidents if i.voc_kg is not None]
         mass = line_mass(estimates or [unknown_kg()], line_id)
         title = Text("scheme.incidents_line")
-        sheet.lines.append(
+        builder.lines.append(
             Line(line_id, title, chapter, mass, basis="estimated", may_be_unknown=True)
         )
         rows: list[tuple[Value, ...]] = []
@@ -36,16 +36,16 @@ def add_incidents(sheet: Sheet, chapters: Mapping[str, str]) -> None:
             if estimate is None:
                 estimate = Text("scheme.not_estimated")
                 text = Text("scheme.incident_without_mass", description=incident.description)
-                sheet.find("incident-not-estimated", "note", text, at=incident.place)
+                builder.add_finding("incident-not-estimated", "note", text, at=incident.place)
             rows.append((incident.time.date(), incident.description, estimate))
-        sheet.tabulate(chapter, f"{section}/incidents", _COLUMNS, rows)
+        builder.tabulate(chapter, f"{section}/incidents", _COLUMNS, rows)
 
 
-def _section(sheet: Sheet, incident: Incident, sections: list[str]) -> str:
+def _section(builder: InventoryBuilder, incident: Incident, sections: list[str]) -> str:
     if len(sections) == 1:
         return sections[0]
-    fuel = fuel_of(sheet.site, incident.product or "gasoline", incident.time.date())
+    fuel = fuel_of(builder.site, incident.product or "gasoline", incident.time.date())
     if fuel is None:
         text = Text("carbura.incident_product", product=incident.product)
-        sheet.find("unknown-product", "warning", text, at=incident.place)
+        builder.add_finding("unknown-product", "warning", text, at=incident.place)
     return fuel if fuel in sections else "other"

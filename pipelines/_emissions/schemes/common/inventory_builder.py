@@ -22,7 +22,7 @@ _MEANS = ("mean_tmax_c", "mean_tmin_c", "solar_j_cm2_day", "pressure_hpa", "mean
 
 
 @dataclass
-class Sheet:
+class InventoryBuilder:
     facts: YearFacts
     lines: list[Line] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
@@ -56,7 +56,7 @@ class Sheet:
             self._shares[period] = tanks.year_share(period.first_day, period.last_day)
         return self._shares[period]
 
-    def find(
+    def add_finding(
         self,
         code: str,
         severity: Severity,
@@ -90,7 +90,7 @@ class Sheet:
     def refuse(self, line_id: str, subject: str | None, refusal: Refusal) -> Traced:
         """An unknown mass, and the finding that says why."""
         text = Text(f"scheme.{refusal.code}", line=line_id, reason=refusal.reason)
-        self.find(refusal.code, "blocking", text, subject=subject, needed_by=line_id)
+        self.add_finding(refusal.code, "blocking", text, subject=subject, needed_by=line_id)
         return unknown_kg()
 
     def assume(self, subject: str, title: Value, defaults: Mapping[str, str | float]) -> None:
@@ -98,7 +98,7 @@ class Sheet:
         if defaults:
             pairs = ", ".join(_as_set(key, value) for key, value in defaults.items())
             text = Text("scheme.defaults", what=title, keys=pairs)
-            self.find("default-applied", "note", text, subject=subject)
+            self.add_finding("default-applied", "note", text, subject=subject)
 
     def tabulate(
         self,

@@ -2,7 +2,7 @@
 
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
 from pipelines._emissions.schemes.common.savings import Change, Measure
-from pipelines._emissions.schemes.common.tank_spans import Stretch
+from pipelines._emissions.schemes.common.tank_spans import TankSpan
 
 _BEST_SEAL = "liquid/rim-mounted"
 _CLOSED_POLES = {
@@ -11,53 +11,53 @@ _CLOSED_POLES = {
 }
 
 
-def _floats(stretch: Stretch) -> bool:
-    return stretch.state.settings.type.endswith("floating-roof")
+def _floats(span: TankSpan) -> bool:
+    return span.state.settings.type.endswith("floating-roof")
 
 
-def _secondary_seal(stretch: Stretch) -> Change:
-    primary, _, secondary = (stretch.state.settings.seal or "").partition("/")
-    suits = _floats(stretch) and primary in ("shoe", "vapour") and secondary != "rim-mounted"
+def _secondary_seal(span: TankSpan) -> Change:
+    primary, _, secondary = (span.state.settings.seal or "").partition("/")
+    suits = _floats(span) and primary in ("shoe", "vapour") and secondary != "rim-mounted"
     return {"seal": f"{primary}/rim-mounted"} if suits else None
 
 
-def _liquid_mounted_seal(stretch: Stretch) -> Change:
-    suits = _floats(stretch) and stretch.state.settings.seal != _BEST_SEAL
+def _liquid_mounted_seal(span: TankSpan) -> Change:
+    suits = _floats(span) and span.state.settings.seal != _BEST_SEAL
     return {"seal": _BEST_SEAL} if suits else None
 
 
-def _closed_guide_pole(stretch: Stretch) -> Change:
-    if not _floats(stretch):
+def _closed_guide_pole(span: TankSpan) -> Change:
+    if not _floats(span):
         return None
-    before, after = _fittings(stretch), dict[str, float]()
+    before, after = _fittings(span), dict[str, float]()
     for name, count in before.items():
         closed = _CLOSED_POLES.get(name.partition("/")[0], name)
         after[closed] = after.get(closed, 0) + count
     return None if after == before else {"fittings": after}
 
 
-def _fittings(stretch: Stretch) -> dict[str, float]:
+def _fittings(span: TankSpan) -> dict[str, float]:
     """Those listed, or else the typical ones that the method took."""
-    if (listed := stretch.state.settings.fittings) is not None:
+    if (listed := span.state.settings.fittings) is not None:
         return listed
-    loss = attempt(lambda: stretch.loss(stretch.method()))
+    loss = attempt(lambda: span.loss(span.method()))
     nodes = () if isinstance(loss, Refusal) else loss.total_kg.walk()
     return {node.detail: float(node) for node in nodes if node.name == "fitting_count"}
 
 
-def _white_paint(stretch: Stretch) -> Change:
-    tank = stretch.state.settings
+def _white_paint(span: TankSpan) -> Change:
+    tank = span.state.settings
     replaced = [k for k in ("solar_absorptance", "paint_factor") if getattr(tank, k) is not None]
     return {"paint": "white", "paint_condition": "good"} | dict.fromkeys(replaced)
 
 
-def _dome(stretch: Stretch) -> Change:
-    is_open = stretch.state.settings.type == "external-floating-roof"
+def _dome(span: TankSpan) -> Change:
+    is_open = span.state.settings.type == "external-floating-roof"
     return {"type": "domed-floating-roof"} if is_open else None
 
 
-def _internal_roof(stretch: Stretch) -> Change:
-    tank = stretch.state.settings
+def _internal_roof(span: TankSpan) -> Change:
+    tank = span.state.settings
     if tank.type != "fixed-roof" or tank.orientation == "horizontal" or tank.buried:
         return None
     valves = [k for k in ("max_overpressure_mbar", "max_underpressure_mbar") if getattr(tank, k)]

@@ -11,8 +11,8 @@ from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line, YearFacts
 from pipelines._emissions.declaration.saving import Saving
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
-from pipelines._emissions.schemes.common.tank_spans import Stretch, stretches
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.common.tank_spans import TankSpan, tank_spans
 from pipelines._settings.products import grade_of
 from voc_formulas import Traced
 
@@ -24,22 +24,22 @@ _SMALLEST_SAVING_KG = 0.1
 @dataclass(frozen=True)
 class Measure:
     id: str
-    change: Callable[[Stretch], Change]
+    change: Callable[[TankSpan], Change]
     assumption: str = ""
     """Its key in the catalog, where the measure's own does not hold for this method."""
     in_summer_only: bool = False
 
 
-def _summer_grade(stretch: Stretch) -> Change:
-    product, day = stretch.state.settings.product, stretch.period.first_day
+def _summer_grade(span: TankSpan) -> Change:
+    product, day = span.state.settings.product, span.period.first_day
     # The other methods tell an own product by its vapour pressure, not by its grade.
-    has_grade = stretch.fuel == "gasoline" and (stretch.by_carbura or product == "winter-gasoline")
-    is_winter = has_grade and grade_of(stretch.sheet.site, product, day) == "winter"
+    has_grade = span.fuel == "gasoline" and (span.by_carbura or product == "winter-gasoline")
+    is_winter = has_grade and grade_of(span.builder.site, product, day) == "winter"
     return {"product": "summer-gasoline"} if is_winter else None
 
 
-def _vapour_balancing(stretch: Stretch) -> Change:
-    return None if stretch.state.settings.type == "vapour-balanced" else {"type": "vapour-balanced"}
+def _vapour_balancing(span: TankSpan) -> Change:
+    return None if span.state.settings.type == "vapour-balanced" else {"type": "vapour-balanced"}
 
 
 BY_ANY_METHOD = (
@@ -52,7 +52,7 @@ BY_ANY_METHOD = (
 class TankMeasures:
     by_carbura: Sequence[Measure]
     by_other_methods: Sequence[Measure]
-    mass: Callable[[Stretch], float]
+    mass: Callable[[TankSpan], float]
     """As the scheme declares it; NaN where the method refuses."""
 
     def __call__(
@@ -65,11 +65,11 @@ class TankMeasures:
                 masses[line.subject] += float("nan" if line.basis == "measured" else line.voc_kg)
         serving = (tank for tank in facts.site.tanks if tank.in_service(facts.period.last_day))
         emitting = [(kg, tank) for tank in serving if (kg := masses[f"tank/{tank.id}"]) > 0]
-        sheet = Sheet(facts)
+        builder = InventoryBuilder(facts)
         for tank_kg, tank in heapq.nlargest(most_tanks, emitting, key=lambda pair: pair[0]):
-            yield from self._of_tank(stretches(sheet, tank), tank_kg)
+            yield from self._of_tank(tank_spans(builder, tank), tank_kg)
 
-    def _of_tank(self, year: list[Stretch], tank_kg: float) -> Iterator[Saving]:
+    def _of_tank(self, year: list[TankSpan], tank_kg: float) -> Iterator[Saving]:
         # The tank as it last stood decides, so that nothing is proposed that has been done.
         latest = year[-1]
         for measure in (*self._measures(latest), *BY_ANY_METHOD):
@@ -88,20 +88,20 @@ class TankMeasures:
                 tank = latest.state.settings.id
                 yield Saving(tank, measure.id, title, assumption, change, tank_kg, saved_kg)
 
-    def _measures(self, stretch: Stretch) -> Sequence[Measure]:
-        return self.by_carbura if stretch.by_carbura else self.by_other_methods
+    def _measures(self, span: TankSpan) -> Sequence[Measure]:
+        return self.by_carbura if span.by_carbura else self.by_other_methods
 
-    def _altered(self, stretch: Stretch, measure: Measure) -> Stretch:
-        if measure not in (*self._measures(stretch), *BY_ANY_METHOD):
-            return stretch
-        tank = stretch.state.settings.model_copy(update=measure.change(stretch))
-        return replace(stretch, state=replace(stretch.state, settings=tank))
+    def _altered(self, span: TankSpan, measure: Measure) -> TankSpan:
+        if measure not in (*self._measures(span), *BY_ANY_METHOD):
+            return span
+        tank = span.state.settings.model_copy(update=measure.change(span))
+        return replace(span, state=replace(span.state, settings=tank))
 
 
-def _in_summer(year: list[Stretch]) -> Iterator[Stretch]:
+def _in_summer(year: list[TankSpan]) -> Iterator[TankSpan]:
     """What lies within May to September, with the flows shared out by days."""
-    for stretch in year:
-        period, flows = stretch.period, stretch.flows
+    for span in year:
+        period, flows = span.period, span.flows
         summer = Period(
             max(period.first_day, date(period.year, 5, 1)),
             min(period.last_day, date(period.year, 9, 30)),
@@ -110,4 +110,4 @@ def _in_summer(year: list[Stretch]) -> Iterator[Stretch]:
             share = summer.days / period.days
             inflow = Traced.given(flows.inflow_m3 * share, "inflow_m3")
             outflow = Traced.given(flows.outflow_m3 * share, "outflow_m3")
-            yield replace(stretch, flows=TankPeriod(summer, inflow, outflow))
+            yield replace(span, flows=TankPeriod(summer, inflow, outflow))

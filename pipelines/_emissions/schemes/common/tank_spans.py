@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pipelines._activity.model.depot import TankPeriod
 from pipelines._core.periods import Period
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.equipment import Tank
@@ -20,14 +20,14 @@ _TANK_KEYS = frozenset(field.name for field in fields(tanks.Tank))
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class TankSpan:
     """A period in which a tank holds a product, and neither changes."""
 
-    sheet: Sheet
+    builder: InventoryBuilder
     state: InForce[Tank]
     flows: TankPeriod
     fuel: str
-    whole_year: list["Stretch"]
+    whole_year: list["TankSpan"]
     """All the tank's stretches, this one among them."""
 
     @property
@@ -40,11 +40,11 @@ class Stretch:
 
     @property
     def by_carbura(self) -> bool:
-        return method_of(self.sheet.site, self.state.settings, self.fuel) == "carbura"
+        return method_of(self.builder.site, self.state.settings, self.fuel) == "carbura"
 
     @property
     def stock(self) -> Stock:
-        return self.sheet.materials.stock(self.state.settings.product, self.period.first_day)
+        return self.builder.materials.stock(self.state.settings.product, self.period.first_day)
 
     @property
     def throughput_m3(self) -> Traced:
@@ -68,14 +68,14 @@ class Stretch:
         ).named("turnovers", symbol="N")
 
     def method(self) -> tanks.Method:
-        stated = method_of(self.sheet.site, self.state.settings, self.fuel)
+        stated = method_of(self.builder.site, self.state.settings, self.fuel)
         if stated and stated != "carbura":
             return stated
-        weather, factors = self.sheet.weather(self.period), self.sheet.materials.factors
+        weather, factors = self.builder.weather(self.period), self.builder.materials.factors
         return tanks.default_method(self.design, self.stock.liquid, weather, factors=factors)
 
     def loss(self, method: tanks.Method) -> tanks.TankLoss:
-        return self._by(tanks.loss, method, self.sheet.weather(self.period))
+        return self._by(tanks.loss, method, self.builder.weather(self.period))
 
     def reference_loss(self) -> tanks.TankLoss:
         return self._by(tanks.reference_loss, "annex-2")
@@ -87,9 +87,9 @@ class Stretch:
         try:
             return formula(
                 *(method, self.design, liquid, *weather, self.throughput_m3),
-                year_share=self.sheet.year_share(self.period),
+                year_share=self.builder.year_share(self.period),
                 turnovers=self.turnovers,
-                factors=self.sheet.materials.factors,
+                factors=self.builder.materials.factors,
             )
         except MissingInputError as error:
             raise with_full_keys(error, self.state) from None
@@ -126,18 +126,18 @@ def with_full_keys(error: MissingInputError, state: InForce[Tank]) -> MissingInp
     return MissingInputError(*(own.get(key, f"{state.table_key}.{key}") for key in error.names))
 
 
-def stretches(sheet: Sheet, tank: Tank) -> list[Stretch]:
+def tank_spans(builder: InventoryBuilder, tank: Tank) -> list[TankSpan]:
     """An empty tank has none. Only its own changes and its product's cut a period's weather."""
-    found: list[Stretch] = []
-    for entry in sheet.facts.activity.tanks.get(tank.id, []):
+    found: list[TankSpan] = []
+    for entry in builder.facts.activity.tanks.get(tank.id, []):
         day = entry.period.first_day
         state = tank.on(day, f"tanks.{tank.id}")
-        fuel = fuel_of(sheet.site, state.settings.product, day) or "other"
+        fuel = fuel_of(builder.site, state.settings.product, day) or "other"
         if fuel == "empty":
             continue
-        if found and not found[-1].by_carbura and not _changes_on(sheet.site, tank, day):
+        if found and not found[-1].by_carbura and not _changes_on(builder.site, tank, day):
             entry = _joined(found.pop().flows, entry)
-        found.append(Stretch(sheet, state, entry, fuel, found))
+        found.append(TankSpan(builder, state, entry, fuel, found))
     return found
 
 

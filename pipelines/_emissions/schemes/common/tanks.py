@@ -4,10 +4,14 @@ from dataclasses import dataclass
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass, product_name
+from pipelines._emissions.schemes.common.inventory_builder import (
+    InventoryBuilder,
+    line_mass,
+    product_name,
+)
 from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
-from pipelines._emissions.schemes.common.tank_spans import Stretch
+from pipelines._emissions.schemes.common.tank_spans import TankSpan
 from pipelines._settings.model.equipment import Tank
 from voc_formulas import Traced
 
@@ -22,35 +26,35 @@ _CARBURA_KEYS = (
 
 @dataclass(frozen=True)
 class Result:
-    stretch: Stretch
+    span: TankSpan
     method: str | None
     """None for a vapour-balanced tank, or where none could be chosen."""
     voc_kg: Traced
     benzene_kg: Traced | None = None
 
 
-def declared_result(sheet: Sheet, stretch: Stretch, line_id: str) -> Result:
-    tank, subject = stretch.state.settings, stretch.subject
-    method = attempt(stretch.method)
+def declared_result(builder: InventoryBuilder, span: TankSpan, line_id: str) -> Result:
+    tank, subject = span.state.settings, span.subject
+    method = attempt(span.method)
     if isinstance(method, Refusal):
-        return Result(stretch, None, sheet.refuse(line_id, subject, method))
-    loss = attempt(lambda: stretch.loss(method))
+        return Result(span, None, builder.refuse(line_id, subject, method))
+    loss = attempt(lambda: span.loss(method))
     if isinstance(loss, Refusal):
-        return Result(stretch, method, sheet.refuse(line_id, subject, loss))
+        return Result(span, method, builder.refuse(line_id, subject, loss))
     chosen: dict[str, str | float] = {} if tank.method else {"method": method}
-    sheet.assume(subject, Text("scheme.tank_line", tank=tank.id), chosen | dict(loss.assumed))
-    remark_on_stock(sheet, stretch.stock)
-    if not stretch.stock.liquid.follows_temperature and method in ("annex-3", "ap-42"):
-        _remark_on_steady_pressure(sheet, stretch)
+    builder.assume(subject, Text("scheme.tank_line", tank=tank.id), chosen | dict(loss.assumed))
+    remark_on_stock(builder, span.stock)
+    if not span.stock.liquid.follows_temperature and method in ("annex-3", "ap-42"):
+        _remark_on_steady_pressure(builder, span)
     for key in _CARBURA_KEYS:
         if getattr(tank, key) is not None:
             text = Text("scheme.key_not_used", tank=tank.id, key=key)
-            sheet.find("setting-not-used", "note", text, subject=subject)
-    return Result(stretch, method, loss.total_kg, loss.benzene_kg)
+            builder.add_finding("setting-not-used", "note", text, subject=subject)
+    return Result(span, method, loss.total_kg, loss.benzene_kg)
 
 
-def remark_on_stock(sheet: Sheet, stock: Stock) -> None:
-    sheet.assume(f"product/{stock.name}", product_name(stock.name, sheet.site), stock.assumed)
+def remark_on_stock(builder: InventoryBuilder, stock: Stock) -> None:
+    builder.assume(f"product/{stock.name}", product_name(stock.name, builder.site), stock.assumed)
 
 
 def tank_line(tank: Tank, section: str, chapter: str, results: list[Result]) -> Line:
@@ -58,7 +62,7 @@ def tank_line(tank: Tank, section: str, chapter: str, results: list[Result]) -> 
     line_id = f"{section}/{subject}"
     voc, benzene = [], []
     for result in results:
-        detail = f"{subject} {result.stretch.period}"
+        detail = f"{subject} {result.span.period}"
         voc.append(result.voc_kg.labelled(detail=detail))
         if result.benzene_kg is not None:
             benzene.append(result.benzene_kg.labelled(detail=detail))
@@ -72,8 +76,8 @@ def tank_line(tank: Tank, section: str, chapter: str, results: list[Result]) -> 
     )
 
 
-def _remark_on_steady_pressure(sheet: Sheet, stretch: Stretch) -> None:
-    tank = stretch.state.settings
+def _remark_on_steady_pressure(builder: InventoryBuilder, span: TankSpan) -> None:
+    tank = span.state.settings
     if tank.type == "fixed-roof":
         text = Text("scheme.steady_pressure", tank=tank.id)
-        sheet.find("default-applied", "note", text, subject=stretch.subject)
+        builder.add_finding("default-applied", "note", text, subject=span.subject)

@@ -6,7 +6,7 @@ from pipelines._activity.common.cite_rows import read_at
 from pipelines._activity.model.depot import ValveOpening
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, column
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
 from voc_formulas import LogRows, Setting, Traced, carbura, total
 
 _SUBJECT = "safety-valve"
@@ -14,34 +14,36 @@ _PEAKS_NAMED = 100
 _COLUMNS = (column("time"), column("gas_volume", "m³", 0), column("voc", "kg", 2), column("note"))
 
 
-def add_gas_holder(sheet: Sheet, chapter: str) -> None:
-    holder, period = sheet.site.gas_holder, sheet.facts.period
+def add_gas_holder(builder: InventoryBuilder, chapter: str) -> None:
+    holder, period = builder.site.gas_holder, builder.facts.period
     if not holder or not holder.in_service(period.first_day, period.last_day):
         return
     days = [part.first_day for part in period.cut(holder.cut_days())]
     if all(holder.on(day, "").settings.voc_monitored for day in days if holder.in_service(day)):
-        sheet.notes[chapter].append(Text("scheme.holder_tight"))
+        builder.notes[chapter].append(Text("scheme.holder_tight"))
     else:
         text = Text("scheme.holder_not_monitored")
-        sheet.notes[chapter].append(text)
-        sheet.find("gas-holder-not-monitored", "warning", text, subject="gas-holder")
-    if (record := sheet.facts.activity.holder).records:
+        builder.notes[chapter].append(text)
+        builder.add_finding("gas-holder-not-monitored", "warning", text, subject="gas-holder")
+    if (record := builder.facts.activity.holder).records:
         extremes = {"min_mbar": record.min_pressure_mbar, "max_mbar": record.max_pressure_mbar}
-        sheet.notes[chapter].append(Text("scheme.holder_record", count=record.records, **extremes))
+        builder.notes[chapter].append(
+            Text("scheme.holder_record", count=record.records, **extremes)
+        )
 
 
-def add_safety_valve(sheet: Sheet, section: str, chapter: str) -> None:
+def add_safety_valve(builder: InventoryBuilder, section: str, chapter: str) -> None:
     line_id = f"{section}/{_SUBJECT}"
-    valve, period = sheet.site.safety_valve, sheet.facts.period
-    openings = sheet.facts.activity.valve_openings
+    valve, period = builder.site.safety_valve, builder.facts.period
+    openings = builder.facts.activity.valve_openings
     if not openings and not (valve and valve.in_service(period.first_day, period.last_day)):
         return
     masses: list[Traced] = []
     rows: list[tuple[Value, ...]] = []
     for opening in openings:
-        volume = _gas_volume(sheet, opening)
-        mass = sheet.within_range(line_id, _SUBJECT, partial(_mass, sheet, opening, volume))
-        _remark_on_volume(sheet, line_id, opening, volume)
+        volume = _gas_volume(builder, opening)
+        mass = builder.within_range(line_id, _SUBJECT, partial(_mass, builder, opening, volume))
+        _remark_on_volume(builder, line_id, opening, volume)
         # The count of one ties the mass to the row that logs the opening.
         logged = read_at(opening.place, 1, "valve_openings", mass.detail).labelled(symbol="n")
         masses.append(logged * mass)
@@ -50,40 +52,44 @@ def add_safety_valve(sheet: Sheet, section: str, chapter: str) -> None:
         line_kg = total(masses).named("voc_kg", symbol="L", detail=line_id)
     else:
         line_kg = Traced.given(0, "voc_kg", symbol="L", detail=line_id, source=LogRows())
-        sheet.find("no-valve-openings", "note", Text("scheme.no_openings"), subject=_SUBJECT)
-    sheet.lines.append(Line(line_id, Text("scheme.valve_line"), chapter, line_kg, subject=_SUBJECT))
-    sheet.tabulate(chapter, "valve-openings", _COLUMNS, rows)
-    _report_unlogged_peaks(sheet)
+        builder.add_finding(
+            "no-valve-openings", "note", Text("scheme.no_openings"), subject=_SUBJECT
+        )
+    builder.lines.append(
+        Line(line_id, Text("scheme.valve_line"), chapter, line_kg, subject=_SUBJECT)
+    )
+    builder.tabulate(chapter, "valve-openings", _COLUMNS, rows)
+    _report_unlogged_peaks(builder)
 
 
-def _mass(sheet: Sheet, opening: ValveOpening, volume_m3: Traced) -> Traced:
-    valve = sheet.site.safety_valve
+def _mass(builder: InventoryBuilder, opening: ValveOpening, volume_m3: Traced) -> Traced:
+    valve = builder.site.safety_valve
     state = valve.on(opening.time.date(), "safety_valve") if valve else None
     return carbura.valve_opening_kg(
         volume_m3,
         opening_pressure_mbar=state.stated("opening_pressure_mbar") if state else None,
         closing_pressure_mbar=state.stated("closing_pressure_mbar") if state else None,
-        edition=sheet.edition,
+        edition=builder.edition,
     ).labelled(detail=f"{opening.time:%Y-%m-%dT%H:%M}")
 
 
-def _gas_volume(sheet: Sheet, opening: ValveOpening) -> Traced:
+def _gas_volume(builder: InventoryBuilder, opening: ValveOpening) -> Traced:
     if opening.gas_volume_m3 is not None:
         return opening.gas_volume_m3
-    day, valve = opening.time.date(), sheet.site.safety_valve
+    day, valve = opening.time.date(), builder.site.safety_valve
     key = "fixed_gas_volume_m3"
     fixed = Traced.given(None, key, source=Setting(f"safety_valve.{key}"))
     if valve:
         fixed = valve.on(day, "safety_valve").traced(key)
     return carbura.system_gas_volume_m3(
-        fixed, _holder_content(sheet, opening), edition=sheet.edition
+        fixed, _holder_content(builder, opening), edition=builder.edition
     )
 
 
-def _holder_content(sheet: Sheet, opening: ValveOpening) -> Traced:
+def _holder_content(builder: InventoryBuilder, opening: ValveOpening) -> Traced:
     if opening.fill_m3 is not None:
         return opening.fill_m3
-    day, holder = opening.time.date(), sheet.site.gas_holder
+    day, holder = opening.time.date(), builder.site.gas_holder
     if holder and holder.in_service(day):
         size = holder.on(day, "gas_holder").traced("usable_volume_m3")
     else:
@@ -93,22 +99,26 @@ def _holder_content(sheet: Sheet, opening: ValveOpening) -> Traced:
     return size if opening.fill_pct is None else carbura.holder_content_m3(size, opening.fill_pct)
 
 
-def _remark_on_volume(sheet: Sheet, line_id: str, opening: ValveOpening, volume_m3: Traced) -> None:
+def _remark_on_volume(
+    builder: InventoryBuilder, line_id: str, opening: ValveOpening, volume_m3: Traced
+) -> None:
     if volume_m3.value is None:
         text = Text("scheme.volume_unknown", time=opening.time)
         place = opening.place
-        sheet.find(
+        builder.add_finding(
             "valve-volume-unknown", "blocking", text, subject=_SUBJECT, at=place, needed_by=line_id
         )
     elif (opening.gas_volume_m3, opening.fill_m3, opening.fill_pct) == (None, None, None):
         text = Text("scheme.volume_assumed", time=opening.time, volume_m3=volume_m3.value)
-        sheet.find("valve-volume-assumed", "warning", text, subject=_SUBJECT, at=opening.place)
+        builder.add_finding(
+            "valve-volume-assumed", "warning", text, subject=_SUBJECT, at=opening.place
+        )
 
 
-def _report_unlogged_peaks(sheet: Sheet) -> None:
-    peaks = sheet.facts.activity.unlogged_peaks
-    masses = [_mass(sheet, peak, _gas_volume(sheet, peak)) for peak in peaks]
-    report = partial(sheet.find, "unlogged-valve-opening", "warning", subject=_SUBJECT)
+def _report_unlogged_peaks(builder: InventoryBuilder) -> None:
+    peaks = builder.facts.activity.unlogged_peaks
+    masses = [_mass(builder, peak, _gas_volume(builder, peak)) for peak in peaks]
+    report = partial(builder.add_finding, "unlogged-valve-opening", "warning", subject=_SUBJECT)
     for peak, mass in zip(peaks[:_PEAKS_NAMED], masses, strict=False):
         values = {"pressure_mbar": peak.peak_pressure_mbar, "voc_kg": mass.value}
         text = Text("scheme.unlogged_peak", time=peak.time, **values)

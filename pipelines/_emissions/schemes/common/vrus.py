@@ -6,7 +6,7 @@ from functools import partial
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._settings.model.equipment import Vru
 from voc_formulas import Setting, Traced, carbura
 
@@ -25,24 +25,24 @@ def latest_measurement(vru: Vru, key: str, until: date) -> Traced:
     return Traced.given(value, key, detail=str(day), source=source)
 
 
-def add_vrus(sheet: Sheet, section: str, chapter: str) -> None:
-    for vru in sheet.site.vrus:
-        if vru.id in sheet.facts.activity.vrus:
-            sheet.lines.append(_line(sheet, vru, section, chapter))
+def add_vrus(builder: InventoryBuilder, section: str, chapter: str) -> None:
+    for vru in builder.site.vrus:
+        if vru.id in builder.facts.activity.vrus:
+            builder.lines.append(_line(builder, vru, section, chapter))
 
 
-def _line(sheet: Sheet, vru: Vru, section: str, chapter: str) -> Line:
-    subject, until = f"vru/{vru.id}", sheet.facts.period.last_day
+def _line(builder: InventoryBuilder, vru: Vru, section: str, chapter: str) -> Line:
+    subject, until = f"vru/{vru.id}", builder.facts.period.last_day
     line_id = f"{section}/{subject}"
-    periods = sheet.facts.activity.vrus[vru.id]
+    periods = builder.facts.activity.vrus[vru.id]
 
     def mass(formula: Callable[..., Traced], concentration: Traced, name: str) -> Traced:
         parts = []
         for entry in periods:
             capacity = vru.on(entry.period.first_day, f"vrus.{vru.id}").traced("capacity_m3_h")
             inputs = (entry.run_hours, capacity, concentration)
-            part = sheet.within_range(
-                line_id, subject, partial(formula, *inputs, edition=sheet.edition)
+            part = builder.within_range(
+                line_id, subject, partial(formula, *inputs, edition=builder.edition)
             )
             parts.append(part.labelled(detail=f"{subject} {entry.period}"))
         return line_mass(parts, line_id, name)
@@ -51,10 +51,14 @@ def _line(sheet: Sheet, vru: Vru, section: str, chapter: str) -> Line:
     benzene = latest_measurement(vru, "benzene_mg_m3", until)
     if voc.value is None:
         text = Text("scheme.no_measurement", vru=vru.id, until=until)
-        sheet.find("no-vru-measurement", "blocking", text, subject=subject, needed_by=line_id)
+        builder.add_finding(
+            "no-vru-measurement", "blocking", text, subject=subject, needed_by=line_id
+        )
     return Line(
         line_id,
-        Text("france.vru_line" if sheet.site.scheme == "france" else "scheme.vru_line", vru=vru.id),
+        Text(
+            "france.vru_line" if builder.site.scheme == "france" else "scheme.vru_line", vru=vru.id
+        ),
         chapter,
         mass(carbura.vru_voc_kg, voc, "voc_kg"),
         None if benzene.value is None else mass(carbura.vru_benzene_kg, benzene, "benzene_kg"),

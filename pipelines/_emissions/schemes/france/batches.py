@@ -7,7 +7,7 @@ from functools import cached_property
 
 from pipelines._activity.model.depot import Loads
 from pipelines._core.periods import Period
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.racks import LoadingMethod, Rack
@@ -17,7 +17,7 @@ from voc_formulas.liquids import Vapour
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    sheet: Sheet
+    builder: InventoryBuilder
     state: InForce[Rack]
     period: Period
     product: str
@@ -26,7 +26,7 @@ class Batch:
 
     @property
     def stock(self) -> Stock:
-        return self.sheet.materials.stock(self.product, self.period.first_day)
+        return self.builder.materials.stock(self.product, self.period.first_day)
 
     @cached_property
     def volume_m3(self) -> Traced:
@@ -34,7 +34,7 @@ class Batch:
 
     def displaced_kg(self, method: LoadingMethod, *, of_benzene: bool = False) -> Traced:
         """Before any recovery."""
-        rack, factors = self.state.settings, self.sheet.materials.factors
+        rack, factors = self.state.settings, self.builder.materials.factors
         if method in ("concawe", "api-2523"):
             masses = self._by_concawe() if method == "concawe" else self._by_api()
             return self._sum(self._part(masses, of_benzene), "displaced_vapour_kg", "E")
@@ -58,7 +58,7 @@ class Batch:
         return loading.released_kg(displaced_kg, collected, recovered).labelled(detail=self._detail)
 
     def concawe_shares(self) -> dict[str, Traced]:
-        rack, factors = self.state.settings, self.sheet.materials.factors
+        rack, factors = self.state.settings, self.builder.materials.factors
         if rack.carrier not in ("road", "rail"):
             raise NotApplicableError("way_of_loading")
         before, splash = map(self.state.stated, ("preloading_saturation", "splash_share"))
@@ -94,7 +94,7 @@ class Batch:
         for each in self.loads:
             degrees = each.temperature
             if isinstance(degrees, date):
-                degrees = self.sheet.facts.weather.air_temperature_c(degrees).labelled(symbol="t")
+                degrees = self.builder.facts.weather.air_temperature_c(degrees).labelled(symbol="t")
             states.append((each.volume_m3, degrees, liquid.vapour(degrees)))
         return states
 
@@ -106,7 +106,7 @@ class Batch:
         ]
 
     def _by_concawe(self) -> list[Traced]:
-        shares, factors = self.concawe_shares(), self.sheet.materials.factors
+        shares, factors = self.concawe_shares(), self.builder.materials.factors
         if (density := self.stock.liquid.density_kg_m3).value is None:
             raise MissingInputError(f"products.{self.product}.density_kg_m3")
         return [
@@ -117,7 +117,7 @@ class Batch:
         ]
 
     def _by_api(self) -> list[Traced]:
-        factors = self.sheet.materials.factors
+        factors = self.builder.materials.factors
         return [
             loading.api_2523_kg(volume, gas.pressure_kpa, gas.molar_mass_g_mol, factors=factors)
             for volume, _, gas in self._states

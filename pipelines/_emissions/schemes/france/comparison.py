@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import ListingColumn
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, column
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
 from pipelines._emissions.schemes.common.tanks import Result
 from pipelines._emissions.schemes.france.outline import NUMBERS
@@ -29,12 +29,14 @@ class _Figure:
     outcome: Traced | Refusal
 
 
-def add_comparison(sheet: Sheet, stored: TankResults, loaded: RackResults) -> list[dict[str, Any]]:
+def add_comparison(
+    builder: InventoryBuilder, stored: TankResults, loaded: RackResults
+) -> list[dict[str, Any]]:
     """Returns the same figures for ``declaration.json``."""
     by_tank = {tank: _tank_figures(tank, own) for tank, own in stored.items()}
     by_rack = {rack: _rack_figures(rack, own) for rack, own in loaded.items() if own}
-    _tabulate(sheet, "tank", by_tank)
-    _tabulate(sheet, "rack", by_rack)
+    _tabulate(builder, "tank", by_tank)
+    _tabulate(builder, "rack", by_rack)
     refused: dict[tuple[str, Text], list[str]] = defaultdict(list)
     for name, own in (*by_tank.items(), *by_rack.items()):
         for figure in own:
@@ -42,22 +44,22 @@ def add_comparison(sheet: Sheet, stored: TankResults, loaded: RackResults) -> li
                 refused[figure.method, figure.outcome.reason].append(name)
     rows = [(method_title(m), ", ".join(names), why) for (m, why), names in refused.items()]
     columns = (column("method"), column("source"), column("remark"))
-    sheet.tabulate(NUMBERS["comparison"], "not-applicable", columns, list(rows))
+    builder.tabulate(NUMBERS["comparison"], "not-applicable", columns, list(rows))
     figures = [figure for own in (*by_tank.values(), *by_rack.values()) for figure in own]
     if figures:
-        sheet.notes[NUMBERS["comparison"]].append(Text("france.comparison_note"))
-    return [_fields(sheet, figure) for figure in figures]
+        builder.notes[NUMBERS["comparison"]].append(Text("france.comparison_note"))
+    return [_fields(builder, figure) for figure in figures]
 
 
 def _tank_figures(tank: str, results: list[Result]) -> list[_Figure]:
-    vented = [r for r in results if r.stretch.state.settings.type != "vapour-balanced"]
-    roofs = {result.stretch.state.settings.type == "fixed-roof" for result in vented}
+    vented = [r for r in results if r.span.state.settings.type != "vapour-balanced"]
+    roofs = {result.span.state.settings.type == "fixed-roof" for result in vented}
     left_out = set().union(*(_FLOATING_ONLY if fixed else _FIXED_ROOF_ONLY for fixed in roofs))
     declared = {result.method for result in vented}
 
     def mass(method: tanks.Method) -> Traced:
         return total(
-            r.voc_kg if r.method == method and r.voc_kg.value else r.stretch.loss(method).total_kg
+            r.voc_kg if r.method == method and r.voc_kg.value else r.span.loss(method).total_kg
             for r in vented
         )
 
@@ -88,7 +90,7 @@ def _figure(line_id: str, method: str, is_declared: bool, mass: Callable[[], Tra
     return _Figure(line_id, method, is_declared, outcome)
 
 
-def _tabulate(sheet: Sheet, kind: str, figures: dict[str, list[_Figure]]) -> None:
+def _tabulate(builder: InventoryBuilder, kind: str, figures: dict[str, list[_Figure]]) -> None:
     """A row for each tank or rack, and a column for each method."""
     methods = sorted({figure.method for own in figures.values() for figure in own})
     rows: list[tuple[Value, ...]] = []
@@ -101,10 +103,10 @@ def _tabulate(sheet: Sheet, kind: str, figures: dict[str, list[_Figure]]) -> Non
             rows.append((name, method_title(declared), *map(cells.get, methods)))
     masses = (ListingColumn(Text(f"france.method_{method}"), "kg", 1) for method in methods)
     columns = (column(kind), column("declared_method"), *masses)
-    sheet.tabulate(NUMBERS["comparison"], f"{kind}-comparison", columns, rows)
+    builder.tabulate(NUMBERS["comparison"], f"{kind}-comparison", columns, rows)
 
 
-def _fields(sheet: Sheet, figure: _Figure) -> dict[str, Any]:
+def _fields(builder: InventoryBuilder, figure: _Figure) -> dict[str, Any]:
     outcome = figure.outcome
     return {
         "id": f"{figure.line_id}/{figure.method}",
@@ -113,7 +115,7 @@ def _fields(sheet: Sheet, figure: _Figure) -> dict[str, Any]:
         "declared": figure.is_declared,
         "applicable": not isinstance(outcome, Refusal),
         "voc_kg": None if isinstance(outcome, Refusal) else outcome.value,
-        "reason": outcome.reason.render(sheet.site.locale)
+        "reason": outcome.reason.render(builder.site.locale)
         if isinstance(outcome, Refusal)
         else None,
     }

@@ -7,7 +7,7 @@ from typing import Any
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line, Totals
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, column
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.storage_rules import yes_or_no
 from voc_formulas import Appraisal, Traced, france, total
@@ -51,27 +51,29 @@ class _Pollutant:
 
 
 def add_gerep(
-    sheet: Sheet, lines: Sequence[Line], totals: Totals, methods: Iterable[Text]
+    builder: InventoryBuilder, lines: Sequence[Line], totals: Totals, methods: Iterable[Text]
 ) -> tuple[list[Limit], dict[str, Any]]:
     """Returns the thresholds, and the table for ``declaration.json``."""
-    site, year, chapter = sheet.site, sheet.facts.year, NUMBERS["gerep"]
-    pollutants = _pollutants(sheet, lines, totals)
+    site, year, chapter = builder.site, builder.facts.year, NUMBERS["gerep"]
+    pollutants = _pollutants(builder, lines, totals)
     reference = "; ".join(map(site.locale.show, methods))
     deadline = date(year + 1, 3, 31)
-    sheet.notes[chapter].append(Text("france.deadline", year=str(year), day=deadline))
+    builder.notes[chapter].append(Text("france.deadline", year=str(year), day=deadline))
     if reference:
-        sheet.notes[chapter].append(Text("france.method_reference", methods=reference))
+        builder.notes[chapter].append(Text("france.method_reference", methods=reference))
     if pollutants[1].is_partial:
-        sheet.notes[chapter].append(Text("france.benzene_partial"))
+        builder.notes[chapter].append(Text("france.benzene_partial"))
     if pollutants[0].earlier_kg is None:
-        sheet.notes[chapter].append(Text("france.earlier_unknown", year=str(year - 1)))
+        builder.notes[chapter].append(Text("france.earlier_unknown", year=str(year - 1)))
     if lacking := [f"operator.{key}" for key in _IDENTITY if not getattr(site.operator, key)]:
-        sheet.find("identity-incomplete", "note", Text("france.identity", keys=", ".join(lacking)))
+        builder.add_finding(
+            "identity-incomplete", "note", Text("france.identity", keys=", ".join(lacking))
+        )
     for each in pollutants:
         if each.follows_excess and each.appraisal.met is not False:
             text = Text("france.year_after", pollutant=Text(f"france.{each.name}"))
-            sheet.find("reporting-threshold", "warning", text)
-    sheet.tabulate(chapter, "gerep", _COLUMNS, list(map(_row, pollutants)))
+            builder.add_finding("reporting-threshold", "warning", text)
+    builder.tabulate(chapter, "gerep", _COLUMNS, list(map(_row, pollutants)))
     limits = [
         Limit(f"gerep/{key}_kg_a", Text(f"france.gerep_{key}"), each.appraisal, None, True)
         for key, each in zip(("voc", "benzene"), pollutants, strict=True)
@@ -80,8 +82,13 @@ def add_gerep(
     return limits, {"deadline": deadline.isoformat(), "pollutants": rows}
 
 
-def _pollutants(sheet: Sheet, lines: Sequence[Line], totals: Totals) -> list[_Pollutant]:
-    stated, (voc_kg, benzene_kg) = sheet.site.year(sheet.facts.year - 1), sheet.facts.earlier_kg
+def _pollutants(
+    builder: InventoryBuilder, lines: Sequence[Line], totals: Totals
+) -> list[_Pollutant]:
+    stated, (voc_kg, benzene_kg) = (
+        builder.site.year(builder.facts.year - 1),
+        builder.facts.earlier_kg,
+    )
     voc = [(line, line.voc_kg) for line in lines]
     benzene = [(line, line.benzene_kg) for line in lines if line.benzene_kg is not None]
     lacks_benzene = [line for line in lines if line.benzene_kg is None and line.voc_kg.value != 0]

@@ -6,7 +6,11 @@ from dataclasses import dataclass
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, column, product_name
+from pipelines._emissions.schemes.common.inventory_builder import (
+    InventoryBuilder,
+    column,
+    product_name,
+)
 from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.plant import stock_of
@@ -38,7 +42,9 @@ class _Class:
         return (kg / 1000).named("loaded_t", symbol="m")
 
 
-def loading_limits(sheet: Sheet, racks: RackResults, lines: Mapping[str, Line]) -> list[Limit]:
+def loading_limits(
+    builder: InventoryBuilder, racks: RackResults, lines: Mapping[str, Line]
+) -> list[Limit]:
     inland = [r for own in racks.values() for r in own if r.batch.state.settings.carrier != "ship"]
     if not inland:
         return []
@@ -52,10 +58,10 @@ def loading_limits(sheet: Sheet, racks: RackResults, lines: Mapping[str, Line]) 
     ]
     classes = [*_classes("article_40", inland, _quantified), *recovery, *gasoline]
     chapter = NUMBERS["loading_rules"]
-    sheet.notes[chapter].append(Text("france.loading_rules_note"))
-    sheet.tabulate(chapter, "loading-rules", _COLUMNS, [_row(sheet, each) for each in classes])
+    builder.notes[chapter].append(Text("france.loading_rules_note"))
+    builder.tabulate(chapter, "loading-rules", _COLUMNS, [_row(builder, each) for each in classes])
     for each in gasoline:
-        _remark_on_missing_vru(sheet, each)
+        _remark_on_missing_vru(builder, each)
     return [_residual(inland, recovery, lines)] if recovery else []
 
 
@@ -91,9 +97,9 @@ def _classes(
     return (_Class(rule, threshold, own) for threshold, own in sorted(by_threshold.items()))
 
 
-def _row(sheet: Sheet, each: _Class) -> tuple[Value, ...]:
+def _row(builder: InventoryBuilder, each: _Class) -> tuple[Value, ...]:
     products = dict.fromkeys(result.batch.product for result in each.results)
-    names = ", ".join(sheet.site.locale.show(product_name(p, sheet.site)) for p in products)
+    names = ", ".join(builder.site.locale.show(product_name(p, builder.site)) for p in products)
     loaded = each.loaded_t
     is_reached = None if loaded.value is None else loaded > each.threshold_t
     return (
@@ -105,12 +111,12 @@ def _row(sheet: Sheet, each: _Class) -> tuple[Value, ...]:
     )
 
 
-def _remark_on_missing_vru(sheet: Sheet, gasoline: _Class) -> None:
+def _remark_on_missing_vru(builder: InventoryBuilder, gasoline: _Class) -> None:
     if gasoline.loaded_t >= gasoline.threshold_t:
         for rack in (result.batch.state.settings for result in gasoline.results):
             if not rack.collection_efficiency:
                 text = Text("france.no_recovery", rack=rack.id)
-                sheet.find("limit-exceeded", "warning", text, subject=f"rack/{rack.id}")
+                builder.add_finding("limit-exceeded", "warning", text, subject=f"rack/{rack.id}")
 
 
 def _residual(inland: list[Loaded], classes: list[_Class], lines: Mapping[str, Line]) -> Limit:

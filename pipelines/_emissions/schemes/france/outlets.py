@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Limit, Line, Totals
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._emissions.schemes.common.vrus import latest_measurement
 from pipelines._emissions.schemes.france.outline import NUMBERS
@@ -15,33 +15,35 @@ from pipelines._settings.model.equipment import Vru
 from voc_formulas import Traced, carbura, france, total
 
 
-def outlet_limits(sheet: Sheet, tanks: TankResults, racks: RackResults) -> Iterator[Limit]:
-    stretches = [result.stretch for own in tanks.values() for result in own]
-    balanced = [stock_of(s) for s in stretches if s.state.settings.type == "vapour-balanced"]
+def outlet_limits(
+    builder: InventoryBuilder, tanks: TankResults, racks: RackResults
+) -> Iterator[Limit]:
+    tank_spans = [result.span for own in tanks.values() for result in own]
+    balanced = [stock_of(s) for s in tank_spans if s.state.settings.type == "vapour-balanced"]
     batches = [result.batch for own in racks.values() for result in own]
-    for vru in sheet.site.vrus:
-        if vru.id in sheet.facts.activity.vrus:
-            sheet.notes[NUMBERS["ducted"]].append(Text("france.vru_note"))
+    for vru in builder.site.vrus:
+        if vru.id in builder.facts.activity.vrus:
+            builder.notes[NUMBERS["ducted"]].append(Text("france.vru_note"))
             loaded = [stock_of(batch) for batch in batches if batch.state.settings.vru == vru.id]
-            yield _voc_limit(sheet, vru, [*loaded, *balanced])
+            yield _voc_limit(builder, vru, [*loaded, *balanced])
             # Article 42 d of the 2011 order exempts the loading of gasoline.
             is_gasoline = [stock and stock.liquid.product_class == "gasoline" for stock in loaded]
             if balanced or not loaded or not all(is_gasoline):
-                yield _benzene_limit(sheet, vru)
+                yield _benzene_limit(builder, vru)
 
 
-def _voc_limit(sheet: Sheet, vru: Vru, collected: list[Stock | None]) -> Limit:
+def _voc_limit(builder: InventoryBuilder, vru: Vru, collected: list[Stock | None]) -> Limit:
     """By the most volatile product that it collects; by the cap, where one is not known."""
     pressures = [stock.liquid.at_20_c.pressure_kpa for stock in collected if stock]
     pressure = max(pressures, default=None) if all(collected) else None
-    measured = latest_measurement(vru, "voc_g_m3", sheet.facts.period.last_day)
+    measured = latest_measurement(vru, "voc_g_m3", builder.facts.period.last_day)
     title, subject = Text("france.article_45_b", vru=vru.id), f"vru/{vru.id}"
     appraisal = france.vru_concentration(measured, pressure)
     return Limit(f"article-45/{subject}/voc_g_m3", title, appraisal, subject)
 
 
-def _benzene_limit(sheet: Sheet, vru: Vru) -> Limit:
-    last_day, subject = sheet.facts.period.last_day, f"vru/{vru.id}"
+def _benzene_limit(builder: InventoryBuilder, vru: Vru) -> Limit:
+    last_day, subject = builder.facts.period.last_day, f"vru/{vru.id}"
     capacity = vru.on(min(last_day, vru.until), f"vrus.{vru.id}").traced("capacity_m3_h")
     measured = latest_measurement(vru, "benzene_mg_m3", last_day)
     appraisal = france.carcinogen_concentration(

@@ -2,7 +2,7 @@
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Chapter
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 
 SECTIONS = ("storage", "loading", "ducted", "fugitive", "diffuse", "accidental")
 # Each chapter with its parts. One that is named like a section shows that section's subtotal.
@@ -24,24 +24,24 @@ NUMBERS = {
 }
 
 
-def chapters(sheet: Sheet) -> list[Chapter]:
+def chapters(builder: InventoryBuilder) -> list[Chapter]:
     return [
         Chapter(
             number,
             Text(f"france.chapter_{name}"),
-            tuple(dict.fromkeys(sheet.notes[number])),
-            tuple(sheet.listings[number]),
+            tuple(dict.fromkeys(builder.notes[number])),
+            tuple(builder.listings[number]),
             name if name in SECTIONS else None,
-            tuple(sheet.charts[number]),
+            tuple(builder.charts[number]),
         )
         for name, number in NUMBERS.items()
-        if name not in _unused(sheet)
+        if name not in _unused(builder)
     ]
 
 
-def _unused(sheet: Sheet) -> set[str]:
+def _unused(builder: InventoryBuilder) -> set[str]:
     """The parts that a depot, or a plant with no tanks, can do without."""
-    names: set[str] = set() if sheet.site.tanks else {*_OUTLINE["storage_part"]}
-    if not any(line.section in _OUTLINE["process_part"] for line in sheet.lines):
+    names: set[str] = set() if builder.site.tanks else {*_OUTLINE["storage_part"]}
+    if not any(line.section in _OUTLINE["process_part"] for line in builder.lines):
         names |= {*_OUTLINE["process_part"]}
-    return names if sheet.listings[NUMBERS["sme"]] else names | {"sme"}
+    return names if builder.listings[NUMBERS["sme"]] else names | {"sme"}

@@ -1,10 +1,14 @@
 """The inventory of sources that articles 44 (2010) and 39 (2011) ask for."""
 
 from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, column, product_name
+from pipelines._emissions.schemes.common.inventory_builder import (
+    InventoryBuilder,
+    column,
+    product_name,
+)
 from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._emissions.schemes.common.refusals import attempt
-from pipelines._emissions.schemes.common.tank_spans import Stretch
+from pipelines._emissions.schemes.common.tank_spans import TankSpan
 from pipelines._emissions.schemes.common.tanks import Result
 from pipelines._emissions.schemes.france.batches import Batch
 from pipelines._emissions.schemes.france.outline import NUMBERS
@@ -41,7 +45,7 @@ _PRODUCT_COLUMNS = (
 _Row = tuple[Value, ...]
 
 
-def stock_of(use: Stretch | Batch) -> Stock | None:
+def stock_of(use: TankSpan | Batch) -> Stock | None:
     """None for a product whose properties are not known."""
     stock = attempt(lambda: use.stock)
     return stock if isinstance(stock, Stock) else None
@@ -51,45 +55,47 @@ def method_title(method: str | None) -> Value:
     return method and Text(f"france.method_{method}")
 
 
-def add_plant_tables(sheet: Sheet, tanks: TankResults, racks: RackResults) -> None:
-    chapter, period = NUMBERS["plant"], sheet.facts.period
+def add_plant_tables(builder: InventoryBuilder, tanks: TankResults, racks: RackResults) -> None:
+    chapter, period = NUMBERS["plant"], builder.facts.period
     results = [result for own in tanks.values() for result in own]
     batches = [loaded.batch for own in racks.values() for loaded in own]
     for name, columns, rows in (
-        ("tank-inventory", _TANK_COLUMNS, [_tank_row(sheet, result) for result in results]),
-        ("rack-inventory", _RACK_COLUMNS, [_rack_row(sheet, batch) for batch in batches]),
+        ("tank-inventory", _TANK_COLUMNS, [_tank_row(builder, result) for result in results]),
+        ("rack-inventory", _RACK_COLUMNS, [_rack_row(builder, batch) for batch in batches]),
     ):
         if all(row[-2:] == (period.first_day, period.last_day) for row in rows):
-            sheet.tabulate(chapter, name, columns[:-2], [row[:-2] for row in rows])
+            builder.tabulate(chapter, name, columns[:-2], [row[:-2] for row in rows])
         else:
-            sheet.tabulate(chapter, name, columns, rows)
-    uses: list[Stretch | Batch] = [*(result.stretch for result in results), *batches]
+            builder.tabulate(chapter, name, columns, rows)
+    uses: list[TankSpan | Batch] = [*(result.span for result in results), *batches]
     stocks = dict.fromkeys(filter(None, map(stock_of, uses)))
-    sheet.tabulate(chapter, "products", _PRODUCT_COLUMNS, [_product_row(sheet, s) for s in stocks])
-
-
-def _tank_row(sheet: Sheet, result: Result) -> _Row:
-    stretch, state = result.stretch, result.stretch.state
-    return (
-        state.settings.id,
-        product_name(state.settings.product, sheet.site),
-        state.traced("usable_volume_m3"),
-        Text(f"france.type_{state.settings.type}"),
-        state.stated("diameter_m"),
-        stretch.throughput_m3,
-        method_title(result.method),
-        stretch.period.first_day,
-        stretch.period.last_day,
+    builder.tabulate(
+        chapter, "products", _PRODUCT_COLUMNS, [_product_row(builder, s) for s in stocks]
     )
 
 
-def _rack_row(sheet: Sheet, batch: Batch) -> _Row:
+def _tank_row(builder: InventoryBuilder, result: Result) -> _Row:
+    span, state = result.span, result.span.state
+    return (
+        state.settings.id,
+        product_name(state.settings.product, builder.site),
+        state.traced("usable_volume_m3"),
+        Text(f"france.type_{state.settings.type}"),
+        state.stated("diameter_m"),
+        span.throughput_m3,
+        method_title(result.method),
+        span.period.first_day,
+        span.period.last_day,
+    )
+
+
+def _rack_row(builder: InventoryBuilder, batch: Batch) -> _Row:
     rack = batch.state.settings
     way = {key: Text(f"france.{getattr(rack, key)}") for key in ("carrier", "mode")}
     return (
         rack.id,
         Text("france.way", **way, arrival=batch.arrival and Text(f"france.{batch.arrival}")),
-        product_name(batch.product, sheet.site),
+        product_name(batch.product, builder.site),
         batch.volume_m3,
         method_title(rack.method),
         batch.period.first_day,
@@ -97,10 +103,10 @@ def _rack_row(sheet: Sheet, batch: Batch) -> _Row:
     )
 
 
-def _product_row(sheet: Sheet, stock: Stock) -> _Row:
+def _product_row(builder: InventoryBuilder, stock: Stock) -> _Row:
     vapour = stock.liquid.at_20_c
     return (
-        product_name(stock.name, sheet.site),
+        product_name(stock.name, builder.site),
         stock.category,
         vapour.pressure_kpa,
         vapour.molar_mass_g_mol,

@@ -10,7 +10,11 @@ from pipelines._activity.common.empty_logs import unknown
 from pipelines._activity.model.depot import Loads, RackPeriod
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass, unknown_kg
+from pipelines._emissions.schemes.common.inventory_builder import (
+    InventoryBuilder,
+    line_mass,
+    unknown_kg,
+)
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
 from pipelines._emissions.schemes.common.tanks import remark_on_stock
 from pipelines._emissions.schemes.france.batches import Batch
@@ -31,48 +35,50 @@ class Loaded:
 RackResults = dict[str, list[Loaded]]
 
 
-def add_racks(sheet: Sheet) -> RackResults:
+def add_racks(builder: InventoryBuilder) -> RackResults:
     results = {}
-    for rack in sheet.site.racks:
-        if periods := sheet.facts.activity.racks.get(rack.id):
-            batches = [batch for entry in periods for batch in _batches(sheet, rack, entry)]
+    for rack in builder.site.racks:
+        if periods := builder.facts.activity.racks.get(rack.id):
+            batches = [batch for entry in periods for batch in _batches(builder, rack, entry)]
             results[rack.id] = [
-                _loaded(sheet, batch) for batch in batches if _has_known_product(sheet, batch)
+                _loaded(builder, batch) for batch in batches if _has_known_product(builder, batch)
             ]
             is_idle = periods[0].loads == ()
-            sheet.lines.append(_line(rack, results[rack.id], is_idle=is_idle))
-            sheet.notes[NUMBERS["loading"]].append(Text("france.loading_note"))
+            builder.lines.append(_line(rack, results[rack.id], is_idle=is_idle))
+            builder.notes[NUMBERS["loading"]].append(Text("france.loading_note"))
     return results
 
 
-def _batches(sheet: Sheet, rack: Rack, entry: RackPeriod) -> Iterator[Batch]:
+def _batches(builder: InventoryBuilder, rack: Rack, entry: RackPeriod) -> Iterator[Batch]:
     state = rack.on(entry.period.first_day, f"racks.{rack.id}")
     groups: dict[tuple[str, Arrival | None], list[Loads]] = defaultdict(list)
     for loads in entry.loads or ():
         arrival = cast(Arrival | None, loads.arrival) or state.settings.arrival
         groups[loads.product, arrival].append(loads)
     for (product, arrival), own in groups.items():
-        yield Batch(sheet, state, entry.period, product, arrival, own)
+        yield Batch(builder, state, entry.period, product, arrival, own)
 
 
-def _has_known_product(sheet: Sheet, batch: Batch) -> bool:
+def _has_known_product(builder: InventoryBuilder, batch: Batch) -> bool:
     """Loads of any other are rejected, as one finding."""
-    if batch.product in sheet.site.product_names and batch.product != "empty":
+    if batch.product in builder.site.product_names and batch.product != "empty":
         return True
     subject = f"rack/{batch.state.settings.id}"
     text = Text("france.unknown_product", product=batch.product, volume_m3=float(batch.volume_m3))
     first = min((loads.first_row for loads in batch.loads), key=lambda row: row.line)
-    sheet.find("rejected-row", "blocking", text, subject=subject, at=first, needed_by=subject)
+    builder.add_finding(
+        "rejected-row", "blocking", text, subject=subject, at=first, needed_by=subject
+    )
     return False
 
 
-def _loaded(sheet: Sheet, batch: Batch) -> Loaded:
+def _loaded(builder: InventoryBuilder, batch: Batch) -> Loaded:
     subject = f"rack/{batch.state.settings.id}"
     line_id = f"loading/{subject}"
     result = attempt(lambda: _masses(batch))
     if isinstance(result, Refusal):
-        return Loaded(batch, unknown_kg(), sheet.refuse(line_id, subject, result))
-    _remark(sheet, batch, subject)
+        return Loaded(batch, unknown_kg(), builder.refuse(line_id, subject, result))
+    _remark(builder, batch, subject)
     return result
 
 
@@ -85,7 +91,7 @@ def _masses(batch: Batch) -> Loaded:
     return Loaded(batch, displaced, batch.released_kg(displaced), benzene)
 
 
-def _remark(sheet: Sheet, batch: Batch, subject: str) -> None:
+def _remark(builder: InventoryBuilder, batch: Batch, subject: str) -> None:
     rack, defaults = batch.state.settings, dict[str, str | float]()
     if "method" not in rack.model_fields_set:
         defaults["method"] = rack.method
@@ -94,17 +100,21 @@ def _remark(sheet: Sheet, batch: Batch, subject: str) -> None:
     for key, share in batch.concawe_shares().items() if rack.method == "concawe" else ():
         if getattr(rack, key) is None:
             defaults[key] = float(share)
-    sheet.assume(subject, Text("france.rack_line", rack=rack.id), defaults)
-    remark_on_stock(sheet, batch.stock)
+    builder.assume(subject, Text("france.rack_line", rack=rack.id), defaults)
+    remark_on_stock(builder, batch.stock)
     if any(isinstance(loads.temperature, date) for loads in batch.loads):
         text = Text("france.air_temperature", rack=rack.id)
-        sheet.find("default-applied", "note", text, subject=subject)
+        builder.add_finding("default-applied", "note", text, subject=subject)
     if rack.vru and rack.recovery_efficiency is not None:
         text = Text("france.recovery_not_used", rack=rack.id, vru=rack.vru)
-        sheet.find("setting-not-used", "note", text, subject=subject)
-    if any(v.id == rack.vru and not v.in_service(batch.period.first_day) for v in sheet.site.vrus):
+        builder.add_finding("setting-not-used", "note", text, subject=subject)
+    if any(
+        v.id == rack.vru and not v.in_service(batch.period.first_day) for v in builder.site.vrus
+    ):
         text = Text("france.vru_out_of_service", rack=rack.id, vru=rack.vru)
-        sheet.find("vru-out-of-service", "blocking", text, subject=subject, needed_by=subject)
+        builder.add_finding(
+            "vru-out-of-service", "blocking", text, subject=subject, needed_by=subject
+        )
 
 
 def _line(rack: Rack, results: list[Loaded], *, is_idle: bool) -> Line:

@@ -9,7 +9,7 @@ from pipelines._emissions.declaration.scheme import Scheme
 from pipelines._emissions.schemes.common.cleanings import add_cleanings
 from pipelines._emissions.schemes.common.factors import add_factors
 from pipelines._emissions.schemes.common.incidents import add_incidents
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.common.summary import permit_limits
 from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.common.vrus import add_vrus
@@ -38,57 +38,57 @@ _METHOD = "Arrêtés du 3 octobre 2010, du 12 octobre 2011 et du 31 janvier 2008
 
 
 def _inventory(facts: YearFacts) -> Inventory:
-    sheet = Sheet(facts)
-    tanks = add_tanks(sheet)
+    builder = InventoryBuilder(facts)
+    tanks = add_tanks(builder)
     sections = dict.fromkeys(("gasoline", "jet-fuel", "heavy"), "storage")
-    add_cleanings(sheet, sections, {"storage": NUMBERS["cleanings"]})
-    racks = add_racks(sheet)
-    add_vrus(sheet, "ducted", NUMBERS["ducted"])
-    process = add_process(sheet)
-    add_gas_holder(sheet, NUMBERS["valve"])
-    add_safety_valve(sheet, "accidental", NUMBERS["valve"])
-    add_incidents(sheet, {"accidental": NUMBERS["incidents"]})
-    add_plant_tables(sheet, tanks, racks)
-    add_factors(sheet, NUMBERS["factors"])
+    add_cleanings(builder, sections, {"storage": NUMBERS["cleanings"]})
+    racks = add_racks(builder)
+    add_vrus(builder, "ducted", NUMBERS["ducted"])
+    process = add_process(builder)
+    add_gas_holder(builder, NUMBERS["valve"])
+    add_safety_valve(builder, "accidental", NUMBERS["valve"])
+    add_incidents(builder, {"accidental": NUMBERS["incidents"]})
+    add_plant_tables(builder, tanks, racks)
+    add_factors(builder, NUMBERS["factors"])
     site = facts.site
-    if not (sheet.lines or site.tanks or site.racks or site.vrus or site.stacks):
-        sheet.find("no-equipment", "blocking", Text("scheme.no_equipment"))
+    if not (builder.lines or site.tanks or site.racks or site.vrus or site.stacks):
+        builder.add_finding("no-equipment", "blocking", Text("scheme.no_equipment"))
     if site.pumps:
-        sheet.find("setting-not-used", "warning", Text("france.pumps_not_used"))
+        builder.add_finding("setting-not-used", "warning", Text("france.pumps_not_used"))
     return Inventory(
-        sheet.lines, [], list(sheet.findings), partial(_review, sheet, tanks, racks, process)
+        builder.lines, [], list(builder.findings), partial(_review, builder, tanks, racks, process)
     )
 
 
 def _review(
-    sheet: Sheet,
+    builder: InventoryBuilder,
     tanks: TankResults,
     racks: RackResults,
     process: Process,
     lines: Sequence[Line],
     totals: Totals,
 ) -> Review:
-    sheet.findings.clear()
+    builder.findings.clear()
     by_id = {line.id: line for line in lines}
-    sheet.notes[NUMBERS["appraisal"]].append(Text("france.texts_note"))
+    builder.notes[NUMBERS["appraisal"]].append(Text("france.texts_note"))
     limits = [
-        *outlet_limits(sheet, tanks, racks),
-        *storage_limits(sheet, tanks, by_id, is_terminal=_is_terminal(sheet, racks)),
+        *outlet_limits(builder, tanks, racks),
+        *storage_limits(builder, tanks, by_id, is_terminal=_is_terminal(builder, racks)),
     ]
     limits += list(site_offset(limits, by_id, totals))
-    limits += loading_limits(sheet, racks, by_id)
+    limits += loading_limits(builder, racks, by_id)
     methods = depot_methods(tanks, racks)
-    own = review_process(sheet, process, lines, methods, _line_ids(sheet.site))
+    own = review_process(builder, process, lines, methods, _line_ids(builder.site))
     limits += own.limits
     titles = [Text(f"france.method_{name}") for name in sorted(set().union(*methods.values()))]
-    thresholds, gerep = add_gerep(sheet, lines, totals, [*titles, *process.references])
-    fields = {"gerep": gerep, "method_comparison": add_comparison(sheet, tanks, racks)}
-    return Review(chapters(sheet), [*thresholds, *limits], sheet.findings, fields | own.fields)
+    thresholds, gerep = add_gerep(builder, lines, totals, [*titles, *process.references])
+    fields = {"gerep": gerep, "method_comparison": add_comparison(builder, tanks, racks)}
+    return Review(chapters(builder), [*thresholds, *limits], builder.findings, fields | own.fields)
 
 
-def _is_terminal(sheet: Sheet, racks: RackResults) -> bool:
+def _is_terminal(builder: InventoryBuilder, racks: RackResults) -> bool:
     """Unless the site says otherwise, it is one if it loads gasoline."""
-    stated = sheet.site.limits.on(sheet.facts.period.last_day, "").settings.gasoline_terminal
+    stated = builder.site.limits.on(builder.facts.period.last_day, "").settings.gasoline_terminal
     loaded = filter(None, (stock_of(result.batch) for own in racks.values() for result in own))
     loads_gasoline = any(stock.liquid.product_class == "gasoline" for stock in loaded)
     return loads_gasoline if stated is None else stated

@@ -6,10 +6,14 @@ from dataclasses import dataclass
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line
 from pipelines._emissions.schemes.common.factors import leaves
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, column, unknown_kg
+from pipelines._emissions.schemes.common.inventory_builder import (
+    InventoryBuilder,
+    column,
+    unknown_kg,
+)
 from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
-from pipelines._emissions.schemes.common.tank_spans import Stretch
+from pipelines._emissions.schemes.common.tank_spans import TankSpan
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.plant import stock_of
 from pipelines._emissions.schemes.france.tanks import TankResults
@@ -30,7 +34,7 @@ _COLUMNS = (
 @dataclass(frozen=True)
 class _TankYear:
     line: Line
-    last: Stretch
+    last: TankSpan
     stock: Stock
     """The most volatile that it held."""
     reference_kg: Traced | None
@@ -46,33 +50,33 @@ def yes_or_no(answer: bool | None) -> Value:
 
 
 def storage_limits(
-    sheet: Sheet, results: TankResults, lines: Mapping[str, Line], *, is_terminal: bool
+    builder: InventoryBuilder, results: TankResults, lines: Mapping[str, Line], *, is_terminal: bool
 ) -> list[Limit]:
     years = []
     for tank, own in results.items():
-        stretches = [result.stretch for result in own]
-        if stocks := list(filter(None, map(stock_of, stretches))):
+        tank_spans = [result.span for result in own]
+        if stocks := list(filter(None, map(stock_of, tank_spans))):
             stock = max(stocks, key=lambda stock: stock.liquid.at_20_c.pressure_kpa)
             line = lines[f"storage/tank/{tank}"]
-            years.append(_TankYear(line, stretches[-1], stock, _reference_kg(stretches)))
+            years.append(_TankYear(line, tank_spans[-1], stock, _reference_kg(tank_spans)))
     if years:
         terminal = Text("france.terminal" if is_terminal else "france.no_terminal")
-        sheet.notes[NUMBERS["storage_rules"]] += [Text("france.storage_rules_note"), terminal]
-    sheet.tabulate(NUMBERS["storage_rules"], "article-47", _COLUMNS, list(map(_row, years)))
+        builder.notes[NUMBERS["storage_rules"]] += [Text("france.storage_rules_note"), terminal]
+    builder.tabulate(NUMBERS["storage_rules"], "article-47", _COLUMNS, list(map(_row, years)))
     limits: list[Limit] = []
     for year in years:
         if year.reference_kg is not None:
             limits += _article_48(year, year.reference_kg)
             if is_terminal and year.stock.liquid.product_class == "gasoline":
-                limits += _article_49(sheet, year, year.reference_kg)
+                limits += _article_49(builder, year, year.reference_kg)
     for limit in limits:
         if isinstance(bound := limit.appraisal.limit, Traced) and bound.value is None:
-            _remark_on_unknown(sheet, limit)
+            _remark_on_unknown(builder, limit)
     return limits
 
 
-def _reference_kg(stretches: list[Stretch]) -> Traced | None:
-    vented = [each for each in stretches if each.state.settings.type != "vapour-balanced"]
+def _reference_kg(tank_spans: list[TankSpan]) -> Traced | None:
+    vented = [each for each in tank_spans if each.state.settings.type != "vapour-balanced"]
     if not vented:
         return None
     mass = attempt(lambda: total(each.reference_loss().total_kg for each in vented))
@@ -80,10 +84,10 @@ def _reference_kg(stretches: list[Stretch]) -> Traced | None:
     return known.named("reference_loss_kg", symbol="E_ref", detail=vented[0].subject)
 
 
-def _remark_on_unknown(sheet: Sheet, limit: Limit) -> None:
+def _remark_on_unknown(builder: InventoryBuilder, limit: Limit) -> None:
     if limit.appraisal.met is None:
         text = Text("france.not_appraised", title=limit.title)
-        sheet.find("limit-not-appraised", "warning", text, subject=limit.subject)
+        builder.add_finding("limit-not-appraised", "warning", text, subject=limit.subject)
 
 
 def _row(year: _TankYear) -> tuple[Value, ...]:
@@ -118,11 +122,13 @@ def _article_48(year: _TankYear, reference_kg: Traced) -> Iterator[Limit]:
         yield Limit(f"article-48/{line.subject}", title, appraisal, line.subject)
 
 
-def _article_49(sheet: Sheet, year: _TankYear, reference_kg: Traced) -> Iterator[Limit]:
+def _article_49(
+    builder: InventoryBuilder, year: _TankYear, reference_kg: Traced
+) -> Iterator[Limit]:
     tank, line, subject = year.last.state.settings, year.line, year.last.subject
     has_fixed_roof = tank.type in ("fixed-roof", "internal-floating-roof")
     if has_fixed_roof and tank.authorised_before_1996 is None:
-        sheet.assume(subject, line.title, {"authorised_before_1996": "false"})
+        builder.assume(subject, line.title, {"authorised_before_1996": "false"})
     is_old = has_fixed_roof and bool(tank.authorised_before_1996)
     retention = france.terminal_retention(line.voc_kg, reference_kg, existing_fixed_roof=is_old)
     title = Text("france.article_49", tank=tank.id)
@@ -136,4 +142,4 @@ def _article_49(sheet: Sheet, year: _TankYear, reference_kg: Traced) -> Iterator
     yield Limit(f"article-49/{subject}/paint", title, paint, subject)
     if tank.type != "fixed-roof" and tank.seal and not (is_old or tank.seal.endswith("mounted")):
         text = Text("france.single_seal", tank=tank.id)
-        sheet.find("limit-exceeded", "warning", text, subject=subject)
+        builder.add_finding("limit-exceeded", "warning", text, subject=subject)

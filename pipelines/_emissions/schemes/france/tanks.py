@@ -2,8 +2,8 @@
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.schemes.carbura.tanks import carbura_result
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
-from pipelines._emissions.schemes.common.tank_spans import Stretch, stretches
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.common.tank_spans import TankSpan, tank_spans
 from pipelines._emissions.schemes.common.tanks import Result, declared_result, tank_line
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from voc_formulas import tanks
@@ -12,20 +12,20 @@ TankResults = dict[str, list[Result]]
 """By tank id. A tank that was empty throughout has none."""
 
 
-def add_tanks(sheet: Sheet) -> TankResults:
+def add_tanks(builder: InventoryBuilder) -> TankResults:
     results = {}
-    for tank in sheet.site.tanks:
-        if own := [_result(sheet, stretch) for stretch in stretches(sheet, tank)]:
-            sheet.lines.append(tank_line(tank, "storage", NUMBERS["tanks"], own))
+    for tank in builder.site.tanks:
+        if own := [_result(builder, span) for span in tank_spans(builder, tank)]:
+            builder.lines.append(tank_line(tank, "storage", NUMBERS["tanks"], own))
             results[tank.id] = own
     return results
 
 
-def _result(sheet: Sheet, stretch: Stretch) -> Result:
-    line_id = f"storage/{stretch.subject}"
-    if stretch.state.settings.type == "vapour-balanced":
-        sheet.notes[NUMBERS["tanks"]].append(Text("scheme.vapour_balanced_note"))
-        return Result(stretch, None, tanks.vapour_balanced_kg())
-    if stretch.by_carbura:
-        return carbura_result(sheet, stretch, line_id, NUMBERS["tanks"])
-    return declared_result(sheet, stretch, line_id)
+def _result(builder: InventoryBuilder, span: TankSpan) -> Result:
+    line_id = f"storage/{span.subject}"
+    if span.state.settings.type == "vapour-balanced":
+        builder.notes[NUMBERS["tanks"]].append(Text("scheme.vapour_balanced_note"))
+        return Result(span, None, tanks.vapour_balanced_kg())
+    if span.by_carbura:
+        return carbura_result(builder, span, line_id, NUMBERS["tanks"])
+    return declared_result(builder, span, line_id)

@@ -16,7 +16,7 @@ Question = tuple[str, str]
 """What is asked, and about which column."""
 
 
-class Ballots:
+class FormatVotes:
     def __init__(self, settled: Mapping[Question, Any] | None = None) -> None:
         self.votes: dict[Question, Votes] = {}
         self._settled = settled or {}

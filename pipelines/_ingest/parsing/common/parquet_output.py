@@ -8,7 +8,7 @@ from typing import Any, Self
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipelines._core.schema import Column
+from pipelines._core.schema import ColumnSchema
 from pipelines._ingest.sources.registry import RECORD_COLUMNS, REJECT_COLUMNS, SOURCES
 
 INSTANT = pa.timestamp("us", "UTC")
@@ -22,7 +22,7 @@ _TYPES = {
 _WORTH_A_THREAD = 10_000
 
 
-def _schema(columns: tuple[Column, ...]) -> Any:
+def _schema(columns: tuple[ColumnSchema, ...]) -> Any:
     return pa.schema([(column.name, _TYPES[column.type]) for column in columns])
 
 

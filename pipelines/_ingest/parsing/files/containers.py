@@ -29,7 +29,7 @@ _DEEPEST = 3
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """A text file, a sheet or a member of a zip. It can be read until the next one is asked for."""
 
     name: str | None
@@ -43,7 +43,7 @@ class Table:
     """Position from 1 and own name, in a workbook."""
 
 
-def tables_in(path: Path, scratch_dir: Path | None = None) -> Iterator[Table]:
+def tables_in(path: Path, scratch_dir: Path | None = None) -> Iterator[RawTable]:
     with damage_as_refusal():
         if path.stat().st_size > errors.MOST_FILE_BYTES:
             raise UnreadableError("too-large", most=errors.MOST_FILE_BYTES // MEGABYTE)
@@ -79,7 +79,7 @@ class _Unpacker:
         self.most_bytes = min(plausible, errors.MOST_FILE_BYTES)
         self.unpacked_bytes = 0
 
-    def tables(self, path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[Table]:
+    def tables(self, path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[RawTable]:
         if len(outer) > _DEEPEST:
             raise UnreadableError("not-a-table")
         with path.open("rb") as stream:
@@ -94,11 +94,11 @@ class _Unpacker:
             yield from _workbook(path, name, outer)
         elif magic.startswith(b"PAR1"):
             blocks = _guarded(partial(sheets.parquet_blocks, path))
-            yield Table(name, " in ".join(("Parquet", *outer)), blocks, first_line=0)
+            yield RawTable(name, " in ".join(("Parquet", *outer)), blocks, first_line=0)
         else:
             yield _text(path, name, outer)
 
-    def _zip(self, path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[Table]:
+    def _zip(self, path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[RawTable]:
         with zipfile.ZipFile(path) as archive:
             if _WORKBOOK_MEMBERS & set(archive.namelist()):
                 sheets.check_workbook_size(archive)
@@ -113,7 +113,9 @@ class _Unpacker:
                         stream, _below(name, member.filename), ("zip", *outer)
                     )
 
-    def _unpacked(self, stream: Any, name: str | None, outer: tuple[str, ...]) -> Iterator[Table]:
+    def _unpacked(
+        self, stream: Any, name: str | None, outer: tuple[str, ...]
+    ) -> Iterator[RawTable]:
         with tempfile.TemporaryDirectory(dir=self.scratch_dir) as folder:
             path = Path(folder) / "unpacked"
             with path.open("wb") as target:
@@ -124,13 +126,13 @@ class _Unpacker:
             yield from self.tables(path, name, outer)
 
 
-def _text(path: Path, name: str | None, outer: tuple[str, ...]) -> Table:
+def _text(path: Path, name: str | None, outer: tuple[str, ...]) -> RawTable:
     container = " in ".join(("text", *outer))
     try:
         encoding = encoding_of(path)
     except UnreadableError:
-        return Table(name, container, _no_table)
-    return Table(
+        return RawTable(name, container, _no_table)
+    return RawTable(
         name, container, lambda: unwrapped(text_blocks(path, encoding)), encoding, 1, bool(outer)
     )
 
@@ -140,17 +142,17 @@ def _no_table() -> Iterator[bytes]:
     raise UnreadableError("not-a-table")
 
 
-def _workbook(path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[Table]:
+def _workbook(path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[RawTable]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with path.open("rb") as stream:
         workbook = CalamineWorkbook.from_filelike(stream)
 
-    def table(position: int, sheet: str) -> Table:
+    def table(position: int, sheet: str) -> RawTable:
         rows = cache(lambda: workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False))
         blocks = _guarded(lambda: sheets.sheet_blocks(rows()))
         container = " in ".join(("workbook", *outer))
-        return Table(_below(name, sheet), container, blocks, sheet=(position, sheet))
+        return RawTable(_below(name, sheet), container, blocks, sheet=(position, sheet))
 
     for position, sheet in enumerate(workbook.sheets_metadata, start=1):
         if sheet.typ == SheetTypeEnum.WorkSheet:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.files.containers import Table
+from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK
 from pipelines._ingest.parsing.files.split_rows import NO_SEPARATOR, Rows, likely_separators
 from pipelines._ingest.parsing.layout.choose_layout import NoHeaderError, layouts_of
@@ -23,7 +23,7 @@ _BODY_ROWS = 30
 
 
 @dataclass(frozen=True)
-class Frame:
+class TableHeader:
     separator: str
     headers: list[str]
     header_line: int | None
@@ -33,7 +33,7 @@ class Frame:
     service: Service | None
 
 
-def frame_of(table: Table, context: ReadingContext) -> Frame | None:
+def frame_of(table: RawTable, context: ReadingContext) -> TableHeader | None:
     """None for a table without content."""
     sample = _sample_of(table)
     if not re.search(rb"[^\s;,\x1f\"]", re.sub(rb"(?i)^sep=.", b"", sample)):
@@ -55,7 +55,7 @@ def frame_of(table: Table, context: ReadingContext) -> Frame | None:
     raise max(failures, key=lambda error: error.recognised)
 
 
-def _separators(table: Table, sample: bytes) -> list[str]:
+def _separators(table: RawTable, sample: bytes) -> list[str]:
     if table.encoding:
         return likely_separators(sample)
     # A CSV file that Excel did not split is saved as a sheet of one column.
@@ -63,7 +63,7 @@ def _separators(table: Table, sample: bytes) -> list[str]:
     return [*inner, CELL_BREAK]
 
 
-def _sample_of(table: Table) -> bytes:
+def _sample_of(table: RawTable) -> bytes:
     block = next(iter(table.blocks()), b"")
     return block[: block.find(b"\n", _SAMPLE_BYTES) + 1 or len(block)]
 
@@ -76,14 +76,14 @@ def is_header(cells: list[str], context: ReadingContext) -> bool:
 
 class _Search:
     def __init__(
-        self, lines: dict[int, list[str]], separator: str, table: Table, context: ReadingContext
+        self, lines: dict[int, list[str]], separator: str, table: RawTable, context: ReadingContext
     ) -> None:
         self.separator, self.table, self.context = separator, table, context
         self.all_lines = lines
         self.numbers = [number for number, cells in lines.items() if any(cells)]
         self.rows = [lines[number] for number in self.numbers]
 
-    def frame(self) -> Frame:
+    def frame(self) -> TableHeader:
         tried = [self._columns(at) for at in self._candidates()]
         first = next((at for at, row in enumerate(self.rows) if _is_record(row)), None)
         # Of equals, the header is the last one above the records.
@@ -169,7 +169,7 @@ class _Search:
             return False
         return any(key_of(cell) in known or cell.startswith("---") for cell in cells)
 
-    def _unheaded(self, first: int) -> Frame:
+    def _unheaded(self, first: int) -> TableHeader:
         """No header that is known: the columns go by their positions."""
         width = max(map(len, self.rows[first : first + _BODY_ROWS]))
         has_header = first > 0 and len(self.rows[first - 1]) >= len(self.rows[first])
@@ -183,7 +183,7 @@ class _Search:
             raise NoHeaderError(columns, ["time"])
         return self._frame(first - 1 if has_header else None, first, columns)
 
-    def _frame(self, at: int | None, first: int, columns: Columns) -> Frame:
+    def _frame(self, at: int | None, first: int, columns: Columns) -> TableHeader:
         layouts = layouts_of(columns, self.table.name)
         above = self._above(at, first, layouts[0], len(columns.headers))
         keys = set(map(key_of, columns.headers))
@@ -191,7 +191,7 @@ class _Search:
         is_single = len(columns.headers) == 1 and self.table.encoding
         separator = NO_SEPARATOR if is_single and self.separator == "," else self.separator
         line = None if at is None else self.numbers[at]
-        return Frame(separator, columns.headers, line, layouts, above, service)
+        return TableHeader(separator, columns.headers, line, layouts, above, service)
 
     def _above(
         self, at: int | None, first: int, layout: Layout, width: int

@@ -15,11 +15,11 @@ from pipelines._ingest.parsing.common.arrays import (
     repeated,
     texts,
 )
-from pipelines._ingest.parsing.common.format_votes import Ballots
+from pipelines._ingest.parsing.common.format_votes import FormatVotes
 from pipelines._ingest.parsing.files.split_rows import Rows, plain
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.header_row import Frame
+from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.values.local_time import Clock, zone_in
 from pipelines._ingest.parsing.values.name_matching import tidy
@@ -30,13 +30,13 @@ from pipelines._ingest.sources.vocabulary import common
 
 
 @dataclass
-class Pass:
+class TableState:
     """What one reading of a table carries from block to block."""
 
     context: ReadingContext
-    frame: Frame
+    frame: TableHeader
     sheet: str | None
-    ballots: Ballots
+    format_votes: FormatVotes
     may_be_cut: bool
     is_text_file: bool
     clocks: dict[int, Clock] = field(default_factory=dict)
@@ -68,7 +68,7 @@ class Pass:
             name = self.context.format.timezone or (service.timezone if service else None)
             stated = ZoneInfo(name) if name else zone_in(headers)
             self.clocks[slot.position] = Clock(
-                slot.label, self.context.timezone, stated, self.ballots, samples=self.samples
+                slot.label, self.context.timezone, stated, self.format_votes, samples=self.samples
             )
         return self.clocks[slot.position]
 
@@ -82,7 +82,7 @@ class Moments:
 
 
 class Block:
-    def __init__(self, rows: Rows, reading: Pass) -> None:
+    def __init__(self, rows: Rows, reading: TableState) -> None:
         self.rows, self.reading, self.context = rows, reading, reading.context
         self._words: dict[int, Coded] = {}
         self._numbers: dict[int, Numbers] = {}
@@ -107,7 +107,7 @@ class Block:
             cells = self._cells(slot)
             if not self.reading.samples:
                 cells = _without(cells, common().unknown_values)
-            self._numbers[slot.position] = parse_numbers(cells, style, self.reading.ballots)
+            self._numbers[slot.position] = parse_numbers(cells, style, self.reading.format_votes)
         return self._numbers[slot.position]
 
     def moments(self, layout: Layout, name: str = "") -> Moments:
@@ -157,7 +157,7 @@ class Block:
             if slot.parts:
                 parts = [pc.utf8_trim_whitespace(self.rows.column(at)) for at in slot.parts]
                 column = pc.binary_join_element_wise(*parts, texts(["-"])[0])
-            self._times[slot.position] = parse_times(column, style, self.reading.ballots)
+            self._times[slot.position] = parse_times(column, style, self.reading.format_votes)
         return self._times[slot.position]
 
     def _cells(self, slot: Slot) -> Texts:

@@ -33,7 +33,7 @@ class _Fault:
     values: Texts
 
 
-class Draft:
+class CandidateRows:
     def __init__(self, block: Block, layout: Layout, candidates: Mask) -> None:
         self.block, self.layout, self.context = block, layout, block.context
         self.found = int(candidates.sum())

@@ -5,7 +5,7 @@ import numpy as np
 from pipelines._ingest.parsing.common.arrays import Mask, matches
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.rows.blocks import Block
-from pipelines._ingest.parsing.rows.candidates import Draft
+from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.non_data_rows import body_of
 from pipelines._ingest.parsing.rows.number_fields import fill_numbers, numbers_of
 from pipelines._ingest.parsing.rows.source_rules import RULES, move_into_interval
@@ -15,7 +15,7 @@ from pipelines._ingest.parsing.rows.total_rows import marked_as_total
 from pipelines._ingest.parsing.rows.truncated_row import cut_row
 
 
-def drafts_of(block: Block) -> list[Draft]:
+def drafts_of(block: Block) -> list[CandidateRows]:
     """Every row of the body ends as a record, as a reject, or counted among the skipped."""
     body = body_of(block)
     layouts = block.reading.frame.layouts
@@ -27,12 +27,12 @@ def drafts_of(block: Block) -> list[Draft]:
     sound = body & has_time & ~(cut | overflows | dated_totals)
     if first.is_long:
         layouts = tag_layouts(block, first, sound)
-    drafts, unclaimed = [], sound
+    candidate_sets, unclaimed = [], sound
     for layout in layouts:
         rows = sound & _rows_for(block, layout)
         unclaimed = unclaimed & ~rows
-        drafts.append(_judged(Draft(block, layout, rows)))
-    rest = Draft(block, first, (body & ~sound) | unclaimed)
+        candidate_sets.append(_judged(CandidateRows(block, layout, rows)))
+    rest = CandidateRows(block, first, (body & ~sound) | unclaimed)
     if rest.found:
         fill_words(rest)
         rest.reject(cut, "cut-off")
@@ -40,29 +40,29 @@ def drafts_of(block: Block) -> list[Draft]:
         rest.reject(overflows, "extra-fields")
         rest.reject(dated_totals, "maybe-total")
         _settle_unclaimed(rest)
-        drafts.append(rest)
-    return drafts
+        candidate_sets.append(rest)
+    return candidate_sets
 
 
-def _judged(draft: Draft) -> Draft:
-    fill_words(draft)
-    _reject_untimed(draft, ~draft.moments.times.has_day)
-    judge_words(draft)
-    fill_numbers(draft)
-    if rule := RULES.get(draft.context.source):
-        rule(draft)
-    move_into_interval(draft)
-    return draft
+def _judged(candidates: CandidateRows) -> CandidateRows:
+    fill_words(candidates)
+    _reject_untimed(candidates, ~candidates.moments.times.has_day)
+    judge_words(candidates)
+    fill_numbers(candidates)
+    if rule := RULES.get(candidates.context.source):
+        rule(candidates)
+    move_into_interval(candidates)
+    return candidates
 
 
-def _reject_untimed(draft: Draft, rows: Mask) -> None:
-    moments = draft.moments
-    if not (rows & draft.kept).any():
+def _reject_untimed(candidates: CandidateRows, rows: Mask) -> None:
+    moments = candidates.moments
+    if not (rows & candidates.kept).any():
         return
     day = moments.day_slot or moments.slot
-    draft.reject(rows & draft.block.parsed(day).is_empty, "empty", day)
-    draft.reject(rows & ~draft.block.parsed(day).has_day, "not-a-time", day)
-    draft.reject(rows, "not-a-time", moments.slot)
+    candidates.reject(rows & candidates.block.parsed(day).is_empty, "empty", day)
+    candidates.reject(rows & ~candidates.block.parsed(day).has_day, "not-a-time", day)
+    candidates.reject(rows, "not-a-time", moments.slot)
 
 
 def _rows_for(block: Block, layout: Layout) -> Mask:
@@ -87,7 +87,7 @@ def _rows_for(block: Block, layout: Layout) -> Mask:
     return is_tank | (is_alone & ~named.equals(""))
 
 
-def _settle_unclaimed(rest: Draft) -> None:
+def _settle_unclaimed(rest: CandidateRows) -> None:
     """Rows with a sound time, of which no layout made anything."""
     layouts, everything = rest.block.reading.frame.layouts, rest.kept.copy()
     if rest.layout.is_long:

@@ -10,33 +10,33 @@ from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask, arrow
 from pipelines._ingest.parsing.common.errors import UnreadableError, quoted
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.common.parquet_output import INSTANT
-from pipelines._ingest.parsing.rows.candidates import Draft
+from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
 from pipelines._ingest.sources.registry import Remark
 
 _HOURS_A_YEAR = 8784
 
 
-def _movements(draft: Draft) -> None:
-    volumes, reading = draft.numbers["volume_m3"], draft.block.reading
-    label = draft.layout.slots["volume_m3"].label
-    is_negative, is_positive = draft.kept & (volumes < 0), draft.kept & (volumes > 0)
-    if "direction" not in draft.words:
+def _movements(candidates: CandidateRows) -> None:
+    volumes, reading = candidates.numbers["volume_m3"], candidates.block.reading
+    label = candidates.layout.slots["volume_m3"].label
+    is_negative, is_positive = candidates.kept & (volumes < 0), candidates.kept & (volumes > 0)
+    if "direction" not in candidates.words:
         votes = {"negative": is_negative.sum(), "positive": is_positive.sum()}
-        rule = partial(_direction_of_all, label, draft.layout.constants.get("named direction"))
-        direction = reading.ballots.decide(("direction", ""), votes, rule, "signed")
-        draft.words["direction"] = Coded.constant(direction, len(volumes))
-    is_signed = draft.words["direction"].equals("signed")
+        rule = partial(_direction_of_all, label, candidates.layout.constants.get("named direction"))
+        direction = reading.format_votes.decide(("direction", ""), votes, rule, "signed")
+        candidates.words["direction"] = Coded.constant(direction, len(volumes))
+    is_signed = candidates.words["direction"].equals("signed")
     if is_signed.any():
-        is_out = np.where(is_signed, is_negative, draft.words["direction"].equals("out"))
-        draft.words["direction"] = Coded(is_out.astype(np.int32), ["in", "out"])
-        draft.numbers["volume_m3"] = np.where(is_signed, np.abs(volumes), volumes)
+        is_out = np.where(is_signed, is_negative, candidates.words["direction"].equals("out"))
+        candidates.words["direction"] = Coded(is_out.astype(np.int32), ["in", "out"])
+        candidates.numbers["volume_m3"] = np.where(is_signed, np.abs(volumes), volumes)
         return
     # A reversal is the exception. Where withdrawals are negative as a rule, that is their sign.
-    is_out = draft.words["direction"].equals("out")
+    is_out = candidates.words["direction"].equals("out")
     votes = {"negative": (is_negative & is_out).sum(), "positive": (is_positive & is_out).sum()}
-    if reading.ballots.decide(("withdrawals", ""), votes, _are_negative, False):
-        draft.numbers["volume_m3"] = np.where(is_out, 0.0 - volumes, volumes)
+    if reading.format_votes.decide(("withdrawals", ""), votes, _are_negative, False):
+        candidates.numbers["volume_m3"] = np.where(is_out, 0.0 - volumes, volumes)
         text = Text("reading.negative-withdrawals")
         reading.remark(Remark("format-assumed", text, sheet=reading.sheet))
 
@@ -54,54 +54,63 @@ def _direction_of_all(label: str, named: str | None, votes: Votes) -> str:
     raise UnreadableError("which-direction", settle=settle, field=label)
 
 
-def _run_hours(draft: Draft) -> None:
-    if "start" in draft.layout.slots:
-        _runs(draft)
-    elif "run_hours" in draft.numbers:
-        values = draft.numbers.pop("run_hours")
-        slot = draft.layout.slots["run_hours"]
+def _run_hours(candidates: CandidateRows) -> None:
+    if "start" in candidates.layout.slots:
+        _runs(candidates)
+    elif "run_hours" in candidates.numbers:
+        values = candidates.numbers.pop("run_hours")
+        slot = candidates.layout.slots["run_hours"]
         rule = partial(_meter_or_hours, slot.label)
-        ballots, votes = draft.block.reading.ballots, _meter_votes(draft, values)
-        name = ballots.decide(("run-hours", slot.label), votes, rule, "hours")
-        draft.numbers[name] = values
-        draft.reject((values > _HOURS_A_YEAR) & (name == "hours"), "impossible", slot)
-    if "state" in draft.words:
-        draft.columns["running"] = arrow(draft.words.pop("state").equals("on"))
+        format_votes, votes = (
+            candidates.block.reading.format_votes,
+            _meter_votes(candidates, values),
+        )
+        name = format_votes.decide(("run-hours", slot.label), votes, rule, "hours")
+        candidates.numbers[name] = values
+        candidates.reject((values > _HOURS_A_YEAR) & (name == "hours"), "impossible", slot)
+    if "state" in candidates.words:
+        candidates.columns["running"] = arrow(candidates.words.pop("state").equals("on"))
 
 
-def _runs(draft: Draft) -> None:
-    start, end = draft.moments, draft.block.moments(draft.layout, "end")
-    stated = [draft.numbers.pop(name) for name in ("hours", "run_hours") if name in draft.numbers]
-    hours: Floats = stated[0] if stated else np.full(len(draft.block), np.nan)
-    is_going = end.times.is_empty & start.times.has_clock & _is_latest(draft) & ~(hours > 0)
-    draft.reject(end.times.is_empty & ~is_going, "no-end", end.slot)
-    draft.reject(~end.times.has_day & ~is_going, "not-a-time", end.slot)
+def _runs(candidates: CandidateRows) -> None:
+    start, end = candidates.moments, candidates.block.moments(candidates.layout, "end")
+    stated = [
+        candidates.numbers.pop(name)
+        for name in ("hours", "run_hours")
+        if name in candidates.numbers
+    ]
+    hours: Floats = stated[0] if stated else np.full(len(candidates.block), np.nan)
+    is_going = end.times.is_empty & start.times.has_clock & _is_latest(candidates) & ~(hours > 0)
+    candidates.reject(end.times.is_empty & ~is_going, "no-end", end.slot)
+    candidates.reject(~end.times.has_day & ~is_going, "not-a-time", end.slot)
     ends = np.where(is_going, start.instants, end.instants)
-    if (early := draft.kept & (ends < start.instants) & (end.times.offset_s == NO_OFFSET)).any():
-        clock = draft.block.reading.clocks[end.slot.position]
+    if (
+        early := candidates.kept & (ends < start.instants) & (end.times.offset_s == NO_OFFSET)
+    ).any():
+        clock = candidates.block.reading.clocks[end.slot.position]
         ends = np.where(early, clock.last_instants(end.times, early), ends)
-    draft.reject(ends < start.instants, "ends-before-start", end.slot)
+    candidates.reject(ends < start.instants, "ends-before-start", end.slot)
     # "From 1 to 31 January: 212 hours" is a period with its hours, not one long run.
     days_only = ~start.times.has_clock & ~end.times.has_clock
     is_period = (hours < (ends - start.instants) / HOUR - 1.01) | (days_only & (hours >= 0))
-    draft.reject(days_only & ~is_period & (ends == start.instants), "no-time-of-day", end.slot)
-    draft.numbers["hours"] = np.where(is_period, hours, np.nan)
-    draft.columns["end_time"] = arrow(ends, ~(is_period | is_going), INSTANT)
+    candidates.reject(days_only & ~is_period & (ends == start.instants), "no-time-of-day", end.slot)
+    candidates.numbers["hours"] = np.where(is_period, hours, np.nan)
+    candidates.columns["end_time"] = arrow(ends, ~(is_period | is_going), INSTANT)
 
 
-def _is_latest(draft: Draft) -> Mask:
+def _is_latest(candidates: CandidateRows) -> Mask:
     """Of its unit's rows."""
-    units = draft.words["unit"].codes
+    units = candidates.words["unit"].codes
     latest = np.full(units.max(initial=0) + 1, np.iinfo(np.int64).min)
-    np.maximum.at(latest, units[draft.kept], draft.instants[draft.kept])
-    return np.asarray(draft.instants == latest[units])
+    np.maximum.at(latest, units[candidates.kept], candidates.instants[candidates.kept])
+    return np.asarray(candidates.instants == latest[units])
 
 
-def _meter_votes(draft: Draft, values: Floats) -> Votes:
+def _meter_votes(candidates: CandidateRows, values: Floats) -> Votes:
     """A meter hardly ever falls, and soon shows more hours than lie between two rows."""
-    units = draft.words["unit"].codes[draft.kept]
-    order = np.lexsort((draft.instants[draft.kept], units))
-    values, times = values[draft.kept][order], draft.instants[draft.kept][order]
+    units = candidates.words["unit"].codes[candidates.kept]
+    order = np.lexsort((candidates.instants[candidates.kept], units))
+    values, times = values[candidates.kept][order], candidates.instants[candidates.kept][order]
     follows = (np.diff(units[order]) == 0) & (np.diff(times) > 0)
     passed_h, rise = np.diff(times)[follows] / HOUR, np.diff(values)[follows]
     smaller = np.minimum(values[1:], values[:-1])[follows]
@@ -134,66 +143,68 @@ def _meter_or_hours(label: str, votes: Votes) -> str:
     raise UnreadableError("meter-or-hours", settle=settle, field=label)
 
 
-def _openings(draft: Draft) -> None:
-    if "state" not in draft.words:
+def _openings(candidates: CandidateRows) -> None:
+    if "state" not in candidates.words:
         return
-    is_open = draft.words.pop("state").equals("open")
-    if "value" in draft.layout.slots:
-        draft.skip(_still_open(draft, is_open), "rows where the valve stays open")
-    draft.skip(~is_open, "rows that are no opening")
+    is_open = candidates.words.pop("state").equals("open")
+    if "value" in candidates.layout.slots:
+        candidates.skip(_still_open(candidates, is_open), "rows where the valve stays open")
+    candidates.skip(~is_open, "rows that are no opening")
 
 
-def _still_open(draft: Draft, is_open: Mask) -> Mask:
+def _still_open(candidates: CandidateRows, is_open: Mask) -> Mask:
     """A sampled contact says "open" for as long as one opening lasts."""
-    tag, open_tags = min(draft.layout.tags or {""}), draft.block.reading.open_tags
-    states = np.concatenate(([tag in open_tags], is_open[draft.kept]))
+    tag, open_tags = min(candidates.layout.tags or {""}), candidates.block.reading.open_tags
+    states = np.concatenate(([tag in open_tags], is_open[candidates.kept]))
     (open_tags.add if states[-1] else open_tags.discard)(tag)
     repeats = np.zeros(len(is_open), bool)
-    repeats[draft.kept] = states[1:] & states[:-1]
+    repeats[candidates.kept] = states[1:] & states[:-1]
     return repeats
 
 
-def _weather(draft: Draft) -> None:
-    reading, times = draft.block.reading, draft.moments.times
-    service, count = reading.frame.service, len(draft.block)
+def _weather(candidates: CandidateRows) -> None:
+    reading, times = candidates.block.reading, candidates.moments.times
+    service, count = reading.frame.service, len(candidates.block)
     if service:
-        draft.words["provider"] = Coded.constant(service.provider, count)
-    is_labelled = draft.layout.slots.keys() & {"tmax_source", "temperature_source"}
+        candidates.words["provider"] = Coded.constant(service.provider, count)
+    is_labelled = candidates.layout.slots.keys() & {"tmax_source", "temperature_source"}
     if service and service.provider == "Meteostat" and not is_labelled:
         reading.remark(Remark("format-assumed", Text("weather.unlabelled"), sheet=reading.sheet))
     # One row a day holds that day's figures, whatever time of day it bears.
-    steps = np.diff(np.unique(draft.instants[draft.kept]))
+    steps = np.diff(np.unique(candidates.instants[candidates.kept]))
     votes = {
         "days": (steps > 18 * HOUR).sum(),
         "hours": (steps <= 18 * HOUR).sum(),
-        "past midnight": (draft.kept & (times.clock != 0)).sum(),
+        "past midnight": (candidates.kept & (times.clock != 0)).sum(),
     }
-    is_daily = reading.ballots.decide(("one row a day", ""), votes, _is_daily, False)
+    is_daily = reading.format_votes.decide(("one row a day", ""), votes, _is_daily, False)
     if is_daily and not (service and service.timezone):
-        draft.columns["has_time_of_day"] = arrow(np.zeros(count, bool))
+        candidates.columns["has_time_of_day"] = arrow(np.zeros(count, bool))
 
 
 def _is_daily(votes: Votes) -> bool:
     return votes["days"] > votes["hours"] or not votes["past midnight"]
 
 
-def move_into_interval(draft: Draft) -> None:
+def move_into_interval(candidates: CandidateRows) -> None:
     """A stamp at an interval's end belongs to the time before it, and maybe to the year before."""
-    reading, has_clock = draft.block.reading, draft.moments.times.has_clock
+    reading, has_clock = candidates.block.reading, candidates.moments.times.has_clock
     service = reading.frame.service
-    stamp = draft.context.format.stamp or (service.stamp if service else None)
-    is_instant = draft.columns.keys() & {"end_time", "running"} or "meter_h" in draft.numbers
+    stamp = candidates.context.format.stamp or (service.stamp if service else None)
+    is_instant = (
+        candidates.columns.keys() & {"end_time", "running"} or "meter_h" in candidates.numbers
+    )
     if stamp != "interval-end" or is_instant:
         return
-    if reading.step is None and reading.samples and draft.kept.any():
-        steps = np.diff(np.unique(draft.instants[draft.kept]))
+    if reading.step is None and reading.samples and candidates.kept.any():
+        steps = np.diff(np.unique(candidates.instants[candidates.kept]))
         usual = int(np.sort(steps)[len(steps) // 2]) if len(steps) else 0
         is_regular = 0 < usual <= 12 * HOUR and (steps == usual).mean() > 0.5
         reading.step = usual if is_regular else SECOND
-    draft.instants = draft.instants - has_clock * (reading.step or SECOND)
+    candidates.instants = candidates.instants - has_clock * (reading.step or SECOND)
 
 
-RULES: dict[str, Callable[[Draft], None]] = {
+RULES: dict[str, Callable[[CandidateRows], None]] = {
     "throughput": _movements,
     "vru": _run_hours,
     "valve_events": _openings,

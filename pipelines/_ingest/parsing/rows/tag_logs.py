@@ -12,7 +12,7 @@ from pipelines._ingest.parsing.layout.layouts import (
     which_tags,
     with_unit,
 )
-from pipelines._ingest.parsing.rows.blocks import Block, Pass
+from pipelines._ingest.parsing.rows.blocks import Block, TableState
 
 _MOST_TAGS = 5000
 _MOST_TEXTS = 50
@@ -44,7 +44,7 @@ def tag_layouts(block: Block, layout: Layout, rows: Mask) -> list[Layout]:
     return [found for tag in present if (found := reading.tags.get(tag))]
 
 
-def check_tags(reading: Pass) -> None:
+def check_tags(reading: TableState) -> None:
     """Some tag must have been understood; and unaided, no two may measure the same."""
     measured = [
         (*sorted(layout.slots), *layout.constants.values())
@@ -56,7 +56,7 @@ def check_tags(reading: Pass) -> None:
         raise which_tags(sorted(reading.tags), reading.context, reading.tag_texts)
 
 
-def _layout_for(tag: str, layout: Layout, reading: Pass) -> Layout | None:
+def _layout_for(tag: str, layout: Layout, reading: TableState) -> Layout | None:
     context = reading.context
     found = tag_target(tag, context) if context.format.tags else field_in(tag, context)
     if not found:

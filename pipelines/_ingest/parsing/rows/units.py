@@ -9,7 +9,7 @@ from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask
 from pipelines._ingest.parsing.common.errors import UnreadableError, quoted
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.layout.columns import Slot
-from pipelines._ingest.parsing.rows.candidates import Draft
+from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.numbers import Kind, Numbers
 from pipelines._ingest.parsing.values.times import DAY
 from pipelines._ingest.sources.registry import Remark
@@ -17,14 +17,16 @@ from pipelines._ingest.sources.vocabulary import Field, Unit
 
 
 def converted(
-    draft: Draft, known: Field, slot: Slot, numbers: Numbers, has_value: Mask
+    candidates: CandidateRows, known: Field, slot: Slot, numbers: Numbers, has_value: Mask
 ) -> Floats | None:
     """A unit in the cell goes before one in a unit column, and that before the header's."""
-    words = draft.context.vocabulary
-    unit_slot = draft.layout.slots.get("value_unit")
+    words = candidates.context.vocabulary
+    unit_slot = candidates.layout.slots.get("value_unit")
     sources = [
         numbers.units,
-        draft.block.words(unit_slot) if unit_slot and _takes_unit_column(draft, slot) else None,
+        candidates.block.words(unit_slot)
+        if unit_slot and _takes_unit_column(candidates, slot)
+        else None,
     ]
     values, waiting = np.full(len(has_value), np.nan), has_value.copy()
     is_duration = numbers.kinds == Kind.DURATION
@@ -34,54 +36,60 @@ def converted(
         for name in filter(None, names.present(waiting)[:50]):
             if unit := words.unit(known, name):
                 rows = waiting & names.equals(name)
-                values[rows] = _in_own_unit(draft, known, unit, numbers.values, rows)[rows]
+                values[rows] = _in_own_unit(candidates, known, unit, numbers.values, rows)[rows]
         stated = waiting & ~names.equals("")
-        if not draft.block.reading.samples:
+        if not candidates.block.reading.samples:
             reason = "not-a-number" if names is numbers.units else "unknown-unit"
-            draft.reject(
+            candidates.reject(
                 stated & np.isnan(values), reason, slot if names is numbers.units else unit_slot
             )
         waiting &= ~stated
     if not waiting.any():
         return values
     if slot.unit:
-        _check_share(draft, known, slot, numbers, waiting)
+        _check_share(candidates, known, slot, numbers, waiting)
         return np.where(
-            waiting, _in_own_unit(draft, known, slot.unit, numbers.values, waiting), values
+            waiting, _in_own_unit(candidates, known, slot.unit, numbers.values, waiting), values
         )
     if not np.isnan(values).all():
-        draft.reject(waiting, "no-unit", slot)
+        candidates.reject(waiting, "no-unit", slot)
         return values
-    _without_unit(draft, known, slot)
+    _without_unit(candidates, known, slot)
     return None
 
 
-def _takes_unit_column(draft: Draft, slot: Slot) -> bool:
+def _takes_unit_column(candidates: CandidateRows, slot: Slot) -> bool:
     """Beside several quantities, a unit column is for the one whose header has none."""
-    fields = draft.context.vocabulary.fields
-    return not slot.unit or sum(fields[name].kind == "number" for name in draft.layout.slots) == 1
+    fields = candidates.context.vocabulary.fields
+    return (
+        not slot.unit or sum(fields[name].kind == "number" for name in candidates.layout.slots) == 1
+    )
 
 
-def _without_unit(draft: Draft, known: Field, slot: Slot) -> None:
-    words = draft.context.vocabulary
+def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
+    words = candidates.context.vocabulary
     names = words.unit_names(known)
     others = [
-        s for n, s in draft.layout.slots.items() if words.fields[n].kind == "number" and s.unit
+        s for n, s in candidates.layout.slots.items() if words.fields[n].kind == "number" and s.unit
     ]
     settle = f"units = {{ {known.name} = {quoted(names[0])} }}"
     error = UnreadableError("which-unit", settle=settle, field=slot.label, units=", ".join(names))
-    if known.required or not slot.strange_unit or (draft.block.reading.samples and not others):
+    if known.required or not slot.strange_unit or (candidates.block.reading.samples and not others):
         raise error
     text = Text("reading.column-unread", field=slot.label, units=", ".join(names))
-    draft.block.reading.remark(Remark("column-unread", text, sheet=draft.block.reading.sheet))
+    candidates.block.reading.remark(
+        Remark("column-unread", text, sheet=candidates.block.reading.sheet)
+    )
 
 
-def _check_share(draft: Draft, known: Field, slot: Slot, numbers: Numbers, rows: Mask) -> None:
+def _check_share(
+    candidates: CandidateRows, known: Field, slot: Slot, numbers: Numbers, rows: Mask
+) -> None:
     """A sheet shows 37 % but stores 0.37."""
     if (
         slot.unit
         and slot.unit.name == "%"
-        and not (slot.is_stated or draft.block.reading.is_text_file)
+        and not (slot.is_stated or candidates.block.reading.is_text_file)
     ):
         values = numbers.values[rows]
         votes = {"above": (values > 1.1).sum(), "below": ((values > 0) & (values <= 1.1)).sum()}
@@ -94,35 +102,37 @@ def _check_share(draft: Draft, known: Field, slot: Slot, numbers: Numbers, rows:
                 )
             return True
 
-        draft.block.reading.ballots.decide(("share", slot.label), votes, rule, True)
+        candidates.block.reading.format_votes.decide(("share", slot.label), votes, rule, True)
 
 
-def _in_own_unit(draft: Draft, known: Field, unit: Unit, raw: Floats, rows: Mask) -> Floats:
+def _in_own_unit(
+    candidates: CandidateRows, known: Field, unit: Unit, raw: Floats, rows: Mask
+) -> Floats:
     if unit.factor == 1 and not unit.offset and unit.quantity == known.quantity:
         return raw
     with np.errstate(over="ignore", invalid="ignore"):
         # Rounded, so that 812500 l and 812.5 m3 are one record when two files hold it.
         values = np.round(raw * unit.factor + unit.offset, 9)
-    return values if unit.quantity == known.quantity else values / _density_kg_m3(draft, rows)
+    return values if unit.quantity == known.quantity else values / _density_kg_m3(candidates, rows)
 
 
-def _density_kg_m3(draft: Draft, rows: Mask) -> Floats:
+def _density_kg_m3(candidates: CandidateRows, rows: Mask) -> Floats:
     """That of the row's product or, where that has none, of what the tank held on the day."""
-    context, count = draft.context, len(draft.block)
-    days = (draft.moments.times.day // DAY) + date(1970, 1, 1).toordinal()
+    context, count = candidates.context, len(candidates.block)
+    days = (candidates.moments.times.day // DAY) + date(1970, 1, 1).toordinal()
     names = ["", *sorted({product for _, _, product in context.tank_products})]
     held = Coded(np.zeros(count, np.int32), names)
-    for tank, first_day, product in context.tank_products if "tank" in draft.words else ():
-        held.codes[draft.words["tank"].equals(tank) & (days >= first_day.toordinal())] = (
+    for tank, first_day, product in context.tank_products if "tank" in candidates.words else ():
+        held.codes[candidates.words["tank"].equals(tank) & (days >= first_day.toordinal())] = (
             names.index(product)
         )
-    logged = draft.words.get("product", held)
+    logged = candidates.words.get("product", held)
     is_named = logged.where(context.products.__contains__)
     densities = np.full(count, np.nan)
     for product, first_day, density in context.densities_kg_m3:
         is_it = np.where(is_named, logged.equals(product), held.equals(product))
         densities[is_it & (days >= first_day.toordinal())] = density or np.nan
     lacking, about = rows & np.isnan(densities), Slot(0, "density_kg_m3")
-    draft.reject(lacking & is_named, "no-density", about, logged)
-    draft.reject(lacking, "no-density", about, held)
+    candidates.reject(lacking & is_named, "no-density", about, logged)
+    candidates.reject(lacking, "no-density", about, held)
     return densities

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from pipelines._ingest.parsing.common.arrays import Coded, Ints, Mask
-from pipelines._ingest.parsing.common.format_votes import Ballots
+from pipelines._ingest.parsing.common.format_votes import FormatVotes
 from pipelines._ingest.parsing.values.times import DAY, NO_OFFSET, SECOND, Times
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -73,9 +73,15 @@ class Clock:
     """One column's clock. It remembers the repeated hour from one block to the next."""
 
     def __init__(
-        self, label: str, site_zone: str, stated: tzinfo | None, ballots: Ballots, *, samples: bool
+        self,
+        label: str,
+        site_zone: str,
+        stated: tzinfo | None,
+        format_votes: FormatVotes,
+        *,
+        samples: bool,
     ) -> None:
-        self.label, self.ballots, self.samples = label, ballots, samples
+        self.label, self.format_votes, self.samples = label, format_votes, samples
         self.site_zone, self.is_stated = ZoneInfo(site_zone), stated is not None
         self.zone = stated or self.site_zone
         self._seen: dict[tuple[int, str], Ints] = {}
@@ -107,7 +113,7 @@ class Clock:
             summer = moment_of(int(wall.min()) - DAY, self.zone).dst() or timedelta()
             return wall - (offset - summer // timedelta(microseconds=1))
         votes = {"on": (wall[1:] > wall[:-1]).sum(), "back": (wall[1:] < wall[:-1]).sum()}
-        newest_first = self.ballots.decide(
+        newest_first = self.format_votes.decide(
             ("newest first", self.label), votes, lambda count: count["back"] > count["on"], False
         )
         instants = first_instants(wall, self.zone)
@@ -144,6 +150,6 @@ class Clock:
         for at, before, after in changes:
             skipped = wall[(wall >= at + before) & (wall < at + after)]
             shown += len(np.intersect1d(skipped + (after - before), wall)) if len(skipped) else 0
-        return self.ballots.decide(
+        return self.format_votes.decide(
             ("winter time", self.label), {"shown": shown}, lambda count: count["shown"] > 0, False
         )

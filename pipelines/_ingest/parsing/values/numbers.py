@@ -21,7 +21,7 @@ from pipelines._ingest.parsing.common.arrays import (
     texts_at,
 )
 from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.common.format_votes import Ballots, Votes
+from pipelines._ingest.parsing.common.format_votes import FormatVotes, Votes
 from pipelines._ingest.parsing.files.sheets import TYPED
 from pipelines._ingest.parsing.values.digit_patterns import (
     LONGEST_CELL,
@@ -94,7 +94,7 @@ class NumberStyle:
     """No sound value, in the column's own unit, is larger."""
 
 
-def parse_numbers(column: Texts, style: NumberStyle, ballots: Ballots) -> Numbers:
+def parse_numbers(column: Texts, style: NumberStyle, format_votes: FormatVotes) -> Numbers:
     cells, codes = _distinct(column)
     values, kinds = np.full(len(cells), np.nan), np.zeros(len(cells), np.int8)
     unit_codes, units, votes = np.zeros(len(cells), np.int32), {"": 0}, Votes()
@@ -112,8 +112,8 @@ def parse_numbers(column: Texts, style: NumberStyle, ballots: Ballots) -> Number
     votes["too large"] = int((np.abs(values[unclear]) * 1000 > style.largest).sum())
     votes["unclear"] = len(unclear)
     example = cells[int(unclear[0])].as_py().strip() if len(unclear) else "1.234"
-    rule = partial(_decimal_sign, style, ballots, example)
-    mark, groups = ballots.decide(("decimal sign", style.label), votes, rule, (".", False))
+    rule = partial(_decimal_sign, style, format_votes, example)
+    mark, groups = format_votes.decide(("decimal sign", style.label), votes, rule, (".", False))
     values[kinds == _MARKS[_OTHER[mark]]] = np.nan
     grouped = kinds == _UNCLEAR[_OTHER[mark]]
     values[grouped] = np.round(values[grouped] * 1000) if groups else np.nan
@@ -137,7 +137,7 @@ def is_number(cell: str) -> bool:
 
 
 def _decimal_sign(
-    style: NumberStyle, ballots: Ballots, example: str, votes: Votes
+    style: NumberStyle, format_votes: FormatVotes, example: str, votes: Votes
 ) -> tuple[str, bool]:
     """The sign, and whether the other one can be trusted to group thousands."""
     if style.decimal:
@@ -151,7 +151,7 @@ def _decimal_sign(
     if len(unclear) == 1 and not proven[mark]:
         elsewhere = {
             sign
-            for (asked, _), other in ballots.votes.items()
+            for (asked, _), other in format_votes.votes.items()
             for sign, kind in _MARKS.items()
             if asked == "decimal sign" and other[kind.name]
         }

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipelines._ingest.parsing.common.arrays import Ints, Mask, Texts
 from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.common.format_votes import Ballots, Votes
+from pipelines._ingest.parsing.common.format_votes import FormatVotes, Votes
 from pipelines._ingest.parsing.values.digit_patterns import Group, groups_of
 from pipelines._ingest.parsing.values.time_patterns import TimeForm, time_form
 
@@ -54,12 +54,14 @@ class TimeStyle:
     takes_months: bool = False
 
 
-def parse_times(column: Texts, style: TimeStyle, ballots: Ballots) -> Times:
+def parse_times(column: Texts, style: TimeStyle, format_votes: FormatVotes) -> Times:
     groups = [(group, time_form(group.shape)) for group in groups_of(column)]
-    order = _date_order(groups, style, ballots)
+    order = _date_order(groups, style, format_votes)
     kinds = Votes(form.kind for _, form in groups)
     # Among days, a month is a heading or a subtotal.
-    months = ballots.decide(("months", style.label), kinds, lambda votes: not votes["day"], False)
+    months = format_votes.decide(
+        ("months", style.label), kinds, lambda votes: not votes["day"], False
+    )
     has_fractions = any(form.kind == "count" and "fraction" in form.places for _, form in groups)
     times = Times(len(column))
     for group, form in groups:
@@ -74,7 +76,9 @@ def parse_times(column: Texts, style: TimeStyle, ballots: Ballots) -> Times:
     return times
 
 
-def _date_order(groups: list[tuple[Group, TimeForm]], style: TimeStyle, ballots: Ballots) -> str:
+def _date_order(
+    groups: list[tuple[Group, TimeForm]], style: TimeStyle, format_votes: FormatVotes
+) -> str:
     votes, example = Votes(), ""
     for group, form in groups:
         if "first" not in form.places or style.date_order:
@@ -93,7 +97,7 @@ def _date_order(groups: list[tuple[Group, TimeForm]], style: TimeStyle, ballots:
         example = example or group.column[int(row)].as_py().strip()
     if not votes:
         return style.date_order or "dmy"
-    return ballots.decide(
+    return format_votes.decide(
         ("date order", style.label), votes, partial(_order, style, example), "dmy"
     )
 

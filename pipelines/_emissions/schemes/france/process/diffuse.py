@@ -5,7 +5,7 @@ from functools import partial
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import Methods, Row, tabulate
 from pipelines._settings.model.dated_changes import InForce
@@ -15,12 +15,12 @@ from voc_formulas import Traced, petrochemicals
 _TEMPERATURES = ("air_temperature_c", "water_temperature_c", "ten_pct_point_c")
 
 
-def add_diffuse(sheet: Sheet, methods: Methods) -> None:
+def add_diffuse(builder: InventoryBuilder, methods: Methods) -> None:
     rows: list[Row] = []
-    for source in sheet.site.diffuse:
+    for source in builder.site.diffuse:
         states = {
             period: source.on(period.first_day, f"diffuse.{source.id}")
-            for period in sheet.facts.period.cut(source.cut_days())
+            for period in builder.facts.period.cut(source.cut_days())
             if source.in_service(period.first_day)
         }
         if not states:
@@ -28,10 +28,10 @@ def add_diffuse(sheet: Sheet, methods: Methods) -> None:
         line_id = f"diffuse/{source.id}"
         methods[line_id] = {state.settings.level for state in states.values()}
         parts = [
-            sheet.within_range(line_id, line_id, partial(_mass, sheet, state, period))
+            builder.within_range(line_id, line_id, partial(_mass, builder, state, period))
             for period, state in states.items()
         ]
-        sheet.lines.append(
+        builder.lines.append(
             Line(
                 line_id,
                 Text("sme.diffuse_line", source=source.id),
@@ -44,11 +44,11 @@ def add_diffuse(sheet: Sheet, methods: Methods) -> None:
         for own in (state.settings for state in states.values()):
             rows.append((own.id, Text(f"sme.method_{own.level}"), own.reference))
     headings = (("source",), ("method",), ("document",))
-    tabulate(sheet, "plant", "diffuse", headings, list(dict.fromkeys(rows)))
+    tabulate(builder, "plant", "diffuse", headings, list(dict.fromkeys(rows)))
 
 
-def _mass(sheet: Sheet, state: InForce[DiffuseSource], period: Period) -> Traced:
-    share, detail = sheet.year_share(period), f"diffuse/{state.settings.id} {period}"
+def _mass(builder: InventoryBuilder, state: InForce[DiffuseSource], period: Period) -> Traced:
+    share, detail = builder.year_share(period), f"diffuse/{state.settings.id} {period}"
     if state.settings.level == "stated":
         mass = state.traced("voc_kg_a").labelled(symbol="E_a") * share
         return mass.named("estimated_voc_kg", symbol="E", detail=detail)

@@ -9,7 +9,7 @@ from pipelines._activity.model.process_plant import GroupYear
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import Methods, period_hours, stated_hours
 from pipelines._settings.model.dated_changes import InForce
@@ -26,10 +26,10 @@ _OWN_KEYS = {
 
 
 @dataclass(frozen=True)
-class Stretch:
+class LeakSpan:
     """One group in one period."""
 
-    sheet: Sheet
+    builder: InventoryBuilder
     state: InForce[LeakGroup]
     period: Period
     readings: dict[str, Readings]
@@ -40,7 +40,7 @@ class Stretch:
 
     @cached_property
     def hours(self) -> Traced:
-        return period_hours(self.sheet, self.period)
+        return period_hours(self.builder, self.period)
 
     @cached_property
     def listed(self) -> dict[str, Traced]:
@@ -66,7 +66,7 @@ class Stretch:
         return petrochemicals.leak_row(level, component, service, self.group.industry)
 
     def kg(self, kind: str, readings: Readings) -> Traced:
-        factors = self.sheet.materials.factors
+        factors = self.builder.materials.factors
         if self.group.level == "average":
             return self._average(kind, readings.point_hours)
         if self.group.level == "leak-no-leak":
@@ -78,7 +78,7 @@ class Stretch:
     def voc_kg(self) -> Traced:
         detail = f"fugitive/{self.group.id} {self.period}"
         if self.group.level == "per-point" and self.points is not None:
-            each, share = self.state.traced("kg_point_a"), self.sheet.year_share(self.period)
+            each, share = self.state.traced("kg_point_a"), self.builder.year_share(self.period)
             return petrochemicals.per_point_kg(self.points, each, share).labelled(detail=detail)
         if not self.group.needs_readings:
             mass = total(self._average(kind, n * self.hours) for kind, n in self.listed.items())
@@ -87,7 +87,7 @@ class Stretch:
         else:
             return unknown("fugitive_kg", detail)
         if (hours_a := self.state.stated("hours_a")) is not None:
-            mass *= stated_hours(self.sheet, hours_a, self.period) / self.hours
+            mass *= stated_hours(self.builder, hours_a, self.period) / self.hours
         if (voc_share := self.state.stated("voc_share")) is not None:
             mass *= voc_share.labelled(symbol="w")
         return mass.named("fugitive_kg", symbol="L", detail=detail)
@@ -134,7 +134,7 @@ class Stretch:
         return petrochemicals.extrapolated_kg(mass, read, points)
 
     def _average(self, kind: str, point_hours: Traced) -> Traced:
-        row, factors = self.row(kind, "average"), self.sheet.materials.factors
+        row, factors = self.row(kind, "average"), self.builder.materials.factors
         return petrochemicals.average_kg(row, point_hours, factors=factors).labelled(detail=kind)
 
     def own_kind(self, kind: str) -> str | None:
@@ -155,22 +155,22 @@ class Stretch:
         return replace(published, **stated)
 
 
-def add_leaks(sheet: Sheet, methods: Methods) -> dict[str, list[Stretch]]:
+def add_leaks(builder: InventoryBuilder, methods: Methods) -> dict[str, list[LeakSpan]]:
     groups = {}
-    for name, own in sheet.facts.activity.leaks.items():
-        groups[name] = stretches = [
-            Stretch(sheet, own.group.on(period.first_day, f"fugitives.{name}"), period, readings)
+    for name, own in builder.facts.activity.leaks.items():
+        groups[name] = spans = [
+            LeakSpan(builder, own.group.on(period.first_day, f"fugitives.{name}"), period, readings)
             for period, readings in own.periods.items()
         ]
-        sheet.lines.append(line := _line(sheet, own, stretches))
-        methods[line.id] = {stretch.group.level for stretch in stretches}
+        builder.lines.append(line := _line(builder, own, spans))
+        methods[line.id] = {span.group.level for span in spans}
     return groups
 
 
-def _line(sheet: Sheet, own: GroupYear, stretches: list[Stretch]) -> Line:
+def _line(builder: InventoryBuilder, own: GroupYear, spans: list[LeakSpan]) -> Line:
     line_id = f"fugitive/{own.group.id}"
-    mass = line_mass([stretch.voc_kg() for stretch in stretches], line_id)
-    is_rough = all(stretch.group.level in ("per-point", "average") for stretch in stretches)
+    mass = line_mass([span.voc_kg() for span in spans], line_id)
+    is_rough = all(span.group.level in ("per-point", "average") for span in spans)
     return Line(
         line_id,
         Text("sme.group_line", group=own.group.id),
@@ -178,5 +178,5 @@ def _line(sheet: Sheet, own: GroupYear, stretches: list[Stretch]) -> Line:
         mass,
         basis="estimated" if is_rough else "calculated",
         subject=line_id,
-        may_be_unknown=mass.value is None and not sheet.facts.has_ended,
+        may_be_unknown=mass.value is None and not builder.facts.has_ended,
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line, Review, YearFacts
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.diffuse import add_diffuse
 from pipelines._emissions.schemes.france.process.leaks import add_leaks
@@ -38,10 +38,10 @@ class Process:
         return [Text("sme.guide"), *titles] if self.methods else []
 
 
-def add_process(sheet: Sheet) -> Process:
+def add_process(builder: InventoryBuilder) -> Process:
     methods: Methods = {}
-    process = Process(add_stacks(sheet, methods), add_leaks(sheet, methods), methods)
-    add_diffuse(sheet, methods)
+    process = Process(add_stacks(builder, methods), add_leaks(builder, methods), methods)
+    add_diffuse(builder, methods)
     return process
 
 
@@ -71,24 +71,26 @@ def depot_methods(tanks: TankResults, racks: RackResults) -> Methods:
 
 
 def review_process(
-    sheet: Sheet,
+    builder: InventoryBuilder,
     process: Process,
     lines: Sequence[Line],
     methods: Methods,
     possible_ids: Collection[str],
 ) -> Review:
     """Its limits and fields. Tables, notes and findings go on the sheet."""
-    installations = list(installation_years(sheet, lines, possible_ids))
+    installations = list(installation_years(builder, lines, possible_ids))
     in_sme = {line_id for own in installations for f in own.flows for line_id in f.line_ids}
     review = Review([])
-    review.limits += stack_limits(sheet, process.outlets, in_sme)
-    review.limits += review_survey(sheet, process.groups, {each.id: each for each in lines}, in_sme)
+    review.limits += stack_limits(builder, process.outlets, in_sme)
+    review.limits += review_survey(
+        builder, process.groups, {each.id: each for each in lines}, in_sme
+    )
     if installations:
         methods = methods | process.methods
         methods |= {line.id: {"measured"} for line in lines if line.replaced_voc_kg is not None}
         for own in installations:
-            report_other_methods(sheet, own, methods)
-        limits, review.fields["sme"] = add_sme(sheet, installations, lines)
+            report_other_methods(builder, own, methods)
+        limits, review.fields["sme"] = add_sme(builder, installations, lines)
         review.limits += limits
-        sheet.charts[NUMBERS["sme"]].append(sme_chart(installations))
+        builder.charts[NUMBERS["sme"]].append(sme_chart(installations))
     return review

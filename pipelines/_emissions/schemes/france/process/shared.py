@@ -5,7 +5,7 @@ from typing import Literal
 from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Listing, ListingColumn
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from voc_formulas import Setting, Traced
 
@@ -15,18 +15,18 @@ Row = tuple[Value, ...]
 Heading = tuple[str] | tuple[str, str, int | None]
 
 
-def period_hours(sheet: Sheet, period: Period) -> Traced:
-    hours = period.hours(sheet.site.zone)
+def period_hours(builder: InventoryBuilder, period: Period) -> Traced:
+    hours = period.hours(builder.site.zone)
     return Traced(hours, "period_hours", "t_P", str(period), Setting("timezone"))
 
 
-def stated_hours(sheet: Sheet, hours_a: Traced, period: Period) -> Traced:
-    hours = hours_a.labelled(symbol="t_a") * sheet.year_share(period)
+def stated_hours(builder: InventoryBuilder, hours_a: Traced, period: Period) -> Traced:
+    hours = hours_a.labelled(symbol="t_a") * builder.year_share(period)
     return hours.named("run_hours", symbol="t", detail=str(period))
 
 
 def tabulate(
-    sheet: Sheet,
+    builder: InventoryBuilder,
     chapter: Literal["plant", "fugitive", "sme"],
     name: str,
     headings: tuple[Heading, ...],
@@ -37,4 +37,4 @@ def tabulate(
     if rows:
         columns = tuple(ListingColumn(Text(f"sme.column_{h[0]}"), *h[1:]) for h in headings)
         text = Text(f"sme.table_{name.partition('/')[0]}", **title)
-        sheet.listings[NUMBERS[chapter]].append(Listing(name, text, columns, tuple(rows)))
+        builder.listings[NUMBERS[chapter]].append(Listing(name, text, columns, tuple(rows)))

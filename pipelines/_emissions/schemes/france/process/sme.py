@@ -7,7 +7,7 @@ from typing import Any
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.chart import Chart, Series
 from pipelines._emissions.declaration.model import Limit, Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import Row, tabulate
 from pipelines._emissions.schemes.france.process.targets import Balance, InstallationYear
@@ -20,24 +20,26 @@ _MOST_NAMED = 10
 
 
 def add_sme(
-    sheet: Sheet, installations: list[InstallationYear], lines: Sequence[Line]
+    builder: InventoryBuilder, installations: list[InstallationYear], lines: Sequence[Line]
 ) -> tuple[list[Limit], dict[str, Any]]:
     """Returns its limits, and its fields of ``declaration.json``."""
     site = Balance.of([own.balance for own in installations])
-    notes = sheet.notes[NUMBERS["sme"]]
-    notes += [Text("sme.note"), *([] if sheet.facts.has_ended else [Text("sme.running_note")])]
+    notes = builder.notes[NUMBERS["sme"]]
+    notes += [Text("sme.note"), *([] if builder.facts.has_ended else [Text("sme.running_note")])]
     rows = [_row(own.installation.id, own.balance) for own in installations]
     rows.append(_row(Text("sme.whole_site"), site))
-    tabulate(sheet, "sme", "sme", (("installation",), *_HEADINGS), rows)
+    tabulate(builder, "sme", "sme", (("installation",), *_HEADINGS), rows)
     for own in installations:
         name, reference = own.installation.id, own.installation.reference
         rows = [_row(each.flow.name, each.balance) for each in own.flows]
         rows.append(_row(Text("sme.total"), own.balance))
         title = f"{name} ({reference})" if reference else name
-        tabulate(sheet, "sme", f"flows/{name}", (("stream",), *_HEADINGS), rows, installation=title)
+        tabulate(
+            builder, "sme", f"flows/{name}", (("stream",), *_HEADINGS), rows, installation=title
+        )
     fields = _fields(site) | {
         "installations": [_installation_fields(own) for own in installations],
-        "lines_outside": _report_outside(sheet, installations, lines),
+        "lines_outside": _report_outside(builder, installations, lines),
     }
     return list(_limits(installations, site)), fields
 
@@ -71,7 +73,7 @@ def _limits(installations: list[InstallationYear], site: Balance) -> Iterator[Li
 
 
 def _report_outside(
-    sheet: Sheet, installations: list[InstallationYear], lines: Sequence[Line]
+    builder: InventoryBuilder, installations: list[InstallationYear], lines: Sequence[Line]
 ) -> list[str]:
     """A forgotten line would make the target look met."""
     inside = {line_id for own in installations for each in own.flows for line_id in each.line_ids}
@@ -81,7 +83,9 @@ def _report_outside(
         named = ", ".join(line.id for line in emitting[:_MOST_NAMED])
         named += ", …" if len(emitting) > _MOST_NAMED else ""
         text = Text("sme.outside", lines=named, voc_kg=mass)
-        sheet.find("outside-sme", "warning", text, voc_kg=None if math.isnan(mass) else mass)
+        builder.add_finding(
+            "outside-sme", "warning", text, voc_kg=None if math.isnan(mass) else mass
+        )
     return [line.id for line in outside]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pipelines._activity.model.process_plant import StackRun
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Limit
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.common.refusals import attempt
 from pipelines._emissions.schemes.france.process.shared import Row, tabulate
 from pipelines._emissions.schemes.france.process.stacks import (
@@ -52,13 +52,15 @@ class _Stream:
         return self.state.stated(_KEYS[substance])
 
 
-def stack_limits(sheet: Sheet, outlets: list[Outlet], in_sme: Collection[str]) -> Iterator[Limit]:
+def stack_limits(
+    builder: InventoryBuilder, outlets: list[Outlet], in_sme: Collection[str]
+) -> Iterator[Limit]:
     """A stack's worst period answers for its year. An SME replaces only the general limit."""
     streams = {outlet.stack.id: list(_streams(outlet)) for outlet in outlets}
     voc_kg_h = (_mass_flow_mg_h(streams, None) / 1_000_000).named("voc_kg_h", symbol="m")
     for name, own in streams.items():
         if own and f"ducted/stack/{name}" not in in_sme:
-            yield _limit(name, "carbon_mg_m3", [_carbon(sheet, each, voc_kg_h) for each in own])
+            yield _limit(name, "carbon_mg_m3", [_carbon(builder, each, voc_kg_h) for each in own])
     for substance, key in _KEYS.items():
         g_h = (_mass_flow_mg_h(streams, substance) / 1000).named("substance_g_h", symbol="m")
         for name, own in streams.items():
@@ -67,7 +69,7 @@ def stack_limits(sheet: Sheet, outlets: list[Outlet], in_sme: Collection[str]) -
                 yield _limit(name, key, found)
     rows = [_row(stream) for own in streams.values() for stream in own]
     headings = (("stack",), ("origin",), ("flow", "m³/h", 0), ("nmvoc", "mg/m³", 1))
-    tabulate(sheet, "plant", "stacks", headings, rows)
+    tabulate(builder, "plant", "stacks", headings, rows)
 
 
 def _streams(outlet: Outlet) -> Iterator[_Stream]:
@@ -93,7 +95,7 @@ def _mass_flow_mg_h(streams: dict[str, list[_Stream]], substance: Substance | No
     return total(max(own) for own in flows if own)
 
 
-def _carbon(sheet: Sheet, stream: _Stream, voc_kg_h: Traced) -> Appraisal:
+def _carbon(builder: InventoryBuilder, stream: _Stream, voc_kg_h: Traced) -> Appraisal:
     state = stream.state
     # Taken as it was measured where that is carbon: there and back could cross the limit.
     if state.settings.measured_as == "total-carbon" and stream.voc_mg_m3.value is not None:
@@ -111,7 +113,7 @@ def _carbon(sheet: Sheet, stream: _Stream, voc_kg_h: Traced) -> Appraisal:
     # Carbon weighs less than its VOC, so below this the ratio cannot matter.
     if state.settings.voc_per_carbon is None and stream.voc_mg_m3 > appraisal.limit:
         title, subject = Text("sme.stack_line", stack=state.settings.id), state.settings.id
-        sheet.assume(f"stack/{subject}", title, {"voc_per_carbon": GUIDE["voc_per_carbon"]})
+        builder.assume(f"stack/{subject}", title, {"voc_per_carbon": GUIDE["voc_per_carbon"]})
     return appraisal
 
 

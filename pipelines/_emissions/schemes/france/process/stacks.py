@@ -8,7 +8,7 @@ from pipelines._activity.common.empty_logs import unknown
 from pipelines._activity.model.process_plant import StackPeriod, StackRun, StackYear
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Basis, Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, line_mass
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import Methods, period_hours, stated_hours
 from pipelines._settings.model.dated_changes import InForce
@@ -46,7 +46,7 @@ def _benzene(state: InForce[Stack], run: StackRun | None) -> Traced:
 class Outlet:
     """One stack in one year."""
 
-    sheet: Sheet
+    builder: InventoryBuilder
     stack: Stack
     year: StackYear
 
@@ -74,7 +74,7 @@ class Outlet:
         if not self.year.is_logged or self.takes_stated_hours:
             return None
         stopped = [own.stopped_hours for _, own in self.periods if own.stopped_hours is not None]
-        whole = total(period_hours(self.sheet, own.period) for _, own in self.periods)
+        whole = total(period_hours(self.builder, own.period) for _, own in self.periods)
         hours = whole - total([*(run.hours for _, run in self.runs), *stopped])
         return hours.named("gap_hours", symbol="t_G") if hours > _SECOND_H else None
 
@@ -88,7 +88,7 @@ class Outlet:
         ]
         if self.takes_stated_hours:
             hours = (
-                stated_hours(self.sheet, state.traced("hours_a"), own.period)
+                stated_hours(self.builder, state.traced("hours_a"), own.period)
                 for state, own in self.periods
             )
             return [(self._kg_h(parts, of) * total(hours)).named("ducted_kg", symbol="E")]
@@ -109,40 +109,40 @@ class Outlet:
     def _stated(self, state: InForce[Stack], own: StackPeriod, of: _Concentration) -> Traced:
         detail = f"{self.subject} {own.period}"
         if not state.settings.is_stated:
-            if self.year.is_missing or not self.sheet.facts.has_ended:
+            if self.year.is_missing or not self.builder.facts.has_ended:
                 return unknown("ducted_kg", detail)
             return Traced.given(0, "ducted_kg", detail=detail, source=LogRows())
-        hours = stated_hours(self.sheet, state.traced("hours_a"), own.period)
+        hours = stated_hours(self.builder, state.traced("hours_a"), own.period)
         if not hours:
             return (0 * hours).named("ducted_kg", symbol="E", detail=detail)
         volume = gas_volume_m3(state.traced("flow_m3_h"), hours)
         return ducted_kg(volume, of(state, None)).labelled(detail=detail)
 
 
-def add_stacks(sheet: Sheet, methods: Methods) -> list[Outlet]:
-    years = sheet.facts.activity.stacks
-    outlets = [Outlet(sheet, s, years[s.id]) for s in sheet.site.stacks if s.id in years]
+def add_stacks(builder: InventoryBuilder, methods: Methods) -> list[Outlet]:
+    years = builder.facts.activity.stacks
+    outlets = [Outlet(builder, s, years[s.id]) for s in builder.site.stacks if s.id in years]
     for outlet in outlets:
-        sheet.lines.append(line := _line(sheet, outlet))
+        builder.lines.append(line := _line(builder, outlet))
         methods[line.id] = {"measured" if outlet.year.is_logged else "stated"}
-        sheet.notes[NUMBERS["ducted"]].append(Text("sme.stacks_note"))
+        builder.notes[NUMBERS["ducted"]].append(Text("sme.stacks_note"))
     return outlets
 
 
-def _line(sheet: Sheet, outlet: Outlet) -> Line:
+def _line(builder: InventoryBuilder, outlet: Outlet) -> Line:
     line_id, title = f"ducted/{outlet.subject}", Text("sme.stack_line", stack=outlet.stack.id)
     states = [state.settings for state, _ in outlet.periods]
     if any(s.measured_as == "total-carbon" and s.voc_per_carbon is None for s in states):
-        sheet.assume(outlet.subject, title, {"voc_per_carbon": GUIDE["voc_per_carbon"]})
-    mass = sheet.within_range(
+        builder.assume(outlet.subject, title, {"voc_per_carbon": GUIDE["voc_per_carbon"]})
+    mass = builder.within_range(
         line_id, outlet.subject, lambda: line_mass(outlet.parts(concentration), line_id)
     )
     benzene = None
     if all(state.benzene_mg_m3 is not None for state in states):
         benzene = total(outlet.parts(_benzene)).named("benzene_kg", symbol="B", detail=line_id)
-    gap_kg = _report_gaps(sheet, outlet, mass)
+    gap_kg = _report_gaps(builder, outlet, mass)
     basis: Basis = "measured" if outlet.year.is_logged and mass.value is not None else "calculated"
-    waits = not (outlet.year.is_logged or sheet.facts.has_ended) and mass.value is None
+    waits = not (outlet.year.is_logged or builder.facts.has_ended) and mass.value is None
     return Line(
         line_id,
         title,
@@ -155,25 +155,27 @@ def _line(sheet: Sheet, outlet: Outlet) -> Line:
     )
 
 
-def _report_gaps(sheet: Sheet, outlet: Outlet, mass: Traced) -> float:
+def _report_gaps(builder: InventoryBuilder, outlet: Outlet, mass: Traced) -> float:
     """Returns the mass that was filled in."""
     stack, subject, gap_kg = outlet.stack.id, outlet.subject, 0.0
     if any(run.is_spot for _, run in outlet.runs):
         key = "spot_stated_hours" if outlet.takes_stated_hours else "spot_all_hours"
-        sheet.find("default-applied", "note", Text(f"sme.{key}", stack=stack), subject=subject)
-    first = len(sheet.findings)
+        builder.add_finding(
+            "default-applied", "note", Text(f"sme.{key}", stack=stack), subject=subject
+        )
+    first = len(builder.findings)
     if count := outlet.year.overdue_readings:
         text = Text("sme.stack_overdue", stack=stack, count=count)
-        sheet.find("stack-gap", "warning", text, subject=subject)
+        builder.add_finding("stack-gap", "warning", text, subject=subject)
     if outlet.gap_hours is not None and mass.value is None:
         text = Text("sme.stack_gap_open", stack=stack, hours=float(outlet.gap_hours))
-        sheet.find("stack-gap", "blocking", text, subject=subject, needed_by=subject)
+        builder.add_finding("stack-gap", "blocking", text, subject=subject, needed_by=subject)
     elif outlet.gap_hours is not None:
         gap_kg = float(outlet.parts(concentration)[-1])
         text = Text("sme.stack_gap", stack=stack, hours=float(outlet.gap_hours), voc_kg=gap_kg)
-        sheet.find("stack-gap", "warning", text, subject=subject, voc_kg=gap_kg)
+        builder.add_finding("stack-gap", "warning", text, subject=subject, voc_kg=gap_kg)
     if place := outlet.year.before_gap:
         file, name, line = place
-        raised = sheet.findings[first:]
-        sheet.findings[first:] = [replace(f, file=file, sheet=name, line=line) for f in raised]
+        raised = builder.findings[first:]
+        builder.findings[first:] = [replace(f, file=file, sheet=name, line=line) for f in raised]
     return gap_kg

@@ -6,14 +6,14 @@ from collections.abc import Collection, Iterator, Mapping
 from pipelines._activity.model.process_plant import MOST_LEAKS_LISTED, OpenLeak, Survey
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Limit, Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._emissions.schemes.france.process.leaks import Stretch
+from pipelines._emissions.schemes.france.process.leaks import LeakSpan
 from pipelines._emissions.schemes.france.process.shared import Row, tabulate
 from voc_formulas import Appraisal, LogRows, Traced
 from voc_formulas.petrochemicals import GUIDE, LeakLevel, Readings
 
-Groups = Mapping[str, list[Stretch]]
+Groups = Mapping[str, list[LeakSpan]]
 
 _GROUP_HEADINGS = (
     ("group",),
@@ -47,15 +47,15 @@ _USUAL_NEW_SHARE = 0.1
 
 
 def review_survey(
-    sheet: Sheet, groups: Groups, lines: Mapping[str, Line], in_sme: Collection[str]
+    builder: InventoryBuilder, groups: Groups, lines: Mapping[str, Line], in_sme: Collection[str]
 ) -> Iterator[Limit]:
     """Under an SME a group's target may be offset, so it is shown but is no limit."""
     rows: list[Row] = []
-    for name, stretches in groups.items():
-        line, last = lines[f"fugitive/{name}"], stretches[-1]
-        survey = sheet.facts.activity.leaks[name].survey
-        for stretch in stretches:
-            _report_assumptions(sheet, stretch, line, survey)
+    for name, tank_spans in groups.items():
+        line, last = lines[f"fugitive/{name}"], tank_spans[-1]
+        survey = builder.facts.activity.leaks[name].survey
+        for span in tank_spans:
+            _report_assumptions(builder, span, line, survey)
         points, target = _points(last, survey), last.state.stated("target_kg_point_a")
         each = (line.voc_kg / points if points else Traced.given(None, "")).named("kg_point_a")
         methods = Text(f"sme.method_{last.group.level}")
@@ -63,38 +63,42 @@ def review_survey(
         if target is not None and line.id not in in_sme:
             title = Text("sme.limit_per_point", group=name)
             yield Limit(f"permit/{line.id}/kg_point_a", title, Appraisal(each, target), line.id)
-    tabulate(sheet, "fugitive", "groups", _GROUP_HEADINGS, rows)
+    tabulate(builder, "fugitive", "groups", _GROUP_HEADINGS, rows)
     if surveyed := [own[-1] for own in groups.values() if own[-1].group.needs_readings]:
-        sheet.notes[NUMBERS["fugitive"]].append(Text("sme.leaks_note"))
-        _add_coverage(sheet, surveyed)
-        _add_repairs(sheet, surveyed)
+        builder.notes[NUMBERS["fugitive"]].append(Text("sme.leaks_note"))
+        _add_coverage(builder, surveyed)
+        _add_repairs(builder, surveyed)
 
 
-def _points(last: Stretch, survey: Survey) -> Traced:
+def _points(last: LeakSpan, survey: Survey) -> Traced:
     if last.points is not None and (last.points >= survey.points or not last.group.needs_readings):
         return last.points
     return Traced.given(survey.points, "measured_points", symbol="n", source=LogRows())
 
 
-def _report_assumptions(sheet: Sheet, stretch: Stretch, line: Line, survey: Survey) -> None:
-    group, subject = stretch.group, line.id
+def _report_assumptions(
+    builder: InventoryBuilder, span: LeakSpan, line: Line, survey: Survey
+) -> None:
+    group, subject = span.group, line.id
 
     def note(key: str, code: str = "default-applied", **values: str | int) -> None:
         text = Text(f"sme.{key}", group=group.id, **values)
-        sheet.find(code, "note" if code == "default-applied" else "warning", text, subject=subject)
+        builder.add_finding(
+            code, "note" if code == "default-applied" else "warning", text, subject=subject
+        )
 
-    if not group.needs_readings and stretch.readings:
+    if not group.needs_readings and span.readings:
         note("readings_not_used", "readings-not-used")
-    if group.level == "per-point" or (group.needs_readings and not stretch.readings):
+    if group.level == "per-point" or (group.needs_readings and not span.readings):
         return
-    sheet.assume(subject, line.title, _defaults(stretch))
-    if stand_ins := sorted(_stand_ins(stretch)):
+    builder.assume(subject, line.title, _defaults(span))
+    if stand_ins := sorted(_stand_ins(span)):
         note("stand_ins", rows=", ".join(stand_ins))
-    if sheet.site.fugitives and all(own.id != group.id for own in sheet.site.fugitives):
+    if builder.site.fugitives and all(own.id != group.id for own in builder.site.fugitives):
         note("group_not_described", "group-not-described")
     if group.listed_points is None:
         note("no_inventory", count=survey.points)
-        is_later = survey.first_year != sheet.facts.year
+        is_later = survey.first_year != builder.facts.year
         if is_later and survey.new_points > _USUAL_NEW_SHARE * survey.points:
             note("many_new_points", "leak-inventory", count=survey.new_points)
     elif group.needs_readings and (others := group.listed_points - survey.points):
@@ -104,35 +108,35 @@ def _report_assumptions(sheet: Sheet, stretch: Stretch, line: Line, survey: Surv
             note("too_many_points", "leak-inventory", count=survey.points)
 
 
-def _defaults(stretch: Stretch) -> dict[str, str | float]:
-    group = stretch.group
+def _defaults(span: LeakSpan) -> dict[str, str | float]:
+    group = span.group
     defaults: dict[str, str | float] = {"method": group.level, "industry": group.industry}
     if group.level.endswith("correlation"):
         defaults["pegged_ppm"] = str(group.pegged_ppm)
-    year = stretch.period.year
+    year = span.period.year
     defaults |= {"hours_a": 24 * (366 if isleap(year) else 365), "voc_share": 1}
     return {key: value for key, value in defaults.items() if key not in group.model_fields_set}
 
 
-def _stand_ins(stretch: Stretch) -> Iterator[str]:
-    group = stretch.group
+def _stand_ins(span: LeakSpan) -> Iterator[str]:
+    group = span.group
     level: LeakLevel = "correlation"
     if group.level == "average" or group.level == "leak-no-leak":
         level = group.level
-    for kind in stretch.readings if group.needs_readings else stretch.listed:
-        row = stretch.row(kind, level).split("/", 3)[3]
+    for kind in span.readings if group.needs_readings else span.listed:
+        row = span.row(kind, level).split("/", 3)[3]
         is_own_row = row in (kind, kind.partition("/")[0]) and group.level != "site-correlation"
-        if not (is_own_row or stretch.own_kind(kind)):
+        if not (is_own_row or span.own_kind(kind)):
             yield f"{kind} → {row}"
 
 
-def _add_coverage(sheet: Sheet, surveyed: list[Stretch]) -> None:
+def _add_coverage(builder: InventoryBuilder, surveyed: list[LeakSpan]) -> None:
     """The guide's shares hold for the site: one unit may be surveyed whole, once in the cycle."""
     rows: list[Row] = []
     accessible = this_year = in_cycle = 0
-    first_year = sheet.facts.year
+    first_year = builder.facts.year
     for last in surveyed:
-        group, own = last.group, sheet.facts.activity.leaks[last.group.id].survey
+        group, own = last.group, builder.facts.activity.leaks[last.group.id].survey
         count = max((group.listed_points or 0) - group.inaccessible_points, own.points)
         shares = (
             100 * n / count if count else None for n in (own.read_this_year, own.read_in_cycle)
@@ -140,32 +144,32 @@ def _add_coverage(sheet: Sheet, surveyed: list[Stretch]) -> None:
         rows.append((group.id, count, own.points, *shares, own.minor_leaks, own.major_leaks))
         accessible, first_year = accessible + count, min(first_year, own.first_year or first_year)
         this_year, in_cycle = this_year + own.read_this_year, in_cycle + own.read_in_cycle
-    tabulate(sheet, "fugitive", "coverage", _SURVEY_HEADINGS, rows)
+    tabulate(builder, "fugitive", "coverage", _SURVEY_HEADINGS, rows)
     least_pct, years = float(GUIDE["yearly_coverage_pct"]), int(GUIDE["survey_cycle_years"])
-    if sheet.facts.has_ended and 100 * this_year < least_pct * accessible:
+    if builder.facts.has_ended and 100 * this_year < least_pct * accessible:
         text = Text("sme.low_coverage", count=this_year, points=accessible, least_pct=least_pct)
-        sheet.find("leak-coverage", "warning", text)
+        builder.add_finding("leak-coverage", "warning", text)
     if (
-        sheet.facts.has_ended
-        and sheet.facts.year - first_year + 1 >= years
+        builder.facts.has_ended
+        and builder.facts.year - first_year + 1 >= years
         and in_cycle < accessible
     ):
         text = Text("sme.cycle_missed", count=accessible - in_cycle, years=years)
-        sheet.find("leak-coverage", "warning", text)
+        builder.add_finding("leak-coverage", "warning", text)
 
 
-def _add_repairs(sheet: Sheet, surveyed: list[Stretch]) -> None:
-    years = sheet.facts.activity.leaks
+def _add_repairs(builder: InventoryBuilder, surveyed: list[LeakSpan]) -> None:
+    years = builder.facts.activity.leaks
     leaks = [(last, leak) for last in surveyed for leak in years[last.group.id].highest_leaks]
     leaks.sort(key=lambda pair: -pair[1].ppm)
     surveys = [years[last.group.id].survey for last in surveyed]
     count = sum(own.minor_leaks + own.major_leaks for own in surveys)
     rows = [_repair_row(*pair) for pair in leaks[:MOST_LEAKS_LISTED]]
-    tabulate(sheet, "fugitive", "repairs", _REPAIR_HEADINGS, rows, listed=len(rows), count=count)
+    tabulate(builder, "fugitive", "repairs", _REPAIR_HEADINGS, rows, listed=len(rows), count=count)
 
 
-def _repair_row(stretch: Stretch, leak: OpenLeak) -> Row:
-    kg_h = float(stretch.kg(f"{leak.component}/{leak.service}", Readings([leak.ppm], [1])))
-    repair = Text("sme.major" if leak.ppm >= stretch.group.major_leak_ppm else "sme.minor")
+def _repair_row(span: LeakSpan, leak: OpenLeak) -> Row:
+    kg_h = float(span.kg(f"{leak.component}/{leak.service}", Readings([leak.ppm], [1])))
+    repair = Text("sme.major" if leak.ppm >= span.group.major_leak_ppm else "sme.minor")
     component = Text(f"sme.component_{leak.component}")
-    return stretch.group.id, leak.point, component, leak.day, leak.ppm, kg_h, repair
+    return span.group.id, leak.point, component, leak.day, leak.ppm, kg_h, repair

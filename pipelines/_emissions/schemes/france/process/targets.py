@@ -7,7 +7,7 @@ from datetime import date
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import Sheet, unknown_kg
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, unknown_kg
 from pipelines._emissions.schemes.france.process.shared import Methods
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.sme import Flow, Installation, takes
@@ -55,13 +55,13 @@ class InstallationYear:
 
 
 def installation_years(
-    sheet: Sheet, lines: Sequence[Line], possible_ids: Collection[str]
+    builder: InventoryBuilder, lines: Sequence[Line], possible_ids: Collection[str]
 ) -> Iterator[InstallationYear]:
     """By the settings of the period's last day. A line counts in the first flow to take it."""
-    year, last_day = sheet.facts.year, sheet.facts.period.last_day
+    year, last_day = builder.facts.year, builder.facts.period.last_day
     free = {line.id: line for line in lines if line.section != "accidental"}
     known = {*free, *(each for each in possible_ids if not each.startswith("accidental/"))}
-    for own in sheet.site.installations:
+    for own in builder.site.installations:
         if not own.in_service(date(year, 1, 1), last_day):
             continue
         state = own.on(min(last_day, own.until), f"installations.{own.id}")
@@ -70,25 +70,29 @@ def installation_years(
         for index, flow in enumerate(state.settings.flows):
             ids = [each for each in free if any(takes(pattern, each) for pattern in flow.lines)]
             masses = [free.pop(line_id).voc_kg for line_id in ids]
-            masses += _unmatched(sheet, own, flow, known)
+            masses += _unmatched(builder, own, flow, known)
             actual = total(masses).named("actual_kg", symbol="EA", detail=flow.name)
-            figures = _reference_and_target(sheet, state, index, served)
+            figures = _reference_and_target(builder, state, index, served)
             flows.append(FlowYear(flow, ids, Balance(*figures, actual)))
         yield InstallationYear(
             state.settings, flows, Balance.of([f.balance for f in flows], own.id)
         )
 
 
-def _unmatched(sheet: Sheet, own: Installation, flow: Flow, known: set[str]) -> Iterator[Traced]:
+def _unmatched(
+    builder: InventoryBuilder, own: Installation, flow: Flow, known: set[str]
+) -> Iterator[Traced]:
     for pattern in flow.lines:
         if not any(takes(pattern, line_id) for line_id in known):
             text = Text("sme.no_such_line", flow=flow.name, line=pattern)
-            sheet.find("sme-unknown-line", "warning", text, subject=f"installation/{own.id}")
+            builder.add_finding(
+                "sme-unknown-line", "warning", text, subject=f"installation/{own.id}"
+            )
             yield unknown_kg()
 
 
 def _reference_and_target(
-    sheet: Sheet, state: InForce[Installation], index: int, served: Period
+    builder: InventoryBuilder, state: InForce[Installation], index: int, served: Period
 ) -> tuple[Traced, Traced]:
     flow, own = state.settings.flows[index], state.settings
 
@@ -102,7 +106,7 @@ def _reference_and_target(
         if getattr(own, key) is not None:
             return state.traced(key)
         title = Text("sme.installation", installation=own.id)
-        sheet.assume(f"installation/{own.id}", title, {key: GUIDE[key]})
+        builder.assume(f"installation/{own.id}", title, {key: GUIDE[key]})
         return GUIDE[key]
 
     if flow.kind == "ducted":
@@ -116,7 +120,7 @@ def _reference_and_target(
     else:
         reference = given("voc_kg_a")
         target = reference if flow.target_kg_a is None else given("target_kg_a")
-    if (share := sheet.year_share(served)) < 1:
+    if (share := builder.year_share(served)) < 1:
         reference, target = reference * share, target * share
     return (
         reference.named("reference_kg", symbol="EAR", detail=flow.name),
@@ -124,7 +128,9 @@ def _reference_and_target(
     )
 
 
-def report_other_methods(sheet: Sheet, own: InstallationYear, methods: Methods) -> None:
+def report_other_methods(
+    builder: InventoryBuilder, own: InstallationYear, methods: Methods
+) -> None:
     """Sections 8.3 and 10: a target and its actual figure must come from the same method."""
     for each in own.flows:
         # The circular of 29 March 2004 sets its targets per point by the published correlations.
@@ -134,4 +140,4 @@ def report_other_methods(sheet: Sheet, own: InstallationYear, methods: Methods) 
                 values = {"line": line_id, "actual": ", ".join(others), "target": wanted}
                 text = Text("sme.other_method", flow=each.flow.name, **values)
                 subject = f"installation/{own.installation.id}"
-                sheet.find("sme-method-differs", "warning", text, subject=subject)
+                builder.add_finding("sme-method-differs", "warning", text, subject=subject)
