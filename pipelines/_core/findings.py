@@ -26,6 +26,8 @@ class Finding:
     """The equipment concerned, as in ``tank/5``."""
     needed_by: str | None = None
     """A line id or a quantity's name. The finding blocks only while a declared figure uses it."""
+    unknowns: tuple[str, ...] = ()
+    """The quantities that it leaves unknown in any line, beyond what ``needed_by`` names."""
     voc_kg: float | None = None
     """The mass in question, where there is one."""
     waiver_reason: str | None = None

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths
 
 
@@ -37,18 +38,11 @@ class Notice(BaseModel):
 
 
 def published_notices(paths: SitePaths, also_codes: Collection[str]) -> Iterator[Notice]:
-    for path in sorted(paths.reports_dir.glob("[0-9][0-9][0-9][0-9]/declaration.json")):
-        try:
-            declaration = json.loads(path.read_bytes())
-            notices = [
-                _notice(paths.id, declaration["year"], finding)
-                for finding in declaration["findings"]
-                if not finding["waived"]
-                and (finding["severity"] == "blocking" or finding["code"] in also_codes)
-            ]
-        except (OSError, ValueError, LookupError, TypeError):
-            continue  # A damaged report must not keep a failure from being told.
-        yield from notices
+    for declaration in published_declarations(paths):
+        for finding in declaration["findings"]:
+            is_wanted = finding["severity"] == "blocking" or finding["code"] in also_codes
+            if is_wanted and not finding["waived"]:
+                yield _notice(paths.id, declaration["year"], finding)
 
 
 def _notice(site: str, year: int, finding: dict[str, Any]) -> Notice:

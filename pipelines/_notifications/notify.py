@@ -17,7 +17,7 @@ def notify(workspace: Workspace, failures: Mapping[str, str | None], *, offline:
     settings = load_notifications(workspace)
     if not settings.channels:
         return []
-    remarks: list[str] = []
+    remarks = settings.warnings()
     with outboxes(workspace) as boxes:
         for name in set(boxes) - set(settings.channels):
             del boxes[name]

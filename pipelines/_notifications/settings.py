@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pipelines._core.errors import UserError
+from pipelines._core.finding_codes import finding_codes, nearest_code
 from pipelines._core.workspace import Workspace
 from pipelines._settings.loading import parse_settings
 from pipelines._settings.model.value_types import Positive, Settings, Words
@@ -82,6 +83,15 @@ class Notifications(Settings):
     def channels(self) -> dict[str, Email | Webhook]:
         both = {"e-mail": self.email, "webhook": self.webhook}
         return {name: channel for name, channel in both.items() if channel}
+
+    def warnings(self) -> list[str]:
+        """Return a sentence for each of ``also_codes`` that no finding has."""
+        return [
+            f'{FILE_NAME}: also_codes: "{code}" is no finding code, so it sends nothing. '
+            f'The nearest is "{nearest_code(code)}".'
+            for code in self.also_codes
+            if code not in finding_codes()
+        ]
 
 
 def load_notifications(workspace: Workspace) -> Notifications:

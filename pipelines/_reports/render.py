@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from pipelines._core.published import DECLARATION_FILE
 from pipelines._emissions.declaration.as_json import declaration_json
 from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.csv_tables import csv_files
@@ -25,7 +26,7 @@ def write_year(
     Without ``raw_lines``, the HTML report names log lines but does not quote them.
     """
     (folder / "tables").mkdir(parents=True)
-    (folder / "declaration.json").write_bytes(declaration_json(declarations[year]))
+    (folder / DECLARATION_FILE).write_bytes(declaration_json(declarations[year]))
     document = document_of(declarations, year)
     # typst works outside Python's lock, so the other forms are written meanwhile.
     with ThreadPoolExecutor(max_workers=1) as beside:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
@@ -23,6 +23,7 @@ from pipelines._runs.load_settings import load_site
 from pipelines._runs.recovery import check_archive, remove_leftovers, scratch_dir
 from pipelines._runs.stages import SiteStages
 from pipelines._settings.model.site import Site
+from pipelines._weather.fetch import fetch_weather
 
 DECLARATION_CHECKS = {
     "lines_add_up_to_total": invariants.unbalanced_total,
@@ -97,7 +98,10 @@ def read_ahead(paths: SitePaths, options: RunOptions) -> None:
     with suppress(Exception):
         logs = list_logs(paths.logs_dir).files.values()
         if sum(path.stat().st_size for path in logs) > _WORTH_READING_AHEAD_BYTES:
-            with site_lock(paths, patience_s=0), _locked_run(paths, options) as run:
+            with (
+                site_lock(paths, patience_s=0),
+                _locked_run(paths, replace(options, offline=True)) as run,
+            ):
                 run.stages.activity_table("holder_hours")
 
 
@@ -111,7 +115,10 @@ def _locked_run(paths: SitePaths, options: RunOptions) -> Iterator[SiteRun]:
 def run_with(
     site: Site, settings: bytes, paths: SitePaths, options: RunOptions
 ) -> Iterator[SiteRun]:
-    """The caller holds the site's lock, or has the store to itself."""
+    """Archive the logs, fetch the weather, and yield the stages that read them.
+
+    The caller holds the site's lock, or has the store to itself.
+    """
     window = site.reporting_window(options.as_of)
     years = options.years(paths.id, window)
     remove_leftovers(paths)
@@ -121,8 +128,7 @@ def run_with(
     damage = check_archive(paths, site, archive, known_entries, offline=options.offline)
     findings += damage.findings
     parsed_logs = ParsedLogs(site, archive, Cache(paths.derived_dir / "records"), damage.hashes)
+    failures = None if options.offline else fetch_weather(parsed_logs, window)
     with Database(site.timezone, paths.derived_dir / "spill") as db:
-        stages = SiteStages(
-            paths.id, parsed_logs, window, db, options.offline, findings, paths.sealed_dir
-        )
+        stages = SiteStages(paths.id, parsed_logs, window, db, failures, findings, paths.sealed_dir)
         yield SiteRun(paths, stages, years)

@@ -1,6 +1,6 @@
 """From an archive to declarations. Each stage runs once, when it is first asked for."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -17,8 +17,8 @@ from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.periods import ReportingWindow
 from pipelines._core.progress import working_on
-from pipelines._emissions.declaration.assembly import declare
-from pipelines._emissions.declaration.model import Declaration, RawFile, YearFacts
+from pipelines._emissions.declaration.assembly import declare, with_findings
+from pipelines._emissions.declaration.model import Declaration, EarlierYear, RawFile, YearFacts
 from pipelines._emissions.outlook.supplements import SupplementBuilder
 from pipelines._emissions.schemes.registry import SCHEMES
 from pipelines._ingest.archive.journal import Kind
@@ -30,25 +30,26 @@ from pipelines._seals.filings import load_filings
 from pipelines._warehouse.declaration_tables import load_declarations
 from pipelines._warehouse.lineage import load_lineage
 from pipelines._weather.common.readings import Weather
+from pipelines._weather.fetch import DownloadFailures
 from pipelines._weather.model import WeatherYear
 from pipelines._weather.stage import gather_weather, weather_before
 
 
 @dataclass
 class SiteStages:
-    """Reads only the archive; writes only the database, the cache and, online, downloads."""
+    """One site's stages. They read only the archive, and write only the database and the cache."""
 
     site_id: str
     parsed_logs: ParsedLogs
     window: ReportingWindow
     db: Database
-    offline: bool = True
+    download_failures: DownloadFailures | None = None
+    """None where no download was tried."""
     intake_findings: list[Finding] = field(default_factory=list)
     sealed_dir: Path | None = None
 
     def __post_init__(self) -> None:
         self._merged: dict[str, Merged] = {}
-        self._declared_kg: dict[int, tuple[float | None, float | None]] = {}
         self._filled: set[str] = set()
         create_accounting_tables(self.db)
         prepare_activity(self.db, self.parsed_logs.site, self.window)
@@ -79,25 +80,36 @@ class SiteStages:
     def weather(self) -> dict[int, WeatherYear]:
         self.records("weather")
         working_on("gathering the weather")
-        return gather_weather(self.db, self.parsed_logs, self.window, offline=self.offline)
+        return gather_weather(self.db, self.parsed_logs, self.window, self.download_failures)
 
     @cached_property
     def declarations(self) -> dict[int, Declaration]:
-        declarations = {year: self.declaration(year) for year in self.window.years}
+        """Every year as it is published: compared with its seals, and with its supplements."""
+        drafts = self.drafts(self.window.years)
         working_on("recording the lineage")
-        load_lineage(self.db, declarations.values(), self.parsed_logs.archive, self.window)
+        load_lineage(self.db, drafts.values(), self.parsed_logs.archive, self.window)
         raised = load_filings(
-            self.db, self.site_id, self.sealed_dir, self.parsed_logs.cache, declarations
+            self.db, self.site_id, self.sealed_dir, self.parsed_logs.cache, drafts
         )
-        for year in declarations:
-            # Declared again, so that a waiver can accept these findings like any other.
-            if any(finding.year == year for finding in raised):
-                declarations[year] = self.declaration(year, raised)
-        load_declarations(self.db, declarations.values())
-        return {year: self.with_supplements(draft) for year, draft in declarations.items()}
+        compared = [with_findings(draft, raised) for draft in drafts.values()]
+        load_declarations(self.db, compared)
+        return {each.year: self.with_supplements(each) for each in compared}
+
+    def drafts(self, years: range) -> dict[int, Declaration]:
+        """Declare the years in order, from the one before them: each is given its predecessor."""
+        scheme, declared = SCHEMES[self.parsed_logs.site.scheme], dict[int, Declaration]()
+        for year in range(max(years.start - 1, self.window.first_year), years.stop):
+            facts = self._facts(year, declared.get(year - 1))
+            working_on(f"computing the emissions of {year}")
+            declared[year] = declare(scheme, facts)
+        return {year: declared[year] for year in years}
+
+    def draft(self, year: int) -> Declaration:
+        """Declare one year, without comparing it with its seals."""
+        return self.drafts(range(year, year + 1))[year]
 
     def with_supplements(self, draft: Declaration, *, for_report: bool = True) -> Declaration:
-        """With its outlook, measures and sensitivities."""
+        """Add the outlook, measures and sensitivities."""
 
         def past_weather() -> dict[int, Weather]:
             declared = {y: each.means.weather for y, each in self.weather.items() if y < draft.year}
@@ -108,31 +120,19 @@ class SiteStages:
             scheme, draft, self.db, past_weather, for_report
         ).with_supplements()
 
-    def declaration(self, year: int, also: Iterable[Finding] = ()) -> Declaration:
-        """One year alone, before it is held against its seals."""
-        findings = [*self._stage_findings, *also]
-        working_on(f"computing the emissions of {year}")
-        facts = self._facts(year, self.weather[year], findings)
-        declaration = declare(SCHEMES[self.parsed_logs.site.scheme], facts)
-        self._declared_kg[year] = (
-            declaration.totals.voc_kg.value,
-            declaration.totals.benzene_kg.value,
-        )
-        return declaration
-
     @cached_property
     def _stage_findings(self) -> list[Finding]:
-        """Runs every stage that comes before the scheme."""
+        """Run every stage that comes before the scheme, and return the findings on the files."""
+        self.list_raw_files()
         findings = list(self.intake_findings)
         for source in SOURCES:
             findings += self.records(source).findings
         for name in ACTIVITY_TABLES:
             self.activity_table(name)
-        _ = self.weather
-        self.list_raw_files()
         return findings
 
-    def _facts(self, year: int, weather: WeatherYear, findings: list[Finding]) -> YearFacts:
+    def _facts(self, year: int, earlier: Declaration | None) -> YearFacts:
+        findings = tuple(each for each in self._stage_findings if each.year in (None, year))
         site, period = self.parsed_logs.site, self.window.period(year)
         files = self.db.rows("records/select_year_files", **vars(period))
         return YearFacts(
@@ -141,10 +141,10 @@ class SiteStages:
             period=period,
             has_ended=self.window.has_ended(year),
             activity=year_activity(self.db, site, self.window, year),
-            weather=weather,
+            weather=self.weather[year],
             raw_files=tuple(RawFile(**row) for row in files),
-            findings=tuple(finding for finding in findings if finding.year in (None, year)),
-            earlier_kg=self._declared_kg.get(year - 1, (None, None)),
+            findings=findings,
+            earlier=EarlierYear.of(earlier) if earlier else EarlierYear(),
         )
 
     def _raw_file_rows(self) -> Iterator[Row]:

@@ -11,7 +11,6 @@ from typing import Any
 
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.declaration.model import Declaration
-from pipelines._emissions.schemes.registry import SCHEMES
 from pipelines._ingest.archive.archive import Archive
 from pipelines._runs.load_settings import checked_site, load_site
 from pipelines._runs.site_run import RunOptions, run_with
@@ -51,9 +50,7 @@ class WhatIfRun:
             if self.year in sealed_files(self.paths.sealed_dir):
                 # Only the whole site's lineage tells whether the year has moved since its seal.
                 return stages.declarations[self.year]
-            if SCHEMES[site.scheme].looks_back and self.year - 1 in stages.window.years:
-                stages.declaration(self.year - 1)
-            return stages.with_supplements(stages.declaration(self.year), for_report=False)
+            return stages.with_supplements(stages.draft(self.year), for_report=False)
 
     def journal_entries(self) -> int:
         """After a declaration, these include every log or setting that no run has seen yet."""

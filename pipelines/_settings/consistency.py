@@ -5,8 +5,10 @@ from datetime import date
 
 from pipelines._core.workspace import did_you_mean
 from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS, Product
+from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import Problem
+from pipelines._settings.products import method_of
 
 
 def inconsistencies(site: Site) -> Iterator[Problem]:
@@ -17,6 +19,7 @@ def inconsistencies(site: Site) -> Iterator[Problem]:
     yield from _unknown_products(site)
     yield from _unclassed_products(site)
     yield from _repeated_measurements(site)
+    yield from _other_schemes_tables(site)
     yield from _rack_problems(site)
     yield from _repeated_factors(site)
     yield from _process_problems(site)
@@ -70,16 +73,21 @@ def _unclassed_products(site: Site) -> Iterator[Problem]:
 def _lacks_grade(site: Site, name: str, product: Product) -> bool:
     if product.product_class != "gasoline" or product.grade:
         return False
-    states = (tank.on(day, "").settings for tank in site.tanks for day in tank.cut_days())
+    states = ((tank.on(day, "").settings, day) for tank in site.tanks for day in tank.cut_days())
     return any(
-        tank.product == name and (tank.method or site.scheme) == "carbura" for tank in states
+        tank.product == name and method_of(site, tank, day) == "carbura" for tank, day in states
     )
 
 
+def _other_schemes_tables(site: Site) -> Iterator[Problem]:
+    for scheme, traits in SCHEME_TRAITS.items():
+        for table in traits.own_tables if scheme != site.scheme else ():
+            if getattr(site, table):
+                sentence = f'is declared by scheme = "{scheme}" only. Remove these tables'
+                yield Problem((table,), sentence)
+
+
 def _rack_problems(site: Site) -> Iterator[Problem]:
-    if site.racks and site.scheme == "carbura":
-        sentence = 'are declared by scheme = "france" only: the CARBURA paper has none. Remove them'
-        yield Problem(("racks",), sentence)
     vrus = [vru.id for vru in site.vrus]
     for index, rack in enumerate(site.racks):
         named = {rack.on(day, "").settings.vru for day in rack.cut_days()}
@@ -94,8 +102,6 @@ def _rack_problems(site: Site) -> Iterator[Problem]:
 def _process_problems(site: Site) -> Iterator[Problem]:
     for table in ("stacks", "fugitives", "diffuse", "installations"):
         yield from _repeated_ids(table, [item.id for item in getattr(site, table)])
-        if getattr(site, table) and site.scheme != "france":
-            yield Problem((table,), 'is declared by scheme = "france" only. Remove these tables')
     owners: dict[str, str] = {}
     for index, group in enumerate(site.fugitives):
         for prefix in {p for day in group.cut_days() for p in group.on(day, "").settings.prefixes}:

@@ -1,8 +1,10 @@
-"""What kind of fuel a product's name stands for."""
+"""What a product's name stands for: its fuel, its grade, and the method of a tank that holds it."""
 
 from datetime import date
 from typing import Literal
 
+from pipelines._settings.model.equipment import Tank
+from pipelines._settings.model.scheme_traits import TankMethod
 from pipelines._settings.model.site import Site
 from voc_formulas.carbura import Grade
 
@@ -32,3 +34,12 @@ def fuel_of(site: Site, product: str, day: date) -> FuelKind | None:
 def grade_of(site: Site, gasoline: str, day: date) -> Grade:
     stated = gasoline in site.products and site.products[gasoline].on(day, "").settings.grade
     return stated or ("summer" if gasoline == "summer-gasoline" else "winter")
+
+
+def method_of(site: Site, tank: Tank, day: date) -> TankMethod | None:
+    """Return the method that the tank names, else its scheme's default for the product.
+
+    None leaves the choice to ``voc_formulas.tanks.default_method``.
+    """
+    fuel, traits = fuel_of(site, tank.product, day) or "other", site.traits
+    return tank.method or traits.tank_method_by_fuel.get(fuel, traits.tank_method)

@@ -1,7 +1,7 @@
 """The findings that depend on which weather figures the declared lines use."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from pipelines._core.findings import Finding, Severity
@@ -51,7 +51,8 @@ class WeatherFindings:
         if question := self.year.files.which_station:
             severity: Severity = "blocking" if is_used else "warning"
             others = [finding for finding in findings if finding.severity != "blocking"]
-            return [self._finding("weather-unavailable", severity, question), *others]
+            asked = self._finding("weather-unavailable", severity, question)
+            return [replace(asked, unknowns=tuple(sorted(_NAMES))), *others]
         told = {value for finding in findings for value in _texts_in(finding.text)}
         failures = [
             self._finding("weather-unavailable", "warning", Text("weather.kept_after", cause=cause))

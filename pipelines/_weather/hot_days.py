@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.readings import Series, around, cited, missing
 from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced
-from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 _WARM_MONTHS = range(4, 11)
 _MONTHS_BESIDE_THEM = (3, 11)
@@ -31,9 +31,9 @@ def count_hot_days(year: YearDays, stated: int | None) -> HotDays:
         key = Setting(f"years.{year.period.year}.weather.hot_days")
         return HotDays(Traced.given(stated, "hot_days", source=key), [])
     maxima = year.weather["tmax_c"]
-    hot = [reading for reading in maxima.values() if reading.value > HOT_DAY_ABOVE_C]
+    hot = [reading for reading in maxima.values() if HOT_DAY.is_hot(reading.value)]
     count = Traced.given(len(hot) if maxima else None, "hot_days", source=cited(hot))
-    hints = year.files.warmest_samples_c | dict.fromkeys(year.files.disputed_days, HOT_DAY_ABOVE_C)
+    hints = year.files.warmest_samples_c | dict.fromkeys(year.files.disputed_days, HOT_DAY.above_c)
     gaps = missing(maxima, year.period)
     return HotDays(count, [day for day in gaps if _could_be_hot(day, maxima, hints.get(day))])
 

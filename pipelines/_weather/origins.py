@@ -9,12 +9,12 @@ from pipelines._core.i18n.text import Text, Value
 from pipelines._settings.model.site import Site
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.day_ranges import day_ranges
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.needs import uses_means
 from pipelines._weather.common.readings import Origin, Reading
 from pipelines._weather.means import QUANTITY_OF_MEAN
 from pipelines._weather.providers.meteostat_archive import Downloads, Station
 from pipelines._weather.year_days import YearDays
-from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 SIMILAR_HEIGHT_M = 100
 _CREDITS = {
@@ -26,7 +26,7 @@ _WINTER_MONTHS = (12, 1, 2)
 _MOST_IN_WINTER_C = 32.0
 _MOST_FILES_NAMED = 4
 # An hour's mean lies up to about a degree below its peak.
-_NEARLY_HOT_C = HOT_DAY_ABOVE_C - 1
+_NEARLY_HOT_C = HOT_DAY.above_c - 1
 
 
 def origin_texts(year: YearDays, site: Site, downloads: Downloads) -> Iterator[Text]:
@@ -95,7 +95,7 @@ def origin_findings(year: YearDays, source: WeatherSource, downloads: Downloads)
             )
 
     coarse = {day for day, reading in maxima.items() if reading.origin.is_from_means}
-    near = sum(_NEARLY_HOT_C < maxima[day].value <= HOT_DAY_ABOVE_C for day in coarse)
+    near = sum(_NEARLY_HOT_C < maxima[day].value <= HOT_DAY.above_c for day in coarse)
     add("weather-hourly-means", "warning", "weather.hourly_means", coarse, near=near)
     odd = {
         d for d, r in maxima.items() if d.month in _WINTER_MONTHS and r.value > _MOST_IN_WINTER_C
@@ -107,7 +107,7 @@ def origin_findings(year: YearDays, source: WeatherSource, downloads: Downloads)
     }
     add("weather-implausible", "warning", "weather.swapped", swapped)
     filled = {day for day, reading in maxima.items() if reading.origin.is_second_station}
-    hot = sum(maxima[day].value > HOT_DAY_ABOVE_C for day in filled)
+    hot = sum(HOT_DAY.is_hot(maxima[day].value) for day in filled)
     add("weather-filled", "note", "weather.filled", filled, station=source.second_station, hot=hot)
     kept = {day for download in year.downloads for day in download.kept_days}
     add("weather-gap", "warning", "weather.kept", kept)

@@ -8,7 +8,9 @@ from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._settings.model.site import Site
 from pipelines._settings.model.weather import WeatherSource
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.readings import Origin, Reading, Weather, cited, days_of
+from pipelines._weather.fetch import DownloadFailures
 from pipelines._weather.findings import WeatherFindings
 from pipelines._weather.hot_days import count_hot_days
 from pipelines._weather.means import Means
@@ -21,19 +23,23 @@ from pipelines._weather.radiation import estimated_radiation
 from pipelines._weather.tables import load_days
 from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced
-from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 
 def gather_weather(
-    db: Database, parsed_logs: ParsedLogs, window: ReportingWindow, *, offline: bool
+    db: Database,
+    parsed_logs: ParsedLogs,
+    window: ReportingWindow,
+    failures: DownloadFailures | None,
 ) -> dict[int, WeatherYear]:
-    """Fills ``WEATHER_DAYS``. Offline, it makes no connection and adds nothing to the archive."""
+    """Fill ``WEATHER_DAYS`` from the archive. ``failures`` is None where nothing was fetched."""
     site, downloads = parsed_logs.site, Downloads(parsed_logs.archive)
-    years = _year_days(db, site, downloads, window, offline=offline)
+    years = _year_days(db, site, downloads, window)
+    for number, causes in (failures or {}).items():
+        years[number].failures += causes
     load_days(db, years.values())
     return {
         number: _weather_year(
-            site, year, downloads, has_ended=window.has_ended(number), offline=offline
+            site, year, downloads, has_ended=window.has_ended(number), offline=failures is None
         )
         for number, year in years.items()
     }
@@ -47,20 +53,20 @@ def weather_before(
     earlier = ReportingWindow(first_year, date(window.first_year - 1, 12, 31), window.today)
     if not earlier.years:
         return {}
-    years = _year_days(db, parsed_logs.site, Downloads(parsed_logs.archive), earlier, offline=True)
+    years = _year_days(db, parsed_logs.site, Downloads(parsed_logs.archive), earlier)
     return {number: year.weather for number, year in years.items()}
 
 
 def _year_days(
-    db: Database, site: Site, downloads: Downloads, window: ReportingWindow, *, offline: bool
+    db: Database, site: Site, downloads: Downloads, window: ReportingWindow
 ) -> dict[int, YearDays]:
-    files = read_files(db, site.weather, window)
-    years = WeatherMerger(site, window, downloads, offline).years(files)
-    for year in years.values():
+    merger = WeatherMerger(site, window, downloads, read_files(db, site.weather, window))
+    merger.fill_gaps()
+    for year in merger.years.values():
         latitude = _location("latitude", site.weather, year, downloads).value
         if latitude is not None:
             year.weather["solar_j_cm2"] |= estimated_radiation(year.weather, latitude)
-    return years
+    return merger.years
 
 
 def _weather_year(
@@ -70,7 +76,7 @@ def _weather_year(
     stated = site.year(period.year).weather
     hot_days = count_hot_days(year, stated.hot_days)
     means = Means(year.weather, stated, _location("elevation_m", source, year, downloads))
-    summer_days = sum(reading.value >= HOT_DAY_ABOVE_C for reading in maxima.values())
+    summer_days = sum(reading.value >= HOT_DAY.above_c for reading in maxima.values())
     return WeatherYear(
         hot_days=hot_days.count,
         hot_days_at_most=hot_days.at_most,

@@ -50,7 +50,7 @@ def main():
                 # The first pass also reads the logs.
                 for _ in range(3):
                     start = time.process_time()
-                    run.stages.declaration(2023)
+                    run.stages.draft(2023)
                     seconds.append(time.process_time() - start)
                 start = time.process_time()
                 run.publish()

@@ -29,7 +29,7 @@ def weather_as_of(depot, day):
     with site_run(depot.paths, RunOptions(as_of=day, offline=True)) as run:
         stages = run.stages
         stages.records("weather")
-        return gather_weather(stages.db, stages.parsed_logs, stages.window, offline=True)
+        return gather_weather(stages.db, stages.parsed_logs, stages.window, None)
 
 
 def backtest(depot):
@@ -64,7 +64,7 @@ def scores(cases):
 
 def cost(depot, title, as_of):
     with site_run(depot.paths, RunOptions(as_of=as_of, offline=True)) as run:
-        draft = run.stages.declaration(2023)
+        draft = run.stages.draft(2023)
         seconds = []
         for _ in range(2):
             start = time.process_time()

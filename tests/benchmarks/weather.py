@@ -69,7 +69,7 @@ def print_time(name, depot, downloads=None):
         stages.records("weather")
         for _ in range(7):
             start = time.perf_counter()
-            gather_weather(stages.db, stages.parsed_logs, stages.window, offline=True)
+            gather_weather(stages.db, stages.parsed_logs, stages.window, None)
             seconds.append(time.perf_counter() - start)
     print(f"ten years from {name}: {min(seconds):.2f} s")
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from pipelines._core.finding_codes import finding_codes
 from pipelines._core.workspace import Workspace
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._runs.site_run import RunOptions, site_run
@@ -106,6 +107,8 @@ class Depot:
         with site_run(self.paths, RunOptions(as_of=as_of, offline=True)) as run:
             declarations = run.stages.declarations
             assert run.all_faults() == []
+            for finding in (f for each in declarations.values() for f in each.findings):
+                assert finding.severity in finding_codes()[finding.code].severities, finding
             return declarations
 
     def compute(self, year=2023, as_of=None):

@@ -52,6 +52,7 @@ def _absences(
 ) -> dict[str, Finding]:
     """One finding for the site, unless its waivers go tank by tank."""
     absence = no_rows("no-throughput", Text("activity.no_throughput"), year, window)
+    absence = replace(absence, unknowns=("inflow_m3", "outflow_m3"))
     own = {tank: replace(absence, subject=f"tank/{tank}") for tank in tanks}
     waivers = (site.waiver_for(finding, year) for finding in own.values())
     by_tank = any(waiver and waiver.subject for waiver in waivers)

@@ -1,6 +1,5 @@
 """One year as the last run published it. Nothing here takes a lock or writes to the workspace."""
 
-import json
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ import duckdb
 
 from pipelines._core.database import Database, literal
 from pipelines._core.errors import UserError
+from pipelines._core.published import read_declaration, run_again
 from pipelines._core.workspace import SitePaths
 
 
@@ -32,15 +32,7 @@ class Published:
         return self.paths.reports_dir / str(self.year)
 
     def declaration(self) -> dict[str, Any]:
-        path = self.folder / "declaration.json"
-        try:
-            return dict(json.loads(path.read_bytes()))
-        except (FileNotFoundError, ValueError, TypeError):
-            raise UserError(f"{path} is missing or damaged. {run_again(self.paths)}") from None
-
-
-def run_again(paths: SitePaths) -> str:
-    return f"Run 'vocledger run --site {paths.id}' first."
+        return read_declaration(self.paths, self.year)
 
 
 @contextmanager

@@ -1,8 +1,9 @@
 """Why a line of a file feeds no declared line: a verdict for programs, a sentence for people."""
 
-from pipelines._audit.common.published import Published, run_again
+from pipelines._audit.common.published import Published
 from pipelines._audit.explain.row_place import RowPlace
 from pipelines._core.database import Row
+from pipelines._core.published import run_again
 from pipelines._ingest.sources.registry import SOURCES
 
 Reason = tuple[str, str]

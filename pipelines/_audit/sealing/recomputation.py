@@ -108,8 +108,5 @@ def recompute(bag: Bag, seal: Seal) -> Fields:
                 archive.restore(each.kind, each.file, stream, seen_at, may_be_cut=each.may_be_cut)
         parsed_logs = ParsedLogs(site, archive, Cache(Path(folder) / "records"))
         with Database(site.timezone, Path(folder) / "spill") as db:
-            stages = SiteStages(seal.site, parsed_logs, window, db, offline=True)
-            if seal.year - 1 in window.years:
-                # A scheme may ask for its total. If this one does, the bundle holds its files.
-                stages.declaration(seal.year - 1)
-            return declaration_fields(stages.declaration(seal.year))
+            stages = SiteStages(seal.site, parsed_logs, window, db)
+            return declaration_fields(stages.draft(seal.year))

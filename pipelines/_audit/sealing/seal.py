@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from pipelines._audit.common.published import Published, published_year, run_again
+from pipelines._audit.common.published import Published, published_year
 from pipelines._audit.common.wording import some
 from pipelines._audit.sealing.changed_inputs import changed_inputs
 from pipelines._audit.sealing.choose_files import selections
@@ -18,6 +18,7 @@ from pipelines._audit.sealing.write_bundle import inputs_of, write_bundle
 from pipelines._core.atomic_files import flush_to_disk, sha256_of
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.progress import working_on
+from pipelines._core.published import DECLARATION_FILE, run_again
 from pipelines._core.site_lock import site_lock
 from pipelines._core.version import program_version
 from pipelines._core.workspace import SitePaths
@@ -128,7 +129,7 @@ def _refuse_needless_revision(
 def _outputs(published: Published) -> dict[str, bytes]:
     """The reports that the run wrote, without what people put beside them."""
     outputs = {BASIS: basis_of(published.db, published.year).model_dump_json().encode()}
-    for path in {published.folder / "declaration.json", *published_files(published.paths)}:
+    for path in {published.folder / DECLARATION_FILE, *published_files(published.paths)}:
         if path.is_relative_to(published.folder):
             if not path.is_file():
                 raise UserError(f"The report {path} is gone. {run_again(published.paths)}")

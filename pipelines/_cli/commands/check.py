@@ -27,7 +27,8 @@ def check(workspace: WorkspaceOption = CURRENT_FOLDER, site: SitesOption = None)
             statuses.append(2 if isinstance(error, UserError) else 1)
     from pipelines._notifications.settings import load_notifications
 
-    load_notifications(Workspace(workspace))
+    for warning in load_notifications(Workspace(workspace)).warnings():
+        say(warning, style="yellow")
     raise typer.Exit(max(statuses))
 
 

@@ -1,10 +1,8 @@
 """``vocledger serve`` and ``vocledger worker``."""
 
-import json
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -15,7 +13,8 @@ from pipelines._cli.commands.notify import tell
 from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
 from pipelines._cli.common.terminal import complain, say
 from pipelines._core.errors import RunError
-from pipelines._core.workspace import Workspace
+from pipelines._core.published import published_declarations
+from pipelines._core.workspace import SitePaths, Workspace
 
 if TYPE_CHECKING:
     from pipelines._dagster.runtime.run_monitor import RunOutcome
@@ -117,9 +116,8 @@ def _report_trouble(workspace: Workspace, offline: bool, cause: str | None) -> N
 
 
 def _statuses(workspace: Workspace, site: str) -> Iterator[str]:
-    for path in sorted((workspace.reports_dir / site).glob("[0-9]*/declaration.json")):
-        with suppress(OSError, ValueError, LookupError, TypeError):
-            yield f"{path.parent.name} {json.loads(path.read_bytes())['status']}"
+    for fields in published_declarations(SitePaths(workspace.root, site)):
+        yield f"{fields['year']} {fields['status']}"
 
 
 def _now() -> str:

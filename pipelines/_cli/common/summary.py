@@ -1,12 +1,11 @@
 """The closing table of totals and findings, read back from what was published."""
 
-import json
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from pipelines._cli.common.terminal import COLOURS, plain, say, show_table
+from pipelines._core.published import read_declaration
 from pipelines._core.workspace import SitePaths, Workspace
 
 _MOST_REPORTS_NAMED = 3
@@ -24,7 +23,7 @@ class Outcome:
 
 def show_summary(workspace: Workspace, outcomes: list[Outcome]) -> int:
     """Returns the exit status."""
-    published = [declaration for outcome in outcomes for declaration in _published(outcome)]
+    published = [read_declaration(each.paths, year) for each in outcomes for year in each.years]
     if published:
         for declaration in published:
             _show_findings(declaration)
@@ -54,11 +53,6 @@ def outlook_sentence(declaration: dict[str, Any]) -> str | None:
         f"; {x['chance']:.0%} chance of passing {x['id']}" for x in outlook["limits"] if x["chance"]
     )
     return f"by the year's end about {kg}{''.join(list(chances)[:_SHOWN_PER_CODE])}."
-
-
-def _published(outcome: Outcome) -> Iterator[dict[str, Any]]:
-    for year in outcome.years:
-        yield json.loads((outcome.paths.reports_dir / str(year) / "declaration.json").read_bytes())
 
 
 def _row(declaration: dict[str, Any]) -> list[object]:

@@ -1,7 +1,7 @@
 """From a scheme's lines to a declaration."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from pipelines._core.findings import Finding
@@ -17,8 +17,8 @@ from pipelines._emissions.declaration.model import (
 )
 from pipelines._emissions.declaration.scheme import Scheme
 from pipelines._emissions.declaration.status import limit_findings, settle_findings, status_of
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 from voc_formulas import Traced, total
-from voc_formulas.carbura import MOST_HOT_DAYS
 
 
 def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
@@ -71,6 +71,16 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
     )
 
 
+def with_findings(declaration: Declaration, raised: Iterable[Finding]) -> Declaration:
+    """Add findings that need a finished declaration. A waiver accepts them like any other."""
+    facts = declaration.facts
+    if not (own := [finding for finding in raised if finding.year == facts.year]):
+        return declaration
+    standing = [finding for finding in declaration.findings if finding.code != "unused-waiver"]
+    findings = settle_findings([*standing, *own], list(declaration.lines), facts)
+    return replace(declaration, findings=tuple(findings), status=status_of(findings, facts))
+
+
 def declare_lines(scheme: Scheme, facts: YearFacts) -> Declaration:
     """The same lines and totals, without the cost of the scheme's review."""
     inventory = replace(scheme.inventory(facts), review=None)
@@ -121,7 +131,7 @@ def _total_if_gaps_were_hot(facts: YearFacts, total_kg: Traced) -> float | None:
     at_most = facts.weather.hot_days_at_most
     if at_most is None or total_kg.value is None:
         return None
-    highest_kg = total_kg.recomputed({"hot_days": min(at_most, MOST_HOT_DAYS)})
+    highest_kg = total_kg.recomputed({"hot_days": min(at_most, HOT_DAY.most_days)})
     return highest_kg if highest_kg > total_kg else None
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from pipelines._emissions.declaration.model import Declaration
+from pipelines._emissions.declaration.model import Declaration, Line
 
 
 def unbalanced_total(declaration: Declaration) -> list[str]:
@@ -29,10 +29,18 @@ def negative_masses(declaration: Declaration) -> list[str]:
 
 
 def unexplained_holes(declaration: Declaration) -> list[str]:
-    """A line that is not known comes with a blocking finding."""
-    has_cause = any(finding.severity == "blocking" for finding in declaration.findings)
+    """Each unknown line has a blocking finding that names it, its equipment or an input of it."""
+    blocking = [finding for finding in declaration.findings if finding.severity == "blocking"]
+    causes = {name for finding in blocking for name in (finding.needed_by, *finding.unknowns)}
     return [
         f"{declaration.year}: {line.id} is not known, and no blocking finding says why"
         for line in declaration.lines
-        if line.voc_kg.value is None and not line.may_be_unknown and not has_cause
+        if line.voc_kg.value is None
+        and not line.may_be_unknown
+        and causes.isdisjoint(_hole_names(line))
     ]
+
+
+def _hole_names(line: Line) -> set[str]:
+    unknown = (node.name for node in line.voc_kg.walk() if node.value is None)
+    return {line.id, line.subject or line.id, *unknown}

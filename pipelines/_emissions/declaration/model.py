@@ -9,12 +9,12 @@ from pipelines._activity.model.depot import YearActivity
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import Period
+from pipelines._core.published import Status
 from pipelines._emissions.declaration.chart import Chart
 from pipelines._settings.model.site import Site
 from pipelines._weather.model import WeatherYear
 from voc_formulas import Appraisal, Traced
 
-Status = Literal["complete", "provisional", "incomplete"]
 Basis = Literal["measured", "calculated", "estimated"]
 
 
@@ -113,6 +113,18 @@ class RawFile:
 
 
 @dataclass(frozen=True)
+class EarlierYear:
+    """The figures of the year before; unknown where the site does not declare that year."""
+
+    voc_kg: float | None = None
+    benzene_kg: float | None = None
+
+    @classmethod
+    def of(cls, declaration: "Declaration") -> "EarlierYear":
+        return cls(declaration.totals.voc_kg.value, declaration.totals.benzene_kg.value)
+
+
+@dataclass(frozen=True)
 class YearFacts:
     """All that a scheme is given."""
 
@@ -126,8 +138,7 @@ class YearFacts:
     """The settings, and the logs and downloads that reach into this year."""
     findings: tuple[Finding, ...]
     """Of reading and merging the logs."""
-    earlier_kg: tuple[float | None, float | None] = (None, None)
-    """The VOC and the benzene of the year before, where that year was declared too."""
+    earlier: EarlierYear = field(default_factory=EarlierYear)
 
     @property
     def year(self) -> int:

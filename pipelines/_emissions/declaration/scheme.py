@@ -25,5 +25,5 @@ class Scheme:
     limits: Callable[[YearFacts, Totals], Iterable[Limit]]
     savings: Callable[[YearFacts, Sequence[Line], int], Iterable[Saving]]
     """What measures would save, on at most that many tanks."""
-    looks_back: bool = False
-    """Whether it asks for the total of the year before."""
+    editions: tuple[str, ...] = ()
+    """Those that ``[years]`` may choose from."""

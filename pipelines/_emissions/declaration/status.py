@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from pipelines._core.finding_codes import finding_codes, nearest_code
 from pipelines._core.findings import SEVERITIES, Finding
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.model import Limit, Line, Status, YearFacts
+from pipelines._core.published import Status
+from pipelines._emissions.declaration.model import Limit, Line, YearFacts
 from voc_formulas import Traced
 
 
@@ -59,7 +61,7 @@ def _unused_waivers(findings: list[Finding], facts: YearFacts) -> list[Finding]:
         Finding(
             "unused-waiver",
             "warning",
-            Text("declaration.unused_waiver", key=f"waivers[{index}]", code=waiver.code),
+            _unused_text(f"waivers[{index}]", waiver.code),
             facts.year,
             file=waiver.file,
             subject=waiver.subject,
@@ -67,3 +69,9 @@ def _unused_waivers(findings: list[Finding], facts: YearFacts) -> list[Finding]:
         for index, waiver in enumerate(facts.site.waivers)
         if waiver.year == facts.year and not any(map(waiver.covers, findings))
     ]
+
+
+def _unused_text(key: str, code: str) -> Text:
+    if code in finding_codes():
+        return Text("declaration.unused_waiver", key=key, code=code)
+    return Text("declaration.unknown_code", key=key, code=code, nearest=nearest_code(code))

@@ -15,8 +15,8 @@ from pipelines._emissions.outlook.projection import projected
 from pipelines._emissions.outlook.scenarios import WEATHER_INPUTS, Scenario, typical, whole_year
 from pipelines._emissions.outlook.sensitivity import by_hot_days, moves_kg
 from pipelines._emissions.outlook.spread import FEWEST_YEARS, Spread
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 from voc_formulas import Appraisal, Replay, Setting, Traced
-from voc_formulas.carbura import MOST_HOT_DAYS
 
 # Each further day on the chart costs a run of the scheme. This many lines in all may be spent.
 _MOST_LINES_CHARTED = 400
@@ -133,7 +133,7 @@ class Forecast:
 
     @cached_property
     def _by_hot_days(self) -> Replay:
-        return by_hot_days(range(MOST_HOT_DAYS + 1))
+        return by_hot_days(range(HOT_DAY.most_days + 1))
 
     def _unknown_lines(self) -> list[str]:
         """A line that waivers leave out of the draft is left out here too."""

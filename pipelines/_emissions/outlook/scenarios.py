@@ -9,11 +9,11 @@ from itertools import accumulate
 
 from pipelines._core.findings import Finding
 from pipelines._core.periods import Period
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.readings import Reading, Series, Weather, around, days_of, no_weather
 from pipelines._weather.means import AIR_TEMPERATURE, MOST_MISSING_SHARE, QUANTITY_OF_MEAN, Means
 from pipelines._weather.model import WeatherYear
 from voc_formulas import Traced
-from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 WEATHER_INPUTS = frozenset({"hot_days", AIR_TEMPERATURE, *QUANTITY_OF_MEAN})
 _MOST_MISSING_DAYS = 7
@@ -47,7 +47,7 @@ class Scenario:
     def hot_days_by_day(self) -> list[int]:
         maxima = self._filled("tmax_c")
         days = days_of(whole_year(self.year))
-        return list(accumulate(int(maxima[day].value > HOT_DAY_ABOVE_C) for day in days))
+        return list(accumulate(int(HOT_DAY.is_hot(maxima[day].value)) for day in days))
 
     def hot_days(self, until: date = date.max) -> int:
         """A count that ``site.toml`` states stands for the whole year."""

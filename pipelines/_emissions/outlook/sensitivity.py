@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from pipelines._emissions.declaration.assembly import declare_lines
 from pipelines._emissions.declaration.model import Declaration
 from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 from voc_formulas import Replay, Traced
-from voc_formulas.carbura import MOST_HOT_DAYS, Edition
 
 
 class _Step(NamedTuple):
@@ -33,9 +33,11 @@ def moves_kg(draft: Declaration) -> dict[str, float | None]:
     total_kg = draft.totals.voc_kg
     totals = Replay(len(STEPS), _stepped)(total_kg)
     moves = {key: kg - float(total_kg) for key, kg in zip(STEPS, totals, strict=True)}
-    if draft.facts.weather.hot_days.value == MOST_HOT_DAYS:
+    if draft.facts.weather.hot_days.value == HOT_DAY.most_days:
         # The method ends here, so this is what the last day added.
-        moves["kg_per_hot_day"] = float(total_kg) - by_hot_days([MOST_HOT_DAYS - 1])(total_kg)[0]
+        moves["kg_per_hot_day"] = (
+            float(total_kg) - by_hot_days([HOT_DAY.most_days - 1])(total_kg)[0]
+        )
     return {key: None if math.isnan(kg) else kg for key, kg in moves.items()}
 
 
@@ -53,7 +55,7 @@ def total_by_summer_days(draft: Declaration) -> float | None:
     """If days of exactly 25.0 °C counted too. None where no line uses a count of the days."""
     weather, total_kg = draft.facts.weather, draft.totals.voc_kg
     count = weather.summer_days
-    if count is None or count > MOST_HOT_DAYS or weather.means.stated.hot_days is not None:
+    if count is None or count > HOT_DAY.most_days or weather.means.stated.hot_days is not None:
         return None
     if total_kg.value is None or not (totals := by_hot_days([count]).varied(total_kg)):
         return None
@@ -61,14 +63,12 @@ def total_by_summer_days(draft: Declaration) -> float | None:
 
 
 def totals_by_edition(scheme: Scheme, draft: Declaration) -> dict[str, float | None]:
-    if draft.edition is None:
-        return {}
     return {
-        edition: _under(edition, scheme, draft).totals.voc_kg.value for edition in get_args(Edition)
+        edition: _under(edition, scheme, draft).totals.voc_kg.value for edition in scheme.editions
     }
 
 
-def _under(edition: Edition, scheme: Scheme, draft: Declaration) -> Declaration:
+def _under(edition: str, scheme: Scheme, draft: Declaration) -> Declaration:
     if edition == draft.edition:
         return draft
     site = draft.facts.site

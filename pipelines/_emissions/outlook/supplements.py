@@ -21,8 +21,8 @@ from pipelines._emissions.outlook.sensitivity import (
     total_by_summer_days,
     totals_by_edition,
 )
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.readings import Weather
-from voc_formulas.carbura import MOST_HOT_DAYS
 
 _MOST_TANKS = 12
 _LOGGER = logging.getLogger("vocledger.outlook")
@@ -103,7 +103,7 @@ class SupplementBuilder:
             return fields, None
         ranked = sorted(moves.items(), key=lambda move: -abs(move[1] or 0))
         cases = [(Text(f"measure.{key}"), total_kg + kg) for key, kg in ranked if kg]
-        if draft.facts.weather.hot_days.value == MOST_HOT_DAYS:
+        if draft.facts.weather.hot_days.value == HOT_DAY.most_days:
             cases = [case for case in cases if case[0].key != "measure.kg_per_hot_day"]
         cases += [
             (Text("measure.edition", edition=edition), kg)

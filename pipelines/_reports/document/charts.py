@@ -9,7 +9,7 @@ from pipelines._core.i18n.text import Text, Value, catalog
 from pipelines._emissions.declaration.chart import Chart, Series
 from pipelines._emissions.declaration.model import Declaration, Line
 from pipelines._reports.document.context import DocumentContext
-from voc_formulas.carbura import HOT_DAY_ABOVE_C
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 
 _MOST_BARS = 8
 _MONTHS = range(1, 13)
@@ -95,13 +95,13 @@ def _maxima(context: DocumentContext) -> Chart:
     known = {d.day: d.tmax_c for d in context.facts.weather.days if d.tmax_c is not None}
     days = _days(context)
     maxima = tuple(known.get(day, math.nan) for day in days)
-    hot = tuple(t if t > HOT_DAY_ABOVE_C else math.nan for t in maxima)
+    hot = tuple(t if HOT_DAY.is_hot(t) else math.nan for t in maxima)
     series = (
         Series(Text("report.daily_maximum"), maxima),
         Series(Text("quantity.hot_days"), hot, as_marks=True),
     )
     return Chart(
-        "maxima", Text("report.chart_maxima"), "timeline", "°C", days, series, ("", HOT_DAY_ABOVE_C)
+        "maxima", Text("report.chart_maxima"), "timeline", "°C", days, series, ("", HOT_DAY.above_c)
     )
 
 

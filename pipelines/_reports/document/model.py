@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import Literal, TypeAlias
 
-from pipelines._emissions.declaration.model import Status
+from pipelines._core.published import Status
 from pipelines._reports.document.steps import Steps
 from pipelines._reports.document.wording import Wording
 

@@ -1,18 +1,16 @@
 """``reports/index.html``: every site and year, read back from what is published."""
 
-import json
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
-from pathlib import Path
-from typing import get_args
+from typing import Any
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
 from pipelines._core.i18n.text import ENGLISH
-from pipelines._core.workspace import Workspace
-from pipelines._emissions.declaration.model import Status
+from pipelines._core.published import declaration_file, published_declarations
+from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._reports.document.wording import Wording, printable
 from pipelines._reports.html.pages import page
 from pipelines._settings.model.site import Site
@@ -37,7 +35,7 @@ def index_html(workspace: Workspace, site: Site) -> bytes:
     """In the language of the site that was just published, if all share it; else in English."""
     folders = (path.name for path in workspace.reports_dir.glob("[!.]*") if path.is_dir())
     published = {
-        site_id: list(_years(workspace.reports_dir / site_id, site.zone))
+        site_id: list(_years(SitePaths(workspace.root, site_id), site.zone))
         for site_id in sorted({*folders, *workspace.site_ids()})
     }
     forms = {entry.language_and_scheme for years in published.values() for entry in years}
@@ -54,28 +52,25 @@ def index_html(workspace: Workspace, site: Site) -> bytes:
     return page("index.html", say=Wording(locale), sites=sites, script_source="'none'")
 
 
-def _years(folder: Path, zone: ZoneInfo) -> Iterator[_Year]:
-    for path in sorted(folder.glob("[0-9][0-9][0-9][0-9]/declaration.json"), reverse=True):
-        # Another site's damaged file, or one that is being replaced, must not stop this site.
-        with suppress(OSError, ValueError, LookupError, TypeError):
-            yield _year(path, zone)
+def _years(paths: SitePaths, zone: ZoneInfo) -> Iterator[_Year]:
+    for fields in reversed(list(published_declarations(paths))):
+        # Another site's reports may be replaced at this moment.
+        with suppress(OSError):
+            yield _year(paths, fields, zone)
 
 
-def _year(path: Path, zone: ZoneInfo) -> _Year:
-    fields = json.loads(path.read_bytes())
-    if fields["status"] not in get_args(Status):
-        raise ValueError(fields["status"])
-    total_kg = fields["total_voc_kg"]
+def _year(paths: SitePaths, fields: dict[str, Any], zone: ZoneInfo) -> _Year:
+    year, total_kg = fields["year"], fields["total_voc_kg"]
     return _Year(
-        year=int(path.parent.name),
+        year=year,
         name=printable(fields["name"]),
         language_and_scheme=(str(fields["language"]), str(fields["scheme"])),
-        link=f"{quote(path.parent.parent.name)}/{path.parent.name}/declaration",
+        link=f"{quote(paths.id)}/{year}/declaration",
         status=fields["status"],
         voc_kg=None if total_kg is None else float(total_kg),
         limits_passed=sum(limit["met"] is False for limit in fields["limits"]),
         limits_unknown=sum(limit["met"] is None for limit in fields["limits"]),
         open_findings=sum(f["severity"] != "note" and not f["waived"] for f in fields["findings"]),
         as_of=date.fromisoformat(fields["as_of"]),
-        updated=datetime.fromtimestamp(path.stat().st_mtime, zone),
+        updated=datetime.fromtimestamp(declaration_file(paths, year).stat().st_mtime, zone),
     )

@@ -10,6 +10,7 @@ from typing import Literal
 
 from pipelines._core.errors import UserError
 from pipelines._core.i18n.text import Language
+from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 
 TankKeys = dict[str, str | float]
 
@@ -57,7 +58,7 @@ def settings_template(site_id: str, scheme: str, imported: ImportedTanks | None)
         tanks = [_table(tank, options, "") for tank in imported.tanks]
     return Template(templates[scheme].read_text(encoding="utf-8")).substitute(
         name=_toml(site_id),
-        language=imported.language if imported else "fr" if scheme == "france" else "de",
+        language=imported.language if imported else SCHEME_TRAITS[scheme].usual_language,
         year_before=datetime.now(UTC).year - 2,
         first_year=datetime.now(UTC).year - 1,
         tanks="\n".join(tanks),

@@ -6,11 +6,11 @@ from pydantic import Field, model_validator
 
 from pipelines._settings.model import factor_names
 from pipelines._settings.model.dated_changes import Changing, Equipment
+from pipelines._settings.model.scheme_traits import TankMethod
 from pipelines._settings.model.value_types import Day, Id, NotNegative, Positive, Settings, Share
 from voc_formulas.carbura import TankType
 from voc_formulas.france import Category
 from voc_formulas.liquids import ProductClass
-from voc_formulas.tanks import Method
 
 BUILT_IN_PRODUCTS = (
     "summer-gasoline",
@@ -61,7 +61,7 @@ class Tank(Equipment):
     height_m: Positive | None = None
     max_overpressure_mbar: NotNegative | None = None
     max_underpressure_mbar: float | None = None
-    method: Literal["carbura", Method] | None = None
+    method: TankMethod | None = None
     membrane_efficiency: Share | None = None
     valve_efficiency: Share | None = None
     paint_factor: Positive | None = None

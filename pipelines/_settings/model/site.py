@@ -1,7 +1,7 @@
 """``site.toml`` as a whole."""
 
 from datetime import date, datetime, timedelta
-from typing import Annotated, Literal
+from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field
@@ -24,6 +24,7 @@ from pipelines._settings.model.equipment import (
 )
 from pipelines._settings.model.formats import Format
 from pipelines._settings.model.racks import Rack
+from pipelines._settings.model.scheme_traits import SCHEME_TRAITS, SchemeName, SchemeTraits
 from pipelines._settings.model.sme import Installation
 from pipelines._settings.model.stacks import Stack
 from pipelines._settings.model.value_types import Id, NotNegative, Settings, Words, Year, Zone
@@ -64,7 +65,7 @@ class YearSettings(Settings):
 
 class Site(Settings):
     name: Words
-    scheme: Literal["carbura", "france"]
+    scheme: SchemeName
     language: Language = "en"
     timezone: Zone = "Europe/Zurich"
     first_year: Year
@@ -91,8 +92,12 @@ class Site(Settings):
     formats: list[Format] = Field(default_factory=list)
 
     @property
+    def traits(self) -> SchemeTraits:
+        return SCHEME_TRAITS[self.scheme]
+
+    @property
     def locale(self) -> Locale:
-        return Locale(self.language, "CH" if self.scheme == "carbura" else "FR")
+        return Locale(self.language, self.traits.country)
 
     @property
     def product_names(self) -> list[str]:

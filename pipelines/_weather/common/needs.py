@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pipelines._core.periods import Period
 from pipelines._settings.model.site import Site
-from pipelines._settings.products import fuel_of
+from pipelines._settings.products import method_of
 from pipelines._weather.common.readings import Weather
 
 _OPEN_TO_THE_WIND = ("external-floating-roof", "domed-floating-roof")
@@ -23,14 +23,13 @@ def _tanks_by_carbura(site: Site, period: Period) -> Iterator[bool]:
     for tank in site.tanks:
         for part in period.cut(tank.cut_days()):
             state = tank.on(part.first_day, tank.id).settings
-            is_other = fuel_of(site, state.product, part.first_day) == "other"
-            yield (state.method or ("ap-42" if is_other else site.scheme)) == "carbura"
+            yield method_of(site, state, part.first_day) == "carbura"
 
 
 def _needs(site: Site, period: Period) -> Iterator[str]:
     """Radiation is estimated from these, and pressure derived: neither is ever downloaded."""
     stated, by_means = site.year(period.year).weather, uses_means(site, period)
-    counts_hot_days = site.scheme == "carbura" or any(_tanks_by_carbura(site, period))
+    counts_hot_days = site.traits.tank_method == "carbura" or any(_tanks_by_carbura(site, period))
     if counts_hot_days and stated.hot_days is None:
         yield "tmax_c"
     if by_means and None in (stated.mean_tmax_c, stated.mean_tmin_c, stated.solar_j_cm2_day):

@@ -10,8 +10,8 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.weather import WeatherSource
+from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.readings import Lines, Origin, Reading, Weather, no_weather
-from voc_formulas.carbura import HOT_DAY_ABOVE_C
 
 # Two files disagree when they differ by more than rounding and conversions explain.
 _TOLERANCES = {
@@ -137,7 +137,7 @@ def _settle(
     cases: dict[tuple[str, str, str, str], list[tuple[date, Reading, Reading]]] = defaultdict(list)
     for day, quantity, first, other in disputes:
         lower, higher = sorted((first.value, other.value))
-        if quantity == "tmax_c" and lower <= HOT_DAY_ABOVE_C < higher:
+        if quantity == "tmax_c" and lower <= HOT_DAY.above_c < higher:
             weather[quantity].pop(day, None)
             files.disputed_days.add(day)
             key = "weather.dispute_decides"

@@ -1,5 +1,7 @@
 """The CARBURA scheme: its sources, chapters and sections."""
 
+from typing import get_args
+
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Chapter, Inventory, YearFacts
 from pipelines._emissions.declaration.scheme import Scheme
@@ -46,7 +48,7 @@ def _inventory(facts: YearFacts) -> Inventory:
     add_plant_tables(builder)
     add_tanks(builder)
     add_gas_holder(builder, "3.2")
-    add_vrus(builder, "gasoline", "3.3")
+    add_vrus(builder, "gasoline", "3.3", "scheme.vru_line")
     add_safety_valve(builder, "gasoline", "3.4")
     add_fittings(builder)
     cleanings = {"gasoline": "3.6", "jet-fuel": "4.3"}
@@ -112,4 +114,5 @@ CARBURA = Scheme(
     hourly_mean=_hourly_mean,
     limits=limits,
     savings=savings,
+    editions=get_args(carbura.Edition),
 )

@@ -86,7 +86,7 @@ class Materials:
         # Where own factors give no vapour, it shows here and not in some table.
         _ = liquid.at_20_c
         category = product.category or _CATEGORIES.get(like or "", "B")
-        if not (product.category or like) and self.site.scheme == "france":
+        if not (product.category or like) and self.site.traits.uses_product_category:
             assumed["category"] = category
         return Stock(name, liquid, category, product.hazardous, assumed)
 

@@ -11,7 +11,7 @@ from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.equipment import Tank
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import Problem
-from pipelines._settings.products import fuel_of
+from pipelines._settings.products import fuel_of, method_of
 from voc_formulas import MissingInputError, tanks
 
 _NO_WEATHER = tanks.Weather()
@@ -41,14 +41,14 @@ def _first_days(site: Site, tank: Tank) -> list[date]:
 def _is_computed(site: Site, tank: Tank, day: date) -> bool:
     """A Swiss tank that names no method may rely on ``[[measured]]``: it gets a finding instead."""
     fuel = fuel_of(site, tank.product, day)
-    if tank.type == "vapour-balanced" or tank.method == "carbura" or fuel == "empty":
+    if tank.type == "vapour-balanced" or method_of(site, tank, day) == "carbura" or fuel == "empty":
         return False
-    return site.scheme == "france" or (tank.method is not None and fuel != "heavy")
+    return site.traits.tank_method is None or (tank.method is not None and fuel != "heavy")
 
 
 def _dry_run(materials: Materials, state: InForce[Tank], day: date) -> None:
     design, liquid = design_of(state), materials.stock(state.settings.product, day).liquid
-    method = state.settings.method
+    method = method_of(materials.site, state.settings, day)
     if method is None or method == "carbura":
         method = tanks.default_method(design, liquid, _NO_WEATHER)
     try:

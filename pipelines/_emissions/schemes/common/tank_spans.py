@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 from pipelines._activity.model.depot import TankPeriod
 from pipelines._core.periods import Period
@@ -13,7 +13,7 @@ from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.equipment import Tank
 from pipelines._settings.model.site import Site
-from pipelines._settings.products import fuel_of
+from pipelines._settings.products import fuel_of, method_of
 from voc_formulas import MissingInputError, Setting, Traced, tanks, total
 
 _TANK_KEYS = frozenset(field.name for field in fields(tanks.Tank))
@@ -40,7 +40,7 @@ class TankSpan:
 
     @property
     def by_carbura(self) -> bool:
-        return method_of(self.builder.site, self.state.settings, self.fuel) == "carbura"
+        return method_of(self.builder.site, self.state.settings, self.period.first_day) == "carbura"
 
     @property
     def stock(self) -> Stock:
@@ -68,7 +68,7 @@ class TankSpan:
         ).named("turnovers", symbol="N")
 
     def method(self) -> tanks.Method:
-        stated = method_of(self.builder.site, self.state.settings, self.fuel)
+        stated = method_of(self.builder.site, self.state.settings, self.period.first_day)
         if stated and stated != "carbura":
             return stated
         weather, factors = self.builder.weather(self.period), self.builder.materials.factors
@@ -93,13 +93,6 @@ class TankSpan:
             )
         except MissingInputError as error:
             raise with_full_keys(error, self.state) from None
-
-
-def method_of(site: Site, tank: Tank, fuel: str | None) -> Literal["carbura", tanks.Method] | None:
-    """None where it depends on the product's vapour pressure."""
-    if tank.method or site.scheme == "france":
-        return tank.method
-    return "ap-42" if fuel == "other" else "carbura"
 
 
 def design_of(state: InForce[Tank]) -> tanks.Tank:

@@ -25,13 +25,13 @@ def latest_measurement(vru: Vru, key: str, until: date) -> Traced:
     return Traced.given(value, key, detail=str(day), source=source)
 
 
-def add_vrus(builder: InventoryBuilder, section: str, chapter: str) -> None:
+def add_vrus(builder: InventoryBuilder, section: str, chapter: str, title_key: str) -> None:
     for vru in builder.site.vrus:
         if vru.id in builder.facts.activity.vrus:
-            builder.lines.append(_line(builder, vru, section, chapter))
+            builder.lines.append(_line(builder, vru, section, chapter, Text(title_key, vru=vru.id)))
 
 
-def _line(builder: InventoryBuilder, vru: Vru, section: str, chapter: str) -> Line:
+def _line(builder: InventoryBuilder, vru: Vru, section: str, chapter: str, title: Text) -> Line:
     subject, until = f"vru/{vru.id}", builder.facts.period.last_day
     line_id = f"{section}/{subject}"
     periods = builder.facts.activity.vrus[vru.id]
@@ -56,9 +56,7 @@ def _line(builder: InventoryBuilder, vru: Vru, section: str, chapter: str) -> Li
         )
     return Line(
         line_id,
-        Text(
-            "france.vru_line" if builder.site.scheme == "france" else "scheme.vru_line", vru=vru.id
-        ),
+        title,
         chapter,
         mass(carbura.vru_voc_kg, voc, "voc_kg"),
         None if benzene.value is None else mass(carbura.vru_benzene_kg, benzene, "benzene_kg"),

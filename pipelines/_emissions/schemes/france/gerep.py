@@ -85,10 +85,7 @@ def add_gerep(
 def _pollutants(
     builder: InventoryBuilder, lines: Sequence[Line], totals: Totals
 ) -> list[_Pollutant]:
-    stated, (voc_kg, benzene_kg) = (
-        builder.site.year(builder.facts.year - 1),
-        builder.facts.earlier_kg,
-    )
+    stated, earlier = builder.site.year(builder.facts.year - 1), builder.facts.earlier
     voc = [(line, line.voc_kg) for line in lines]
     benzene = [(line, line.benzene_kg) for line in lines if line.benzene_kg is not None]
     lacks_benzene = [line for line in lines if line.benzene_kg is None and line.voc_kg.value != 0]
@@ -99,7 +96,7 @@ def _pollutants(
             totals.voc_kg,
             _accidental_kg(voc),
             _method_code(voc),
-            voc_kg if stated.declared_voc_kg is None else stated.declared_voc_kg,
+            earlier.voc_kg if stated.declared_voc_kg is None else stated.declared_voc_kg,
             is_partial=False,
         ),
         _Pollutant(
@@ -108,7 +105,9 @@ def _pollutants(
             totals.benzene_kg,
             None if _accidents(lacks_benzene) or not benzene else _accidental_kg(benzene),
             _method_code(benzene),
-            benzene_kg if stated.declared_benzene_kg is None else stated.declared_benzene_kg,
+            earlier.benzene_kg
+            if stated.declared_benzene_kg is None
+            else stated.declared_benzene_kg,
             is_partial=bool(lacks_benzene),
         ),
     ]

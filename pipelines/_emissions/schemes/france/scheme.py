@@ -43,7 +43,7 @@ def _inventory(facts: YearFacts) -> Inventory:
     sections = dict.fromkeys(("gasoline", "jet-fuel", "heavy"), "storage")
     add_cleanings(builder, sections, {"storage": NUMBERS["cleanings"]})
     racks = add_racks(builder)
-    add_vrus(builder, "ducted", NUMBERS["ducted"])
+    add_vrus(builder, "ducted", NUMBERS["ducted"], "france.vru_line")
     process = add_process(builder)
     add_gas_holder(builder, NUMBERS["valve"])
     add_safety_valve(builder, "accidental", NUMBERS["valve"])
@@ -122,5 +122,4 @@ FRANCE = Scheme(
     hourly_mean=_hourly_mean,
     limits=permit_limits,
     savings=savings,
-    looks_back=True,
 )

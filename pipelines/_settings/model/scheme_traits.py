@@ -1,0 +1,37 @@
+"""What the choice of a scheme implies for the settings. Other code asks this, not the name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from pipelines._core.i18n.text import Language
+from voc_formulas.tanks import Method
+
+SchemeName = Literal["carbura", "france"]
+TankMethod = Literal["carbura", Method]
+
+
+@dataclass(frozen=True)
+class SchemeTraits:
+    country: Literal["CH", "FR"]
+    usual_language: Language
+    tank_method: TankMethod | None
+    """For a tank that names none. None leaves it to the tank's design and product."""
+    tank_method_by_fuel: Mapping[str, TankMethod]
+    """Exceptions to it."""
+    own_tables: tuple[str, ...] = ()
+    """The tables of ``site.toml`` that no other scheme declares."""
+    uses_product_category: bool = False
+
+
+SCHEME_TRAITS: dict[str, SchemeTraits] = {
+    "carbura": SchemeTraits("CH", "de", "carbura", {"other": "ap-42"}),
+    "france": SchemeTraits(
+        "FR",
+        "fr",
+        None,
+        {},
+        own_tables=("racks", "stacks", "fugitives", "diffuse", "installations"),
+        uses_product_category=True,
+    ),
+}
