@@ -1,6 +1,11 @@
-"""Whatever was rejected, assumed or absent: a code, a place and the way to mend it."""
+"""Findings (whatever was rejected, assumed or absent), and the registry of their codes."""
 
+import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
 from typing import Literal
 
 from pipelines._core.i18n.text import Text
@@ -42,3 +47,29 @@ class Finding:
         sheet = f"[{self.sheet}]" if self.sheet else ""
         line = f":{self.line}" if self.line else ""
         return f"{self.file}{sheet}{line}" if self.file else self.subject or ""
+
+
+@dataclass(frozen=True)
+class FindingCode:
+    topic: str
+    severities: list[Severity]
+    """Those that a finding of this code can have, the gravest first."""
+    meaning: str
+    fix: str
+
+
+@cache
+def finding_codes() -> Mapping[str, FindingCode]:
+    """Read the registry. Waivers name these codes, so a released one is never removed."""
+    files = sorted(Path(__file__).with_name("finding_codes").glob("*.toml"))
+    return {
+        code: FindingCode(topic, **entry)
+        for file in files
+        for topic, entries in tomllib.loads(file.read_text(encoding="utf-8")).items()
+        for code, entry in entries.items()
+    }
+
+
+def nearest_code(typed: str) -> str:
+    """Return the registered code that is most like a mistyped one."""
+    return get_close_matches(typed.lower(), finding_codes(), n=1, cutoff=0)[0]

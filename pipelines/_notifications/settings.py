@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pipelines._core.errors import UserError
-from pipelines._core.finding_codes import finding_codes, nearest_code
+from pipelines._core.findings import finding_codes, nearest_code
 from pipelines._core.workspace import Workspace
 from pipelines._settings.loading import parse_settings
 from pipelines._settings.model.value_types import Positive, Settings, Words

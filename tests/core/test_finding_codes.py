@@ -1,6 +1,6 @@
 import re
 
-from pipelines._core.finding_codes import finding_codes
+from pipelines._core.findings import finding_codes
 from tests.support.depots import HEAD, HOT_DAYS, ONE_INFLOW, ROOT, TANK, vocledger
 from tests.support.finding_table import PAGE, page_text
 

@@ -25,7 +25,9 @@ def publish_findings(root, *findings):
     usual |= {"code": "rejected-row", "severity": "blocking", "waived": False, "message_en": "Bad."}
     path = root / "reports/depot/2023/declaration.json"
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(json.dumps({"year": 2023, "findings": [usual | each for each in findings]}))
+    fields = {"year": 2023, "name": "Depot", "language": "en", "scheme": "carbura", "lines": []}
+    fields |= {"status": "incomplete", "as_of": "2023-12-31", "total_voc_kg": None, "limits": []}
+    path.write_text(json.dumps(fields | {"findings": [usual | each for each in findings]}))
 
 
 def told(webhook, field="message"):

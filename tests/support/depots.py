@@ -9,7 +9,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from pipelines._core.finding_codes import finding_codes
+from pipelines._core.findings import finding_codes
 from pipelines._core.workspace import Workspace
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._runs.site_run import RunOptions, site_run

@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from pipelines._core.finding_codes import finding_codes
+from pipelines._core.findings import finding_codes
 from tests.support.depots import ROOT
 
 PAGE = ROOT / "docs/findings.md"

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from pipelines._core.finding_codes import finding_codes, nearest_code
-from pipelines._core.findings import SEVERITIES, Finding
+from pipelines._core.findings import SEVERITIES, Finding, finding_codes, nearest_code
 from pipelines._core.i18n.text import Text
 from pipelines._core.published import Status
 from pipelines._emissions.declaration.model import Limit, Line, YearFacts

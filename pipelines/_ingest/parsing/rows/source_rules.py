@@ -11,6 +11,7 @@ from pipelines._ingest.parsing.common.errors import UnreadableError, quoted
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.common.parquet_output import INSTANT
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
+from pipelines._ingest.parsing.rows.weather_rules import apply_weather_rules
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
 from pipelines._ingest.sources.registry import Remark
 
@@ -162,30 +163,6 @@ def _still_open(candidates: CandidateRows, is_open: Mask) -> Mask:
     return repeats
 
 
-def _weather(candidates: CandidateRows) -> None:
-    reading, times = candidates.block.reading, candidates.moments.times
-    service, count = reading.frame.service, len(candidates.block)
-    if service:
-        candidates.words["provider"] = Coded.constant(service.provider, count)
-    is_labelled = candidates.layout.slots.keys() & {"tmax_source", "temperature_source"}
-    if service and service.provider == "Meteostat" and not is_labelled:
-        reading.remark(Remark("format-assumed", Text("weather.unlabelled"), sheet=reading.sheet))
-    # One row a day holds that day's figures, whatever time of day it bears.
-    steps = np.diff(np.unique(candidates.instants[candidates.kept]))
-    votes = {
-        "days": (steps > 18 * HOUR).sum(),
-        "hours": (steps <= 18 * HOUR).sum(),
-        "past midnight": (candidates.kept & (times.clock != 0)).sum(),
-    }
-    is_daily = reading.format_votes.decide(("one row a day", ""), votes, _is_daily, False)
-    if is_daily and not (service and service.timezone):
-        candidates.columns["has_time_of_day"] = arrow(np.zeros(count, bool))
-
-
-def _is_daily(votes: Votes) -> bool:
-    return votes["days"] > votes["hours"] or not votes["past midnight"]
-
-
 def move_into_interval(candidates: CandidateRows) -> None:
     """A stamp at an interval's end belongs to the time before it, and maybe to the year before."""
     reading, has_clock = candidates.block.reading, candidates.moments.times.has_clock
@@ -208,5 +185,5 @@ RULES: dict[str, Callable[[CandidateRows], None]] = {
     "throughput": _movements,
     "vru": _run_hours,
     "valve_events": _openings,
-    "weather": _weather,
+    "weather": apply_weather_rules,
 }
