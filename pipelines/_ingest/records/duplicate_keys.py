@@ -28,6 +28,8 @@ _IDENTITIES = {
     # Two groups may use the same names. A reading that is kept twice still counts once.
     "leaks": _Identity(("time", "point", "leak_group"), ("ppm",), many_a_day=True),
     "valve_events": _Identity(("time",)),
+    "cleanings": _Identity(("time", "tank")),
+    "landings": _Identity(("time", "tank")),
     "incidents": _Identity(("time", "description"), ("voc_kg",)),
 }
 _IS_OPEN_RUN = "end_time IS NULL AND running IS NULL AND meter_h IS NULL AND hours IS NULL"

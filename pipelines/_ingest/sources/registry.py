@@ -82,7 +82,23 @@ SOURCES = {
                 ColumnSchema("note", "VARCHAR", "The operator's note"),
             ),
         ),
-        Source("cleanings", "One cleaning of one tank", (_TIME, _TANK)),
+        Source(
+            "cleanings",
+            "One cleaning of one tank",
+            (_TIME, _TANK, ColumnSchema("vapour", "VARCHAR", "'recovered' or 'vented', if logged")),
+        ),
+        Source(
+            "landings",
+            "One landing of a floating roof on its legs",
+            (
+                ColumnSchema("time", "TIMESTAMPTZ", "When the roof landed"),
+                _TANK,
+                ColumnSchema(
+                    "end_time", "TIMESTAMPTZ", "When it floated again; NULL if it has not"
+                ),
+                ColumnSchema("heel", "VARCHAR", "'full', 'partial' or 'dry', if logged"),
+            ),
+        ),
         Source(
             "incidents",
             "One extraordinary event or planned work",

@@ -11,6 +11,7 @@ from pipelines._ingest.parsing.common.errors import UnreadableError, quoted
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.common.parquet_output import INSTANT
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
+from pipelines._ingest.parsing.rows.landing_rules import apply_landing_rules
 from pipelines._ingest.parsing.rows.weather_rules import apply_weather_rules
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
 from pipelines._ingest.sources.registry import Remark
@@ -185,5 +186,6 @@ RULES: dict[str, Callable[[CandidateRows], None]] = {
     "throughput": _movements,
     "vru": _run_hours,
     "valve_events": _openings,
+    "landings": apply_landing_rules,
     "weather": apply_weather_rules,
 }
