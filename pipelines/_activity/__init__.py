@@ -1,1 +1,1 @@
-"""From records to what happened in each year: flows, run hours, openings, cleanings."""
+"""Derives each year's activity from the records: flows, run hours, openings, cleanings."""

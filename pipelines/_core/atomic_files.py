@@ -18,7 +18,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def remove_temp_files(folder: Path) -> None:
-    """What a killed ``write_atomically`` left. The caller holds its writers' lock."""
+    """Remove what a killed ``write_atomically`` left. The caller must hold the writers' lock."""
     for draft in folder.glob(f"{_DRAFT_PREFIX}*"):
         shutil.rmtree(draft, ignore_errors=True)
 

@@ -2,8 +2,8 @@
 
 
 class UserError(Exception):
-    """Wrong usage or settings. The message names the place and the cure. Exit status 2."""
+    """Wrong usage or settings. The message names the place and the fix. Exit status 2."""
 
 
 class RunError(Exception):
-    """Sound settings, but the work could not be done or did not hold. Exit status 1."""
+    """The settings are valid, but the work or a check of it failed. Exit status 1."""

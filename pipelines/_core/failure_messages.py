@@ -1,4 +1,4 @@
-"""Why a run failed, in one sentence. The same fault gives the same words night after night."""
+"""Explains a failed run in one sentence, which is the same each time for the same error."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,9 @@ KILLED = (
 )
 _INTERRUPTIONS = ("DagsterExecutionInterruptedError", "KeyboardInterrupt")
 # DuckDB, SQLite, XlsxWriter and Arrow each wrap the system's error in their own.
-_NO_ROOM = re.compile(r"no space left|disk is full|quota exceeded|not enough space", re.IGNORECASE)
+_DISK_FULL = re.compile(
+    r"no space left|disk is full|quota exceeded|not enough space", re.IGNORECASE
+)
 _SYSTEM_ERROR = re.compile(r"\[(?:Errno|WinError) \d+\] (.+?)(?:: '(.+)')?")
 
 
@@ -25,13 +27,13 @@ def explain_failure(error: BaseException) -> str:
 
 
 def explain_causes(causes: Sequence[Cause]) -> str:
-    """Takes an error and what led to it, outermost first."""
+    """Return the user's message for a chain of exceptions, given outermost first."""
     for name, text in causes:
         if name in _own_names(UserError, RunError):
             return text
     if any(name in _INTERRUPTIONS or text == "Query interrupted" for name, text in causes):
         return KILLED
-    if any(_NO_ROOM.search(text) for _, text in causes):
+    if any(_DISK_FULL.search(text) for _, text in causes):
         return "No space left on the disk. Free some, in the workspace and the temporary folder."
     # SQLite says no more than this when it has no room for its shared memory.
     if any("disk I/O error" in text for _, text in causes):
@@ -46,7 +48,7 @@ def explain_causes(causes: Sequence[Cause]) -> str:
 
 
 def _causes(error: BaseException | None) -> Iterator[Cause]:
-    # Dagster raises our error from within its wrapper of that error, which closes a circle.
+    # Dagster raises our error from within its wrapper of that error, so the chain can be cyclic.
     seen = set()
     while error and id(error) not in seen:
         seen.add(id(error))

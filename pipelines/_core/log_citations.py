@@ -7,7 +7,7 @@ from voc_formulas import FileRows, LogRows
 
 
 def cite_lines(places: Iterable[tuple[str, str, str | None, Iterable[int]]]) -> LogRows:
-    """From file, hash, sheet and lines; each sheet of each version comes once, in order."""
+    """Merge (file, hash, sheet, lines) tuples into one sorted entry per version and sheet."""
     lines: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for file, sha256, sheet, numbers in places:
         lines[file, sha256, sheet or ""] += numbers

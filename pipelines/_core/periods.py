@@ -1,4 +1,4 @@
-"""The stretches of calendar that a run declares."""
+"""Calendar periods, and the window of days that a run declares."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class Period:
         return f"{self.first_day}/{self.last_day}"
 
     def instants(self, zone: ZoneInfo) -> tuple[datetime, datetime]:
-        """Local midnight at its start, and the one that follows its last day."""
+        """Return local midnight at the period's start and after its last day."""
         start, end = self.first_day, self.last_day + _ONE_DAY
         return datetime.combine(start, time(), zone), datetime.combine(end, time(), zone)
 
@@ -36,7 +36,7 @@ class Period:
         return (end.timestamp() - start.timestamp()) / 3600
 
     def cut(self, days: Iterable[date]) -> list["Period"]:
-        """Its parts, where each of these days begins a new one."""
+        """Split the period so that each of these days begins a new part."""
         inner = sorted({day for day in days if self.first_day < day <= self.last_day})
         last_days = [day - _ONE_DAY for day in inner] + [self.last_day]
         return list(map(Period, [self.first_day, *inner], last_days))
@@ -44,6 +44,8 @@ class Period:
 
 @dataclass(frozen=True)
 class ReportingWindow:
+    """The days that a run counts, from 1 January of the first year."""
+
     first_year: int
     last_day: date
     """The last day counted."""

@@ -1,4 +1,4 @@
-"""What the pipeline is working on. The command line listens; nobody else has to."""
+"""Logs progress messages, which the command line displays."""
 
 import logging
 

@@ -55,4 +55,5 @@ def published_declarations(paths: SitePaths) -> Iterator[dict[str, Any]]:
 
 
 def run_again(paths: SitePaths) -> str:
+    """Return the sentence that tells the user to run the site first."""
     return f"Run 'vocledger run --site {paths.id}' first."

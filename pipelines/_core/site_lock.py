@@ -1,4 +1,4 @@
-"""One writer per site."""
+"""A file lock that allows one writer per site."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,12 +9,15 @@ from pipelines._core.errors import RunError
 from pipelines._core.progress import working_on
 from pipelines._core.workspace import SitePaths
 
-_PATIENCE_S = 900
+_TIMEOUT_S = 900
 
 
 @contextmanager
-def site_lock(paths: SitePaths, patience_s: float = _PATIENCE_S) -> Iterator[None]:
-    """Waits for a run that is under way. The system frees the lock of a killed process."""
+def site_lock(paths: SitePaths, patience_s: float = _TIMEOUT_S) -> Iterator[None]:
+    """Hold the site's lock, waiting up to ``patience_s`` for another run to release it.
+
+    The operating system frees the lock of a killed process.
+    """
     paths.store_dir.mkdir(parents=True, exist_ok=True)
     lock = FileLock(paths.store_dir / "lock", thread_local=False)
     try:

@@ -1,4 +1,4 @@
-"""Where things lie in a workspace."""
+"""The paths of a workspace and its sites."""
 
 import re
 from dataclasses import dataclass
@@ -29,12 +29,12 @@ class SitePaths:
 
     @property
     def archive_dir(self) -> Path:
-        """Durable: raw bytes and their journal."""
+        """The durable folder of raw files and their journal."""
         return self.store_dir / "archive"
 
     @property
     def derived_dir(self) -> Path:
-        """Rebuilt from the archive whenever it is missing."""
+        """The folder of derived data, rebuilt from the archive whenever it is missing."""
         return self.store_dir / "derived"
 
     @property
@@ -79,7 +79,7 @@ class Workspace:
         return self.sites([site_id])[0]
 
     def sites(self, wanted: list[str] | None = None) -> list[SitePaths]:
-        """The named sites, or all of them."""
+        """Return the named sites, or all of them."""
         known = self.site_ids()
         if not known:
             raise UserError(
@@ -96,7 +96,7 @@ class Workspace:
 
 
 def did_you_mean(typed: str, known: list[str]) -> str:
-    """A sentence, with its leading space, that suggests the nearest name; or nothing."""
+    """Return a sentence, with a leading space, that suggests the nearest name, or ""."""
     longer = [name for name in known if len(typed) > 2 and name.startswith(typed.lower())]
     nearest = get_close_matches(typed.lower(), known, n=1, cutoff=0.75) or longer
     nearest = nearest or get_close_matches(typed.lower(), known, n=1, cutoff=0.55)

@@ -1,4 +1,4 @@
-"""Hands one message to one server."""
+"""Sends a message by SMTP or to a webhook."""
 
 import html
 import os
@@ -21,11 +21,11 @@ _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 
 
 class DeliveryError(Exception):
-    """Its text holds no secret."""
+    """A message could not be delivered. The error's text holds no secret."""
 
 
 def deliver(channel: Email | Webhook, message: Message, timeout_s: float) -> str | None:
-    """Returns a remark if the message reached only some of its recipients."""
+    """Send a message, and return a remark if it reached only some of its recipients."""
     if isinstance(channel, Webhook):
         _post(channel, message, timeout_s)
         return None
@@ -65,7 +65,7 @@ def _send_mail(email: Email, port: int, mail: EmailMessage, timeout_s: float) ->
         if email.user and password:
             server.login(email.user, password)
         refused = server.send_message(mail, email.sender, email.to)
-        with suppress(OSError):  # It is delivered, however the server says goodbye.
+        with suppress(OSError):  # The mail is delivered even if QUIT fails.
             server.quit()
     return list(refused)
 

@@ -1,4 +1,4 @@
-"""Notices as one message."""
+"""Composes one message from a list of notices."""
 
 import re
 from collections.abc import Sequence
@@ -31,6 +31,7 @@ def compose(notices: Sequence[Notice], reports_dir: Path) -> Message:
 
 
 def printable(text: str) -> str:
+    """Replace control characters and surrogates with the replacement character."""
     return _UNPRINTABLE.sub("�", text)
 
 

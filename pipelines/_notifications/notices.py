@@ -1,4 +1,4 @@
-"""What there is to tell: a run that failed, or a finding in a published declaration."""
+"""Notices of a failed run or of a finding in a published declaration."""
 
 import json
 from collections.abc import Collection, Iterator
@@ -12,7 +12,7 @@ from pipelines._core.workspace import SitePaths
 
 
 class Notice(BaseModel):
-    """Its fields are the webhook's."""
+    """One event to report. Its fields are also the webhook's payload."""
 
     kind: Literal["failure", "finding", "test"]
     site: str
@@ -27,17 +27,21 @@ class Notice(BaseModel):
     subject: str | None = None
     noticed_at: datetime = Field(default_factory=lambda: datetime.now(UTC).replace(microsecond=0))
     resolved: bool = False
-    """It was mended before it could be delivered."""
+    """It was fixed before it could be delivered."""
 
     @property
     def identity(self) -> str:
-        """A finding stays the same when its counts grow, or a re-export moves its row."""
+        """The key by which a notice is recognised in later runs.
+
+        A finding stays the same when its counts grow, or a re-export moves its row.
+        """
         place = [self.file, self.sheet, self.subject, self.row or self.line]
         what = [self.year, self.code, *place] if self.kind == "finding" else [self.message]
         return json.dumps([self.kind, *what])
 
 
 def published_notices(paths: SitePaths, also_codes: Collection[str]) -> Iterator[Notice]:
+    """Yield a notice for each unwaived finding that blocks or is in ``also_codes``."""
     for declaration in published_declarations(paths):
         for finding in declaration["findings"]:
             is_wanted = finding["severity"] == "blocking" or finding["code"] in also_codes

@@ -1,4 +1,4 @@
-"""From the outcome of runs to messages."""
+"""Sends notifications about the outcome of runs."""
 
 from collections.abc import Iterator, Mapping
 
@@ -10,9 +10,10 @@ from pipelines._notifications.settings import Notifications, load_notifications
 
 
 def notify(workspace: Workspace, failures: Mapping[str, str | None], *, offline: bool) -> list[str]:
-    """Takes each site that ran with the cause of its failure, or None. Returns remarks.
+    """Queue and send new notices, and return remarks for the user.
 
-    Raises only for a mistake in the settings: a delivery that fails waits for the next call.
+    ``failures`` maps each site that ran to the cause of its failure, or None. Raises only for a
+    mistake in the settings: a failed delivery is retried on the next call.
     """
     settings = load_notifications(workspace)
     if not settings.channels:
@@ -32,7 +33,7 @@ def notify(workspace: Workspace, failures: Mapping[str, str | None], *, offline:
                     "flag, or for when_offline = true in notifications.toml."
                 )
             elif box.waiting:
-                remarks.append(_empty(box, name, settings, workspace))
+                remarks.append(_send_waiting(box, name, settings, workspace))
     return remarks
 
 
@@ -42,7 +43,7 @@ def _notices(paths: SitePaths, cause: str | None, settings: Notifications) -> It
     yield from published_notices(paths, settings.also_codes)
 
 
-def _empty(box: Outbox, name: str, settings: Notifications, workspace: Workspace) -> str:
+def _send_waiting(box: Outbox, name: str, settings: Notifications, workspace: Workspace) -> str:
     from pipelines._notifications.delivery import DeliveryError, deliver
 
     message = compose(box.waiting, workspace.reports_dir)

@@ -1,4 +1,4 @@
-"""Remembers, for each channel, what stands and what is still to be delivered."""
+"""Stores each channel's current notices and those still to be delivered."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -10,16 +10,16 @@ from pipelines._core.atomic_files import remove_temp_files, write_atomically
 from pipelines._core.workspace import Workspace
 from pipelines._notifications.notices import Notice
 
-_LOCK_PATIENCE_S = 120
+_LOCK_TIMEOUT_S = 120
 
 
 class Outbox(BaseModel):
     standing: dict[str, list[str]] = Field(default_factory=dict)
-    """By site: the identities that its last run left, told or waiting."""
+    """By site: the identities that its last run left, sent or waiting."""
     waiting: list[Notice] = Field(default_factory=list)
 
     def update(self, site: str, notices: list[Notice]) -> None:
-        """Queues what is new. What is gone is forgotten, so that its return is news again."""
+        """Queue a site's new notices, and forget resolved ones so that a recurrence is sent."""
         present = {notice.identity: notice for notice in notices}
         known = set(self.standing.get(site, []))
         for notice in self.waiting:
@@ -37,12 +37,15 @@ class _State(BaseModel):
 
 @contextmanager
 def outboxes(workspace: Workspace) -> Iterator[dict[str, Outbox]]:
-    """If the state is damaged or cannot be kept, as on a full disk, things are told again."""
+    """Lock and load the outboxes by channel, and save them on exit.
+
+    If the state is damaged or cannot be saved, as on a full disk, notices are sent again.
+    """
     path = workspace.root / "store" / ".notifications" / "state.json"
     state = _State()
     with ExitStack() as held:
         with suppress(OSError):
-            held.enter_context(FileLock(path.with_name("lock"), timeout=_LOCK_PATIENCE_S))
+            held.enter_context(FileLock(path.with_name("lock"), timeout=_LOCK_TIMEOUT_S))
             remove_temp_files(path.parent)
         with suppress(OSError, ValueError):
             state = _State.model_validate_json(path.read_bytes())

@@ -1,4 +1,4 @@
-"""``notifications.toml``. It is the workspace's, so that nothing in it is archived or sealed."""
+"""Reads ``notifications.toml``, which is per workspace so that it is never archived or sealed."""
 
 import re
 from typing import Annotated, Literal, Self
@@ -95,7 +95,7 @@ class Notifications(Settings):
 
 
 def load_notifications(workspace: Workspace) -> Notifications:
-    """Without the file there is no channel."""
+    """Load the notification settings. Without the file there is no channel."""
     path = workspace.root / FILE_NAME
     try:
         return parse_settings(Notifications, path.read_bytes(), FILE_NAME)

@@ -13,7 +13,7 @@ _FORMULA_START = re.compile(r"\s*[=+\-@]")
 
 
 def csv_files(document: Document) -> Iterator[tuple[str, bytes]]:
-    """Each file's name and content. Figures are unrounded."""
+    """Yield each CSV file's name and content. Figures are unrounded."""
     decimal_mark = "," if document.wording.locale.country == "FR" else "."
     names: set[str] = set()
     for table in (_flat_lines(document), document.limits, *document.exports):
@@ -25,7 +25,7 @@ def csv_files(document: Document) -> Iterator[tuple[str, bytes]]:
 
 
 def _flat_lines(document: Document) -> Table:
-    """Each line with its section and the year's status, and no sums: a column adds up."""
+    """Return the lines with their section and status, without sum rows, so columns add up."""
     say, rows, section = document.wording, [], Cell()
     for row in document.lines.rows:
         if row.style == "group":

@@ -21,14 +21,15 @@ def write_year(
     folder: Path,
     raw_lines: RawLines | None = None,
 ) -> None:
-    """The site's other years are there to be compared with.
+    """Write one year's JSON, HTML, workbook, PDF and CSV files into a folder.
 
-    Without ``raw_lines``, the HTML report names log lines but does not quote them.
+    The other years in ``declarations`` serve for comparison. Without ``raw_lines``, the HTML report
+    names log lines but does not quote them.
     """
     (folder / "tables").mkdir(parents=True)
     (folder / DECLARATION_FILE).write_bytes(declaration_json(declarations[year]))
     document = document_of(declarations, year)
-    # typst works outside Python's lock, so the other forms are written meanwhile.
+    # typst releases the GIL, so the other forms are written meanwhile.
     with ThreadPoolExecutor(max_workers=1) as beside:
         pdf = beside.submit(declaration_pdf, document)
         (folder / "declaration.html").write_bytes(declaration_html(document, raw_lines))

@@ -1,4 +1,4 @@
-"""Reads a BagIt zip as foreign input. No name in it is ever used as a path on this machine."""
+"""Reads a BagIt zip as untrusted input. No name in it is ever used as a local path."""
 
 import hashlib
 import re
@@ -31,6 +31,8 @@ class BundleError(RunError):
 
 
 class Bag:
+    """The files of a BagIt zip whose names and sizes have been checked."""
+
     def __init__(self, archive: zipfile.ZipFile, packed_bytes: int) -> None:
         self._archive = archive
         members = archive.infolist()
@@ -46,7 +48,7 @@ class Bag:
 
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
-        """The stream ends at the size that the zip states, which has been checked."""
+        """Open a file as a stream that ends at the zip's stated size, which has been checked."""
         if name not in self.members:
             raise BundleError(f"{name} is missing.")
         try:
@@ -71,20 +73,20 @@ class Bag:
         return self._hashes[name]
 
     def alterations(self) -> list[str]:
-        """A sentence for each file that is not as the manifests list it."""
+        """Return a sentence for each file that is not as the manifests list it."""
         try:
             listed = [*self._manifest(_MANIFEST), *self._manifest(_TAG_MANIFEST)]
         except BundleError as error:
             return [str(error)]
         names = {name for name, _ in listed}
-        found = [fault for name, sha256 in listed if (fault := self._fault(name, sha256))]
+        found = [fault for name, sha256 in listed if (fault := self._hash_error(name, sha256))]
         found += [
             f"{name} is missing." for name in BAG_FILES if name not in {*names, *self.members}
         ]
         added = sorted(self.members.keys() - names - {_TAG_MANIFEST}) + self._outside
         return found + [f"{name} was added: no manifest lists it." for name in added]
 
-    def _fault(self, name: str, sha256: str) -> str | None:
+    def _hash_error(self, name: str, sha256: str) -> str | None:
         try:
             return None if self.sha256(name) == sha256 else f"{name} does not have its listed hash."
         except BundleError as error:
@@ -111,6 +113,7 @@ def open_bag(path: Path) -> Iterator[Bag]:
 
 
 def packs_too_well(members: list[zipfile.ZipInfo], zip_bytes: int) -> bool:
+    """Return whether a member or the whole zip has the compression ratio of a zip bomb."""
     sizes = [(member.file_size, member.compress_size) for member in members]
     # Members can share their packed bytes, so the whole is judged by the zip's true size.
     sizes.append((sum(member.file_size for member in members), zip_bytes))

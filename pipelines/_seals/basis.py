@@ -1,4 +1,4 @@
-"""What a year's figures rest on, in a form that a seal keeps and a later draft is held against."""
+"""The inputs of a year's figures, as a seal stores them for comparison with later drafts."""
 
 from pydantic import BaseModel
 
@@ -40,7 +40,7 @@ class Basis(BaseModel):
 
 
 def basis_of(db: Database, year: int) -> Basis:
-    """From the run's database or from a published warehouse."""
+    """Read a year's basis from the run's database or from a published warehouse."""
     givens: dict[str, list[Given]] = {}
     for row in db.rows("seals/select_year_givens", year=year):
         givens.setdefault(row["figure_id"], []).append(Given(**row))
@@ -63,7 +63,10 @@ def basis_of(db: Database, year: int) -> Basis:
 
 
 def _record_texts(source: Source) -> str:
-    """An empty column adds nothing, so that a later release can add one to a source."""
+    """Return the SQL that renders each of a source's records as text, for hashing.
+
+    An empty column adds nothing, so that a later release can add one to a source.
+    """
     forms = {"TIMESTAMPTZ": "epoch_us({})", "DOUBLE": "printf('%.6f', {})"}
     values = ", ".join(
         forms.get(column.type, "{}").format(identifier(column.name))

@@ -46,6 +46,8 @@ class Input(BaseModel):
 
 
 class Seal(BaseModel):
+    """The content of ``seal.json``: who sealed which year, and the hashes of its files."""
+
     format: int
     site: str
     year: int
@@ -86,6 +88,8 @@ class _Declaration(BaseModel, strict=True, allow_inf_nan=False):
 
 @dataclass(frozen=True)
 class Bundle:
+    """Reads and validates the JSON files of a bag."""
+
     bag: Bag
 
     def seal(self) -> Seal:
@@ -133,7 +137,7 @@ def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def input_paths(inputs: Sequence[Input]) -> Iterator[str]:
-    """Each under its own name, as far as every file system allows."""
+    """Yield a unique, portable bundle path for each input, as close to its name as possible."""
     later_versions = Counter((each.kind, each.file) for each in inputs)
     taken: set[str] = set()
     for each in inputs:
@@ -148,11 +152,12 @@ def input_paths(inputs: Sequence[Input]) -> Iterator[str]:
 
 
 def portable(name: str) -> str:
+    """Replace the characters that some file systems do not allow in a name."""
     return _UNPORTABLE.sub("_", name)
 
 
 def sealed_files(sealed_dir: Path) -> dict[int, dict[int, Path]]:
-    """By year, then by revision, in order."""
+    """Return the paths of the bundles by year, then by revision, in order."""
     names = (re.fullmatch(r"(\d{4})-r([1-9]\d{0,5})\.zip", p.name) for p in sealed_dir.glob("*"))
     found: dict[int, dict[int, Path]] = {}
     for year, revision, name in sorted((int(m[1]), int(m[2]), m[0]) for m in names if m):

@@ -1,4 +1,4 @@
-"""How a draft differs from a seal, and what made it differ."""
+"""Finds how a draft differs from a seal, and which inputs caused that."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ class GivenChange:
     sealed: Given | None
     now: Given | None
     files: list[str]
-    """The files that did it."""
+    """The files that caused the change."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,10 @@ class Changes:
 
     @property
     def year_has_moved(self) -> bool:
-        """A file that was renamed, exported again or given another year's rows moves nothing."""
+        """Whether the year's figures, records or given values differ from the sealed ones.
+
+        Renaming a file, exporting it again or adding another year's rows is no change.
+        """
         if self.figures or self.sources or (self.files and self.weather_days):
             return True
         return any(map(self._revalued, self.now.givens))
@@ -61,7 +64,7 @@ class Changes:
 
     @cached_property
     def sources(self) -> list[str]:
-        """The log folders whose records of the year are others than were sealed."""
+        """The log folders whose records of the year differ from the sealed ones."""
         folders = {file.partition("/")[0] for file in self.files}
         return sorted(f for f in folders if _checksum(self.sealed, f) != _checksum(self.now, f))
 
@@ -76,7 +79,7 @@ class Changes:
         return [each for each in found if not same(each.sealed, each.now)]
 
     def causes(self, figure_id: str) -> list[GivenChange]:
-        """The given values of one figure that are new, gone or others."""
+        """Return the given values of one figure that were added, removed or changed."""
         before, after = (_by_name(basis.givens.get(figure_id, [])) for basis in self._both)
         causes = []
         for name in after | before:

@@ -44,10 +44,12 @@ class Difference:
 
 
 def masses(fields: Fields) -> dict[str, float | None]:
+    """Return each line's VOC mass in kg, by id."""
     return {line["id"]: line["voc_kg"] for line in fields["lines"]}
 
 
 def same(one: object, other: object) -> bool:
+    """Return whether two values are equal, allowing for rounding errors in numbers."""
     if type(one) in (int, float) and type(other) in (int, float):
         assert isinstance(one, int | float)
         assert isinstance(other, int | float)
@@ -56,7 +58,7 @@ def same(one: object, other: object) -> bool:
 
 
 def flattened(value: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
-    """Every plain value with its path. A list's entries go by their id, if they have one."""
+    """Yield every plain value with its path. List entries are keyed by id, if they have one."""
     if isinstance(value, Mapping):
         for name, inner in value.items():
             yield from flattened(inner, (*key, str(name)))
@@ -86,12 +88,13 @@ def differences(sealed: Any, now: Any) -> list[Difference]:
 
 
 def moved_figures(sealed: Fields, now: Fields) -> list[Difference]:
+    """Return the figures that differ between two declarations."""
     parts = ({k: v for k, v in each.items() if k not in _NOT_FIGURES} for each in (sealed, now))
     return [each for each in differences(*parts) if _is_figure(each)]
 
 
 def changed_statements(sealed: Fields, now: Fields) -> list[Difference]:
-    """What the operator states in words: names, addresses, remarks, references."""
+    """Return the operator's changed texts: names, addresses, remarks, references."""
     parts = ({k: v for k, v in each.items() if k not in _NOT_FIGURES} for each in (sealed, now))
     return [
         each

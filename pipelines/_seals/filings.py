@@ -1,4 +1,4 @@
-"""The site's own seals: the filed figures, and whether a year has moved since."""
+"""Loads a site's sealed figures, and warns when a year has changed since its seal."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ from pipelines._warehouse.audit_tables import SEALED_LINES, SEALS
 
 @dataclass(frozen=True)
 class Filing:
+    """The contents of a sealed bundle that a draft is compared with."""
+
     fingerprint: str
     seal: Seal
     fields: Fields
@@ -33,7 +35,7 @@ class Filing:
 
 
 def read_filing(path: Path, cache: Cache | None = None) -> Filing:
-    """Checks every hash; with a cache, only the first time that it sees these bytes."""
+    """Read a bundle and check every hash; with a cache, only once for the same bytes."""
     try:
         fingerprint = sha256_of(path)
         with open_bag(path) as bag:
@@ -59,7 +61,10 @@ def load_filings(
     cache: Cache,
     declarations: Mapping[int, Declaration],
 ) -> list[Finding]:
-    """Fills the tables of filed figures. The lineage tables must be filled first."""
+    """Fill the tables of filed figures, and return findings on damaged or outdated seals.
+
+    The lineage tables must be filled first.
+    """
     findings, seals, lines = [], [], []
     for year, paths in (sealed_files(sealed_dir) if sealed_dir else {}).items():
         for revision, path in paths.items():

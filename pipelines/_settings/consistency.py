@@ -1,4 +1,4 @@
-"""What must hold between the tables of ``site.toml``."""
+"""Checks that the tables of ``site.toml`` are consistent with each other."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""What a product's name stands for: its fuel, its grade, and the method of a tank that holds it."""
+"""Looks up a product's fuel and grade, and the method of a tank that holds it."""
 
 from datetime import date
 from typing import Literal
@@ -22,7 +22,7 @@ _BUILT_IN: dict[str, FuelKind] = {
 
 
 def fuel_of(site: Site, product: str, day: date) -> FuelKind | None:
-    """None for a name that the site does not know. A log may say just "gasoline"."""
+    """Return a product's kind of fuel, or None if unknown. A log may say just "gasoline"."""
     if product in _BUILT_IN:
         return _BUILT_IN[product]
     if product not in site.products:

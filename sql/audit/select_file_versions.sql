@@ -1,4 +1,4 @@
--- One row per version of a file that the warehouse knows: first the one that one year used.
+-- One row per version of a file in the warehouse, starting with the one that $year used.
 WITH known AS (
     SELECT sha256, 0 AS rank
     FROM declaration_files

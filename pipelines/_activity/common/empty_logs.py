@@ -1,4 +1,4 @@
-"""A log with no row in a whole year."""
+"""Reports a log that has no row in a whole year."""
 
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
@@ -10,13 +10,19 @@ from voc_formulas import LogRows, Traced
 def no_rows(
     code: str, text: Text, year: int, window: ReportingWindow, subject: str | None = None
 ) -> Finding:
-    """In January a log may simply not have begun; once the year has ended it is missing."""
+    """Return the finding for an empty log: blocking once the year has ended, else a warning.
+
+    In January a log may simply not have begun.
+    """
     severity: Severity = "blocking" if window.has_ended(year) else "warning"
     return Finding(code, severity, text, year, subject=subject, needed_by=subject)
 
 
 def leaves_unknown(site: Site, absence: Finding | None, year: int) -> bool:
-    """Only a waiver turns a missing log into the statement that nothing happened."""
+    """Return whether a missing log makes its figures unknown instead of zero.
+
+    Only a waiver turns a missing log into the statement that nothing happened.
+    """
     return absence is not None and absence.blocks and not site.waiver_for(absence, year)
 
 

@@ -12,12 +12,16 @@ from pipelines._settings.model.site import Site
 
 
 def tank_periods(site: Site, tank: Tank, year: Period) -> list[Period]:
-    """A change of the pumps or of a product cuts too: the flows are shared out by them."""
+    """Split a year where the settings of the tank, the pumps or a product change.
+
+    The flows are allocated by pumps and products too.
+    """
     others = [*site.pumps.values(), *site.products.values()]
     return year.cut(tank.cut_days().union(*(other.cut_days() for other in others)))
 
 
 def rack_periods(site: Site, rack: Rack, year: Period) -> list[Period]:
+    """Split a year where the settings of the rack, a product or a VRU change."""
     others = [*site.products.values(), *site.vrus]
     return year.cut(rack.cut_days().union(*(other.cut_days() for other in others)))
 

@@ -1,4 +1,4 @@
-"""What each rack loaded, in groups that the formulas cannot tell apart."""
+"""Sums each rack's loads, grouped by equal formula inputs."""
 
 import math
 from collections import defaultdict
@@ -18,7 +18,10 @@ from voc_formulas import Traced
 def rack_activity(
     db: Database, site: Site, window: ReportingWindow, year: int
 ) -> tuple[dict[str, list[RackPeriod]], list[Finding]]:
-    """Loads at a rack that is out of service count too, with a warning."""
+    """Return each rack's loads by period, and the findings about them.
+
+    Loads at a rack that is out of service count too, with a warning.
+    """
     whole, loads = window.period(year), _loads_by_period(db, year)
     racks, findings = {}, []
     for rack in site.racks:

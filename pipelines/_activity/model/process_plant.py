@@ -13,7 +13,7 @@ MOST_LEAKS_LISTED = 40
 
 @dataclass(frozen=True)
 class StackRun:
-    """Readings with a flow that the formulas cannot tell apart."""
+    """The sum of a period's readings with a flow that the formulas treat alike."""
 
     is_spot: bool
     hours: Traced
@@ -43,7 +43,7 @@ class StackYear:
 
 @dataclass(frozen=True)
 class Survey:
-    """The points that have a reading, at the end of the group's last period."""
+    """Counts of the leak points that have a reading, at the end of the group's last period."""
 
     points: int
     read_this_year: int
@@ -65,6 +65,8 @@ class OpenLeak:
 
 @dataclass(frozen=True)
 class GroupYear:
+    """One leak group's readings, survey counts and highest leaks in a year."""
+
     group: LeakGroup
     """All defaults, for one that only the log names."""
     periods: dict[Period, dict[str, Readings]]

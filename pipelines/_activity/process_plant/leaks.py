@@ -1,4 +1,4 @@
-"""Each group's leak readings by kind of component, and how far its survey has come."""
+"""Collects each group's leak readings by kind of component, and its survey progress."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -21,7 +21,10 @@ from voc_formulas.petrochemicals import GUIDE, Readings
 
 
 def load_leak_prefixes(db: Database, site: Site) -> None:
-    """The rest of the points go to the one group that has readings and no prefix, if one has."""
+    """Load the table that assigns leak points to groups by name prefix.
+
+    Other points go to the only group that needs readings and has no prefix, else to the default.
+    """
     states = [g.on(day, "").settings for g in site.fugitives for day in sorted(g.cut_days())]
     open_ids = {state.id for state in states if state.needs_readings and not state.prefixes}
     groups = {"": open_ids.pop() if len(open_ids) == 1 else DEFAULT_GROUP}
@@ -42,7 +45,7 @@ def leak_activity(
     groups = {group.id: group for group in site.fugitives}
     for name in list(rows) if rows or groups else [DEFAULT_GROUP]:
         groups.setdefault(name, LeakGroup.model_construct(id=name))
-    found, findings, whole = {}, _idle_readings(db, site, year), window.period(year)
+    found, findings, whole = {}, _out_of_service_findings(db, site, year), window.period(year)
     for row in db.rows("activity/process_plant/select_unnamed_leak_points", year=year):
         place = (row["file"], row["sheet"], row["line"])
         unnamed = Text("sme.unnamed_points", count=row["readings"])
@@ -56,14 +59,17 @@ def leak_activity(
 
 
 def _absence(own: GroupYear, *, is_logged: bool) -> Text | None:
-    """A group may wait for its turn in the survey, as long as the site measures some points."""
+    """Return a message if a group lacks the readings that it needs.
+
+    A group need not be surveyed every year, as long as the site measures some points.
+    """
     needing = [p for p in own.periods if own.group.on(p.first_day, "").settings.needs_readings]
     if not all(own.periods[period] for period in needing):
         return Text("sme.no_leak_readings", group=own.group.id)
     return Text("sme.no_survey", group=own.group.id) if needing and not is_logged else None
 
 
-def _idle_readings(db: Database, site: Site, year: int) -> list[Finding]:
+def _out_of_service_findings(db: Database, site: Site, year: int) -> list[Finding]:
     if all((group.first_day, group.until) == (date.min, date.max) for group in site.fugitives):
         return []
     count = db.rows("activity/process_plant/select_idle_leak_readings", year=year)[0]["readings"]

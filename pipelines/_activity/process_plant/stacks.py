@@ -1,4 +1,4 @@
-"""What each stack's readings add up to, and the time that they leave open."""
+"""Sums each stack's readings and finds the gaps between them."""
 
 import math
 from collections import defaultdict
@@ -19,7 +19,7 @@ def stack_activity(
 ) -> tuple[dict[str, StackYear], list[Finding]]:
     if not site.stacks:
         return {}, []
-    stacks, findings, whole = {}, list(_idle_readings(db, year)), window.period(year)
+    stacks, findings, whole = {}, list(_out_of_service_findings(db, year)), window.period(year)
     logged = db.rows("activity/process_plant/select_stack_hours", year=year)
     for stack in site.stacks:
         periods = [p for p in whole.cut(stack.cut_days()) if stack.in_service(p.first_day)]
@@ -40,7 +40,7 @@ def stack_activity(
     return stacks, findings
 
 
-def _idle_readings(db: Database, year: int) -> list[Finding]:
+def _out_of_service_findings(db: Database, year: int) -> list[Finding]:
     return [
         Finding(
             "stack-out-of-service",

@@ -1,4 +1,4 @@
-"""What flowed into and out of each tank, and whether that is plausible."""
+"""Sums each tank's inflow and outflow, and checks their plausibility."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -44,13 +44,13 @@ def tank_activity(
     }
     if absences:
         return tanks, list(dict.fromkeys(absences.values()))
-    return tanks, [*_odd_movements(db, site, year), *_odd_years(db, year)]
+    return tanks, [*_implausible_movements(db, site, year), *_implausible_years(db, year)]
 
 
 def _absences(
     site: Site, window: ReportingWindow, year: int, tanks: list[str]
 ) -> dict[str, Finding]:
-    """One finding for the site, unless its waivers go tank by tank."""
+    """Map each tank to a no-throughput finding, shared unless a waiver names a tank."""
     absence = no_rows("no-throughput", Text("activity.no_throughput"), year, window)
     absence = replace(absence, unknowns=("inflow_m3", "outflow_m3"))
     own = {tank: replace(absence, subject=f"tank/{tank}") for tank in tanks}
@@ -59,7 +59,7 @@ def _absences(
     return own if by_tank else dict.fromkeys(tanks, absence)
 
 
-def _odd_movements(db: Database, site: Site, year: int) -> Iterator[Finding]:
+def _implausible_movements(db: Database, site: Site, year: int) -> Iterator[Finding]:
     for row in db.rows("activity/tanks/select_implausible_movements", year=year):
         subject, kind = f"tank/{row['tank']}", row["kind"]
         values = {key: row[key] for key in ("tank", "volume_m3", "usable_volume_m3", "product")}
@@ -79,7 +79,7 @@ def _odd_movements(db: Database, site: Site, year: int) -> Iterator[Finding]:
             yield at_row(row, "movement-on-empty-tank", "blocking", text, subject)
 
 
-def _odd_years(db: Database, year: int) -> Iterator[Finding]:
+def _implausible_years(db: Database, year: int) -> Iterator[Finding]:
     for row in db.rows("activity/tanks/select_implausible_tank_years", year=year):
         subject = f"tank/{row['tank']}"
         if row["net_m3"] is None:

@@ -1,4 +1,4 @@
-"""The gas holder's pressure record: its range, its gaps, and a sensor that has stuck."""
+"""Summarises the gas holder's pressure log, and detects gaps and a stuck sensor."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -13,7 +13,8 @@ from pipelines._core.periods import Period
 from pipelines._settings.model.site import Site
 
 _HOUR_S = 3600
-# A valve opening looks back one hour for the fill; a slower logger is judged by its own pace.
+# A gap is a pause over an hour, which is how far back a valve opening looks for the fill.
+# For a slower logger, it must also exceed this many of its usual steps.
 _GAP_IN_USUAL_STEPS = 3
 _STUCK_AFTER_S = 24 * _HOUR_S
 _STUCK_READINGS = 12

@@ -1,4 +1,4 @@
-"""What the activity stage takes from the gas holder's samples."""
+"""Loads the gas holder's hourly summary and selected samples into tables."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ def fill_holder_hours(db: Database, samples: Samples) -> None:
 
 
 def fetch_samples(db: Database, samples: Samples, hours_query: str) -> None:
-    """``holder_samples``: those of the query's clock hours, and of the hour before each."""
+    """Fill ``holder_samples`` for the query's clock hours and the hour before each."""
     hours = sorted({row["clock_hour"] - back for row in db.rows(hours_query) for back in (0, 1)})
 
     def hours_within(sample_year: SampleYear) -> Row | None:

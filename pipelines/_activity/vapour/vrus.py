@@ -1,4 +1,4 @@
-"""How long each vapour recovery unit ran."""
+"""Computes the run hours of each vapour recovery unit."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,7 +18,7 @@ from pipelines._settings.model.site import Site
 _AGREEMENT_SHARE = 0.05
 _AGREEMENT_H = 24
 _UNREAD_DAYS_ALLOWED = 7
-# Beyond a monthly reading's worth, hours that stand in for a meter's jump are no fair figure.
+# Hours assumed for a meter's jump block the year once they exceed a monthly reading interval.
 _MOST_ASSUMED_H = 32 * 24
 
 
@@ -29,7 +29,7 @@ def vru_activity(
     logged = {row["unit"] for row in db.rows("activity/vapour/select_logged_vrus", **vars(whole))}
     rows = db.rows("activity/vapour/select_vru_hours", year=year)
     vrus: dict[str, list[VruPeriod]] = {}
-    findings = [*_doubts(db, year), *_short_meters(db, site, whole)]
+    findings = [*_log_problems(db, year), *_meter_gaps(db, site, whole)]
     for vru in site.vrus:
         own = [row for row in rows if row["unit"] == vru.id]
         absence = None
@@ -80,7 +80,7 @@ def _overlapping_logs(vru: Vru, year: int, rows: list[Row]) -> Iterator[Finding]
         yield Finding("vru-logs-overlap", severity, text, year, subject=f"vru/{vru.id}")
 
 
-def _doubts(db: Database, year: int) -> Iterator[Finding]:
+def _log_problems(db: Database, year: int) -> Iterator[Finding]:
     for row in db.rows("activity/vapour/select_vru_problems", year=year):
         text = Text(f"activity.{row['doubt']}", count=row["row_count"], hours=row["hours"])
         code = "vru-meter-jump" if row["doubt"].startswith("meter") else "vru-long-run"
@@ -88,7 +88,7 @@ def _doubts(db: Database, year: int) -> Iterator[Finding]:
         yield at_row(row, code, "blocking" if is_guess else "warning", text, f"vru/{row['unit']}")
 
 
-def _short_meters(db: Database, site: Site, year: Period) -> Iterator[Finding]:
+def _meter_gaps(db: Database, site: Site, year: Period) -> Iterator[Finding]:
     vrus = {vru.id: vru for vru in site.vrus}
     for row in db.rows("activity/vapour/select_meter_reach", year=year.year):
         vru = vrus[row["unit"]]

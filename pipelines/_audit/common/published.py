@@ -1,4 +1,4 @@
-"""One year as the last run published it. Nothing here takes a lock or writes to the workspace."""
+"""Opens one year as the last run published it, without a lock or a write to the workspace."""
 
 import shutil
 import tempfile
@@ -19,6 +19,8 @@ from pipelines._core.workspace import SitePaths
 
 @dataclass(frozen=True)
 class Published:
+    """A published year, with a read-only connection to its warehouse."""
+
     paths: SitePaths
     db: Database
     year: int

@@ -1,9 +1,10 @@
-"""How the commands write figures and their names."""
+"""Formats figures and their names for the audit commands."""
 
 from pipelines._core.i18n.text import catalog
 
 
 def amount(value: object, unit: str = "", digits: int = 6) -> str:
+    """Format a value with its unit, or return "unknown" for None."""
     if value is None:
         return "unknown"
     if isinstance(value, bool) or not isinstance(value, int | float):
@@ -17,11 +18,12 @@ def label_of(name: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Format a count with its noun, in the singular or plural."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def some(names: list[str], most: int) -> list[str]:
-    """The first few, and how many follow."""
+    """Shorten a list to its first ``most`` names and a count of the rest."""
     return names if len(names) <= most + 1 else [*names[:most], f"and {len(names) - most:,} more"]
 
 

@@ -1,4 +1,4 @@
-"""Cited lines as they stand in the archive."""
+"""Reads the text of cited log lines from the archive."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -23,7 +23,7 @@ def line_numbers(cited: Node) -> Iterator[int]:
 
 
 def citations(tree: Node) -> list[Node]:
-    """Every entry of a ``rows`` list in the tree, each once."""
+    """Return every entry of a ``rows`` list in the tree, each once."""
     found: dict[int, Node] = {}
     seen: set[int] = set()
     waiting = [tree, *([tree["replaces"]] if "replaces" in tree else [])]
@@ -37,7 +37,7 @@ def citations(tree: Node) -> list[Node]:
 
 
 def add_raw_text(tree: Node, paths: SitePaths) -> None:
-    """Gives each citation a ``text``: its lines by number. Each file is read once."""
+    """Add to each citation a ``text`` with its lines by number, reading each file once."""
     archive = Archive(paths.archive_dir)
     by_file: dict[tuple[str, str, str | None], list[Node]] = defaultdict(list)
     for cited in citations(tree):

@@ -1,4 +1,4 @@
-"""Understands ``FILE:LINE`` and ``FILE[SHEET]:LINE``, as findings write a row's place."""
+"""Parses ``FILE:LINE`` and ``FILE[SHEET]:LINE``, the forms in which findings name a row."""
 
 import re
 import unicodedata
@@ -19,13 +19,14 @@ class RowPlace:
     """The first digits of a hash, where ``FILE@HASH:LINE`` names a version."""
     records_table: str | None
     first_line: int | None
-    """Of the sheet's first row of data."""
+    """The line number of the sheet's first row of data."""
 
     def __str__(self) -> str:
         return f"{self.file}{f'[{self.sheet}]' if self.sheet else ''}, line {self.line}"
 
 
 def row_place(published: Published, typed: str) -> RowPlace:
+    """Parse a ``--row`` argument and resolve it to a known file and sheet."""
     parts = re.fullmatch(
         r"(.+?)(?:@([0-9a-f]{6,64}))?:(\d{1,9})", unicodedata.normalize("NFC", typed)
     )

@@ -1,4 +1,4 @@
-"""Why a line of a file feeds no declared line: a verdict for programs, a sentence for people."""
+"""Explains why a log line feeds no declared line, as a verdict code and a sentence."""
 
 from pipelines._audit.common.published import Published
 from pipelines._audit.explain.row_place import RowPlace
@@ -36,10 +36,12 @@ _NO_RECORD = (
 
 
 def set_aside(row: Row) -> Reason:
+    """Return the reason why a row was set aside."""
     return row["verdict"], _SET_ASIDE.get(row["verdict"], "It was set aside.").format(**row)
 
 
 def unused_record(published: Published, place: RowPlace, record: Row) -> Reason:
+    """Return the reason why a valid record feeds no declared line."""
     day, tank, until = record["day"], record["tank"], published.counted_until
     if day > until:
         return "waiting", f"It waits: it is dated {day}, and the last day counted is {until}."
@@ -59,6 +61,7 @@ def unused_record(published: Published, place: RowPlace, record: Row) -> Reason:
 def no_record(
     published: Published, place: RowPlace, sha256: str, text: str | None, *, is_sample: bool
 ) -> Reason:
+    """Return the reason why a line of a file has no record."""
     if text is None and place.first_line is not None:
         return "absent", "This version has no such line."
     if text is not None and not text.strip():

@@ -1,4 +1,4 @@
-"""The other way round: which figures one line of a file fed, or why it was not counted."""
+"""Finds the figures that one line of a file fed, or why it was not counted."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ _REPLACED = "calculated_voc_kg"
 
 @dataclass
 class Fate:
-    """Of the line in one version of the file."""
+    """How a line was used in one version of its file."""
 
     sha256: str
     text: str | None
@@ -27,28 +27,32 @@ class Fate:
     feeds: list[Row] = field(default_factory=list)
 
     def judge(self, verdict: str, why: str) -> None:
+        """Add a reason, and set the verdict unless there is one already."""
         self.verdict = self.verdict or verdict
         if why not in self.why:
             self.why.append(why)
 
 
 def row_fates(published: Published, place: RowPlace) -> tuple[list[Fate], int]:
-    """In the version that the year used, then in others that have a say; and how many more do."""
+    """Return the line's usage in each file version, and the number of versions left out.
+
+    The version that the year used comes first, then others with results for that line.
+    """
     known = published.db.rows("audit/select_file_versions", file=place.file, year=published.year)
     versions = [row["sha256"] for row in known if row["sha256"].startswith(place.version)]
     if not versions:
         raise UserError(f"No version of {place.file} that counts has the hash {place.version}.")
     queries = ("figures", "set_aside", "among_samples")
-    facts = {query: _at(published, place, query) for query in queries} | {"records": []}
+    facts = {query: _query_line(published, place, query) for query in queries} | {"records": []}
     if place.records_table:
-        facts["records"] = _at(published, place, "records", table=place.records_table)
-    with_a_say = {row["sha256"] for rows in facts.values() for row in rows}
-    versions[1:] = [sha256 for sha256 in versions[1:] if sha256 in with_a_say]
+        facts["records"] = _query_line(published, place, "records", table=place.records_table)
+    with_results = {row["sha256"] for rows in facts.values() for row in rows}
+    versions[1:] = [sha256 for sha256 in versions[1:] if sha256 in with_results]
     archive, fates = Archive(published.paths.archive_dir), []
     for sha256 in versions[:_MOST_VERSIONS]:
         texts = read_lines(archive, place.file, sha256, place.sheet, [place.line])
         own = {query: [r for r in rows if r["sha256"] == sha256] for query, rows in facts.items()}
-        fates.append(_fate(published, place, Fate(sha256, texts.get(place.line)), own))
+        fates.append(_fill_usage(published, place, Fate(sha256, texts.get(place.line)), own))
     if [fate.verdict for fate in fates] == ["absent"]:
         raise UserError(f"{place} does not exist in the version that the last run read.")
     return fates, len(versions) - len(fates)
@@ -59,12 +63,14 @@ def row_findings(published: Published, place: RowPlace) -> list[Row]:
     return [row for row in rows if row.pop("sheet") in (None, place.sheet)]
 
 
-def _at(published: Published, place: RowPlace, query: str, **more: object) -> list[Row]:
+def _query_line(published: Published, place: RowPlace, query: str, **more: object) -> list[Row]:
     rows = published.db.rows(f"audit/select_row_{query}", file=place.file, line=place.line, **more)
     return [row for row in rows if row.pop("sheet") == place.sheet]
 
 
-def _fate(published: Published, place: RowPlace, fate: Fate, own: dict[str, list[Row]]) -> Fate:
+def _fill_usage(
+    published: Published, place: RowPlace, fate: Fate, own: dict[str, list[Row]]
+) -> Fate:
     fate.feeds = [{k: v for k, v in row.items() if k != "sha256"} for row in own["figures"]]
     of_lines = [row for row in fate.feeds if row["kind"] == "line"]
     years = sorted({row["year"] for row in of_lines if row["quantity"] != _REPLACED})
@@ -89,6 +95,7 @@ def _fate(published: Published, place: RowPlace, fate: Fate, own: dict[str, list
 
 
 def fate_text(place: RowPlace, fates: list[Fate], more: int, findings: list[Row]) -> Iterator[str]:
+    """Yield the text that ``explain --row`` prints."""
     for fate in fates:
         yield from [f"{place}"] if fate is fates[0] else ["", f"{place}, in another version"]
         yield f"  SHA-256  {fate.sha256}"

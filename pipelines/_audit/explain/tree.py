@@ -1,4 +1,4 @@
-"""A published figure's derivation, as the tree that ``explain --json`` prints."""
+"""Builds a published figure's derivation, as the tree that ``explain --json`` prints."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,4 @@
-"""A derivation for people to read."""
+"""Renders a derivation tree as text."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,7 +16,10 @@ _HASH_DIGITS = 12
 
 
 def tree_text(explanation: Explanation, *, whole: bool) -> Iterator[str]:
-    """Unless it is to be ``whole``, a sum of lines stops at them and long lists are cut."""
+    """Yield the lines of text that show a derivation.
+
+    Unless it is to be ``whole``, a sum of lines stops at them and long lists are cut.
+    """
     tree, writer = explanation.tree, _Writer(whole)
     yield from writer.node(tree, "", "", is_top=True)
     if "replaces" in tree:

@@ -1,4 +1,4 @@
-"""Whether the logs and settings are still those from which a year was published."""
+"""Detects logs and settings that changed after a year was published."""
 
 import glob
 import hashlib
@@ -25,7 +25,10 @@ _LIVE_FOLDER = "gas_holder/"
 def changed_inputs(
     published: Published, draft: Fields, archive: Archive, site: Site, settings: bytes
 ) -> list[str]:
-    """The files that differ. Where none does, the archive is as that run left it."""
+    """Return the input files that changed since the run that published the year.
+
+    If there is none, the archive is as that run left it.
+    """
     if len(archive.entries) < published.journal_entries:
         return [f"the archive in {archive.folder}"]
     # A later run of another year has archived these.

@@ -1,4 +1,4 @@
-"""Which raw files go into a bundle: as few as give the year again."""
+"""Chooses the fewest raw files from which a bundle can reproduce its year."""
 
 from collections.abc import Iterator
 
@@ -12,10 +12,10 @@ _Named = tuple[Kind, str, str]
 
 
 def selections(published: Published, archive: Archive) -> Iterator[list[Version]]:
-    """Ever wider choices.
+    """Yield increasingly large sets of raw files to try for a bundle.
 
-    Rows outside a year can decide it, as a later reading shows that a meter strayed, and a
-    scheme may ask for the total of the year before.
+    Rows outside a year can affect it: a later reading can show that a meter reading was an outlier,
+    and a scheme may need the total of the year before.
     """
     db, year = published.db, published.year
     own = _used(db, year) | _logs(db, year, masses=0, samples=0)
@@ -49,7 +49,10 @@ def _used(db: Database, year: int) -> set[_Named]:
 
 
 def _logs(db: Database, year: int, *, masses: int, samples: int) -> set[_Named]:
-    """Up to these distances, for the sources that feed kilograms and for the others."""
+    """Return the log versions within a distance of the year (see ``select_year_neighbours``).
+
+    ``masses`` is the distance for sources that feed kilograms, ``samples`` for the others.
+    """
     return {
         ("log", row["file"], row["sha256"])
         for row in db.rows("audit/select_year_neighbours", year=year)

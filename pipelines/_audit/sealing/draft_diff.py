@@ -1,4 +1,4 @@
-"""The published draft against its last seal, in words."""
+"""Describes how the published draft differs from its last seal."""
 
 import hashlib
 from collections.abc import Iterator
@@ -32,7 +32,7 @@ class DraftDiff:
 
     @property
     def lines(self) -> dict[str, list[Difference]]:
-        """The moved figures of each line."""
+        """The changed figures of each line."""
         by_line: dict[str, list[Difference]] = {}
         for figure in self.changes.figures:
             if figure.key[0] == "lines":
@@ -40,7 +40,7 @@ class DraftDiff:
         return by_line
 
     def rows(self) -> Iterator[list[str]]:
-        """Each moved line and the total: sealed, draft and change."""
+        """Yield the sealed mass, draft mass and change of each changed line and of the total."""
         both = (self.changes.sealed_fields, self.changes.fields)
         sealed, now = (masses(fields) | {"total": fields["total_voc_kg"]} for fields in both)
         for line_id in (*self.lines, "total"):
@@ -50,7 +50,7 @@ class DraftDiff:
             yield [line_id, *shown, kilograms(change, "+")]
 
     def sections(self) -> Iterator[tuple[str, list[str]]]:
-        """Each heading that has something under it."""
+        """Yield the heading and entries of each non-empty section."""
         changes = self.changes
         sealed, now = changes.sealed_fields, changes.fields
         others = [
@@ -76,15 +76,16 @@ class DraftDiff:
                 yield heading, some(texts, _MOST_LISTED)
 
     def causes(self, line_id: str) -> list[str]:
+        """Describe the changed inputs that explain a line's change."""
         changes, moved = self.changes, self.lines[line_id]
         causes = changes.causes(line_id)
         if any(ABSENT in (figure.sealed, figure.now) for figure in moved):
-            # All of a new or vanished line is new or gone; only its logs tell why.
+            # Every input of an added or removed line differs, so list only changed logs.
             causes = [
                 cause for cause in causes if cause.files and set(cause.files) & {*changes.files}
             ]
-        # A method's constants come and go with the setting that chooses it.
-        telling = [
+        # Skip constants that were added or removed because a setting chose another method.
+        relevant = [
             cause for cause in causes if not _is_cited(cause) or (cause.sealed and cause.now)
         ]
         texts = [
@@ -92,13 +93,13 @@ class DraftDiff:
             for f in moved
             if f.key[-1] != "voc_kg" and ABSENT not in (f.sealed, f.now)
         ]
-        texts += [_cause(cause) for cause in telling]
-        if len(telling) < len(causes) or not causes:
-            texts += self._choices(line_id, is_only_cause=not telling)
+        texts += [_cause(cause) for cause in relevant]
+        if len(relevant) < len(causes) or not causes:
+            texts += self._choices(line_id, is_only_cause=not relevant)
         return some(texts, _MOST_CAUSES)
 
     def _choices(self, line_id: str, *, is_only_cause: bool) -> list[str]:
-        """Settings that are no value in a formula but choose one: a roof, a product, an edition."""
+        """Describe changed settings that select a formula's values: roof, product, edition."""
         source, unit = (*line_id.split("/"), "", "")[1:3]
         named = [each for each in self.settings if each.key[1:2] == (unit,)]
         own = [each for each in named if each.key[0].startswith(source)] or named
@@ -129,7 +130,7 @@ def draft_diff(published: Published) -> DraftDiff:
 
 
 def unread_inputs(published: Published) -> str | None:
-    """A warning, where the draft no longer shows what a run would find."""
+    """Return a warning if inputs have changed since the draft was published."""
     paths = published.paths
     try:
         archive, draft = Archive(paths.archive_dir), published.declaration()

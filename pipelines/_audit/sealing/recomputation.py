@@ -56,6 +56,7 @@ class FindingDifference:
 
     @property
     def is_binding(self) -> bool:
+        """Whether this difference makes the verification fail."""
         if self.is_sealed and self.finding["code"] == "unreadable-file":
             # A file that is too large to be archived is in no bundle.
             return False
@@ -64,6 +65,8 @@ class FindingDifference:
 
 @dataclass(frozen=True)
 class Comparison:
+    """The differences between a sealed declaration and its recomputation."""
+
     sealed: Fields
     recomputed: Fields
     values: list[Difference]
@@ -95,7 +98,7 @@ def _findings(fields: Fields) -> Counter[tuple[str, ...]]:
 
 
 def recompute(bag: Bag, seal: Seal) -> Fields:
-    """Offline, and as on the day of the run that was sealed."""
+    """Recompute a bundle's declaration offline, as of the day of the sealed run."""
     site = checked_site(bag.read(SETTINGS), SETTINGS)
     window = ReportingWindow(site.first_year, seal.counted_until, seal.run_on)
     if seal.year not in window.years or seal.year > (site.last_year or seal.year):

@@ -1,4 +1,4 @@
-"""Freezes a complete year, once the bundle alone has been shown to give it again."""
+"""Seals a complete year, after checking that the bundle alone reproduces it."""
 
 import hashlib
 import os
@@ -69,7 +69,7 @@ def seal_year(paths: SitePaths, year: int, by: str, reason: str | None = None) -
         )
         target = paths.sealed_dir / f"{year}-r{seal.revision}.zip"
         with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
-            bundle, proof = _proven_bundle(published, archive, seal, outputs, Path(folder))
+            bundle, proof = _verified_bundle(published, archive, seal, outputs, Path(folder))
             _install(bundle, target)
         return Sealed(target, proof.fingerprint, proof.seal or seal, draft)
 
@@ -127,7 +127,7 @@ def _refuse_needless_revision(
 
 
 def _outputs(published: Published) -> dict[str, bytes]:
-    """The reports that the run wrote, without what people put beside them."""
+    """Return the basis and the run's reports by bundle path, skipping files that users added."""
     outputs = {BASIS: basis_of(published.db, published.year).model_dump_json().encode()}
     for path in {published.folder / DECLARATION_FILE, *published_files(published.paths)}:
         if path.is_relative_to(published.folder):
@@ -138,10 +138,10 @@ def _outputs(published: Published) -> dict[str, bytes]:
     return dict(sorted(outputs.items()))
 
 
-def _proven_bundle(
+def _verified_bundle(
     published: Published, archive: Archive, seal: Seal, outputs: dict[str, bytes], folder: Path
 ) -> tuple[Path, Verification]:
-    """The smallest that gives every finding again; failing that, the smallest that verifies."""
+    """Build the smallest bundle that reproduces every finding, else the smallest verified one."""
     verified = None
     for attempt, versions in enumerate(selections(published, archive)):
         working_on(f"packing {len(versions)} raw files, to compute the year from them alone")
@@ -168,7 +168,7 @@ def _proven_bundle(
 
 
 def _install(bundle: Path, target: Path) -> None:
-    """The name appears only once the file is whole, and never in place of another."""
+    """Copy the bundle into place atomically, never overwriting an existing file."""
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(".sealing")
     draft.unlink(missing_ok=True)

@@ -1,4 +1,4 @@
-"""What ``verify`` says: what it found, what it did not look at, and its verdict."""
+"""Words the output of ``verify``: its results, what it did not check, and its verdict."""
 
 from collections.abc import Iterator
 from datetime import UTC
@@ -30,6 +30,7 @@ _CONCLUSIONS = {
 
 
 def identity(result: Verification, quoted: str | None) -> Iterator[str]:
+    """Yield the lines that identify a bundle: year, revision, sealer and fingerprint."""
     if seal := result.seal:
         yield f"Declaration: {seal.site} {seal.year}, revision {seal.revision}"
         when = f"{seal.sealed_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
@@ -46,6 +47,7 @@ def identity(result: Verification, quoted: str | None) -> Iterator[str]:
 
 
 def line_rows(comparison: Comparison) -> Iterator[list[str]]:
+    """Yield table rows that compare each line's sealed and recomputed mass."""
     sealed, now = (masses(fields) for fields in (comparison.sealed, comparison.recomputed))
     moved = {each.key[1] for each in comparison.values if each.key[0] == "lines" and each.key[1:]}
     for line_id in sealed | now:
@@ -59,6 +61,7 @@ def line_rows(comparison: Comparison) -> Iterator[list[str]]:
 
 
 def details(result: Verification, quoted: str | None) -> Iterator[str]:
+    """Yield the lists of errors, differing findings, and what was and was not checked."""
     faults = list(result.faults)
     remarks: list[str] = []
     if comparison := result.comparison:

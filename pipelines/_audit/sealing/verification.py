@@ -1,4 +1,4 @@
-"""Checks a bundle with nothing but the bundle."""
+"""Verifies a bundle's hashes and figures, using only the bundle."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -49,7 +49,7 @@ def _check(bag: Bag, result: Verification) -> None:
     result.seal = seal = bundle.seal()
     if [each.path for each in seal.inputs] != list(input_paths(seal.inputs)):
         raise BundleError(f"{SEAL} reads a file under another name than the one that it shows.")
-    result.faults = list(_unlike_the_seal(bag, seal))
+    result.faults = list(_seal_mismatches(bag, seal))
     if result.faults:
         result.verdict = "altered"
     if not {DECLARATION, SETTINGS, *(each.path for each in seal.inputs)} <= bag.members.keys():
@@ -61,7 +61,7 @@ def _check(bag: Bag, result: Verification) -> None:
     except OSError:
         raise
     except Exception as error:
-        # Foreign input may fail any stage in any way, and that is an answer too.
+        # Untrusted input may fail any stage in any way; report that as a failed verification.
         result.faults.append(f"The year cannot be computed from the bundle: {error}")
     if not (result.comparison and result.comparison.agrees):
         is_ours = seal.program_version == program_version()
@@ -70,8 +70,11 @@ def _check(bag: Bag, result: Verification) -> None:
         raise BundleError(f"Its declaration is {sealed['status']}, and so cannot have been sealed.")
 
 
-def _unlike_the_seal(bag: Bag, seal: Seal) -> Iterator[str]:
-    """What someone leaves behind who changes a file and makes only the manifests anew."""
+def _seal_mismatches(bag: Bag, seal: Seal) -> Iterator[str]:
+    """Yield a message for each file that differs from the seal's own list of hashes.
+
+    This detects a change after which only the manifests were regenerated.
+    """
     listed = seal.outputs | {each.path: each.sha256 for each in seal.inputs}
     for path in dict.fromkeys([*listed, DECLARATION, SETTINGS]):
         if path not in bag.members:

@@ -16,6 +16,7 @@ from pipelines._seals.bundle import SEAL, Input, Seal, input_paths, portable
 
 
 def inputs_of(versions: list[Version]) -> list[Input]:
+    """Return the seal's entries for archived versions, each with its path in the bundle."""
     inputs = [Input(**vars(v), archived_at=datetime.fromisoformat(v.at)) for v in versions]
     for each, path in zip(inputs, list(input_paths(inputs)), strict=True):
         each.path = path
@@ -50,7 +51,7 @@ def write_bundle(target: Path, seal: Seal, outputs: Mapping[str, bytes], archive
 def _zip(folder: Path, target: Path) -> None:
     paths = sorted(path for path in folder.rglob("*") if path.is_file())
     names = {path: path.relative_to(folder.parent).as_posix() for path in paths}
-    # A log that a crash filled with zeros would pack like a bomb, and be refused as one.
+    # Fall back to no compression: a log that a crash zero-filled would be refused as a zip bomb.
     for method in (zipfile.ZIP_DEFLATED, zipfile.ZIP_STORED):
         with zipfile.ZipFile(target, "w", method, strict_timestamps=False) as bundle:
             for path, name in names.items():

@@ -81,7 +81,10 @@ def _explain_row(published: "Published", typed: str, *, as_json: bool) -> None:
 
 
 def say_lines(lines: Iterable[str]) -> None:
-    """Unstyled, and quick for very many. A line break within a line cannot start a false one."""
+    """Print many lines quickly, without styling.
+
+    Line breaks within a line become spaces, so that user text cannot forge a line.
+    """
     file = console().file
     file.writelines(plain(line).plain.replace("\n", " ") + "\n" for line in lines)
     file.flush()

@@ -29,7 +29,7 @@ def seal(
     from pipelines._audit.sealing.seal import seal_year
 
     with progress(f"{site} {year}"):
-        sealed = seal_year(paths, year, _typed(by) or _user_name(), _typed(reason))
+        sealed = seal_year(paths, year, _clean_text(by) or _user_name(), _clean_text(reason))
     record = sealed.seal
     say(f"Sealed {site} {year} as revision {record.revision}.", style="bold")
     say(f"Total:       {kilograms(sealed.declaration['total_voc_kg'])} kg VOC")
@@ -40,8 +40,11 @@ def seal(
     say("\nQuote the fingerprint in the cover letter: it is the SHA-256 of the bundle.")
 
 
-def _typed(text: str | None) -> str | None:
-    """A terminal with another encoding passes bytes that no file can hold as text."""
+def _clean_text(text: str | None) -> str | None:
+    """Normalise an option's whitespace and replace characters that UTF-8 cannot encode.
+
+    A terminal with another encoding can pass such characters.
+    """
     return " ".join((text or "").encode(errors="replace").decode().split()) or None
 
 

@@ -15,6 +15,8 @@ _SHOWN_PER_CODE = 3
 
 @dataclass
 class Outcome:
+    """The result of one site's run."""
+
     paths: SitePaths
     years: list[int]
     exit_status: int = 0
@@ -22,7 +24,7 @@ class Outcome:
 
 
 def show_summary(workspace: Workspace, outcomes: list[Outcome]) -> int:
-    """Returns the exit status."""
+    """Print the findings, totals and report paths, and return the exit status."""
     published = [read_declaration(each.paths, year) for each in outcomes for year in each.years]
     if published:
         for declaration in published:
@@ -70,13 +72,15 @@ def _row(declaration: dict[str, Any]) -> list[object]:
 
 
 def _show_findings(declaration: dict[str, Any]) -> None:
-    """Notes and waived findings ask for nothing, and are left to the report."""
-    pressing = [f for f in declaration["findings"] if f["severity"] != "note" and not f["waived"]]
-    if not pressing:
+    """Print open blocking findings and warnings; notes and waived ones need no action."""
+    open_findings = [
+        f for f in declaration["findings"] if f["severity"] != "note" and not f["waived"]
+    ]
+    if not open_findings:
         return
     say(f"{declaration['site']} {declaration['year']}", style="bold")
     seen: Counter[str] = Counter()
-    for finding in pressing:
+    for finding in open_findings:
         seen[finding["code"]] += 1
         if seen[finding["code"]] <= _SHOWN_PER_CODE:
             show_finding(

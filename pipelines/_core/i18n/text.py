@@ -36,7 +36,7 @@ class Locale:
     country: Literal["CH", "FR"] = "CH"
 
     def number(self, value: float, decimals: int | None = None) -> str:
-        """The number as it is written locally; without ``decimals``, to four digits or more."""
+        """Format a number for the locale; without ``decimals``, to four digits or more."""
         if math.isnan(value):
             return UNKNOWN
         if math.isinf(value):
@@ -58,6 +58,7 @@ class Locale:
         return value.strftime(pattern + (" %H:%M" if isinstance(value, datetime) else ""))
 
     def show(self, value: Value, decimals: int | None = None) -> str:
+        """Format any message value for the locale."""
         if value is None:
             return UNKNOWN
         if isinstance(value, Text):
@@ -87,6 +88,8 @@ def _separators(locale: str) -> dict[int, str]:
 
 @dataclass(frozen=True, init=False)
 class Text:
+    """A message key and its values, to be rendered in any language."""
+
     key: str
     values: tuple[tuple[str, Value], ...]
 
@@ -132,12 +135,13 @@ def _decode(stored: Any) -> Value:
 
 @cache
 def catalog() -> Mapping[str, Mapping[str, str]]:
+    """Return every message by key, then by language."""
     topics = (_topic(path.stem) for path in sorted(_MESSAGES_DIR.glob("*.toml")))
     return {key: entry for topic in topics for key, entry in topic.items()}
 
 
 @cache
 def _topic(name: str) -> Mapping[str, Mapping[str, str]]:
-    """Read when first needed: a short command uses few of them."""
+    """Load one topic's messages on first use, since a short command needs few topics."""
     entries = tomllib.loads((_MESSAGES_DIR / f"{name}.toml").read_text(encoding="utf-8"))
     return {f"{name}.{key}": entry for key, entry in entries.items()}

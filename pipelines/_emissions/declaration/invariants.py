@@ -1,4 +1,7 @@
-"""What must be true of any declaration. Each function returns the faults that it finds."""
+"""Checks the invariants of a declaration. Each function returns the violations that it finds.
+
+The functions' docstrings are shown in Dagster as the descriptions of its asset checks.
+"""
 
 import math
 
@@ -37,10 +40,10 @@ def unexplained_holes(declaration: Declaration) -> list[str]:
         for line in declaration.lines
         if line.voc_kg.value is None
         and not line.may_be_unknown
-        and causes.isdisjoint(_hole_names(line))
+        and causes.isdisjoint(_possible_causes(line))
     ]
 
 
-def _hole_names(line: Line) -> set[str]:
+def _possible_causes(line: Line) -> set[str]:
     unknown = (node.name for node in line.voc_kg.walk() if node.value is None)
     return {line.id, line.subject or line.id, *unknown}

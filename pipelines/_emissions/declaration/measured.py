@@ -13,6 +13,7 @@ from voc_formulas import Setting, Traced
 
 
 def measured_problems(site: Site, possible_ids: list[str]) -> Iterator[Problem]:
+    """Yield a problem for each ``[[measured]]`` entry that names no line of the site."""
     for index, entry in enumerate(site.measured):
         if entry.line_id not in possible_ids:
             yield Problem(
@@ -23,7 +24,7 @@ def measured_problems(site: Site, possible_ids: list[str]) -> Iterator[Problem]:
 
 
 def with_measurements(lines: list[Line], facts: YearFacts) -> tuple[list[Line], list[Finding]]:
-    """The lines as they are declared, and a finding for each measurement that has no line."""
+    """Apply the year's measurements to the lines, with a finding for each that has no line."""
     by_id = {line.id: line for line in lines}
     unmatched = []
     for index, entry in enumerate(facts.site.measured):

@@ -1,4 +1,4 @@
-"""What is declared. Every report renders this, and none of it knows a scheme."""
+"""The declaration's data model, which every report renders and which is scheme-independent."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +20,8 @@ Basis = Literal["measured", "calculated", "estimated"]
 
 @dataclass(frozen=True)
 class Line:
+    """One declared emission: the yearly mass of one source."""
+
     id: str
     """``section/source[/unit]``."""
     title: Text
@@ -94,7 +96,7 @@ class Limit:
 @dataclass(frozen=True)
 class Totals:
     voc_kg: Traced
-    """Unknown while a line is."""
+    """Unknown while any line is unknown."""
     known_voc_kg: float
     """The sum of the lines that are known."""
     benzene_kg: Traced
@@ -126,7 +128,7 @@ class EarlierYear:
 
 @dataclass(frozen=True)
 class YearFacts:
-    """All that a scheme is given."""
+    """The inputs from which a scheme computes one year."""
 
     site_id: str
     site: Site
@@ -147,7 +149,7 @@ class YearFacts:
 
 @dataclass
 class Review:
-    """What a scheme can say only once it has the lines as they are declared, and their totals."""
+    """A scheme's results that depend on the declared lines and their totals."""
 
     chapters: list[Chapter]
     limits: list[Limit] = field(default_factory=list)
@@ -157,7 +159,7 @@ class Review:
 
 @dataclass
 class Inventory:
-    """What a scheme makes of a year."""
+    """The lines, chapters and findings that a scheme computes for a year."""
 
     lines: list[Line] = field(default_factory=list)
     chapters: list[Chapter] = field(default_factory=list)
@@ -184,13 +186,13 @@ class Declaration:
     limits: tuple[Limit, ...]
     limits_note: Text
     findings: tuple[Finding, ...]
-    """The gravest first."""
+    """The most severe first."""
     fields: Mapping[str, Any] = field(default_factory=dict)
     """The scheme's own fields of ``declaration.json``: plain data, with None for not known."""
     supplements: tuple[Chapter, ...] = ()
     """Advice, such as an outlook: shown in the HTML report, and never part of what is filed."""
     advice: Mapping[str, Any] = field(default_factory=dict)
-    """The same as fields of ``declaration.json``. No seal is held against them."""
+    """The supplements as fields of ``declaration.json``. They are not compared with a seal."""
 
     @property
     def year(self) -> int:

@@ -1,4 +1,4 @@
-"""What a scheme must provide. The stages after it see only the declaration."""
+"""The interface that a scheme implements. Later stages see only the declaration."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Which findings stand, which are waived, and the status that follows."""
+"""Applies waivers to findings and derives the declaration's status."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -11,7 +11,7 @@ from voc_formulas import Traced
 
 
 def settle_findings(raised: list[Finding], lines: list[Line], facts: YearFacts) -> list[Finding]:
-    """This year's findings, each once and with its waiver, the gravest first."""
+    """Return the year's findings, deduplicated, with their waivers, the most severe first."""
     in_use = _in_use(lines)
     findings = []
     for finding in dict.fromkeys(f for f in raised if f.year in (None, facts.year)):
@@ -33,6 +33,7 @@ def status_of(findings: list[Finding], facts: YearFacts) -> Status:
 
 
 def limit_findings(limits: Iterable[Limit], year: int) -> Iterator[Finding]:
+    """Yield a warning for each exceeded limit or reporting threshold."""
     for limit in limits:
         value, bound = limit.appraisal.value, limit.appraisal.limit
         if limit.appraisal.met is False:
@@ -47,7 +48,7 @@ def limit_findings(limits: Iterable[Limit], year: int) -> Iterator[Finding]:
 
 
 def _in_use(lines: list[Line]) -> set[str]:
-    """The ids, subjects and quantities of the lines that are declared as calculated."""
+    """Return the ids, subjects and quantities of the lines that are not measured."""
     names: set[str] = set()
     for line in lines:
         if line.basis != "measured":

@@ -1,1 +1,1 @@
-"""What every form of a declaration shows, worded and formatted once."""
+"""The worded and formatted content that all report formats share."""

@@ -1,4 +1,4 @@
-"""From a site's declarations to one year's document."""
+"""Builds one year's document from a site's declarations."""
 
 from collections.abc import Iterator, Mapping
 
@@ -26,7 +26,10 @@ _MOST_YEARS_COMPARED = 8
 
 
 def document_of(declarations: Mapping[int, Declaration], year: int) -> Document:
-    """Later years are left out, so that a finished year's report does not change with them."""
+    """Build the document of one year.
+
+    Later years are left out, so that a finished year's report does not change with them.
+    """
     declaration = declarations[year]
     context = DocumentContext(declaration)
     say = context.wording
@@ -95,7 +98,7 @@ def _overview(context: DocumentContext, years: list[Declaration]) -> Overview:
 
 
 def _listings(declaration: Declaration, parts: list[Part]) -> Iterator[Table]:
-    """Titled with their chapter's number, since several may share a title."""
+    """Yield the listings, titled with their chapter's number since several may share a title."""
     ids = {listing.id for chapter in declaration.chapters for listing in chapter.listings}
     for part in parts[1:]:
         for block in part.blocks:

@@ -54,7 +54,7 @@ class Canvas:
 
 @dataclass(frozen=True)
 class Axis:
-    """Round ticks that take in zero and every value."""
+    """A value axis with round ticks that cover zero and every value."""
 
     ticks: list[float]
     bottom: float
@@ -80,6 +80,7 @@ def text_width(text: str) -> float:
 
 
 def fitted(text: str, width: float) -> str:
+    """Truncate text with an ellipsis to fit a width."""
     most = max(int(width / _CHARACTER_WIDTH), 2)
     return text if len(text) <= most else text[: most - 1] + "…"
 

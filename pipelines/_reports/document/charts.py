@@ -1,4 +1,4 @@
-"""The charts that any declaration has, as far as it has the data and they bear on its lines."""
+"""Builds the standard charts, where a declaration has the data and its lines use them."""
 
 import math
 from collections import Counter, defaultdict
@@ -17,7 +17,7 @@ _Bar = tuple[Value, float]
 
 
 def standard_charts(context: DocumentContext, years: list[Declaration]) -> Iterator[Chart]:
-    """``years`` ends with the declared one."""
+    """Yield the charts that apply. ``years`` ends with the declared year."""
     yield from _by_source(context)
     yield from _by_tank(context)
     if len(years) > 1:
@@ -55,7 +55,7 @@ def _by_tank(context: DocumentContext) -> Iterator[Chart]:
 
 
 def _bars(name: str, title: Text, bars: list[_Bar]) -> Iterator[Chart]:
-    """What is not known comes first, since it may be the largest."""
+    """Yield a bar chart, largest first. Unknown values lead, since they may be the largest."""
     bars.sort(key=lambda bar: -math.inf if math.isnan(bar[1]) else -bar[1])
     if len(bars) > _MOST_BARS:
         rest = [kg for _, kg in bars[_MOST_BARS - 1 :]]
@@ -85,7 +85,7 @@ def _years(context: DocumentContext, years: list[Declaration]) -> Chart:
 
 
 def _days(context: DocumentContext) -> tuple[date, ...]:
-    """The whole year, so that a running one looks unfinished."""
+    """Return every day of the year, so that the chart of a running year looks unfinished."""
     first = context.facts.period.first_day
     count = (date(first.year, 12, 31) - first).days + 1
     return tuple(first + timedelta(days=n) for n in range(count))
@@ -118,7 +118,7 @@ def _throughput(context: DocumentContext) -> Chart:
 
 
 def _holder(context: DocumentContext) -> Chart:
-    """Thinned to each day's lowest and highest reading, so that every peak survives."""
+    """Chart the gas holder's daily pressure range, which keeps every peak visible."""
     activity, days = context.facts.activity, _days(context)
     lows = {each.day: each.min_pressure_mbar for each in activity.holder.days}
     highs = {each.day: each.max_pressure_mbar for each in activity.holder.days}

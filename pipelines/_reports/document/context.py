@@ -1,4 +1,4 @@
-"""What every builder of the document works with: the declaration, its words and its steps."""
+"""The declaration, wording and calculation steps that the document's builders share."""
 
 import math
 from datetime import date
@@ -31,7 +31,7 @@ class DocumentContext:
         """The names of all that the declared lines use."""
 
     def cell(self, value: Value, decimals: int | None = None) -> Cell:
-        """None is an empty cell, and NaN a figure that is not known."""
+        """Format a value as a cell. None gives an empty cell, and NaN an unknown figure."""
         if value is None:
             return Cell()
         if isinstance(value, date):
@@ -49,7 +49,7 @@ class DocumentContext:
         return self.cell(value, KG_DECIMALS)
 
     def columns(self, *keys: str) -> tuple[Column, ...]:
-        """A key that ends in ``#`` heads figures, and may name their unit after it."""
+        """Build columns from message keys. ``key#`` or ``key#unit`` makes a numeric column."""
         parts = (key.partition("#") for key in keys)
         return tuple(
             Column(_with_unit(self.wording(k), unit), bool(mark)) for k, mark, unit in parts

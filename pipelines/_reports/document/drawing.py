@@ -26,7 +26,7 @@ _EMPTY_SHADE = "#f7e3c8"
 
 
 def figure_of(chart: Chart, say: Wording) -> Figure | None:
-    """None for a chart without a known value."""
+    """Draw a chart as a figure, or return None if it has no known value."""
     if not _known(chart):
         return None
     drawing = _Drawing(chart, say)
@@ -51,7 +51,7 @@ def _colour(place: int) -> str:
 
 
 class _Drawing:
-    """Each kind of chart returns its height."""
+    """Draws one chart on a canvas. The method for each kind of chart returns its height."""
 
     def __init__(self, chart: Chart, say: Wording) -> None:
         self.chart, self.say, self.canvas = chart, say, Canvas()
@@ -182,7 +182,7 @@ class _Drawing:
 
 
 def _stretches(values: tuple[float, ...]) -> Iterator[list[int]]:
-    """The places of each unbroken run of known values."""
+    """Yield the indices of each unbroken run of known values."""
     for is_gap, places in groupby(range(len(values)), lambda place: math.isnan(values[place])):
         if not is_gap:
             yield list(places)

@@ -16,14 +16,14 @@ _MOST_TERMS = 12
 
 
 def symbol_runs(symbol: str) -> list[Run]:
-    """``η_SD`` is η with the subscript SD."""
+    """Split a symbol into typeset runs: ``η_SD`` is η with the subscript SD."""
     base, _, index = symbol.partition("_")
     runs: list[Run] = [("var", base)] if base else []
     return [*runs, ("sub", index.replace("_", ","))] if index else runs
 
 
 def symbols_of_inputs(node: Traced) -> list[str]:
-    """An input without a symbol is x, since its name is too long for an equation."""
+    """Return the inputs' symbols, with x_1, x_2... where there is only a long name."""
     symbols = input_symbols(node)
     count: Counter[str] = Counter()
     for place, shown in enumerate(node.inputs):
@@ -34,17 +34,18 @@ def symbols_of_inputs(node: Traced) -> list[str]:
 
 
 def in_symbols(node: Traced, wording: Wording) -> list[Run]:
+    """Return the equation's right-hand side in symbols."""
     return _runs(_shortened(node), list(map(symbol_runs, symbols_of_inputs(node))), wording)
 
 
 def equation(node: Traced, wording: Wording) -> tuple[list[Run], list[Run]]:
-    """The right-hand side in symbols, and in numbers."""
+    """Return the equation's right-hand side in symbols and in numbers."""
     numbers: list[list[Run]] = [[_number(shown, wording)] for shown in node.inputs]
     return in_symbols(node, wording), _runs(_shortened(node), numbers, wording)
 
 
 def plain(runs: list[Run]) -> str:
-    """For a place that has no subscripts."""
+    """Join runs as plain text, with ``_`` for subscripts and ``^`` for exponents."""
     marks = {"var": "", "sub": "_", "sup": "^"}
     return "".join(run if isinstance(run, str) else marks[run[0]] + run[1] for run in runs)
 

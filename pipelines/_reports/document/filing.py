@@ -1,4 +1,4 @@
-"""What is filed, in order: who declares, the scheme's chapters, the appraisal and the sources."""
+"""Builds the filed parts in order: the declarant, chapters, appraisal and sources."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,7 @@ from pipelines._reports.document.workings import workings
 
 
 def identity(context: DocumentContext) -> Facts:
+    """Return the site, operator, period and method as labelled facts."""
     say, site, period = context.wording, context.facts.site, context.facts.period
     pairs = [(say("site"), say.show(site.name))]
     for key, value in site.operator.model_dump(exclude_none=True).items():
@@ -24,6 +25,7 @@ def identity(context: DocumentContext) -> Facts:
 
 
 def opening(context: DocumentContext) -> Part:
+    """Build the first part: the identity, the totals and the key facts."""
     say, chapters = context.wording, context.declaration.chapters
     blocks: list[Block] = [identity(context), totals_table(context)]
     if pairs := tuple(_at_a_glance(context)):
@@ -44,7 +46,10 @@ def chapter_parts(
 
 
 def closing(context: DocumentContext, limits: Table, findings: list[Table]) -> Iterator[Part]:
-    """Lettered, so that no number means something else than in the scheme's own form."""
+    """Yield the closing parts: limits, findings and sources.
+
+    They are lettered, so that they do not clash with the numbers of the scheme's own form.
+    """
     say = context.wording
     appraisal: list[Block] = [Paragraph(say("no_limits"), "quiet")]
     if limits.rows:

@@ -1,4 +1,4 @@
-"""Findings, assumptions, waivers and excluded rows: as tables, and as what needs doing."""
+"""Presents findings, assumptions, waivers and excluded rows as tables and as tasks."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -29,13 +29,13 @@ def finding_tables(context: DocumentContext) -> Iterator[Table]:
 
 
 def tasks(context: DocumentContext) -> tuple[list[Task], int]:
-    """The gravest findings, of different kinds first, and how many more ask for something."""
-    pressing = [
+    """Return the most severe open findings, different codes first, and the count of the rest."""
+    open_findings = [
         f for f in context.declaration.findings if f.severity != "note" and f.waiver_reason is None
     ]
     seen: Counter[str] = Counter()
     ranked: list[tuple[bool, int, int, Finding]] = []
-    for finding in pressing:
+    for finding in open_findings:
         seen[finding.code] += 1
         ranked.append((not finding.blocks, seen[finding.code], len(ranked), finding))
     say = context.wording
@@ -43,7 +43,7 @@ def tasks(context: DocumentContext) -> tuple[list[Task], int]:
         Task(_TONES[f.severity], say(f.severity), _place(context, f), say.show(f.text))
         for *_, f in sorted(ranked)[:_MOST_TASKS]
     ]
-    return shown, len(pressing) - len(shown)
+    return shown, len(open_findings) - len(shown)
 
 
 def _table_of(finding: Finding) -> str:

@@ -1,4 +1,4 @@
-"""The document: text in the site's language, and figures that know their step of calculation."""
+"""The document model: text in the site's language, and figures linked to calculation steps."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -18,7 +18,7 @@ MOST_ROWS_SHOWN = 600
 
 @dataclass(frozen=True)
 class Comparison:
-    """The steps behind a verdict, so that a workbook can reach it again."""
+    """The steps behind a limit's verdict, from which the workbook recomputes it."""
 
     value: int
     limit: int
@@ -66,7 +66,7 @@ class Table:
 
     @cached_property
     def shown_rows(self) -> list[Row]:
-        """Of a long table, sums stay, and a passed limit or an unknown figure goes first."""
+        """The rows to print. A long table keeps sums, and prefers exceeded or unknown values."""
         by_urgency = sorted(range(len(self.rows)), key=lambda n: not self.rows[n].is_urgent)
         kept = set(by_urgency[:MOST_ROWS_SHOWN])
         return [row for n, row in enumerate(self.rows) if n in kept or row.style]
@@ -81,6 +81,8 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Facts:
+    """A list of labels and their texts."""
+
     pairs: tuple[tuple[str, str], ...]
     kind: str = "facts"
 
@@ -137,6 +139,8 @@ class Part:
 
 @dataclass(frozen=True)
 class Tile:
+    """A key figure of the overview, with its notes."""
+
     title: str
     figure: Cell
     unit: str
@@ -145,6 +149,8 @@ class Tile:
 
 @dataclass(frozen=True)
 class Task:
+    """An open finding, as the overview lists it."""
+
     tone: Tone
     severity: str
     place: str
@@ -153,7 +159,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Overview:
-    """The year in ten seconds. None of it is filed."""
+    """The summary at the top of the HTML report. None of it is filed."""
 
     tiles: list[Tile]
     change: list[Block]

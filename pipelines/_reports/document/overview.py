@@ -1,4 +1,4 @@
-"""The first screen: the total, the limits, and the change from the year before."""
+"""Builds the overview: the total, the limits, and the change from the year before."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -38,7 +38,10 @@ def hot_days_tile(context: DocumentContext) -> Tile:
 
 
 def change(context: DocumentContext, earlier: Declaration | None) -> Iterator[Block]:
-    """A part of a year, or a total with a hole, is never set against a whole one."""
+    """Yield the comparison with the year before.
+
+    A partial year or an unknown total is never compared with a whole year.
+    """
     if earlier is None:
         return
     say, later, year = context.wording, context.declaration, str(earlier.year)
@@ -57,7 +60,7 @@ def change(context: DocumentContext, earlier: Declaration | None) -> Iterator[Bl
 
 
 def _outlook_tile(context: DocumentContext) -> Iterator[Tile]:
-    """In July every limit may still be met, and the year lost all the same."""
+    """Yield the year-end forecast, since limits that are met so far may be exceeded by then."""
     outlook, say = context.declaration.advice.get("outlook"), context.wording
     if not outlook or outlook["note"]:
         return
@@ -103,18 +106,18 @@ def limits_tile(context: DocumentContext) -> Tile:
         is_offence = not all(limit.is_duty_to_report for limit in passed)
         figure = replace(figure, tone="bad" if is_offence else "warn")
     for limit in passed[:_MOST_LIMITS_NAMED] if passed or unknown else _nearest(limits):
-        notes.append(f"{say.show(limit.title)} – {_standing(context, limit)}")
+        notes.append(f"{say.show(limit.title)} – {_limit_status(context, limit)}")
     title = say("limits_tile" if context.declaration.status == "complete" else "limits_tile_so_far")
     return Tile(title, figure, "", notes)
 
 
 def _nearest(limits: tuple[Limit, ...]) -> list[Limit]:
-    """The one to watch, among those that apply."""
+    """Return the applicable limit whose value is closest to it, if any."""
     binding = [x for x in limits if x.appraisal.applies and x.appraisal.limit > 0]
     return sorted(binding, key=lambda x: -float(x.appraisal.value) / float(x.appraisal.limit))[:1]
 
 
-def _standing(context: DocumentContext, limit: Limit) -> str:
+def _limit_status(context: DocumentContext, limit: Limit) -> str:
     appraisal = limit.appraisal
     if appraisal.met:
         return context.wording(

@@ -1,4 +1,4 @@
-"""The traced trees as one numbered graph, in which each input and each result stands once."""
+"""Merges the traced trees into one numbered graph that holds each input and result once."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -32,7 +32,10 @@ class Steps:
         return self.all[number]
 
     def number(self, node: Traced) -> int:
-        """Copies of a node, such as those under another symbol, get the same number."""
+        """Return a node's step number, adding the step if it is new.
+
+        Copies of a node, such as those under another symbol, get the same number.
+        """
         if id(node) not in self._by_identity:
             step = self._step(node)
             # A settings key names one value, whatever it is used for.
@@ -47,7 +50,7 @@ class Steps:
     def below(
         self, roots: Iterable[int], follow: Callable[[Step], Sequence[int]] = attrgetter("inputs")
     ) -> list[int]:
-        """These steps and all that they use, each once, from the top down."""
+        """Return these steps and all that they use, each once, from the top down."""
         found: dict[int, None] = {}
         waiting = list(roots)[::-1]
         while waiting:
@@ -66,7 +69,7 @@ class Steps:
 
 
 def template(node: Traced, *, spreadsheet: bool = False) -> str:
-    """The formula with ``{0}``, ``{1}``... in the place of ``node.inputs``."""
+    """Return the formula with ``{0}``, ``{1}``... in place of ``node.inputs``."""
     places = {id(shown): f"{{{place}}}" for place, shown in enumerate(node.inputs)}
     return node.formula(lambda shown: places[id(shown)], spreadsheet=spreadsheet)
 

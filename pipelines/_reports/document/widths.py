@@ -8,21 +8,24 @@ _LONGEST_WORD = 24
 _LONGEST_LINE = 80
 _GAP = 2.5
 _WIDE, _NARROW = re.compile("[mwA-HK-Z]"), re.compile("[fijlrt .,:']")
-# A hash is set in a small, even face.
+# A hash is set in a small monospaced font.
 _CODE_SHARE = 0.95
 
 
 def column_widths(table: Table, available: float) -> list[float]:
-    """In characters. They add up to more than is available only if single words need it."""
-    least, wanted = zip(*(_needs(table, n) for n in range(len(table.columns))), strict=True)
+    """Return each column's width in characters.
+
+    The widths add up to more than is available only if single words need it.
+    """
+    least, wanted = zip(*(_width_range(table, n) for n in range(len(table.columns))), strict=True)
     if sum(wanted) <= available:
         return list(wanted)
-    spare, wish = max(available - sum(least), 0), (sum(wanted) - sum(least)) or 1
-    return [low + (high - low) * spare / wish for low, high in zip(least, wanted, strict=True)]
+    spare, shortfall = max(available - sum(least), 0), (sum(wanted) - sum(least)) or 1
+    return [low + (high - low) * spare / shortfall for low, high in zip(least, wanted, strict=True)]
 
 
-def _needs(table: Table, place: int) -> tuple[float, float]:
-    """The width below which a word would break, and the one from which nothing wraps."""
+def _width_range(table: Table, place: int) -> tuple[float, float]:
+    """Return a column's least width without a broken word, and its width without wrapping."""
     heading = table.columns[place].heading
     least = wanted = float(_longest_word(heading) + 1)
     for cell in {row.cells[place] for row in table.shown_rows}:
@@ -40,5 +43,5 @@ def _longest_word(text: str) -> float:
 
 
 def _length(text: str) -> float:
-    """In letters of average width."""
+    """Estimate a text's width in letters of average width."""
     return len(text) + 0.55 * len(_WIDE.findall(text)) - 0.4 * len(_NARROW.findall(text))

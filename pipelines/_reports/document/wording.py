@@ -1,4 +1,4 @@
-"""Words, numbers and places as one declaration writes them."""
+"""Formats words, numbers and log locations in a declaration's locale."""
 
 import math
 import re
@@ -19,6 +19,7 @@ _EXACT_DIGITS = 6
 
 
 def printable(text: str) -> str:
+    """Remove control and text-direction characters, and turn tabs into spaces."""
     return _UNPRINTABLE.sub("", text).replace("\t", " ")
 
 
@@ -28,7 +29,7 @@ class Wording:
         self.titles: dict[str, str] = {}
         """Of line ids, sections and equipment."""
         self.whole_period = ""
-        """Goes without saying."""
+        """The declared period, which titles leave out."""
         self.publications: list[str] = []
         """Those cited so far, in the order of their numbers."""
 
@@ -39,7 +40,7 @@ class Wording:
         return printable(self.locale.show(value))
 
     def exact(self, value: float, digits: int = _EXACT_DIGITS) -> str:
-        """Enough digits to check an equation by hand, and no trailing zero."""
+        """Format a number with enough digits to check an equation by hand, and no trailing zero."""
         if math.isnan(value):
             return "?"
         if value and not 1e-7 <= abs(value) < 1e15:
@@ -47,7 +48,7 @@ class Wording:
         return self.locale.number(value, decimals_for(value, digits))
 
     def rounded(self, value: float, decimals: int) -> str:
-        """What is too small for these decimals does not look like nothing."""
+        """Round a number, writing a positive one that would round to zero like "< 0.1"."""
         if value > 0 and not round(value, decimals):
             return f"<\u00a0{self.locale.number(10**-decimals, decimals)}"
         return self.locale.number(value, decimals)
@@ -69,7 +70,7 @@ class Wording:
         return self.show(Text(key)) if key in catalog() else node.name
 
     def title(self, node: Traced, known: str = "") -> str:
-        """Its quantity, and which one it is, unless that is ``known`` from the context."""
+        """Return a node's quantity and detail, leaving out what is ``known`` from the context."""
         which = self.detail(node.detail, known)
         return f"{self.quantity(node)} ({which})" if which else self.quantity(node)
 
@@ -92,7 +93,7 @@ class Wording:
         return self(log) if f"report.{log}" in catalog() else printable(subject)
 
     def source(self, node: Traced, *, in_full: bool = False) -> str:
-        """A publication goes by its number in the list of sources, unless ``in_full``."""
+        """Describe a node's source, naming a publication by its number unless ``in_full``."""
         source = node.source
         if isinstance(source, Citation):
             section = _CITATION_WORDS.sub(lambda word: self(f"cite_{word[1]}"), source.section)
@@ -106,6 +107,7 @@ class Wording:
         return printable(str(source)) if isinstance(source, Setting) else ""
 
     def cite(self, publication: str) -> int:
+        """Return a publication's number, adding it to the list if it is new."""
         if publication not in self.publications:
             self.publications.append(publication)
         return self.publications.index(publication) + 1
@@ -143,7 +145,7 @@ class Wording:
 
 
 def decimals_for(value: float, digits: int = _EXACT_DIGITS) -> int:
-    """The decimals that show this many significant digits, without trailing zeros."""
+    """Return the decimals that show this many significant digits, without trailing zeros."""
     if not value or not math.isfinite(value):
         return 0
     most = max(digits - 1 - math.floor(math.log10(abs(value))), 0)

@@ -23,6 +23,7 @@ _MOST_STEPS_OF_A_CHAPTER = 900
 
 
 def workings(context: DocumentContext, lines: list[Line]) -> Iterator[Block]:
+    """Yield the blocks that show how these lines are calculated."""
     steps, say = context.steps, context.wording
     roots = {line.id: results_of(context, line) for line in lines}
     reached = _within_budget(context, lines, roots)
@@ -53,6 +54,7 @@ def _only_renames(step: Step) -> bool:
 
 
 def results_of(context: DocumentContext, line: Line) -> list[int]:
+    """Return the step numbers of a line's VOC, replaced VOC and benzene."""
     masses = (line.voc_kg, line.replaced_voc_kg, line.benzene_kg)
     return [context.steps.number(mass) for mass in masses if mass is not None and mass.name]
 
@@ -60,7 +62,7 @@ def results_of(context: DocumentContext, line: Line) -> list[int]:
 def _within_budget(
     context: DocumentContext, lines: list[Line], roots: dict[str, list[int]]
 ) -> dict[str, list[int]]:
-    """The steps of the lines that are worked out: where not all fit, the largest lines."""
+    """Return the steps to print by line. If not all fit, prefer measured, then large lines."""
     reached: dict[str, list[int]] = {}
     printed: set[int] = set()
     for line in sorted(
@@ -74,7 +76,7 @@ def _within_budget(
 
 
 def _printed_steps(context: DocumentContext, roots: list[int]) -> list[int]:
-    """Of a long sum, such as a year's loads, the first calculated term stands for the others."""
+    """Return the steps to print, expanding only the first calculated term of a long sum."""
 
     def follow(step: Step) -> Sequence[int]:
         is_in_parts = any(is_partial_sum(context.steps[n].node) for n in step.inputs[:1])
@@ -112,7 +114,7 @@ def _working(
 def _with_benzene_named(
     context: DocumentContext, line: Line, numbers: list[int], terms: list[Term]
 ) -> Iterator[Term]:
-    """A formula that serves both masses has one title, which would not tell them apart."""
+    """Mark the titles of benzene-only equations, which would otherwise equal the VOC ones."""
     masses = [mass for mass in (line.voc_kg, line.replaced_voc_kg) if mass is not None]
     of_voc = set(context.steps.below(map(context.steps.number, masses)))
     for number, term in zip(numbers, terms, strict=True):

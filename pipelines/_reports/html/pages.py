@@ -28,6 +28,7 @@ def declaration_html(document: Document, raw_lines: RawLines | None) -> bytes:
 
 
 def page(name: str, **values: object) -> bytes:
+    """Render a template with the shared stylesheet."""
     return _environment().get_template(name).render(style=_own("style.css"), **values).encode()
 
 

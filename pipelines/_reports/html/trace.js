@@ -63,7 +63,7 @@ document.addEventListener("click", (event) => {
   }
 });
 
-// Paper cannot be unfolded.
+// Expand the collapsed sections for printing.
 let folded = [];
 addEventListener("beforeprint", () => {
   folded = [...document.querySelectorAll("details.working:not([open])")];

@@ -1,4 +1,4 @@
-"""What the page needs to open a figure down to its log lines, within a bounded size."""
+"""Builds the size-limited data with which the page traces a figure to its log lines."""
 
 import json
 from collections import defaultdict
@@ -24,7 +24,7 @@ _Version = tuple[str, str, str | None]
 
 
 def trace_json(document: Document, raw_lines: RawLines | None) -> str:
-    """JSON that is safe inside a script element."""
+    """Return the trace data as JSON that is safe inside a script element."""
     steps = _steps(document)
     logged = {
         number: source
@@ -68,7 +68,7 @@ def _steps(document: Document) -> dict[int, dict[str, Any]]:
 
 
 def _by_importance(document: Document) -> Iterator[int]:
-    """The total down to its lines; the largest lines down to their inputs; then the rest."""
+    """Yield step numbers: the total to its lines, the largest lines' inputs, then the rest."""
     steps = document.steps
     lines = {number for line in document.line_steps for number in line.steps}
     figures = [c.step for row in document.lines.rows for c in row.cells if c.step is not None]
@@ -99,7 +99,7 @@ def _each_line(files: Iterable[FileRows]) -> Iterator[tuple[_Version, int]]:
 def _texts(
     cited: Iterable[list[tuple[_Version, int]]], raw_lines: RawLines | None
 ) -> dict[_Version, dict[int, str]]:
-    """Each file is read once. Long lines are cut, the more so the more there are."""
+    """Read the cited lines, each file once, and truncate long ones to fit the size limit."""
     wanted: dict[_Version, set[int]] = defaultdict(set)
     for lines in cited:
         for version, line in lines:

@@ -42,14 +42,14 @@ def declaration_pdf(document: Document) -> bytes:
 
 
 def _release_memory() -> None:
-    """Otherwise each year of a site would hold on to some 30 MB."""
+    """Evict typst's compilation cache, which would keep some 30 MB per year of a site."""
     for _ in range(_CACHE_AGE):
         typst.compile(b"", font_paths=_fonts(), ignore_system_fonts=True)
 
 
 @cache
 def _fonts() -> typst.Fonts:
-    """Only those inside typst: the same bytes on every machine."""
+    """Load only typst's embedded fonts, so that every machine writes the same bytes."""
     return typst.Fonts(include_system_fonts=False)
 
 
@@ -134,7 +134,7 @@ def _cell(cell: Cell, unit: str = "") -> tuple[str, str]:
 
 
 def _breakable(text: str) -> str:
-    """typst lets a word that is too long run over the edge."""
+    """Insert zero-width spaces into long words, which typst would let run over the edge."""
     return _LONG_WORD.sub(
         lambda word: word[0] if _is_prose(word[0]) else "\u200b".join(_SYLLABLE.findall(word[0])),
         text,
@@ -142,5 +142,5 @@ def _breakable(text: str) -> str:
 
 
 def _is_prose(word: str) -> bool:
-    """German has long words, which are best left whole."""
+    """Return whether a long word is an ordinary one, as in German, and should stay whole."""
     return len(word) <= _LONGEST_PROSE_WORD and word.strip("(),.:").isalpha()

@@ -51,6 +51,8 @@ _STYLES: dict[str, dict[str, object]] = {
 
 
 class Book:
+    """An in-memory XlsxWriter workbook with cached formats and unique sheet names."""
+
     def __init__(self, document: Document) -> None:
         self.document = document
         self._content = BytesIO()
@@ -80,11 +82,11 @@ class Book:
         return self._formats[*styles, number]
 
     def highlight(self, style: str) -> Format:
-        """For a conditional format, which may only change colours."""
+        """Return a format for conditional formatting, which may only change colours."""
         return self._workbook.add_format(_STYLES[style])
 
     def sheet(self, title: str) -> Sheet:
-        """Set up to print one page wide, with a draft's status on every page."""
+        """Add a sheet that prints one page wide, with a draft's status on every page."""
         document, sheet = self.document, self._workbook.add_worksheet(self._free_name(title))
         sheet.hide_gridlines(2)
         sheet.set_paper(_A4)
@@ -99,7 +101,9 @@ class Book:
 
     def text(self, sheet: Sheet, row: int, column: int, text: str, *styles: str) -> None:
         if text:
-            sheet.write_string(row, column, _inert(text[:_LONGEST_TEXT]), self.format(*styles))
+            sheet.write_string(
+                row, column, _escape_rich_text(text[:_LONGEST_TEXT]), self.format(*styles)
+            )
         else:
             sheet.write_blank(row, column, None, self.format(*styles))
 
@@ -116,8 +120,8 @@ class Book:
         return name
 
 
-def _inert(text: str) -> str:
-    """XlsxWriter takes a string between these tags for its own rich text, and leaves it raw."""
+def _escape_rich_text(text: str) -> str:
+    """Append a space to ``<r>...</r>``, which XlsxWriter would write raw as rich text."""
     return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
 
 
@@ -128,7 +132,7 @@ def number_format(decimals: int | None) -> str:
 
 
 def fit_row(sheet: Sheet, row: int, texts: Iterable[tuple[str, float]]) -> None:
-    """From each text and its column's width: Excel does not fit a row when it opens a file."""
+    """Set a row's height from each text and its column's width, as Excel does not on opening."""
     lines = max(
         sum(
             math.ceil(len(line) / max(width * _LETTERS_PER_UNIT - 1, 1)) or 1

@@ -40,11 +40,15 @@ class Calculation:
             self._places[number] = name, self._last_rows[name]
 
     def address(self, number: int, seen_from: str = "") -> str:
+        """Return the reference to a step's value cell."""
         name, row = self._places[number]
         return ("" if name == seen_from else f"'{self._sheets[name].name}'!") + f"$D${row + 1}"
 
     def guarded(self, formula: str, addresses: list[str]) -> str:
-        """A spreadsheet takes an empty cell for zero. This says "not known" instead."""
+        """Wrap a formula to show "not known" unless every input cell holds a number.
+
+        A spreadsheet would take an empty cell for zero.
+        """
         cells = list(dict.fromkeys(addresses))
         return f'=IF(COUNT({",".join(cells)})<{len(cells)},"{self._say("unknown")}",{formula})'
 
@@ -119,7 +123,7 @@ def _sheet_of(step: Step) -> str:
 
 
 def _owners(document: Document) -> dict[int, str]:
-    """Every step in the order of its rows, with the title of the line that it belongs to."""
+    """Map every step, in row order, to the title of the line that it belongs to."""
     say = document.wording
     first_line: dict[int, str] = {}
     subjects: dict[int, set[str]] = defaultdict(set)

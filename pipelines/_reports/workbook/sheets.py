@@ -39,13 +39,13 @@ def _write_front(book: Book, calculation: Calculation, sheet: Sheet) -> None:
     book.text(sheet, 0, 0, f"{document.title} {document.year}", "title")
     sheet.set_row(0, 24)
     status = f"{document.status_title}. {document.status_note}"
-    _across(book, sheet, (1, 0), status, "bold", _STATUS_STYLES[document.status])
-    _across(book, sheet, (2, 0), say("workbook_note"), "quiet")
+    _write_merged(book, sheet, (1, 0), status, "bold", _STATUS_STYLES[document.status])
+    _write_merged(book, sheet, (2, 0), say("workbook_note"), "quiet")
     _warn_of_changes(book, calculation, sheet, 3)
     row = 4
     for label, text in document.identity.pairs:
         book.text(sheet, row, 0, label, "quiet")
-        _across(book, sheet, (row, 1), text)
+        _write_merged(book, sheet, (row, 1), text)
         row += 1
     for table in (document.totals, document.limits, document.lines):
         if table.rows:
@@ -54,7 +54,7 @@ def _write_front(book: Book, calculation: Calculation, sheet: Sheet) -> None:
             row = write_table(book, calculation, sheet, top, table, _FRONT_WIDTHS)
 
 
-def _across(book: Book, sheet: Sheet, at: tuple[int, int], text: str, *styles: str) -> None:
+def _write_merged(book: Book, sheet: Sheet, at: tuple[int, int], text: str, *styles: str) -> None:
     row, column = at
     sheet.merge_range(row, column, row, len(_FRONT_WIDTHS) - 1, "", book.format(*styles))
     book.text(sheet, row, column, text, *styles)
@@ -62,7 +62,10 @@ def _across(book: Book, sheet: Sheet, at: tuple[int, int], text: str, *styles: s
 
 
 def _warn_of_changes(book: Book, calculation: Calculation, sheet: Sheet, row: int) -> None:
-    """A printout of a changed workbook must not pass for the published one."""
+    """Write a formula that shows a warning once the total differs from the published one.
+
+    A printout of a changed workbook must not pass for the published one.
+    """
     document = book.document
     total = document.total
     if total.step is None:
@@ -71,7 +74,7 @@ def _warn_of_changes(book: Book, calculation: Calculation, sheet: Sheet, row: in
     has_changed = f"ISNUMBER({cell})"
     if total.value is not None:
         has_changed = f"IF(ISNUMBER({cell}),ABS({cell}-{total.value!r})>0.0001,TRUE)"
-    _across(book, sheet, (row, 0), "")
+    _write_merged(book, sheet, (row, 0), "")
     sheet.write_formula(
         row, 0, f'=IF({has_changed},"{warning}"," ")', book.format("bold", "bad"), " "
     )
@@ -88,7 +91,7 @@ def _write_own_sheet(book: Book, calculation: Calculation, table: Table) -> None
 
 
 def _notes(document: Document) -> Table:
-    """The prose of the filing."""
+    """Collect the filing's paragraphs, facts and measurement notes into one table."""
     say, rows = document.wording, []
     for part in document.parts:
         for block in part.blocks:

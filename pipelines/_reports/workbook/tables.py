@@ -11,6 +11,8 @@ _DATE_FORMATS = {"CH": "dd\\.mm\\.yyyy", "FR": "dd\\/mm\\/yyyy"}
 
 
 class Cells(Protocol):
+    """Provides the cell references and guarded formulas of calculation steps."""
+
     def address(self, number: int) -> str: ...
 
     def guarded(self, formula: str, addresses: list[str]) -> str: ...
@@ -19,7 +21,7 @@ class Cells(Protocol):
 def write_headings(
     book: Book, sheet: Sheet, row: int, columns: Sequence[Column], widths: list[float]
 ) -> None:
-    """For a sheet that holds one table: its headings stay in view, and on every page."""
+    """Write the headings of a one-table sheet, frozen and repeated on every printed page."""
     for place, width in enumerate(widths):
         sheet.set_column(place, place, width)
     _heading_row(book, sheet, row, columns, widths)
@@ -30,7 +32,7 @@ def write_headings(
 def write_table(
     book: Book, cells: Cells, sheet: Sheet, top: int, table: Table, widths: list[float]
 ) -> int:
-    """Returns the first row below it."""
+    """Write a table from row ``top``, and return the first row below it."""
     _heading_row(book, sheet, top, table.columns, widths)
     placings = _placings(table.columns)
     for row, entry in enumerate(table.rows, start=top + 1):

@@ -1,6 +1,6 @@
--- One row per year, period and reading of a leak point that stands for some of that time.
+-- One row per year, period and reading of a leak point that applies to part of that period.
 --
--- A reading holds until the point's next, and its first from that year's New Year. Of two at one
+-- A reading holds until the point's next, and the first from 1 January of its year. Of two at one
 -- time the lower holds, as the re-measurement after a repair.
 -- The wide columns join in last and the result is not sorted: either would double the memory.
 WITH counted AS (

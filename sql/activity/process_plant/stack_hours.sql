@@ -1,4 +1,4 @@
--- One row per stack, period, file and kind of stretch: the time that its readings stand for.
+-- One row per stack, period, file and kind of stretch: the time that its readings cover.
 --
 -- A reading holds until the next. A step much longer than those around it ends in a gap, which is
 -- left out here. Each year stands alone, so its first reading also covers a short time before it.
@@ -33,7 +33,7 @@ paced AS (
     WINDOW nearby AS (PARTITION BY year, stack ORDER BY at_s ROWS BETWEEN 5 PRECEDING AND 5 FOLLOWING)
 ),
 judged AS (
-    -- Further apart than a day, even that of a clock change, readings are spot measurements.
+    -- Readings over a day apart (25 h, for the clock change) are spot measurements.
     SELECT *, usual_s > 25 * 3600 AS is_spot,
         greatest(usual_s * CASE WHEN is_spot THEN 2 ELSE 1.5 END, 3600) AS longest_s,
         until_s - at_s > longest_s AS is_overdue

@@ -14,7 +14,7 @@ hours AS MATERIALIZED (
     WHERE first_time >= starts AND first_time < ends
 ),
 high_hours AS MATERIALIZED (
-    -- An hour that stays low ends a run without its readings being read.
+    -- An hour below the opening pressure ends a run, so its samples need not be read.
     SELECT clock_hour, opening_pressure_mbar,
         hour_no - row_number() OVER (ORDER BY hour_no) AS low_hours
     FROM hours

@@ -24,7 +24,7 @@ readings AS (
     )
 ),
 without_dropouts AS (
-    -- Zeros between readings that carry on from each other: the line was down, not the meter.
+    -- Drop zeros between readings that do not decrease: a lost signal, not a meter reset.
     FROM readings
     WINDOW before AS (
             PARTITION BY unit ORDER BY position
@@ -41,7 +41,7 @@ without_dropouts AS (
     )
 ),
 without_strays AS (
-    -- One reading outside its two neighbours, which agree with each other.
+    -- Drop a reading outside the range of its two neighbours, if those agree with each other.
     FROM without_dropouts
     WINDOW in_order AS (PARTITION BY unit ORDER BY position)
     QUALIFY NOT coalesce(
@@ -70,7 +70,7 @@ steps AS (
     FROM changes
 ),
 wraps AS (
-    -- Any young meter is near a low top, so there a wrap must also fit the unit's pace.
+    -- Any new meter is near a low rollover value, so there a wrap must also fit the usage rate.
     SELECT *, list_min(list_filter(
         [if(resolution_h = 0.1, 6553.6, NULL), 10000, 65536, 100000, 1000000],
         lambda top: top >= earlier_h AND top + step_h <= resolution_h

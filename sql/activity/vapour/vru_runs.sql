@@ -18,7 +18,7 @@ switched_runs AS (
     QUALIFY running
 ),
 unended AS (
-    -- Still going when it was exported. A later export that holds its end takes its place.
+    -- Runs with no end at export time. A later export that holds the end replaces them.
     SELECT unit, time AS start_time, {file: file, sha256: sha256, sheet: sheet, line: line} AS place,
         (
             SELECT min(later.time) FROM records_vru AS later
