@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pipelines._activity.common.equipment_periods import load_periods
-from pipelines._activity.completeness.missing_months import days_with_records, missing_months
-from pipelines._activity.completeness.stopped_logs import stopped_logs
 from pipelines._activity.loading.racks import rack_activity
 from pipelines._activity.model.depot import MonthlyFlow, YearActivity
 from pipelines._activity.process_plant.leaks import leak_activity, load_leak_prefixes
@@ -98,7 +96,6 @@ def year_activity(db: Database, site: Site, window: ReportingWindow, year: int) 
     stacks, stack_findings = stack_activity(db, site, window, year)
     leaks, leak_findings = leak_activity(db, site, window, year)
     holder, holder_findings = holder_activity(db, site, period)
-    coverage = days_with_records(db, period)
     return YearActivity(
         tanks=tanks,
         vrus=vrus,
@@ -113,7 +110,6 @@ def year_activity(db: Database, site: Site, window: ReportingWindow, year: int) 
         monthly_flows=[
             MonthlyFlow(**row) for row in db.rows("activity/tanks/select_months", year=year)
         ],
-        days_with_records=coverage,
         findings=[
             *tank_findings,
             *vru_findings,
@@ -121,7 +117,5 @@ def year_activity(db: Database, site: Site, window: ReportingWindow, year: int) 
             *stack_findings,
             *leak_findings,
             *holder_findings,
-            *missing_months(coverage, period),
-            *stopped_logs(db, site, window, year),
         ],
     )

@@ -36,6 +36,8 @@ class Finding:
     voc_kg: float | None = None
     """The mass in question, where there is one."""
     waiver_reason: str | None = None
+    replaces: tuple["Finding", ...] = ()
+    """Coarser findings on the same accident. Waivers that accept all of them accept this one."""
 
     @property
     def blocks(self) -> bool:
@@ -56,6 +58,8 @@ class FindingCode:
     """Those that a finding of this code can have, the gravest first."""
     meaning: str
     fix: str
+    stricter_since: str = ""
+    """The release that added the code, or began to raise it otherwise. Older seals ignore it."""
 
 
 @cache

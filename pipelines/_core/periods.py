@@ -1,6 +1,6 @@
 """Calendar periods, and the window of days that a run declares."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -25,6 +25,14 @@ class Period:
 
     def __str__(self) -> str:
         return f"{self.first_day}/{self.last_day}"
+
+    def __contains__(self, day: date) -> bool:
+        return self.first_day <= day <= self.last_day
+
+    def each_day(self) -> Iterator[date]:
+        return map(
+            date.fromordinal, range(self.first_day.toordinal(), self.last_day.toordinal() + 1)
+        )
 
     def instants(self, zone: ZoneInfo) -> tuple[datetime, datetime]:
         """Return local midnight at the period's start and after its last day."""

@@ -1,6 +1,7 @@
 """Which program this is."""
 
 import hashlib
+import re
 import sys
 from functools import cache
 from importlib.metadata import version
@@ -29,3 +30,10 @@ def code_fingerprint() -> str:
             if "__pycache__" not in path.parts and path.is_file():
                 digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+def is_earlier(release: str, other: str) -> bool:
+    """Compare two release numbers. A text that is none is earlier than nothing."""
+    numbers = [re.fullmatch(r"(\d{1,6})\.(\d{1,6})\.(\d{1,6})", each) for each in (release, other)]
+    one, two = (tuple(map(int, found.groups())) if found else None for found in numbers)
+    return one is not None and two is not None and one < two

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import get_args
 
+from pipelines._activity.completeness.stage import check_completeness
 from pipelines._activity.stage import (
     ACTIVITY_TABLES,
     fill_activity_table,
@@ -135,15 +136,15 @@ class SiteStages:
         findings = tuple(each for each in self._stage_findings if each.year in (None, year))
         site, period = self.parsed_logs.site, self.window.period(year)
         files = self.db.rows("records/select_year_files", **vars(period))
+        activity = year_activity(self.db, site, self.window, year)
         return YearFacts(
             site_id=self.site_id,
             site=site,
             period=period,
             has_ended=self.window.has_ended(year),
-            activity=year_activity(self.db, site, self.window, year),
+            activity=check_completeness(self.db, site, self.window, year, activity, findings),
             weather=self.weather[year],
             raw_files=tuple(RawFile(**row) for row in files),
-            findings=findings,
             earlier=EarlierYear.of(earlier) if earlier else EarlierYear(),
         )
 

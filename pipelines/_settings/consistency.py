@@ -1,10 +1,11 @@
 """Checks that the tables of ``site.toml`` are consistent with each other."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from pipelines._core.workspace import did_you_mean
-from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS, Product
+from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS, Product, Tank, Vru
+from pipelines._settings.model.racks import Rack
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import Problem
@@ -23,6 +24,7 @@ def inconsistencies(site: Site) -> Iterator[Problem]:
     yield from _rack_problems(site)
     yield from _repeated_factors(site)
     yield from _process_problems(site)
+    yield from _unknown_idle_subjects(site)
 
 
 def _repeated_ids(table: str, ids: list[str]) -> Iterator[Problem]:
@@ -123,4 +125,20 @@ def _repeated_measurements(site: Site) -> Iterator[Problem]:
         if (year, line_id) in keys[:index]:
             yield Problem(
                 ("measured", index, "line_id"), f'"{line_id}" is measured twice in {year}. Keep one'
+            )
+
+
+def _unknown_idle_subjects(site: Site) -> Iterator[Problem]:
+    kinds: dict[str, Sequence[Tank | Vru | Rack]] = {
+        "tank": site.tanks,
+        "vru": site.vrus,
+        "rack": site.racks,
+    }
+    known = ["site", *(f"{kind}/{unit.id}" for kind, units in kinds.items() for unit in units)]
+    for index, idle in enumerate(site.idle):
+        if idle.subject not in known:
+            yield Problem(
+                ("idle", index, "subject"),
+                f'"{idle.subject}" is no equipment here.{did_you_mean(idle.subject, known)} '
+                f"Use one of {', '.join(known[:12])}{', …' * (len(known) > 12)}",
             )

@@ -2,7 +2,8 @@
 
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import ReportingWindow
+from pipelines._core.periods import Period, ReportingWindow
+from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.site import Site
 from voc_formulas import LogRows, Traced
 
@@ -16,6 +17,12 @@ def no_rows(
     """
     severity: Severity = "blocking" if window.has_ended(year) else "warning"
     return Finding(code, severity, text, year, subject=subject, needed_by=subject)
+
+
+def needs_rows(site: Site, subject: str, unit: Equipment, period: Period) -> bool:
+    """Return whether the unit serves on some day of the period that is not stated as idle."""
+    idle = site.idle_days(subject, period)
+    return any(unit.in_service(day) and day not in idle for day in period.each_day())
 
 
 def leaves_unknown(site: Site, absence: Finding | None, year: int) -> bool:

@@ -1,1 +1,1 @@
-"""Gaps in the logs."""
+"""The checks behind ``complete``: the logs are covered, counted once and physically possible."""

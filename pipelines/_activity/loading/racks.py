@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 
 from pipelines._activity.common.cite_rows import place_of, summed
-from pipelines._activity.common.empty_logs import leaves_unknown, no_rows
+from pipelines._activity.common.empty_logs import leaves_unknown, needs_rows, no_rows
 from pipelines._activity.common.equipment_periods import rack_periods
 from pipelines._activity.model.depot import Loads, RackPeriod
 from pipelines._core.database import Database, Row
@@ -31,10 +31,12 @@ def rack_activity(
             for period in rack_periods(site, rack, whole)
             if loads[rack.id, period]
         ]
-        if not periods and rack.in_service(whole.first_day, whole.last_day):
+        if not periods and needs_rows(site, subject, rack, whole):
             text = Text("scheme.no_loads", rack=rack.id)
             findings.append(no_rows("no-records", text, year, window, subject))
             periods = [RackPeriod(whole, None if leaves_unknown(site, findings[-1], year) else ())]
+        elif not periods and rack.in_service(whole.first_day, whole.last_day):
+            periods = [RackPeriod(whole, ())]
         elif any(not rack.in_service(entry.period.first_day) for entry in periods):
             text = Text("scheme.rack_out_of_service", rack=rack.id)
             findings.append(Finding("rack-out-of-service", "warning", text, year, subject=subject))

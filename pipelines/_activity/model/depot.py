@@ -1,8 +1,9 @@
 """One year's activity, as the schemes receive it. Each number carries its log rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 
+from pipelines._activity.model.completeness import Completeness
 from pipelines._activity.model.process_plant import GroupYear, StackYear
 from pipelines._core.findings import Finding
 from pipelines._core.periods import Period
@@ -127,6 +128,5 @@ class YearActivity:
     incidents: list[Incident]
     holder: HolderYear
     monthly_flows: list[MonthlyFlow]
-    days_with_records: dict[str, dict[int, int]]
-    """By source, then by month."""
     findings: list[Finding]
+    completeness: Completeness = field(default_factory=Completeness)

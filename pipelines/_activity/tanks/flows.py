@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pipelines._activity.common.cite_rows import summed
-from pipelines._activity.common.empty_logs import leaves_unknown, no_rows, unknown
+from pipelines._activity.common.empty_logs import leaves_unknown, needs_rows, no_rows, unknown
 from pipelines._activity.common.equipment_periods import tank_periods
 from pipelines._activity.model.depot import TankPeriod
 from pipelines._core.database import Database, Row
@@ -30,7 +30,8 @@ def tank_activity(
         for tank in site.tanks
         if tank.in_service(whole.first_day, whole.last_day)
     }
-    absences = {} if flows else _absences(site, window, year, list(periods))
+    working = [t.id for t in site.tanks if not flows and needs_rows(site, f"tank/{t.id}", t, whole)]
+    absences = _absences(site, window, year, working)
 
     def flow(tank: str, period: Period, direction: str) -> Traced:
         name, detail = f"{direction}flow_m3", f"tank/{tank} {period}"
@@ -44,7 +45,7 @@ def tank_activity(
     }
     if absences:
         return tanks, list(dict.fromkeys(absences.values()))
-    return tanks, [*_implausible_movements(db, site, year), *_implausible_years(db, year)]
+    return tanks, [*_implausible_movements(db, site, year), *_implausible_years(db, site, whole)]
 
 
 def _absences(
@@ -79,12 +80,17 @@ def _implausible_movements(db: Database, site: Site, year: int) -> Iterator[Find
             yield at_row(row, "movement-on-empty-tank", "blocking", text, subject)
 
 
-def _implausible_years(db: Database, year: int) -> Iterator[Finding]:
+def _implausible_years(db: Database, site: Site, period: Period) -> Iterator[Finding]:
+    tanks, year = {tank.id: tank for tank in site.tanks}, period.year
     for row in db.rows("activity/tanks/select_implausible_tank_years", year=year):
-        subject = f"tank/{row['tank']}"
-        if row["net_m3"] is None:
-            text = Text("activity.idle_tank", tank=row["tank"])
-            yield Finding("tank-without-movements", "note", text, year, subject=subject)
-        else:
+        subject, tank = f"tank/{row['tank']}", tanks[row["tank"]]
+        if row["net_m3"] is not None:
             text = Text("activity.net_flow", **row)
             yield Finding("net-flow-exceeds-tank", "warning", text, year, subject=subject)
+        elif needs_rows(site, subject, tank, period):
+            text = Text("activity.idle_tank", tank=tank.id)
+            product = tank.on(period.last_day, "").settings.product
+            # Many depots do not export their diesel, which adds next to nothing.
+            is_heavy = fuel_of(site, product, period.last_day) == "heavy"
+            severity: Severity = "note" if is_heavy else "warning"
+            yield Finding("tank-without-movements", severity, text, year, subject=subject)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pipelines._activity.common.cite_rows import summed
-from pipelines._activity.common.empty_logs import leaves_unknown, no_rows, unknown
+from pipelines._activity.common.empty_logs import leaves_unknown, needs_rows, no_rows, unknown
 from pipelines._activity.model.depot import VruPeriod
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding, Severity
@@ -33,7 +33,7 @@ def vru_activity(
     for vru in site.vrus:
         own = [row for row in rows if row["unit"] == vru.id]
         absence = None
-        if vru.id not in logged and vru.in_service(whole.first_day, whole.last_day):
+        if vru.id not in logged and needs_rows(site, f"vru/{vru.id}", vru, whole):
             text = Text("activity.no_vru_hours", vru=vru.id)
             absence = no_rows("no-vru-hours", text, year, window, f"vru/{vru.id}")
             findings.append(absence)

@@ -3,14 +3,16 @@
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from pipelines._core.cache import Cache
 from pipelines._core.database import Database
 from pipelines._core.errors import UserError
+from pipelines._core.findings import finding_codes
 from pipelines._core.periods import ReportingWindow
+from pipelines._core.version import is_earlier
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.records.parsed_logs import ParsedLogs
@@ -53,10 +55,14 @@ class FindingDifference:
     finding: dict[str, Any]
     is_sealed: bool
     """Sealed but not raised now; otherwise the other way round."""
+    is_later_check: bool = False
+    """The release that sealed the bundle did not check this yet."""
 
     @property
     def is_binding(self) -> bool:
         """Whether this difference makes the verification fail."""
+        if self.is_later_check:
+            return False
         if self.is_sealed and self.finding["code"] == "unreadable-file":
             # A file that is too large to be archived is in no bundle.
             return False
@@ -73,13 +79,33 @@ class Comparison:
     findings: list[FindingDifference]
 
     @classmethod
-    def of(cls, sealed: Fields, recomputed: Fields) -> "Comparison":
+    def of(cls, sealed: Fields, recomputed: Fields, sealed_with: str) -> "Comparison":
+        """Compare them. Findings that were added after the release ``sealed_with`` fail nothing."""
+        later = _later_checks(sealed_with)
+        findings = [
+            replace(each, is_later_check=each.finding["code"] in later)
+            for each in finding_differences(sealed, recomputed)
+        ]
+        blocking = [
+            f for f in recomputed["findings"] if f["severity"] == "blocking" and not f["waived"]
+        ]
+        if blocking and all(finding["code"] in later for finding in blocking):
+            recomputed = {**recomputed, "status": sealed["status"]}
         values = moved_figures(sealed, recomputed) + changed_statements(sealed, recomputed)
-        return cls(sealed, recomputed, values, list(finding_differences(sealed, recomputed)))
+        return cls(sealed, recomputed, values, findings)
 
     @property
     def agrees(self) -> bool:
         return not self.values and not any(each.is_binding for each in self.findings)
+
+
+def _later_checks(release: str) -> set[str]:
+    """Return the codes that only later releases raise as they do now."""
+    return {
+        code
+        for code, entry in finding_codes().items()
+        if entry.stricter_since and is_earlier(release, entry.stricter_since)
+    }
 
 
 def finding_differences(sealed: Fields, now: Fields) -> Iterator[FindingDifference]:

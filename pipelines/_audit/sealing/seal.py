@@ -89,7 +89,7 @@ def _refuse_unfinished(published: Published, draft: Fields) -> None:
         blocking = [f for f in draft["findings"] if f["severity"] == "blocking" and not f["waived"]]
         codes = list(dict.fromkeys(finding["code"] for finding in blocking))
         raise RunError(
-            f"{year} was not sealed, because it is incomplete: {', '.join(codes)}. Mend or waive "
+            f"{year} was not sealed, because it is incomplete: {', '.join(codes)}. Fix or waive "
             "the blocking findings that its report lists, and run again."
         )
     if published.status != "complete":

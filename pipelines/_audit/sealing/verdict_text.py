@@ -64,14 +64,18 @@ def details(result: Verification, quoted: str | None) -> Iterator[str]:
     """Yield the lists of errors, differing findings, and what was and was not checked."""
     faults = list(result.faults)
     remarks: list[str] = []
+    later: list[str] = []
     if comparison := result.comparison:
         for value in comparison.values:
             sealed, now = (amount(each, digits=12) for each in (value.sealed, value.now))
             faults.append(f"{value.name}: sealed {sealed}, recomputed {now}")
         for each in comparison.findings:
             text = finding_text(each, "sealed, but not raised now", "raised now, but not sealed")
-            (faults if each.is_binding else remarks).append(text)
-    yield from _listed("Faults", faults)
+            (faults if each.is_binding else later if each.is_later_check else remarks).append(text)
+    yield from _listed("Errors", faults)
+    yield from _listed(
+        "Findings of checks that were added after it was sealed; they fail nothing", later
+    )
     yield from _listed("Findings that differ, but decide no figure", remarks)
     if result.verdict == "verified":
         yield from _listed("Checked", list(_checked(result, quoted)))

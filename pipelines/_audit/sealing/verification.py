@@ -57,7 +57,7 @@ def _check(bag: Bag, result: Verification) -> None:
         return
     sealed = bundle.declaration()
     try:
-        result.comparison = Comparison.of(sealed, recompute(bag, seal))
+        result.comparison = Comparison.of(sealed, recompute(bag, seal), seal.program_version)
     except OSError:
         raise
     except Exception as error:

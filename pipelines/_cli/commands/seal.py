@@ -7,6 +7,7 @@ import typer
 
 from pipelines._cli.commands.explain import SiteArgument, YearArgument
 from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.common.summary import show_findings
 from pipelines._cli.common.terminal import progress, say
 from pipelines._core.errors import UserError
 from pipelines._core.workspace import Workspace
@@ -37,6 +38,10 @@ def seal(
     say(f"Raw files:   {len(record.inputs):,}, from which alone the year was computed again")
     say(f"Bundle:      {sealed.path.resolve()}")
     say(f"Fingerprint: {sealed.fingerprint}")
+    findings = sealed.declaration["findings"]
+    if warnings := [f for f in findings if f["severity"] == "warning" or f["waived"]]:
+        say("\nSealed with these warnings and waivers, which the declaration prints:")
+        show_findings(warnings)
     say("\nQuote the fingerprint in the cover letter: it is the SHA-256 of the bundle.")
 
 

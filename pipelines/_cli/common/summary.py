@@ -28,7 +28,7 @@ def show_summary(workspace: Workspace, outcomes: list[Outcome]) -> int:
     published = [read_declaration(each.paths, year) for each in outcomes for year in each.years]
     if published:
         for declaration in published:
-            _show_findings(declaration)
+            show_open_findings(declaration)
         rows = [_row(declaration) for declaration in published]
         rows += [[o.paths.id, "", "failed"] for o in outcomes if o.exit_status]
         show_table(("Site", "Year", "Status", *_FIGURES), rows, right=_FIGURES)
@@ -71,25 +71,28 @@ def _row(declaration: dict[str, Any]) -> list[object]:
     ]
 
 
-def _show_findings(declaration: dict[str, Any]) -> None:
+def show_open_findings(declaration: dict[str, Any]) -> None:
     """Print open blocking findings and warnings; notes and waived ones need no action."""
-    open_findings = [
-        f for f in declaration["findings"] if f["severity"] != "note" and not f["waived"]
-    ]
-    if not open_findings:
-        return
-    say(f"{declaration['site']} {declaration['year']}", style="bold")
+    findings = [f for f in declaration["findings"] if f["severity"] != "note" and not f["waived"]]
+    if findings:
+        say(f"{declaration['site']} {declaration['year']}", style="bold")
+        show_findings(findings)
+        say()
+
+
+def show_findings(findings: list[dict[str, Any]]) -> None:
+    """Print the first few findings of each code, and count the rest."""
     seen: Counter[str] = Counter()
-    for finding in open_findings:
+    for finding in findings:
         seen[finding["code"]] += 1
         if seen[finding["code"]] <= _SHOWN_PER_CODE:
-            show_finding(
-                finding["severity"], finding["code"], _place(finding), finding["message_en"]
-            )
+            severity, message = finding["severity"], finding["message_en"]
+            if finding["waived"]:
+                severity, message = "waived", f"{message} Reason: {finding['waiver_reason']}"
+            show_finding(severity, finding["code"], _place(finding), message)
     for code, count in seen.items():
         if count > _SHOWN_PER_CODE:
             say(f"  ... and {count - _SHOWN_PER_CODE} more of {code}, in the report")
-    say()
 
 
 def show_finding(severity: str, code: str, place: str, message: str) -> None:

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from pipelines._activity.model.completeness import Coverage
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Locale
 from pipelines._core.version import program_version
@@ -57,6 +58,7 @@ def declaration_fields(declaration: Declaration) -> dict[str, Any]:
         "total_benzene_kg": totals.benzene_kg.value,
         "mean_voc_kg_h": totals.mean_voc_kg_h.value,
         "limits": [_limit(limit) for limit in declaration.limits],
+        "coverage": [_coverage(row) for row in facts.coverage()],
         **declaration.fields,
         **declaration.advice,
         "findings": [_finding(finding, locale) for finding in declaration.findings],
@@ -87,6 +89,17 @@ def _limit(limit: Limit) -> dict[str, Any]:
         "unit": appraisal.limit.unit if isinstance(appraisal.limit, Traced) else None,
         "applies": appraisal.applies,
         "met": appraisal.met,
+    }
+
+
+def _coverage(row: Coverage) -> dict[str, Any]:
+    return {
+        "id": " ".join(filter(None, (row.subject or row.source, row.direction))),
+        "source": row.source,
+        "subject": row.subject,
+        "direction": row.direction,
+        "status": [month.status for month in row.months],
+        "record_days": [month.record_days for month in row.months],
     }
 
 

@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.comparisons import far_lines, far_measurements
 from pipelines._emissions.declaration.measured import with_measurements
 from pipelines._emissions.declaration.model import (
     Declaration,
@@ -16,6 +18,7 @@ from pipelines._emissions.declaration.model import (
     YearFacts,
 )
 from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._emissions.declaration.stakes import weighed_findings
 from pipelines._emissions.declaration.status import limit_findings, settle_findings, status_of
 from pipelines._weather.common.hot_day_rule import HOT_DAY
 from voc_formulas import Traced, total
@@ -26,7 +29,6 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
     lines, unmatched = with_measurements(inventory.lines, facts)
     declared = (line.voc_kg for line in lines if line.basis != "measured")
     raised = [
-        *facts.findings,
         *facts.activity.findings,
         *facts.weather.findings,
         *facts.weather.findings_about(node for mass in declared for node in mass.walk()),
@@ -48,7 +50,14 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
     limits = (*scheme.limits(facts, totals), *review.limits)
     raised += review.findings
     at_most_kg = _total_if_gaps_were_hot(facts, totals.voc_kg)
-    raised += limit_findings(limits, facts.year)
+    raised, filled = _filled_gaps(raised, lines)
+    anomalies = [*facts.activity.completeness.anomalies, *filled]
+    weighed = list(weighed_findings(anomalies, lines, limits, facts))
+    is_in_doubt = any(f.blocks and not facts.site.waiver_for(f, facts.year) for f in weighed)
+    raised += [*weighed, *far_measurements(lines, facts.year)]
+    if not (is_in_doubt or any(finding.code == "implausible-records" for finding in raised)):
+        raised += far_lines(lines, facts)
+    raised += limit_findings(limits, facts.year, is_in_doubt=is_in_doubt)
     raised += _left_out(lines, counted, facts.year)
     if at_most_kg is not None:
         raised.append(_open_range(facts, totals.voc_kg, at_most_kg))
@@ -71,6 +80,18 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
     )
 
 
+def _filled_gaps(raised: list[Finding], lines: list[Line]) -> tuple[list[Finding], list[Anomaly]]:
+    """Take out the gaps that a scheme has filled with an estimate, to weigh them like any other."""
+    masses = {line.subject: line.voc_kg for line in lines if line.basis != "measured"}
+    filled = {
+        finding: Correction(amounts=((mass, float(mass) - finding.voc_kg),))
+        for finding in raised
+        if finding.code == "stack-gap" and finding.voc_kg and (mass := masses.get(finding.subject))
+    }
+    anomalies = [Anomaly(replace(f, severity="blocking"), (c,)) for f, c in filled.items()]
+    return [finding for finding in raised if finding not in filled], anomalies
+
+
 def with_findings(declaration: Declaration, raised: Iterable[Finding]) -> Declaration:
     """Add findings that need a finished declaration. A waiver accepts them like any other."""
     facts = declaration.facts
@@ -84,7 +105,10 @@ def with_findings(declaration: Declaration, raised: Iterable[Finding]) -> Declar
 def declare_lines(scheme: Scheme, facts: YearFacts) -> Declaration:
     """The same lines and totals, without the cost of the scheme's review."""
     inventory = replace(scheme.inventory(facts), review=None)
-    return declare(replace(scheme, inventory=lambda _: inventory), facts)
+    activity = replace(facts.activity, completeness=Completeness())
+    return declare(
+        replace(scheme, inventory=lambda _: inventory), replace(facts, activity=activity)
+    )
 
 
 def _sections(scheme: Scheme, lines: list[Line], counted: list[Line]) -> Iterator[Section]:

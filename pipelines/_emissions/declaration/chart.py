@@ -21,9 +21,9 @@ class Series:
 class Chart:
     id: str
     title: Text
-    kind: Literal["bars", "columns", "stacks", "timeline", "grid"]
+    kind: Literal["bars", "columns", "stacks", "timeline"]
     """``bars`` lie one below the other and suit long labels. ``columns`` stand side by side, and
-    ``stacks`` on each other. A ``timeline`` has dates as labels. A ``grid`` shades each value."""
+    ``stacks`` on each other. A ``timeline`` has dates as labels."""
     unit: str
     labels: tuple[Value, ...]
     series: tuple[Series, ...]

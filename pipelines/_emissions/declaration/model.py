@@ -1,10 +1,13 @@
 """The declaration's data model, which every report renders and which is scheme-independent."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
+from pipelines._activity.completeness.coverage import log_coverage
+from pipelines._activity.model.completeness import Coverage
 from pipelines._activity.model.depot import YearActivity
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text, Value
@@ -120,10 +123,12 @@ class EarlierYear:
 
     voc_kg: float | None = None
     benzene_kg: float | None = None
+    lines_kg: Mapping[str, float | None] = field(default_factory=dict)
 
     @classmethod
     def of(cls, declaration: "Declaration") -> "EarlierYear":
-        return cls(declaration.totals.voc_kg.value, declaration.totals.benzene_kg.value)
+        totals, lines_kg = declaration.totals, {x.id: x.voc_kg.value for x in declaration.lines}
+        return cls(totals.voc_kg.value, totals.benzene_kg.value, lines_kg)
 
 
 @dataclass(frozen=True)
@@ -138,13 +143,18 @@ class YearFacts:
     weather: WeatherYear
     raw_files: tuple[RawFile, ...]
     """The settings, and the logs and downloads that reach into this year."""
-    findings: tuple[Finding, ...]
-    """Of reading and merging the logs."""
     earlier: EarlierYear = field(default_factory=EarlierYear)
 
     @property
     def year(self) -> int:
         return self.period.year
+
+    def coverage(self) -> list[Coverage]:
+        """Return how each log and the weather cover the months."""
+        rows = list(self.activity.completeness.coverage)
+        if days := Counter(each.day.month for each in self.weather.days if each.tmax_c is not None):
+            rows.append(log_coverage("weather", self.period, days, "gap"))
+        return rows
 
 
 @dataclass

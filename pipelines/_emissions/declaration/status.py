@@ -32,18 +32,19 @@ def status_of(findings: list[Finding], facts: YearFacts) -> Status:
     return "complete" if facts.has_ended else "provisional"
 
 
-def limit_findings(limits: Iterable[Limit], year: int) -> Iterator[Finding]:
+def limit_findings(limits: Iterable[Limit], year: int, *, is_in_doubt: bool) -> Iterator[Finding]:
     """Yield a warning for each exceeded limit or reporting threshold."""
     for limit in limits:
         value, bound = limit.appraisal.value, limit.appraisal.limit
         if limit.appraisal.met is False:
             unit = bound.unit if isinstance(bound, Traced) else ""
             values = {"value": float(value), "limit": float(bound)}
+            key = "must_report" if limit.is_duty_to_report else "limit_exceeded"
+            key = "limit_in_doubt" if is_in_doubt else key
+            text = Text(f"declaration.{key}", title=limit.title, unit=unit, **values)
             if limit.is_duty_to_report:
-                text = Text("declaration.must_report", title=limit.title, unit=unit, **values)
                 yield Finding("reporting-threshold", "warning", text, year)
             else:
-                text = Text("declaration.limit_exceeded", title=limit.title, unit=unit, **values)
                 yield Finding("limit-exceeded", "warning", text, year, subject=limit.subject)
 
 
@@ -57,6 +58,7 @@ def _in_use(lines: list[Line]) -> set[str]:
 
 
 def _unused_waivers(findings: list[Finding], facts: YearFacts) -> list[Finding]:
+    named = [each for finding in findings for each in (finding, *finding.replaces)]
     return [
         Finding(
             "unused-waiver",
@@ -67,7 +69,7 @@ def _unused_waivers(findings: list[Finding], facts: YearFacts) -> list[Finding]:
             subject=waiver.subject,
         )
         for index, waiver in enumerate(facts.site.waivers)
-        if waiver.year == facts.year and not any(map(waiver.covers, findings))
+        if waiver.year == facts.year and not any(map(waiver.covers, named))
     ]
 
 

@@ -7,6 +7,7 @@ from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.document import filing, overview
 from pipelines._reports.document.charts import standard_charts
 from pipelines._reports.document.context import DocumentContext
+from pipelines._reports.document.coverage import coverage_figure, coverage_table
 from pipelines._reports.document.drawing import figure_of
 from pipelines._reports.document.findings import finding_tables, tasks
 from pipelines._reports.document.model import (
@@ -57,7 +58,13 @@ def document_of(declarations: Mapping[int, Declaration], year: int) -> Document:
         limits=limits,
         parts=parts,
         overview=_overview(context, years),
-        exports=[*listings, *_monthly_flows(context), *findings, filing.files_table(context)],
+        exports=[
+            *listings,
+            *_monthly_flows(context),
+            coverage_table(context),
+            *findings,
+            filing.files_table(context),
+        ],
         steps=context.steps,
         line_steps=list(_line_steps(context)),
         wording=say,
@@ -90,7 +97,7 @@ def _overview(context: DocumentContext, years: list[Declaration]) -> Overview:
         list(overview.tiles(context)),
         list(overview.change(context, earlier)),
         *tasks(context),
-        figures=list(filter(None, figures)),
+        figures=list(filter(None, (*figures, coverage_figure(context)))),
         supplements=list(
             filing.chapter_parts(context, context.declaration.supplements, "supplement")
         ),

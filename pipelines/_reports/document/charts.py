@@ -1,7 +1,7 @@
 """Builds the standard charts, where a declaration has the data and its lines use them."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 
@@ -28,7 +28,6 @@ def standard_charts(context: DocumentContext, years: list[Declaration]) -> Itera
         yield _throughput(context)
     if context.facts.activity.holder.days:
         yield _holder(context)
-    yield from _coverage(context)
 
 
 def _source_title(context: DocumentContext, line: Line) -> Value:
@@ -139,20 +138,3 @@ def _holder(context: DocumentContext) -> Chart:
     return Chart(
         "holder", Text("report.chart_holder"), "timeline", "mbar", days, tuple(series), limit
     )
-
-
-def _coverage(context: DocumentContext) -> Iterator[Chart]:
-    logs = dict(context.facts.activity.days_with_records)
-    if measured := Counter(d.day.month for d in context.facts.weather.days if d.tmax_c is not None):
-        logs["weather"] = measured
-    last_month = context.facts.period.last_day.month
-    series = tuple(
-        Series(
-            Text(f"report.log_{name}") if f"report.log_{name}" in catalog() else name,
-            tuple(days.get(month, 0) if month <= last_month else math.nan for month in _MONTHS),
-        )
-        for name, days in logs.items()
-    )
-    if series:
-        labels = tuple(map(context.wording.month, _MONTHS))
-        yield Chart("coverage", Text("report.chart_coverage"), "grid", "", labels, series)

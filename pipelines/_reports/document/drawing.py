@@ -21,8 +21,6 @@ from pipelines._reports.document.model import Figure
 from pipelines._reports.document.wording import Wording
 
 _HEIGHT, _TOP, _BOTTOM = 220, 16, 198
-_SHADES = ("#e3edf4", "#c3d8e7", "#9fc0d8")
-_EMPTY_SHADE = "#f7e3c8"
 
 
 def figure_of(chart: Chart, say: Wording) -> Figure | None:
@@ -30,11 +28,11 @@ def figure_of(chart: Chart, say: Wording) -> Figure | None:
     if not _known(chart):
         return None
     drawing = _Drawing(chart, say)
-    draw = {"bars": drawing.bars, "timeline": drawing.timeline, "grid": drawing.grid}
+    draw = {"bars": drawing.bars, "timeline": drawing.timeline}
     height = draw.get(chart.kind, drawing.columns)()
     title = say.show(chart.title) + (f" [{chart.unit}]" if chart.unit else "")
     legend = []
-    if len(chart.series) > 1 and chart.kind != "grid":
+    if len(chart.series) > 1:
         legend = [(_colour(n), say.show(series.title)) for n, series in enumerate(chart.series)]
     if chart.limit and chart.limit[0]:
         legend.append(("", f"{say.show(chart.limit[0])} ({drawing.amount(chart.limit[1])})"))
@@ -120,24 +118,6 @@ class _Drawing:
         for number, series in enumerate(self.chart.series):
             self._trace(series, places, axis, _colour(number))
         return _HEIGHT
-
-    def grid(self) -> float:
-        titles = [self.say.show(series.title) for series in self.chart.series]
-        left = min(max(map(text_width, titles)) + 8, 110)
-        slot, most = (WIDTH - left) / len(self.labels), max(_known(self.chart)) or 1
-        for place, label in enumerate(self.labels):
-            shown = label if text_width(label) <= slot else label[0]
-            self.canvas.text(left + slot * (place + 0.5), 14, shown, "middle")
-        for number, (title, series) in enumerate(zip(titles, self.chart.series, strict=True)):
-            y = 22 + 30 * number
-            self.canvas.text(0, y + 18, fitted(title, left - 4), fill=INK)
-            for place, value in enumerate(series.values):
-                if not math.isnan(value):
-                    shade = _SHADES[min(int(3 * value / most), 2)] if value > 0 else _EMPTY_SHADE
-                    self.canvas.box(left + slot * place, y, (slot - 2, 28), shade)
-                    middle = left + slot * (place + 0.5) - 1
-                    self.canvas.text(middle, y + 18, self.say.exact(value, 3), "middle", INK)
-        return 24 + 30 * len(titles)
 
     def _frame(self, values: list[float]) -> tuple[Axis, float]:
         axis = Axis.over(values + self.levels, _BOTTOM, _TOP)

@@ -6,6 +6,7 @@ from pipelines._core.i18n.text import catalog
 from pipelines._core.version import program_version
 from pipelines._emissions.declaration.model import Chapter, RawFile
 from pipelines._reports.document.context import DocumentContext
+from pipelines._reports.document.coverage import coverage_figure
 from pipelines._reports.document.drawing import figure_of
 from pipelines._reports.document.model import Block, Cell, Facts, Paragraph, Part, Row, Table
 from pipelines._reports.document.overview import hot_days_tile, limits_tile
@@ -106,6 +107,7 @@ def _file_row(context: DocumentContext, file: RawFile) -> Row:
 def _sources(context: DocumentContext) -> Iterator[Block]:
     say, weather = context.wording, context.facts.weather
     yield Paragraph(say("sources_note"))
+    yield from filter(None, [coverage_figure(context)])
     yield files_table(context)
     pairs = []
     if weather.origins:

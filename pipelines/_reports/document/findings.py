@@ -49,7 +49,11 @@ def tasks(context: DocumentContext) -> tuple[list[Task], int]:
 def _table_of(finding: Finding) -> str:
     if finding.waiver_reason is not None:
         return "waivers"
-    by_code = {"default-applied": "assumptions", "row-excluded": "exclusions"}
+    by_code = {
+        "default-applied": "assumptions",
+        "idle-stated": "assumptions",
+        "row-excluded": "exclusions",
+    }
     return by_code.get(finding.code, "findings")
 
 

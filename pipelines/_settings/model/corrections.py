@@ -1,12 +1,14 @@
 """The tables of ``site.toml`` by which a person overrules the logs, always with a reason."""
 
+from datetime import date
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from pipelines._core.findings import Finding
+from pipelines._core.periods import Period
 from pipelines._settings.model.factor_names import FactorId
-from pipelines._settings.model.value_types import NotNegative, Settings, Words, Year
+from pipelines._settings.model.value_types import Day, NotNegative, Settings, Words, Year
 
 
 class Measured(Settings):
@@ -41,6 +43,25 @@ class Waiver(Settings):
             and self.file in (None, finding.file)
             and (self.row is None or self.row.strip() == (finding.row or "").strip())
         )
+
+
+class Idle(Settings):
+    """A statement that nothing moved or ran, so that silence in the logs is no gap."""
+
+    subject: Words
+    first_day: Day = Field(alias="from")
+    until: Day = date.max
+    reason: Words
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.until < self.first_day:
+            raise ValueError(f"until ({self.until}) lies before from ({self.first_day})")
+        return self
+
+    def days_in(self, period: Period) -> list[date]:
+        first, last = max(self.first_day, period.first_day), min(self.until, period.last_day)
+        return list(Period(first, last).each_day())
 
 
 class Exclusion(Settings):

@@ -1,5 +1,6 @@
 """The tables of ``site.toml`` that describe equipment and products."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -134,6 +135,15 @@ class Vru(Equipment):
                 if days.count(day) > 1:
                     raise ValueError(f"measurements gives {key} twice for {day}. Keep one")
         return self
+
+    def latest_measurement(self, key: str, until: date) -> int | None:
+        """Return the index of the last measurement of that key up to the day."""
+        dated = [
+            (entry.date, index)
+            for index, entry in enumerate(self.measurements)
+            if entry.date <= until and getattr(entry, key) is not None
+        ]
+        return max(dated)[1] if dated else None
 
 
 class GasHolder(Equipment):

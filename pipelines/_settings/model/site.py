@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field
 from pipelines._core.errors import UserError
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Language, Locale
-from pipelines._core.periods import ReportingWindow
-from pipelines._settings.model.corrections import Exclusion, Measured, OwnFactor, Waiver
+from pipelines._core.periods import Period, ReportingWindow
+from pipelines._settings.model.corrections import Exclusion, Idle, Measured, OwnFactor, Waiver
 from pipelines._settings.model.diffuse import DiffuseSource, LeakGroup
 from pipelines._settings.model.equipment import (
     BUILT_IN_PRODUCTS,
@@ -88,6 +88,7 @@ class Site(Settings):
     measured: list[Measured] = Field(default_factory=list)
     factors: list[OwnFactor] = Field(default_factory=list)
     waivers: list[Waiver] = Field(default_factory=list)
+    idle: list[Idle] = Field(default_factory=list)
     exclusions: list[Exclusion] = Field(default_factory=list)
     formats: list[Format] = Field(default_factory=list)
 
@@ -121,4 +122,15 @@ class Site(Settings):
         return ReportingWindow(self.first_year, last_day, today)
 
     def waiver_for(self, finding: Finding, year: int) -> Waiver | None:
-        return next((w for w in self.waivers if w.year == year and w.covers(finding)), None)
+        """Return the waiver that accepts the finding, or each of those that it replaces."""
+        own = next((w for w in self.waivers if w.year == year and w.covers(finding)), None)
+        former = [self.waiver_for(replaced, year) for replaced in finding.replaces]
+        return own or (former[0] if former and all(former) else None)
+
+    def idle_days(self, subject: str, period: Period) -> frozenset[date]:
+        """Return the days that ``[[idle]]`` states for the subject or for the whole site."""
+        own = (idle for idle in self.idle if idle.subject in (subject, "site"))
+        return frozenset(day for idle in own for day in idle.days_in(period))
+
+    def is_idle(self, subject: str, day: date) -> bool:
+        return bool(self.idle_days(subject, Period(day, day)))

@@ -1,7 +1,8 @@
 -- One row per tank, file and kind of implausible movement, at the first such movement.
 WITH movements AS (
     SELECT periods.year, time, tank, volume_m3, usable_volume_m3, records.product,
-        periods.product AS held, in_service, file, sheet, line, row_text
+        periods.product AS held, in_service, file, sheet, line, row_text,
+        has_time_of_day
     FROM records_throughput AS records
     JOIN equipment_periods AS periods
         ON kind = 'tank' AND periods.id = tank AND time::DATE BETWEEN first_day AND last_day
@@ -12,7 +13,11 @@ odd AS (
     FROM movements
     WHERE NOT in_service OR held = 'empty'
     UNION ALL
-    SELECT *, 'larger_than_tank', '' FROM movements WHERE abs(volume_m3) > usable_volume_m3
+    SELECT *, 'larger_than_tank', ''
+    FROM movements
+    -- A row with only a month's first or last day is likely that month's sum.
+    WHERE abs(volume_m3) > usable_volume_m3
+        AND (has_time_of_day OR 1 NOT IN (day(time), day(time::DATE + 1)))
     UNION ALL
     SELECT *, 'other_product', product || '/' || held
     FROM movements

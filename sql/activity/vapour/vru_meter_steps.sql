@@ -72,7 +72,11 @@ steps AS (
 wraps AS (
     -- Any new meter is near a low rollover value, so there a wrap must also fit the usage rate.
     SELECT *, list_min(list_filter(
-        [if(resolution_h = 0.1, 6553.6, NULL), 10000, 65536, 100000, 1000000],
+        -- Decimal counters, and binary ones that count hours, tenths, hundredths or seconds.
+        [
+            if(resolution_h = 0.1, 6553.6, NULL), 10000, 32768, 65536, 100000, 2 ^ 23 / 100,
+            2 ^ 24 / 100, 2 ^ 31 / 3600, 2 ^ 23 / 10, 1000000, 2 ^ 32 / 3600, 2 ^ 24 / 10
+        ],
         lambda top: top >= earlier_h AND top + step_h <= resolution_h
             + passed_h * if(top > 10000, 1, least(1.5 * busiest_share, 1))
     )) AS top_h

@@ -13,14 +13,9 @@ from voc_formulas import Setting, Traced, carbura
 
 def latest_measurement(vru: Vru, key: str, until: date) -> Traced:
     """The last one dated up to that day, which then stands for the whole year; or unknown."""
-    dated = [
-        (entry.date, index, getattr(entry, key))
-        for index, entry in enumerate(vru.measurements)
-        if entry.date <= until and getattr(entry, key) is not None
-    ]
-    if not dated:
+    if (index := vru.latest_measurement(key, until)) is None:
         return Traced.given(None, key, source=Setting(f"vrus.{vru.id}.measurements"))
-    day, index, value = max(dated)
+    day, value = vru.measurements[index].date, getattr(vru.measurements[index], key)
     source = Setting(f"vrus.{vru.id}.measurements[{index}].{key}")
     return Traced.given(value, key, detail=str(day), source=source)
 

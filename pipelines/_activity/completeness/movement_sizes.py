@@ -1,0 +1,121 @@
+"""Find movements and loads whose size does not suit their tank or carrier, as after a unit slip."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from statistics import median
+
+from pipelines._activity.completeness.series import DayAmount, LogSeries, SeriesKey
+from pipelines._settings.model.site import Site
+
+UNIT_FACTOR = 1000
+# A day's movements in tank volumes; a small day tank may be turned over more often.
+_MOST_TURNOVERS_A_DAY, _MOST_MEAN_TURNOVERS_A_DAY, _ALWAYS_POSSIBLE_M3_DAY = 5, 1.5, 1000
+# A tank can be filled and drawn from at once, so one movement may be somewhat larger than it.
+_LARGEST_MOVEMENT_SHARE = 1.5
+# Less than a truck into a tank, or than a small compartment out of it.
+_SMALLEST_M3 = {"in": 15, "out": 1}
+_SMALLEST_DAY_SHARE = 0.0015
+_FEWEST_SMALL_ROWS = 3
+_LEVEL_SHIFT = 200
+# By carrier: the smallest usual row, the largest, and the most that a rack loads a day, in m³.
+_LOADS_M3 = {
+    "road": (0.5, 2500, 6000),
+    "rail": (1, 10_000, 15_000),
+    "barge": (5, 30_000, 40_000),
+    "ship": (50, 600_000, 600_000),
+}
+
+
+@dataclass(frozen=True)
+class OddSizes:
+    """The days of one file whose amounts are too large or too small."""
+
+    file: str
+    kind: str
+    """``too_large`` or ``too_small`` for a unit slip; ``oversized`` for single rows."""
+    entries: list[tuple[LogSeries, DayAmount]]
+
+
+def odd_sizes(series: Mapping[SeriesKey, LogSeries], site: Site) -> list[OddSizes]:
+    """Return one entry for each file and kind of oddity."""
+    carriers = {f"rack/{rack.id}": rack.carrier for rack in site.racks}
+    found: dict[tuple[str, str], list[tuple[LogSeries, DayAmount]]] = defaultdict(list)
+    for each in series.values():
+        if each.source in ("throughput", "loading"):
+            for kind, entry in _judged(each, carriers.get(each.subject)):
+                found[entry.file, kind].append((each, entry))
+    for (file, kind), entries in list(found.items()):
+        if kind != "oversized":
+            found[file, kind] = _with_the_rest(file, entries, series)
+            found.pop((file, "oversized"), None)
+    return [OddSizes(*key, entries) for key, entries in sorted(found.items())]
+
+
+def _judged(series: LogSeries, carrier: str | None) -> Iterator[tuple[str, DayAmount]]:
+    """Judge each file's entries as a whole; else month by month, as an export may change."""
+    by_file: dict[str, list[DayAmount]] = defaultdict(list)
+    for entry in series.entries:
+        if entry.largest:
+            by_file[entry.file].append(entry)
+    for entries in by_file.values():
+        days_each = len(series.in_service or series.amounts) / len(series.amounts)
+        if kind := _slip(series, carrier, entries, days_each):
+            yield from ((kind, entry) for entry in entries)
+            continue
+        usual_m3 = sorted(entry.typical for entry in entries)[-1 - len(entries) // 10]
+        for month in {entry.day.month for entry in entries}:
+            own = [entry for entry in entries if entry.day.month == month]
+            kind = _slip(series, carrier, own, days_each) if len(own) > 1 else None
+            if kind == "too_large" or _has_shrunk(own, usual_m3):
+                yield from ((kind or "too_small", entry) for entry in own)
+            else:
+                yield from (("oversized", e) for e in own if _is_oversized(series, carrier, e))
+
+
+def _slip(
+    series: LogSeries, carrier: str | None, entries: list[DayAmount], days_each: float
+) -> str | None:
+    row_m3, day_m3 = (
+        median(abs(getattr(e, name)) for e in entries) for name in ("typical", "amount")
+    )
+    is_timed = any(entry.is_timed for entry in entries)
+    has_enough = sum(entry.row_count for entry in entries) >= _FEWEST_SMALL_ROWS
+    if carrier:
+        smallest_m3, largest_m3, most_m3_day = _LOADS_M3[carrier]
+        too_large = row_m3 > largest_m3 if is_timed else day_m3 / days_each > most_m3_day
+        too_small = row_m3 < smallest_m3
+    else:
+        # A row without a time of day may be the sum of all the days since the last one.
+        turnovers = _MOST_TURNOVERS_A_DAY if is_timed else _MOST_MEAN_TURNOVERS_A_DAY * days_each
+        too_large = day_m3 > max(turnovers * series.capacity_m3, _ALWAYS_POSSIBLE_M3_DAY)
+        too_small = (
+            row_m3 < _SMALLEST_M3[series.direction]
+            and day_m3 < _SMALLEST_DAY_SHARE * series.capacity_m3
+        )
+    return "too_large" if too_large else "too_small" if too_small and has_enough else None
+
+
+def _has_shrunk(month: list[DayAmount], usual_m3: float) -> bool:
+    """Tell whether a month's rows are both tiny and far below the file's others."""
+    row_m3 = median(entry.typical for entry in month)
+    return len(month) > 1 and row_m3 < min(_SMALLEST_M3["in"], usual_m3 / _LEVEL_SHIFT)
+
+
+def _is_oversized(series: LogSeries, carrier: str | None, entry: DayAmount) -> bool:
+    largest_m3 = _LOADS_M3[carrier][1] if carrier else _LARGEST_MOVEMENT_SHARE * series.capacity_m3
+    # Among many days, a row without a time of day is no sum of months either.
+    return entry.largest > largest_m3 and (entry.is_timed or len(series.amounts) > 60)
+
+
+def _with_the_rest(
+    file: str, entries: list[tuple[LogSeries, DayAmount]], series: Mapping[SeriesKey, LogSeries]
+) -> list[tuple[LogSeries, DayAmount]]:
+    """Add the other direction of the same tanks and months: a file's column has one unit."""
+    months = {(each.subject, entry.day.month) for each, entry in entries}
+    return [
+        (each, entry)
+        for each in series.values()
+        for entry in each.entries
+        if entry.file == file and (each.subject, entry.day.month) in months
+    ]

@@ -1,0 +1,200 @@
+"""One year of each tank's inflow and outflow, and of each VRU, rack and stack, day by day."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cached_property
+from statistics import median
+from typing import NamedTuple
+
+from pipelines._activity.model.completeness import Correction
+from pipelines._activity.model.depot import YearActivity
+from pipelines._core.database import Database
+from pipelines._core.periods import Period
+from pipelines._settings.model.dated_changes import Equipment
+from pipelines._settings.model.equipment import Tank
+from pipelines._settings.model.racks import Rack
+from pipelines._settings.model.site import Site
+from pipelines._settings.products import fuel_of
+from voc_formulas import Traced
+
+Days = frozenset[date]
+SeriesKey = tuple[str, str]
+"""The subject, and the direction of a tank's flow."""
+_MOSTLY = 0.75
+_SMALLEST_SUM_SHARE = 0.25
+
+
+class DayAmount(NamedTuple):
+    """One day's rows of one series in one file, in m³ or hours."""
+
+    day: date
+    file: str
+    row_count: int
+    amount: float
+    typical: float
+    largest: float
+    is_timed: bool
+    sheet: str | None
+    line: int
+    """Of the largest row."""
+
+
+@dataclass(eq=False)
+class LogSeries:
+    source: str
+    subject: str
+    direction: str
+    period: Period
+    in_service: Days
+    """For a tank, only the days on which it holds a product."""
+    idle: Days
+    capacity_m3: float = 0
+    """A tank's largest usable volume in the period."""
+    sends_vapour: bool = False
+    """A tank that holds gasoline, or a rack that names a VRU."""
+    entries: list[DayAmount] = field(default_factory=list)
+    metered: Days = frozenset()
+    """The days between an hour meter's first and last reading."""
+
+    @property
+    def key(self) -> SeriesKey:
+        return self.subject, self.direction
+
+    @cached_property
+    def expected(self) -> Days:
+        """The days on which it could have records."""
+        return self.in_service - self.idle
+
+    @cached_property
+    def amounts(self) -> dict[date, float]:
+        by_day: dict[date, float] = defaultdict(float)
+        for entry in self.entries:
+            by_day[entry.day] += entry.amount
+        return dict(by_day)
+
+    @cached_property
+    def total(self) -> float:
+        return sum(self.amounts.values())
+
+    @cached_property
+    def summed_months(self) -> frozenset[int]:
+        """The months whose only record, on their first or last day, is the month's sum."""
+        by_month: dict[int, list[DayAmount]] = defaultdict(list)
+        for entry in self.entries:
+            by_month[entry.day.month].append(entry)
+        totals = {month: sum(e.amount for e in own) for month, own in by_month.items()}
+        shaped = {
+            month
+            for month, own in by_month.items()
+            if all(e.day == own[0].day and not e.is_timed and is_month_edge(e.day) for e in own)
+        }
+        if len(shaped) >= _MOSTLY * len(by_month):
+            return frozenset(shaped)
+        usual = median(totals.values())
+        return frozenset(m for m in shaped if totals[m] >= _SMALLEST_SUM_SHARE * usual)
+
+    @cached_property
+    def covered(self) -> Days:
+        """The days that a record stands for."""
+        days = self.period.each_day() if self.summed_months else ()
+        summed = (day for day in days if day.month in self.summed_months)
+        return frozenset((*self.amounts, *summed)) | self.metered
+
+    @cached_property
+    def evidence(self) -> Days:
+        """The days that show the series' rhythm.
+
+        Sums of a few scattered months are single events, as at a reserve tank.
+        """
+        months = {day.month for day in self.amounts}
+        blocks = sum(month - 1 not in months for month in months)
+        is_dense = len(months) >= 9 or (len(months) >= 3 and blocks <= 2)
+        return self.covered if is_dense else frozenset(self.amounts) | self.metered
+
+
+def is_month_edge(day: date) -> bool:
+    return 1 in (day.day, (day + timedelta(days=1)).day)
+
+
+def load_series(db: Database, site: Site, period: Period) -> dict[SeriesKey, LogSeries]:
+    """Return a series for each piece of equipment that serves in the period or has records."""
+    series = {each.key: each for each in _empty_series(site, period)}
+    for row in db.rows("activity/completeness/select_daily_amounts", **vars(period)):
+        key = row["subject"], row["direction"]
+        series[key].entries.append(DayAmount(*(row[name] for name in DayAmount._fields)))
+    for row in db.rows("activity/completeness/select_meter_spans"):
+        read = (day for day in period.each_day() if row["first_day"] <= day <= row["last_day"])
+        series[row["subject"], ""].metered = frozenset(read)
+    present = {each.subject for each in series.values() if each.in_service or each.entries}
+    return {key: each for key, each in series.items() if each.subject in present}
+
+
+def _empty_series(site: Site, period: Period) -> Iterator[LogSeries]:
+    whole_year = frozenset(period.each_day())
+    for source, kind, units, directions in (
+        ("throughput", "tank", site.tanks, ("in", "out")),
+        ("vru", "vru", site.vrus, ("",)),
+        ("loading", "rack", site.racks, ("",)),
+        ("stacks", "stack", site.stacks, ("",)),
+    ):
+        for unit in units:
+            subject = f"{kind}/{unit.id}"
+            off = [p for p in period.cut(unit.cut_days()) if not _serves(unit, p.first_day)]
+            served = whole_year.difference(*(p.each_day() for p in off)) if off else whole_year
+            idle, capacity_m3 = site.idle_days(subject, period), _capacity_m3(unit, period)
+            sends_vapour = _sends_vapour(site, unit, period.last_day)
+            for direction in directions:
+                yield LogSeries(
+                    source, subject, direction, period, served, idle, capacity_m3, sends_vapour
+                )
+
+
+def _capacity_m3(unit: Equipment, period: Period) -> float:
+    if not isinstance(unit, Tank):
+        return 0
+    parts = period.cut(unit.cut_days())
+    return max(unit.on(part.first_day, "").settings.usable_volume_m3 for part in parts)
+
+
+def _sends_vapour(site: Site, unit: Equipment, day: date) -> bool:
+    state = unit.on(day, "").settings
+    if isinstance(state, Tank):
+        return fuel_of(site, state.product, day) == "gasoline"
+    return isinstance(state, Rack) and state.vru is not None
+
+
+def _serves(unit: Equipment, day: date) -> bool:
+    is_empty = isinstance(unit, Tank) and unit.on(day, "").settings.product == "empty"
+    return unit.in_service(day) and not is_empty
+
+
+def correction(
+    activity: YearActivity, added: Iterable[tuple[LogSeries, Mapping[date, float]]]
+) -> Correction:
+    """Turn amounts that are added to series on given days into new values of the year's figures."""
+    changed: list[tuple[Traced, float]] = []
+    merged: dict[LogSeries, Counter[date]] = defaultdict(Counter)
+    for series, by_day in added:
+        merged[series].update(by_day)
+    for series, amounts in merged.items():
+        for period, figures in _figures(activity, series):
+            more = sum(amount for day, amount in amounts.items() if day in period)
+            logged = sum(map(float, figures))
+            for figure in figures if more else ():
+                share = float(figure) / logged if logged else 1 / len(figures)
+                changed.append((figure, max(float(figure) + more * share, 0)))
+    return Correction(amounts=tuple(changed))
+
+
+def _figures(activity: YearActivity, series: LogSeries) -> list[tuple[Period, list[Traced]]]:
+    unit = series.subject.partition("/")[2]
+    if series.source == "throughput":
+        name = f"{series.direction}flow_m3"
+        return [(each.period, [getattr(each, name)]) for each in activity.tanks.get(unit, [])]
+    if series.source == "vru":
+        return [(each.period, [each.run_hours]) for each in activity.vrus.get(unit, [])]
+    # A rack has no figure for a period without loads, so its whole year is scaled.
+    periods = activity.racks.get(unit, []) if series.source == "loading" else []
+    return [(series.period, [loads.volume_m3 for each in periods for loads in each.loads or ()])]

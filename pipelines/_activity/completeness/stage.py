@@ -1,0 +1,222 @@
+"""Run the completeness checks on one year, so that one accident gives one finding.
+
+The checks go from causes to symptoms: settings, units, duplicates, gaps, and at last the stock.
+What an earlier check has explained is left out of the later ones.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+
+from pipelines._activity.completeness import coverage
+from pipelines._activity.completeness.duplicates import find_duplicates
+from pipelines._activity.completeness.gaps import Gap, log_gaps
+from pipelines._activity.completeness.movement_sizes import UNIT_FACTOR, OddSizes, odd_sizes
+from pipelines._activity.completeness.series import DayAmount, LogSeries, correction, load_series
+from pipelines._activity.completeness.setting_ranges import implausible_settings, old_measurements
+from pipelines._activity.completeness.standstill import idle_findings, still_vrus
+from pipelines._activity.completeness.stock_balance import stock_mismatches
+from pipelines._activity.completeness.stopped_logs import stopped_logs
+from pipelines._activity.completeness.waived_rows import broad_waivers, logs_with_lost_rows
+from pipelines._activity.completeness.wording import common_subject, equipment, series_names
+from pipelines._activity.completeness.year_before import changed_paces, silent_tanks
+from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
+from pipelines._activity.model.depot import YearActivity
+from pipelines._core.database import Database
+from pipelines._core.findings import Finding, Severity
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import ReportingWindow
+from pipelines._settings.model.site import Site
+from pipelines._weather.common.day_ranges import day_ranges
+
+_REGULAR_LOGS = ("throughput", "vru", "loading")
+_NO_ROWS = ("no-throughput", "no-vru-hours", "no-records")
+
+
+def check_completeness(
+    db: Database,
+    site: Site,
+    window: ReportingWindow,
+    year: int,
+    activity: YearActivity,
+    file_findings: Sequence[Finding],
+) -> YearActivity:
+    """Return the activity with its anomalies and coverage, and with all findings about the logs."""
+    checks = _Checks(db, site, window, year, activity, [*file_findings, *activity.findings])
+    checks.check_settings()
+    checks.check_sizes()
+    checks.check_duplicates()
+    checks.check_gaps()
+    checks.check_standstill()
+    checks.check_stock()
+    checks.check_year_before()
+    return replace(activity, findings=checks.findings, completeness=checks.result())
+
+
+class _Checks:
+    def __init__(
+        self,
+        db: Database,
+        site: Site,
+        window: ReportingWindow,
+        year: int,
+        activity: YearActivity,
+        findings: list[Finding],
+    ) -> None:
+        self.db, self.site, self.window, self.activity = db, site, window, activity
+        self.year, self.period, self.has_ended = year, window.period(year), window.has_ended(year)
+        self.series = load_series(db, site, self.period)
+        self.findings = findings + list(broad_waivers(site, year, findings, self.series))
+        self.unread_logs = logs_with_lost_rows(site, year, findings)
+        self.anomalies: list[Anomaly] = []
+        self.gaps: list[Gap] = []
+        self.explained_m3: dict[str, float] = defaultdict(float)
+        self.unlogged: set[str] = set()
+
+    def result(self) -> Completeness:
+        for finding in self.findings:
+            if finding.code in _NO_ROWS and not self.site.waiver_for(finding, self.year):
+                tanks = (s.subject for s in self.series.values() if s.source == "throughput")
+                self.unlogged.update([finding.subject] if finding.subject else tanks)
+        rows = coverage.series_coverage(self.series.values(), self.gaps, self.unlogged)
+        samples = coverage.sample_coverage(self.db, self.period)
+        return Completeness(tuple(self.anomalies), (*rows, *samples))
+
+    def check_settings(self) -> None:
+        self.findings += old_measurements(self.site, self.period)
+        for anomaly in implausible_settings(self.site, self.period):
+            self.anomalies.append(anomaly)
+            keys = (key for each in anomaly.corrections for key, _ in each.settings)
+            subject = anomaly.finding.subject
+            is_accepted = self.site.waiver_for(anomaly.finding, self.year)
+            if subject and not is_accepted and any(k.endswith("usable_volume_m3") for k in keys):
+                self.explained_m3[subject] = math.inf
+
+    def check_sizes(self) -> None:
+        sized = {k: s for k, s in self.series.items() if s.subject not in self.explained_m3}
+        for odd in odd_sizes(sized, self.site):
+            added = [(each, {entry.day: _size_change(odd, entry)}) for each, entry in odd.entries]
+            members = list(dict.fromkeys(each for each, _ in odd.entries))
+            series, example = max(odd.entries, key=lambda pair: pair[1].largest)
+            text = Text(
+                f"completeness.{odd.kind}_{series.source}",
+                equipment=equipment(each.subject for each in members),
+                days=_span(entry.day for _, entry in odd.entries),
+                example=equipment([series.subject]),
+                largest_m3=example.largest,
+                volume_m3=series.capacity_m3,
+            )
+            place = (odd.file, example.sheet, example.line)
+            finding = Finding("implausible-records", "blocking", text, self.year, *place)
+            finding = replace(finding, subject=common_subject(members))
+            self._add(self._replacing(finding, "movement-exceeds-tank", {odd.file}), added)
+
+    def check_duplicates(self) -> None:
+        for found in find_duplicates(self.db, self.site, self.period, self.series):
+            first = min(found.copies, key=lambda copy: (copy.sheet or "", copy.line))
+            place = (found.file, first.sheet, first.line)
+            finding = Finding("probable-duplicates", "blocking", found.text, self.year, *place)
+            files = {found.file, *found.other_files}
+            finding = self._replacing(finding, "possible-duplicates", files)
+            if found.file.partition("/")[0] in _REGULAR_LOGS:
+                self._add(
+                    finding, [(self.series[c.series], {c.day: -c.amount}) for c in found.copies]
+                )
+            else:
+                rows = tuple((found.file, copy.sheet, copy.line) for copy in found.copies)
+                self.anomalies.append(Anomaly(finding, (Correction(dropped_rows=rows),)))
+
+    def check_gaps(self) -> None:
+        if not self.has_ended and self.year == self.window.last_day.year:
+            self.findings += stopped_logs(self.db, self.site, self.period.last_day)
+        # A file that was not read explains its own gap, until it is fixed or waived.
+        for source in (each for each in _REGULAR_LOGS if each not in self.unread_logs):
+            members = [each for each in self.series.values() if each.source == source]
+            self.findings += coverage.missing_months(members, has_ended=self.has_ended)
+            for gap in log_gaps(self.series, source, has_ended=self.has_ended):
+                self.gaps.append(gap)
+                self._add(self._gap_finding(gap, members), gap.missing.items())
+
+    def check_standstill(self) -> None:
+        self.findings += idle_findings(self.site, self.period, self.series)
+        meters = self.db.rows("activity/completeness/select_meter_spans")
+        last_meter_h = {row["subject"]: row["last_meter_h"] for row in meters}
+        self.anomalies += still_vrus(self.series, self.activity, last_meter_h)
+
+    def check_stock(self) -> None:
+        if "throughput" not in self.unread_logs:
+            for anomaly, tanks in stock_mismatches(self.series, self.activity, self.explained_m3):
+                finding = self._replacing(anomaly.finding, "net-flow-exceeds-tank", tanks)
+                self.anomalies.append(replace(anomaly, finding=finding))
+                self.explained_m3.update(dict.fromkeys(tanks, math.inf))
+        symptoms = ("net-flow-exceeds-tank", "movement-exceeds-tank")
+        self.findings = [
+            finding
+            for finding in self.findings
+            if finding.code not in symptoms
+            or self.site.waiver_for(finding, self.year)
+            or not (finding.subject in self.explained_m3 or "throughput" in self.unread_logs)
+        ]
+
+    def check_year_before(self) -> None:
+        if not self.has_ended or self.year - 1 not in self.window.years:
+            return
+        earlier = load_series(self.db, self.site, self.window.period(self.year - 1))
+        self.findings += changed_paces(self.series, earlier, set(self.explained_m3))
+        if "throughput" in self.unread_logs:
+            return
+        for anomaly, tanks in silent_tanks(self.series, earlier, self.activity):
+            finding = self._replacing(anomaly.finding, "tank-without-movements", tanks)
+            self.anomalies.append(replace(anomaly, finding=finding))
+            self.unlogged |= tanks
+
+    def _gap_finding(self, gap: Gap, log: list[LogSeries]) -> Finding:
+        members, subject = list(gap.missing), common_subject(gap.missing)
+        is_whole_log = not gap.file and all(each.covered.isdisjoint(gap.days) for each in log)
+        named = subject if "/" in subject else "site" if is_whole_log else members[0].subject
+        text = Text(
+            "completeness.export_gap" if gap.file else "completeness.gap",
+            source=gap.source,
+            file=gap.file,
+            equipment=series_names(members),
+            days=day_ranges(gap.days),
+            count=len(gap.days),
+            subject=named,
+        )
+        # In a running year, the time since the last row is only late so far.
+        last_logged = max(max(each.covered) for each in log if each.entries)
+        is_late = not self.has_ended and all(last_logged in days for days in gap.missing.values())
+        severity: Severity = "warning" if is_late else "blocking"
+        finding = Finding("log-gap", severity, text, self.year, gap.file, subject=subject)
+        if is_whole_log:
+            finding = self._replacing(finding, "missing-month", {gap.source})
+        subjects = {each.subject for each in members}
+        return self._replacing(finding, "vru-meter-gap", subjects)
+
+    def _add(self, finding: Finding, added: Iterable[tuple[LogSeries, dict[date, float]]]) -> None:
+        """Keep an anomaly whose correction adds these amounts, which then explain as much stock."""
+        added = list(added)
+        for series, amounts in added:
+            self.explained_m3[series.subject] += sum(map(abs, amounts.values()))
+        self.anomalies.append(Anomaly(finding, (correction(self.activity, added),)))
+
+    def _replacing(self, finding: Finding, code: str, places: set[str]) -> Finding:
+        """Let a finding replace those of that code on these files or subjects."""
+        replaced = tuple(
+            old for old in self.findings if old.code == code and places & {old.file, old.subject}
+        )
+        self.findings = [old for old in self.findings if old not in replaced]
+        return replace(finding, replaces=finding.replaces + replaced)
+
+
+def _size_change(odd: OddSizes, entry: DayAmount) -> float:
+    if odd.kind == "oversized":
+        return -entry.largest
+    return entry.amount * ((UNIT_FACTOR if odd.kind == "too_small" else 1 / UNIT_FACTOR) - 1)
+
+
+def _span(days: Iterable[date]) -> Text:
+    ordered = sorted(days)
+    return Text("weather.range", first=ordered[0], last=ordered[-1])

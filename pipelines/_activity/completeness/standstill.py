@@ -1,0 +1,86 @@
+"""Check what is said to stand still against the logs: stated idle time, and VRUs without hours."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+from pipelines._activity.completeness.rhythm import find_gaps
+from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
+from pipelines._activity.completeness.wording import common_subject, equipment, series_names
+from pipelines._activity.model.completeness import Anomaly
+from pipelines._activity.model.depot import YearActivity
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period
+from pipelines._settings.model.site import Site
+from pipelines._weather.common.day_ranges import day_ranges
+
+# Where a meter's register is full.
+_METER_TOPS_H = frozenset({3276.7, 6553.5, 9999, 9999.9, 32767, 65535, 99999, 99999.9, 999999})
+_FEWEST_MOVING_DAYS, _FEWEST_UNTREATED_DAYS = 3, 12
+# Only to estimate the kg at stake.
+_WORKING_DAY_H = 8
+
+
+def idle_findings(
+    site: Site, period: Period, series: Mapping[SeriesKey, LogSeries]
+) -> Iterator[Finding]:
+    """Print each ``[[idle]]`` statement as a note, and warn where the logs contradict it."""
+    for idle in site.idle:
+        if not (days := idle.days_in(period)):
+            continue
+        subject = None if idle.subject == "site" else idle.subject
+        who = equipment([subject]) if subject else Text("completeness.site")
+        text = Text("completeness.idle", who=who, days=day_ranges(days), reason=idle.reason)
+        yield Finding("idle-stated", "note", text, period.year, subject=subject)
+        for source in ("throughput", "vru", "loading"):
+            named = (
+                s for s in series.values() if s.source == source and subject in (None, s.subject)
+            )
+            moved = {
+                each: {d for d in days if each.amounts.get(d) and d.month not in each.summed_months}
+                for each in named
+                if not each.metered
+            }
+            if busy := [each for each, own in moved.items() if own]:
+                logged = day_ranges(set().union(*moved.values()))
+                text = Text("completeness.not_idle", equipment=series_names(busy), days=logged)
+                about = common_subject(busy)
+                yield Finding("implausible-records", "warning", text, period.year, subject=about)
+
+
+def still_vrus(
+    series: Mapping[SeriesKey, LogSeries], activity: YearActivity, last_meter_h: Mapping[str, float]
+) -> Iterator[Anomaly]:
+    """Yield each VRU whose log shows no hours while gasoline moved and no other VRU ran."""
+    vrus = [each for each in series.values() if each.source == "vru"]
+    feeding = [each for each in series.values() if each.sends_vapour]
+    moving = {day for each in feeding for day, amount in each.amounts.items() if amount}
+    for vru in vrus:
+        logged, running = vru.covered & vru.expected, _running_days(vru)
+        relief = set().union(*(_running_days(other) for other in vrus if other is not vru))
+        is_full = last_meter_h.get(vru.subject) in _METER_TOPS_H
+        # A VRU that never ran has no rhythm of its own.
+        runs = find_gaps(logged, running, running) if running else [sorted(logged)]
+        still = [
+            day
+            for run in runs
+            if len(moving.intersection(run))
+            >= (_FEWEST_MOVING_DAYS if running else _FEWEST_UNTREATED_DAYS)
+            and (is_full or len(relief.intersection(run)) < len(moving.intersection(run)) / 2)
+            for day in run
+        ]
+        if still:
+            pace_h = vru.total / (len(logged) - len(still)) if running else _WORKING_DAY_H
+            text = Text(
+                "completeness.still_vru", vru=equipment([vru.subject]), days=day_ranges(still)
+            )
+            file, year = vru.entries[-1].file if vru.entries else None, vru.period.year
+            finding = Finding(
+                "implausible-records", "blocking", text, year, file, subject=vru.subject
+            )
+            yield Anomaly(finding, (correction(activity, [(vru, dict.fromkeys(still, pace_h))]),))
+
+
+def _running_days(vru: LogSeries) -> set[date]:
+    months = {day.month for day, hours in vru.amounts.items() if hours} & vru.summed_months
+    return {day for day in vru.covered if vru.amounts.get(day) or day.month in months}

@@ -1,0 +1,56 @@
+"""Judge what the rejected rows and unread files of a year take out of its logs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from pipelines._activity.completeness.series import LogSeries, SeriesKey
+from pipelines._activity.completeness.wording import listed
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._settings.model.site import Site
+
+
+def logs_with_lost_rows(site: Site, year: int, findings: Sequence[Finding]) -> set[str]:
+    """Return the logs of which a file or rows were not read, with no waiver that accepts it."""
+    return {
+        finding.file.partition("/")[0]
+        for finding in findings
+        if finding.file
+        and finding.blocks
+        and finding.code in ("unreadable-file", "rejected-row")
+        and not site.waiver_for(finding, year)
+    }
+
+
+def broad_waivers(
+    site: Site,
+    year: int,
+    findings: Sequence[Finding],
+    series: Mapping[SeriesKey, LogSeries],
+) -> Iterator[Finding]:
+    """Warn of each waiver that accepts more than one rejected row without naming them."""
+    for index, waiver in enumerate(site.waivers):
+        if (waiver.year, waiver.code, waiver.row) != (year, "rejected-row", None):
+            continue
+        taken = [each for each in findings if each.blocks and each.file and waiver.covers(each)]
+        if (count := sum(_row_count(each) for each in taken)) > 1:
+            files = listed(each.file or "" for each in taken)
+            text = Text(
+                "completeness.broad_waiver", key=f"waivers[{index}]", count=count, files=files
+            )
+            if amount_m3 := sum(_row_count(each) * _mean_row_m3(each, series) for each in taken):
+                text = Text("completeness.waived_amount", text=text, amount_m3=amount_m3)
+            yield Finding("broad-waiver", "warning", text, year, subject=waiver.subject)
+
+
+def _row_count(finding: Finding) -> int:
+    """Return 1, or the count of the finding that stands for all of a file's further rows."""
+    count = dict(finding.text.values).get("count") if finding.line is None else 1
+    return count if isinstance(count, int) else 1
+
+
+def _mean_row_m3(finding: Finding, series: Mapping[SeriesKey, LogSeries]) -> float:
+    """Return the mean of the log's good rows, as a rejected row's amount may be unreadable."""
+    source = (finding.file or "").partition("/")[0]
+    members = [each for each in series.values() if each.source == source != "vru"]
+    rows = sum(entry.row_count for each in members for entry in each.entries)
+    return sum(each.total for each in members) / rows if rows and source != "stacks" else 0

@@ -1,0 +1,73 @@
+"""Compare a finished year's movements with those of the year before."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from pipelines._activity.completeness.rhythm import GAP_CHANCE, silence_chance
+from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
+from pipelines._activity.completeness.wording import common_subject, equipment
+from pipelines._activity.model.completeness import Anomaly
+from pipelines._activity.model.depot import YearActivity
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+
+_Series = Mapping[SeriesKey, LogSeries]
+FAR_RATIO = 3
+_FEWEST_DAYS = 12
+
+
+def silent_tanks(
+    series: _Series, earlier: _Series, activity: YearActivity
+) -> Iterator[tuple[Anomaly, set[str]]]:
+    """Yield a gap for the tanks that have no row at all, but were busy the year before."""
+    by_tank: dict[str, list[LogSeries]] = defaultdict(list)
+    for each in series.values():
+        if each.source == "throughput":
+            by_tank[each.subject].append(each)
+    if not any(each.entries for both in by_tank.values() for each in both):
+        return
+    silent = [b for b in by_tank.values() if b[0].expected and not any(s.entries for s in b)]
+    stopped = [each for both in silent if _was_busy(both, earlier) for each in both]
+    if stopped:
+        missing = [
+            (each, dict.fromkeys(each.expected, _pace(earlier[each.key]))) for each in stopped
+        ]
+        year = stopped[0].period.year
+        names = equipment(each.subject for each in stopped)
+        text = Text("completeness.silent_after_busy", tanks=names, year=str(year - 1))
+        finding = Finding("log-gap", "blocking", text, year, subject=common_subject(stopped))
+        yield Anomaly(finding, (correction(activity, missing),)), {each.subject for each in stopped}
+
+
+def _was_busy(both: list[LogSeries], earlier: _Series) -> bool:
+    """Tell whether a year's silence is too long for the rhythm of the year before."""
+    if both[0].key not in earlier:
+        return False
+    before = [earlier[each.key] for each in both]
+    logged = before[0].evidence | before[1].evidence
+    has_record = [day in logged for day in sorted(before[0].expected)]
+    silent_days = len(both[0].expected)
+    return silence_chance(has_record + [False] * silent_days, silent_days) < GAP_CHANCE
+
+
+def _pace(series: LogSeries) -> float:
+    return series.total / max(len(series.expected), len(series.covered), 1)
+
+
+def changed_paces(series: _Series, earlier: _Series, explained: set[str]) -> Iterator[Finding]:
+    """Warn, once for each log, of busy equipment that moved far more or less than before."""
+    far: dict[str, list[tuple[LogSeries, float]]] = defaultdict(list)
+    for key, each in series.items():
+        before = earlier.get(key)
+        if before and each.subject not in explained and each.source != "stacks":
+            is_busy = min(len(each.evidence), len(before.evidence)) >= _FEWEST_DAYS
+            if is_busy and _pace(before) > 0 < _pace(each):
+                ratio = _pace(each) / _pace(before)
+                if not 1 / FAR_RATIO <= ratio <= FAR_RATIO:
+                    far[each.source].append((each, ratio))
+    for found in far.values():
+        members, year = [each for each, _ in found], found[0][0].period.year
+        _, ratio = max(found, key=lambda pair: max(pair[1], 1 / pair[1]))
+        names = equipment(each.subject for each in members)
+        text = Text("completeness.other_pace", equipment=names, year=str(year - 1), ratio=ratio)
+        yield Finding("implausible-records", "warning", text, year, subject=common_subject(members))

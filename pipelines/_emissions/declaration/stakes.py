@@ -1,0 +1,145 @@
+"""Estimate the kg that each anomaly puts at stake, and let that decide what blocks.
+
+The declared lines are replayed with the anomaly's corrected inputs, so no formula is restated.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from pipelines._activity.model.completeness import Anomaly, Correction
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.model import Limit, Line, YearFacts
+from voc_formulas import Appraisal, LogRows, Replay, Setting, Traced
+
+BLOCKING_SHARE = 0.01
+
+
+class _Stake(NamedTuple):
+    voc_kg: float
+    """NaN where it cannot be estimated."""
+    turned: Limit | None
+    """A limit whose verdict it could change."""
+    feeds_a_line: bool
+
+
+def weighed_findings(
+    anomalies: Sequence[Anomaly], lines: Sequence[Line], limits: Sequence[Limit], facts: YearFacts
+) -> Iterator[Finding]:
+    """Yield each anomaly's finding with its kg and its severity.
+
+    It blocks where it cannot be estimated, could turn a verdict, or reaches 1 % of the total. The
+    smallest ones only warn while they stay below that share together.
+    """
+    total_kg = math.fsum(line.voc_kg.value or 0 for line in lines)
+    stakes = _stakes(anomalies, lines, limits)
+    tolerated_kg = BLOCKING_SHARE * total_kg
+    small: set[int] = set()
+    for place in sorted(range(len(stakes)), key=lambda n: _size(stakes[n])):
+        finding, stake = anomalies[place].finding, stakes[place]
+        if not stake.turned and (stake.voc_kg < tolerated_kg or not stake.voc_kg):
+            small.add(place)
+            if finding.blocks and not facts.site.waiver_for(finding, facts.year):
+                tolerated_kg -= stake.voc_kg
+    for place, (anomaly, stake) in enumerate(zip(anomalies, stakes, strict=True)):
+        finding = _with_stake(anomaly.finding, stake, total_kg)
+        if not stake.feeds_a_line and not stake.turned and finding.code != "implausible-setting":
+            yield replace(finding, severity="note")
+        else:
+            yield replace(finding, severity="warning") if place in small else finding
+
+
+def _size(stake: _Stake) -> float:
+    return math.inf if math.isnan(stake.voc_kg) else stake.voc_kg
+
+
+def _with_stake(finding: Finding, stake: _Stake, total_kg: float) -> Finding:
+    if math.isnan(stake.voc_kg):
+        return finding
+    text = Text("completeness.no_stake", text=finding.text)
+    if stake.voc_kg:
+        rounded_kg = float(f"{stake.voc_kg:.2g}")
+        text = Text("completeness.stake", text=finding.text, voc_kg=rounded_kg, total_kg=total_kg)
+    if stake.turned:
+        text = Text(
+            "completeness.turns",
+            text=text if stake.voc_kg else finding.text,
+            title=stake.turned.title,
+        )
+    return replace(finding, text=text, voc_kg=stake.voc_kg)
+
+
+def _stakes(
+    anomalies: Sequence[Anomaly], lines: Sequence[Line], limits: Sequence[Limit]
+) -> list[_Stake]:
+    corrections = [each for anomaly in anomalies for each in anomaly.corrections]
+    if not corrections:
+        return []
+    inputs = _CorrectedInputs(corrections)
+    replay = Replay(len(corrections), inputs)
+    changes_kg = [0.0] * len(corrections)
+    for line in lines:
+        if (masses := replay.varied(line.voc_kg)) and line.voc_kg.value is not None:
+            declared_kg = float(line.voc_kg)
+            changes_kg = [kg + m - declared_kg for kg, m in zip(changes_kg, masses, strict=True)]
+    feeding = set(inputs.used)
+    turned = {case: limit for limit in reversed(limits) for case in _turning(limit, replay)}
+    cases = iter(_Stake(abs(kg), turned.get(n), n in feeding) for n, kg in enumerate(changes_kg))
+    alternatives = ([next(cases) for _ in anomaly.corrections] for anomaly in anomalies)
+    return [
+        max(own, key=lambda s: (bool(s.turned), _size(s), s.feeds_a_line)) for own in alternatives
+    ]
+
+
+def _turning(limit: Limit, replay: Replay) -> Iterator[int]:
+    """Yield the cases in which a known verdict becomes the opposite one."""
+    appraisal: Appraisal = limit.appraisal
+    figures = {name: getattr(appraisal, name) for name in ("value", "limit", "mass_flow")}
+    varied = {name: found for name, each in figures.items() if (found := replay.varied(each))}
+    for case, values in enumerate(zip(*varied.values(), strict=True)):
+        met = replace(appraisal, **dict(zip(varied, values, strict=True))).met
+        if None not in (met, appraisal.met) and met != appraisal.met:
+            yield case
+
+
+class _CorrectedInputs:
+    """Gives ``Replay`` a node's value under each correction, and records which ones took effect."""
+
+    def __init__(self, corrections: Sequence[Correction]) -> None:
+        self._cases = len(corrections)
+        self._values: dict[object, dict[int, float]] = defaultdict(dict)
+        self.used: set[int] = set()
+        for case, each in enumerate(corrections):
+            for node, value in each.amounts:
+                self._values[_identity(node)][case] = value
+            for key, value in each.settings:
+                self._values[key][case] = value
+            for row in each.dropped_rows:
+                self._values[row][case] = 0
+
+    def __call__(self, node: Traced) -> list[float] | None:
+        values: dict[int, float] = {}
+        for key in _keys(node):
+            values |= self._values.get(key, {})
+        if not values:
+            return None
+        self.used.update(values)
+        return [values.get(case, float(node)) for case in range(self._cases)]
+
+
+def _identity(node: Traced) -> object:
+    """Identify a node. A given value is copied when it gets a label, but keeps its source."""
+    return id(node) if node.operands else (id(node.source), node.name)
+
+
+def _keys(node: Traced) -> Iterator[object]:
+    yield _identity(node)
+    if isinstance(node.source, Setting) and not node.operands:
+        yield node.source.key
+    elif isinstance(node.source, LogRows) and len(node.source.files) == 1:
+        rows = node.source.files[0]
+        if len(rows.lines) == 1 and rows.lines[0][0] == rows.lines[0][1]:
+            yield rows.file, rows.sheet, rows.lines[0][0]
