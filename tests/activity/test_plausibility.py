@@ -10,7 +10,7 @@ DIESEL = 'changes = [{ from = 2023-06-01, product = "diesel" }]\n'
 @pytest.mark.parametrize(
     ("keys", "row", "code", "severity"),
     [
-        ("", "in,32000,", "movement-exceeds-tank", "warning"),
+        ("", "in,32000,", "movement-exceeds-tank", "blocking"),
         (EMPTIED, "in,30,", "movement-on-empty-tank", "blocking"),
         ("until = 2023-06-30\n", "out,30,", "movement-on-empty-tank", "blocking"),
         ("", "in,30,diesel", "product-mismatch", "warning"),

@@ -1,4 +1,7 @@
-"""Measure missed accidents and false alarms by rhythm: python -m tests.benchmarks.completeness [DRAWS]."""
+"""Measure missed accidents and false alarms by rhythm.
+
+python -m tests.benchmarks.completeness [DEPOTS_PER_RHYTHM]
+"""
 
 import sys
 import tempfile
@@ -7,35 +10,34 @@ from pathlib import Path
 from random import Random
 
 from tests.support.depots import Depot
-from tests.support.simulated_depots import ACCIDENTS, RHYTHMS, draw, is_missed
+from tests.support.simulated_depots import ACCIDENTS, RHYTHMS, befall, is_off, simulate
 
 
-def measure(rhythm, draws):
-    counts, missed = Counter(), Counter()
-    for number in range(draws):
-        accident = list(ACCIDENTS)[number % len(ACCIDENTS)]
-        with tempfile.TemporaryDirectory() as folder:
-            names = iter("ab")
-            random = Random(f"benchmark {rhythm} {number}")
-            sound, harmed = draw(random, rhythm, accident, lambda: Depot(Path(folder), next(names)))  # noqa: B023
-        total_kg = harmed["total_voc_kg"]
-        counts["blocked"] += sound["status"] != "complete"
-        counts["harmful"] += total_kg is None or abs(total_kg / sound["total_voc_kg"] - 1) > 0.02
-        missed[accident] += is_missed(sound, harmed)
-        if sound["status"] != "complete" or is_missed(sound, harmed):
-            print(
-                f"{rhythm} {number} {accident}: {sound['status']}, {total_kg / sound['total_voc_kg']:.3f}"
-                if total_kg
-                else number,
-                file=sys.stderr,
-            )
-    causes = ", ".join(f"{name} {count}" for name, count in missed.items() if count)
-    return f"| {rhythm} | {counts['blocked']} of {draws} | {missed.total()} of {counts['harmful']} | {causes} |"
+def declared(simulation):
+    with tempfile.TemporaryDirectory() as folder:
+        return simulation.write(Depot(Path(folder))).draft()
+
+
+def measure(rhythm, depots):
+    """Each depot is declared once sound, and once after each of two accidents."""
+    blocked, harmful, missed = 0, 0, Counter()
+    for number in range(depots):
+        random = Random(f"benchmark {rhythm} {number}")
+        simulation = simulate(random, rhythm)
+        sound = declared(simulation)
+        blocked += sound["status"] != "complete"
+        for accident in list(ACCIDENTS)[number % 2 :: 2]:
+            harmed = declared(befall(random, simulation, accident))
+            harmful += is_off(harmed, sound)
+            missed[accident] += is_off(harmed, sound) and harmed["status"] == "complete"
+    causes = ", ".join(f"{name} {missed[name]}" for name in ACCIDENTS if missed[name])
+    return f"| {rhythm} | {blocked} of {depots} | {missed.total()} of {harmful} | {causes} |"
 
 
 if __name__ == "__main__":
     print(
-        "| Rhythm | Sound depots blocked | Missed, of accidents over 2 % | Which |\n|---|---|---|---|"
+        "| Rhythm | Sound depots blocked | Missed, of the accidents that move the total by over 2 % | Which |"
     )
+    print("|---|---|---|---|")
     for each in RHYTHMS:
-        print(measure(each, int(sys.argv[1] if sys.argv[1:] else 1024) // len(RHYTHMS)), flush=True)
+        print(measure(each, int(sys.argv[1]) if sys.argv[1:] else 64), flush=True)

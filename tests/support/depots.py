@@ -81,6 +81,9 @@ class Result(dict):
     def found(self, code):
         return [finding for finding in self["findings"] if finding["code"] == code]
 
+    def blocking(self):
+        return [f for f in self["findings"] if f["severity"] == "blocking" and not f["waived"]]
+
     def limit(self, limit_id):
         (limit,) = [limit for limit in self["limits"] if limit["id"] == limit_id]
         return limit
@@ -113,6 +116,11 @@ class Depot:
 
     def compute(self, year=2023, as_of=None):
         return Result(declaration_fields(self.declarations(as_of)[year]))
+
+    def draft(self, year=2023):
+        """Like ``compute``, but quicker: without lineage, seals and supplements."""
+        with site_run(self.paths, RunOptions(offline=True)) as run:
+            return Result(declaration_fields(run.stages.draft(year)))
 
     def publish(self, **options):
         with site_run(self.paths, RunOptions(offline=True, **options)) as run:

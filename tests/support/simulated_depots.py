@@ -181,15 +181,7 @@ def befall(random, simulation, accident):
     )
 
 
-def draw(random, rhythm, accident, make_depot):
-    """Return a sound depot's declaration, and that after the accident."""
-    sound = simulate(random, rhythm)
-    return [each.write(make_depot()).compute() for each in (sound, befall(random, sound, accident))]
-
-
-def is_missed(sound, harmed):
-    """Whether a total that is over 2 % off is called complete."""
-    return (
-        harmed["status"] == "complete"
-        and abs(harmed["total_voc_kg"] / sound["total_voc_kg"] - 1) > 0.02
-    )
+def is_off(harmed, sound):
+    """Whether the total is unknown, or over 2 % from the sound one."""
+    total_kg = harmed["total_voc_kg"]
+    return total_kg is None or abs(total_kg / sound["total_voc_kg"] - 1) > 0.02

@@ -99,7 +99,9 @@ def _slip(
 def _has_shrunk(month: list[DayAmount], usual_m3: float) -> bool:
     """Tell whether a month's rows are both tiny and far below the file's others."""
     row_m3 = median(entry.typical for entry in month)
-    return len(month) > 1 and row_m3 < min(_SMALLEST_M3["in"], usual_m3 / _LEVEL_SHIFT)
+    return sum(entry.row_count for entry in month) > 1 and row_m3 < min(
+        _SMALLEST_M3["in"], usual_m3 / _LEVEL_SHIFT
+    )
 
 
 def _is_oversized(series: LogSeries, carrier: str | None, entry: DayAmount) -> bool:

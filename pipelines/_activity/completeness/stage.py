@@ -109,7 +109,9 @@ class _Checks:
                 volume_m3=series.capacity_m3,
             )
             place = (odd.file, example.sheet, example.line)
-            finding = Finding("implausible-records", "blocking", text, self.year, *place)
+            is_single = (odd.kind, series.source) == ("oversized", "throughput")
+            code = "movement-exceeds-tank" if is_single else "implausible-records"
+            finding = Finding(code, "blocking", text, self.year, *place)
             finding = replace(finding, subject=common_subject(members))
             self._add(self._replacing(finding, "movement-exceeds-tank", {odd.file}), added)
 

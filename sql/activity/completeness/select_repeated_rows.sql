@@ -13,7 +13,7 @@ months AS (
     SELECT file, sheet, month(day) AS month
     FROM copies
     GROUP BY ALL
-    HAVING count(*) FILTER (copies > 1) >= greatest(3, 0.5 * count(*)) AND (
+    HAVING count(*) FILTER (copies > 1) >= greatest(2, 0.5 * count(*)) AND (
         count(*) FILTER (copies > 1 AND is_timed AND lines_apart >= 2 * copies)
             >= 0.8 * count(*) FILTER (copies > 1)
         OR count(DISTINCT amount) FILTER (copies = 2) >= greatest(4, 0.9 * count(*))
