@@ -16,7 +16,7 @@ from voc_formulas import Setting, Traced
 from voc_formulas.atmosphere import pressure_at_elevation
 
 _GRACE_DAYS = 3
-"""Weather services publish late, so the last days of a running year only warn."""
+"""The last days of a running year that only warn, because weather services publish late."""
 # Weather moves a mean of many days by a few hPa; 200 m of height move it by 24.
 _MOST_PRESSURE_OFFSET_HPA = 20
 _NAMES = frozenset({"hot_days", AIR_TEMPERATURE, *QUANTITY_OF_MEAN})
@@ -28,7 +28,7 @@ class WeatherFindings:
     has_ended: bool
     hot_days: HotDays
     means: Means
-    cure: Text
+    fix: Text
     """What to do about a year without any weather."""
 
     def about(self, nodes: Iterable[Traced]) -> list[Finding]:
@@ -47,7 +47,7 @@ class WeatherFindings:
         return self._with_causes(findings, is_used=any(not n.operation for n in used.values()))
 
     def _with_causes(self, findings: list[Finding], *, is_used: bool) -> list[Finding]:
-        """A failed download is a warning, unless a finding already gives it as its cause."""
+        """Add a warning for each failed download that no finding already gives as its cause."""
         if question := self.year.files.which_station:
             severity: Severity = "blocking" if is_used else "warning"
             others = [finding for finding in findings if finding.severity != "blocking"]
@@ -145,13 +145,13 @@ class WeatherFindings:
 
     def _unavailable(self, name: str, quantity: str, period: Period) -> Finding:
         has_weather = bool(self.year.weather["tmax_c"])
-        cure = self.year.failures[0] if self.year.failures else self.cure
+        fix = self.year.failures[0] if self.year.failures else self.fix
         if name == "pressure_hpa":
-            cure = Text("weather.cure_pressure")
+            fix = Text("weather.fix_pressure")
         elif name == "solar_j_cm2_day" and has_weather:
-            cure = Text("weather.cure_radiation")
+            fix = Text("weather.fix_radiation")
         elif has_weather and not self.year.failures:
-            cure = Text("weather.cure_column", field=quantity)
+            fix = Text("weather.fix_column", field=quantity)
         if self.year.weather[quantity]:
             days = day_ranges(days_of(period))
             text = Text(
@@ -159,14 +159,14 @@ class WeatherFindings:
             )
         else:
             text = Text(
-                "weather.unavailable", quantity=Text(f"quantity.{name}"), cure=cure, setting=name
+                "weather.unavailable", quantity=Text(f"quantity.{name}"), fix=fix, setting=name
             )
         if quantity == "tmax_c":
             text = self._explained(text, missing(self.year.weather[quantity], period))
         return self._finding("weather-unavailable", "blocking", text, name)
 
     def _explained(self, text: Text, gaps: list[date]) -> Text:
-        """With the reason why days that seem to be there have no maximum."""
+        """Append the reason why days that seem to be there have no maximum."""
         forecast = frozenset[date]().union(*(d.forecast_days for d in self.year.downloads))
         if count := len(forecast.intersection(gaps)):
             text = Text("weather.and_forecast", text=text, count=count)

@@ -18,7 +18,7 @@ _REACH_DAYS = 3
 class HotDays:
     count: Traced
     open_days: list[date]
-    """Missing, and could have been hot. None are open under a stated count."""
+    """The missing days that could have been hot; empty under a stated count."""
 
     @property
     def at_most(self) -> int | None:

@@ -24,7 +24,7 @@ _REACH_DAYS = 3
 
 @dataclass(frozen=True)
 class Means:
-    """Of one year. A figure that is asked for twice is the same node."""
+    """Compute one year's means. A figure that is asked for twice is the same node."""
 
     weather: Weather
     stated: StatedWeather
@@ -42,7 +42,7 @@ class Means:
         return self._made[AIR_TEMPERATURE, day]
 
     def extremes(self, day: date) -> list[Reading]:
-        """The day's maximum and minimum; nothing unless it has both."""
+        """Return the day's maximum and minimum, or nothing unless it has both."""
         both = [self.weather[end][day] for end in ("tmax_c", "tmin_c") if day in self.weather[end]]
         return both if len(both) == 2 else []
 

@@ -12,7 +12,7 @@ from pipelines._weather.year_days import YearDays
 
 
 class WeatherMerger:
-    """Starts from the site's own files. It only reads the archive."""
+    """Merge each year's readings, starting from the site's own files. It only reads the archive."""
 
     def __init__(
         self, site: Site, window: ReportingWindow, downloads: Downloads, files: WeatherFiles

@@ -1,4 +1,4 @@
-"""Brings Meteostat's answers into the archive. It is imported only when something is due."""
+"""Download Meteostat's answers into the archive. Imported only when something is due."""
 
 from contextlib import suppress
 from datetime import date
@@ -23,7 +23,7 @@ class Refresh:
         self._client = Client()
 
     def choose_station(self, years: list[YearDays]) -> None:
-        """The nearest at a similar height that has data. An outage must not decide it."""
+        """Choose the nearest station at a similar height that has data, but never in an outage."""
         source = self._source
         try:
             chosen = self._nearest([year.period for year in years])

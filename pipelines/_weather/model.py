@@ -18,7 +18,7 @@ class WeatherDay:
     day: date
     tmax_c: float | None
     is_filled: bool = False
-    """Taken from the site's second station."""
+    """Whether the maximum comes from the site's second station."""
 
 
 @dataclass(frozen=True)
@@ -37,18 +37,18 @@ class WeatherYear:
     origins: tuple[Text, ...]
     """Where the figures come from, with each provider's credit."""
     findings: tuple[Finding, ...]
-    """Those that stand whatever the lines use. ``findings_about`` gives the others."""
+    """The findings that apply whatever the lines use. ``findings_about`` gives the others."""
     station: Station | None
     """The site's Meteostat station, unless files suffice."""
     means: Means
     gap_findings: WeatherFindings
 
     def findings_about(self, nodes: Iterable[Traced]) -> list[Finding]:
-        """The gaps and estimates in the weather figures among these nodes, and in no others."""
+        """Return the findings on the weather figures among these nodes, and on no others."""
         return self.gap_findings.about(nodes)
 
     def mean(self, name: str, period: Period) -> Traced:
-        """The year's stated figure, else the mean of that period's days, else unknown.
+        """Return the year's stated figure, else the mean of that period's days, else unknown.
 
         The name is mean_wind_m_s, mean_tmax_c, mean_tmin_c, solar_j_cm2_day or pressure_hpa.
         Keep the node's ``detail``: it tells which period's gaps a declared line depends on.
@@ -56,5 +56,5 @@ class WeatherYear:
         return self.means.over(name, period)
 
     def air_temperature_c(self, day: date) -> Traced:
-        """The mean of that day's maximum and minimum; else of nearby days', else as stated."""
+        """Return the mean of that day's extremes; else of nearby days', else as stated."""
         return self.means.on(day)

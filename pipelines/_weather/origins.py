@@ -1,4 +1,4 @@
-"""Where a year's weather came from, in words, and what is doubtful about that."""
+"""Describe where a year's weather came from, and warn about weak sources."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -49,7 +49,7 @@ def origin_texts(year: YearDays, site: Site, downloads: Downloads) -> Iterator[T
 def _shares(
     year: YearDays, quantities: list[str]
 ) -> tuple[dict[Origin, int], dict[Origin, set[str]]]:
-    """Each origin's files, and its days of the first quantity that it gives at all."""
+    """Return each origin's days of the first quantity that it gives at all, and its files."""
     days: dict[Origin, int] = {}
     files: dict[Origin, set[str]] = defaultdict(set)
     for quantity in quantities:
@@ -120,7 +120,7 @@ def origin_findings(year: YearDays, source: WeatherSource, downloads: Downloads)
 
 
 def _place(reading: Reading | None) -> tuple[str | None, str | None, int | None]:
-    """A finding's file is one under ``logs/``, which a download is not."""
+    """Return a reading's file, sheet and line; none for a download, as it is not in ``logs/``."""
     if not reading or reading.origin.kind != "file":
         return None, None, None
     return reading.rows[0].file, reading.rows[0].sheet, reading.rows[0].numbers[0]

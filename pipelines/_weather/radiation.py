@@ -7,7 +7,7 @@ from voc_formulas.atmosphere import radiation_from_sunshine, radiation_from_temp
 
 
 def estimated_radiation(weather: Weather, latitude: float) -> Series:
-    """From the day's sunshine duration, or else from its range of temperature."""
+    """Estimate each missing day from its sunshine duration, or else its temperature range."""
     days = (weather["sunshine_h"].keys() | weather["tmax_c"].keys()) - weather["solar_j_cm2"].keys()
     return {day: found for day in days if (found := _estimate(weather, latitude, day))}
 

@@ -48,7 +48,7 @@ def gather_weather(
 def weather_before(
     db: Database, parsed_logs: ParsedLogs, window: ReportingWindow
 ) -> dict[int, Weather]:
-    """The years before ``first_year`` that the files reach back to. Nothing is downloaded."""
+    """Return the years before ``first_year`` that the files reach back to."""
     first_year = db.rows("weather/select_first_year")[0]["year"] or window.first_year
     earlier = ReportingWindow(first_year, date(window.first_year - 1, 12, 31), window.today)
     if not earlier.years:
@@ -94,7 +94,7 @@ def _weather_year(
         station=_station(source, downloads) if year.downloads else None,
         means=means,
         gap_findings=WeatherFindings(
-            year, has_ended, hot_days, means, _cure(source, offline=offline)
+            year, has_ended, hot_days, means, _fix(source, offline=offline)
         ),
     )
 
@@ -105,7 +105,7 @@ def _station(source: WeatherSource, downloads: Downloads) -> Station | None:
 
 
 def _location(name: str, source: WeatherSource, year: YearDays, downloads: Downloads) -> Traced:
-    """The site's latitude or elevation; failing that, its weather station's."""
+    """Return the site's latitude or elevation; failing that, its weather station's."""
     if (stated := getattr(source, name)) is not None:
         return Traced.given(stated, name, source=Setting(f"weather.{name}"))
     reading = next(iter(year.weather[name].values()), None)
@@ -118,7 +118,7 @@ def _location(name: str, source: WeatherSource, year: YearDays, downloads: Downl
     )
 
 
-def _cure(source: WeatherSource, *, offline: bool) -> Text:
+def _fix(source: WeatherSource, *, offline: bool) -> Text:
     if not (source.station or source.place):
-        return Text("weather.cure_source")
-    return Text("weather.cure_online" if offline else "weather.cure_station")
+        return Text("weather.fix_source")
+    return Text("weather.fix_online" if offline else "weather.fix_station")

@@ -15,6 +15,6 @@ class YearDays:
     files: FileYear
     weather: Weather = field(default_factory=no_weather)
     downloads: list[Download] = field(default_factory=list)
-    """Those that had a gap to fill."""
+    """The downloads that had a gap to fill."""
     failures: list[Text] = field(default_factory=list)
-    """Of this run's downloads."""
+    """Why this run's downloads failed."""

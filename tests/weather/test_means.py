@@ -47,9 +47,9 @@ def test_a_mean_may_lack_a_tenth_of_its_own_period(depot):
     ]
 
 
-def test_what_is_unknown_names_its_cure(depot):
+def test_what_is_unknown_names_its_fix(depot):
     weather = with_file(depot, daily(tmin_c=5))
-    for name, cure in [
+    for name, fix in [
         ("pressure_hpa", "Set elevation_m"),
         ("solar_j_cm2_day", "set latitude"),
         ("mean_wind_m_s", "a file with wind_m_s"),
@@ -59,7 +59,7 @@ def test_what_is_unknown_names_its_cure(depot):
             None,
             [("weather-unavailable", "blocking")],
         )
-        assert cure in said(weather, node)
+        assert fix in said(weather, node)
 
 
 def test_pressure_and_radiation_from_the_place(depot):

@@ -38,9 +38,9 @@ _Log = dict[FlowKey, dict[date, Amount]]
 class ExpectedActivity:
     so_far: Period
     logs: dict[str, _Log] = field(default_factory=lambda: defaultdict(lambda: defaultdict(dict)))
-    """By subject, as are the bases."""
+    """The daily amounts by subject, which also keys ``bases``."""
     first_days: dict[tuple[str, int], date] = field(default_factory=dict)
-    """Of each kind's records in each year."""
+    """The first day of each kind's records in each year."""
     bases: dict[str, Basis] = field(default_factory=dict)
 
     @classmethod
@@ -61,14 +61,14 @@ class ExpectedActivity:
         return expected_activity
 
     def open_part(self, subject: str, period: Period) -> Period | None:
-        """The days after the last one counted; all, where this year's log has not arrived yet."""
+        """Return the days after the last one counted; all, if this year's log has not arrived."""
         first_day = period.first_day
         if (_kind(subject), period.year) in self.first_days:
             first_day = max(first_day, self.so_far.last_day + timedelta(days=1))
         return Period(first_day, period.last_day) if first_day <= period.last_day else None
 
     def expected(self, subject: str, unit: Equipment, days: Period) -> dict[FlowKey, Amount]:
-        """The mean of the same days of earlier years; failing that, this year's daily mean."""
+        """Estimate the amounts from the same days of earlier years, else from this year's mean."""
         if not _working_days(unit, days):
             return {}
         years = range(days.year - MOST_EARLIER_YEARS, days.year)

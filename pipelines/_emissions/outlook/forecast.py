@@ -47,7 +47,7 @@ class Forecast:
 
     @cached_property
     def year_end(self) -> Declaration:
-        """The whole year, with the rest of a typical one."""
+        """Declare the whole year, completed with the weather of a typical one."""
         facts = projected(
             self.draft.facts, self.expected_activity, typical(self.scenarios), self._last_day
         )
@@ -55,7 +55,7 @@ class Forecast:
 
     @cached_property
     def obstacle(self) -> Text | None:
-        """Why there is no outlook of the total."""
+        """Return why there is no outlook of the total, if there is none."""
         site = self.draft.facts.site
         if self.hot_days is None and not (site.tanks or site.racks):
             return Text("outlook.no_weather")
@@ -71,7 +71,7 @@ class Forecast:
 
     @cached_property
     def totals_kg(self) -> dict[int, float]:
-        """By weather year, without those that lack a quantity which the methods use."""
+        """Return the total of each weather year that has all the quantities the methods use."""
         totals = zip(self.scenarios, self._replay(self.year_end.totals.voc_kg), strict=True)
         return {scenario.past_year: kg for scenario, kg in totals if not math.isnan(kg)}
 
@@ -85,12 +85,15 @@ class Forecast:
 
     @cached_property
     def kg_per_hot_day(self) -> float | None:
-        """At the year's end, where the curve may be far steeper than at the count so far."""
+        """Return what one more hot day adds at the year's end.
+
+        The curve may be far steeper there than at the count so far.
+        """
         return None if self.obstacle else moves_kg(self.year_end)["kg_per_hot_day"]
 
     @cached_property
     def risks(self) -> list[Risk]:
-        """The limits of the site as a whole, and any other that a weather year passes."""
+        """Assess the limits of the site as a whole, and any other that a weather year passes."""
         risks = []
         for limit in () if self.obstacle else self.year_end.limits:
             if math.isnan(limit.appraisal.limit):
@@ -104,7 +107,7 @@ class Forecast:
         return risks
 
     def course_kg(self) -> Iterator[tuple[date, Spread]]:
-        """The total up to each month's end, or to fewer of them on a large site."""
+        """Yield the total up to each month's end, or to fewer of them on a large site."""
         facts, scenario = self.draft.facts, typical(self.scenarios)
         months = range(2, 13)
         ends = [date(facts.year, month, 1) - timedelta(days=1) for month in months]
@@ -136,7 +139,7 @@ class Forecast:
         return by_hot_days(range(HOT_DAY.most_days + 1))
 
     def _unknown_lines(self) -> list[str]:
-        """A line that waivers leave out of the draft is left out here too."""
+        """List the year's unknown lines, except those that waivers leave out of the draft."""
         is_known = self.draft.totals.voc_kg.value is not None
         left_out = {line.id for line in self.draft.lines if is_known and line.voc_kg.value is None}
         return [

@@ -29,14 +29,14 @@ def same_day(day: date, year: int) -> date:
     return date(year, day.month, 28 if is_lacking else day.day)
 
 
-class _WithoutDoubts(WeatherYear):
+class _WithoutFindings(WeatherYear):
     def findings_about(self, nodes: Iterable[Traced]) -> list[Finding]:
         return []
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """The days measured so far. Every other day is that of ``past_year``."""
+    """A whole year of weather: the days measured so far, and the others from ``past_year``."""
 
     so_far: WeatherYear
     year: int
@@ -50,7 +50,7 @@ class Scenario:
         return list(accumulate(int(HOT_DAY.is_hot(maxima[day].value)) for day in days))
 
     def hot_days(self, until: date = date.max) -> int:
-        """A count that ``site.toml`` states stands for the whole year."""
+        """Count the hot days up to a day. A stated count stands for the whole year."""
         if (stated := self.so_far.means.stated.hot_days) is not None:
             return stated
         return self.hot_days_by_day[: (until - date(self.year, 1, 1)).days + 1][-1]
@@ -58,10 +58,10 @@ class Scenario:
     def weather(self, until: date) -> WeatherYear:
         hot_days = Traced.given(self.hot_days(until), "hot_days")
         changed = {"hot_days": hot_days, "hot_days_at_most": None, "findings": ()}
-        return _WithoutDoubts(**vars(self.so_far) | changed | {"means": self._means})
+        return _WithoutFindings(**vars(self.so_far) | changed | {"means": self._means})
 
     def value(self, node: Traced, until: date) -> float:
-        """Of one of the ``WEATHER_INPUTS``, for the days that the node's detail names."""
+        """Evaluate one of the ``WEATHER_INPUTS`` for the days that the node's detail names."""
         if node.name == "hot_days":
             return self.hot_days(until)
         days = map(date.fromisoformat, node.detail.split("/"))
@@ -71,7 +71,7 @@ class Scenario:
 
     @cached_property
     def quantities(self) -> list[str]:
-        """Those that the past year has enough of."""
+        """List the quantities of which the past year has enough days."""
         fewest_days = (1 - MOST_MISSING_SHARE) * whole_year(self.past_year).days
         return [name for name in QUANTITY_OF_MEAN.values() if len(self.past[name]) >= fewest_days]
 
@@ -98,7 +98,7 @@ def _nearest(series: Series, day: date) -> Reading | None:
 
 
 def scenarios(so_far: WeatherYear, year: int, past: Mapping[int, Weather]) -> list[Scenario]:
-    """One for each complete year that is given."""
+    """Build a scenario for each complete past year."""
     return [
         Scenario(so_far, year, past_year, weather)
         for past_year, weather in sorted(past.items())
@@ -112,7 +112,7 @@ def _is_complete(maxima: Series, year: Period) -> bool:
 
 
 def typical(among: list[Scenario]) -> Scenario:
-    """The one with the middle count of hot days, of those that have most quantities."""
+    """Pick the scenario with the middle count of hot days, of those with most quantities."""
     most = max(len(each.quantities) for each in among)
     ranked = sorted((s for s in among if len(s.quantities) == most), key=Scenario.hot_days)
     return ranked[len(ranked) // 2]

@@ -29,7 +29,7 @@ _INPUTS = {name for step in STEPS.values() for name in step.inputs}
 
 
 def moves_kg(draft: Declaration) -> dict[str, float | None]:
-    """Zero for an input that no declared line uses."""
+    """Return the total's change for each of the ``STEPS``; zero where no line uses the input."""
     total_kg = draft.totals.voc_kg
     totals = Replay(len(STEPS), _stepped)(total_kg)
     moves = {key: kg - float(total_kg) for key, kg in zip(STEPS, totals, strict=True)}
@@ -52,7 +52,7 @@ def _stepped(node: Traced) -> list[float] | None:
 
 
 def total_by_summer_days(draft: Declaration) -> float | None:
-    """If days of exactly 25.0 °C counted too. None where no line uses a count of the days."""
+    """Return the total if days of exactly 25.0 °C counted too; None if no line counts days."""
     weather, total_kg = draft.facts.weather, draft.totals.voc_kg
     count = weather.summer_days
     if count is None or count > HOT_DAY.most_days or weather.means.stated.hot_days is not None:

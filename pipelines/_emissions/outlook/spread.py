@@ -14,7 +14,9 @@ class Spread(NamedTuple):
 
     @classmethod
     def of(cls, values: Iterable[float]) -> "Spread":
-        """The i-th of n values stands at i / (n + 1): the chance that a new year falls below it.
+        """Compute p10, p50 and p90.
+
+        The i-th of n values stands at i / (n + 1): the chance that a new year falls below it.
 
         Below nine values, p10 and p90 would lie outside them, and are the extremes instead.
         """

@@ -1,4 +1,4 @@
-"""Adds the advice to a finished declaration. It changes no declared figure, and fails no run."""
+"""Add outlook, measures and sensitivities. They change no declared figure, and fail no run."""
 
 import json
 import logging
@@ -35,7 +35,7 @@ class SupplementBuilder:
     draft: Declaration
     db: Database
     past_weather: Callable[[], Mapping[int, Weather]]
-    """Of the years before the draft's. Only a running year asks for it."""
+    """Returns the weather of the years before the draft's. Only a running year calls it."""
     for_report: bool = True
     """Whether the outlook's chapter, whose charts take time, is wanted."""
 

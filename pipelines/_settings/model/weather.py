@@ -36,7 +36,7 @@ class WeatherSource(Settings):
 
     @property
     def place(self) -> dict[str, float]:
-        """What the nearest station is chosen by; empty if none is to be chosen."""
+        """Return the coordinates by which a station is chosen; empty if none is to be."""
         place = self.model_dump(include={"latitude", "longitude", "elevation_m"})
         return {} if self.station or None in place.values() else place
 

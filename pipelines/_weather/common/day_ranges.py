@@ -1,4 +1,4 @@
-"""Many days in few words."""
+"""Write a set of days as a short list of date ranges."""
 
 from collections.abc import Iterable
 from datetime import date, timedelta

@@ -9,7 +9,7 @@ from voc_formulas import carbura
 class HotDayRule:
     above_c: float
     most_days: int
-    """The method gives no figure for a year with more."""
+    """The highest count for which the method gives a figure."""
 
     def is_hot(self, tmax_c: float) -> bool:
         return tmax_c > self.above_c

@@ -15,7 +15,7 @@ def lacks(site: Site, period: Period, weather: Weather) -> bool:
 
 
 def uses_means(site: Site, period: Period) -> bool:
-    """Whether a French or EPA method is in use."""
+    """Return whether a French or EPA method is in use."""
     return bool(site.racks) or not all(_tanks_by_carbura(site, period))
 
 
@@ -27,7 +27,10 @@ def _tanks_by_carbura(site: Site, period: Period) -> Iterator[bool]:
 
 
 def _needs(site: Site, period: Period) -> Iterator[str]:
-    """Radiation is estimated from these, and pressure derived: neither is ever downloaded."""
+    """Yield the quantities that the site needs measured.
+
+    Radiation can be estimated from these and pressure derived, so neither causes a download.
+    """
     stated, by_means = site.year(period.year).weather, uses_means(site, period)
     counts_hot_days = site.traits.tank_method == "carbura" or any(_tanks_by_carbura(site, period))
     if counts_hot_days and stated.hot_days is None:

@@ -11,7 +11,7 @@ from pipelines._core.periods import Period
 from voc_formulas import LogRows
 
 Kind = Literal["file", "meteostat", "sunshine", "temperature-range"]
-"""The last two are estimates of the solar radiation."""
+"""Where a reading comes from. The last two are estimates of the solar radiation."""
 
 
 class Origin(NamedTuple):
@@ -50,7 +50,7 @@ def no_weather() -> Weather:
 
 
 def fill(weather: Weather, other: Weather) -> None:
-    """Adds what the other has and this one lacks."""
+    """Add the readings that ``other`` has and ``weather`` lacks."""
     for quantity, series in other.items():
         weather[quantity] = series | weather[quantity]
 

@@ -68,9 +68,9 @@ class Download:
 
     weather: Weather
     forecast_days: frozenset[date]
-    """Their maximum is there, but is no observation."""
+    """The days whose maximum is a forecast, not an observation."""
     kept_days: frozenset[date]
-    """The latest answer lacked a value of theirs that an earlier one had."""
+    """The days with a value that an earlier answer had and the latest one lacked."""
 
 
 @cache
@@ -80,7 +80,7 @@ def _is_observed(source: str) -> bool:
 
 
 def counts(name: str, day: Day) -> bool:
-    """Whether the day has that parameter as a possible observation."""
+    """Return whether the day has that parameter as an observation within its valid range."""
     if name not in day or not _is_observed(day[name][1]):
         return False
     quantity, per_unit = PARAMETERS[name]
@@ -112,7 +112,10 @@ class Downloads:
         return Download(weather, frozenset(forecast_days), frozenset(kept_days))
 
     def add_year(self, station: str, year: int, days: dict[date, Day], today: date) -> None:
-        """An observation is never lost to an answer that lacks it. Today is not over yet."""
+        """Archive a year's answer, keeping earlier observations that it lacks.
+
+        Today and later days are left out, because they are not over yet.
+        """
         file = _year_file(station, year)
         earlier = {day: values for day, values, _ in self._rows(file)[1]}
         writer = csv.writer(text := io.StringIO(), lineterminator="\n")
@@ -125,7 +128,7 @@ class Downloads:
         self._add(file, text.getvalue())
 
     def station(self, station: str) -> Station:
-        """Only its id, if the station list could not be had."""
+        """Return the archived station, or only its id if the station list could not be had."""
         return Station(**self._json(_station_file(station)) or {"id": station})
 
     def station_lines(self, station: str) -> tuple[Lines, ...]:
@@ -136,7 +139,7 @@ class Downloads:
         self._add(_station_file(station.id), json.dumps(asdict(station), ensure_ascii=False) + "\n")
 
     def own_station(self, source: WeatherSource) -> str | None:
-        """The one that is named, else the one that was chosen for exactly this place."""
+        """Return the named station, else the one that was chosen for exactly this place."""
         if source.station or not source.place:
             return source.station
         choice = self._json(_NEAREST)

@@ -31,11 +31,11 @@ class DownloadError(Exception):
     def __init__(self, reason: str, *, is_outage: bool) -> None:
         super().__init__(reason)
         self.is_outage = is_outage
-        """The server failed, rather than having no usable file."""
+        """Whether the server failed, rather than having no usable file."""
 
 
 class Client:
-    """One run's downloads. It asks for no file twice."""
+    """Download one run's files from Meteostat, each at most once."""
 
     def __init__(self) -> None:
         config = meteostat.config
@@ -61,7 +61,7 @@ class Client:
         return _station(station, vars(found)) if found else None
 
     def nearby(self, latitude: float, longitude: float, radius_km: float) -> list[Station]:
-        """The nearest first."""
+        """List the stations within the radius, the nearest first."""
         with _station_list():
             found = meteostat.stations.nearby(meteostat.Point(latitude, longitude), radius_km * 1e3)
         return [_station(str(station), row) for station, row in found.to_dict("index").items()]
@@ -134,7 +134,7 @@ class _Listener(logging.Handler):
 
 @contextmanager
 def _swallowed_errors() -> Iterator[list[Exception]]:
-    """The client logs a failure, with a traceback, and goes on as if there were no data."""
+    """Collect the errors that the client only logs before it goes on as if there were no data."""
     logger, listener = logging.getLogger("meteostat"), _Listener()
     level, propagates = logger.level, logger.propagate
     logger.addHandler(listener)
@@ -150,7 +150,7 @@ def _swallowed_errors() -> Iterator[list[Exception]]:
 
 @contextmanager
 def _socket_timeout() -> Iterator[None]:
-    """The client's own timeout does not reach its data files."""
+    """Set the default socket timeout, as the client's own does not reach its data files."""
     before = socket.getdefaulttimeout()
     socket.setdefaulttimeout(meteostat.config.network_timeout)
     try:

@@ -32,12 +32,12 @@ class FileYear:
     own: Weather = field(default_factory=no_weather)
     second: Weather = field(default_factory=no_weather)
     warmest_samples_c: dict[date, float] = field(default_factory=dict)
-    """Of the days whose samples leave the afternoon open."""
+    """The warmest sample of each day whose samples do not cover the afternoon."""
     disputed_days: set[date] = field(default_factory=set)
-    """Hot by one row and not by another."""
+    """The days that are hot by one row and not by another."""
     findings: list[Finding] = field(default_factory=list)
     which_station: Text | None = None
-    """The question, if it is not clear whose rows count. Then no named station's do."""
+    """The question to ask if it is unclear which station counts. No named station then does."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> 
 
 
 def _key(station: str) -> str:
-    """A spreadsheet drops an id's leading zeros."""
+    """Normalise a station id, without the leading zeros that a spreadsheet drops."""
     return station.strip().casefold().lstrip("0")
 
 
@@ -105,7 +105,10 @@ def _unused_files(named: list[Row], counted: set[str]) -> Iterator[Finding]:
 
 
 def _take(files: FileYear, rows: list[Row], *, is_second: bool) -> None:
-    """The rows come best first: a day's own figures, then samples, then hourly means."""
+    """Take each day's readings from the first row that has them.
+
+    The rows come best first: a day's own figures, then samples, then hourly means.
+    """
     weather = files.second if is_second else files.own
     disputes: list[tuple[date, str, Reading, Reading]] = []
     grades: dict[tuple[date, str], tuple[bool, bool]] = {}
@@ -133,7 +136,7 @@ def _lines(place: Row) -> Lines:
 def _settle(
     weather: Weather, files: FileYear, disputes: list[tuple[date, str, Reading, Reading]]
 ) -> Iterator[Finding]:
-    """The first counts, but a day that is hot by one row and not by another has no maximum."""
+    """Report rows that disagree, and drop a maximum that is hot by one and not by another."""
     cases: dict[tuple[str, str, str, str], list[tuple[date, Reading, Reading]]] = defaultdict(list)
     for day, quantity, first, other in disputes:
         lower, higher = sorted((first.value, other.value))
