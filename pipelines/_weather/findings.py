@@ -11,12 +11,13 @@ from pipelines._weather.common.day_ranges import day_ranges
 from pipelines._weather.common.readings import days_of, missing, within
 from pipelines._weather.hot_days import HotDays
 from pipelines._weather.means import AIR_TEMPERATURE, MOST_MISSING_SHARE, QUANTITY_OF_MEAN, Means
+from pipelines._weather.plausibility.problem import Problem
 from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced
 from voc_formulas.atmosphere import pressure_at_elevation
 
-_GRACE_DAYS = 3
-"""The last days of a running year that only warn, because weather services publish late."""
+# The last days of a running year only warn, because weather services publish late.
+_GRACE_DAYS, _METEOSTAT_GRACE_DAYS = 3, 9
 # Weather moves a mean of many days by a few hPa; 200 m of height move it by 24.
 _MOST_PRESSURE_OFFSET_HPA = 20
 _NAMES = frozenset({"hot_days", AIR_TEMPERATURE, *QUANTITY_OF_MEAN})
@@ -30,6 +31,8 @@ class WeatherFindings:
     means: Means
     fix: Text
     """What to do about a year without any weather."""
+    problems: tuple[Problem, ...]
+    """What is implausible in the year's readings."""
 
     def about(self, nodes: Iterable[Traced]) -> list[Finding]:
         used = {(n.name, n.detail): n for n in nodes if n.name in _NAMES}
@@ -44,7 +47,24 @@ class WeatherFindings:
             if name in QUANTITY_OF_MEAN:
                 findings += self._on_mean(node, self._period_in(detail))
         findings += self._on_days([node for node in used.values() if node.name == AIR_TEMPERATURE])
+        findings = self._with_problems(findings, list(used.values()))
         return self._with_causes(findings, is_used=any(not n.operation for n in used.values()))
+
+    def _with_problems(self, findings: list[Finding], used: list[Traced]) -> list[Finding]:
+        """Add the implausible readings, in place of the gaps that a wrong unit has caused."""
+        raised = []
+        for problem in self.problems:
+            figures = (n.name for n in used if problem.affects(n.name, self._period_in(n.detail)))
+            finding = problem.finding(self.year, needed_by=min(figures, default=None))
+            if problem.is_wrong_unit and finding.blocks:
+                finding = replace(finding, unknowns=("hot_days",))
+                findings = [
+                    each
+                    for each in findings
+                    if each.needed_by not in ("hot_days", "mean_tmax_c", "mean_tmin_c")
+                ]
+            raised.append(finding)
+        return raised + findings
 
     def _with_causes(self, findings: list[Finding], *, is_used: bool) -> list[Finding]:
         """Add a warning for each failed download that no finding already gives as its cause."""
@@ -77,7 +97,7 @@ class WeatherFindings:
             yield self._finding("weather-gap", "blocking", self._explained(text, gaps), "hot_days")
         elif gaps:
             key = "weather.cool_gap" if self._overdue(gaps) and not open_days else "weather.late"
-            text = Text(key, count=len(gaps), days=day_ranges(gaps))
+            text = Text(key, count=len(gaps), days=day_ranges(gaps), grace=self._grace_days)
             yield self._finding("weather-gap", "warning", self._explained(text, gaps))
 
     def _on_unused_gaps(self) -> Iterator[Finding]:
@@ -113,7 +133,7 @@ class WeatherFindings:
 
     def _on_estimates(self) -> Iterator[Finding]:
         readings = within(self.year.weather["solar_j_cm2"], self.year.period)
-        if count := sum(reading.origin.kind != "file" for reading in readings):
+        if count := sum(reading.origin.is_estimate for reading in readings):
             text = Text("weather.radiation_estimated", count=count)
             yield self._finding("default-applied", "note", text)
 
@@ -177,8 +197,13 @@ class WeatherFindings:
     def _gaps(self, quantity: str, period: Period) -> list[date]:
         return missing(self.year.weather[quantity], period)
 
+    @property
+    def _grace_days(self) -> int:
+        providers = {download.station.provider for download in self.year.downloads}
+        return _METEOSTAT_GRACE_DAYS if "meteostat" in providers else _GRACE_DAYS
+
     def _overdue(self, days: list[date]) -> list[date]:
-        due = self.year.period.last_day - timedelta(days=0 if self.has_ended else _GRACE_DAYS)
+        due = self.year.period.last_day - timedelta(days=0 if self.has_ended else self._grace_days)
         return [day for day in days if day <= due]
 
     def _period_in(self, detail: str) -> Period:

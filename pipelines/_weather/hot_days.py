@@ -12,6 +12,8 @@ _WARM_MONTHS = range(4, 11)
 _MONTHS_BESIDE_THEM = (3, 11)
 _WARM_ABOVE_C = 20.0
 _REACH_DAYS = 3
+# The highest hourly value lies up to about a degree below the day's peak.
+_NEARLY_HOT_C = HOT_DAY.above_c - 1
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,15 @@ def count_hot_days(year: YearDays, stated: int | None) -> HotDays:
     hints = year.files.warmest_samples_c | dict.fromkeys(year.files.disputed_days, HOT_DAY.above_c)
     gaps = missing(maxima, year.period)
     return HotDays(count, [day for day in gaps if _could_be_hot(day, maxima, hints.get(day))])
+
+
+def nearly_hot_days(maxima: Series) -> list[date]:
+    """List the days whose maximum rests on hourly values and lies just below a hot day's."""
+    return [
+        day
+        for day, reading in maxima.items()
+        if reading.origin.is_from_means and _NEARLY_HOT_C <= reading.value <= HOT_DAY.above_c
+    ]
 
 
 def _could_be_hot(day: date, maxima: Series, warmest_sample_c: float | None) -> bool:

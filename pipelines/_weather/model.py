@@ -7,9 +7,9 @@ from datetime import date
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
+from pipelines._weather.common.stations import Station
 from pipelines._weather.findings import WeatherFindings
 from pipelines._weather.means import Means
-from pipelines._weather.providers.meteostat_archive import Station
 from voc_formulas import Traced
 
 
@@ -27,6 +27,8 @@ class WeatherYear:
     """Days above 25.0 °C, stated or counted; unknown without any weather."""
     hot_days_at_most: int | None
     """The count if each missing day that could have been hot was; None if that changes nothing."""
+    nearly_hot_days: int
+    """Days of 24 to 25 °C by hourly values, whose true maximum may have been hot."""
     summer_days: int | None
     """Days of 25.0 °C or more, as MeteoSwiss counts them. Shown, never declared."""
     mean_wind_m_s: Traced
@@ -39,7 +41,7 @@ class WeatherYear:
     findings: tuple[Finding, ...]
     """The findings that apply whatever the lines use. ``findings_about`` gives the others."""
     station: Station | None
-    """The site's Meteostat station, unless files suffice."""
+    """The site's downloaded station, unless files suffice."""
     means: Means
     gap_findings: WeatherFindings
 

@@ -10,23 +10,21 @@ from pipelines._settings.model.site import Site
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.day_ranges import day_ranges
 from pipelines._weather.common.hot_day_rule import HOT_DAY
-from pipelines._weather.common.needs import uses_means
-from pipelines._weather.common.readings import Origin, Reading
+from pipelines._weather.common.needs import counts_hot_days, uses_means
+from pipelines._weather.common.readings import Origin, place_of
+from pipelines._weather.common.stations import PROVIDER_NAMES, Place, Station
+from pipelines._weather.hot_days import nearly_hot_days
 from pipelines._weather.means import QUANTITY_OF_MEAN
-from pipelines._weather.providers.meteostat_archive import Downloads, Station
+from pipelines._weather.providers.download_archive import Downloads
 from pipelines._weather.year_days import YearDays
 
-SIMILAR_HEIGHT_M = 100
 _CREDITS = {
     "MeteoSwiss": "weather.credit_meteoswiss",
     "Météo-France": "weather.credit_meteo_france",
     "Meteostat": "weather.credit_meteostat",
 }
-_WINTER_MONTHS = (12, 1, 2)
-_MOST_IN_WINTER_C = 32.0
 _MOST_FILES_NAMED = 4
-# An hour's mean lies up to about a degree below its peak.
-_NEARLY_HOT_C = HOT_DAY.above_c - 1
+_NATIONAL_PROVIDERS = {"CH": "meteoswiss", "FR": "meteo-france"}
 
 
 def origin_texts(year: YearDays, site: Site, downloads: Downloads) -> Iterator[Text]:
@@ -34,7 +32,7 @@ def origin_texts(year: YearDays, site: Site, downloads: Downloads) -> Iterator[T
     if keys := stated.model_dump(exclude_none=True, exclude={"note"}):
         text = Text("weather.stated", keys=", ".join(keys))
         yield Text("weather.with_note", text=text, note=stated.note) if stated.note else text
-    shown = ["tmax_c", "wind_m_s"]
+    shown = ["tmax_c", "wind_m_s", "tmin_c"]
     if uses_means(site, year.period):
         shown += [q for name, q in QUANTITY_OF_MEAN.items() if name not in keys and q not in shown]
     days, files = _shares(year, shown)
@@ -42,8 +40,11 @@ def origin_texts(year: YearDays, site: Site, downloads: Downloads) -> Iterator[T
         text = _named(origin, sorted(files[origin]), site.weather, downloads)
         key = "weather.origin_second" if origin.is_second_station else "weather.origin"
         text = Text(key, origin=text, count=days[origin])
-        credit = _CREDITS.get(origin.provider or "")
-        yield Text("weather.credited", text=text, credit=Text(credit)) if credit else text
+        if credit := _CREDITS.get(origin.provider or ""):
+            text = Text("weather.credited", text=text, credit=Text(credit))
+        if origin.download and (day := downloads.updated(origin.download, year.period.year)):
+            text = Text("weather.updated", text=text, day=day)
+        yield text
 
 
 def _shares(
@@ -64,18 +65,20 @@ def _shares(
 
 
 def _named(origin: Origin, files: list[str], source: WeatherSource, downloads: Downloads) -> Text:
-    if origin.kind == "meteostat" and origin.station:
-        return _station_text(downloads.station(origin.station), source)
-    if origin.kind != "file":
+    if key := origin.download:
+        return station_text(PROVIDER_NAMES[key.provider], downloads.station(key), source)
+    if origin.is_estimate:
         return Text("weather.by_sunshine" if origin.kind == "sunshine" else "weather.by_range")
     shown = files if len(files) <= _MOST_FILES_NAMED else [files[0], "…", files[-1]]
     text = Text("weather.file", file=", ".join(shown))
     return Text("weather.of_station", text=text, station=origin.station) if origin.station else text
 
 
-def _station_text(station: Station, source: WeatherSource) -> Text:
-    text = Text("weather.meteostat", station=" ".join(filter(None, (station.id, station.name))))
-    distance_km, height_m = station.distance_km(source), station.height_above_m(source)
+def station_text(provider_name: str, station: Station, place: Place) -> Text:
+    """Name a station, with its distance and height difference where they are known."""
+    key = "weather.station" if provider_name else "weather.own_station"
+    text = Text(key, provider=provider_name, station=station.label)
+    distance_km, height_m = station.distance_km(place), station.height_above_m(place)
     if distance_km is not None:
         text = Text("weather.at_distance", text=text, distance_km=distance_km)
     if height_m is not None:
@@ -83,44 +86,28 @@ def _station_text(station: Station, source: WeatherSource) -> Text:
     return text
 
 
-def origin_findings(year: YearDays, source: WeatherSource, downloads: Downloads) -> list[Finding]:
-    maxima = year.weather["tmax_c"]
+def origin_findings(year: YearDays, site: Site) -> list[Finding]:
+    maxima, second = year.weather["tmax_c"], site.weather.second_station
     findings = list(year.files.findings)
 
     def add(code: str, severity: Severity, key: str, days: set[date], **values: Value) -> None:
         if days:
             text = Text(key, count=len(days), days=day_ranges(days), **values)
             findings.append(
-                Finding(code, severity, text, year.period.year, *_place(maxima.get(min(days))))
+                Finding(code, severity, text, year.period.year, *place_of(maxima.get(min(days))))
             )
 
     coarse = {day for day, reading in maxima.items() if reading.origin.is_from_means}
-    near = sum(_NEARLY_HOT_C < maxima[day].value <= HOT_DAY.above_c for day in coarse)
-    add("weather-hourly-means", "warning", "weather.hourly_means", coarse, near=near)
-    odd = {
-        d for d, r in maxima.items() if d.month in _WINTER_MONTHS and r.value > _MOST_IN_WINTER_C
-    }
-    add("weather-implausible", "warning", "weather.hot_winter", odd, bound=_MOST_IN_WINTER_C)
-    minima = year.weather["tmin_c"]
-    swapped = {
-        day for day in maxima.keys() & minima.keys() if maxima[day].value < minima[day].value
-    }
-    add("weather-implausible", "warning", "weather.swapped", swapped)
+    near = set(nearly_hot_days(maxima))
+    if any(maxima[day].origin.provider != "Meteostat" for day in coarse):
+        add("weather-hourly-means", "warning", "weather.hourly_means", coarse, near=len(near))
+    elif counts_hot_days(site, year.period):
+        better = _NATIONAL_PROVIDERS[site.locale.country]
+        key = "weather.hourly_reports"
+        add("weather-hourly-means", "warning", key, near, total=len(coarse), provider=better)
     filled = {day for day, reading in maxima.items() if reading.origin.is_second_station}
     hot = sum(HOT_DAY.is_hot(maxima[day].value) for day in filled)
-    add("weather-filled", "note", "weather.filled", filled, station=source.second_station, hot=hot)
+    add("weather-filled", "note", "weather.filled", filled, station=second, hot=hot)
     kept = {day for download in year.downloads for day in download.kept_days}
     add("weather-gap", "warning", "weather.kept", kept)
-    stations = {r.origin.station for r in maxima.values() if r.origin.kind == "meteostat"}
-    for station in map(downloads.station, sorted(filter(None, stations))):
-        if abs(station.height_above_m(source) or 0) > SIMILAR_HEIGHT_M:
-            text = Text("weather.other_height", station=_station_text(station, source))
-            findings.append(Finding("weather-implausible", "warning", text, year.period.year))
     return findings
-
-
-def _place(reading: Reading | None) -> tuple[str | None, str | None, int | None]:
-    """Return a reading's file, sheet and line; none for a download, as it is not in ``logs/``."""
-    if not reading or reading.origin.kind != "file":
-        return None, None, None
-    return reading.rows[0].file, reading.rows[0].sheet, reading.rows[0].numbers[0]

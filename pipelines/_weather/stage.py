@@ -9,16 +9,18 @@ from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._settings.model.site import Site
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.hot_day_rule import HOT_DAY
+from pipelines._weather.common.needs import OUTLOOK_YEARS
 from pipelines._weather.common.readings import Origin, Reading, Weather, cited, days_of
-from pipelines._weather.fetch import DownloadFailures
+from pipelines._weather.common.stations import PROVIDER_NAMES, Station
 from pipelines._weather.findings import WeatherFindings
-from pipelines._weather.hot_days import count_hot_days
+from pipelines._weather.hot_days import HotDays, count_hot_days, nearly_hot_days
 from pipelines._weather.means import Means
 from pipelines._weather.merge_sources import WeatherMerger
 from pipelines._weather.model import WeatherDay, WeatherYear
 from pipelines._weather.origins import origin_findings, origin_texts
-from pipelines._weather.providers.meteostat_archive import Downloads, Station
-from pipelines._weather.providers.station_files import read_files
+from pipelines._weather.plausibility.checks import find_problems
+from pipelines._weather.providers.download_archive import Downloads
+from pipelines._weather.providers.service import DownloadFailures
 from pipelines._weather.radiation import estimated_radiation
 from pipelines._weather.tables import load_days
 from pipelines._weather.year_days import YearDays
@@ -33,7 +35,7 @@ def gather_weather(
 ) -> dict[int, WeatherYear]:
     """Fill ``WEATHER_DAYS`` from the archive. ``failures`` is None where nothing was fetched."""
     site, downloads = parsed_logs.site, Downloads(parsed_logs.archive)
-    years = _year_days(db, site, downloads, window)
+    years = _year_days(db, parsed_logs, window)
     for number, causes in (failures or {}).items():
         years[number].failures += causes
     load_days(db, years.values())
@@ -48,20 +50,29 @@ def gather_weather(
 def weather_before(
     db: Database, parsed_logs: ParsedLogs, window: ReportingWindow
 ) -> dict[int, Weather]:
-    """Return the years before ``first_year`` that the files reach back to."""
-    first_year = db.rows("weather/select_first_year")[0]["year"] or window.first_year
+    """Return the years before ``first_year`` that files and earlier downloads hold.
+
+    Those with impossible readings are left out, since no finding would tell of them.
+    """
+    first_in_files = db.rows("weather/select_first_year")[0]["year"] or window.first_year
+    first_year = min(first_in_files, window.last_day.year - OUTLOOK_YEARS)
     earlier = ReportingWindow(first_year, date(window.first_year - 1, 12, 31), window.today)
     if not earlier.years:
         return {}
-    years = _year_days(db, parsed_logs.site, Downloads(parsed_logs.archive), earlier)
-    return {number: year.weather for number, year in years.items()}
+    site, downloads = parsed_logs.site, Downloads(parsed_logs.archive)
+    return {
+        number: year.weather
+        for number, year in _year_days(db, parsed_logs, earlier).items()
+        if not any(problem.is_grave for problem in find_problems(year, site, downloads))
+    }
 
 
 def _year_days(
-    db: Database, site: Site, downloads: Downloads, window: ReportingWindow
+    db: Database, parsed_logs: ParsedLogs, window: ReportingWindow
 ) -> dict[int, YearDays]:
-    merger = WeatherMerger(site, window, downloads, read_files(db, site.weather, window))
+    merger = WeatherMerger(db, parsed_logs, window)
     merger.fill_gaps()
+    site, downloads = parsed_logs.site, merger.reader.downloads
     for year in merger.years.values():
         latitude = _location("latitude", site.weather, year, downloads).value
         if latitude is not None:
@@ -75,11 +86,15 @@ def _weather_year(
     source, period, maxima = site.weather, year.period, year.weather["tmax_c"]
     stated = site.year(period.year).weather
     hot_days = count_hot_days(year, stated.hot_days)
+    problems = find_problems(year, site, downloads)
+    if stated.hot_days is None and any(problem.is_wrong_unit for problem in problems):
+        hot_days = HotDays(Traced.given(None, "hot_days", source=cited([])), [])
     means = Means(year.weather, stated, _location("elevation_m", source, year, downloads))
     summer_days = sum(reading.value >= HOT_DAY.above_c for reading in maxima.values())
     return WeatherYear(
         hot_days=hot_days.count,
         hot_days_at_most=hot_days.at_most,
+        nearly_hot_days=len(nearly_hot_days(maxima)),
         summer_days=summer_days if maxima else None,
         mean_wind_m_s=means.over("mean_wind_m_s", period),
         missing_days=period.days - len(maxima),
@@ -90,11 +105,16 @@ def _weather_year(
             for day in days_of(period)
         ),
         origins=tuple(origin_texts(year, site, downloads)),
-        findings=tuple(origin_findings(year, source, downloads)),
+        findings=tuple(origin_findings(year, site)),
         station=_station(source, downloads) if year.downloads else None,
         means=means,
         gap_findings=WeatherFindings(
-            year, has_ended, hot_days, means, _fix(source, offline=offline)
+            year,
+            has_ended,
+            hot_days,
+            means,
+            _fix(source, offline=offline),
+            problems,
         ),
     )
 
@@ -109,10 +129,9 @@ def _location(name: str, source: WeatherSource, year: YearDays, downloads: Downl
     if (stated := getattr(source, name)) is not None:
         return Traced.given(stated, name, source=Setting(f"weather.{name}"))
     reading = next(iter(year.weather[name].values()), None)
-    station = _station(source, downloads)
-    if not reading and station and getattr(station, name) is not None:
-        lines = downloads.station_lines(station.id)
-        reading = Reading(getattr(station, name), Origin("meteostat"), lines)
+    key = downloads.own_station(source)
+    if not reading and key and (value := getattr(downloads.station(key), name)) is not None:
+        reading = Reading(value, Origin(key.provider), downloads.station_lines(key))
     return Traced.given(
         reading.value if reading else None, name, source=cited(filter(None, [reading]))
     )
@@ -121,4 +140,6 @@ def _location(name: str, source: WeatherSource, year: YearDays, downloads: Downl
 def _fix(source: WeatherSource, *, offline: bool) -> Text:
     if not (source.station or source.place):
         return Text("weather.fix_source")
-    return Text("weather.fix_online" if offline else "weather.fix_station")
+    if offline:
+        return Text("weather.fix_online", provider=PROVIDER_NAMES[source.provider])
+    return Text("weather.fix_station")

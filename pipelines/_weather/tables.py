@@ -10,8 +10,8 @@ from pipelines._weather.year_days import YearDays
 
 _TIME = ("records_weather.time",)
 _DOWNLOAD = "raw_files.sha256"
-_ORIGINS = "'file', 'meteostat' or 'second-station'"
-_ESTIMATES = "'file', 'second-station', or estimated from 'sunshine' or 'temperature-range'"
+_ORIGINS = "'file', 'meteostat', 'meteoswiss', 'meteo-france' or 'second-station'"
+_ESTIMATES = f"{_ORIGINS}, or estimated from 'sunshine' or 'temperature-range'"
 # Each quantity's prefix, description, origins, and the record columns that it is made from.
 _QUANTITIES = {
     "tmax_c": ("tmax", "Highest air temperature", _ORIGINS, ("tmax_c", "temperature_c")),

@@ -15,7 +15,7 @@ hours AS (
     SELECT day, hour, series,
         hour BETWEEN 12 AND 17 AS is_afternoon,
         hour BETWEEN 3 AND 8 AS is_dawn,
-        min(provider) AS provider,
+        min(replace(provider, ', hourly reports', '')) AS provider,
         max(greatest(tmax_c, temperature_c)) AS tmax_c,
         min(least(tmin_c, temperature_c)) AS tmin_c,
         avg(wind_m_s ORDER BY time, wind_m_s) AS wind_m_s,
@@ -58,7 +58,8 @@ sampled_places AS (
     GROUP BY day, series
 ),
 days AS (
-    SELECT clock::DATE AS day, station, provider, false AS is_sampled, false AS is_from_means,
+    SELECT clock::DATE AS day, station, replace(provider, ', hourly reports', '') AS provider,
+        false AS is_sampled, coalesce(chosen.provider LIKE '%, hourly reports', false) AS is_from_means,
         tmax_c, tmin_c, wind_m_s, pressure_hpa, solar_j_cm2, irradiance_w_m2, sunshine_h,
         latitude, elevation_m,
         [{

@@ -2,51 +2,45 @@
 
     python -m tests.benchmarks.outlook ogd-smn_gve_d_historical.csv
 
-The file is MeteoSwiss's daily one for Geneva, with the years 2015 to 2024.
+The file is MeteoSwiss's daily one for Geneva. The backtest needs its maxima from 1995 to 2024.
 """
 
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from statistics import median
 
 from pipelines._emissions.outlook.scenarios import scenarios
-from pipelines._emissions.outlook.spread import FEWEST_YEARS, Spread
+from pipelines._emissions.outlook.spread import Spread
 from pipelines._runs.site_run import RunOptions, site_run
 from pipelines._weather.stage import gather_weather
 from tests.benchmarks.french_site import many_loads, many_tanks
 from tests.support.depots import HEAD, Depot
 from tests.support.french_depot import STATED
 
-YEARS = range(2015, 2025)
+YEARS = range(2005, 2025)
 MONTHS = {6: "1 June", 7: "1 July", 8: "1 August"}
-COLUMNS = ("From", "On", "Within", "Width", "Error", "Pro rata", "Pro rata of summer")
-
-
-def weather_as_of(depot, day):
-    with site_run(depot.paths, RunOptions(as_of=day, offline=True)) as run:
-        stages = run.stages
-        stages.records("weather")
-        return gather_weather(stages.db, stages.parsed_logs, stages.window, None)
+COLUMNS = ("On", "Within", "Width", "Error", "Pro rata", "Pro rata of summer")
 
 
 def backtest(depot):
-    head = HEAD.replace("first_year = 2023", "first_year = 2015").replace("2023", "2024")
-    final = weather_as_of(depot.settings(head), date(2024, 12, 31))
-    days = [date(year, month, 1) for year in YEARS for month in MONTHS]
-    so_far = {day: weather_as_of(depot, day)[day.year] for day in days}
-    print(*COLUMNS, sep=" | ")
-    for title, counts in {"other years": int.__ne__, "earlier years": int.__lt__}.items():
+    head = HEAD.replace("first_year = 2023", "first_year = 1995").replace("2023", "2024")
+    with site_run(depot.settings(head).paths, RunOptions(offline=True)) as run:
+        stages = run.stages
+        final = stages.weather
+        print(*COLUMNS, sep=" | ")
         for month, name in MONTHS.items():
             cases = []
-            for day in (day for day in days if day.month == month):
-                past = {y: final[y].means.weather for y in YEARS if counts(y, day.year)}
-                if len(years := scenarios(so_far[day], day.year, past)) >= FEWEST_YEARS:
-                    spread = Spread.of(each.hot_days() for each in years)
-                    cases.append((day, spread, so_far[day].hot_days, final[day.year].hot_days))
-            print(title, name, *scores(cases), sep=" | ")
+            for day in (date(year, month, 1) for year in YEARS):
+                window = replace(stages.window, first_year=day.year, last_day=day)
+                so_far = gather_weather(stages.db, stages.parsed_logs, window, None)[day.year]
+                past = {year: final[year].means.weather for year in final if year < day.year}
+                spread = Spread.of(each.hot_days() for each in scenarios(so_far, day.year, past))
+                cases.append((day, spread, so_far.hot_days, final[day.year].hot_days))
+            print(name, *scores(cases), sep=" | ")
 
 
 def scores(cases):

@@ -14,7 +14,8 @@ from pathlib import Path
 from statistics import fmean
 
 from pipelines._runs.site_run import RunOptions, site_run
-from pipelines._weather.providers.meteostat_archive import Downloads
+from pipelines._weather.providers.download_archive import Downloads
+from pipelines._weather.providers.meteostat_archive import add_year
 from pipelines._weather.stage import gather_weather
 from tests.support.depots import Depot
 from tests.support.weather_years import head
@@ -65,7 +66,7 @@ def print_time(name, depot, downloads=None):
     with site_run(depot.paths, RunOptions(offline=True)) as run:
         stages, seconds = run.stages, []
         for year, days in (downloads or {}).items():
-            Downloads(stages.parsed_logs.archive).add_year("06700", year, days, date.max)
+            add_year(Downloads(stages.parsed_logs.archive), "06700", year, days, date.max)
         stages.records("weather")
         for _ in range(7):
             start = time.perf_counter()

@@ -1,10 +1,15 @@
-"""Stands in for Meteostat's server, on 127.0.0.1, with invented stations and weather."""
+"""Stands in for the weather services, on 127.0.0.1, with invented Meteostat stations and years."""
 
 import gzip
+import hashlib
+import json
+import os
 import sqlite3
 import threading
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from typing import NamedTuple
 
 from tests.support.weather_years import days, tmax_c
 
@@ -17,6 +22,13 @@ STATIONS = [
     ("TOWN1", "Invented Town", 46.05, 430),
     ("LAKE1", "Invented Lake", 46.20, 380),
 ]
+
+
+class Cut(NamedTuple):
+    """An answer whose connection ends after this many bytes."""
+
+    content: bytes
+    size: int
 
 
 def year_file(year=2023, labels=None, without=(), twice=None, warmer_c=0):
@@ -50,12 +62,36 @@ class Server(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.address = f"http://127.0.0.1:{self.server_port}"
-        self.answers = {"/stations.db": [_station_list()]}
-        self.requests = []
+        self.answers, self.requests, self.sent = {}, [], []
         self.is_closing = threading.Event()
 
+    def environment(self, folder):
+        return {
+            "VOCLEDGER_METEOSWISS_URL": self.address + "/smn",
+            "VOCLEDGER_METEO_FRANCE_URL": self.address + "/catalogue/",
+            "MS_DAILY_ENDPOINT": self.address + "/daily/{year}/{station}.csv.gz",
+            "MS_HOURLY_ENDPOINT": self.address + "/hourly/{year}/{station}.csv.gz",
+            "MS_MONTHLY_ENDPOINT": self.address + "/monthly/{station}.csv.gz",
+            "MS_STATIONS_DB_ENDPOINTS": json.dumps([self.address + "/stations.db"]),
+            "MS_STATIONS_DB_FILE": str(folder / "list" / "stations.db"),
+            "MS_CACHE_DIRECTORY": str(folder / "cache"),
+            "MS_NETWORK_TIMEOUT": "5",
+            "no_proxy": "127.0.0.1,localhost",
+        }
+
+    def open(self):
+        self.clear()
+        self.answers["/stations.db"] = [_station_list()]
+
+    def clear(self):
+        """Forget a test's answers, and release the requests that it left stalled."""
+        self.is_closing.set()
+        self.is_closing = threading.Event()
+        self.answers, self.requests, self.sent = {}, [], []
+        Path(os.environ["MS_STATIONS_DB_FILE"]).unlink(missing_ok=True)
+
     def serve(self, station, *answers, year=2023):
-        """Bytes, a status, STALL or DROP for each request in turn; the last one repeats."""
+        """Bytes, a status, Cut, STALL or DROP for each request in turn; the last one repeats."""
         self.answers[f"/daily/{year}/{station}.csv.gz"] = list(answers)
 
     def taken(self):
@@ -74,10 +110,20 @@ class _Handler(BaseHTTPRequestHandler):
         elif isinstance(answer, int):
             self.send_error(answer)
         elif answer != DROP:
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(answer)))
+            self._send(*(answer if isinstance(answer, Cut) else (answer, len(answer))))
+
+    def _send(self, content, size):
+        etag = f'"{hashlib.sha256(content).hexdigest()[:16]}"'
+        if self.headers["If-None-Match"] == etag:
+            self.send_response(304)
             self.end_headers()
-            self.wfile.write(answer)
+            return
+        self.server.sent.append(self.path.rpartition("/")[2])
+        self.send_response(200)
+        self.send_header("Content-Length", str(len(content)))
+        self.send_header("ETag", etag)
+        self.end_headers()
+        self.wfile.write(content[:size])
 
     def log_message(self, *_):
         pass

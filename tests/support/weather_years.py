@@ -1,6 +1,8 @@
 """Invented weather, and the weather stage alone."""
 
+import math
 from datetime import date, datetime, timedelta
+from random import Random
 
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._runs.site_run import RunOptions, site_run
@@ -30,6 +32,24 @@ def daily(without=(), changed=None, **columns):
     return "\n".join(lines) + "\n"
 
 
+def natural_year(year=2023):
+    """Each day's maximum, minimum and wind, with a lowland's seasons and spells."""
+    chance, spell_c, rows = Random(year), 0, {}
+    for number, day in enumerate(days(year)):
+        spell_c = 0.7 * spell_c + chance.gauss(0, 2.2)
+        high = 15.5 - 10.5 * math.cos(2 * math.pi * (number - 17) / 365) + spell_c
+        rows[day] = (high, high - chance.uniform(9, 13), chance.uniform(1, 4))
+    return rows
+
+
+def as_csv(rows):
+    lines = (
+        ",".join([str(day), *(f"{cell:.1f}" if cell else str(cell) for cell in row)])
+        for day, row in sorted(rows.items())
+    )
+    return "\n".join(["date,tmax_c,tmin_c,wind_m_s", *lines, ""])
+
+
 def head(first_year, last_year):
     return HEAD.replace("first_year = 2023", f"first_year = {first_year}").replace(
         "last_year = 2023", f"last_year = {last_year}"
@@ -44,6 +64,17 @@ def swiss(depot, *tables, top=HEAD):
 def weather_of(depot, year=2023, as_of=None):
     with site_run(depot.paths, RunOptions(as_of=as_of, offline=True)) as run:
         return run.stages.weather[year]
+
+
+def problems(depot):
+    with site_run(depot.paths, RunOptions(offline=True)) as run:
+        return [each for year in run.stages.weather.values() for each in year.gap_findings.problems]
+
+
+def fetched(depot, as_of=None):
+    """The fetch step alone. Returns why downloads failed."""
+    with site_run(depot.paths, RunOptions(as_of=as_of)) as run:
+        return [str(cause) for causes in run.stages.download_failures.values() for cause in causes]
 
 
 def online(depot, year=2023, as_of=None):

@@ -77,6 +77,9 @@ def test_a_site_that_needs_no_weather_hears_nothing_of_it(depot):
     [
         ("latitude = 46.2\nlongitude = 6.1", "elevation_m is missing"),
         ('station = "91027002"', "named by file_station"),
+        ('station = "91027002"', 'set provider = "meteo-france"'),
+        ('provider = "meteoswiss"\nstation = "06700"', "three letters"),
+        ('provider = "meteosuisse"\nstation = "GVE"', "meteoswiss"),
         ('station = "06700"\nsecond_station = "06700"', "own station"),
     ],
 )

@@ -2,18 +2,18 @@
 
 import hashlib
 import shutil
-from dataclasses import replace
 from datetime import date
 
 import pytest
 
 from pipelines._ingest.archive.archive import Archive
-from pipelines._settings.model.site import Site
 from tests.support.depots import HEAD, HOT_DAYS, TANK, TWO_YEARS, vocledger
-from tests.support.meteostat_server import DROP, PLACE, STALL, year_file
+from tests.support.meteostat_server import DROP, PLACE, STALL, Cut, year_file
+from tests.support.outlook_depots import tank_kg
 from tests.support.weather_years import (
     daily,
     days_table,
+    fetched,
     head,
     message,
     online,
@@ -28,15 +28,12 @@ EPA_KEYS = (
 )
 
 
-@pytest.fixture
-def today(monkeypatch):
-    def set_to(day):
-        window = Site.reporting_window
-        monkeypatch.setattr(
-            Site, "reporting_window", lambda *given: replace(window(*given), today=day)
-        )
+def test_the_client_knows_only_the_test_server(server):
+    from meteostat import config
+    from meteostat.providers.meteostat import daily as provider
 
-    return set_to
+    addresses = [provider.ENDPOINT, config.hourly_endpoint, *config.stations_db_endpoints]
+    assert all(address.startswith(server.address) for address in addresses)
 
 
 def test_the_command_downloads_a_year_once_and_recomputes_it_offline(server, depot):
@@ -135,7 +132,7 @@ def test_a_running_year_refreshes_and_loses_nothing(server, depot, today):
     shorter = online(depot, as_of=as_of)
     assert shorter["weather"]["hot_days"] == 40
     assert "earlier: 31 (2023-06-01 to 2023-07-01)" in message(shorter, "weather-gap")
-    server.serve("TOWN1", year_file(warmer_c=-6))
+    server.serve("TOWN1", year_file(warmer_c=-7))
     revised = online(depot, as_of=as_of)
     assert (revised["weather"]["hot_days"], weather_findings(revised)) == (0, [])
 
@@ -155,7 +152,7 @@ def test_no_connection_offline_or_where_files_or_a_stated_count_suffice(server, 
 
 
 def test_files_come_first_then_the_station_then_the_second_one(server, depot):
-    server.serve("TOWN1", year_file(without=["07-14"], warmer_c=-6))
+    server.serve("TOWN1", year_file(without=["07-14"], warmer_c=-7))
     server.serve("LAKE1", year_file(warmer_c=11))
     swiss(depot, TOWN, 'second_station = "LAKE1"\n').log("weather/a.csv", daily(["07-13", "07-14"]))
     result = online(depot)
@@ -167,7 +164,7 @@ def test_files_come_first_then_the_station_then_the_second_one(server, depot):
         "WHERE day BETWEEN '2023-07-12' AND '2023-07-14' ORDER BY day",
     ) == [
         (30, "file", None, "weather/a.csv", "meteostat"),
-        (24, "meteostat", "TOWN1", "meteostat/TOWN1/2023.csv", "meteostat"),
+        (23, "meteostat", "TOWN1", "meteostat/TOWN1/2023.csv", "meteostat"),
         (41, "second-station", "LAKE1", "meteostat/LAKE1/2023.csv", "second-station"),
     ]
 
@@ -224,3 +221,52 @@ def test_an_epa_tank_gets_the_wind_that_the_file_lacks_and_labelled_estimates(se
     ]
     notes = " ".join(finding["message"] for finding in result.found("default-applied"))
     assert "elevation of 430 m" in notes
+
+
+def test_maxima_from_hourly_reports_warn_with_their_days_and_kilograms(server, depot):
+    # June and July are at 25 °C. Only June's maxima come from hourly reports.
+    server.serve("TOWN1", year_file(labels={"06": "isd_lite metar", "": "ghcnd"}, warmer_c=-5))
+    (finding,) = online(swiss(depot, TOWN)).found("weather-hourly-means")
+    added_kg = tank_kg(30, 0) - tank_kg(0, 0)
+    assert (finding["severity"], finding["voc_kg"]) == ("warning", pytest.approx(added_kg))
+    for words in ("30 (2023-06-01 to 2023-06-30)", 'provider = "meteoswiss"', "would add 4 kg"):
+        assert words in finding["message"]
+
+
+def test_an_export_s_maxima_from_hourly_reports_warn_too(depot):
+    rows = "year,month,day,tmax,tmax_source\n2023,7,2,24.6,ghcnd\n2023,7,3,24,metar\n"
+    weather = weather_of(swiss(depot).log("weather/a.csv", rows))
+    assert "may have been hot: 1 (2023-07-03)" in str(weather.findings[0].text)
+    assert str(weather.origins[0]).endswith("(days: 2). Source: Meteostat and its data providers")
+
+
+@pytest.mark.parametrize(("last_day", "status"), [(9, "provisional"), (10, "incomplete")])
+def test_observations_may_lag_nine_days(server, depot, last_day, status):
+    server.serve("TOWN1", year_file(labels={"07": "dwd_mosmix"}))
+    assert online(swiss(depot, TOWN), as_of=date(2023, 7, last_day))["status"] == status
+
+
+def test_last_year_is_revised_until_this_one_ends(server, depot, today):
+    server.serve("TOWN1", year_file(), year_file(warmer_c=-7), year_file())
+    for day in (date(2024, 1, 8), date(2024, 12, 31), date(2025, 1, 1)):
+        today(day)
+        fetched(swiss(depot, TOWN))
+    assert (len(server.taken()), weather_of(depot).hot_days) == (2, 0)
+
+
+def test_the_outlook_s_ten_years_are_downloaded_once(server, depot):
+    for year in range(2012, 2024):
+        server.serve("TOWN1", year_file(year), year=year)
+    outlook = online(swiss(depot, TOWN), as_of=date(2023, 7, 1))["outlook"]
+    assert [each["year"] for each in outlook["weather_years"]] == list(range(2013, 2023))
+    assert len(server.taken()) == 11
+    fetched(depot, date(2023, 7, 1))
+    assert server.taken() == []
+
+
+@pytest.mark.parametrize("cut", [lambda whole: Cut(whole, 5000), lambda whole: whole[:5000]])
+def test_a_broken_station_list_is_not_trusted_again(server, depot, cut):
+    server.serve("TOWN1", year_file())
+    server.answers["/stations.db"].insert(0, cut(server.answers["/stations.db"][0]))
+    assert "station list" in fetched(swiss(depot, PLACE))[0]
+    assert (fetched(depot), weather_of(depot).hot_days) == ([], 61)

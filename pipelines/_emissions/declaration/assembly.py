@@ -17,7 +17,11 @@ from pipelines._emissions.declaration.model import (
 )
 from pipelines._emissions.declaration.scheme import Scheme
 from pipelines._emissions.declaration.status import limit_findings, settle_findings, status_of
-from pipelines._weather.common.hot_day_rule import HOT_DAY
+from pipelines._emissions.declaration.weather_range import (
+    open_range,
+    total_if_gaps_were_hot,
+    with_nearly_hot_kg,
+)
 from voc_formulas import Traced, total
 
 
@@ -47,11 +51,12 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
     review = inventory.review(lines, totals) if inventory.review else Review(inventory.chapters)
     limits = (*scheme.limits(facts, totals), *review.limits)
     raised += review.findings
-    at_most_kg = _total_if_gaps_were_hot(facts, totals.voc_kg)
+    at_most_kg = total_if_gaps_were_hot(facts, totals.voc_kg)
     raised += limit_findings(limits, facts.year)
     raised += _left_out(lines, counted, facts.year)
     if at_most_kg is not None:
-        raised.append(_open_range(facts, totals.voc_kg, at_most_kg))
+        raised.append(open_range(facts, totals.voc_kg, at_most_kg))
+    raised = [with_nearly_hot_kg(finding, facts, totals.voc_kg) for finding in raised]
     findings = settle_findings(raised, lines, facts)
     return Declaration(
         facts=facts,
@@ -125,22 +130,3 @@ def _left_out(lines: list[Line], counted: list[Line], year: int) -> Iterator[Fin
         if line.id not in counted_ids and not line.may_be_unknown:
             text = Text("declaration.left_out", line=line.id)
             yield Finding("line-left-out", "warning", text, year, subject=line.subject)
-
-
-def _total_if_gaps_were_hot(facts: YearFacts, total_kg: Traced) -> float | None:
-    at_most = facts.weather.hot_days_at_most
-    if at_most is None or total_kg.value is None:
-        return None
-    highest_kg = total_kg.recomputed({"hot_days": min(at_most, HOT_DAY.most_days)})
-    return highest_kg if highest_kg > total_kg else None
-
-
-def _open_range(facts: YearFacts, total_kg: Traced, at_most_kg: float) -> Finding:
-    text = Text(
-        "declaration.open_range",
-        fewest=facts.weather.hot_days.value,
-        most=facts.weather.hot_days_at_most,
-        lowest_kg=total_kg.value,
-        highest_kg=at_most_kg,
-    )
-    return Finding("weather-range", "note", text, facts.year, voc_kg=at_most_kg - float(total_kg))

@@ -10,6 +10,7 @@ from itertools import accumulate
 from pipelines._core.findings import Finding
 from pipelines._core.periods import Period
 from pipelines._weather.common.hot_day_rule import HOT_DAY
+from pipelines._weather.common.needs import OUTLOOK_YEARS
 from pipelines._weather.common.readings import Reading, Series, Weather, around, days_of, no_weather
 from pipelines._weather.means import AIR_TEMPERATURE, MOST_MISSING_SHARE, QUANTITY_OF_MEAN, Means
 from pipelines._weather.model import WeatherYear
@@ -98,12 +99,16 @@ def _nearest(series: Series, day: date) -> Reading | None:
 
 
 def scenarios(so_far: WeatherYear, year: int, past: Mapping[int, Weather]) -> list[Scenario]:
-    """Build a scenario for each complete past year."""
-    return [
+    """Build a scenario for each of the ten latest complete years.
+
+    Older ones are of a cooler climate, and do not make the range hold more often.
+    """
+    complete = [
         Scenario(so_far, year, past_year, weather)
         for past_year, weather in sorted(past.items())
         if _is_complete(weather["tmax_c"], whole_year(past_year))
     ]
+    return complete[-OUTLOOK_YEARS:]
 
 
 def _is_complete(maxima: Series, year: Period) -> bool:

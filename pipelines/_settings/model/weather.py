@@ -1,38 +1,63 @@
 """The tables of ``site.toml`` that say where the weather comes from."""
 
-from typing import Annotated, Self
+import re
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from pipelines._settings.model.value_types import Id, Settings
 
+Provider = Literal["meteostat", "meteoswiss", "meteo-france"]
 _Temperature = Annotated[float, Field(ge=-60, le=60)]
+_ID_FORMS: dict[Provider, tuple[str, str]] = {
+    "meteostat": (
+        "[A-Za-z0-9]{1,7}",
+        'Meteostat id, which has five letters or digits, like "06700"',
+    ),
+    "meteoswiss": ("[A-Za-z]{3}", 'MeteoSwiss station, which has three letters, like "GVE"'),
+    "meteo-france": ("[0-9]{7,8}", 'Météo-France station, which has eight digits, like "91027002"'),
+}
 
 
-def _with_leading_zeros(value: object) -> object:
-    return f"{value:05}" if type(value) is int else value
-
-
-def _meteostat_id(value: str) -> str:
-    if not (value.isascii() and value.isalnum() and len(value) < 8):
-        raise ValueError(
-            f'"{value}" is no Meteostat id, which has five letters or digits, like "06700". '
-            "A station within a weather file is named by file_station"
-        )
-    return value
-
-
-_MeteostatId = Annotated[str, BeforeValidator(_with_leading_zeros), AfterValidator(_meteostat_id)]
+def _station_id(provider: Provider, text: str) -> str | None:
+    """Spell a station's id as the provider does; None if it is not of the provider's form."""
+    if not re.fullmatch(_ID_FORMS[provider][0], text):
+        return None
+    return {"meteoswiss": text.upper(), "meteo-france": text.zfill(8)}.get(provider, text)
 
 
 class WeatherSource(Settings):
-    station: _MeteostatId | None = None
+    provider: Provider = "meteostat"
+    station: str | None = None
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
     elevation_m: Annotated[float, Field(ge=-500, le=5000)] | None = None
     file_station: Id | None = None
     second_station: Annotated[Id, Field(pattern=r"^[\w -]+$")] | None = None
-    """Fills gaps: a station that the weather files hold, or else a Meteostat id."""
+    """Fills gaps: a station that the weather files hold, else the provider's, else Meteostat's."""
+
+    @field_validator("station", mode="before")
+    @classmethod
+    def _is_of_the_provider(cls, value: object, info: ValidationInfo) -> object:
+        text = f"{value:05}" if type(value) is int else value
+        if not isinstance(text, str) or "provider" not in info.data:
+            return text
+        if station := _station_id(info.data["provider"], text):
+            return station
+        fitting = [provider for provider in reversed(_ID_FORMS) if _station_id(provider, text)]
+        raise ValueError(
+            f'"{text}" is no {_ID_FORMS[info.data["provider"]][1]}. '
+            + (f'To download this station, set provider = "{fitting[0]}". ' if fitting else "")
+            + "A station within a weather file is named by file_station"
+        )
+
+    @property
+    def second_download(self) -> tuple[Provider, str] | None:
+        """Return the provider and id by which the second station is downloaded."""
+        if not self.second_station:
+            return None
+        station = _station_id(self.provider, self.second_station)
+        return (self.provider, station) if station else ("meteostat", self.second_station)
 
     @property
     def place(self) -> dict[str, float]:

@@ -4,14 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from pipelines._core.log_citations import cite_lines
 from pipelines._core.periods import Period
+from pipelines._settings.model.weather import Provider
+from pipelines._weather.common.stations import PROVIDER_NAMES, StationKey
 from voc_formulas import LogRows
 
-Kind = Literal["file", "meteostat", "sunshine", "temperature-range"]
-"""Where a reading comes from. The last two are estimates of the solar radiation."""
+Estimate = Literal["sunshine", "temperature-range"]
+"""What the solar radiation is estimated from."""
+Kind = Literal["file"] | Provider | Estimate
 
 
 class Origin(NamedTuple):
@@ -20,7 +23,17 @@ class Origin(NamedTuple):
     provider: str | None = None
     is_second_station: bool = False
     is_from_means: bool = False
-    """Samples an hour apart, whose highest lies below the day's true maximum."""
+    """Whether it rests on values an hour apart, whose highest lies below the true maximum."""
+
+    @property
+    def is_estimate(self) -> bool:
+        return self.kind in get_args(Estimate)
+
+    @property
+    def download(self) -> StationKey | None:
+        """Return the station that it was downloaded from, if any."""
+        provider = next((each for each in PROVIDER_NAMES if each == self.kind), None)
+        return StationKey(provider, self.station) if provider and self.station else None
 
     @property
     def label(self) -> str:
@@ -75,3 +88,10 @@ def around(day: date, reach_days: int) -> list[date]:
 def cited(readings: Iterable[Reading]) -> LogRows:
     places = (rows for reading in readings for rows in reading.rows)
     return cite_lines((rows.file, rows.sha256, rows.sheet, rows.numbers) for rows in places)
+
+
+def place_of(reading: Reading | None) -> tuple[str | None, str | None, int | None]:
+    """Return a reading's file, sheet and line; none for a download, as it is not in ``logs/``."""
+    if not reading or reading.origin.kind != "file":
+        return None, None, None
+    return reading.rows[0].file, reading.rows[0].sheet, reading.rows[0].numbers[0]

@@ -4,37 +4,38 @@ import json
 import logging
 import os
 import socket
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sqlite3
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager, nullcontext
 from datetime import date
-from http import HTTPStatus
-from http.client import HTTPException
+from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.error import HTTPError
 
 import meteostat
 import pandas as pd
+from filelock import FileLock
 
+from pipelines._core.periods import Period
 from pipelines._core.progress import working_on
-from pipelines._weather.providers.meteostat_archive import PARAMETERS, Day, Station
+from pipelines._weather.common.readings import days_of
+from pipelines._weather.common.stations import Station
+from pipelines._weather.providers.meteostat_archive import PARAMETERS, Day, add_year, counts
+from pipelines._weather.providers.service import (
+    Destination,
+    DownloadError,
+    DownloadFailures,
+    Retries,
+    failure_text,
+)
 
 _TIMEOUT_S = 10
 _RETRIES = 2
-_PAUSE_S = 0.5
-# Of one run. A dead server must not cost a timeout for every try of every year.
-_STALLS_WITH_RETRY, _MOST_STALLS = 2, 4
+_LOCK_TIMEOUT_S = 120
+_DAY_TWICE = "a day stands twice in its file"
 
 
-class DownloadError(Exception):
-    def __init__(self, reason: str, *, is_outage: bool) -> None:
-        super().__init__(reason)
-        self.is_outage = is_outage
-        """Whether the server failed, rather than having no usable file."""
-
-
-class Client:
+class Meteostat:
     """Download one run's files from Meteostat, each at most once."""
 
     def __init__(self) -> None:
@@ -45,42 +46,52 @@ class Client:
             config.network_timeout = _TIMEOUT_S
         if "MS_NETWORK_MAX_RETRIES" not in os.environ:
             config.network_max_retries = _RETRIES
-        self._stalls = 0
+        self._retries = Retries(config.network_max_retries)
         self._answers: dict[tuple[str, int], dict[date, Day] | DownloadError] = {}
 
-    def days(self, station: str, year: int) -> dict[date, Day]:
-        if (station, year) not in self._answers:
-            self._answers[station, year] = self._with_retries(station, year)
-        if isinstance(answer := self._answers[station, year], DownloadError):
-            raise answer
-        return answer
+    def stations(self, latitude: float, longitude: float, radius_km: float) -> list[Station]:
+        with _station_list():
+            found = meteostat.stations.nearby(meteostat.Point(latitude, longitude), radius_km * 1e3)
+        return [_station(str(station), row) for station, row in found.to_dict("index").items()]
 
     def station(self, station: str) -> Station | None:
         with _station_list():
             found = meteostat.stations.meta(station)
         return _station(station, vars(found)) if found else None
 
-    def nearby(self, latitude: float, longitude: float, radius_km: float) -> list[Station]:
-        """List the stations within the radius, the nearest first."""
-        with _station_list():
-            found = meteostat.stations.nearby(meteostat.Point(latitude, longitude), radius_km * 1e3)
-        return [_station(str(station), row) for station, row in found.to_dict("index").items()]
+    def observed_days(self, station: str, periods: list[Period], needed: Collection[str]) -> int:
+        """Count the observed maxima. The other quantities come from the same reports."""
+        count = 0
+        for period in periods:
+            days = self._days(station, period.year)
+            if not isinstance(days, DownloadError):
+                count += sum(counts("tmax", days.get(day, {})) for day in days_of(period))
+            elif days.is_outage:
+                raise days
+        return count
 
-    def _with_retries(self, station: str, year: int) -> dict[date, Day] | DownloadError:
-        failure = DownloadError("no answer to earlier requests", is_outage=True)
-        for attempt in range(1 + max(meteostat.config.network_max_retries, 0)):
-            if self._stalls >= (_STALLS_WITH_RETRY if attempt else _MOST_STALLS):
-                break
-            time.sleep(_PAUSE_S * attempt)
+    def download(self, station: str, periods: list[Period], to: Destination) -> DownloadFailures:
+        failures: DownloadFailures = {}
+        for year in sorted((period.year for period in periods), reverse=True):
+            if isinstance(days := self._days(station, year), DownloadError):
+                failures[year] = [failure_text(days, "Meteostat", station, year)]
+            else:
+                add_year(to.downloads, station, year, days, to.today)
+        return failures
+
+    def _days(self, station: str, year: int) -> dict[date, Day] | DownloadError:
+        if (station, year) not in self._answers:
             working_on(f"downloading {year} of Meteostat station {station}", slow=True)
             try:
-                return _download(station, year)
-            except Exception as error:
-                self._stalls += isinstance(getattr(error, "reason", error), TimeoutError)
-                failure = _explained(error)
-            if not failure.is_outage:
-                break
-        return failure
+                self._answers[station, year] = self._retries.attempt(
+                    partial(_download, station, year)
+                )
+            except DownloadError as error:
+                is_twice = "duplicate entries" in str(error)
+                self._answers[station, year] = (
+                    DownloadError(_DAY_TWICE, is_outage=False) if is_twice else error
+                )
+        return self._answers[station, year]
 
 
 def _download(station: str, year: int) -> dict[date, Day]:
@@ -101,20 +112,9 @@ def _download(station: str, year: int) -> dict[date, Day]:
             if pd.isna(row.get(name)):
                 continue
             if name in day:
-                raise ValueError("duplicate entries")
+                raise DownloadError(_DAY_TWICE, is_outage=False)
             day[name] = (float(row[name]), source)
     return days
-
-
-def _explained(error: Exception) -> DownloadError:
-    if isinstance(error, DownloadError):
-        return error
-    if isinstance(error, HTTPError):
-        return DownloadError(f"HTTP {error.code}", is_outage=error.code != HTTPStatus.NOT_FOUND)
-    if "duplicate entries" in str(error):
-        return DownloadError("a day stands twice in its file", is_outage=False)
-    reason = str(getattr(error, "reason", error))[:120] or type(error).__name__
-    return DownloadError(reason, is_outage=isinstance(error, OSError | EOFError | HTTPException))
 
 
 def _station(station: str, fields: dict[Any, Any]) -> Station:
@@ -160,7 +160,35 @@ def _socket_timeout() -> Iterator[None]:
 
 
 @contextmanager
+def _sound_station_file() -> Iterator[None]:
+    """Remove a damaged copy of the station list, which the client would trust for a week.
+
+    The client writes it in place, so sites that run side by side take turns.
+    """
+    if not meteostat.config.stations_db_file:
+        yield
+        return
+    path = Path(meteostat.config.stations_db_file)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    is_writable = os.access(path.parent, os.W_OK)
+    with FileLock(f"{path}.lock", _LOCK_TIMEOUT_S) if is_writable else nullcontext():
+        if path.exists() and not _is_sound(path):
+            path.unlink()
+        yield
+
+
+def _is_sound(path: Path) -> bool:
+    try:
+        with closing(sqlite3.connect(path)) as db:
+            has_stations = db.execute("SELECT 1 FROM stations LIMIT 1").fetchone()
+            return bool(has_stations) and db.execute("PRAGMA quick_check").fetchone() == ("ok",)
+    except sqlite3.DatabaseError:
+        return False
+
+
+@contextmanager
 def _station_list() -> Iterator[None]:
+    """Prepare a look into the station list, and turn its failures into ``DownloadError``."""
     config = meteostat.config
     retries, config.network_max_retries = config.network_max_retries, 0
     working_on("looking in Meteostat's station list", slow=True)
@@ -169,9 +197,7 @@ def _station_list() -> Iterator[None]:
         stated = os.environ.get("MS_STATIONS_DB_ENDPOINTS")
         if stated and json.dumps(config.stations_db_endpoints[0]) not in stated:
             raise ValueError("MS_STATIONS_DB_ENDPOINTS is no JSON list")
-        if config.stations_db_file:
-            Path(config.stations_db_file).parent.mkdir(parents=True, exist_ok=True)
-        with _swallowed_errors():
+        with _sound_station_file(), _swallowed_errors():
             yield
     except Exception as error:
         # The client raises plain Exception. SQLite's message would quote the whole query.

@@ -12,6 +12,7 @@ from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.readings import Lines, Origin, Reading, Weather, no_weather
+from pipelines._weather.common.stations import station_key
 
 # Two files disagree when they differ by more than rounding and conversions explain.
 _TOLERANCES = {
@@ -50,12 +51,15 @@ def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> 
     named = db.rows("weather/select_stations")
     everyone = {row["station"] for row in named}
     second = _called(source.second_station, everyone)
+    # A national service's own files call a station as its downloads do.
+    is_in_files = source.provider != "meteostat" and _called(source.station, everyone)
+    wanted = source.file_station or (source.station if is_in_files else None)
     own: dict[int, set[str]] = {}
     years = {year: FileYear() for year in window.years}
     for year, files in years.items():
         of_year = [row for row in named if row["year"] == year]
         present = {row["station"] for row in of_year} - second
-        own[year], files.which_station = _own_station(source.file_station, present, everyone)
+        own[year], files.which_station = _own_station(wanted, present, everyone)
         if not files.which_station:
             files.findings += _unused_files(of_year, own[year] | second)
     rows = db.rows(
@@ -74,13 +78,10 @@ def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> 
     return WeatherFiles(years, bool(second))
 
 
-def _key(station: str) -> str:
-    """Normalise a station id, without the leading zeros that a spreadsheet drops."""
-    return station.strip().casefold().lstrip("0")
-
-
 def _called(wanted: str | None, stations: set[str]) -> set[str]:
-    return {station for station in stations if wanted and _key(station) == _key(wanted)}
+    return {
+        station for station in stations if wanted and station_key(station) == station_key(wanted)
+    }
 
 
 def _own_station(
@@ -92,7 +93,7 @@ def _own_station(
         return set(), Text("weather.no_such_file_station", station=wanted, stations=listed)
     if wanted:
         return _called(wanted, present), None
-    if len(set(map(_key, present))) > 1:
+    if len(set(map(station_key, present))) > 1:
         return set(), Text("weather.several_stations", stations=listed, example=names[0])
     return present, None
 

@@ -8,6 +8,10 @@ from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.times import HOUR
 from pipelines._ingest.sources.registry import Remark
+from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
+
+# sql/weather/select_file_days.sql looks for this ending of the provider's name.
+_HOURLY_REPORTS = ", hourly reports"
 
 
 def apply_weather_rules(candidates: CandidateRows) -> None:
@@ -15,6 +19,10 @@ def apply_weather_rules(candidates: CandidateRows) -> None:
     service, count = reading.frame.service, len(candidates.block)
     if service:
         candidates.words["provider"] = Coded.constant(service.provider, count)
+    if service and (labels := candidates.layout.slots.get("tmax_source")):
+        candidates.words["provider"] = candidates.block.words(labels).map(
+            lambda label: service.provider + _HOURLY_REPORTS * _is_hourly(label)
+        )
     is_labelled = candidates.layout.slots.keys() & {"tmax_source", "temperature_source"}
     if service and service.provider == "Meteostat" and not is_labelled:
         reading.remark(Remark("format-assumed", Text("weather.unlabelled"), sheet=reading.sheet))
@@ -28,6 +36,11 @@ def apply_weather_rules(candidates: CandidateRows) -> None:
     is_daily = reading.format_votes.decide(("one row a day", ""), votes, _is_daily, False)
     if is_daily and not (service and service.timezone):
         candidates.columns["has_time_of_day"] = arrow(np.zeros(count, bool))
+
+
+def _is_hourly(label: str) -> bool:
+    words = vocabulary("weather").fields["hourly_reports"].values
+    return not words.keys().isdisjoint(phrase_of(label))
 
 
 def _is_daily(votes: Votes) -> bool:
