@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._weather.common.readings import Weather, no_weather
-from pipelines._weather.providers.meteostat_archive import Download
+from pipelines._weather.providers.download_archive import Download
 from pipelines._weather.providers.station_files import FileYear
 
 
@@ -15,6 +15,6 @@ class YearDays:
     files: FileYear
     weather: Weather = field(default_factory=no_weather)
     downloads: list[Download] = field(default_factory=list)
-    """Those that had a gap to fill."""
+    """The downloads that had a gap to fill."""
     failures: list[Text] = field(default_factory=list)
-    """Of this run's downloads."""
+    """Why this run's downloads failed."""

@@ -12,6 +12,7 @@ from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.readings import Lines, Origin, Reading, Weather, no_weather
+from pipelines._weather.common.stations import station_key
 
 # Two files disagree when they differ by more than rounding and conversions explain.
 _TOLERANCES = {
@@ -32,12 +33,12 @@ class FileYear:
     own: Weather = field(default_factory=no_weather)
     second: Weather = field(default_factory=no_weather)
     warmest_samples_c: dict[date, float] = field(default_factory=dict)
-    """Of the days whose samples leave the afternoon open."""
+    """The warmest sample of each day whose samples do not cover the afternoon."""
     disputed_days: set[date] = field(default_factory=set)
-    """Hot by one row and not by another."""
+    """The days that are hot by one row and not by another."""
     findings: list[Finding] = field(default_factory=list)
     which_station: Text | None = None
-    """The question, if it is not clear whose rows count. Then no named station's do."""
+    """The question to ask if it is unclear which station counts. No named station then does."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,15 @@ def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> 
     named = db.rows("weather/select_stations")
     everyone = {row["station"] for row in named}
     second = _called(source.second_station, everyone)
+    # A national service's own files call a station as its downloads do.
+    is_in_files = source.provider != "meteostat" and _called(source.station, everyone)
+    wanted = source.file_station or (source.station if is_in_files else None)
     own: dict[int, set[str]] = {}
     years = {year: FileYear() for year in window.years}
     for year, files in years.items():
         of_year = [row for row in named if row["year"] == year]
         present = {row["station"] for row in of_year} - second
-        own[year], files.which_station = _own_station(source.file_station, present, everyone)
+        own[year], files.which_station = _own_station(wanted, present, everyone)
         if not files.which_station:
             files.findings += _unused_files(of_year, own[year] | second)
     rows = db.rows(
@@ -74,13 +78,10 @@ def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> 
     return WeatherFiles(years, bool(second))
 
 
-def _key(station: str) -> str:
-    """A spreadsheet drops an id's leading zeros."""
-    return station.strip().casefold().lstrip("0")
-
-
 def _called(wanted: str | None, stations: set[str]) -> set[str]:
-    return {station for station in stations if wanted and _key(station) == _key(wanted)}
+    return {
+        station for station in stations if wanted and station_key(station) == station_key(wanted)
+    }
 
 
 def _own_station(
@@ -92,7 +93,7 @@ def _own_station(
         return set(), Text("weather.no_such_file_station", station=wanted, stations=listed)
     if wanted:
         return _called(wanted, present), None
-    if len(set(map(_key, present))) > 1:
+    if len(set(map(station_key, present))) > 1:
         return set(), Text("weather.several_stations", stations=listed, example=names[0])
     return present, None
 
@@ -105,7 +106,10 @@ def _unused_files(named: list[Row], counted: set[str]) -> Iterator[Finding]:
 
 
 def _take(files: FileYear, rows: list[Row], *, is_second: bool) -> None:
-    """The rows come best first: a day's own figures, then samples, then hourly means."""
+    """Take each day's readings from the first row that has them.
+
+    The rows come best first: a day's own figures, then samples, then hourly means.
+    """
     weather = files.second if is_second else files.own
     disputes: list[tuple[date, str, Reading, Reading]] = []
     grades: dict[tuple[date, str], tuple[bool, bool]] = {}
@@ -133,7 +137,7 @@ def _lines(place: Row) -> Lines:
 def _settle(
     weather: Weather, files: FileYear, disputes: list[tuple[date, str, Reading, Reading]]
 ) -> Iterator[Finding]:
-    """The first counts, but a day that is hot by one row and not by another has no maximum."""
+    """Report rows that disagree, and drop a maximum that is hot by one and not by another."""
     cases: dict[tuple[str, str, str, str], list[tuple[date, Reading, Reading]]] = defaultdict(list)
     for day, quantity, first, other in disputes:
         lower, higher = sorted((first.value, other.value))
