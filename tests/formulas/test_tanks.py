@@ -61,7 +61,7 @@ def kg(method, tank, liquid=FUEL, weather=WEATHER, throughput=50_000, **options)
         ("annex-4", INTERNAL, (2.3811 * 20 + 2 * 2.8123 + 0.5 * 0.65 * 400) * P_STAR * 66 + FILM_KG * (1 + 0.3048 / 20)),
         ("ap-42", INTERNAL, (2.3811 * 20 + 2 * 2.8123 + 0.20834 * 0.65617 * 400) * P_STAR * 66 + FILM_KG * (1 + 0.3048 / 20)),
         ("annex-3", FIXED, 66 * 40 / 8.314 * (365 * math.pi * 100 * OUTAGE_M / SURFACE_K * (SWING_K / SURFACE_K - 0.4 / 60) / (1 + 0.0252 * 40 * OUTAGE_M) + 50_000 / 286.15)),
-        ("api-2518", FIXED, API_BARRELS * 0.158987 * 740),
+        ("api-2518", FIXED, API_BARRELS * 0.158987 * 9.586 * 66),
         ("api-2523", FIXED, API_BARRELS * 42 * 0.08 * 66 * 0.453592),
     ],
 )  # fmt: skip

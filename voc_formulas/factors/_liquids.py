@@ -1,8 +1,9 @@
-"""Petroleum liquids and pure compounds: AP-42's tables 7.1-2 and 7.1-3."""
+"""Petroleum liquids and pure compounds: AP-42's tables 7.1-2 and 7.1-3, and European gasoline."""
 
 from collections.abc import Iterator
 
 from voc_formulas._core.publications import LB_GAL_KG_M3, ap_42
+from voc_formulas._core.sources import Citation
 from voc_formulas.factors._entry import Entry, row
 
 # The vapour's g/mol, lb/gal, and A and B of ln(psia) = A − B / °R.
@@ -29,6 +30,12 @@ COMPOUNDS: dict[str, tuple[float, ...]] = {
     "ethanol": (46.07, 6.59, 8.247, 1670.4, 232.96),
     "mtbe": (88.15, 6.18, 6.867, 1116.1, 224.74),
 }
+# RVP in kPa and kg/m³, recalled from EN 228's bounds; then AP-42's nearest, for the molar mass.
+_EUROPEAN = {
+    "summer-gasoline": (60, 745, "gasoline-rvp10"),
+    "winter-gasoline": (90, 745, "gasoline-rvp13"),
+}
+_EN_228 = Citation("EN 228", "tables 1–3", None, "unverified")
 _CONSTANT = "vapour_pressure_constant"
 _COLUMNS = {"M": "vapour_molar_mass_g_mol", "D_L": "density_kg_m3", "A": _CONSTANT, "B": _CONSTANT}
 
@@ -42,3 +49,10 @@ def entries() -> Iterator[Entry]:
         source = ap_42("table 7.1-3", "one-source" if compound == "mtbe" else "corroborated")
         yield from row(f"compound/{compound}", _COLUMNS | {"C": _CONSTANT}, values, source)
     yield Entry("liquid/slope", 3, "distillation_slope", "S", ap_42("table 7.1-2"))
+    for gasoline, (rvp_kpa, kg_m3, nearest) in _EUROPEAN.items():
+        prefix, columns = f"liquid/{gasoline}", {"RVP": "rvp_kpa", "D_L": "density_kg_m3"}
+        yield from row(prefix, columns, (rvp_kpa, kg_m3), _EN_228)
+        yield Entry(f"{prefix}/m", PETROLEUM[nearest][0], _COLUMNS["M"], "M", ap_42("table 7.1-2"))
+    # EN 228 allows 1 % of the liquid's volume, for which Raoult's law gives about 0.5 % of the
+    # vapour's mass. Twice that errs on the high side, and suits a film that evaporates whole.
+    yield Entry("liquid/gasoline/benzene", 0.01, "benzene_vapour_share", "z_B", _EN_228)

@@ -2,7 +2,7 @@
 
 from voc_formulas.factors._liquids import COMPOUNDS as _COMPOUNDS
 from voc_formulas.factors._liquids import PETROLEUM as _PETROLEUM
-from voc_formulas.liquids._liquid import Liquid, ProductClass, Vapour
+from voc_formulas.liquids._liquid import Liquid, ProductClass, Vapour, condensed_vapour_kg_m3
 from voc_formulas.liquids._mixtures import by_components
 from voc_formulas.liquids._petroleum import by_name, by_rvp, by_vapour_pressure
 
@@ -21,4 +21,5 @@ __all__ = [
     "by_name",
     "by_rvp",
     "by_vapour_pressure",
+    "condensed_vapour_kg_m3",
 ]

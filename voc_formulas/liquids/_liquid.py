@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from voc_formulas._core.publications import order_2010
+from voc_formulas._core.publications import LB_GAL_KG_M3, order_2010, sme_guide
 from voc_formulas._core.ranges import checked
 from voc_formulas._core.traced import Traced
+from voc_formulas.factors import PUBLISHED, Factors
 
 ProductClass = Literal["gasoline", "crude", "naphtha", "light-naphtha", "jet-fuel", "other"]
 _ROOM_C = Traced.given(20, "reference_temperature_c", symbol="t", source=order_2010("article 47"))
@@ -63,6 +64,20 @@ class Liquid:
             density_kg_m3=self.density_kg_m3 if density_kg_m3 is None else density(density_kg_m3),
             curve=(lambda t: self.curve(t)._replace(**stated)) if stated else self.curve,
         )
+
+
+def condensed_vapour_kg_m3(
+    vapour_molar_mass_g_mol: float, *, factors: Factors = PUBLISHED
+) -> Traced:
+    """The density of condensed vapour: 0.08 M lb/gal, as in API 2523 (SME guide, annex 3, I).
+
+    It turns a loss that a method gives as a volume of liquid into a mass.
+
+    >>> round(condensed_vapour_kg_m3(66))
+    633
+    """
+    kg_m3 = factors["api/condensed-vapour"] * molar_mass(vapour_molar_mass_g_mol) * LB_GAL_KG_M3
+    return kg_m3.named("condensed_vapour_kg_m3", symbol="W_V", source=sme_guide("annexe 3, I"))
 
 
 def density(value: float | None) -> Traced:

@@ -31,13 +31,15 @@ def concawe_pct(
 
 
 def concawe_kg(volume_m3: float, liquid_loss_pct: float, density_kg_m3: float) -> Traced:
-    """That share of the volume, at the liquid's density (annex 2, 1).
+    """That share of the volume, as a mass (annex 2, 1).
 
-    >>> round(concawe_kg(1000, 0.055, 740))
-    407
+    What is lost is vapour, so give the density of ``liquids.condensed_vapour_kg_m3``.
+
+    >>> round(concawe_kg(1000, 0.055, 633))
+    348
     """
     lost_m3 = checked(liquid_loss_pct, "liquid_loss_pct", "E_g") / 100 * loaded(volume_m3)
-    mass = lost_m3 * checked(density_kg_m3, "density_kg_m3", "D_L", above=0)
+    mass = lost_m3 * checked(density_kg_m3, "density_kg_m3", "W_V", above=0)
     return mass.named("displaced_vapour_kg", symbol="E", source=_CONCAWE)
 
 

@@ -14,6 +14,8 @@ _FIGURES = {
     "hours_a": (8000, "6"),
     # Its examples turn 110 mg/m³ of carbon into 130 of VOC.
     "voc_per_carbon": (130 / 110, "7"),
+    # The molar masses of CH₄ and of carbon: the limit behind an oxidiser is for CH₄.
+    "methane_per_carbon": (16.04 / 12.01, "4.1"),
 }
 GUIDE: Mapping[str, Traced] = MappingProxyType(
     {

@@ -36,7 +36,8 @@ def leak_row(
     """The row's id among the factors. Where a table has none, the nearest stands in.
 
     That is the same component in light liquid or else gas; then a connector for a joint or an open
-    end, and "other" or else a pump for the rest.
+    end, and "other" or else a pump for the rest. The terminals' averages count open ends and
+    sampling points as "other" (recalled from table 2-3).
 
     >>> leak_row("correlation", "compressor", "gas")
     'leaks/correlation/chemical/pump/light-liquid'
@@ -45,6 +46,8 @@ def leak_row(
     table = f"leaks/{level}/{one_of(industry, 'industry', get_args(Industry))}"
     one_of(service, "service", get_args(Service))
     name: str = one_of(component, "component", get_args(Component))
+    if table == "leaks/average/terminal" and name in ("open-ended-line", "sampling-connection"):
+        name = "other"
     for _ in get_args(Component):
         for ending in (f"/{service}", "", "/light-liquid", "/gas"):
             if f"{table}/{name}{ending}{column}" in PUBLISHED:

@@ -1,8 +1,8 @@
 """Fixed roofs by API 2518 and 2523, as annex 3 of the SME guide prints them."""
 
-from voc_formulas._core.publications import BARREL_M3, FOOT_M, LB_GAL_KG_M3, PSI_KPA, sme_guide
+from voc_formulas._core.publications import BARREL_M3, FOOT_M, PSI_KPA, sme_guide
 from voc_formulas._core.traced import Traced
-from voc_formulas.liquids import Vapour
+from voc_formulas.liquids import Vapour, condensed_vapour_kg_m3
 from voc_formulas.tanks import _paint, _temperatures
 from voc_formulas.tanks._fixed_roofs import outage_m
 from voc_formulas.tanks._inputs import TankInputs
@@ -13,23 +13,25 @@ _SMALL_BELOW_M = 30 * FOOT_M
 
 
 def api_2518(inputs: TankInputs) -> TankLoss:
-    """For gasolines, in bbl, psi, ft and °F; the liquid's density gives the mass.
+    """Compute a gasoline tank's loss by API 2518, whose barrels are of condensed vapour.
 
-    L = 0.024 (P / (P_A − P))^0.68 D^1.73 H^0.51 ΔT^0.5 F_p C and F = 0.0003 P V K_T.
+    In bbl, psi, ft and °F: L = 0.024 (P / (P_A − P))^0.68 D^1.73 H^0.51 ΔT^0.5 F_p C and
+    F = 0.0003 P V K_T. The guide names no density for them, so API 2523's is taken.
     """
     inputs.refuse(
         product=inputs.liquid.product_class not in ("gasoline", "naphtha", "light-naphtha")
     )
-    vapour = _vapour(inputs)
-    return _loss(inputs, vapour, inputs.density)
+    return api_2523(inputs)
 
 
 def api_2523(inputs: TankInputs) -> TankLoss:
-    """For petrochemicals: API 2518's barrels × 0.08 M / W. The density W cancels in the mass."""
+    """Compute a petrochemical tank's loss: API 2518's barrels × 0.08 M / W.
+
+    The liquid's density W cancels in the mass.
+    """
     vapour = _vapour(inputs)
-    condensed = inputs.factors["api/condensed-vapour"] * vapour.molar_mass_g_mol * LB_GAL_KG_M3
-    condensed = condensed.named("condensed_vapour_kg_m3", symbol="W_V", source=_SOURCE)
-    return _loss(inputs, vapour, condensed)
+    density = condensed_vapour_kg_m3(vapour.molar_mass_g_mol, factors=inputs.factors)
+    return _loss(inputs, vapour, density)
 
 
 def _vapour(inputs: TankInputs) -> Vapour:

@@ -86,6 +86,9 @@ def fitting_counts(inputs: TankInputs) -> dict[str, Traced]:
 def _internal(inputs: TankInputs) -> dict[str, Traced]:
     counts = {fitting: _ONE[fitting] for fitting in _ONE_EACH_INTERNAL}
     counts["column-well/builtup-cover-ungasketed"] = columns(inputs)
+    if inputs.tank.columns == 0:
+        # A self-supporting roof has no ladder through the deck (recalled from table 7.1-12).
+        del counts["ladder-well/ungasketed"]
     counts["leg-internal-deck/adjustable"] = typical_legs(inputs.diameter)
     if inputs.tank.deck == "bolted":
         drains = (inputs.diameter / FOOT_M) ** 2 / 125

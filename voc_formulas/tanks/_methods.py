@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal, get_args
 
-from voc_formulas._core.publications import CALENDAR, sme_guide
+from voc_formulas._core.publications import CALENDAR, order_2010, sme_guide
 from voc_formulas._core.ranges import NotApplicableError, OutsideRangeError, checked, one_of
 from voc_formulas._core.traced import Traced
 from voc_formulas.factors import PUBLISHED, Factors
@@ -30,7 +30,14 @@ _FORMULAS: dict[Method, tuple[_Formula | None, _Formula | None]] = {
     "api-2518": (_api.api_2518, None),
     "api-2523": (_api.api_2523, None),
 }
+# Where the reference tank is not computed by the method's own fixed roof.
+_REFERENCES: dict[Method, _Formula] = {
+    "annex-2": _simplified.annex_2_reference,
+    "annex-4": _fixed_roofs.annex_3,
+    "order-1986": _simplified.order_1986_reference,
+}
 _NO_WEATHER = Weather()
+_ARTICLE_48 = order_2010("article 48")
 
 
 def loss(
@@ -71,7 +78,7 @@ def loss(
 
 
 def reference_loss(
-    method: Literal["annex-2", "order-1986"],
+    method: Method,
     tank: Tank,
     liquid: Liquid,
     throughput_m3: float,
@@ -79,22 +86,37 @@ def reference_loss(
     year_share: float = 1,
     turnovers: float | None = None,
     factors: Factors = PUBLISHED,
+    weather: Weather = _NO_WEATHER,
+    has_valve: bool = False,
 ) -> TankLoss:
     """The loss of the same shell under a white, freely vented fixed roof.
 
+    ``method`` is the real tank's, and annex 3 stands beside annex 4. Those two and AP-42 give the
+    roof their default pressure-vacuum valve if ``has_valve``; the other methods know no valve.
+
     The 1986 order's reference emission (annex I) is K1 D^1.73 H^0.51 + K2 · 10 V_u tonnes.
-    Annex 2's takes the real throughput and vapour pressure.
+    Annex 2's takes the real throughput and vapour pressure, and the others the ``weather`` too.
 
     >>> from voc_formulas.liquids import by_name
     >>> tank = Tank(type="fixed-roof", diameter_m=1, height_m=1, usable_volume_m3=100)
     >>> round(reference_loss("order-1986", tank, by_name("gasoline-rvp10"), 0).total_kg, 1)
     926.5
     """
-    bare = replace(tank, type="fixed-roof")
-    inputs = _case(bare, liquid, _NO_WEATHER, throughput_m3, year_share, turnovers, factors)
-    if one_of(method, "method", ("annex-2", "order-1986")) == "annex-2":
-        return _simplified.annex_2_reference(inputs)
-    return _simplified.order_1986_reference(inputs)
+    vent_mbar = None if has_valve else Traced.given(0, "vent_setting_mbar", source=_ARTICLE_48)
+    bare = replace(
+        tank,
+        type="fixed-roof",
+        paint="white",
+        paint_condition="good",
+        paint_factor=None,
+        solar_absorptance=None,
+        insulation=None,
+        max_overpressure_mbar=vent_mbar,
+        max_underpressure_mbar=vent_mbar,
+    )
+    formula = _REFERENCES.get(one_of(method, "method", METHODS)) or _FORMULAS[method][0]
+    assert formula is not None
+    return formula(_case(bare, liquid, weather, throughput_m3, year_share, turnovers, factors))
 
 
 def default_method(

@@ -35,7 +35,7 @@ class Product(Changing):
     like: factor_names.PetroleumLiquid | None = None
     benzene_vapour_share: Share | None = None
     category: Category | None = None
-    hazardous: bool = False
+    hazardous: bool | None = None
 
     @model_validator(mode="after")
     def _has_one_vapour_pressure(self) -> Self:
@@ -57,6 +57,7 @@ class Tank(Equipment):
     type: TankType
     product: str
     usable_volume_m3: Positive
+    capacity_m3: Positive | None = None
     diameter_m: Annotated[float, Field(gt=0, le=150)] | None = None
     height_m: Positive | None = None
     max_overpressure_mbar: NotNegative | None = None

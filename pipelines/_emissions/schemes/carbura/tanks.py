@@ -1,6 +1,7 @@
 """Each tank's line: sections 3.1 and 4.1."""
 
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 
 from pipelines._activity.model.depot import TankPeriod
@@ -37,6 +38,13 @@ def carbura_result(builder: InventoryBuilder, span: TankSpan, line_id: str, chap
     remark_on_tank(builder, span.state.settings, span.fuel, chapter)
     formula = partial(_period_loss, builder, span.state, span.flows, span.fuel)
     return Result(span, "carbura", builder.within_range(line_id, span.subject, formula))
+
+
+def bare_roof_kg(span: TankSpan) -> Traced:
+    """Compute the same tank's loss under a white fixed roof with no membrane or valve."""
+    bare = {"type": "fixed-roof", "valve_efficiency": None, "paint_factor": None}
+    state = replace(span.state, settings=span.state.settings.model_copy(update=bare))
+    return _period_loss(span.builder, state, span.flows, span.fuel)
 
 
 def _period_loss(

@@ -12,14 +12,15 @@ from voc_formulas import MissingInputError, Setting, Traced, liquids
 from voc_formulas.factors import Factors
 from voc_formulas.france import Category
 
-# The nearest liquid of AP-42's table.
+_EUROPEAN_GASOLINES = ("summer-gasoline", "winter-gasoline")
+# The liquid of the factor tables that each built-in product is like.
 _LIKE = {
-    "summer-gasoline": "gasoline-rvp10",
-    "winter-gasoline": "gasoline-rvp13",
+    **{name: name for name in _EUROPEAN_GASOLINES},
     "jet-fuel": "jet-kerosene",
     "diesel": "diesel-no2",
     "heating-oil": "diesel-no2",
 }
+_GASOLINE_KEYS = {"rvp": "rvp_kpa", "m": "vapour_molar_mass_g_mol", "d_l": "density_kg_m3"}
 _CATEGORIES: dict[str, Category] = {"diesel-no2": "C", "fuel-oil-no6": "D", "vacuum-residue": "D"}
 _UNDESCRIBED = Product()
 
@@ -33,6 +34,10 @@ class Stock:
     category: Category
     is_hazardous: bool
     assumed: dict[str, str | float]
+    is_seasonal: bool
+    """A summer or winter gasoline whose vapour pressure the site does not state."""
+    is_benzene_free: bool
+    """Its composition is known, and has no benzene."""
 
 
 @dataclass
@@ -64,31 +69,65 @@ class Materials:
         assumed: dict[str, str | float] = {}
         like = product.like or _usual_liquid(name, product)
         kind = product.product_class or (fuel if fuel in ("gasoline", "jet-fuel") else "other")
-        usual = None
+        usual, compounds = None, None
         if product.components or (name == "ethanol" and not like):
-            shares = {"ethanol": 1.0} if not product.components else _shares(state)
-            usual = liquids.by_components(shares, product_class=kind, factors=self.factors)
+            compounds = {"ethanol": 1.0} if not product.components else _shares(state)
+            usual = liquids.by_components(compounds, product_class=kind, factors=self.factors)
         elif like:
-            usual = liquids.by_name(like, factors=self.factors)
+            usual = self._named_liquid(like)
         liquid = self._by_own_pressure(state, kind, usual, assumed) or usual
         if liquid is None:
             raise MissingInputError(f"{state.key('rvp_kpa')} / vapour_pressure_kpa / components")
-        is_whole = liquid is not usual and product.vapour_molar_mass_g_mol and product.density_kg_m3
-        if like and not (product.like or product.components or is_whole):
-            assumed["like"] = like
-        liquid = replace(
-            liquid, product_class=product.product_class or liquid.product_class
-        ).stating(
+        has_own_pressure = liquid is not usual or bool(compounds)
+        if like and not (product.like or compounds):
+            assumed |= self._taken_from(like, product, has_own_pressure)
+        kind = product.product_class or liquid.product_class
+        benzene = state.stated("benzene_vapour_share")
+        is_french_gasoline = kind == "gasoline" and self.site.traits.country == "FR"
+        if is_french_gasoline and benzene is None and not compounds:
+            benzene = self.factors["liquid/gasoline/benzene"]
+            assumed["benzene_vapour_share"] = float(benzene)
+        if is_french_gasoline and product.hazardous is None:
+            assumed["hazardous"] = "true"
+        liquid = replace(liquid, product_class=kind).stating(
             density_kg_m3=state.stated("density_kg_m3"),
             vapour_molar_mass_g_mol=state.stated("vapour_molar_mass_g_mol"),
-            benzene_vapour_share=state.stated("benzene_vapour_share"),
+            benzene_vapour_share=benzene,
         )
         # Where own factors give no vapour, it shows here and not in some table.
-        _ = liquid.at_20_c
+        vapour = liquid.at_20_c
         category = product.category or _CATEGORIES.get(like or "", "B")
         if not (product.category or like) and self.site.traits.uses_product_category:
             assumed["category"] = category
-        return Stock(name, liquid, category, product.hazardous, assumed)
+        return Stock(
+            name,
+            liquid,
+            category,
+            kind == "gasoline" if product.hazardous is None else product.hazardous,
+            assumed,
+            is_seasonal=_usual_liquid(name, product) in _EUROPEAN_GASOLINES
+            and not has_own_pressure,
+            is_benzene_free=bool(compounds) and not vapour.benzene_share,
+        )
+
+    def _named_liquid(self, like: str) -> liquids.Liquid:
+        if like not in _EUROPEAN_GASOLINES:
+            return liquids.by_name(like, factors=self.factors)
+        rvp, molar_mass, density = (self.factors[f"liquid/{like}/{k}"] for k in _GASOLINE_KEYS)
+        return liquids.by_rvp(rvp, molar_mass, density, factors=self.factors)
+
+    def _taken_from(
+        self, like: str, product: Product, has_own_pressure: bool
+    ) -> dict[str, str | float]:
+        """Return the settings that would say what a product takes from its usual liquid."""
+        lacking = {
+            column: key
+            for column, key in _GASOLINE_KEYS.items()
+            if getattr(product, key) is None and not (key == "rvp_kpa" and has_own_pressure)
+        }
+        if like not in _EUROPEAN_GASOLINES:
+            return {"like": like} if lacking else {}
+        return {key: float(self.factors[f"liquid/{like}/{c}"]) for c, key in lacking.items()}
 
     def _by_own_pressure(
         self,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from pipelines._activity.model.depot import TankPeriod
@@ -75,18 +75,19 @@ class TankSpan:
         return tanks.default_method(self.design, self.stock.liquid, weather, factors=factors)
 
     def loss(self, method: tanks.Method) -> tanks.TankLoss:
-        return self._by(tanks.loss, method, self.builder.weather(self.period))
+        return self._by(partial(tanks.loss, method))
 
-    def reference_loss(self) -> tanks.TankLoss:
-        return self._by(tanks.reference_loss, "annex-2")
+    def reference_loss(self, method: tanks.Method, *, has_valve: bool = False) -> tanks.TankLoss:
+        return self._by(partial(tanks.reference_loss, method, has_valve=has_valve))
 
-    def _by(
-        self, formula: Callable[..., tanks.TankLoss], method: str, *weather: tanks.Weather
-    ) -> tanks.TankLoss:
+    def _by(self, formula: Callable[..., tanks.TankLoss]) -> tanks.TankLoss:
         liquid = self.stock.liquid
         try:
             return formula(
-                *(method, self.design, liquid, *weather, self.throughput_m3),
+                self.design,
+                liquid,
+                weather=self.builder.weather(self.period),
+                throughput_m3=self.throughput_m3,
                 year_share=self.builder.year_share(self.period),
                 turnovers=self.turnovers,
                 factors=self.builder.materials.factors,

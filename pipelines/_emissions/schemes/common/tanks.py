@@ -1,6 +1,7 @@
 """A tank's line by the French and EPA methods."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line
@@ -44,6 +45,8 @@ def declared_result(builder: InventoryBuilder, span: TankSpan, line_id: str) -> 
     chosen: dict[str, str | float] = {} if tank.method else {"method": method}
     builder.assume(subject, Text("scheme.tank_line", tank=tank.id), chosen | dict(loss.assumed))
     remark_on_stock(builder, span.stock)
+    if span.stock.is_seasonal and _spans_both_seasons(span):
+        warn_about_one_grade(builder, span.stock, subject, Text("scheme.tank_line", tank=tank.id))
     if not span.stock.liquid.follows_temperature and method in ("annex-3", "ap-42"):
         _remark_on_steady_pressure(builder, span)
     for key in _CARBURA_KEYS:
@@ -55,6 +58,22 @@ def declared_result(builder: InventoryBuilder, span: TankSpan, line_id: str) -> 
 
 def remark_on_stock(builder: InventoryBuilder, stock: Stock) -> None:
     builder.assume(f"product/{stock.name}", product_name(stock.name, builder.site), stock.assumed)
+
+
+def warn_about_one_grade(
+    builder: InventoryBuilder, stock: Stock, subject: str, title: Text
+) -> None:
+    text = Text("scheme.one_grade", what=title, product=product_name(stock.name, builder.site))
+    builder.add_finding("one-grade-all-year", "warning", text, subject=subject)
+
+
+def _spans_both_seasons(span: TankSpan) -> bool:
+    """Tell whether the tank held this product, and no other gasoline, in January and in July."""
+    held = [each for each in span.whole_year if each.fuel == "gasoline"]
+    days = (date(span.period.year, month, 15) for month in (1, 7))
+    return len({each.state.settings.product for each in held}) == 1 and all(
+        any(each.period.first_day <= day <= each.period.last_day for each in held) for day in days
+    )
 
 
 def tank_line(tank: Tank, section: str, chapter: str, results: list[Result]) -> Line:

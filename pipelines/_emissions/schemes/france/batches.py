@@ -12,7 +12,7 @@ from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.racks import LoadingMethod, Rack
 from voc_formulas import MissingInputError, NotApplicableError, Setting, Traced, loading, total
-from voc_formulas.liquids import Vapour
+from voc_formulas.liquids import Vapour, condensed_vapour_kg_m3
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,11 +107,11 @@ class Batch:
 
     def _by_concawe(self) -> list[Traced]:
         shares, factors = self.concawe_shares(), self.builder.materials.factors
-        if (density := self.stock.liquid.density_kg_m3).value is None:
-            raise MissingInputError(f"products.{self.product}.density_kg_m3")
         return [
             loading.concawe_kg(
-                volume, loading.concawe_pct(gas.pressure_kpa, **shares, factors=factors), density
+                volume,
+                loading.concawe_pct(gas.pressure_kpa, **shares, factors=factors),
+                condensed_vapour_kg_m3(gas.molar_mass_g_mol, factors=factors),
             )
             for volume, _, gas in self._states
         ]

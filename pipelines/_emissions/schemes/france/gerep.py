@@ -12,6 +12,7 @@ from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.storage_rules import yes_or_no
 from voc_formulas import Appraisal, Traced, france, total
 
+_Masses = list[tuple[Line, Traced]]
 _CODES = {"measured": "M", "calculated": "C", "estimated": "E"}
 # What annex III asks for, beside the site's name and the year.
 _IDENTITY = ("name", "address", "site_address", "coordinates", "activity", "ape_code", "siret")
@@ -36,6 +37,8 @@ class _Pollutant:
     """That of the lines that make up most of the mass."""
     earlier_kg: float | None
     is_partial: bool
+    at_most_kg: float | None
+    """The total if all the VOC of the lines that give no figure were this pollutant."""
 
     @property
     def follows_excess(self) -> bool:
@@ -46,16 +49,23 @@ class _Pollutant:
         """None where a figure that could decide it is not known."""
         if self.appraisal.met is False or self.follows_excess:
             return True
-        is_open = self.appraisal.met is None or self.earlier_kg is None or self.is_partial
-        return None if is_open else False
+        is_below = self.at_most_kg is not None and self.at_most_kg <= self.appraisal.limit
+        return False if is_below and self.earlier_kg is not None else None
 
 
 def add_gerep(
-    builder: InventoryBuilder, lines: Sequence[Line], totals: Totals, methods: Iterable[Text]
+    builder: InventoryBuilder,
+    lines: Sequence[Line],
+    totals: Totals,
+    methods: Iterable[Text],
+    in_doubt: _Masses,
 ) -> tuple[list[Limit], dict[str, Any]]:
-    """Returns the thresholds, and the table for ``declaration.json``."""
+    """Add the GEREP table, and return its thresholds and its fields of ``declaration.json``.
+
+    ``in_doubt`` is the VOC whose share of benzene is not known.
+    """
     site, year, chapter = builder.site, builder.facts.year, NUMBERS["gerep"]
-    pollutants = _pollutants(builder, lines, totals)
+    pollutants = _pollutants(builder, lines, totals, in_doubt)
     reference = "; ".join(map(site.locale.show, methods))
     deadline = date(year + 1, 3, 31)
     builder.notes[chapter].append(Text("france.deadline", year=str(year), day=deadline))
@@ -63,6 +73,8 @@ def add_gerep(
         builder.notes[chapter].append(Text("france.method_reference", methods=reference))
     if pollutants[1].is_partial:
         builder.notes[chapter].append(Text("france.benzene_partial"))
+        if (at_most_kg := pollutants[1].at_most_kg) is not None:
+            builder.notes[chapter].append(Text("france.benzene_at_most", at_most_kg=at_most_kg))
     if pollutants[0].earlier_kg is None:
         builder.notes[chapter].append(Text("france.earlier_unknown", year=str(year - 1)))
     if lacking := [f"operator.{key}" for key in _IDENTITY if not getattr(site.operator, key)]:
@@ -83,12 +95,12 @@ def add_gerep(
 
 
 def _pollutants(
-    builder: InventoryBuilder, lines: Sequence[Line], totals: Totals
+    builder: InventoryBuilder, lines: Sequence[Line], totals: Totals, in_doubt: _Masses
 ) -> list[_Pollutant]:
     stated, earlier = builder.site.year(builder.facts.year - 1), builder.facts.earlier
     voc = [(line, line.voc_kg) for line in lines]
     benzene = [(line, line.benzene_kg) for line in lines if line.benzene_kg is not None]
-    lacks_benzene = [line for line in lines if line.benzene_kg is None and line.voc_kg.value != 0]
+    has_open_accident = any(line.section == "accidental" for line, _ in in_doubt)
     return [
         _Pollutant(
             "nmvoc",
@@ -98,35 +110,35 @@ def _pollutants(
             _method_code(voc),
             earlier.voc_kg if stated.declared_voc_kg is None else stated.declared_voc_kg,
             is_partial=False,
+            at_most_kg=totals.voc_kg.value,
         ),
         _Pollutant(
             "benzene",
             france.gerep_benzene(totals.benzene_kg),
             totals.benzene_kg,
-            None if _accidents(lacks_benzene) or not benzene else _accidental_kg(benzene),
+            None if has_open_accident or not benzene else _accidental_kg(benzene),
             _method_code(benzene),
             earlier.benzene_kg
             if stated.declared_benzene_kg is None
             else stated.declared_benzene_kg,
-            is_partial=bool(lacks_benzene),
+            is_partial=bool(in_doubt),
+            at_most_kg=_sum_kg(benzene + in_doubt),
         ),
     ]
 
 
-def _accidents(lines: list[Line]) -> list[Line]:
-    return [line for line in lines if line.section == "accidental"]
+def _accidental_kg(masses: _Masses) -> float | None:
+    return _sum_kg([(line, mass) for line, mass in masses if line.section == "accidental"])
 
 
-def _accidental_kg(masses: list[tuple[Line, Traced]]) -> float | None:
-    """Works that have no estimate are left out, as they are of the total."""
+def _sum_kg(masses: _Masses) -> float | None:
+    """Sum the masses. Works that have no estimate are left out, as they are of the total."""
     return total(
-        mass
-        for line, mass in masses
-        if line.section == "accidental" and not (line.may_be_unknown and mass.value is None)
+        mass for line, mass in masses if not (line.may_be_unknown and mass.value is None)
     ).value
 
 
-def _method_code(masses: list[tuple[Line, Traced]]) -> str | None:
+def _method_code(masses: _Masses) -> str | None:
     by_code: dict[str, float] = {}
     for line, mass in masses:
         by_code[_CODES[line.basis]] = by_code.get(_CODES[line.basis], 0) + (mass.value or 0)
@@ -155,5 +167,6 @@ def _fields(each: _Pollutant, reference: str) -> dict[str, Any]:
         "threshold_kg": float(each.appraisal.limit),
         "previous_year_kg": each.earlier_kg,
         "covers_all_lines": not each.is_partial,
+        "at_most_kg": each.at_most_kg,
         "must_declare": each.must_declare,
     }

@@ -16,7 +16,7 @@ from pipelines._emissions.schemes.common.inventory_builder import (
     unknown_kg,
 )
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
-from pipelines._emissions.schemes.common.tanks import remark_on_stock
+from pipelines._emissions.schemes.common.tanks import remark_on_stock, warn_about_one_grade
 from pipelines._emissions.schemes.france.batches import Batch
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._settings.model.racks import Rack
@@ -43,6 +43,7 @@ def add_racks(builder: InventoryBuilder) -> RackResults:
             results[rack.id] = [
                 _loaded(builder, batch) for batch in batches if _has_known_product(builder, batch)
             ]
+            _check_grades(builder, rack, results[rack.id])
             is_idle = periods[0].loads == ()
             builder.lines.append(_line(rack, results[rack.id], is_idle=is_idle))
             builder.notes[NUMBERS["loading"]].append(Text("france.loading_note"))
@@ -115,6 +116,15 @@ def _remark(builder: InventoryBuilder, batch: Batch, subject: str) -> None:
         builder.add_finding(
             "vru-out-of-service", "blocking", text, subject=subject, needed_by=subject
         )
+
+
+def _check_grades(builder: InventoryBuilder, rack: Rack, results: list[Loaded]) -> None:
+    """Warn where all of a finished year's gasoline was loaded as one summer or winter grade."""
+    stocks = {each.batch.stock for each in results if each.voc_kg.value is not None}
+    gasolines = [stock for stock in stocks if stock.liquid.product_class == "gasoline"]
+    if builder.facts.has_ended and len(gasolines) == 1 and gasolines[0].is_seasonal:
+        title = Text("france.rack_line", rack=rack.id)
+        warn_about_one_grade(builder, gasolines[0], f"rack/{rack.id}", title)
 
 
 def _line(rack: Rack, results: list[Loaded], *, is_idle: bool) -> Line:

@@ -1,33 +1,38 @@
 """Articles 47, 48 and 49 of the 2010 order, tank by tank."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line
 from pipelines._emissions.schemes.common.factors import leaves
-from pipelines._emissions.schemes.common.inventory_builder import (
-    InventoryBuilder,
-    column,
-    unknown_kg,
-)
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
 from pipelines._emissions.schemes.common.materials import Stock
-from pipelines._emissions.schemes.common.refusals import Refusal, attempt
 from pipelines._emissions.schemes.common.tank_spans import TankSpan
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.plant import stock_of
+from pipelines._emissions.schemes.france.reference_tank import ReferenceTank
 from pipelines._emissions.schemes.france.tanks import TankResults
-from voc_formulas import Traced, france, total
+from pipelines._settings.model.equipment import Tank
+from voc_formulas import Appraisal, Traced, france
 
-_COLUMNS = (
+_DUTY_COLUMNS = (
     column("tank"),
     column("vapour_pressure", "kPa", 2),
     column("usable_volume", "m³", 0),
     column("quantified_above", "m³", 0),
     column("must_quantify"),
+)
+_REFERENCE_COLUMNS = (
+    column("tank"),
+    column("capacity", "m³", 0),
     column("turnovers", "", 1),
-    column("reference_tank", "kg", 0),
     column("voc", "kg", 0),
+    column("reference_48", "kg", 0),
+    column("reference_49", "kg", 0),
+    column("reference_simplified", "kg", 0),
 )
 
 
@@ -36,9 +41,8 @@ class _TankYear:
     line: Line
     last: TankSpan
     stock: Stock
-    """The most volatile that it held."""
-    reference_kg: Traced | None
-    """None for a tank that is vapour-balanced throughout."""
+    """The most volatile product that it held."""
+    reference: ReferenceTank
 
     @property
     def id(self) -> str:
@@ -52,36 +56,40 @@ def yes_or_no(answer: bool | None) -> Value:
 def storage_limits(
     builder: InventoryBuilder, results: TankResults, lines: Mapping[str, Line], *, is_terminal: bool
 ) -> list[Limit]:
-    years = []
-    for tank, own in results.items():
-        tank_spans = [result.span for result in own]
-        if stocks := list(filter(None, map(stock_of, tank_spans))):
-            stock = max(stocks, key=lambda stock: stock.liquid.at_20_c.pressure_kpa)
-            line = lines[f"storage/tank/{tank}"]
-            years.append(_TankYear(line, tank_spans[-1], stock, _reference_kg(tank_spans)))
+    years, chapter = list(_tank_years(results, lines)), NUMBERS["storage_rules"]
     if years:
         terminal = Text("france.terminal" if is_terminal else "france.no_terminal")
-        builder.notes[NUMBERS["storage_rules"]] += [Text("france.storage_rules_note"), terminal]
-    builder.tabulate(NUMBERS["storage_rules"], "article-47", _COLUMNS, list(map(_row, years)))
+        builder.notes[chapter] += [Text("france.storage_rules_note"), terminal]
+    builder.tabulate(chapter, "article-47", _DUTY_COLUMNS, list(map(_duty_row, years)))
     limits: list[Limit] = []
-    for year in years:
-        if year.reference_kg is not None:
-            limits += _article_48(year, year.reference_kg)
-            if is_terminal and year.stock.liquid.product_class == "gasoline":
-                limits += _article_49(builder, year, year.reference_kg)
+    rows = []
+    for year in (year for year in years if year.reference.results):
+        limits += _article_48(builder, year)
+        is_under_49 = is_terminal and year.stock.liquid.product_class == "gasoline"
+        if is_under_49:
+            limits += _article_49(builder, year)
+        rows.append(_reference_row(year, is_under_49))
+    builder.tabulate(chapter, "reference-tanks", _REFERENCE_COLUMNS, rows)
     for limit in limits:
         if isinstance(bound := limit.appraisal.limit, Traced) and bound.value is None:
             _remark_on_unknown(builder, limit)
     return limits
 
 
-def _reference_kg(tank_spans: list[TankSpan]) -> Traced | None:
-    vented = [each for each in tank_spans if each.state.settings.type != "vapour-balanced"]
-    if not vented:
-        return None
-    mass = attempt(lambda: total(each.reference_loss().total_kg for each in vented))
-    known = unknown_kg() if isinstance(mass, Refusal) else mass
-    return known.named("reference_loss_kg", symbol="E_ref", detail=vented[0].subject)
+def _tank_years(results: TankResults, lines: Mapping[str, Line]) -> Iterator[_TankYear]:
+    for tank, own in results.items():
+        if stocks := list(filter(None, (stock_of(result.span) for result in own))):
+            stock = max(stocks, key=lambda stock: stock.liquid.at_20_c.pressure_kpa)
+            vented = [r for r in own if r.span.state.settings.type != "vapour-balanced"]
+            line = lines[f"storage/tank/{tank}"]
+            yield _TankYear(line, own[-1].span, stock, ReferenceTank(vented))
+
+
+def _capacity_m3(tank: Tank) -> float:
+    """Return the stated capacity, else the shell's volume, else the usable volume."""
+    length_m = tank.length_m if tank.orientation == "horizontal" else tank.height_m
+    shell_m3 = math.pi * (tank.diameter_m or 0) ** 2 / 4 * (length_m or 0)
+    return tank.capacity_m3 or shell_m3 or tank.usable_volume_m3
 
 
 def _remark_on_unknown(builder: InventoryBuilder, limit: Limit) -> None:
@@ -90,49 +98,75 @@ def _remark_on_unknown(builder: InventoryBuilder, limit: Limit) -> None:
         builder.add_finding("limit-not-appraised", "warning", text, subject=limit.subject)
 
 
-def _row(year: _TankYear) -> tuple[Value, ...]:
+def _duty_row(year: _TankYear) -> tuple[Value, ...]:
     pressure, tank = year.stock.liquid.at_20_c.pressure_kpa, year.last.state.settings
     above = france.tank_quantified_above_m3(pressure, year.stock.category)
+    must_quantify = yes_or_no(above is not None and tank.usable_volume_m3 > above)
+    return year.id, pressure, tank.usable_volume_m3, above, must_quantify
+
+
+def _reference_row(year: _TankYear, is_under_49: bool) -> tuple[Value, ...]:
     return (
         year.id,
-        pressure,
-        tank.usable_volume_m3,
-        above,
-        yes_or_no(above is not None and tank.usable_volume_m3 > above),
+        _capacity_m3(year.last.state.settings),
         float(year.last.turnovers),
-        None if year.reference_kg is None else float(year.reference_kg),
         year.line.voc_kg,
+        float(year.reference.freely_vented_kg),
+        float(year.reference.with_valve_kg) if is_under_49 else None,
+        float(year.reference.simplified_kg),
     )
 
 
-def _article_48(year: _TankYear, reference_kg: Traced) -> Iterator[Limit]:
+def _compare_readings(
+    builder: InventoryBuilder,
+    year: _TankYear,
+    limit: Limit,
+    appraise: Callable[[float], Appraisal | None],
+) -> None:
+    """Warn where the reference tank by annex 2 would turn the limit's verdict."""
+    other = appraise(year.reference.simplified_kg)
+    if other and {other.met, limit.appraisal.met} == {True, False}:
+        text = Text(
+            "france.readings_differ",
+            title=limit.title,
+            voc_kg=float(limit.appraisal.value),
+            limit_kg=float(limit.appraisal.limit),
+            other_kg=float(other.limit),
+        )
+        builder.add_finding("reference-tank-differs", "warning", text, subject=limit.subject)
+
+
+def _article_48(builder: InventoryBuilder, year: _TankYear) -> Iterator[Limit]:
     tank, line = year.last.state.settings, year.line
     hazardous_kg = line.voc_kg if year.stock.is_hazardous else line.benzene_kg
-    appraisal = france.tank_reduction(
+    appraise = partial(
+        france.tank_reduction,
         line.voc_kg,
-        reference_kg,
-        volume_m3=tank.usable_volume_m3,
+        volume_m3=_capacity_m3(tank),
         diameter_m=tank.diameter_m or 0,
         turnovers=year.last.turnovers,
         vapour_pressure_kpa=year.stock.liquid.at_20_c.pressure_kpa,
         hazardous_kg=hazardous_kg or 0,
     )
-    if appraisal:
+    if appraisal := appraise(year.reference.freely_vented_kg):
         title = Text("france.article_48", tank=year.id)
-        yield Limit(f"article-48/{line.subject}", title, appraisal, line.subject)
+        limit = Limit(f"article-48/{line.subject}", title, appraisal, line.subject)
+        _compare_readings(builder, year, limit, appraise)
+        yield limit
 
 
-def _article_49(
-    builder: InventoryBuilder, year: _TankYear, reference_kg: Traced
-) -> Iterator[Limit]:
+def _article_49(builder: InventoryBuilder, year: _TankYear) -> Iterator[Limit]:
     tank, line, subject = year.last.state.settings, year.line, year.last.subject
     has_fixed_roof = tank.type in ("fixed-roof", "internal-floating-roof")
     if has_fixed_roof and tank.authorised_before_1996 is None:
         builder.assume(subject, line.title, {"authorised_before_1996": "false"})
     is_old = has_fixed_roof and bool(tank.authorised_before_1996)
-    retention = france.terminal_retention(line.voc_kg, reference_kg, existing_fixed_roof=is_old)
+    appraise = partial(france.terminal_retention, line.voc_kg, existing_fixed_roof=is_old)
+    retention = appraise(year.reference.with_valve_kg)
     title = Text("france.article_49", tank=tank.id)
-    yield Limit(f"article-49/{subject}/retention", title, retention, subject)
+    limit = Limit(f"article-49/{subject}/retention", title, retention, subject)
+    _compare_readings(builder, year, limit, appraise)
+    yield limit
     calculated = line.voc_kg if line.replaced_voc_kg is None else line.replaced_voc_kg
     paints = [leaf for leaf in leaves(calculated) if leaf.name == "solar_absorptance"]
     paint = france.terminal_absorptance(

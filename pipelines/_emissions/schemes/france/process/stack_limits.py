@@ -46,10 +46,17 @@ class _Stream:
         if substance in _OF_AN_OXIDISER and self.state.settings.oxidiser_efficiency is None:
             return None
         if substance == "methane":
-            return methane(self.state, self.run)
+            return self._methane_as_ch4()
         if substance == "cmr" and self.state.settings.cmr_mg_m3 is None:
             return self.state.stated("benzene_mg_m3")
         return self.state.stated(_KEYS[substance])
+
+    def _methane_as_ch4(self) -> Traced | None:
+        measured = methane(self.state, self.run)
+        if measured is None or self.state.settings.measured_as != "total-carbon":
+            return measured
+        as_ch4 = measured.labelled(symbol="c_C") * GUIDE["methane_per_carbon"].labelled(symbol="r")
+        return as_ch4.named("methane_mg_m3", symbol="c")
 
 
 def stack_limits(
