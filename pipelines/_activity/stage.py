@@ -15,6 +15,7 @@ from pipelines._activity.tanks.flows import tank_activity
 from pipelines._activity.vapour import events
 from pipelines._activity.vapour.holder import holder_activity
 from pipelines._activity.vapour.holder_samples import fetch_samples, fill_holder_hours
+from pipelines._activity.vapour.landings import roof_landings
 from pipelines._activity.vapour.vrus import vru_activity
 from pipelines._core.database import Database
 from pipelines._core.periods import ReportingWindow
@@ -108,6 +109,7 @@ def year_activity(db: Database, site: Site, window: ReportingWindow, year: int) 
         valve_openings=events.valve_openings(db, year),
         unlogged_peaks=events.unlogged_peaks(db, year),
         cleanings=events.cleanings(db, period),
+        landings=roof_landings(db, period),
         incidents=events.incidents(db, period),
         holder=holder,
         monthly_flows=[

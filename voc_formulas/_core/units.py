@@ -13,6 +13,7 @@ _UNIT_BY_SUFFIX = {
     "kg_kmol": "kg/kmol",
     "kmol_a": "kmol/a",
     "kmol_m_a": "kmol/(m·a)",
+    "kmol_m_d": "kmol/(m·d)",
     "g_h": "g/h",
     "g_m3": "g/m³",
     "mg_m3": "mg/m³",

@@ -4,10 +4,19 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from voc_formulas._core.traced import Traced
-from voc_formulas.factors import _fittings, _leaks, _liquids, _loading, _paints, _roofs, _simplified
+from voc_formulas.factors import (
+    _fittings,
+    _landings,
+    _leaks,
+    _liquids,
+    _loading,
+    _paints,
+    _roofs,
+    _simplified,
+)
 from voc_formulas.factors._entry import Entry
 
-_TABLES = (_roofs, _fittings, _paints, _simplified, _liquids, _loading, _leaks)
+_TABLES = (_roofs, _fittings, _paints, _simplified, _liquids, _loading, _leaks, _landings)
 
 
 @cache

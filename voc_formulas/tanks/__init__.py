@@ -3,6 +3,7 @@
 from voc_formulas.factors._fittings import FITTINGS
 from voc_formulas.factors._paints import PAINTS
 from voc_formulas.factors._roofs import DECK_CONSTRUCTIONS, SEALS
+from voc_formulas.tanks._landings import cleaning_loss, landing_loss
 from voc_formulas.tanks._methods import (
     METHODS,
     Method,
@@ -24,7 +25,9 @@ __all__ = [
     "Tank",
     "TankLoss",
     "Weather",
+    "cleaning_loss",
     "default_method",
+    "landing_loss",
     "loss",
     "reference_loss",
     "vapour_balanced_kg",

@@ -14,7 +14,7 @@ from voc_formulas.tanks._model import TankLoss
 
 _ANNEX_3, _REBUILT = order_2010("annexe 3"), order_2010("annexe 3", "rebuilt")
 _AP_42 = _documents.ap_42("7.1.3.1")
-_PI = Traced.given(math.pi, "pi", symbol="π", source=Citation("ISO 80000-2", "π"))
+PI = Traced.given(math.pi, "pi", symbol="π", source=Citation("ISO 80000-2", "π"))
 _TIGHT_ABOVE_MBAR = 70
 
 
@@ -31,13 +31,13 @@ def annex_3(inputs: TankInputs) -> TankLoss:
     vapour = inputs.still_vapour(surface)
     over, under = _vents_mbar(inputs, "annex-3")
     swing = _temperatures.annex_3_range_k(inputs)
-    expansion = _expansion(inputs, vapour, surface, swing, over + under, _REBUILT)
+    expansion = expansion_factor(inputs, vapour, surface, swing, over + under, _REBUILT)
     if inputs.has("max_overpressure_mbar"):
         expansion = if_at_most(over, _TIGHT_ABOVE_MBAR, expansion, 0)
     space = (inputs.diameter, outage_m(inputs, "annex-3", _REBUILT))
-    density = _vapour_density(vapour, surface, _REBUILT)
+    density = vapour_density(vapour, surface, _REBUILT)
     breathing = _breathing(inputs, "annex-3", space, vapour, density, expansion, _REBUILT)
-    displaced = _vapour_density(vapour, inputs.weather._air_c, _REBUILT)
+    displaced = vapour_density(vapour, inputs.weather._air_c, _REBUILT)
     filling = _filling(inputs, "annex-3", displaced, inputs.turnover_factor(_ANNEX_3))
     return inputs.loss(breathing, filling, vapour, _REBUILT)
 
@@ -49,11 +49,9 @@ def ap_42(inputs: TankInputs) -> TankLoss:
     and H_E = π D / 4, half full. A buried tank does not breathe.
     """
     if inputs.tank.orientation == "horizontal":
-        diameter = sqrt(4 * inputs.number("length_m") * inputs.diameter / _PI)
+        diameter = sqrt(4 * inputs.number("length_m") * inputs.diameter / PI)
         diameter = diameter.named("effective_diameter_m", symbol="D_E", source=_AP_42)
-        height = (_PI * inputs.diameter / 4).named(
-            "effective_height_m", symbol="H_E", source=_AP_42
-        )
+        height = (PI * inputs.diameter / 4).named("effective_height_m", symbol="H_E", source=_AP_42)
         outage = (height / 2).named("vapour_space_height_m", symbol="h_V", source=_AP_42)
     else:
         diameter, height = inputs.diameter, inputs.number("height_m")
@@ -61,10 +59,10 @@ def ap_42(inputs: TankInputs) -> TankLoss:
     inside = _temperatures.ap_42_fixed_roof(inputs, _temperatures.slenderness(height, diameter))
     vapour = inputs.still_vapour(inside.surface_c)
     over, under = _vents_mbar(inputs, "ap-42")
-    expansion = _expansion(
+    expansion = expansion_factor(
         inputs, vapour, inside.surface_c, inside.vapour_range_k, over + under, _AP_42
     )
-    density = _vapour_density(vapour, inside.vapour_c, _AP_42)
+    density = vapour_density(vapour, inside.vapour_c, _AP_42)
     space = (diameter, outage)
     breathing = _breathing(inputs, "ap-42", space, vapour, density, minimum(expansion, 1), _AP_42)
     turnover_factor = inputs.turnover_factor(_AP_42)
@@ -97,12 +95,12 @@ def _vents_mbar(inputs: TankInputs, table: str) -> tuple[Traced, Traced]:
     return inputs.number("max_overpressure_mbar", default), -under if under < 0 else under
 
 
-def _expansion(
+def expansion_factor(
     inputs: TankInputs,
     vapour: Vapour,
     surface_c: Traced,
     swing: Traced,
-    vents: Traced,
+    vents: float,
     source: Citation,
 ) -> Traced:
     """ΔP_V spans the surface temperature ± ΔT_V / 4."""
@@ -119,7 +117,7 @@ def _expansion(
     return maximum(swing / (surface_c + ZERO_C_K) + pressures / headroom, 0)
 
 
-def _vapour_density(vapour: Vapour, temperature_c: Traced, source: Citation) -> Traced:
+def vapour_density(vapour: Vapour, temperature_c: Traced, source: Citation) -> Traced:
     per_kelvin = vapour.molar_mass_g_mol * vapour.pressure_kpa
     density = per_kelvin / (GAS_CONSTANT * (temperature_c + ZERO_C_K))
     return density.named("vapour_density_kg_m3", symbol="D_V", source=source)
@@ -135,7 +133,7 @@ def _breathing(
     source: Citation,
 ) -> Traced:
     diameter, outage = space_m
-    volume = (_PI * diameter**2 / 4 * outage).named("vapour_space_m3", symbol="V_V", source=source)
+    volume = (PI * diameter**2 / 4 * outage).named("vapour_space_m3", symbol="V_V", source=source)
     saturation = 1 / (1 + inputs.factors[f"{table}/k_s"] * vapour.pressure_kpa * outage)
     return (
         365

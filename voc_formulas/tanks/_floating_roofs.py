@@ -61,13 +61,17 @@ def _loss(
     kmol_a += fittings.named("fittings_loss_kmol_a", symbol="F_F", source=text)
     if tank.type == "internal-floating-roof" and inputs.required("deck", "welded") == "bolted":
         kmol_a += _seams_kmol_a(inputs, table).named("deck_loss_kmol_a", symbol="F_D", source=text)
-    ratio = vapour.pressure_kpa / inputs.weather._pressure_kpa
-    function = ratio / (1 + sqrt(1 - ratio)) ** 2
-    function = function.named("vapour_pressure_function", symbol="P*", source=rebuilt)
-    standing = kmol_a * function * vapour.molar_mass_g_mol
+    standing = kmol_a * pressure_function(inputs, vapour, rebuilt) * vapour.molar_mass_g_mol
     if inputs.is_crude:
         standing *= inputs.factors[f"{table}/k_c/crude"]
     return inputs.loss(standing, _withdrawal_kg(inputs), vapour, rebuilt)
+
+
+def pressure_function(inputs: TankInputs, vapour: Vapour, source: Citation) -> Traced:
+    """Compute the vapour pressure function P* = r / (1 + √(1 − r))², with r = P / P_A."""
+    ratio = vapour.pressure_kpa / inputs.weather._pressure_kpa
+    function = ratio / (1 + sqrt(1 - ratio)) ** 2
+    return function.named("vapour_pressure_function", symbol="P*", source=source)
 
 
 def _rim_kmol_a(inputs: TankInputs, wind: Traced | None) -> Traced:

@@ -32,6 +32,7 @@ _NUMBERS: dict[str, tuple[str, dict[str, float]]] = {
     "columns": ("N_C", {}),
     "column_diameter_m": ("F_C", _ABOVE_ZERO),
     "conventional_wind_km_h": ("V", {}),
+    "leg_height_m": ("h_V", _ABOVE_ZERO),
 }
 
 

@@ -51,6 +51,7 @@ class Tank:
     fittings: Mapping[str, float] | None = None
     inerted: bool = False
     conventional_wind_km_h: float | None = None
+    leg_height_m: float | None = None
 
     @property
     def is_insulated(self) -> bool:

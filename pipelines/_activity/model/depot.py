@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Literal
 
 from pipelines._activity.model.process_plant import GroupYear, StackYear
 from pipelines._core.findings import Finding
@@ -72,6 +73,25 @@ class Cleaning:
     time: datetime
     tank: str
     place: Place
+    vapour: Literal["recovered", "vented"] | None
+
+
+@dataclass(frozen=True)
+class Landing:
+    """A floating roof's stay on its legs, as far as it concerns one year. Times are local."""
+
+    start: datetime
+    end: datetime | None
+    """As logged, so possibly in a later year."""
+    tank: str
+    place: Place
+    heel: Literal["full", "partial", "dry"] | None
+    days: Traced
+    """The days landed within this year, up to a cleaning."""
+    cleaned: datetime | None
+    """When the tank was cleaned while the roof was down."""
+    overlapping: tuple[Place, ...]
+    """Later rows that overlap this one, and are merged into it."""
 
 
 @dataclass(frozen=True)
@@ -124,6 +144,7 @@ class YearActivity:
     valve_openings: list[ValveOpening]
     unlogged_peaks: list[ValveOpening]
     cleanings: list[Cleaning]
+    landings: list[Landing]
     incidents: list[Incident]
     holder: HolderYear
     monthly_flows: list[MonthlyFlow]

@@ -17,7 +17,7 @@ def unlogged_peaks(db: Database, year: int) -> list[ValveOpening]:
 
 def cleanings(db: Database, period: Period) -> list[Cleaning]:
     rows = db.rows("activity/vapour/select_cleanings", **vars(period))
-    return [Cleaning(row["time"], row["tank"], place_of(row)) for row in rows]
+    return [Cleaning(row["time"], row["tank"], place_of(row), row["vapour"]) for row in rows]
 
 
 def incidents(db: Database, period: Period) -> list[Incident]:

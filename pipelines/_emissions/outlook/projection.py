@@ -24,7 +24,7 @@ _NOWHERE = Place("", "", None, 0)
 def projected(
     facts: YearFacts, expected_activity: ExpectedActivity, scenario: Scenario, until: date
 ) -> YearFacts:
-    """Events, such as cleanings and valve openings, stay as they are logged."""
+    """Carry the year forward. Events, such as cleanings and roof landings, stay as logged."""
     site, period = facts.site, Period(facts.period.first_day, until)
     activity = replace(
         facts.activity,

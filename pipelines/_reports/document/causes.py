@@ -14,7 +14,7 @@ from pipelines._emissions.declaration.model import Declaration, Line
 from pipelines._settings.model.weather import StatedWeather
 from voc_formulas import Citation, LogRows, Setting, Traced
 
-_EVENT_SOURCES = ("cleaning", "incidents", "safety-valve")
+_EVENT_SOURCES = ("cleaning", "landing", "incidents", "safety-valve")
 _DRIVERS = ("hot_days", "weather", "throughput", "hours")
 _PERIOD = re.compile(r"\d{4}-(\d\d-\d\d)/\d{4}-(\d\d-\d\d)$")
 _Leaves = dict[str, list[Traced]]

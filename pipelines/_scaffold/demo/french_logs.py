@@ -16,6 +16,7 @@ def log_files(site: Site) -> Iterator[tuple[str, Iterable[str]]]:
     yield f"throughput/mouvements-{year}.csv", _movements(year, loads)
     yield f"vru/marche-{year}.csv", logs.vru_runs(year, Random("french runs"))
     yield "incidents/incidents.csv", _incidents(year)
+    yield "landings/toits-poses.csv", _landings(year)
 
 
 _Load = tuple[date, int, str, str, float]
@@ -54,6 +55,11 @@ def _movements(year: int, loads: list[_Load]) -> Iterator[str]:
             drawn_m3 = sum(load[4] for load in loads if (load[0].month, load[3]) == (month, tank))
             for day, direction in ((5, "Réception"), (28, "Expédition")):
                 yield f"{day:02}/{month:02}/{year};{tank};{direction};{drawn_m3:.0f}"
+
+
+def _landings(year: int) -> Iterator[str]:
+    yield "Bac;Début;Fin;Fond de bac"
+    yield f"R1;14/04/{year} 08:00;16/04/{year} 14:00;partiel"
 
 
 def _incidents(year: int) -> Iterator[str]:

@@ -98,6 +98,7 @@ class Tank(Equipment):
     inerted: bool = False
     conventional_wind_km_h: Positive | None = None
     authorised_before_1996: bool | None = None
+    leg_height_m: Annotated[float, Field(gt=0, le=10)] | None = None
 
     @model_validator(mode="after")
     def _floating_roof_has_diameter(self) -> Self:

@@ -1,5 +1,5 @@
 -- One row per cleaning in the period.
-SELECT time, tank, file, sha256, sheet, line, row_text
+SELECT time, tank, vapour, file, sha256, sheet, line, row_text
 FROM records_cleanings
 WHERE time::DATE BETWEEN $first_day AND $last_day
 ORDER BY time, file, sheet, line, tank

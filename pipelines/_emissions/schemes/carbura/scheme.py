@@ -14,6 +14,7 @@ from pipelines._emissions.schemes.common.cleanings import add_cleanings
 from pipelines._emissions.schemes.common.factors import add_factors
 from pipelines._emissions.schemes.common.incidents import add_incidents
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.common.landings import add_landings
 from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.common.vrus import add_vrus
 from pipelines._settings.model.site import Site
@@ -51,8 +52,10 @@ def _inventory(facts: YearFacts) -> Inventory:
     add_vrus(builder, "gasoline", "3.3", "scheme.vru_line")
     add_safety_valve(builder, "gasoline", "3.4")
     add_fittings(builder)
-    cleanings = {"gasoline": "3.6", "jet-fuel": "4.3"}
-    add_cleanings(builder, {fuel: fuel for fuel in cleanings}, cleanings)
+    events = {"gasoline": "3.6", "jet-fuel": "4.3", "other": "5"}
+    sections = {fuel: fuel for fuel in events}
+    add_cleanings(builder, sections, events, is_vented_without_vru=False)
+    add_landings(builder, sections, events)
     add_incidents(builder, {"gasoline": "3.7", "jet-fuel": "4.4", "other": "5"})
     add_factors(builder, "2.1")
     site = facts.site
@@ -62,6 +65,8 @@ def _inventory(facts: YearFacts) -> Inventory:
         n for n, notes in builder.notes.items() if notes
     }
     parts = {"2"} | {number.partition(".")[0] for number in used}
+    landed = {line.chapter for line in builder.lines if line.source == "landing"} - {"5"}
+    titles = _CHAPTER_TITLES | dict.fromkeys(landed, "cleanings_and_landings")
     chapters = [
         Chapter(
             number,
@@ -70,7 +75,7 @@ def _inventory(facts: YearFacts) -> Inventory:
             tuple(builder.listings[number]),
             _SUMMARIES.get(number),
         )
-        for number, title in _CHAPTER_TITLES.items()
+        for number, title in titles.items()
         if number.partition(".")[0] in parts
     ]
     order = list(_CHAPTER_TITLES)
@@ -81,10 +86,11 @@ def _inventory(facts: YearFacts) -> Inventory:
 def _line_ids(site: Site) -> list[str]:
     ids = ["gasoline/safety-valve", "other/incidents"]
     ids += [f"gasoline/vru/{vru.id}" for vru in site.vrus]
-    ids += [f"other/tank/{tank.id}" for tank in site.tanks]
     for fuel in ("gasoline", "jet-fuel"):
         ids += [f"{fuel}/fittings", f"{fuel}/incidents"]
-        ids += [f"{fuel}/{kind}/{tank.id}" for kind in ("tank", "cleaning") for tank in site.tanks]
+    for section in _SUMMARIES.values():
+        kinds = ("tank", "cleaning", "landing")
+        ids += [f"{section}/{kind}/{tank.id}" for kind in kinds for tank in site.tanks]
     return ids
 
 

@@ -21,7 +21,7 @@ def remark_on_tank(builder: InventoryBuilder, tank: Tank, fuel: str, chapter: st
     if fuel not in ("gasoline", "jet-fuel"):
         return
     subject = f"tank/{tank.id}"
-    used = set(_KEYS_BY_TYPE[tank.type])
+    used = {*_KEYS_BY_TYPE[tank.type], *_keys_of_events(builder, tank)}
     if tank.fittings_loss_kmol_a is not None:
         used.discard("guide_pole")
     for key in ("membrane_efficiency", "paint_factor", "rim_loss_kmol_m_a", "guide_pole"):
@@ -41,6 +41,14 @@ def remark_on_tank(builder: InventoryBuilder, tank: Tank, fuel: str, chapter: st
         builder.add_finding("gasoline-without-membrane", "warning", text, subject=subject)
     if note := _weather_note(builder, tank, fuel):
         builder.notes[chapter].append(note)
+
+
+def _keys_of_events(builder: InventoryBuilder, tank: Tank) -> tuple[str, ...]:
+    """Return the keys that only the tank's landings and vented cleanings use."""
+    activity = builder.facts.activity
+    vented = (each.tank for each in activity.cleanings if each.vapour == "vented")
+    has_event = tank.id in (*vented, *(each.tank for each in activity.landings))
+    return ("paint", "solar_absorptance") if has_event else ()
 
 
 def _weather_note(builder: InventoryBuilder, tank: Tank, fuel: str) -> Text | None:

@@ -1,85 +1,109 @@
-"""Tank cleanings, by sections 3.6 and 4.3 of the CARBURA paper."""
+"""Tank cleanings: recovered ones by CARBURA's sections 3.6 and 4.3, vented ones by AP-42."""
 
-from collections import defaultdict
 from collections.abc import Mapping
-from datetime import date, timedelta
+from dataclasses import replace
 
-from pipelines._activity.common.cite_rows import read_at
 from pipelines._activity.model.depot import Cleaning
 from pipelines._core.findings import Severity
-from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.declaration.model import Line
+from pipelines._core.i18n.text import Text
 from pipelines._emissions.schemes.common.inventory_builder import (
     InventoryBuilder,
     column,
-    line_mass,
     product_name,
 )
-from pipelines._settings.model.equipment import Tank
-from pipelines._settings.products import fuel_of
-from voc_formulas import Traced, carbura
+from pipelines._emissions.schemes.common.refusals import Refusal
+from pipelines._emissions.schemes.common.tank_events import EventLines, TankEvent
+from voc_formulas import Traced, carbura, tanks
+from voc_formulas.factors import Factors
+from voc_formulas.liquids import Liquid
 
-_COLUMNS = (column("date"), column("tank"), column("product"), column("voc", "kg", 2))
+_COLUMNS = (*map(column, ("date", "tank", "product", "vapour")), column("voc", "kg", 2))
+# Only for the figure in a warning, where the month's weather is not known.
+_TYPICAL_LIQUID_C = 15
 
 
 def add_cleanings(
-    builder: InventoryBuilder, sections: Mapping[str, str], chapters: Mapping[str, str]
+    builder: InventoryBuilder,
+    sections: Mapping[str, str],
+    chapters: Mapping[str, str],
+    *,
+    is_vented_without_vru: bool,
 ) -> None:
-    """``sections`` are by fuel and ``chapters`` by section. A fuel without one is not declared."""
-    tanks = {tank.id: tank for tank in builder.site.tanks}
-    masses: dict[tuple[str, str], list[Traced]] = defaultdict(list)
-    rows: dict[str, list[tuple[Value, ...]]] = defaultdict(list)
+    """Add a line for each tank that was cleaned.
+
+    ``sections`` are by fuel and ``chapters`` by section. A fuel without a section is not declared.
+    A row that does not say where the vapour went counts as recovered, unless the site had no VRU
+    and the scheme then takes it as vented.
+    """
+    by_id, lines = {tank.id: tank for tank in builder.site.tanks}, EventLines(builder, chapters)
     for cleaning in builder.facts.activity.cleanings:
-        tank, day = tanks[cleaning.tank], cleaning.time.date()
-        product = _last_product(tank, day)
-        fuel = fuel_of(builder.site, product, day)
-        if fuel in ("gasoline", "jet-fuel"):
-            mass = _mass(builder, tank, cleaning, fuel)
-            masses[sections[fuel], tank.id].append(mass)
-            rows[sections[fuel]].append((day, tank.id, product_name(product, builder.site), mass))
-        elif fuel != "heavy" or fuel in sections:
-            kind = "empty" if fuel == "empty" else "other"
-            text = Text(f"scheme.cleaning_of_{kind}", tank=tank.id, product=product)
-            # Diesel leaves next to no vapour behind.
-            severity: Severity = "warning" if fuel == "heavy" else "blocking"
-            subject = f"tank/{tank.id}"
-            builder.add_finding(
-                "cleaning-not-counted", severity, text, subject=subject, at=cleaning.place
-            )
-    for (section, tank_id), parts in masses.items():
-        line_id, title = (
-            f"{section}/cleaning/{tank_id}",
-            Text("scheme.cleaning_line", tank=tank_id),
-        )
-        mass = line_mass(parts, line_id)
-        builder.lines.append(
-            Line(line_id, title, chapters[section], mass, subject=f"tank/{tank_id}")
-        )
-    for section, chapter in chapters.items():
-        builder.tabulate(chapter, f"{section}/cleanings", _COLUMNS, rows[section])
+        day = cleaning.time.date()
+        event = TankEvent(builder, "cleaning", by_id[cleaning.tank], day, cleaning.place)
+        has_vru = any(vru.in_service(day) for vru in builder.site.vrus)
+        usual = "vented" if is_vented_without_vru and not has_vru else "recovered"
+        vapour, fuel = cleaning.vapour or usual, event.fuel
+        outcome: Traced | tanks.TankLoss | Refusal
+        if fuel in sections and vapour == "vented":
+            outcome = event.loss(tanks.cleaning_loss, day)
+            if cleaning.vapour is None:
+                text = Text("scheme.assumed_vented", tank=cleaning.tank)
+                builder.add_finding("default-applied", "note", text, subject=event.subject)
+        elif fuel == "gasoline" or fuel == "jet-fuel":
+            outcome = _recovered_kg(event, "gasoline" if fuel == "gasoline" else "jet-fuel")
+            # CARBURA presumes the recovery, so there only a site without a VRU is warned.
+            if cleaning.vapour is None and (is_vented_without_vru or not has_vru):
+                _warn_if_vented_is_more(event, cleaning, outcome)
+        else:
+            if fuel != "heavy" or fuel in sections:
+                _report_uncounted(event)
+            continue
+        product = product_name(event.product, builder.site)
+        cells = (day, cleaning.tank, product, Text(f"scheme.vapour_{vapour}"))
+        lines.add(event, sections[fuel], outcome, cells)
+    lines.finish("cleaning", _COLUMNS, "calculated")
 
 
-def _last_product(tank: Tank, day: date) -> str:
-    """A tank is emptied before it is cleaned: the vapour is that of what it held last."""
-    changes = sorted((cut for cut in tank.cut_days() if date.min < cut <= day), reverse=True)
-    # A product that comes on the day of the cleaning comes after it.
-    days = [*(cut - timedelta(days=1) for cut in changes), day]
-    if day not in changes:
-        days.insert(0, day)
-    held = (tank.on(earlier, "").settings.product for earlier in days)
-    return next((product for product in held if product != "empty"), "empty")
-
-
-def _mass(builder: InventoryBuilder, tank: Tank, cleaning: Cleaning, fuel: carbura.Fuel) -> Traced:
-    day = cleaning.time.date()
-    state = tank.on(day, f"tanks.{tank.id}")
-    each_kg = carbura.cleaning_kg(
+def _recovered_kg(event: TankEvent, fuel: carbura.Fuel) -> Traced:
+    state = event.tank.on(event.day, f"tanks.{event.tank.id}")
+    return carbura.cleaning_kg(
         state.settings.type,
         fuel=fuel,
         usable_volume_m3=state.traced("usable_volume_m3"),
         diameter_m=state.stated("diameter_m"),
-        edition=builder.edition,
+        edition=event.builder.edition,
     )
-    # The count of one ties the mass to the row that logs the cleaning.
-    logged = read_at(cleaning.place, 1, "cleanings", str(day)).labelled(symbol="n")
-    return (logged * each_kg).named("voc_kg", symbol="L", detail=f"tank/{tank.id} {day}")
+
+
+def _warn_if_vented_is_more(event: TankEvent, cleaning: Cleaning, recovered_kg: Traced) -> None:
+    loss = event.loss(_vented_estimate, event.day)
+    vented_kg = None if isinstance(loss, Refusal) else loss.total_kg.value
+    if vented_kg is None or vented_kg > recovered_kg:
+        masses = {"recovered_kg": float(recovered_kg), "vented_kg": vented_kg}
+        event.builder.add_finding(
+            "cleaning-assumed-recovered",
+            "warning",
+            Text("scheme.assumed_recovered", tank=cleaning.tank, day=event.day, **masses),
+            subject=event.subject,
+            at=cleaning.place,
+            voc_kg=vented_kg,
+        )
+
+
+def _vented_estimate(
+    tank: tanks.Tank, liquid: Liquid, weather: tanks.Weather, *, factors: Factors
+) -> tanks.TankLoss:
+    loss = tanks.cleaning_loss(tank, liquid, weather, factors=factors)
+    if loss.total_kg.value is not None:
+        return loss
+    typical = replace(tank, liquid_temperature_c=_TYPICAL_LIQUID_C)
+    return tanks.cleaning_loss(typical, liquid, weather, factors=factors)
+
+
+def _report_uncounted(event: TankEvent) -> None:
+    kind = "empty" if event.fuel == "empty" else "other"
+    text = Text(f"scheme.cleaning_of_{kind}", tank=event.tank.id, product=event.product)
+    # Diesel leaves next to no vapour behind.
+    severity: Severity = "warning" if event.fuel == "heavy" else "blocking"
+    event.builder.add_finding(
+        "cleaning-not-counted", severity, text, subject=event.subject, at=event.place
+    )

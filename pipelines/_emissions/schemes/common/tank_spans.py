@@ -112,9 +112,12 @@ def design_of(state: InForce[Tank]) -> tanks.Tank:
     return tanks.Tank(**given)
 
 
-def with_full_keys(error: MissingInputError, state: InForce[Tank]) -> MissingInputError:
+def with_full_keys(
+    error: MissingInputError, state: InForce[Tank], product: str | None = None
+) -> MissingInputError:
+    """Name the missing inputs by their keys in ``site.toml``."""
     own = {
-        "density_kg_m3": f"products.{state.settings.product}.density_kg_m3",
+        "density_kg_m3": f"products.{product or state.settings.product}.density_kg_m3",
         "solar_absorptance": f"{state.table_key}.solar_absorptance / paint",
     }
     return MissingInputError(*(own.get(key, f"{state.table_key}.{key}") for key in error.names))

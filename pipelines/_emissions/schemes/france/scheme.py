@@ -10,6 +10,7 @@ from pipelines._emissions.schemes.common.cleanings import add_cleanings
 from pipelines._emissions.schemes.common.factors import add_factors
 from pipelines._emissions.schemes.common.incidents import add_incidents
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.common.landings import add_landings
 from pipelines._emissions.schemes.common.summary import permit_limits
 from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.common.vrus import add_vrus
@@ -41,8 +42,10 @@ _METHOD = "Arrêtés du 3 octobre 2010, du 12 octobre 2011 et du 31 janvier 2008
 def _inventory(facts: YearFacts) -> Inventory:
     builder = InventoryBuilder(facts)
     tanks = add_tanks(builder)
-    sections = dict.fromkeys(("gasoline", "jet-fuel", "heavy"), "storage")
-    add_cleanings(builder, sections, {"storage": NUMBERS["cleanings"]})
+    sections = dict.fromkeys(("gasoline", "jet-fuel", "heavy", "other"), "storage")
+    events = {"storage": NUMBERS["cleanings"]}
+    add_cleanings(builder, sections, events, is_vented_without_vru=True)
+    add_landings(builder, sections, events)
     racks = add_racks(builder)
     add_vrus(builder, "ducted", NUMBERS["ducted"], "france.vru_line")
     process = add_process(builder)
@@ -98,8 +101,9 @@ def _is_terminal(builder: InventoryBuilder, racks: RackResults) -> bool:
 
 
 def _line_ids(site: Site) -> list[str]:
+    kinds = ("tank", "cleaning", "landing")
     return [
-        *(f"storage/{kind}/{tank.id}" for kind in ("tank", "cleaning") for tank in site.tanks),
+        *(f"storage/{kind}/{tank.id}" for kind in kinds for tank in site.tanks),
         *(f"loading/rack/{rack.id}" for rack in site.racks),
         *(f"ducted/vru/{vru.id}" for vru in site.vrus),
         *process_line_ids(site),

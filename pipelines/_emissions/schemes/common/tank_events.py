@@ -1,0 +1,146 @@
+"""What a tank's cleanings and roof landings share: their product, weather and line."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Literal
+
+from pipelines._activity.common.cite_rows import read_at
+from pipelines._activity.model.depot import Place
+from pipelines._core.i18n.text import Text, Value
+from pipelines._core.periods import Period
+from pipelines._emissions.declaration.model import Basis, Line, ListingColumn
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
+from pipelines._emissions.schemes.common.refusals import Refusal, attempt
+from pipelines._emissions.schemes.common.tank_spans import design_of, with_full_keys
+from pipelines._emissions.schemes.common.tanks import remark_on_stock
+from pipelines._settings.model.equipment import Tank
+from pipelines._settings.model.weather import StatedWeather
+from pipelines._settings.products import fuel_of
+from voc_formulas import MissingInputError, Traced, tanks
+
+EventKind = Literal["cleaning", "landing"]
+_Formula = Callable[..., tanks.TankLoss]
+
+
+@dataclass(frozen=True)
+class TankEvent:
+    builder: InventoryBuilder
+    kind: EventKind
+    tank: Tank
+    day: date
+    place: Place
+
+    @property
+    def subject(self) -> str:
+        return f"tank/{self.tank.id}"
+
+    @property
+    def title(self) -> Text:
+        return Text(f"scheme.{self.kind}_line", tank=self.tank.id)
+
+    @property
+    def product(self) -> str:
+        """The product that the tank held last, since it is emptied before the event."""
+        tank, day = self.tank, self.day
+        changes = sorted((cut for cut in tank.cut_days() if date.min < cut <= day), reverse=True)
+        # A product that comes on the day of the event comes after it.
+        days = [*(cut - timedelta(days=1) for cut in changes), day]
+        if day not in changes:
+            days.insert(0, day)
+        held = (tank.on(earlier, "").settings.product for earlier in days)
+        return next((product for product in held if product != "empty"), "empty")
+
+    @property
+    def fuel(self) -> str:
+        return fuel_of(self.builder.site, self.product, self.day) or "other"
+
+    def loss(self, formula: _Formula, weather_day: date) -> tanks.TankLoss | Refusal:
+        """Apply one of AP-42's formulas, on the mean weather of that day's month."""
+        builder, state = self.builder, self.tank.on(self.day, f"tanks.{self.tank.id}")
+        first_day = weather_day.replace(day=1)
+        last_day = (first_day + timedelta(days=31)).replace(day=1) - timedelta(days=1)
+        weather = builder.weather(Period(first_day, min(last_day, builder.facts.period.last_day)))
+
+        def apply() -> tanks.TankLoss:
+            liquid = builder.materials.stock(self.product, self.day).liquid
+            try:
+                return formula(design_of(state), liquid, weather, factors=builder.materials.factors)
+            except MissingInputError as error:
+                raise with_full_keys(error, state, self.product) from None
+
+        return attempt(apply)
+
+
+@dataclass
+class EventLines:
+    """Collects the events of one kind into a line per tank and a table per section."""
+
+    builder: InventoryBuilder
+    chapters: Mapping[str, str]
+    """By section."""
+    _masses: dict[str, list[tuple[TankEvent, Traced, Traced | None]]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
+    _rows: dict[str, list[tuple[Value, ...]]] = field(default_factory=lambda: defaultdict(list))
+
+    def add(
+        self,
+        event: TankEvent,
+        section: str,
+        outcome: Traced | tanks.TankLoss | Refusal,
+        cells: tuple[Value, ...],
+    ) -> None:
+        """Add an event's mass to its line, and after these cells to the section's table."""
+        line_id, benzene = line_id_of(event, section), None
+        if isinstance(outcome, Refusal):
+            mass = self.builder.refuse(line_id, event.subject, outcome)
+        elif isinstance(outcome, tanks.TankLoss):
+            mass, benzene = outcome.total_kg, outcome.benzene_kg
+            self._report_basis(event, section, outcome)
+        else:
+            mass = outcome
+        # The count of one ties the mass to the row that logs the event.
+        logged = read_at(event.place, 1, f"{event.kind}s", str(event.day)).labelled(symbol="n")
+        detail = f"{event.subject} {event.day}"
+        mass = (logged * mass).named("voc_kg", symbol="L", detail=detail)
+        if benzene is not None:
+            benzene = benzene.labelled(detail=detail)
+        self._masses[line_id].append((event, mass, benzene))
+        self._rows[section].append((*cells, mass))
+
+    def finish(self, kind: EventKind, columns: tuple[ListingColumn, ...], basis: Basis) -> None:
+        """Add the lines and the tables to the inventory."""
+        for line_id, parts in self._masses.items():
+            event, chapter = parts[0][0], self.chapters[line_id.partition("/")[0]]
+            mass = line_mass([mass for _, mass, _ in parts], line_id)
+            known = [benzene for _, _, benzene in parts if benzene is not None]
+            is_whole = len(known) == len(parts)
+            benzene = line_mass(known, line_id, "benzene_kg") if is_whole else None
+            self.builder.lines.append(
+                Line(line_id, event.title, chapter, mass, benzene, basis, event.subject)
+            )
+        for section, rows in self._rows.items():
+            self.builder.tabulate(self.chapters[section], f"{section}/{kind}s", columns, rows)
+
+    def _report_basis(self, event: TankEvent, section: str, loss: tanks.TankLoss) -> None:
+        """Report what the figure assumes, and the weather that it lacks."""
+        builder = self.builder
+        builder.notes[self.chapters[section]].append(Text("scheme.recalled_note"))
+        builder.assume(event.subject, event.title, loss.assumed)
+        remark_on_stock(builder, builder.materials.stock(event.product, event.day))
+        unknown = {node.name for node in loss.total_kg.walk() if node.value is None}
+        if lacking := [name for name in StatedWeather.model_fields if name in unknown]:
+            values = {"keys": ", ".join(lacking), "year": str(builder.facts.year)}
+            builder.add_finding(
+                "weather-unavailable",
+                "blocking",
+                Text("scheme.event_needs_weather", line=event.title, **values),
+                subject=event.subject,
+                needed_by=line_id_of(event, section),
+            )
+
+
+def line_id_of(event: TankEvent, section: str) -> str:
+    return f"{section}/{event.kind}/{event.tank.id}"
