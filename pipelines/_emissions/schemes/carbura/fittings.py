@@ -12,11 +12,14 @@ from pipelines._emissions.schemes.common.inventory_builder import (
     line_mass,
     unknown_kg,
 )
+from pipelines._emissions.schemes.common.refusals import Refusal, attempt
 from pipelines._settings.model.equipment import Pumps
 from pipelines._settings.products import fuel_of
 from voc_formulas import Traced, carbura, total
 
 _CHAPTERS: dict[carbura.Fuel, str] = {"gasoline": "3.5", "jet-fuel": "4.2"}
+# The paper gives none. These only size the warning about a missing line, and are never declared.
+_TYPICAL_IN_M3_H, _TYPICAL_OUT_M3_H = 400, 250
 
 
 def periods_by_fuel(builder: InventoryBuilder) -> dict[str | None, list[TankPeriod]]:
@@ -43,9 +46,20 @@ def add_fittings(builder: InventoryBuilder) -> None:
                 title = Text("carbura.fittings_line")
                 builder.lines.append(Line(line_id, title, chapter, line_mass(parts, line_id)))
         elif _moved(entries):
-            text = Text("carbura.no_pumps", fuel=fuel)
-            builder.notes[chapter].append(text)
-            builder.add_finding("no-pump-rates", "warning", text, subject=f"pumps/{fuel}")
+            _report_missing_pumps(builder, fuel, entries)
+
+
+def _report_missing_pumps(
+    builder: InventoryBuilder, fuel: carbura.Fuel, entries: list[TankPeriod]
+) -> None:
+    """Warn that the line is missing, and give its mass at typical pump rates."""
+    flows = total(e.inflow_m3 for e in entries), total(e.outflow_m3 for e in entries)
+    rates = _TYPICAL_IN_M3_H, _TYPICAL_OUT_M3_H
+    mass = attempt(lambda: carbura.fittings_kg(*flows, *rates, fuel=fuel, edition=builder.edition))
+    voc_kg = None if isinstance(mass, Refusal) else mass.value
+    text = Text("carbura.no_pumps", fuel=fuel, voc_kg=voc_kg, in_m3_h=rates[0], out_m3_h=rates[1])
+    builder.notes[_CHAPTERS[fuel]].append(text)
+    builder.add_finding("no-pump-rates", "warning", text, subject=f"pumps/{fuel}", voc_kg=voc_kg)
 
 
 def _period_loss(

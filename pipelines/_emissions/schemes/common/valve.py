@@ -55,11 +55,26 @@ def add_safety_valve(builder: InventoryBuilder, section: str, chapter: str) -> N
         builder.add_finding(
             "no-valve-openings", "note", Text("scheme.no_openings"), subject=_SUBJECT
         )
+        _check_zero_is_supported(builder, chapter)
     builder.lines.append(
         Line(line_id, Text("scheme.valve_line"), chapter, line_kg, subject=_SUBJECT)
     )
     builder.tabulate(chapter, "valve-openings", _COLUMNS, rows)
     _report_unlogged_peaks(builder)
+
+
+def _check_zero_is_supported(builder: InventoryBuilder, chapter: str) -> None:
+    """Warn where there is no valve log, unless the holder's pressure shows no peak."""
+    facts, peaks = builder.facts, builder.facts.activity.unlogged_peaks
+    has_log = any(raw.file.startswith("valve_events/") for raw in facts.raw_files)
+    if has_log or (facts.activity.holder.records and not peaks):
+        return
+    text, voc_kg = Text("scheme.no_valve_log"), None
+    if peaks:
+        voc_kg = total(_mass(builder, peak, _gas_volume(builder, peak)) for peak in peaks).value
+        text = Text("scheme.no_valve_log_but_peaks", count=len(peaks), voc_kg=voc_kg)
+    builder.notes[chapter].append(text)
+    builder.add_finding("no-valve-log", "warning", text, subject=_SUBJECT, voc_kg=voc_kg)
 
 
 def _mass(builder: InventoryBuilder, opening: ValveOpening, volume_m3: Traced) -> Traced:
