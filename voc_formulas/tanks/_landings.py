@@ -55,7 +55,7 @@ def landing_loss(
     """
     space = _VapourSpace(tank, liquid, weather, factors, LANDINGS)
     space.inputs.refuse(tank_type=not tank.type.endswith("floating-roof"))
-    days = checked(days, "landed_days", "n")
+    days = checked(days, "landed_days", "n_d")
     standing = refilling = Traced(0)
     if one_of(heel, "heel", get_args(_Heel)) != "dry":
         standing = days * space.daily_kg(factors[f"landing/s/{heel}"])

@@ -1,16 +1,19 @@
 """Roof landings and vented cleanings under both schemes, against figures worked step by step."""
 
 import math
-from datetime import date, timedelta
+from datetime import date
 
 import pytest
 from pytest import approx
 
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._reports.document.causes import causes
+from tests.support.bundles import command, on
 from tests.support.depots import HEAD, HOT_DAYS, MOVEMENTS, ONE_INFLOW, TANK, VRU, Result
 from tests.support.french_depot import FIXED, FLOATING, FLOWS, FRANCE, FUEL, P_STAR, STATED, SWISS
 from tests.support.hand_worked import SURFACE_C, expansion, gasoline_kpa, vapour_kg_m3
+from tests.support.outlook_depots import JULY
+from tests.support.outlook_depots import days as days_of
 from voc_formulas import LogRows
 
 LANDINGS = "start,end,tank,heel\n"
@@ -75,7 +78,7 @@ def test_a_drained_floor_gives_no_more_than_the_space_can_hold(depot):
 
 
 def test_a_landing_takes_the_weather_of_its_month(depot):
-    days = (date(2023, 1, 1) + timedelta(days=n) for n in range(365))
+    days = days_of(2023)
     rows = (f"{day},{'18,8' if day.month == 4 else '30,20'},4,1000,1200\n" for day in days)
     header = "date,tmax_c,tmin_c,wind_m_s,pressure_hpa,solar_j_cm2\n"
     depot.log("weather/a.csv", header + "".join(rows))
@@ -104,6 +107,26 @@ def test_a_cleaning_in_the_next_year_explains_a_long_landing(depot):
     assert [year.status for year in years] == ["complete", "complete"]
     masses = [year.lines[-1].voc_kg for year in years]
     assert masses == approx([2 * DAILY_KG, 2 * DAILY_KG + 0.15 * SATURATED_KG])
+
+
+def test_the_outlook_keeps_a_landing_as_it_is_logged(depot):
+    days = (day for year in range(2020, 2024) for day in days_of(year))
+    header = "date,tmax_c,tmin_c,wind_m_s,pressure_hpa,solar_j_cm2\n"
+    depot.log("weather/a.csv", header + "".join(f"{day},18,8,4,1000,1200\n" for day in days))
+    head = FRANCE.replace(STATED, "")
+    without, with_one = (
+        landed(depot, rows, head=head).compute(as_of=JULY)["outlook"]["total_voc_kg"]["p50"]
+        for rows in ("", "2023-06-30,,1,\n")
+    )
+    assert with_one - without == approx(2 * DAILY_KG)
+
+
+def test_a_year_whose_landing_began_in_an_earlier_years_file_seals_and_verifies(depot):
+    depot.log("cleanings/2023.csv", "time,tank\n2023-12-31,1\n")
+    landed(depot, "2023-12-30,2024-01-05,1,\n", head=TWO_YEARS).publish()
+    sealed = on(depot, "seal", year=2024)
+    assert sealed.status == 0, sealed.output
+    assert command("verify", depot.root / "sealed/depot/2024-r1.zip").status == 0
 
 
 def test_a_landing_from_before_the_first_year_counts_from_new_year(depot):

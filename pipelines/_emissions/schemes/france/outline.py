@@ -15,7 +15,7 @@ _OUTLINE = {
     "process_part": ("fugitive", "diffuse"),
     "accidental_part": ("valve", "incidents", "accidental"),
     "appraisal": ("storage_rules", "loading_rules", "sme"),
-    "methods": ("comparison", "factors"),
+    "methods": ("comparison", "factors", "calculation"),
 }
 NUMBERS = {
     name: f"{number}.{place}" if place else str(number)

@@ -89,12 +89,17 @@ def _tank_row(builder: InventoryBuilder, result: Result) -> _Row:
     )
 
 
-def _rack_row(builder: InventoryBuilder, batch: Batch) -> _Row:
+def way_of_loading(batch: Batch) -> Text:
     rack = batch.state.settings
     way = {key: Text(f"france.{getattr(rack, key)}") for key in ("carrier", "mode")}
+    return Text("france.way", **way, arrival=batch.arrival and Text(f"france.{batch.arrival}"))
+
+
+def _rack_row(builder: InventoryBuilder, batch: Batch) -> _Row:
+    rack = batch.state.settings
     return (
         rack.id,
-        Text("france.way", **way, arrival=batch.arrival and Text(f"france.{batch.arrival}")),
+        way_of_loading(batch),
         product_name(batch.product, builder.site),
         batch.volume_m3,
         method_title(rack.method),

@@ -15,6 +15,7 @@ from pipelines._emissions.schemes.common.summary import permit_limits
 from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.common.vrus import add_vrus
 from pipelines._emissions.schemes.france.benzene import voc_of_unknown_benzene
+from pipelines._emissions.schemes.france.calculation_sheet import add_calculation_sheet
 from pipelines._emissions.schemes.france.comparison import add_comparison
 from pipelines._emissions.schemes.france.gerep import add_gerep
 from pipelines._emissions.schemes.france.loading_rules import loading_limits
@@ -88,6 +89,7 @@ def _review(
     titles += process.references
     in_doubt = list(voc_of_unknown_benzene(lines, tanks, racks))
     thresholds, gerep = add_gerep(builder, lines, totals, titles, in_doubt)
+    add_calculation_sheet(builder, lines, methods | process.methods, tanks, racks)
     fields = {"gerep": gerep, "method_comparison": add_comparison(builder, tanks, racks)}
     return Review(chapters(builder), [*thresholds, *limits], builder.findings, fields | own.fields)
 

@@ -1,0 +1,125 @@
+"""The calculation sheet for an inspector: each installation's method, inputs and mass."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from pipelines._core.i18n.text import Locale, Text, Value, catalog
+from pipelines._emissions.declaration.model import Line
+from pipelines._emissions.schemes.common.inventory_builder import (
+    InventoryBuilder,
+    column,
+    product_name,
+)
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.plant import way_of_loading
+from pipelines._emissions.schemes.france.process.shared import Methods
+from pipelines._emissions.schemes.france.racks import RackResults
+from pipelines._emissions.schemes.france.tanks import TankResults
+from voc_formulas import Citation, LogRows, Setting, Traced
+
+_COLUMNS = (*map(column, ("installation", "parameter", "value", "unit")), column("voc", "kg", 1))
+# Shown although a table or a formula gives them, as a result cannot be followed without them.
+_PROPERTIES = frozenset(
+    {
+        "density_kg_m3",
+        "leg_height_m",
+        "rvp_kpa",
+        "saturation_factor",
+        "solar_absorptance",
+        "vapour_molar_mass_g_mol",
+        "vapour_pressure_kpa",
+    }
+)
+_AMOUNT_UNITS = ("m³", "h", "d", "kg", "")
+_Input = tuple[Value, Value, str | None]
+"""Its name, value and unit."""
+
+
+def add_calculation_sheet(
+    builder: InventoryBuilder,
+    lines: Sequence[Line],
+    methods: Methods,
+    tanks: TankResults,
+    racks: RackResults,
+) -> None:
+    """List each line with its method and mass, and below it a row for each of its inputs."""
+    locale, chapter = builder.site.locale, NUMBERS["calculation"]
+    described = dict(_descriptions(builder, tanks, racks))
+    rows: list[tuple[Value, ...]] = []
+    for line in lines:
+        inputs: list[_Input] = [(Text("listing.origin"), line.reference, None)]
+        method: Value = Text("france.measured")
+        if line.replaced_voc_kg is None:
+            inputs = [*dict.fromkeys(described.get(line.id, ())), *_inputs(line.voc_kg, locale)]
+            method = "; ".join(map(locale.show, _methods(line, methods)))
+        rows.append((line.title, Text("listing.method"), method, None, line.voc_kg))
+        rows += [(None, *each, None) for each in inputs]
+    if rows:
+        builder.notes[chapter].append(Text("france.calculation_note"))
+    builder.tabulate(chapter, "calculation-sheet", _COLUMNS, rows)
+
+
+def _descriptions(
+    builder: InventoryBuilder, tanks: TankResults, racks: RackResults
+) -> Iterator[tuple[str, list[_Input]]]:
+    """Yield each tank's and rack's line id with its inputs that are words."""
+    for name, results in tanks.items():
+        words: list[tuple[str, Value]] = []
+        for tank in (result.span.state.settings for result in results):
+            words.append(("roof", Text(f"france.type_{tank.type}")))
+            words += [("product", product_name(tank.product, builder.site)), ("seal", tank.seal)]
+        yield f"storage/tank/{name}", _labelled(words)
+    for name, loads in racks.items():
+        words = []
+        for batch in (each.batch for each in loads):
+            words.append(("way_of_loading", way_of_loading(batch)))
+            words.append(("product", product_name(batch.product, builder.site)))
+        yield f"loading/rack/{name}", _labelled(words)
+
+
+def _labelled(words: list[tuple[str, Value]]) -> list[_Input]:
+    return [(Text(f"listing.{key}"), value, None) for key, value in words if value]
+
+
+def _methods(line: Line, methods: Methods) -> list[Value]:
+    """Return the line's methods by name, or else the publications that its formulas cite."""
+    if named := sorted(methods.get(line.id, ())):
+        topic = "france" if line.source in ("tank", "rack") else "sme"
+        return [Text(f"{topic}.method_{name}") for name in named]
+    if line.source == "incidents":
+        return [Text("france.own_estimate")]
+    cited = dict.fromkeys(map(str, _outermost_citations(line.voc_kg)))
+    return list(cited)
+
+
+def _outermost_citations(node: Traced) -> Iterator[Citation]:
+    if isinstance(node.source, Citation):
+        yield node.source
+    else:
+        for each in node.inputs:
+            yield from _outermost_citations(each)
+
+
+def _inputs(mass: Traced, locale: Locale) -> Iterator[_Input]:
+    """Yield each quantity from the settings, logs and weather once, with its value and unit."""
+    found: dict[tuple[str, str], dict[object, Traced]] = defaultdict(dict)
+    for node in mass.walk():
+        is_given = not node.operands and isinstance(node.source, Setting | LogRows)
+        if is_given or node.name in _PROPERTIES or node.name == "fitting_count":
+            which = node.detail if node.name == "fitting_count" else ""
+            # A value that two formulas use under different symbols is still one value.
+            found[node.name, which][node.detail, id(node.source), node.value] = node
+    for (name, which), distinct in found.items():
+        nodes, key = list(distinct.values()), f"quantity.{name}"
+        label = which or (Text(key) if key in catalog() else name)
+        yield label, _value(nodes, locale), nodes[0].unit or None
+
+
+def _value(nodes: list[Traced], locale: Locale) -> float | str:
+    """Return the sum of logged amounts, and the value or range of anything else."""
+    is_amount = nodes[0].unit in _AMOUNT_UNITS and isinstance(nodes[0].source, LogRows)
+    if is_amount or any(node.value is None for node in nodes):
+        return math.fsum(nodes)
+    lowest, highest = float(min(nodes)), float(max(nodes))
+    return lowest if lowest == highest else f"{locale.number(lowest)} … {locale.number(highest)}"
