@@ -1,12 +1,12 @@
-import csv
 from datetime import date
 
 import pytest
 from pytest import approx
 
 from pipelines._emissions.declaration.as_json import declaration_fields
-from tests.support.depots import SHARED, Depot, Result, needs_shared
+from tests.support.depots import Depot, Result
 from tests.support.process_sites import HEAD, LEAKS, TWO_YEARS
+from tests.support.published import published
 from voc_formulas.factors import PUBLISHED
 from voc_formulas.petrochemicals import leak_row
 
@@ -144,40 +144,15 @@ def test_bad_rows_are_rejected(tmp_path):
     assert result["status"] == "incomplete"
 
 
-CURVE = {
-    "a": ("/a", "status_correlation"),
-    "b": ("/b", "status_correlation"),
-    "default_zero_kg_h": ("/zero", "status_default_zero"),
-    "pegged_10000_kg_h": ("/pegged-10000", "status_pegged"),
-    "pegged_100000_kg_h": ("/pegged-100000", "status_pegged"),
-}
-SCREENED = {
-    "kg_per_h_ge_10000ppmv": ("/leak", "status"),
-    "kg_per_h_lt_10000ppmv": ("/no-leak", "status"),
-}
-
-
-@needs_shared
-@pytest.mark.parametrize(
-    ("table", "level", "industry", "columns"),
-    [
-        ("2-1", "average", "chemical", {"kg_toc_per_h": ("", "status")}),
-        ("2-3", "average", "terminal", {"kg_toc_per_h": ("", "status")}),
-        ("2-5", "leak-no-leak", "chemical", SCREENED),
-        ("2-9", "correlation", "chemical", CURVE),
-        ("2-10", "correlation", "terminal", CURVE),
-    ],
-)
-def test_factors_and_their_confidence_match_the_reference_tables(table, level, industry, columns):
-    (path,) = (SHARED / "factors").glob(f"epa_{table}_*")
-    for row in csv.DictReader(path.read_text().splitlines()):
-        name = row["component"].removesuffix("_seal").removeprefix("pressure_")
-        kind = (name.replace("fitting", "connector"), row["service"])
-        prefix = leak_row(level, *(word.replace("_", "-") for word in kind), industry)
-        for column, (ending, status) in columns.items():
-            factor = PUBLISHED[prefix + ending]
-            assert factor == float(row[column])
-            assert (factor.source.confidence == "unverified") == ("unverified" in row[status])
+@pytest.mark.parametrize("table", published("leak_rates")["tables"], ids=lambda t: t["source"])
+def test_factors_and_their_confidence_match_the_published_tables(table):
+    for origin in table.keys() & {"copied", "recalled"}:
+        for kind, figures in table[origin].items():
+            row = leak_row(table["level"], *kind.split("/"), table["industry"])
+            for ending, value in figures.items():
+                factor = PUBLISHED[row if ending == "rate" else f"{row}/{ending}"]
+                assert factor == value
+                assert (factor.source.confidence == "unverified") == (origin == "recalled")
 
 
 def test_an_earlier_survey_is_among_the_years_files_and_nobody_asks_for_weather(tmp_path):
