@@ -31,7 +31,7 @@ def order_2008(section: str) -> Citation:
 
 
 def order_1986(section: str) -> Citation:
-    """As the SME guide reprints it."""
+    """Cite the 1986 order, as the SME guide reprints it."""
     return Citation("Arrêté du 4 septembre 1986", section, None, "one-source")
 
 

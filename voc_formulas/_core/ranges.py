@@ -53,7 +53,10 @@ def checked(
     above: float | None = None,
     below: float = math.inf,
 ) -> Traced:
-    """The argument under the formula's symbol. Only a traced value may be unknown."""
+    """Check an argument's range, and return it traced under the formula's symbol.
+
+    Only a traced value may be unknown.
+    """
     if isinstance(value, Traced) and value.name:
         node = value.labelled(symbol=symbol)
     elif isinstance(value, Traced) and value.operation:

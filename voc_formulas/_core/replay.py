@@ -12,7 +12,10 @@ Inputs = Callable[[Traced], Sequence[float] | None]
 
 
 class Replay:
-    """Far cheaper than a scheme's run per case, but it checks no range and picks no method anew."""
+    """Evaluates a traced value again for many cases, with some inputs replaced.
+
+    It is far cheaper than a scheme's run per case, but checks no range and picks no method anew.
+    """
 
     def __init__(self, cases: int, inputs: Inputs) -> None:
         self._cases, self._inputs = cases, inputs
@@ -22,7 +25,7 @@ class Replay:
         return self.varied(root) or [float(root)] * self._cases
 
     def varied(self, node: float) -> Sequence[float] | None:
-        """None where no replaced input bears on it."""
+        """Return the node's value in each case, or None where no replaced input bears on it."""
         if not isinstance(node, Traced) or not (node.name or node.operands):
             return None
         if id(node) not in self._done:

@@ -80,7 +80,7 @@ class Traced(float):
         detail: str = "",
         source: Source | None = None,
     ) -> "Traced":
-        """A leaf. ``None`` makes an unknown one."""
+        """Make a value that has no formula. ``None`` makes an unknown one."""
         return Traced(math.nan if value is None else value, name, symbol, detail, source)
 
     def named(
@@ -226,7 +226,10 @@ def maximum(first: float, second: float) -> Traced:
 
 
 def if_at_most(value: float, bound: float, then: float, otherwise: float) -> Traced:
-    """A choice that keeps both branches, so that a spreadsheet can cross from one to the other."""
+    """Choose between two values by a bound.
+
+    The tree keeps both branches, so that a spreadsheet can cross from one to the other.
+    """
     return _apply("if_at_most", value, bound, then, otherwise)
 
 

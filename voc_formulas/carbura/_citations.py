@@ -37,10 +37,10 @@ def cite(section: str, edition: Edition = "v17") -> Citation:
 def published_constant(
     value: float, name: str, symbol: str, section: str, edition: Edition
 ) -> Traced:
-    """A constant as the paper prints it."""
+    """Trace a constant as the paper prints it."""
     return Traced.given(value, name, symbol=symbol, source=cite(section, edition))
 
 
 def jet_fuel_divisor(edition: Edition) -> Traced:
-    """Jet fuel is computed as gasoline and divided by the ratio of their vapour pressures."""
+    """Return the ratio of the vapour pressures by which a gasoline figure becomes jet fuel's."""
     return published_constant(100, "jet_fuel_divisor", "r_jet", "4", edition)

@@ -146,7 +146,7 @@ def _general_equation(
     section: str,
     edition: Edition,
 ) -> Traced:
-    """The equation of VDI 3479, as sections 3.1.2 and 4.1.1 give it."""
+    """Apply the equation of VDI 3479, as sections 3.1.2 and 4.1.1 give it."""
     source = cite(section, edition)
     if valve_efficiency is None:
         valve_efficiency = published_constant(0, "valve_efficiency", "η_VD", section, edition)

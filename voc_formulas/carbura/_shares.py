@@ -10,7 +10,7 @@ from voc_formulas.carbura._hot_days import SUMMER_DAYS
 
 @dataclass(frozen=True)
 class PeriodShares:
-    """The default is a whole year."""
+    """A period's shares of the yearly standing losses. The default is a whole year."""
 
     summer: float = 1.0
     """s: of the May-to-September days that have passed."""

@@ -17,6 +17,9 @@ class Entry(NamedTuple):
 def row(
     prefix: str, columns: dict[str, str], values: Iterable[float], source: Citation
 ) -> Iterator[Entry]:
-    """One factor per column, whose id ends in its symbol. ``columns`` names their quantities."""
+    """Yield one factor per column, whose id ends in the column's symbol.
+
+    ``columns`` maps each symbol to its quantity's name.
+    """
     for (symbol, name), value in zip(columns.items(), values, strict=True):
         yield Entry(f"{prefix}/{symbol.lower()}", value, name, symbol, source)

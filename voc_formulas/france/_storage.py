@@ -42,7 +42,7 @@ _CAPACITY_M3, _EMISSION_KG, _HAZARDOUS_KG = 1500, 2000, 200
 
 
 def just_above(bound: float) -> float:
-    """For a rule that starts only when its threshold is passed."""
+    """Return the next float above a bound, for a rule that starts only when that is passed."""
     return math.nextafter(bound, math.inf)
 
 

@@ -23,7 +23,10 @@ class Vapour(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Liquid:
-    """Made by ``by_rvp``, ``by_vapour_pressure``, ``by_components`` or ``by_name``."""
+    """A stored or loaded liquid, with its saturated vapour at any temperature.
+
+    Made by ``by_rvp``, ``by_vapour_pressure``, ``by_components`` or ``by_name``.
+    """
 
     product_class: ProductClass
     density_kg_m3: Traced
@@ -81,7 +84,7 @@ def condensed_vapour_kg_m3(
 
 
 def density(value: float | None) -> Traced:
-    """Unknown where it is not given: only some methods need it."""
+    """Check a density. One that is not given is unknown, as only some methods need it."""
     known = Traced.given(None, "density_kg_m3") if value is None else value
     return checked(known, "density_kg_m3", "D_L", above=0)
 

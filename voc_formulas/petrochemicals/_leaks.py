@@ -66,7 +66,7 @@ class Correlation:
     def published(
         cls, row: str, pegged_ppm: Literal[10000, 100000] = 100_000, factors: Factors = PUBLISHED
     ) -> Self:
-        """``row`` comes from ``leak_row``."""
+        """Build the published correlation of a ``row``, which comes from ``leak_row``."""
         a, b, zero = (factors[f"{row}/{key}"] for key in ("a", "b", "zero"))
         return cls(a, b, zero, factors[f"{row}/pegged-{pegged_ppm}"], pegged_ppm)
 

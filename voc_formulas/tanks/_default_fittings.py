@@ -54,14 +54,14 @@ _ONE = {
 
 
 def typical_columns(diameter_m: float) -> Traced | None:
-    """None beyond the table."""
+    """Return the typical number of roof columns, or None beyond the table."""
     count = next((n for feet, n in _COLUMNS.items() if float(diameter_m) <= feet * FOOT_M), None)
     source = ap_42("table 7.1-11", "unverified")
     return None if count is None else Traced.given(count, "columns", symbol="N_C", source=source)
 
 
 def typical_legs(diameter_m: Traced) -> Traced:
-    """Of an internal deck: 5 + D / 10 + D² / 600, with D in ft."""
+    """Compute an internal deck's typical legs: 5 + D / 10 + D² / 600, with D in ft."""
     feet = diameter_m / FOOT_M
     return _computed(5 + feet / 10 + feet**2 / 600, "leg-internal-deck/adjustable")
 
@@ -73,7 +73,7 @@ def columns(inputs: TankInputs) -> Traced:
 
 
 def fitting_counts(inputs: TankInputs) -> dict[str, Traced]:
-    """Those that are listed, or else the typical ones."""
+    """Return the tank's listed fittings, or else the typical ones."""
     if (listed := inputs.tank.fittings) is not None:
         return {
             one_of(name, "fitting", FITTINGS): checked(count, "fitting_count", "N")
@@ -121,7 +121,7 @@ def _external(inputs: TankInputs) -> dict[str, Traced]:
 
 
 def _nearest(table: dict[int, _Row], feet: float) -> _Row:
-    """Midway between two rows, the larger."""
+    """Return the table's row nearest to a diameter; midway between two, the larger."""
     return table[min(table, key=lambda row: (round(abs(row - feet), 6), -row))]
 
 

@@ -19,7 +19,9 @@ _TIGHT_ABOVE_MBAR = 70
 
 
 def annex_3(inputs: TankInputs) -> TankLoss:
-    """E_R = 365 V_V D_V K_E K_S and E_M = M P Q K_N K_P / (R T_AM), for an upright tank.
+    """Compute an upright fixed roof's loss by annex 3.
+
+    E_R = 365 V_V D_V K_E K_S and E_M = M P Q K_N K_P / (R T_AM).
 
     K_E = ΔT_V / T_LS + (ΔP_V − ΔP_S) / (P_A − P), not below 0; K_S = 1 / (1 + 0.0252 P h_V).
     A valve set above 70 mbar stops the breathing.
@@ -43,7 +45,9 @@ def annex_3(inputs: TankInputs) -> TankLoss:
 
 
 def ap_42(inputs: TankInputs) -> TankLoss:
-    """L_S = 365 V_V W_V K_E K_S and L_W = Q K_N K_P W_V K_B, with W_V at the vapour's temperature.
+    """Compute a fixed roof's loss by AP-42.
+
+    L_S = 365 V_V W_V K_E K_S and L_W = Q K_N K_P W_V K_B, with W_V at the vapour's temperature.
 
     K_E is held within 0 and 1. A horizontal tank counts as an upright one of D_E = √(4 L D / π)
     and H_E = π D / 4, half full. A buried tank does not breathe.
@@ -73,7 +77,10 @@ def ap_42(inputs: TankInputs) -> TankLoss:
 
 
 def outage_m(inputs: TankInputs, table: str, source: Citation) -> Traced:
-    """h_V = H − h_L + h_E. A cone has h_E = slope · R / 3, a dome h_E = h (1/2 + (h / R)² / 6)."""
+    """Compute the height of the vapour space, h_V = H − h_L + h_E.
+
+    A cone has h_E = slope · R / 3, a dome h_E = h (1/2 + (h / R)² / 6).
+    """
     height, radius = inputs.number("height_m"), inputs.diameter / 2
     half_full = (height / 2).named("mean_level_m", symbol="h_L", source=_AP_42)
     level = checked(inputs.number("mean_level_m", half_full), "mean_level_m", "h_L", at_most=height)
@@ -103,7 +110,10 @@ def expansion_factor(
     vents: float,
     source: Citation,
 ) -> Traced:
-    """ΔP_V spans the surface temperature ± ΔT_V / 4."""
+    """Compute K_E, the share of the vapour space that is breathed out each day.
+
+    ΔP_V spans the surface temperature ± ΔT_V / 4.
+    """
     pressures = -vents / 10
     if inputs.liquid.follows_temperature:
         highest, lowest = (
@@ -150,7 +160,10 @@ def _filling(inputs: TankInputs, table: str, density: Traced, turnover_factor: T
 
 
 def _vent_correction(inputs: TankInputs, vapour: Vapour, over_mbar: Traced, k_n: Traced) -> Traced:
-    """K_B = (P_A / K_N − P) / (P_BP + P_A − P), at most 1, for a tank that rests at P_A."""
+    """Compute the share of the filling loss that passes a valve's setting.
+
+    K_B = (P_A / K_N − P) / (P_BP + P_A − P), at most 1, for a tank that rests at P_A.
+    """
     air, pressure = inputs.weather._pressure_kpa, vapour.pressure_kpa
     correction = minimum((air / k_n - pressure) / (over_mbar / 10 + air - pressure), 1)
     return correction.named("vent_correction", symbol="K_B", source=_AP_42)

@@ -18,7 +18,9 @@ _AP_42 = _documents.ap_42("7.1.3.2")
 
 
 def annex_4(inputs: TankInputs) -> TankLoss:
-    """E_P = (F_R + F_F + F_D) P* M K_C and E_M = 4 Q C D_L / D · (1 + N_C F_C / D).
+    """Compute a floating roof's loss by annex 4.
+
+    E_P = (F_R + F_F + F_D) P* M K_C and E_M = 4 Q C D_L / D · (1 + N_C F_C / D).
 
     For 0.7 to 101.3 kPa, a diameter above 6 m and, on an open roof, a wind of up to 6.7 m/s.
     """
@@ -36,7 +38,11 @@ def annex_4_vapour(inputs: TankInputs) -> Vapour:
 
 
 def ap_42(inputs: TankInputs) -> TankLoss:
-    """Annex 4's equations with the 2020 temperatures and K_D, and no least pressure or diameter."""
+    """Compute a floating roof's loss by AP-42.
+
+    It has annex 4's equations with the 2020 temperatures and K_D, and no least pressure or
+    diameter.
+    """
     surface = Traced.given(None, "")
     if inputs.liquid.follows_temperature:
         surface = _temperatures.ap_42_floating_surface_c(inputs)
@@ -75,7 +81,7 @@ def pressure_function(inputs: TankInputs, vapour: Vapour, source: Citation) -> T
 
 
 def _rim_kmol_a(inputs: TankInputs, wind: Traced | None) -> Traced:
-    """F_R = (K_RA + K_RB Vⁿ) D."""
+    """Compute the rim seal's loss factor, F_R = (K_RA + K_RB Vⁿ) D."""
     build = f"{inputs.choice('seal_fit', 'average')}/{inputs.choice('shell', 'welded')}"
     seal = f"seal/{build}/{inputs.required('seal', 'shoe/none')}"
     per_metre = inputs.factor(f"{seal}/k_ra", "seal")
@@ -87,7 +93,7 @@ def _rim_kmol_a(inputs: TankInputs, wind: Traced | None) -> Traced:
 def _fitting_kmol_a(
     inputs: TankInputs, table: str, fitting: str, wind: Traced | None, source: Citation
 ) -> Traced:
-    """K_F = K_FA + K_FB (K_V V)^m."""
+    """Compute one fitting's loss factor, K_F = K_FA + K_FB (K_V V)^m."""
     still = inputs.factors[f"fitting/{fitting}/k_fa"]
     if wind is None or not (windy := inputs.factors[f"fitting/{fitting}/k_fb"]):
         return still
@@ -100,7 +106,7 @@ def _fitting_kmol_a(
 
 
 def _seams_kmol_a(inputs: TankInputs, table: str) -> Traced:
-    """F_D = K_D S_D D²."""
+    """Compute the deck seams' loss factor, F_D = K_D S_D D²."""
     if inputs.has("deck_construction") and not inputs.has("deck_seams_m_m2"):
         seams = inputs.factors[f"deck-seams/{inputs.tank.deck_construction}"]
     else:

@@ -53,7 +53,10 @@ class TankInputs:
         return getattr(self.tank, key) is not None
 
     def number(self, key: str, default: Traced | None = None) -> Traced:
-        """The input or its default. Without either it is unknown, so that the rest can go on."""
+        """Return a checked input, or its default.
+
+        Without either it is unknown, so that the calculation can find what else is missing.
+        """
         if key not in self._numbers:
             symbol, bounds = _NUMBERS[key]
             value = getattr(self.tank, key)
@@ -70,11 +73,14 @@ class TankInputs:
             self.assumed[key] = default
         return getattr(self.tank, key) or default
 
-    def required(self, key: str, scratch: str) -> str:
-        """The stand-in only lets the calculation find what else is missing."""
+    def required(self, key: str, stand_in: str) -> str:
+        """Return an input that has no default, or else record it as missing.
+
+        The stand-in only lets the calculation find what else is missing.
+        """
         if not self.has(key):
             self.lack(key)
-        return getattr(self.tank, key) or scratch
+        return getattr(self.tank, key) or stand_in
 
     def lack(self, key: str) -> Traced:
         self.missing[key] = None
@@ -86,7 +92,7 @@ class TankInputs:
                 raise NotApplicableError(trait)
 
     def factor(self, factor_id: str, trait: str) -> Traced:
-        """From a table that may have no row for this trait."""
+        """Return a factor, or refuse the trait for which its table has no row."""
         if factor_id not in self.factors:
             raise NotApplicableError(trait)
         return self.factors[factor_id]
@@ -112,13 +118,13 @@ class TankInputs:
         return checked(stated, "turnovers", "N")
 
     def turnover_factor(self, source: Citation) -> Traced:
-        """K_N = (180 + N) / 6N, which is 1 at the 36 turnovers up to which it stays so."""
+        """Compute K_N = (180 + N) / 6N, which is 1 up to 36 turnovers."""
         turnovers = maximum(self.turnovers, 36)
         factor = (180 + turnovers) / (6 * turnovers)
         return factor.named("turnover_factor", symbol="K_N", source=source)
 
     def still_vapour(self, temperature_c: Traced) -> Vapour:
-        """Of a liquid that does not boil."""
+        """Return the vapour at a temperature, and refuse a liquid that would boil."""
         vapour = self.liquid.vapour(temperature_c)
         air_kpa = self.weather._pressure_kpa
         checked(vapour.pressure_kpa, "vapour_pressure_kpa", "P_VA", below=air_kpa)

@@ -15,7 +15,10 @@ TankKind = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Tank:
-    """Named like the keys of ``site.toml``. Each method asks only for what it needs."""
+    """A tank's design, named like the keys of ``site.toml``.
+
+    Each method asks only for what it needs.
+    """
 
     type: TankKind
     usable_volume_m3: float | None = None

@@ -13,7 +13,10 @@ _SHADES = {
 
 
 def absorptance(inputs: TankInputs, table: str) -> Traced:
-    """Annex 3 knows no average condition: AP-42's table gives that one."""
+    """Return the stated solar absorptance, or that of the tank's paint.
+
+    Annex 3 knows no average condition: AP-42's table gives that one.
+    """
     if inputs.has("solar_absorptance") or inputs.tank.paint is None:
         return inputs.number("solar_absorptance")
     paint, condition = _SHADES.get(inputs.tank.paint, (inputs.tank.paint, None))
@@ -43,7 +46,7 @@ def colour_1986(inputs: TankInputs) -> Traced:
 
 
 def _paint(inputs: TankInputs) -> str:
-    """Where only an absorptance is stated, the one paint that has it when new."""
+    """Return the tank's paint, or else the one paint that has its absorptance when new."""
     fitting = [name for name, row in ABSORPTANCE.items() if row[0] == inputs.tank.solar_absorptance]
     return (
         inputs.choice("paint", fitting[0])

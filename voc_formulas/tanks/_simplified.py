@@ -16,7 +16,9 @@ _ANNEX_2, _1986 = order_2010("annexe 2"), _documents.order_1986("annexes I–III
 
 
 def annex_2(inputs: TankInputs) -> TankLoss:
-    """With Pv in mbar at 20 °C, the wind V in km/h, and none under a dome:
+    """Compute a tank's loss by annex 2.
+
+    With Pv in mbar at 20 °C, the wind V in km/h, and none under a dome:
 
     fixed roof: k₁ Pv M D^1.73 H^0.51 C + k₂ Pv M Q;
     floating roof: k₃ Pv M (J1 + J2 Vⁿ) D + k₄ Q M_w / D;
@@ -50,14 +52,16 @@ def annex_2(inputs: TankInputs) -> TankLoss:
 
 
 def annex_2_reference(inputs: TankInputs) -> TankLoss:
-    """Annex 2's fixed roof in its reference colour, with annex 3's K_N above 36 turnovers."""
+    """Compute annex 2's fixed roof in white, with annex 3's K_N above 36 turnovers."""
     standing, working = _annex_2_fixed_roof(inputs, inputs.factors["annex-2/colour/white"])
     working *= inputs.turnover_factor(order_2010("annexe 3, D"))
     return inputs.loss(standing, working, inputs.liquid.at_20_c, _ANNEX_2)
 
 
 def order_1986(inputs: TankInputs, colour: Traced | None = None) -> TankLoss:
-    """For crude oil, gasoline and naphthas, with Q = 10 V_u and, by default, V = 11.7 km/h:
+    """Compute a tank's conventional loss by the 1986 order.
+
+    For crude oil, gasoline and naphthas, with Q = 10 V_u and, by default, V = 11.7 km/h:
 
     fixed roof: K1 D^1.73 H^0.51 C + K2 Q;
     floating roof, also under a dome: K3 J Vⁿ D + K4 Q M / D;

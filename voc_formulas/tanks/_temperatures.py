@@ -19,7 +19,10 @@ class Temperatures(NamedTuple):
 
 
 def annex_3_bulk_c(inputs: TankInputs) -> Traced:
-    """T_LM = T_AM + 3.33 α − 0.55. An insulated tank's is measured."""
+    """Compute the liquid's temperature, T_LM = T_AM + 3.33 α − 0.55.
+
+    An insulated tank's is measured.
+    """
     if inputs.tank.is_insulated or inputs.has("liquid_temperature_c"):
         return inputs.number("liquid_temperature_c")
     bulk = inputs.weather._air_c + 3.33 * absorptance(inputs, "annex-3") - 0.55
@@ -27,7 +30,10 @@ def annex_3_bulk_c(inputs: TankInputs) -> Traced:
 
 
 def annex_3_surface_c(inputs: TankInputs) -> Traced:
-    """T_LS = 0.44 T_AM + 0.56 T_LM + 0.00387 α I, unless it is measured."""
+    """Compute the surface temperature, unless it is measured.
+
+    T_LS = 0.44 T_AM + 0.56 T_LM + 0.00387 α I.
+    """
     if inputs.tank.is_insulated or inputs.has("liquid_temperature_c"):
         return inputs.number("liquid_temperature_c")
     sun = 0.00387 * absorptance(inputs, "annex-3") * inputs.weather._sun
@@ -35,13 +41,15 @@ def annex_3_surface_c(inputs: TankInputs) -> Traced:
 
 
 def annex_3_range_k(inputs: TankInputs) -> Traced:
-    """ΔT_V = 0.72 ΔT_A + 0.0137 α I."""
+    """Compute the vapour's daily temperature range, ΔT_V = 0.72 ΔT_A + 0.0137 α I."""
     sun = 0.0137 * absorptance(inputs, "annex-3") * inputs.weather._sun
     return _range(0.72 * inputs.weather._range_k + sun, _ANNEX_3)
 
 
 def ap_42_fixed_roof(inputs: TankInputs, slenderness: Traced) -> Temperatures:
-    """With h = H / D, q = 2.2 h + 1.9 and s = α I, the same on roof and shell:
+    """Compute the temperatures under a fixed roof by AP-42.
+
+    With h = H / D, q = 2.2 h + 1.9 and s = α I, the same on roof and shell:
 
     T_B = T_A + 0.003 s; T_V = ((2.2 h + 1.1) T_A + 0.8 T_B + (0.021 + 0.013 h) s) / q;
     T_L = (T_V + T_B) / 2; ΔT_V = (1 − 0.8 / q) ΔT_A + (0.042 + 0.026 h) s / q.
@@ -65,7 +73,10 @@ def ap_42_fixed_roof(inputs: TankInputs, slenderness: Traced) -> Temperatures:
 
 
 def ap_42_floating_surface_c(inputs: TankInputs) -> Traced:
-    """Under a fixed roof or a dome, on a pontoon roof, or on a double deck."""
+    """Compute the surface temperature under a floating roof by AP-42.
+
+    It has one form under a fixed roof or a dome, one for a pontoon roof and one for a double deck.
+    """
     if inputs.tank.is_insulated:
         return inputs.number("liquid_temperature_c")
     air, sun = inputs.weather._air_c, _sun(inputs)
@@ -86,7 +97,10 @@ def slenderness(height_m: Traced, diameter_m: Traced) -> Traced:
 
 
 def _sun(inputs: TankInputs) -> Traced:
-    """α I in Btu/(ft²·d), and divided by 1.8, so that AP-42's coefficients for °R give kelvins."""
+    """Compute the absorbed radiation α I, in Btu/(ft²·d) divided by 1.8.
+
+    AP-42's coefficients for °R then give kelvins.
+    """
     sun = absorptance(inputs, "ap-42") * inputs.weather._sun / BTU_FT2_J_CM2 / 1.8
     return sun.named("absorbed_sun", symbol="s", source=_FIXED)
 

@@ -41,7 +41,7 @@ def leaks_until(facts: YearFacts, year: Period) -> Iterator[tuple[str, GroupYear
         for period in _served(own.group, year):
             begun = [logged for logged in own.periods if logged.first_day <= period.first_day]
             periods[period] = {
-                kind: _stretched(readings, _hours(facts, period) / _hours(facts, logged))
+                kind: _with_hours_scaled(readings, _hours(facts, period) / _hours(facts, logged))
                 for logged in begun[-1:]
                 for kind, readings in own.periods[logged].items()
             }
@@ -49,7 +49,7 @@ def leaks_until(facts: YearFacts, year: Period) -> Iterator[tuple[str, GroupYear
             yield name, replace(own, periods=periods)
 
 
-def _stretched(readings: Readings, factor: float) -> Readings:
+def _with_hours_scaled(readings: Readings, factor: float) -> Readings:
     return Readings(readings.ppm, [hours * factor for hours in readings.hours], readings.detail)
 
 

@@ -40,10 +40,10 @@ def _among(names: Collection[str], what: str) -> AfterValidator:
     def known(name: str) -> str:
         if name in names:
             return name
-        cure = f"Use one of {', '.join(names)}"
+        fix = f"Use one of {', '.join(names)}"
         if len(names) > _MOST_LISTED:
-            cure = "docs/settings.md tells which there are"
-        raise ValueError(f'"{name}" is no known {what}.{did_you_mean(name, list(names))} {cure}')
+            fix = "docs/settings.md tells which there are"
+        raise ValueError(f'"{name}" is no known {what}.{did_you_mean(name, list(names))} {fix}')
 
     return AfterValidator(known)
 

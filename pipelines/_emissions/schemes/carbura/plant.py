@@ -95,7 +95,7 @@ def _stated(
     table_key: str,
     keys: tuple[str, ...],
 ) -> Iterator[_Row]:
-    """As it stood on its last day in the period."""
+    """Yield a row for each key that is set, as of the equipment's last day in the period."""
     period = builder.facts.period
     if equipment and equipment.in_service(period.first_day, period.last_day):
         state = equipment.on(min(period.last_day, equipment.until), table_key)

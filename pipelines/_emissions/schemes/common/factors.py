@@ -13,7 +13,7 @@ _COLUMNS = tuple(map(column, ("factor", "value", "unit", "origin", "confidence")
 
 
 def leaves(root: Traced) -> Iterator[Traced]:
-    """The given values below it, each once."""
+    """Yield each given value below a result once."""
     seen, waiting = {id(root)}, [root]
     while waiting:
         node = waiting.pop()

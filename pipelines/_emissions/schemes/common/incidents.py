@@ -18,7 +18,10 @@ _COLUMNS = (column("date"), column("description"), column("voc", "kg", 1))
 
 
 def add_incidents(builder: InventoryBuilder, chapters: Mapping[str, str]) -> None:
-    """``chapters`` are by section. Where there are several, the product decides between them."""
+    """Add a line and a table for each section's incidents.
+
+    ``chapters`` are by section. Where there are several, the product decides between them.
+    """
     by_section: dict[str, list[Incident]] = defaultdict(list)
     for incident in builder.facts.activity.incidents:
         by_section[_section(builder, incident, list(chapters))].append(incident)

@@ -1,4 +1,4 @@
-"""The sheet on which one year's lines, notes and findings are collected."""
+"""Collects one year's lines, notes and findings."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -27,7 +27,7 @@ class InventoryBuilder:
     lines: list[Line] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     notes: dict[str, list[Text]] = field(default_factory=lambda: defaultdict(list))
-    """By chapter, as are the listings."""
+    """The notes by chapter. Listings and charts are kept likewise."""
     listings: dict[str, list[Listing]] = field(default_factory=lambda: defaultdict(list))
     charts: dict[str, list[Chart]] = field(default_factory=lambda: defaultdict(list))
     _weather: dict[Period, tanks.Weather] = field(default_factory=dict)
@@ -83,18 +83,18 @@ class InventoryBuilder:
     def within_range(
         self, line_id: str, subject: str | None, formula: Callable[[], Traced]
     ) -> Traced:
-        """The formula's result; or an unknown mass and a finding, if it refuses an input."""
+        """Return the formula's result, or an unknown mass with a finding if it refuses."""
         result = attempt(formula)
         return self.refuse(line_id, subject, result) if isinstance(result, Refusal) else result
 
     def refuse(self, line_id: str, subject: str | None, refusal: Refusal) -> Traced:
-        """An unknown mass, and the finding that says why."""
+        """Add the blocking finding for a refusal, and return an unknown mass."""
         text = Text(f"scheme.{refusal.code}", line=line_id, reason=refusal.reason)
         self.add_finding(refusal.code, "blocking", text, subject=subject, needed_by=line_id)
         return unknown_kg()
 
     def assume(self, subject: str, title: Value, defaults: Mapping[str, str | float]) -> None:
-        """One note for all the keys of a table that were left to their defaults."""
+        """Add one note for all the keys of a table that were left to their defaults."""
         if defaults:
             pairs = ", ".join(_as_set(key, value) for key, value in defaults.items())
             text = Text("scheme.defaults", what=title, keys=pairs)
@@ -125,13 +125,13 @@ def unknown_kg() -> Traced:
 
 
 def line_mass(parts: list[Traced], line_id: str, name: str = "voc_kg") -> Traced:
-    """A line's mass: its only part, or the sum of its periods or events."""
+    """Return a line's mass: its only part, or the sum of its periods or events."""
     if len(parts) == 1 and parts[0].operands:
         return parts[0].labelled(detail=line_id)
     return total(parts).named(name, symbol="L", detail=line_id)
 
 
 def product_name(product: str, site: Site) -> Value:
-    """Built-in names are translated; the site's own are its own text."""
+    """Return a product's name: translated if it is built in, else as the site wrote it."""
     is_own = product in site.products and product not in BUILT_IN_PRODUCTS
     return product if is_own else Text(f"product.{product}")

@@ -35,9 +35,9 @@ class Stock:
     is_hazardous: bool
     assumed: dict[str, str | float]
     is_seasonal: bool
-    """A summer or winter gasoline whose vapour pressure the site does not state."""
+    """Whether it is a summer or winter gasoline whose vapour pressure the site does not state."""
     is_benzene_free: bool
-    """Its composition is known, and has no benzene."""
+    """Whether its composition is known, and has no benzene."""
 
 
 @dataclass
@@ -58,7 +58,10 @@ class Materials:
         )
 
     def stock(self, name: str, day: date) -> Stock:
-        """Raises ``MissingInputError`` for a product that is not described well enough."""
+        """Return the product's properties on that day.
+
+        Raises ``MissingInputError`` for a product that is not described well enough.
+        """
         state = self.site.products.get(name, _UNDESCRIBED).on(day, f"products.{name}")
         if (key := (name, id(state.settings))) not in self._stocks:
             self._stocks[key] = self._stock(name, state, day)
@@ -136,7 +139,10 @@ class Materials:
         usual: liquids.Liquid | None,
         assumed: dict[str, str | float],
     ) -> liquids.Liquid | None:
-        """What the product's table leaves out comes from the liquid that it is like."""
+        """Build the liquid from the product's own vapour pressure, if it states one.
+
+        What the product's table leaves out comes from the liquid that it is like.
+        """
         rvp, pressure = state.stated("rvp_kpa"), state.stated("vapour_pressure_kpa")
         if rvp is None and pressure is None:
             return None
@@ -157,7 +163,11 @@ class Materials:
 
 
 def _usual_liquid(name: str, product: Product) -> str | None:
-    """A built-in product's; or, for an own one with no vapour pressure, that of its kind."""
+    """Name the liquid that a product takes its missing properties from.
+
+    That is a built-in product's own, or for a site's product with no vapour pressure that of its
+    kind.
+    """
     if name in _LIKE or product.rvp_kpa or product.vapour_pressure_kpa is not None:
         return _LIKE.get(name)
     is_gasoline = product.product_class == "gasoline"

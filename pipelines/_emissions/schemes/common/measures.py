@@ -37,7 +37,7 @@ def _closed_guide_pole(span: TankSpan) -> Change:
 
 
 def _fittings(span: TankSpan) -> dict[str, float]:
-    """Those listed, or else the typical ones that the method took."""
+    """Return the tank's listed fittings, or else the typical ones that its method took."""
     if (listed := span.state.settings.fittings) is not None:
         return listed
     loss = attempt(lambda: span.loss(span.method()))

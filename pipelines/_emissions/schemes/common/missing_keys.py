@@ -18,7 +18,10 @@ _NO_WEATHER = tanks.Weather()
 
 
 def missing_keys(site: Site) -> Iterator[Problem]:
-    """Each method runs once without weather, so what it asks for is written down only there."""
+    """Return a problem for each key that a tank's method needs and lacks.
+
+    Each method runs once without weather, so what it asks for is written down only there.
+    """
     materials = Materials(site, site.first_year)
     problems: dict[Problem, None] = {}
     for index, tank in enumerate(site.tanks):
@@ -39,7 +42,10 @@ def _first_days(site: Site, tank: Tank) -> list[date]:
 
 
 def _is_computed(site: Site, tank: Tank, day: date) -> bool:
-    """A Swiss tank that names no method may rely on ``[[measured]]``: it gets a finding instead."""
+    """Tell whether a missing key of this tank is an error in the settings.
+
+    A Swiss tank that names no method may rely on ``[[measured]]``: it gets a finding instead.
+    """
     fuel = fuel_of(site, tank.product, day)
     if tank.type == "vapour-balanced" or method_of(site, tank, day) == "carbura" or fuel == "empty":
         return False
@@ -62,9 +68,7 @@ def _problem(key: str, index: int, state: InForce[Tank]) -> Problem:
     is_own = key.startswith(f"{state.table_key}.")
     table = state.table_key if is_own else f"products.{product}"
     name, *others = key.removeprefix(f"{table}.").split(" / ")
-    cure = f"Add it, or {' or '.join(others)}" if others else "Add it"
+    fix = f"Add it, or {' or '.join(others)}" if others else "Add it"
     if is_own:
-        return Problem(
-            ("tanks", index, name), f"is missing, and the tank's method needs it. {cure}"
-        )
-    return Problem(("products", product, name), f"is missing, and a tank's method needs it. {cure}")
+        return Problem(("tanks", index, name), f"is missing, and the tank's method needs it. {fix}")
+    return Problem(("products", product, name), f"is missing, and a tank's method needs it. {fix}")

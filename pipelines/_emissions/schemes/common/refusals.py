@@ -15,7 +15,7 @@ class Refusal:
     code: Literal["outside-method-range", "missing-input"]
     reason: Text
     keys: tuple[str, ...] = ()
-    """Those that are missing."""
+    """The keys of ``site.toml`` that are missing."""
 
 
 def attempt(formula: Callable[[], _Result]) -> _Result | Refusal:

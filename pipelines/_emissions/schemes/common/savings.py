@@ -17,7 +17,7 @@ from pipelines._settings.products import grade_of
 from voc_formulas import Traced
 
 Change = dict[str, object] | None
-"""Keys of a tank; or None, where the measure does not suit it."""
+"""The keys that a measure sets on a tank, or None where it does not suit the tank."""
 _SMALLEST_SAVING_KG = 0.1
 
 
@@ -26,7 +26,7 @@ class Measure:
     id: str
     change: Callable[[TankSpan], Change]
     assumption: str = ""
-    """Its key in the catalog, where the measure's own does not hold for this method."""
+    """The message key of its assumption, where the usual one does not hold for this method."""
     in_summer_only: bool = False
 
 
@@ -53,12 +53,15 @@ class TankMeasures:
     by_carbura: Sequence[Measure]
     by_other_methods: Sequence[Measure]
     mass: Callable[[TankSpan], float]
-    """As the scheme declares it; NaN where the method refuses."""
+    """Computes a span's kg as the scheme declares it, or NaN where the method refuses."""
 
     def __call__(
         self, facts: YearFacts, lines: Sequence[Line], most_tanks: int
     ) -> Iterator[Saving]:
-        """For the tanks that emit most. A measured tank has no formula to ask."""
+        """Yield what each measure would save on the tanks that emit most.
+
+        A measured tank is left out, as it has no formula to compute again.
+        """
         masses: dict[str | None, float] = defaultdict(float)
         for line in lines:
             if line.source == "tank":
@@ -99,7 +102,7 @@ class TankMeasures:
 
 
 def _in_summer(year: list[TankSpan]) -> Iterator[TankSpan]:
-    """What lies within May to September, with the flows shared out by days."""
+    """Yield the spans' parts within May to September, with the flows shared out by days."""
     for span in year:
         period, flows = span.period, span.flows
         summer = Period(

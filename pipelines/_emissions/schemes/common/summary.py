@@ -9,7 +9,10 @@ from voc_formulas import Appraisal, Traced
 
 
 def permit_limits(facts: YearFacts, totals: Totals) -> Iterator[Limit]:
-    """The limits in force on the period's last day. The worst VRU answers for all."""
+    """Yield the permit's limits that are in force on the period's last day.
+
+    A limit for VRUs is held against the worst one.
+    """
     vrus = [vru for vru in facts.site.vrus if vru.id in facts.activity.vrus]
     last_day = facts.period.last_day
     permit = facts.site.limits.on(last_day, "limits")
@@ -28,5 +31,5 @@ def permit_limits(facts: YearFacts, totals: Totals) -> Iterator[Limit]:
 
 
 def _worst(measured: list[tuple[Traced, str]], limit: Traced) -> tuple[Traced, str]:
-    """One over the limit is worse than one that is not known, and that worse than the rest."""
+    """Return the worst measurement: one over the limit, else an unknown one, else the highest."""
     return max(measured, key=lambda m: (m[0] > limit, m[0].value is None, m[0].value or 0))

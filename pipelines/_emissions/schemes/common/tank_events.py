@@ -79,7 +79,7 @@ class EventLines:
 
     builder: InventoryBuilder
     chapters: Mapping[str, str]
-    """By section."""
+    """The chapter of each section."""
     _masses: dict[str, list[tuple[TankEvent, Traced, Traced | None]]] = field(
         default_factory=lambda: defaultdict(list)
     )

@@ -1,4 +1,4 @@
-"""The stretches of a year for which a tank is computed, and what a method is given for each."""
+"""The spans of a year for which a tank is computed, and what a method is given for each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -28,7 +28,7 @@ class TankSpan:
     flows: TankPeriod
     fuel: str
     whole_year: list["TankSpan"]
-    """All the tank's stretches, this one among them."""
+    """All the tank's spans, this one among them."""
 
     @property
     def period(self) -> Period:
@@ -48,7 +48,7 @@ class TankSpan:
 
     @property
     def throughput_m3(self) -> Traced:
-        """A fixed roof loses as it is filled, a floating one as it is emptied."""
+        """The flow that causes a loss: a fixed roof's inflow, or a floating roof's outflow."""
         floats = self.state.settings.type.endswith("floating-roof")
         return self.flows.outflow_m3 if floats else self.flows.inflow_m3
 
@@ -58,7 +58,7 @@ class TankSpan:
 
     @cached_property
     def turnovers(self) -> Traced:
-        """Of the whole year, so that cutting it changes nothing."""
+        """The tank's turnovers in the whole year, so that cutting the year changes nothing."""
         if self is not self.whole_year[0]:
             return self.whole_year[0].turnovers
         return total(
@@ -124,7 +124,10 @@ def with_full_keys(
 
 
 def tank_spans(builder: InventoryBuilder, tank: Tank) -> list[TankSpan]:
-    """An empty tank has none. Only its own changes and its product's cut a period's weather."""
+    """Cut a tank's year into the spans in which it holds a product.
+
+    Only its own changes and its product's cut a period's weather.
+    """
     found: list[TankSpan] = []
     for entry in builder.facts.activity.tanks.get(tank.id, []):
         day = entry.period.first_day

@@ -29,7 +29,7 @@ _CARBURA_KEYS = (
 class Result:
     span: TankSpan
     method: str | None
-    """None for a vapour-balanced tank, or where none could be chosen."""
+    """The declared method. None for a vapour-balanced tank, or where none could be chosen."""
     voc_kg: Traced
     benzene_kg: Traced | None = None
 

@@ -12,7 +12,10 @@ from voc_formulas import Setting, Traced, carbura
 
 
 def latest_measurement(vru: Vru, key: str, until: date) -> Traced:
-    """The last one dated up to that day, which then stands for the whole year; or unknown."""
+    """Return the last measurement dated up to that day, or an unknown value.
+
+    It stands for the whole year.
+    """
     dated = [
         (entry.date, index, getattr(entry, key))
         for index, entry in enumerate(vru.measurements)

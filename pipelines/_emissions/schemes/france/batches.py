@@ -33,7 +33,7 @@ class Batch:
         return self._sum((each.volume_m3 for each in self.loads), "loaded_volume_m3", "V")
 
     def displaced_kg(self, method: LoadingMethod, *, of_benzene: bool = False) -> Traced:
-        """Before any recovery."""
+        """Compute the vapour that the loads displace, before any recovery."""
         rack, factors = self.state.settings, self.builder.materials.factors
         if method in ("concawe", "api-2523"):
             masses = self._by_concawe() if method == "concawe" else self._by_api()
@@ -49,7 +49,10 @@ class Batch:
         return mass.labelled(detail=self._detail)
 
     def released_kg(self, displaced_kg: Traced) -> Traced:
-        """What a named VRU lets out is that VRU's own line."""
+        """Compute the part of the displaced vapour that the rack itself releases.
+
+        What a named VRU lets out is that VRU's own line.
+        """
         rack = self.state.settings
         collected = self.state.stated("collection_efficiency")
         recovered = None if rack.vru else self.state.stated("recovery_efficiency")

@@ -33,7 +33,7 @@ _PROPERTIES = frozenset(
 )
 _AMOUNT_UNITS = ("m³", "h", "d", "kg", "")
 _Input = tuple[Value, Value, str | None]
-"""Its name, value and unit."""
+"""An input's name, value and unit."""
 
 
 def add_calculation_sheet(

@@ -32,7 +32,7 @@ class _Figure:
 def add_comparison(
     builder: InventoryBuilder, stored: TankResults, loaded: RackResults
 ) -> list[dict[str, Any]]:
-    """Returns the same figures for ``declaration.json``."""
+    """Tabulate each tank and rack by every method, and return the same for the JSON."""
     by_tank = {tank: _tank_figures(tank, own) for tank, own in stored.items()}
     by_rack = {rack: _rack_figures(rack, own) for rack, own in loaded.items() if own}
     _tabulate(builder, "tank", by_tank)
@@ -91,7 +91,7 @@ def _figure(line_id: str, method: str, is_declared: bool, mass: Callable[[], Tra
 
 
 def _tabulate(builder: InventoryBuilder, kind: str, figures: dict[str, list[_Figure]]) -> None:
-    """A row for each tank or rack, and a column for each method."""
+    """Add a table with a row for each tank or rack, and a column for each method."""
     methods = sorted({figure.method for own in figures.values() for figure in own})
     rows: list[tuple[Value, ...]] = []
     for name, own in figures.items():

@@ -34,7 +34,7 @@ class _Pollutant:
     total_kg: Traced
     accidental_kg: float | None
     method_code: str | None
-    """That of the lines that make up most of the mass."""
+    """The code (M, C or E) of the lines that make up most of the mass."""
     earlier_kg: float | None
     is_partial: bool
     at_most_kg: float | None
@@ -46,7 +46,7 @@ class _Pollutant:
 
     @property
     def must_declare(self) -> bool | None:
-        """None where a figure that could decide it is not known."""
+        """Whether the pollutant must be declared; None if a deciding figure is not known."""
         if self.appraisal.met is False or self.follows_excess:
             return True
         is_below = self.at_most_kg is not None and self.at_most_kg <= self.appraisal.limit

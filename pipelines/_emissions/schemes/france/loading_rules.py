@@ -120,7 +120,10 @@ def _remark_on_missing_vru(builder: InventoryBuilder, gasoline: _Class) -> None:
 
 
 def _residual(inland: list[Loaded], classes: list[_Class], lines: Mapping[str, Line]) -> Limit:
-    """For the site as a whole, by the class that is furthest past its threshold."""
+    """Appraise the whole site's loading against article 41.
+
+    The class that is furthest past its threshold decides whether the article applies.
+    """
     racks = [result.batch.state.settings for result in inland]
     ids = [f"loading/rack/{rack.id}" for rack in racks] + [f"ducted/vru/{r.vru}" for r in racks]
     residual = total(lines[line_id].voc_kg for line_id in dict.fromkeys(ids) if line_id in lines)

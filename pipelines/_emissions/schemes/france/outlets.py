@@ -33,7 +33,10 @@ def outlet_limits(
 
 
 def _voc_limit(builder: InventoryBuilder, vru: Vru, collected: list[Stock | None]) -> Limit:
-    """By the most volatile product that it collects; by the cap, where one is not known."""
+    """Appraise a VRU's outlet by the most volatile product that it collects.
+
+    Where a product is not known, the article's cap is the limit.
+    """
     pressures = [stock.liquid.at_20_c.pressure_kpa for stock in collected if stock]
     pressure = max(pressures, default=None) if all(collected) else None
     measured = latest_measurement(vru, "voc_g_m3", builder.facts.period.last_day)
@@ -54,7 +57,10 @@ def _benzene_limit(builder: InventoryBuilder, vru: Vru) -> Limit:
 
 
 def site_offset(limits: list[Limit], lines: Mapping[str, Line], totals: Totals) -> Iterator[Limit]:
-    """Each source with a limit counts at that limit, and every other as it is declared."""
+    """Appraise the site's total against the sum of what its sources are allowed.
+
+    Each source with a limit counts at that limit, and every other as it is declared.
+    """
     margins: list[Traced] = []
     for limit in limits:
         value, bound = limit.appraisal.value, limit.appraisal.limit

@@ -40,7 +40,7 @@ def chapters(builder: InventoryBuilder) -> list[Chapter]:
 
 
 def _unused(builder: InventoryBuilder) -> set[str]:
-    """The parts that a depot, or a plant with no tanks, can do without."""
+    """Return the chapters to leave out for a depot, or for a plant with no tanks."""
     names: set[str] = set() if builder.site.tanks else {*_OUTLINE["storage_part"]}
     if not any(line.section in _OUTLINE["process_part"] for line in builder.lines):
         names |= {*_OUTLINE["process_part"]}

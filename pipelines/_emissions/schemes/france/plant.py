@@ -46,7 +46,7 @@ _Row = tuple[Value, ...]
 
 
 def stock_of(use: TankSpan | Batch) -> Stock | None:
-    """None for a product whose properties are not known."""
+    """Return the product that is stored or loaded, or None if its properties are not known."""
     stock = attempt(lambda: use.stock)
     return stock if isinstance(stock, Stock) else None
 

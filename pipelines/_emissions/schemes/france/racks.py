@@ -61,7 +61,7 @@ def _batches(builder: InventoryBuilder, rack: Rack, entry: RackPeriod) -> Iterat
 
 
 def _has_known_product(builder: InventoryBuilder, batch: Batch) -> bool:
-    """Loads of any other are rejected, as one finding."""
+    """Tell whether the site knows the product, and else reject its loads in one finding."""
     if batch.product in builder.site.product_names and batch.product != "empty":
         return True
     subject = f"rack/{batch.state.settings.id}"

@@ -95,7 +95,7 @@ def _review(
 
 
 def _is_terminal(builder: InventoryBuilder, racks: RackResults) -> bool:
-    """Unless the site says otherwise, it is one if it loads gasoline."""
+    """Tell whether the site is a gasoline terminal: as stated, or else if it loads gasoline."""
     stated = builder.site.limits.on(builder.facts.period.last_day, "").settings.gasoline_terminal
     loaded = filter(None, (stock_of(result.batch) for own in racks.values() for result in own))
     loads_gasoline = any(stock.liquid.product_class == "gasoline" for stock in loaded)

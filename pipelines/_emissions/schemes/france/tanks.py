@@ -9,7 +9,7 @@ from pipelines._emissions.schemes.france.outline import NUMBERS
 from voc_formulas import tanks
 
 TankResults = dict[str, list[Result]]
-"""By tank id. A tank that was empty throughout has none."""
+"""Each tank's results by its id. A tank that was empty throughout has none."""
 
 
 def add_tanks(builder: InventoryBuilder) -> TankResults:

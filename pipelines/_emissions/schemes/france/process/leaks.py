@@ -58,7 +58,7 @@ class LeakSpan:
 
     @cached_property
     def by_kind(self) -> dict[str, Traced]:
-        """The points that have a reading, in service around the clock."""
+        """The mass of each kind's points that have a reading, if in service around the clock."""
         return {kind: self.kg(kind, own) for kind, own in self.readings.items()}
 
     def row(self, kind: str, level: LeakLevel) -> str:
@@ -105,7 +105,11 @@ class LeakSpan:
 
     @cached_property
     def _extrapolated(self) -> list[Traced]:
-        """Kind by kind where the kinds are listed; one with no reading takes the average factor."""
+        """The masses of the points that have no reading.
+
+        They go kind by kind where the kinds are listed. A kind with no reading takes the average
+        factor.
+        """
         if self.group.components is None and self.points is not None:
             return [self._scaled(self._surveyed, list(self.readings), self.points)]
         return [
@@ -119,7 +123,10 @@ class LeakSpan:
         ]
 
     def _read_as(self, listed: str) -> list[str]:
-        """``valve/all`` takes the valves of every service that is not listed on its own."""
+        """Return the kinds of reading that belong to a listed kind.
+
+        ``valve/all`` takes the valves of every service that is not listed on its own.
+        """
         family = listed.removesuffix("all")
         return [
             kind
@@ -138,7 +145,7 @@ class LeakSpan:
         return petrochemicals.average_kg(row, point_hours, factors=factors).labelled(detail=kind)
 
     def own_kind(self, kind: str) -> str | None:
-        """The key of the site's own correlation for that kind."""
+        """Return the key of the site's own correlation for that kind, if it has one."""
         keys = (kind, f"{kind.partition('/')[0]}/all")
         found = (key for key in keys if key in self.group.correlations)
         return next(found, None) if self.group.level == "site-correlation" else None

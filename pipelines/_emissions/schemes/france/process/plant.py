@@ -32,7 +32,7 @@ class Process:
 
     @property
     def references(self) -> list[Text]:
-        """Its methods, as GEREP asks for them."""
+        """The titles of the plant's methods, as GEREP asks for them."""
         used = {method for own in self.methods.values() for method in own} - {"stated"}
         titles = [Text(f"sme.method_{method}") for method in sorted(used)]
         return [Text("sme.guide"), *titles] if self.methods else []
@@ -77,7 +77,10 @@ def review_process(
     methods: Methods,
     possible_ids: Collection[str],
 ) -> Review:
-    """Its limits and fields. Tables, notes and findings go on the sheet."""
+    """Appraise the stacks, leaks and SME, and return their limits and JSON fields.
+
+    Tables, notes and findings are added to the builder.
+    """
     installations = list(installation_years(builder, lines, possible_ids))
     in_sme = {line_id for own in installations for f in own.flows for line_id in f.line_ids}
     review = Review([])

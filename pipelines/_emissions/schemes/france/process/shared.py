@@ -10,7 +10,7 @@ from pipelines._emissions.schemes.france.outline import NUMBERS
 from voc_formulas import Setting, Traced
 
 Methods = dict[str, set[str]]
-"""Those behind each line, by its id."""
+"""The methods behind each line, by the line's id."""
 Row = tuple[Value, ...]
 Heading = tuple[str] | tuple[str, str, int | None]
 
@@ -33,7 +33,10 @@ def tabulate(
     rows: list[Row],
     **title: Value,
 ) -> None:
-    """A heading is its key, then its unit and decimals. ``name`` may end in ``/<which>``."""
+    """Add a table to a chapter, unless it has no rows.
+
+    A heading is its key, then its unit and decimals. ``name`` may end in ``/<which>``.
+    """
     if rows:
         columns = tuple(ListingColumn(Text(f"sme.column_{h[0]}"), *h[1:]) for h in headings)
         text = Text(f"sme.table_{name.partition('/')[0]}", **title)

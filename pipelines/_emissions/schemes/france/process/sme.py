@@ -22,7 +22,7 @@ _MOST_NAMED = 10
 def add_sme(
     builder: InventoryBuilder, installations: list[InstallationYear], lines: Sequence[Line]
 ) -> tuple[list[Limit], dict[str, Any]]:
-    """Returns its limits, and its fields of ``declaration.json``."""
+    """Add the SME's tables, and return its limits and its fields of ``declaration.json``."""
     site = Balance.of([own.balance for own in installations])
     notes = builder.notes[NUMBERS["sme"]]
     notes += [Text("sme.note"), *([] if builder.facts.has_ended else [Text("sme.running_note")])]
@@ -45,7 +45,7 @@ def add_sme(
 
 
 def sme_chart(installations: list[InstallationYear]) -> Chart:
-    """One group of bars for each installation's ducted, fugitive and other diffuse flows."""
+    """Chart each installation's ducted, fugitive and other diffuse flows as groups of bars."""
     balances: dict[Value, Balance] = {
         Text(f"sme.bar_{kind}", installation=own.installation.id): Balance.of(parts)
         for own in installations
@@ -75,7 +75,10 @@ def _limits(installations: list[InstallationYear], site: Balance) -> Iterator[Li
 def _report_outside(
     builder: InventoryBuilder, installations: list[InstallationYear], lines: Sequence[Line]
 ) -> list[str]:
-    """A forgotten line would make the target look met."""
+    """Return the lines that belong to no flow, and warn about those that emit.
+
+    A forgotten line would make the target look met.
+    """
     inside = {line_id for own in installations for each in own.flows for line_id in each.line_ids}
     outside = [line for line in lines if line.id not in inside and line.section != "accidental"]
     if emitting := [line for line in outside if line.voc_kg.value != 0]:

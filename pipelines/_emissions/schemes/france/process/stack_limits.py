@@ -62,7 +62,10 @@ class _Stream:
 def stack_limits(
     builder: InventoryBuilder, outlets: list[Outlet], in_sme: Collection[str]
 ) -> Iterator[Limit]:
-    """A stack's worst period answers for its year. An SME replaces only the general limit."""
+    """Appraise each stack against its concentration limits, and tabulate the stacks.
+
+    A stack's worst period counts for its year. An SME replaces only the general limit.
+    """
     streams = {outlet.stack.id: list(_streams(outlet)) for outlet in outlets}
     voc_kg_h = (_mass_flow_mg_h(streams, None) / 1_000_000).named("voc_kg_h", symbol="m")
     for name, own in streams.items():
@@ -94,7 +97,7 @@ def _streams(outlet: Outlet) -> Iterator[_Stream]:
 
 
 def _mass_flow_mg_h(streams: dict[str, list[_Stream]], substance: Substance | None) -> Traced:
-    """Of all the site's stacks together, each at its highest."""
+    """Sum a substance's mass flow over all the site's stacks, each at its highest."""
     flows = (
         [s.flow_m3_h * value for s in own if (value := s.mg_m3(substance)) is not None]
         for own in streams.values()

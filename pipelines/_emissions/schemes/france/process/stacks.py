@@ -25,7 +25,7 @@ def voc_per_carbon(state: InForce[Stack]) -> Traced:
 
 
 def concentration(state: InForce[Stack], run: StackRun | None) -> Traced:
-    """As VOC and without methane."""
+    """Return a stack's concentration as VOC and without methane."""
     return nmvoc_mg_m3(
         state.traced("voc_mg_m3") if run is None else run.voc_mg_m3,
         methane(state, run),
@@ -65,7 +65,10 @@ class Outlet:
 
     @cached_property
     def takes_stated_hours(self) -> bool:
-        """Spot measurements say nothing of how long it ran."""
+        """Whether the stated hours count in place of the logged ones.
+
+        They do for spot measurements, which say nothing of how long the stack ran.
+        """
         has_hours = all(state.settings.hours_a is not None for state, _ in self.periods)
         return has_hours and bool(self.runs) and all(run.is_spot for _, run in self.runs)
 
@@ -79,7 +82,7 @@ class Outlet:
         return hours.named("gap_hours", symbol="t_G") if hours > _SECOND_H else None
 
     def parts(self, of: _Concentration) -> list[Traced]:
-        """The masses that make up its year. That of the gaps, if there are any, comes last."""
+        """Return the masses that make up the stack's year, with that of any gaps last."""
         if not self.year.is_logged:
             return [self._stated(state, own, of) for state, own in self.periods]
         parts = [
@@ -98,7 +101,7 @@ class Outlet:
         return parts or [(0 * total(stopped)).named("ducted_kg", symbol="E")]
 
     def _kg_h(self, parts: list[Traced], of: _Concentration) -> Traced:
-        """The mean while it ran; the stated figures, if no reading shows it running."""
+        """Return the mean mass flow while running, or the stated one if no reading shows a run."""
         if parts:
             rate = total(parts) / total(run.hours for _, run in self.runs)
             return rate.named("running_kg_h", symbol="m")
@@ -156,7 +159,7 @@ def _line(builder: InventoryBuilder, outlet: Outlet) -> Line:
 
 
 def _report_gaps(builder: InventoryBuilder, outlet: Outlet, mass: Traced) -> float:
-    """Returns the mass that was filled in."""
+    """Report a stack's spot readings and gaps, and return the mass that was filled in."""
     stack, subject, gap_kg = outlet.stack.id, outlet.subject, 0.0
     if any(run.is_spot for _, run in outlet.runs):
         key = "spot_stated_hours" if outlet.takes_stated_hours else "spot_all_hours"

@@ -49,12 +49,15 @@ _USUAL_NEW_SHARE = 0.1
 def review_survey(
     builder: InventoryBuilder, groups: Groups, lines: Mapping[str, Line], in_sme: Collection[str]
 ) -> Iterator[Limit]:
-    """Under an SME a group's target may be offset, so it is shown but is no limit."""
+    """Tabulate the leak survey, and yield each group's limit per point.
+
+    Under an SME a group's target may be offset, so it is shown but is no limit.
+    """
     rows: list[Row] = []
-    for name, tank_spans in groups.items():
-        line, last = lines[f"fugitive/{name}"], tank_spans[-1]
+    for name, spans in groups.items():
+        line, last = lines[f"fugitive/{name}"], spans[-1]
         survey = builder.facts.activity.leaks[name].survey
-        for span in tank_spans:
+        for span in spans:
             _report_assumptions(builder, span, line, survey)
         points, target = _points(last, survey), last.state.stated("target_kg_point_a")
         each = (line.voc_kg / points if points else Traced.given(None, "")).named("kg_point_a")
@@ -131,7 +134,10 @@ def _stand_ins(span: LeakSpan) -> Iterator[str]:
 
 
 def _add_coverage(builder: InventoryBuilder, surveyed: list[LeakSpan]) -> None:
-    """The guide's shares hold for the site: one unit may be surveyed whole, once in the cycle."""
+    """Tabulate how many points were read, and warn if the site has too few.
+
+    The guide's shares hold for the site: one unit may be surveyed whole, once in the cycle.
+    """
     rows: list[Row] = []
     accessible = this_year = in_cycle = 0
     first_year = builder.facts.year

@@ -57,7 +57,10 @@ class InstallationYear:
 def installation_years(
     builder: InventoryBuilder, lines: Sequence[Line], possible_ids: Collection[str]
 ) -> Iterator[InstallationYear]:
-    """By the settings of the period's last day. A line counts in the first flow to take it."""
+    """Yield each installation's reference, target and actual masses.
+
+    The settings are those of the period's last day. A line counts in the first flow to take it.
+    """
     year, last_day = builder.facts.year, builder.facts.period.last_day
     free = {line.id: line for line in lines if line.section != "accidental"}
     known = {*free, *(each for each in possible_ids if not each.startswith("accidental/"))}
@@ -131,7 +134,10 @@ def _reference_and_target(
 def report_other_methods(
     builder: InventoryBuilder, own: InstallationYear, methods: Methods
 ) -> None:
-    """Sections 8.3 and 10: a target and its actual figure must come from the same method."""
+    """Warn where a flow's target and its lines come from different methods.
+
+    Sections 8.3 and 10 ask for the same method.
+    """
     for each in own.flows:
         # The circular of 29 March 2004 sets its targets per point by the published correlations.
         wanted = each.flow.method or ("correlation" if each.flow.kind == "fugitive" else None)
