@@ -36,7 +36,7 @@ class Product(Changing):
     like: factor_names.PetroleumLiquid | None = None
     benzene_vapour_share: Share | None = None
     category: Category | None = None
-    hazardous: bool = False
+    hazardous: bool | None = None
 
     @model_validator(mode="after")
     def _has_one_vapour_pressure(self) -> Self:
@@ -58,6 +58,7 @@ class Tank(Equipment):
     type: TankType
     product: str
     usable_volume_m3: Positive
+    capacity_m3: Positive | None = None
     diameter_m: Annotated[float, Field(gt=0, le=150)] | None = None
     height_m: Positive | None = None
     max_overpressure_mbar: NotNegative | None = None
@@ -98,6 +99,7 @@ class Tank(Equipment):
     inerted: bool = False
     conventional_wind_km_h: Positive | None = None
     authorised_before_1996: bool | None = None
+    leg_height_m: Annotated[float, Field(gt=0, le=10)] | None = None
 
     @model_validator(mode="after")
     def _floating_roof_has_diameter(self) -> Self:

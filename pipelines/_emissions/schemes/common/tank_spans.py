@@ -1,9 +1,9 @@
-"""The stretches of a year for which a tank is computed, and what a method is given for each."""
+"""The spans of a year for which a tank is computed, and what a method is given for each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from pipelines._activity.model.depot import TankPeriod
@@ -28,7 +28,7 @@ class TankSpan:
     flows: TankPeriod
     fuel: str
     whole_year: list["TankSpan"]
-    """All the tank's stretches, this one among them."""
+    """All the tank's spans, this one among them."""
 
     @property
     def period(self) -> Period:
@@ -48,7 +48,7 @@ class TankSpan:
 
     @property
     def throughput_m3(self) -> Traced:
-        """A fixed roof loses as it is filled, a floating one as it is emptied."""
+        """The flow that causes a loss: a fixed roof's inflow, or a floating roof's outflow."""
         floats = self.state.settings.type.endswith("floating-roof")
         return self.flows.outflow_m3 if floats else self.flows.inflow_m3
 
@@ -58,7 +58,7 @@ class TankSpan:
 
     @cached_property
     def turnovers(self) -> Traced:
-        """Of the whole year, so that cutting it changes nothing."""
+        """The tank's turnovers in the whole year, so that cutting the year changes nothing."""
         if self is not self.whole_year[0]:
             return self.whole_year[0].turnovers
         return total(
@@ -75,18 +75,19 @@ class TankSpan:
         return tanks.default_method(self.design, self.stock.liquid, weather, factors=factors)
 
     def loss(self, method: tanks.Method) -> tanks.TankLoss:
-        return self._by(tanks.loss, method, self.builder.weather(self.period))
+        return self._by(partial(tanks.loss, method))
 
-    def reference_loss(self) -> tanks.TankLoss:
-        return self._by(tanks.reference_loss, "annex-2")
+    def reference_loss(self, method: tanks.Method, *, has_valve: bool = False) -> tanks.TankLoss:
+        return self._by(partial(tanks.reference_loss, method, has_valve=has_valve))
 
-    def _by(
-        self, formula: Callable[..., tanks.TankLoss], method: str, *weather: tanks.Weather
-    ) -> tanks.TankLoss:
+    def _by(self, formula: Callable[..., tanks.TankLoss]) -> tanks.TankLoss:
         liquid = self.stock.liquid
         try:
             return formula(
-                *(method, self.design, liquid, *weather, self.throughput_m3),
+                self.design,
+                liquid,
+                weather=self.builder.weather(self.period),
+                throughput_m3=self.throughput_m3,
                 year_share=self.builder.year_share(self.period),
                 turnovers=self.turnovers,
                 factors=self.builder.materials.factors,
@@ -111,16 +112,22 @@ def design_of(state: InForce[Tank]) -> tanks.Tank:
     return tanks.Tank(**given)
 
 
-def with_full_keys(error: MissingInputError, state: InForce[Tank]) -> MissingInputError:
+def with_full_keys(
+    error: MissingInputError, state: InForce[Tank], product: str | None = None
+) -> MissingInputError:
+    """Name the missing inputs by their keys in ``site.toml``."""
     own = {
-        "density_kg_m3": f"products.{state.settings.product}.density_kg_m3",
+        "density_kg_m3": f"products.{product or state.settings.product}.density_kg_m3",
         "solar_absorptance": f"{state.table_key}.solar_absorptance / paint",
     }
     return MissingInputError(*(own.get(key, f"{state.table_key}.{key}") for key in error.names))
 
 
 def tank_spans(builder: InventoryBuilder, tank: Tank) -> list[TankSpan]:
-    """An empty tank has none. Only its own changes and its product's cut a period's weather."""
+    """Cut a tank's year into the spans in which it holds a product.
+
+    Only its own changes and its product's cut a period's weather.
+    """
     found: list[TankSpan] = []
     for entry in builder.facts.activity.tanks.get(tank.id, []):
         day = entry.period.first_day

@@ -12,7 +12,7 @@ from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.racks import LoadingMethod, Rack
 from voc_formulas import MissingInputError, NotApplicableError, Setting, Traced, loading, total
-from voc_formulas.liquids import Vapour
+from voc_formulas.liquids import Vapour, condensed_vapour_kg_m3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Batch:
         return self._sum((each.volume_m3 for each in self.loads), "loaded_volume_m3", "V")
 
     def displaced_kg(self, method: LoadingMethod, *, of_benzene: bool = False) -> Traced:
-        """Before any recovery."""
+        """Compute the vapour that the loads displace, before any recovery."""
         rack, factors = self.state.settings, self.builder.materials.factors
         if method in ("concawe", "api-2523"):
             masses = self._by_concawe() if method == "concawe" else self._by_api()
@@ -49,7 +49,10 @@ class Batch:
         return mass.labelled(detail=self._detail)
 
     def released_kg(self, displaced_kg: Traced) -> Traced:
-        """What a named VRU lets out is that VRU's own line."""
+        """Compute the part of the displaced vapour that the rack itself releases.
+
+        What a named VRU lets out is that VRU's own line.
+        """
         rack = self.state.settings
         collected = self.state.stated("collection_efficiency")
         recovered = None if rack.vru else self.state.stated("recovery_efficiency")
@@ -107,11 +110,11 @@ class Batch:
 
     def _by_concawe(self) -> list[Traced]:
         shares, factors = self.concawe_shares(), self.builder.materials.factors
-        if (density := self.stock.liquid.density_kg_m3).value is None:
-            raise MissingInputError(f"products.{self.product}.density_kg_m3")
         return [
             loading.concawe_kg(
-                volume, loading.concawe_pct(gas.pressure_kpa, **shares, factors=factors), density
+                volume,
+                loading.concawe_pct(gas.pressure_kpa, **shares, factors=factors),
+                condensed_vapour_kg_m3(gas.molar_mass_g_mol, factors=factors),
             )
             for volume, _, gas in self._states
         ]

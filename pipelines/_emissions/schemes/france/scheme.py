@@ -10,9 +10,12 @@ from pipelines._emissions.schemes.common.cleanings import add_cleanings
 from pipelines._emissions.schemes.common.factors import add_factors
 from pipelines._emissions.schemes.common.incidents import add_incidents
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.common.landings import add_landings
 from pipelines._emissions.schemes.common.summary import permit_limits
 from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.common.vrus import add_vrus
+from pipelines._emissions.schemes.france.benzene import voc_of_unknown_benzene
+from pipelines._emissions.schemes.france.calculation_sheet import add_calculation_sheet
 from pipelines._emissions.schemes.france.comparison import add_comparison
 from pipelines._emissions.schemes.france.gerep import add_gerep
 from pipelines._emissions.schemes.france.loading_rules import loading_limits
@@ -40,8 +43,10 @@ _METHOD = "Arrêtés du 3 octobre 2010, du 12 octobre 2011 et du 31 janvier 2008
 def _inventory(facts: YearFacts) -> Inventory:
     builder = InventoryBuilder(facts)
     tanks = add_tanks(builder)
-    sections = dict.fromkeys(("gasoline", "jet-fuel", "heavy"), "storage")
-    add_cleanings(builder, sections, {"storage": NUMBERS["cleanings"]})
+    sections = dict.fromkeys(("gasoline", "jet-fuel", "heavy", "other"), "storage")
+    events = {"storage": NUMBERS["cleanings"]}
+    add_cleanings(builder, sections, events, is_vented_without_vru=True)
+    add_landings(builder, sections, events)
     racks = add_racks(builder)
     add_vrus(builder, "ducted", NUMBERS["ducted"], "france.vru_line")
     process = add_process(builder)
@@ -81,13 +86,16 @@ def _review(
     own = review_process(builder, process, lines, methods, _line_ids(builder.site))
     limits += own.limits
     titles = [Text(f"france.method_{name}") for name in sorted(set().union(*methods.values()))]
-    thresholds, gerep = add_gerep(builder, lines, totals, [*titles, *process.references])
+    titles += process.references
+    in_doubt = list(voc_of_unknown_benzene(lines, tanks, racks))
+    thresholds, gerep = add_gerep(builder, lines, totals, titles, in_doubt)
+    add_calculation_sheet(builder, lines, methods | process.methods, tanks, racks)
     fields = {"gerep": gerep, "method_comparison": add_comparison(builder, tanks, racks)}
     return Review(chapters(builder), [*thresholds, *limits], builder.findings, fields | own.fields)
 
 
 def _is_terminal(builder: InventoryBuilder, racks: RackResults) -> bool:
-    """Unless the site says otherwise, it is one if it loads gasoline."""
+    """Tell whether the site is a gasoline terminal: as stated, or else if it loads gasoline."""
     stated = builder.site.limits.on(builder.facts.period.last_day, "").settings.gasoline_terminal
     loaded = filter(None, (stock_of(result.batch) for own in racks.values() for result in own))
     loads_gasoline = any(stock.liquid.product_class == "gasoline" for stock in loaded)
@@ -95,8 +103,9 @@ def _is_terminal(builder: InventoryBuilder, racks: RackResults) -> bool:
 
 
 def _line_ids(site: Site) -> list[str]:
+    kinds = ("tank", "cleaning", "landing")
     return [
-        *(f"storage/{kind}/{tank.id}" for kind in ("tank", "cleaning") for tank in site.tanks),
+        *(f"storage/{kind}/{tank.id}" for kind in kinds for tank in site.tanks),
         *(f"loading/rack/{rack.id}" for rack in site.racks),
         *(f"ducted/vru/{vru.id}" for vru in site.vrus),
         *process_line_ids(site),
