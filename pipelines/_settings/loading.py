@@ -1,4 +1,4 @@
-"""Reads ``site.toml``. Every mistake is reported with its line, its key and the cure."""
+"""Reads ``site.toml``. Every mistake is reported with its line, its key and the fix."""
 
 import codecs
 import re
@@ -35,7 +35,7 @@ def parse_site(
     also: Iterable[SiteCheck] = (),
     edit: Edit | None = None,
 ) -> Site:
-    """The settings, after their own checks and the later stages' checks in ``also``."""
+    """Parse the settings and run their own checks, then the later stages' checks in ``also``."""
 
     def problems(site: Site) -> list[Problem]:
         return list(inconsistencies(site)) or [found for check in also for found in check(site)]
@@ -87,13 +87,13 @@ def _syntax_message(error: tomllib.TOMLDecodeError, text: str, shown_as: str) ->
     found = re.search(r"at line (\d+)", str(error))
     number = min(int(found[1]), len(lines)) if found else len(lines)
     cause = re.sub(r" \(at .*\)", "", str(error))
-    cure = (
+    fix = (
         'Write text in straight "double quotes", numbers like 33566 or 44.5, dates like '
         "2023-10-01 and paths with /."
     )
     if re.search("overwrite|twice", cause):
-        cure = "A key or table stands twice. Remove one, or begin a new [[table]] above it."
-    return f"{shown_as}, line {number}: {cause}: {lines[number - 1].strip()[:200]}\n{cure}"
+        fix = "A key or table stands twice. Remove one, or begin a new [[table]] above it."
+    return f"{shown_as}, line {number}: {cause}: {lines[number - 1].strip()[:200]}\n{fix}"
 
 
 def _message(problem: Problem, tables: dict[str, Any], text: str, shown_as: str) -> str:

@@ -113,7 +113,7 @@ def _look_up(node: Any, parts: tuple[str, ...]) -> _Table | None:
 
 
 def _value(typed: str) -> object:
-    """As TOML writes it; a bare word is text."""
+    """Parse a value as TOML; a bare word is text."""
     try:
         (value,) = tomllib.loads(f"value = {typed}").values()
     except ValueError:

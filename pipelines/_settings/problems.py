@@ -1,4 +1,4 @@
-"""Turns pydantic's errors into sentences that name the key and the cure."""
+"""Turns pydantic's errors into sentences that name the key and the fix."""
 
 import re
 from collections.abc import Mapping

@@ -52,11 +52,11 @@ class Archive:
             self._remember(entry)
 
     def files(self, kind: Kind) -> list[str]:
-        """Every file that was ever seen, removed ones too."""
+        """List every file that was ever seen, removed ones too."""
         return sorted(file for own_kind, file in self._history if own_kind == kind)
 
     def versions(self, kind: Kind, file: str) -> list[Version]:
-        """Oldest first."""
+        """List a file's versions, oldest first."""
         return [e for e in self._history.get((kind, file), []) if isinstance(e, Version)]
 
     def current(self, kind: Kind, file: str) -> Version | None:

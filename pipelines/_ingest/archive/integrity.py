@@ -24,7 +24,10 @@ def scrub(
     just_stored: Collection[str],
     original: Callable[[Version], Path | None],
 ) -> list[Version]:
-    """Returns the versions that stay damaged. The caller holds the site's lock."""
+    """Check and repair the archive, and return the versions that stay damaged.
+
+    The caller holds the site's lock.
+    """
     versions = [entry for entry in archive.entries if isinstance(entry, Version)]
     before: _Checks = {}
     with suppress(OSError, ValueError, TypeError, AttributeError):
@@ -41,7 +44,7 @@ def scrub(
     for version in versions:
         if version.piece not in sound and (source := original(version)):
             span = range(sizes.get(version.base or "", 0), version.size)
-            if _mended(archive, version.piece, source, span):
+            if _restored(archive, version.piece, source, span):
                 sound.add(version.piece)
     if all(version.piece in sound for version in versions):
         return []
@@ -63,8 +66,11 @@ def _checked(path: Path, last: list[int] | None, just_stored: bool) -> list[int]
         return None
 
 
-def _mended(archive: Archive, piece: str, source: Path, span: range) -> bool:
-    """A log that is unchanged, or has only grown, still holds the object's bytes."""
+def _restored(archive: Archive, piece: str, source: Path, span: range) -> bool:
+    """Restore a damaged object from the logs folder, if possible.
+
+    A log that is unchanged, or has only grown, still holds the object's bytes.
+    """
     draft, digest = archive.folder / ".incoming", hashlib.sha256()
     try:
         with source.open("rb") as stream, draft.open("wb") as target:

@@ -45,7 +45,10 @@ def archive_new_files(paths: SitePaths, archive: Archive, settings: bytes) -> li
 
 
 def _take_file(archive: Archive, name: str, path: Path, seen_before: object) -> list[object] | None:
-    """Returns the marks by which the next run knows the file and its copy to be untouched."""
+    """Archive one file if it is new or changed.
+
+    Returns the marks by which the next run knows the file and its copy to be untouched.
+    """
     try:
         status = path.stat()
         stream = path.open("rb")

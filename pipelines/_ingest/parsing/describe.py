@@ -13,7 +13,7 @@ _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 def understood_of(parts: list[TableReading]) -> list[tuple[str, str]]:
-    """What sheets have in common is said once."""
+    """List what was understood of a file's tables, each fact once."""
     values: dict[str, list[str]] = {}
     skipped: dict[str, int] = {}
     for part in parts:
@@ -36,20 +36,20 @@ def container_facts(table: RawTable) -> Iterator[tuple[str, str]]:
 
 
 def _facts(part: TableReading) -> Iterator[tuple[str, str]]:
-    table, reading, frame = part.table, part.reading, part.reading.frame
+    table, reading, header = part.table, part.reading, part.reading.header
     yield from container_facts(table)
     if table.encoding:
-        yield "separator", _SEPARATORS.get(frame.separator, quoted(frame.separator))
-    if frame.service:
-        yield "layout", frame.service.name
-    yield "header", "none" if frame.header_line is None else f"line {frame.header_line}"
-    layouts = [*frame.layouts, *filter(None, reading.tags.values())]
+        yield "separator", _SEPARATORS.get(header.separator, quoted(header.separator))
+    if header.service:
+        yield "layout", header.service.name
+    yield "header", "none" if header.header_line is None else f"line {header.header_line}"
+    layouts = [*header.layouts, *filter(None, reading.tags.values())]
     for layout in layouts:
         yield from (("columns", column) for column in _columns(layout))
     read = {
         at for one in layouts for slot in one.slots.values() for at in (slot.position, *slot.parts)
     }
-    if unread := [header for at, header in enumerate(frame.headers) if header and at not in read]:
+    if unread := [name for at, name in enumerate(header.headers) if name and at not in read]:
         yield "columns not used", listed(unread)
     if other_tags := [tag for tag, layout in reading.tags.items() if not layout]:
         yield "tags not used", listed(other_tags)

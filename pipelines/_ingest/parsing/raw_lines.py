@@ -10,7 +10,10 @@ from pipelines._ingest.sources.registry import LogFile
 
 
 def raw_lines(log: LogFile, sheet: str | None, lines: Iterable[int]) -> dict[int, str]:
-    """A sheet's cells are joined by ``;``. A line that the file does not have is left out."""
+    """Return the text of the given lines, by line number.
+
+    A sheet's cells are joined by ``;``. A line that the file does not have is left out.
+    """
     with suppress(UnreadableError):
         for table in tables_in(log.content):
             if table.name == sheet:

@@ -1,4 +1,4 @@
-"""The one reader: any log file to typed records, rejected rows and remarks."""
+"""Reads any log file into typed records, rejected rows and remarks."""
 
 import tempfile
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, join,
 from pipelines._ingest.parsing.describe import container_facts, understood_of
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.header_row import frame_of
+from pipelines._ingest.parsing.layout.header_row import find_header
 from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summary, repeated_member
 from pipelines._ingest.parsing.table_reader import TableReading, read_table_to
 from pipelines._ingest.parsing.values.local_time import moment_of
@@ -30,7 +30,7 @@ _MOST_REMARKS = 50
 
 
 def read_file(log: LogFile, context: ReadingContext, out_dir: Path) -> FileReading:
-    """Writes the records and the rejects into ``out_dir``, whatever the file holds."""
+    """Read a file into records and rejects in ``out_dir``, whatever it holds."""
     out_dir.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out_dir) as scratch:
         file = _File(log, context, Path(scratch))
@@ -89,9 +89,9 @@ class _File:
             chosen += 1
             self.first_facts = self.first_facts or list(container_facts(table))
             try:
-                if frame := frame_of(table, self.context):
+                if header := find_header(table, self.context):
                     stem, is_cut = self.scratch_dir / str(position), self.log.may_be_cut
-                    part = read_table_to(stem, table, frame, self.context, may_be_cut=is_cut)
+                    part = read_table_to(stem, table, header, self.context, may_be_cut=is_cut)
                     self.parts.append(part)
             except UnreadableError as error:
                 failures.append((table.name, error.with_traceback(None)))

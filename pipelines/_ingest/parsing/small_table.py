@@ -21,7 +21,7 @@ class _StoredNumber(str):
 
 
 def read_table(path: Path) -> list[tuple[int, list[str]]]:
-    """Line number and trimmed cells of each row that holds any; of the fullest sheet."""
+    """Return the line number and trimmed cells of each filled row of the fullest sheet."""
     if not path.is_file():
         raise UserError(f"Cannot read {path}: there is no such file.")
     try:

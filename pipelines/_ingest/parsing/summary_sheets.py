@@ -16,7 +16,7 @@ from pipelines._ingest.sources.vocabulary import common, phrase_of
 
 
 def is_named_summary(sheet: str | None, parts: list[TableReading]) -> bool:
-    """Its name says so, and not in a word that the sheets with records all have."""
+    """Whether the sheet's name has a word for a summary that the other sheets lack."""
     others = [
         _words(part.table.name) for part in parts if part.records and part.table.name != sheet
     ]
@@ -29,7 +29,7 @@ def _words(sheet: str | None) -> set[str]:
 
 
 def find_summary(parts: list[TableReading]) -> tuple[TableReading, bool] | None:
-    """The sheet, and whether it is certain that the others hold all that it holds."""
+    """Find a sheet that sums up the others, and say whether that is certain."""
     for part in parts:
         if part.rejects and not part.records and is_named_summary(part.table.name, parts):
             return part, True
@@ -105,7 +105,7 @@ def _overlap(one: TableReading, other: TableReading, slack: int) -> bool:
 
 
 def _covers(part: TableReading, others: list[TableReading]) -> bool:
-    """Fewer rows, about the same equipment, in the same months."""
+    """Whether the sheet has fewer rows about the same equipment and months as the others."""
     months = [_month(part, instant) for other in others for instant in other.span]
     return (
         part.records < sum(other.records for other in others)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.format_votes import FormatVotes, Question
+from pipelines._ingest.parsing.common.format_votes import FormatVotes, Decision
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, Writer, record_schema
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.split_rows import Rows, split
@@ -18,7 +18,7 @@ from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.rows.blocks import Block, TableState
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
-from pipelines._ingest.parsing.rows.extract import drafts_of
+from pipelines._ingest.parsing.rows.extract import extract_candidates
 from pipelines._ingest.parsing.rows.tag_logs import check_tags
 from pipelines._ingest.parsing.values.times import SECOND
 from pipelines._ingest.sources.registry import Remark
@@ -60,13 +60,13 @@ class TableReading:
 
 
 def read_table_to(
-    stem: Path, table: RawTable, frame: TableHeader, context: ReadingContext, *, may_be_cut: bool
+    stem: Path, table: RawTable, header: TableHeader, context: ReadingContext, *, may_be_cut: bool
 ) -> TableReading:
-    settled: dict[Question, Any] = {}
+    settled: dict[Decision, Any] = {}
     for _ in range(_MOST_PASSES):
         is_text = table.encoding is not None
         is_open = may_be_cut and is_text and not table.is_packed
-        reading = TableState(context, frame, table.name, FormatVotes(settled), is_open, is_text)
+        reading = TableState(context, header, table.name, FormatVotes(settled), is_open, is_text)
         result = _one_pass(stem, table, reading)
         check_tags(reading)
         settled = reading.format_votes.result()
@@ -85,8 +85,8 @@ def _one_pass(stem: Path, table: RawTable, reading: TableState) -> TableReading:
         Writer(result.records_file, record_schema(reading.context.source)) as records,
         Writer(result.rejects_file, REJECT_SCHEMA) as rejects,
     ):
-        for rows in _ahead(split(table.blocks(), reading.frame.separator, table.first_line)):
-            candidate_sets = drafts_of(Block(rows, reading))
+        for rows in _ahead(split(table.blocks(), reading.header.separator, table.first_line)):
+            candidate_sets = extract_candidates(Block(rows, reading))
             records.write(
                 [candidates.records() for candidates in candidate_sets if candidates.kept.any()]
             )

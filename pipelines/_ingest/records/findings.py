@@ -1,4 +1,4 @@
-"""What a merge has to say, in a bounded number of findings."""
+"""Turns merge problems into a capped list of findings."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -47,7 +47,7 @@ def at_row(
 def _remarks(read: ParsedVersion, source: Source, site: Site) -> Iterator[Finding]:
     for remark in read.remarks:
         years: list[int | None] = [None]
-        # An earlier version of a rolling file cannot be mended, and its successors overlap it.
+        # An earlier version of a rolling file cannot be corrected, and its successors overlap it.
         severity = remark_severity(remark, source) if read.is_current else "warning"
         if not remark.loses_rows and read.span:
             first, last = (time.astimezone(site.zone).year for time in read.span)
@@ -75,13 +75,13 @@ def _faulty_rows(
     severity = loss_severity(source)
     for (year, file, code), named in groups.items():
         for row in named:
-            yield at_row(row, code, severity, _fault_text(row))
+            yield at_row(row, code, severity, _error_text(row))
         if unnamed := named[0]["row_count"] - len(named):
             text = Text("records.more_rows", count=unnamed)
             yield Finding(code, severity, text, year, file, subject=named[0]["only_subject"])
 
 
-def _fault_text(row: Row) -> Text:
+def _error_text(row: Row) -> Text:
     if row["verdict"] == "future":
         return Text("records.future", time=row["time"])
     if row["code"] == "conflicting-records":

@@ -28,7 +28,10 @@ def input_files(source: Source, versions: list[ParsedVersion]) -> Iterator[Row]:
 
 
 def covered_spans(versions: list[ParsedVersion]) -> Iterator[Row]:
-    """Each file's versions come newest first."""
+    """Yield the spans in which later versions of a rolling file replace each earlier one.
+
+    Each file's versions come newest first.
+    """
     later: dict[str, list[_Span]] = {}
     for file_no, read in enumerate(versions):
         spans = later.setdefault(read.version.file, [])

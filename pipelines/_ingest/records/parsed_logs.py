@@ -99,7 +99,7 @@ class ParsedLogs:
         return [file for file in self.archive.files("log") if file.startswith(f"{source.name}/")]
 
     def _distinct_versions(self, file: str) -> list[Version]:
-        """Oldest first, without those that a later one repeats or continues."""
+        """List a file's versions, oldest first, without those that a later one repeats or extends."""
         versions = self.archive.versions("log", file)
         kept = [v for v, later in pairwise(versions) if v.sha256 != later.base] + versions[-1:]
         latest = {version.sha256: version for version in kept}

@@ -26,7 +26,7 @@ _EVER = (datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC))
 
 @dataclass(frozen=True)
 class SampleYear:
-    """One year, in whole clock hours. The first and the last stretch are open-ended."""
+    """One year, in whole clock hours. The first and the last year are open-ended."""
 
     start: datetime
     end: datetime
@@ -62,7 +62,7 @@ class SampleYear:
 
 
 Parameters = Callable[[SampleYear], Row | None]
-"""A query's parameters for one stretch, or None to pass it over."""
+"""A query's parameters for one year, or None to pass it over."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Samples:
     years: list[SampleYear] = field(default_factory=list)
 
     def results(self, query: str, parameters: Parameters) -> list[Path]:
-        """Runs ``sql/<query>.sql`` on each stretch, whose records it finds in ``kept``."""
+        """Runs ``sql/<query>.sql`` on each year, whose records it finds in ``kept``."""
         asked = ((sample_year, parameters(sample_year)) for sample_year in self.years)
         return [
             sample_year.result(query, values) for sample_year, values in asked if values is not None
@@ -93,7 +93,7 @@ def samples_of(
     excluded: list[Row],
     window: ReportingWindow,
 ) -> Samples:
-    """At least one stretch, even if no file has a sample."""
+    """Split the samples into years; at least one, even if no file has a sample."""
     new_years = (
         datetime(year, 1, 1, tzinfo=db.zone).astimezone(UTC).replace(minute=0, second=0)
         for year in range(window.first_year + 1, window.today.year + 1)

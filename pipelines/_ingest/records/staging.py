@@ -14,7 +14,7 @@ from pipelines._ingest.sources.registry import Source
 
 
 class Staging:
-    """At least one version of a source's files, numbered in the order given."""
+    """Builds the working views over one or more versions of a source's files, in order."""
 
     def __init__(self, db: Database, source: Source, versions: list[ParsedVersion]) -> None:
         self._db, self._source, self._versions = db, source, versions
@@ -23,7 +23,7 @@ class Staging:
         db.load(tables.COVERED_SPANS, covered_spans(versions), temporary=True)
 
     def view_rows(self, wanted: Iterable[bool]) -> None:
-        """``incoming``, with at least the rows of the wanted versions."""
+        """Define the view ``incoming``, with at least the rows of the wanted versions."""
         chosen = self._chosen(wanted)
         files = {number: read.records_file for number, read in chosen.items()}
         self._db.view("read_rows", identified_rows(self._source, files))
@@ -40,7 +40,7 @@ class Staging:
         self._db.define("rejects", "records/rejects", paths=paths, file_nos=list(chosen))
 
     def judge(self, excluded: list[Row], today: date) -> None:
-        """``verdicts`` and ``kept``, for the rows in view."""
+        """Define ``verdicts`` and ``kept`` for the rows in view."""
         times = [file["shared_from"] for file in self._files] + [row["time"] for row in excluded]
         _, tomorrow = Period(today, today).instants(self._db.zone)
         doubts_from = min(filter(None, [*times, tomorrow]), key=datetime.timestamp)
@@ -49,6 +49,6 @@ class Staging:
         self._db.view("kept", query_text("records/kept"))
 
     def _chosen(self, wanted: Iterable[bool]) -> dict[int, ParsedVersion]:
-        """Never none, since the columns come from a file."""
+        """Select the wanted versions; at least one, since the columns come from a file."""
         numbers = [number for number, is_wanted in enumerate(wanted) if is_wanted] or [0]
         return {number: self._versions[number] for number in numbers}

@@ -47,7 +47,10 @@ def withdrawn_findings(
 def _lost_rows(
     db: Database, parsed_logs: ParsedLogs, source: Source, earlier: Version, later: Version | None
 ) -> Path | None:
-    """Worked out once for each replacement, so that history is not read again every night."""
+    """Find the rows that a replacement lost.
+
+    Worked out once for each replacement, so that history is not read again every night.
+    """
     if any(version.sha256 in parsed_logs.damaged for version in (earlier, later) if version):
         return None
     rolling = later is not None and format_for(earlier.file, parsed_logs.site.formats).rolling

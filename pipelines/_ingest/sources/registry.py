@@ -195,7 +195,7 @@ REJECT_COLUMNS = (
     LINE,
     ColumnSchema("time", "TIMESTAMPTZ", "The row's time, where that much could be read"),
     ColumnSchema("row_text", "VARCHAR", "The row as written"),
-    ColumnSchema("reason", "VARCHAR", "Key of the sentence that gives the cause and the cure"),
+    ColumnSchema("reason", "VARCHAR", "Key of the sentence that gives the cause and the fix"),
     ColumnSchema("field", "VARCHAR", "The column at fault, which that sentence calls {field}"),
     ColumnSchema("value", "VARCHAR", "The text at fault, which that sentence calls {value}"),
     ColumnSchema("subject", "VARCHAR", "The equipment that the row names, as in tank/99"),

@@ -1,11 +1,14 @@
-"""How much a lost row matters."""
+"""Gives lost rows and remarks their severity."""
 
 from pipelines._core.findings import Severity
 from pipelines._ingest.sources.registry import Remark, Source
 
 
 def loss_severity(source: Source) -> Severity:
-    """A lost movement is lost mass; a lost sample is only a gap."""
+    """Return the severity of a lost row of this source.
+
+    A lost movement is lost mass; a lost sample is only a gap.
+    """
     return "blocking" if source.feeds_kilograms else "warning"
 
 

@@ -23,7 +23,7 @@ _TRANSCRIBED = re.compile("(?<=[aou])e")
 
 
 def folded(text: str) -> str:
-    """In lower case and without accents."""
+    """Return the text in lower case and without accents."""
     if text.isascii():
         return text.lower()
     signs = unicodedata.normalize("NFKD", text.replace("º", "°").casefold())
@@ -32,7 +32,7 @@ def folded(text: str) -> str:
 
 @lru_cache(maxsize=8192)
 def phrase_of(text: str) -> Phrase:
-    """Its words, spelt so that Füllstand, FUELLSTAND and Fullstand are one."""
+    """Split text into words, spelt so that Füllstand, FUELLSTAND and Fullstand are one."""
     return tuple(re.findall(r"[^\W_]+|%", _TRANSCRIBED.sub("", folded(text))))
 
 
@@ -88,7 +88,7 @@ class Field:
 
     @property
     def short_name(self) -> str:
-        """Without the unit."""
+        """Return the field's name without its unit."""
         return _UNIT_ENDING.sub("", self.name) if self.kind == "number" else self.name
 
 
@@ -130,7 +130,7 @@ class Vocabulary:
         return list(dict.fromkeys(u.name for u in self.units.values() if u.quantity in quantities))
 
     def named(self, name: str) -> Field | None:
-        """By its name, with or without the unit."""
+        """Find a field by its name, with or without the unit."""
         short = (field for field in self.fields.values() if field.short_name == name)
         return self.fields.get(name) or next(short, None)
 

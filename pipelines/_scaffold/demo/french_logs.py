@@ -39,7 +39,7 @@ def _loads(year: int, chance: Random) -> Iterator[_Load]:
 
 
 def _loading(loads: list[_Load]) -> Iterator[str]:
-    """As a French spreadsheet saves them."""
+    """Write the loading log as a French spreadsheet saves it."""
     yield "Date;Heure;Poste;Produit;Quantité [l];Température [°C]"
     for day, hour, rack, tank, volume_m3 in loads:
         product, degrees = "Éthanol" if tank == "R3" else "SP95", 13 + 8 * logs.warmth(day)
@@ -47,7 +47,7 @@ def _loading(loads: list[_Load]) -> Iterator[str]:
 
 
 def _movements(year: int, loads: list[_Load]) -> Iterator[str]:
-    """Each tank's month: what the racks drew, and as much received."""
+    """Write each tank's month: what the racks drew, and as much received."""
     yield "Date;Bac;Sens;Volume [m³]"
     for month in range(1, 13):
         for tank in ("R1", "R2", "R3"):

@@ -23,7 +23,7 @@ def _at(day: date, hour: float) -> datetime:
 
 
 def warmth(day: date) -> float:
-    """From -1 in mid-January to 1 in mid-July."""
+    """Return the season as a number, from -1 in mid-January to 1 in mid-July."""
     return -math.cos(2 * math.pi * (day.timetuple().tm_yday - 17) / 365)
 
 
@@ -38,7 +38,10 @@ def weather(year: int, chance: Random) -> Iterator[str]:
 
 
 def movements(site: Site, year: int, chance: Random) -> Iterator[str]:
-    """As a Swiss spreadsheet saves them. Trucks draw each tank down, and a train refills it."""
+    """Write the movements as a Swiss spreadsheet saves them.
+
+    Trucks draw each tank down, and a train refills it.
+    """
     yield "Beleg;Datum;Zeit;Tank;Richtung;Menge [l]"
     rows = sorted(row for tank in site.tanks for row in _tank_movements(tank, year, chance))
     for number, (when, tank, direction, litres) in enumerate(rows, start=1):
@@ -81,14 +84,14 @@ def vru_meter(years: range, chance: Random) -> Iterator[str]:
 
 
 def pressure_peaks(year: int, chance: Random) -> list[datetime]:
-    """On summer afternoons, and on the holder's ten-minute grid."""
+    """Choose the pressure peaks: on summer afternoons, on the holder's ten-minute grid."""
     days = chance.sample(range(80), chance.randint(4, 6))
     first = date(year, 6, 10)
     return sorted(_at(first + timedelta(days=n), 14 + chance.randint(0, 18) / 6) for n in days)
 
 
 def gas_holder(site: Site, year: int, peaks: list[datetime], chance: Random) -> Iterator[str]:
-    """In local time with a decimal comma, so October has one hour twice."""
+    """Write the holder's log in local time with a decimal comma, so October has one hour twice."""
     yield "Zeitstempel;Druck [mbar];Füllstand [%]"
     for day in days_of(year):
         start, end = Period(day, day).instants(site.zone)

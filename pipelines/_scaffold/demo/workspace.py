@@ -17,7 +17,10 @@ _NOTICE = b"vocledger wrote this site as an example. Its depot, logs and weather
 
 
 def write_demo(folder: Path) -> list[str]:
-    """Returns its sites. A file that is there already stays, as the user may have edited it."""
+    """Write the example workspace and return its sites.
+
+    A file that is there already stays, as the user may have edited it.
+    """
     workspace = Workspace(folder)
     real = [s for s in workspace.site_ids() if not (folder / "sites" / s / _MARKER).exists()]
     if real:

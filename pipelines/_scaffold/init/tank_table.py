@@ -110,7 +110,7 @@ def _check_unit(heading: str, unit: str, path: Path, line: int) -> None:
 
 
 def _holds_a_tank(cells: list[str], header: _Header) -> bool:
-    """Not a repeated header, a total, a row of units or a footnote."""
+    """Whether a row is a tank rather than a repeated header, a total, units or a footnote."""
     filled = [cell for cell in cells if cell and not cell.startswith(("[", "("))]
     is_total = bool(filled) and re.match(r"total|summe|somme", _plain(filled[0]))
     is_footnote = len(filled) < 2 and not (filled and len(filled[0]) < 8)

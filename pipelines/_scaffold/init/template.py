@@ -73,7 +73,7 @@ def _table(
 
 
 def _french_options(tank: TankKeys) -> list[str]:
-    """A tank table holds none of these, so they are left for the operator to fill in."""
+    """List the keys of the French methods as comments, since a tank table holds none."""
     if tank["type"] == "vapour-balanced":
         return []
     own = _FIXED_ROOF if tank["type"] == "fixed-roof" else _FLOATING_ROOF

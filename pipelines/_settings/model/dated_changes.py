@@ -73,7 +73,7 @@ class Equipment(Changing):
         return self
 
     def in_service(self, first_day: date, last_day: date | None = None) -> bool:
-        """Whether it served on that day, or on any day up to ``last_day``."""
+        """Whether the equipment served on that day, or on any day up to ``last_day``."""
         return self.first_day <= (last_day or first_day) and first_day <= self.until
 
     def cut_days(self) -> set[date]:

@@ -36,7 +36,7 @@ class Format(Settings):
 
 
 def format_for(file: str, formats: list[Format]) -> Format:
-    """All the entries that match the file, as one; a later entry's key wins."""
+    """Merge the entries that match the file; a later entry's key wins."""
     merged: dict[str, object] = {}
     for entry in formats:
         if entry.matches(file):

@@ -1,4 +1,7 @@
-"""Between NumPy and Arrow, by their buffers: Arrow's own converters import pandas, for 0.3 s."""
+"""Converts between NumPy and Arrow by their buffers.
+
+Arrow's own converters import pandas, which takes 0.3 s.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -27,7 +30,7 @@ def arrow(values: NDArray[Any], valid: Mask | None = None, kind: Any = None) -> 
 
 
 def numpy_of(array: Any, dtype: type[np.generic]) -> NDArray[Any]:
-    """For an array without nulls."""
+    """View an Arrow array without nulls as a NumPy array."""
     if not len(array):
         return np.zeros(0, dtype)
     return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]

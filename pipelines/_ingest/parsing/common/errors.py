@@ -15,7 +15,10 @@ MOST_PACKING_RATIO = 500
 
 
 class UnreadableError(Exception):
-    """``key`` is a sentence of ``reading.toml``; ``settle`` the ``[[formats]]`` line that helps."""
+    """A file or sheet cannot be read.
+
+    ``key`` is a sentence of ``reading.toml``; ``settle`` the ``[[formats]]`` line that helps.
+    """
 
     def __init__(
         self, key: str, /, *, settle: str = "", at_line: int | None = None, **values: Value
@@ -33,7 +36,7 @@ class UnreadableError(Exception):
 
 
 def quoted(text: str) -> str:
-    """As a TOML string."""
+    """Quote the text as a TOML string."""
     return json.dumps(text, ensure_ascii=False)
 
 

@@ -12,36 +12,36 @@ from pipelines._ingest.parsing.common.errors import UnreadableError
 
 _Choice = TypeVar("_Choice")
 Votes = Counter[str]
-Question = tuple[str, str]
+Decision = tuple[str, str]
 """What is asked, and about which column."""
 
 
 class FormatVotes:
-    def __init__(self, settled: Mapping[Question, Any] | None = None) -> None:
-        self.votes: dict[Question, Votes] = {}
+    def __init__(self, settled: Mapping[Decision, Any] | None = None) -> None:
+        self.votes: dict[Decision, Votes] = {}
         self._settled = settled or {}
-        self._rules: dict[Question, Callable[[Votes], Any]] = {}
-        self._used: dict[Question, set[Any]] = {}
+        self._rules: dict[Decision, Callable[[Votes], Any]] = {}
+        self._used: dict[Decision, set[Any]] = {}
 
     def decide(
         self,
-        question: Question,
+        decision: Decision,
         votes: Mapping[str, Any],
         rule: Callable[[Votes], _Choice],
         meanwhile: _Choice,
     ) -> _Choice:
-        count = self.votes.setdefault(question, Counter())
+        count = self.votes.setdefault(decision, Counter())
         count.update({name: int(number) for name, number in votes.items()})
-        self._rules.setdefault(question, rule)
+        self._rules.setdefault(decision, rule)
         try:
-            choice = self._settled[question] if question in self._settled else rule(count)
+            choice = self._settled[decision] if decision in self._settled else rule(count)
         except UnreadableError:
             choice = meanwhile
-        self._used.setdefault(question, set()).add(choice)
+        self._used.setdefault(decision, set()).add(choice)
         return cast(_Choice, choice)
 
-    def result(self) -> dict[Question, Any]:
-        return {question: rule(self.votes[question]) for question, rule in self._rules.items()}
+    def result(self) -> dict[Decision, Any]:
+        return {decision: rule(self.votes[decision]) for decision, rule in self._rules.items()}
 
     def held_throughout(self) -> bool:
-        return all(self._used[question] == {choice} for question, choice in self.result().items())
+        return all(self._used[decision] == {choice} for decision, choice in self.result().items())

@@ -35,7 +35,7 @@ def record_schema(source: str) -> Any:
 
 
 class Writer:
-    """Writes one block while the next is parsed."""
+    """Writes Parquet in a thread, so that the next block is parsed meanwhile."""
 
     def __init__(self, path: Path, schema: Any) -> None:
         self.rows = 0
@@ -61,7 +61,7 @@ class Writer:
             self._file.close()
 
     def write(self, tables: list[Any]) -> None:
-        """The rows of one block, in the order of their lines."""
+        """Write the rows of one block, in the order of their lines."""
         tables = [table for table in tables if len(table)]
         if not tables:
             return

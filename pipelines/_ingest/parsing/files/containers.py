@@ -52,7 +52,10 @@ def tables_in(path: Path, scratch_dir: Path | None = None) -> Iterator[RawTable]
 
 @contextmanager
 def damage_as_refusal() -> Iterator[None]:
-    """Each library fails in its own way on damaged bytes; the workbook one can even panic."""
+    """Turn a library's error on damaged bytes into an ``UnreadableError``.
+
+    Each library fails in its own way on damaged bytes; the workbook one can even panic.
+    """
     try:
         yield
     except (UnreadableError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
@@ -138,7 +141,10 @@ def _text(path: Path, name: str | None, outer: tuple[str, ...]) -> RawTable:
 
 
 def _no_table() -> Iterator[bytes]:
-    """Refuses only once it is read, so that a picture in a zip does not stop the rest."""
+    """Refuse a file that is no table.
+
+    Refuses only once it is read, so that a picture in a zip does not stop the rest.
+    """
     raise UnreadableError("not-a-table")
 
 

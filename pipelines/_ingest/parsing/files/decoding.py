@@ -25,7 +25,10 @@ _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
 def encoding_of(path: Path) -> str:
-    """Judged on the file's beginning. Stray bytes of a code page are still read further on."""
+    """Detect a text file's encoding.
+
+    Judged on the file's beginning. Stray bytes of a code page are still read further on.
+    """
     with path.open("rb") as stream:
         sample = stream.read(_SAMPLE_BYTES)
     for mark, encoding in _MARKS:
@@ -41,7 +44,10 @@ def encoding_of(path: Path) -> str:
 
 
 def text_blocks(path: Path, encoding: str) -> Iterator[bytes]:
-    """Only the last block can lack its final line feed, and then the file does too."""
+    """Yield the file as blocks of whole UTF-8 lines.
+
+    Only the last block can lack its final line feed, and then the file does too.
+    """
     pending = b""
     for chunk, is_last in _chunks(path, encoding):
         pending += chunk
@@ -90,7 +96,10 @@ def _as_utf8(block: bytes, encoding: str) -> bytes:
 
 
 def _code_page(content: bytes) -> str:
-    """The one that gives the most letters of the four languages; a statistic needs more text."""
+    """Choose the code page that gives the most letters of the four languages.
+
+    A statistical detector would need more text.
+    """
     first = re.search(rb"[\x80-\xff]", content)
     start = max(first.start() - 8, 0) if first else 0
 

@@ -26,13 +26,16 @@ _CELL_NAME = re.compile(rb'c r="([A-Z]{1,3})(\d+)"')
 
 
 def shown(line: str) -> str:
-    """A sheet's row as people read it."""
+    """Format a sheet's row as people read it."""
     cells = line.rstrip(CELL_BREAK).replace(CELL_BREAK, ";")
     return cells.replace(TYPED, "").replace(LINE_BREAK, "\n")
 
 
 def check_workbook_size(archive: zipfile.ZipFile) -> None:
-    """A sheet is held as a full rectangle, so one far-off cell can exhaust the memory."""
+    """Refuse a workbook that is too large to load.
+
+    A sheet is held as a full rectangle, so one far-off cell can exhaust the memory.
+    """
     if sum(member.file_size for member in archive.infolist()) > MOST_WORKBOOK_BYTES:
         raise UnreadableError("too-large", most=MOST_WORKBOOK_BYTES // MEGABYTE)
     for name in archive.namelist():
@@ -83,7 +86,7 @@ def _cell_text(cell: object, among_times: bool) -> str:
 
 
 def parquet_blocks(path: Path) -> Iterator[bytes]:
-    """The column names, then the rows."""
+    """Yield a Parquet file as lines: the column names, then the rows."""
     import pyarrow.compute as pc
     import pyarrow.parquet as pq
 

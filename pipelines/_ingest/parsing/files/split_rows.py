@@ -57,7 +57,7 @@ class Rows:
         return len(self.lines)
 
     def column(self, position: int) -> Texts:
-        """Unquoted but not trimmed; empty where a row is too short."""
+        """Return a column's cells, unquoted but not trimmed; empty where a row is too short."""
         if position not in self._columns:
             at = np.minimum(self._first + position, self._last)
             ends = self._bounds[np.minimum(at + 1, self._last)]
@@ -65,14 +65,14 @@ class Rows:
         return self._columns[position]
 
     def cells(self, count: int) -> list[list[str]]:
-        """The first rows, for looking at a file's beginning."""
+        """Return the trimmed cells of the first rows."""
         bounds = self._bounds[: self._last[:count].max(initial=0) + 1]
         cells = self._cells(bounds[:-1] + 1, bounds[1:]).to_pylist()
         spans = zip(self._first[:count].tolist(), self._last[:count].tolist(), strict=True)
         return [[cell.strip(" \t\xa0") for cell in cells[first:last]] for first, last in spans]
 
     def text(self, rows: Ints) -> Texts:
-        """Those rows, in ascending order, as written."""
+        """Return the given rows, in ascending order, as they are written."""
         lines = self._between(self._bounds[self._first[rows]] + 1, self._bounds[self._last[rows]])
         if self.separator != CELL_BREAK:
             return lines
@@ -179,12 +179,15 @@ def split(blocks: Iterable[bytes], separator: str, first_line: int) -> Iterator[
 
 
 def plain(cells: Texts) -> Texts:
-    """Without the signs that stand in a sheet's lines."""
+    """Remove the control characters that mark a sheet's cells."""
     return pc.replace_substring(pc.replace_substring(cells, TYPED, ""), LINE_BREAK, "\n")
 
 
 def likely_separators(sample: bytes) -> list[str]:
-    """The likeliest first. A comma may be a decimal sign, so it counts for half."""
+    """List the possible separators, the likeliest first.
+
+    A comma may be a decimal sign, so it counts for half.
+    """
     if stated := re.match(rb'"?sep=([ -~\t])"?[;,\t]*\n', sample, re.IGNORECASE):
         return [stated[1].decode()]
     lines = re.sub(rb'"[^"\n]*"', b"", sample).split(b"\n")[:200]

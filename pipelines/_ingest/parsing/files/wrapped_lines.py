@@ -1,4 +1,7 @@
-"""A CSV file that Excel opened as one column is saved with each whole line in quotes."""
+"""Removes the quotes around whole lines.
+
+A CSV file that Excel opened as one column is saved with each whole line in quotes.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +13,10 @@ _HAS_CELLS = re.compile(rb"[;\t|]|,.*,|^\D*,\D*$")
 
 
 def unwrapped(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    """Any other file passes unchanged. No line is added or lost."""
+    """Remove the quotes from a file that has each whole line in quotes.
+
+    Any other file passes unchanged. No line is added or lost.
+    """
     is_wrapped = None
     for block in blocks:
         if is_wrapped is None:

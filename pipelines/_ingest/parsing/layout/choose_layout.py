@@ -85,7 +85,7 @@ def _shaped(layout: Layout, columns: Columns) -> Layout:
 
 
 def _lacking(columns: Columns, shape: list[str] | None) -> list[str]:
-    """In the order of the canonical columns, so that the example is likely to be right."""
+    """List the missing fields, in the order of the canonical columns."""
     context, slots = columns.context, columns.slots
     words = context.vocabulary
     if shape is None:

@@ -44,7 +44,7 @@ class Columns:
         self._by_calendar_parts()
         self._by_values()
         self._by_headers()
-        self._mend_lookalikes()
+        self._fix_lookalikes()
         if not any(self.headers):
             self._by_look()
         return self
@@ -88,7 +88,10 @@ class Columns:
             self.slots[known.name] = Slot(position, header, unit, strange, is_stated=True)
 
     def _number_field(self, name: str, known: Field, header: str) -> tuple[Field, Unit | None, str]:
-        """The header's unit counts; failing that, the one in the name that the user chose."""
+        """Choose the field and unit of a number column that ``[[formats]]`` names.
+
+        The header's unit counts; failing that, the one in the name that the user chose.
+        """
         words = self.context.vocabulary
         alike = [f for f in words.fields.values() if f.short_name == known.short_name]
         for candidate in (known, *alike):
@@ -142,7 +145,10 @@ class Columns:
         return {match.field.name for header in self.headers for match in matches_of(header, words)}
 
     def _suits(self, match: Match, position: int) -> bool:
-        """The German "Tag" may be a day or a weekday, the English one a sensor's name."""
+        """Whether the column's cells fit the field that its header names.
+
+        The German "Tag" may be a day or a weekday, the English one a sensor's name.
+        """
         header, cells = self.headers[position], self.cells(position)
         if not cells:
             return True
@@ -173,7 +179,7 @@ class Columns:
                 slot = Slot(position, self.headers[position], match.unit, match.strange_unit)
                 self._claim(name, slot)
 
-    def _mend_lookalikes(self) -> None:
+    def _fix_lookalikes(self) -> None:
         slots = self.slots
         volume = slots.get("volume_m3")
         # Beside "Volume out m3", "Volume in m3" is not just a volume in m3.
@@ -192,7 +198,10 @@ class Columns:
             slots["time"] = slots.pop("start")
 
     def _field_of_stated_unit(self, name: str, slot: Slot) -> str | None:
-        """A fill in m3 is another field than a fill in per cent; a bare "Value" may be any."""
+        """Find the field that a unit stated in ``[[formats]]`` implies.
+
+        A fill in m3 is another field than a fill in per cent; a bare "Value" may be any.
+        """
         words = self.context.vocabulary
         is_bare = name == "value" and "tag" not in self.slots
         for known in words.fields.values():
@@ -206,7 +215,10 @@ class Columns:
         return None
 
     def _by_look(self) -> None:
-        """Without headers, only a historian's tag, time and value can be told apart."""
+        """Assign the columns of a table without headers by their values.
+
+        Without headers, only a historian's tag, time and value can be told apart.
+        """
         tags = {tag.casefold() for tag in self.context.format.tags}
         for position in self.free():
             cells, slot = self.cells(position), Slot(position, "")

@@ -62,7 +62,10 @@ class ReadingContext:
 
 
 def equipment_ids(site: Site, words: Vocabulary) -> tuple[str, ...]:
-    """A field ``tank`` names one of ``site.tanks``, a field ``rack`` one of ``site.racks``..."""
+    """Return the ids of the equipment that this source's rows may name.
+
+    A field ``tank`` names one of ``site.tanks``, a field ``rack`` one of ``site.racks``...
+    """
     field = words.fields.get(words.equipment)
     pieces = getattr(site, f"{field.subject or field.name}s") if field else []
     return tuple(sorted(piece.id for piece in pieces))

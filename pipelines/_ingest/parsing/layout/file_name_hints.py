@@ -35,7 +35,7 @@ def with_equipment(layout: Layout, columns: Columns, sheet: str | None) -> Layou
 
 
 def _may_have_own_column(columns: Columns, equipment: Equipment) -> bool:
-    """Under a header that is not known, several of the ids."""
+    """Whether a column with an unknown header holds several of the equipment's ids."""
     for position in columns.free():
         ids = [equipment.id_of(cell) for cell in columns.cells(position)]
         if len(set(ids)) > 1 and None not in ids:
@@ -61,6 +61,6 @@ def with_direction(layout: Layout, context: ReadingContext, sheet: str | None) -
 
 
 def _hints(context: ReadingContext, sheet: str | None) -> list[str]:
-    """The sheet's name, the file's, then its folders'."""
+    """List the names of the sheet, the file and its folders, in that order."""
     path = PurePosixPath(context.format.files)
     return [*reversed((sheet or "").split("/")), path.stem, *reversed(path.parts[1:-1])]

@@ -36,7 +36,7 @@ class Match:
 
 @lru_cache(maxsize=8192)
 def matches_of(header: str, vocabulary: Vocabulary) -> tuple[Match, ...]:
-    """The surest first."""
+    """Return the fields that a header may name, the surest first."""
     if not header or len(header) > _LONGEST_HEADER:
         return ()
     found = (_match(header, field, vocabulary) for field in vocabulary.fields.values())

@@ -33,8 +33,8 @@ class TableHeader:
     service: Service | None
 
 
-def frame_of(table: RawTable, context: ReadingContext) -> TableHeader | None:
-    """None for a table without content."""
+def find_header(table: RawTable, context: ReadingContext) -> TableHeader | None:
+    """Find a table's separator, header and layouts; None for a table without content."""
     sample = _sample_of(table)
     if not re.search(rb"[^\s;,\x1f\"]", re.sub(rb"(?i)^sep=.", b"", sample)):
         return None
@@ -43,7 +43,7 @@ def frame_of(table: RawTable, context: ReadingContext) -> TableHeader | None:
         rows = Rows(sample, separator, table.first_line, is_last=True)
         lines = dict(zip(rows.lines.tolist(), rows.cells(_SAMPLE_ROWS), strict=False))
         try:
-            return _Search(lines, separator, table, context).frame()
+            return _Search(lines, separator, table, context).header()
         except NoHeaderError as error:
             failures.append(error)
             if error.recognised and separator != NO_SEPARATOR:
@@ -69,7 +69,7 @@ def _sample_of(table: RawTable) -> bytes:
 
 
 def is_header(cells: list[str], context: ReadingContext) -> bool:
-    """Whether it names a time and a quantity, as a second table's header would."""
+    """Whether a row names a time and a quantity, as a second table's header would."""
     kinds = {m.field.kind for cell in cells for m in matches_of(cell, context.vocabulary)[:1]}
     return {"time", "number"} <= kinds and not any(map(is_number, cells))
 
@@ -83,7 +83,7 @@ class _Search:
         self.numbers = [number for number, cells in lines.items() if any(cells)]
         self.rows = [lines[number] for number in self.numbers]
 
-    def frame(self) -> TableHeader:
+    def header(self) -> TableHeader:
         tried = [self._columns(at) for at in self._candidates()]
         first = next((at for at, row in enumerate(self.rows) if _is_record(row)), None)
         # Of equals, the header is the last one above the records.
@@ -91,7 +91,7 @@ class _Search:
         failure = None
         for found in tried[:3]:
             try:
-                return self._frame(*found)
+                return self._table_header(*found)
             except NoHeaderError as error:
                 failure = failure or error
         if first is None and self.context.format.columns:
@@ -141,7 +141,10 @@ class _Search:
         return at, first, columns
 
     def _headers(self, at: int) -> list[str]:
-        """With the tank above each, where "Tank 5" spans its columns "In" and "Out"."""
+        """Return a row's headers, joined with the row above where that spans them.
+
+        With the tank above each, where "Tank 5" spans its columns "In" and "Out".
+        """
         headers, equipment = list(map(_spaced, self.rows[at])), self.context.equipment
         above = self.rows[at - 1][: len(headers)] if at and equipment else []
         named = [equipment.named_in(cell) if equipment else None for cell in above]
@@ -170,7 +173,7 @@ class _Search:
         return any(key_of(cell) in known or cell.startswith("---") for cell in cells)
 
     def _unheaded(self, first: int) -> TableHeader:
-        """No header that is known: the columns go by their positions."""
+        """Assign the columns by position, where no header is known."""
         width = max(map(len, self.rows[first : first + _BODY_ROWS]))
         has_header = first > 0 and len(self.rows[first - 1]) >= len(self.rows[first])
         headers = list(map(_spaced, self.rows[first - 1])) if has_header else [""] * width
@@ -181,9 +184,9 @@ class _Search:
         if columns.free() and not (self.context.format.columns or "tag" in columns.slots):
             layouts_of(columns, self.table.name)
             raise NoHeaderError(columns, ["time"])
-        return self._frame(first - 1 if has_header else None, first, columns)
+        return self._table_header(first - 1 if has_header else None, first, columns)
 
-    def _frame(self, at: int | None, first: int, columns: Columns) -> TableHeader:
+    def _table_header(self, at: int | None, first: int, columns: Columns) -> TableHeader:
         layouts = layouts_of(columns, self.table.name)
         above = self._above(at, first, layouts[0], len(columns.headers))
         keys = set(map(key_of, columns.headers))
@@ -196,7 +199,10 @@ class _Search:
     def _above(
         self, at: int | None, first: int, layout: Layout, width: int
     ) -> dict[int, list[str]]:
-        """A record above the header is still a record, and may be under another header."""
+        """Collect the title, header and unit lines above the first record.
+
+        A record above the header is still a record, and may be under another header.
+        """
         slots = layout.slots
         when = (slots.get("date") or slots.get("time") or slots["start"]).position
         records = {
@@ -220,7 +226,7 @@ def _spaced(cell: str) -> str:
 
 
 def _is_record(row: list[str]) -> bool:
-    """Rather than a title like "Printed on;31.12.2023"."""
+    """Whether a row is a record rather than a title like "Printed on;31.12.2023"."""
     cells = [cell for cell in row if cell]
     if len(cells) == 2 and is_time(cells[1]) and not is_time(cells[0]):
         return False

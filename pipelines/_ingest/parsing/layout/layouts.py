@@ -45,7 +45,10 @@ def field_in(text: str, context: ReadingContext) -> tuple[Field, Slot, dict[str,
 
 
 def tag_target(tag: str, context: ReadingContext) -> tuple[Field, Slot, dict[str, str]] | None:
-    """By ``tags`` in ``[[formats]]``: a field's name, and after a slash the equipment's id."""
+    """Look up the field and equipment that a tag is mapped to.
+
+    By ``tags`` in ``[[formats]]``: a field's name, and after a slash the equipment's id.
+    """
     words = context.vocabulary
     targets = {name.strip().casefold(): target for name, target in context.format.tags.items()}
     name, _, piece = targets.get(tag.casefold(), "").partition("/")
@@ -62,7 +65,10 @@ def tag_target(tag: str, context: ReadingContext) -> tuple[Field, Slot, dict[str
 
 
 def with_unit(known: Field, slot: Slot, context: ReadingContext) -> Slot:
-    """``units`` in ``[[formats]]`` goes before the header. Its key is a field, header or tag."""
+    """Give a number column its unit.
+
+    ``units`` in ``[[formats]]`` goes before the header. Its key is a field, header or tag.
+    """
     words = context.vocabulary
     stated = {key_of(name): unit for name, unit in context.format.units.items()}
     standing = [name for name, other in words.fields.items() if other.stands_for == known.name]

@@ -16,7 +16,7 @@ from pipelines._ingest.sources.vocabulary import Field, key_of, phrase_of
 
 
 def trends(columns: Columns) -> list[Layout]:
-    """Pairs of a time column and a value column."""
+    """Build a layout for each pair of a time column and a value column."""
     headers, context = columns.headers, columns.context
     stamps = [
         at
@@ -48,7 +48,7 @@ def trends(columns: Columns) -> list[Layout]:
 
 
 def tagged(columns: Columns) -> list[Layout]:
-    """Columns that are headed by the tags of ``[[formats]]``."""
+    """Build layouts from columns that are headed by the tags of ``[[formats]]``."""
     context, fields = columns.context, columns.context.vocabulary.fields
     shared = {name: slot for name, slot in columns.slots.items() if fields[name].kind == "time"}
     groups: dict[tuple[tuple[str, str], ...], dict[str, Slot]] = {}
@@ -67,7 +67,10 @@ def tagged(columns: Columns) -> list[Layout]:
 
 
 def _column_of(at: int, columns: Columns) -> tuple[Field, Slot, dict[str, str]] | None:
-    """Under nothing but "VRU 1", ones and zeros are states rather than hours."""
+    """Find the field and equipment that a column's header names.
+
+    Under nothing but "VRU 1", ones and zeros are states rather than hours.
+    """
     context, header = columns.context, columns.headers[at]
     found, state = field_in(header, context), context.vocabulary.fields.get("state")
     named = context.equipment.named_in(header, bare=True) if context.equipment else None
@@ -79,7 +82,7 @@ def _column_of(at: int, columns: Columns) -> tuple[Field, Slot, dict[str, str]] 
 
 
 def per_equipment(columns: Columns, constants: Mapping[str, str]) -> list[Layout]:
-    """A column for each tank or VRU."""
+    """Build a layout for each column that names a tank or VRU."""
     context = columns.context
     role = context.vocabulary.equipment
     stated = any(slot.is_stated for name, slot in columns.slots.items() if name != "time")
@@ -108,7 +111,7 @@ def per_equipment(columns: Columns, constants: Mapping[str, str]) -> list[Layout
 
 
 def splits(columns: Columns) -> list[Layout]:
-    """One layout; or one for each column that stands for a field, such as in and out."""
+    """Build one layout, or one for each column that stands for a field, such as in and out."""
     fields, slots = columns.context.vocabulary.fields, columns.slots
     plain = {name: slot for name, slot in slots.items() if not fields[name].stands_for}
     layouts = [Layout(plain)]

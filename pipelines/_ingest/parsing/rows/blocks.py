@@ -34,7 +34,7 @@ class TableState:
     """What one reading of a table carries from block to block."""
 
     context: ReadingContext
-    frame: TableHeader
+    header: TableHeader
     sheet: str | None
     format_votes: FormatVotes
     may_be_cut: bool
@@ -51,6 +51,11 @@ class TableState:
     remarks: list[Remark] = field(default_factory=list)
 
     @property
+    def frame(self) -> TableHeader:
+        """Return ``header`` under the name that the weather rules use."""
+        return self.header
+
+    @property
     def samples(self) -> bool:
         return not SOURCES[self.context.source].feeds_kilograms
 
@@ -64,7 +69,7 @@ class TableState:
 
     def clock(self, slot: Slot, headers: str) -> Clock:
         if slot.position not in self.clocks:
-            service = self.frame.service
+            service = self.header.service
             name = self.context.format.timezone or (service.timezone if service else None)
             stated = ZoneInfo(name) if name else zone_in(headers)
             self.clocks[slot.position] = Clock(
@@ -111,7 +116,7 @@ class Block:
         return self._numbers[slot.position]
 
     def moments(self, layout: Layout, name: str = "") -> Moments:
-        """The row's time; or, by name, a run's start or end."""
+        """Parse the row's time or, by name, a run's start or end."""
         slots = layout.slots
         name = name or ("start" if "start" in slots else "time")
         slot = slots[name]
@@ -122,7 +127,7 @@ class Block:
             times = times.on_days(self.parsed(day_slot)) if day_slot else times
             if name == "end":
                 times = self._after_start(times, slot, layout)
-            if (service := self.reading.frame.service) and service.daily:
+            if (service := self.reading.header.service) and service.daily:
                 times.clock[:], times.has_clock[:] = 0, False
             clock = self.reading.clock(slot, slot.header + " " + (day_slot or slot).header)
             instants = clock.instants(times, self._series(layout))
@@ -130,7 +135,10 @@ class Block:
         return self._moments[slot.position]
 
     def _after_start(self, end: Times, slot: Slot, layout: Layout) -> Times:
-        """An end without a day of its own is on the start's day or, past midnight, the next."""
+        """Give each run's end its day.
+
+        An end without a day of its own is on the start's day or, past midnight, the next.
+        """
         start, own = self.moments(layout, "start").times, self.parsed(slot)
         if "end_date" not in layout.slots:
             end = own.on_days(start)

@@ -26,7 +26,7 @@ _LONGEST_VALUE = 80
 
 
 @dataclass(frozen=True)
-class _Fault:
+class _Rejection:
     rows: Ints
     reason: str
     field: str | None
@@ -45,24 +45,27 @@ class CandidateRows:
         self.columns: dict[str, Any] = {}
         """Finished Arrow arrays, by the name of their record column."""
         self.subjects: Coded | None = None
-        self._faults: list[_Fault] = []
+        self._rejections: list[_Rejection] = []
 
     def reject(
         self, rows: Mask, reason: str, about: Slot | None = None, value: Coded | None = None
     ) -> None:
-        """A row's first fault is the one that is reported."""
+        """Reject rows. A row's first error is the one that is reported."""
         rows = rows & self.kept
         self._note(rows, reason, about, value)
         self.kept &= ~rows
 
     def reject_value(self, rows: Mask, reason: str, about: Slot) -> None:
-        """The row stays for its other values, so this one counts as a candidate of its own."""
+        """Reject one value of each row, and keep the row.
+
+        The row stays for its other values, so this one counts as a candidate of its own.
+        """
         rows = rows & self.kept
         self._note(rows, reason, about, None)
         self.found += int(rows.sum())
 
     def skip(self, rows: Mask, what: str) -> None:
-        """For rows that turn out to be no candidates at all."""
+        """Leave out rows that turn out to be no records, and count them."""
         rows = rows & self.kept
         self.block.reading.skip(what, rows)
         self.found -= int(rows.sum())
@@ -79,7 +82,9 @@ class CandidateRows:
         else:
             shown = self.block.rows.text(at)
         shown = pc.utf8_slice_codeunits(pc.utf8_trim_whitespace(shown), 0, _LONGEST_VALUE)
-        self._faults.append(_Fault(at, f"reading.{reason}", about.label if about else "", shown))
+        self._rejections.append(
+            _Rejection(at, f"reading.{reason}", about.label if about else "", shown)
+        )
 
     def records(self) -> Any:
         block, schema = self.block, record_schema(self.context.source)
@@ -105,19 +110,19 @@ class CandidateRows:
         return pa.Table.from_arrays(arrays, schema=schema)
 
     def rejects(self) -> list[Any]:
-        return [self._rejects_for(fault) for fault in self._faults]
+        return [self._rejects_for(rejection) for rejection in self._rejections]
 
-    def _rejects_for(self, fault: _Fault) -> Any:
-        rows, count = fault.rows, len(fault.rows)
+    def _rejects_for(self, rejection: _Rejection) -> Any:
+        rows, count = rejection.rows, len(rejection.rows)
         subjects = self.subjects or Coded.constant("", len(self.block))
         arrays = [
             repeated(self.block.reading.sheet, count),
             arrow(self.block.rows.lines[rows]),
             arrow(self.instants[rows], self.moments.times.has_day[rows], INSTANT),
             self.block.rows.text(rows),
-            repeated(fault.reason, count),
-            repeated(fault.field, count),
-            fault.values,
+            repeated(rejection.reason, count),
+            repeated(rejection.field, count),
+            rejection.values,
             Coded(subjects.codes[rows], subjects.labels).texts(),
         ]
         return pa.Table.from_arrays(arrays, schema=REJECT_SCHEMA)

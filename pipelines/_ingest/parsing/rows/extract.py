@@ -15,14 +15,17 @@ from pipelines._ingest.parsing.rows.total_rows import marked_as_total
 from pipelines._ingest.parsing.rows.truncated_row import cut_row
 
 
-def drafts_of(block: Block) -> list[CandidateRows]:
-    """Every row of the body ends as a record, as a reject, or counted among the skipped."""
+def extract_candidates(block: Block) -> list[CandidateRows]:
+    """Extract the candidate rows of each layout from a block.
+
+    Every row of the body ends as a record, as a reject, or counted among the skipped.
+    """
     body = body_of(block)
-    layouts = block.reading.frame.layouts
+    layouts = block.reading.header.layouts
     first = layouts[0]
     cut = cut_row(block, body)
     has_time = np.logical_or.reduce([block.moments(one).times.has_day for one in layouts])
-    overflows = body & block.rows.overflows(len(block.reading.frame.headers))
+    overflows = body & block.rows.overflows(len(block.reading.header.headers))
     dated_totals = marked_as_total(block, body & has_time)
     sound = body & has_time & ~(cut | overflows | dated_totals)
     if first.is_long:
@@ -67,7 +70,7 @@ def _reject_untimed(candidates: CandidateRows, rows: Mask) -> None:
 
 def _rows_for(block: Block, layout: Layout) -> Mask:
     if layout.tags:
-        return tags_of(block, block.reading.frame.layouts[0]).where(layout.tags.__contains__)
+        return tags_of(block, block.reading.header.layouts[0]).where(layout.tags.__contains__)
     if not layout.present_by:
         return np.ones(len(block), bool)
     slot, known = (
@@ -88,8 +91,8 @@ def _rows_for(block: Block, layout: Layout) -> Mask:
 
 
 def _settle_unclaimed(rest: CandidateRows) -> None:
-    """Rows with a sound time, of which no layout made anything."""
-    layouts, everything = rest.block.reading.frame.layouts, rest.kept.copy()
+    """Reject or skip the rows with a valid time that no layout used."""
+    layouts, everything = rest.block.reading.header.layouts, rest.kept.copy()
     if rest.layout.is_long:
         rest.skip(everything, "rows of other tags")
     elif rest.layout.present_by:

@@ -37,12 +37,12 @@ def _patterns() -> dict[str, str]:
 
 
 def body_of(block: Block) -> Mask:
-    """The rows that are, or were meant to be, records."""
+    """Find the rows that are, or were meant to be, records."""
     rows, reading = block.rows, block.reading
-    layouts = reading.frame.layouts
+    layouts = reading.header.layouts
     body = np.ones(len(rows), bool)
-    if rows.lines[0] <= max(reading.frame.above, default=-1):
-        body = ~np.isin(rows.lines, list(reading.frame.above))
+    if rows.lines[0] <= max(reading.header.above, default=-1):
+        body = ~np.isin(rows.lines, list(reading.header.above))
     is_timed = np.logical_or.reduce([block.moments(one).times.has_day for one in layouts])
     if len(odd := np.flatnonzero(body & ~is_timed)):
         lines, moments = rows.text(odd), block.moments(layouts[0])
@@ -56,15 +56,15 @@ def body_of(block: Block) -> Mask:
             found[odd] = matches(lines, pattern) & ~is_mistyped
             reading.skip(what, found & body)
             body &= ~found
-        body &= ~_repeated_frame(block, body & ~is_timed)
+        body &= ~_repeated_headers(block, body & ~is_timed)
     totals = body & (named_total(block) | bare_sums(block, body & is_timed, body & ~is_timed))
     reading.skip("totals", totals)
     return body & ~totals
 
 
-def _repeated_frame(block: Block, odd: Mask) -> Mask:
-    frame, at = block.reading.frame, np.flatnonzero(odd)
-    known = {_essence(cells) for cells in frame.above.values()}
+def _repeated_headers(block: Block, odd: Mask) -> Mask:
+    header, at = block.reading.header, np.flatnonzero(odd)
+    known = {_essence(cells) for cells in header.above.values()}
     lines, repeated = block.rows.text(at), []
     wordy = lines.filter(arrow(matches(lines, r"\pL{3}")))
     for line in pc.unique(wordy)[:_MOST_LOOKED_AT].to_pylist():

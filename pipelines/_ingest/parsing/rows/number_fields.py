@@ -1,4 +1,4 @@
-"""Fills a draft's numbers, and rejects what is no number or cannot be."""
+"""Fills the numbers of candidate rows, and rejects what is no number or is impossible."""
 
 import numpy as np
 
@@ -10,19 +10,19 @@ from pipelines._ingest.parsing.rows.units import converted
 from pipelines._ingest.parsing.values.numbers import Kind, Numbers
 from pipelines._ingest.sources.vocabulary import Field, common, phrase_of
 
-_Faults = list[tuple[Mask, str, Slot]]
+_Rejections = list[tuple[Mask, str, Slot]]
 
 
 def fill_numbers(candidates: CandidateRows) -> None:
-    faults: _Faults = []
+    rejections: _Rejections = []
     fields = candidates.context.vocabulary.fields
     slots = {
         name: s for name, s in candidates.layout.slots.items() if fields[name].kind == "number"
     }
     for name, slot in slots.items():
-        candidates.numbers[name] = _quantity(candidates, fields[name], slot, faults)
+        candidates.numbers[name] = _quantity(candidates, fields[name], slot, rejections)
     if not (candidates.block.reading.samples and slots):
-        for rows, reason, slot in faults:
+        for rows, reason, slot in rejections:
             candidates.reject(rows, reason, slot)
         return
     for name, judge in candidates.layout.slots.items():
@@ -31,9 +31,9 @@ def fill_numbers(candidates: CandidateRows) -> None:
                 candidates.numbers[judged]
             )
             candidates.numbers[judged] = np.where(is_doubted, np.nan, candidates.numbers[judged])
-            faults.append((is_doubted, "not-observed", judge))
+            rejections.append((is_doubted, "not-observed", judge))
     has_none = np.logical_and.reduce([np.isnan(values) for values in candidates.numbers.values()])
-    for rows, reason, slot in faults:
+    for rows, reason, slot in rejections:
         candidates.reject(rows & has_none, reason, slot)
         candidates.reject_value(rows, reason, slot)
     candidates.reject(has_none, "empty", next(iter(slots.values())))
@@ -51,7 +51,9 @@ def numbers_of(block: Block, known: Field, slot: Slot) -> Numbers:
     return block.numbers(slot, largest * (1000 if is_mass else 1))
 
 
-def _quantity(candidates: CandidateRows, known: Field, slot: Slot, faults: _Faults) -> Floats:
+def _quantity(
+    candidates: CandidateRows, known: Field, slot: Slot, rejections: _Rejections
+) -> Floats:
     numbers = numbers_of(candidates.block, known, slot)
     raw, is_empty = numbers.values, numbers.is_empty
     if missing := [
@@ -70,10 +72,10 @@ def _quantity(candidates: CandidateRows, known: Field, slot: Slot, faults: _Faul
     is_sound = (values >= max(known.min, -1e12)) & (values <= min(known.max, 1e12))
     is_bad = ~is_empty & (is_unread | ~is_sound)
     if candidates.block.reading.samples:
-        faults.append((is_bad, "no-reading", slot))
+        rejections.append((is_bad, "no-reading", slot))
     else:
         is_required = known.required and "start" not in candidates.layout.slots
-        faults += [
+        rejections += [
             (is_empty & is_required, "empty", slot),
             (is_bad & is_unread & (numbers.kinds > Kind.DURATION), "unlike-column", slot),
             (is_bad & is_unread, "not-a-number", slot),

@@ -101,7 +101,7 @@ def _runs(candidates: CandidateRows) -> None:
 
 
 def _is_latest(candidates: CandidateRows) -> Mask:
-    """Of its unit's rows."""
+    """Mark the latest row of each unit."""
     units = candidates.words["unit"].codes
     latest = np.full(units.max(initial=0) + 1, np.iinfo(np.int64).min)
     np.maximum.at(latest, units[candidates.kept], candidates.instants[candidates.kept])
@@ -109,7 +109,10 @@ def _is_latest(candidates: CandidateRows) -> Mask:
 
 
 def _meter_votes(candidates: CandidateRows, values: Floats) -> Votes:
-    """A meter hardly ever falls, and soon shows more hours than lie between two rows."""
+    """Count the evidence for meter readings against hours run.
+
+    A meter hardly ever falls, and soon shows more hours than lie between two rows.
+    """
     units = candidates.words["unit"].codes[candidates.kept]
     order = np.lexsort((candidates.instants[candidates.kept], units))
     values, times = values[candidates.kept][order], candidates.instants[candidates.kept][order]
@@ -155,7 +158,10 @@ def _openings(candidates: CandidateRows) -> None:
 
 
 def _still_open(candidates: CandidateRows, is_open: Mask) -> Mask:
-    """A sampled contact says "open" for as long as one opening lasts."""
+    """Mark the rows that repeat an "open" state.
+
+    A sampled contact says "open" for as long as one opening lasts.
+    """
     tag, open_tags = min(candidates.layout.tags or {""}), candidates.block.reading.open_tags
     states = np.concatenate(([tag in open_tags], is_open[candidates.kept]))
     (open_tags.add if states[-1] else open_tags.discard)(tag)
@@ -165,9 +171,12 @@ def _still_open(candidates: CandidateRows, is_open: Mask) -> Mask:
 
 
 def move_into_interval(candidates: CandidateRows) -> None:
-    """A stamp at an interval's end belongs to the time before it, and maybe to the year before."""
+    """Move times that are stamped at an interval's end into the interval.
+
+    A stamp at an interval's end belongs to the time before it, and maybe to the year before.
+    """
     reading, has_clock = candidates.block.reading, candidates.moments.times.has_clock
-    service = reading.frame.service
+    service = reading.header.service
     stamp = candidates.context.format.stamp or (service.stamp if service else None)
     is_instant = (
         candidates.columns.keys() & {"end_time", "running"} or "meter_h" in candidates.numbers

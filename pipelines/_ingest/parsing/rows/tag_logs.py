@@ -19,7 +19,7 @@ _MOST_TEXTS = 50
 
 
 def tags_of(block: Block, layout: Layout) -> Coded:
-    """An alarm is chosen by its number or by its text."""
+    """Return each row's tag; for an alarm, its number or its text."""
     tags = block.words(layout.slots["tag"])
     wanted = {tag.strip().casefold() for tag in block.context.format.tags}
     if "note" in layout.slots and not wanted.intersection(map(str.casefold, tags.labels)):
@@ -45,7 +45,7 @@ def tag_layouts(block: Block, layout: Layout, rows: Mask) -> list[Layout]:
 
 
 def check_tags(reading: TableState) -> None:
-    """Some tag must have been understood; and unaided, no two may measure the same."""
+    """Ask about the tags if none was understood, or if two seem to measure the same."""
     measured = [
         (*sorted(layout.slots), *layout.constants.values())
         for layout in reading.tags.values()
@@ -70,7 +70,7 @@ def _layout_for(tag: str, layout: Layout, reading: TableState) -> Layout | None:
         slots[known.name] = with_unit(known, slot, context) if known.kind == "number" else slot
     role = context.vocabulary.equipment
     if role and role not in slots and role not in constants:
-        raise which_equipment(context, listed(reading.frame.headers))
+        raise which_equipment(context, listed(reading.header.headers))
     return Layout(slots, constants, tags=frozenset({tag}))
 
 

@@ -1,4 +1,4 @@
-"""Fills a draft's words and texts, and rejects the rows whose words mean nothing."""
+"""Fills the words and texts of candidate rows, and rejects rows with unknown words."""
 
 import pyarrow.compute as pc
 
@@ -10,7 +10,10 @@ from pipelines._ingest.sources.vocabulary import Field
 
 
 def fill_words(candidates: CandidateRows) -> None:
-    """Everything but numbers. It rejects nothing yet, so that any reject can name its tank."""
+    """Fill every field but the numbers.
+
+    It rejects nothing yet, so that any reject can name its tank.
+    """
     context, layout = candidates.context, candidates.layout
     for name, known in context.vocabulary.fields.items():
         slot, constant = layout.slots.get(name), layout.constants.get(name, "")

@@ -9,8 +9,8 @@ from pipelines._ingest.sources.vocabulary import common, key_of
 
 
 def named_total(block: Block) -> Mask:
-    """The word stands in place of the tank or the direction."""
-    layout, totals = block.reading.frame.layouts[0], set(map(key_of, common().totals))
+    """Mark rows with a word for a total in place of the tank or the direction."""
+    layout, totals = block.reading.header.layouts[0], set(map(key_of, common().totals))
     found = np.zeros(len(block), bool)
     for name in (block.context.vocabulary.equipment, "direction"):
         # At a movement's other end, Total is a supplier.
@@ -20,12 +20,12 @@ def named_total(block: Block) -> Mask:
 
 
 def bare_sums(block: Block, timed: Mask, untimed: Mask) -> Mask:
-    """Nothing but the sum of the rows above, without a label."""
+    """Mark unlabelled rows that hold only the sum of the rows above."""
     rows = np.flatnonzero(untimed)
     found = np.zeros(len(block), bool)
     if block.reading.samples or not len(rows):
         return found
-    layouts, fields = block.reading.frame.layouts, block.context.vocabulary.fields
+    layouts, fields = block.reading.header.layouts, block.context.vocabulary.fields
     is_bare, adds_up = np.ones(len(rows), bool), np.zeros(len(rows), bool)
     for name, slot in {pair for layout in layouts for pair in layout.slots.items()}:
         if fields[name].kind != "number":
@@ -40,13 +40,13 @@ def bare_sums(block: Block, timed: Mask, untimed: Mask) -> Mask:
 
 
 def marked_as_total(block: Block, rows: Mask) -> Mask:
-    """A full record with the word in an otherwise empty column: for a person to judge."""
-    found, frame = np.zeros(len(block), bool), block.reading.frame
+    """Mark full records with a word for a total in an otherwise empty column."""
+    found, header = np.zeros(len(block), bool), block.reading.header
     if block.reading.samples:
         return found
-    read = {slot.position for layout in frame.layouts for slot in layout.slots.values()}
+    read = {slot.position for layout in header.layouts for slot in layout.slots.values()}
     pattern = rf"^\s*(?:{'|'.join(common().totals)})\b"
-    for position in set(range(len(frame.headers))) - read:
+    for position in set(range(len(header.headers))) - read:
         cells = block.rows.column(position)
         if (is_total := rows & matches(cells, pattern)).any():
             others = rows & ~is_total

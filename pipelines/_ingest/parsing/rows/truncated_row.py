@@ -1,4 +1,4 @@
-"""A file caught half-written must not yield half a number."""
+"""Detects a last row that was cut off, so that a half-written file yields no half number."""
 
 import re
 
@@ -13,7 +13,7 @@ from pipelines._ingest.sources.registry import Remark
 
 
 def cut_row(block: Block, body: Mask) -> Mask:
-    """The last row, if the file ends without a line break and seems to have been cut there."""
+    """Mark the last row if it lacks a line break and seems to be cut off."""
     rows, reading = block.rows, block.reading
     cut = np.zeros(len(rows), bool)
     if not (rows.is_unterminated and body[-1]):
@@ -23,8 +23,8 @@ def cut_row(block: Block, body: Mask) -> Mask:
     *cells, cell = map(
         str.strip, rows.column(last).take(arrow(np.append(earlier, len(rows) - 1))).to_pylist()
     )
-    usual_width = rows.widths[earlier].min(initial=len(reading.frame.headers))
-    is_read = any(s.position == last for one in reading.frame.layouts for s in one.slots.values())
+    usual_width = rows.widths[earlier].min(initial=len(reading.header.headers))
+    is_read = any(s.position == last for one in reading.header.layouts for s in one.slots.values())
     cut[-1] = (
         reading.may_be_cut
         or rows.ends_in_open_quote
@@ -39,7 +39,7 @@ def cut_row(block: Block, body: Mask) -> Mask:
 
 
 def _is_shorter(cell: str, earlier: list[str]) -> bool:
-    """Than a column of one fixed format allows."""
+    """Whether a cell is shorter than its column's fixed format allows."""
     if len(earlier) >= 3 and all(map(is_time, earlier)):
         shapes = {re.sub(r"\d", "9", text) for text in earlier}
         shape = re.sub(r"\d", "9", cell)

@@ -19,7 +19,10 @@ from pipelines._ingest.sources.vocabulary import Field, Unit
 def converted(
     candidates: CandidateRows, known: Field, slot: Slot, numbers: Numbers, has_value: Mask
 ) -> Floats | None:
-    """A unit in the cell goes before one in a unit column, and that before the header's."""
+    """Convert a column's numbers to the unit of its field.
+
+    A unit in the cell goes before one in a unit column, and that before the header's.
+    """
     words = candidates.context.vocabulary
     unit_slot = candidates.layout.slots.get("value_unit")
     sources = [
@@ -59,7 +62,10 @@ def converted(
 
 
 def _takes_unit_column(candidates: CandidateRows, slot: Slot) -> bool:
-    """Beside several quantities, a unit column is for the one whose header has none."""
+    """Whether the unit column applies to this number column.
+
+    Beside several quantities, a unit column is for the one whose header has none.
+    """
     fields = candidates.context.vocabulary.fields
     return (
         not slot.unit or sum(fields[name].kind == "number" for name in candidates.layout.slots) == 1
@@ -85,7 +91,10 @@ def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
 def _check_share(
     candidates: CandidateRows, known: Field, slot: Slot, numbers: Numbers, rows: Mask
 ) -> None:
-    """A sheet shows 37 % but stores 0.37."""
+    """Ask whether a sheet's percentages are stored as fractions.
+
+    A sheet shows 37 % but stores 0.37.
+    """
     if (
         slot.unit
         and slot.unit.name == "%"
@@ -117,7 +126,7 @@ def _in_own_unit(
 
 
 def _density_kg_m3(candidates: CandidateRows, rows: Mask) -> Floats:
-    """That of the row's product or, where that has none, of what the tank held on the day."""
+    """Return the density of each row's product, or else of what its tank held that day."""
     context, count = candidates.context, len(candidates.block)
     days = (candidates.moments.times.day // DAY) + date(1970, 1, 1).toordinal()
     names = ["", *sorted({product for _, _, product in context.tank_products})]

@@ -58,7 +58,10 @@ def _changes_over(wall: Ints, zone: tzinfo) -> tuple[int, list[tuple[int, int, i
 
 
 def first_instants(wall: Ints, zone: tzinfo) -> Ints:
-    """A time that is skipped or comes twice takes the offset from before the change."""
+    """Convert local times to instants.
+
+    A time that is skipped or comes twice takes the offset from before the change.
+    """
     if not len(wall):
         return wall
     offset, changes = _changes_over(wall, zone)
@@ -98,7 +101,7 @@ class Clock:
         return instants
 
     def last_instants(self, times: Times, rows: Mask) -> Ints:
-        """For those rows, the second pass of a time that comes twice."""
+        """Return the later instant for those rows whose time comes twice."""
         instants = times.day + times.clock
         wall = instants[rows]
         latest = first_instants(wall, self.zone)
@@ -132,7 +135,10 @@ class Clock:
         return instants
 
     def _second_pass(self, wall: Ints, hour_end: int, first_is_to_come: bool) -> Mask:
-        """Of one series' times within the repeated hour, in the order of their logging."""
+        """Mark which of a series' times in the repeated hour belong to its second pass.
+
+        The times come in the order of their logging.
+        """
         steps = np.diff(wall)
         if (steps < 0).any():
             return np.asarray(np.arange(len(wall)) > steps.argmin())
@@ -143,7 +149,10 @@ class Clock:
         return np.asarray((wall == hour_end) | first_is_to_come)
 
     def _ignores_summer_time(self, wall: Ints, changes: list[tuple[int, int, int]]) -> bool:
-        """A logger shows it by writing both in March's missing hour and one hour later."""
+        """Whether the logger stays on winter time.
+
+        A logger shows it by writing both in March's missing hour and one hour later.
+        """
         if self.is_stated or not self.samples:
             return False
         shown = 0

@@ -16,7 +16,10 @@ def tidy(cell: str) -> str:
 
 
 class Equipment:
-    """``5``, ``05``, ``5.0``, ``T5`` and ``Tank 5`` are one tank, if only one can be meant."""
+    """Matches a log's names for equipment to the ids of ``site.toml``.
+
+    ``5``, ``05``, ``5.0``, ``T5`` and ``Tank 5`` are one tank, if only one can be meant.
+    """
 
     def __init__(self, field: Field, ids: Iterable[str], aliases: Mapping[str, str]) -> None:
         self.ids, self._aliases = list(ids), aliases

@@ -122,7 +122,10 @@ def parse_numbers(column: Texts, style: NumberStyle, format_votes: FormatVotes) 
 
 
 def _distinct(column: Texts) -> tuple[Texts, Ints]:
-    """A sensor repeats its values, and each is parsed once; unless it hardly ever does."""
+    """Return the distinct cells of a column, and each row's index into them.
+
+    A sensor repeats its values, and each is parsed once; unless it hardly ever does.
+    """
     codes: Ints = np.arange(len(column))
     sample = column.take(arrow(codes[:: max(len(column) // _SAMPLE_CELLS, 1)]))
     if len(sample.unique()) < 0.95 * len(sample):
@@ -139,7 +142,7 @@ def is_number(cell: str) -> bool:
 def _decimal_sign(
     style: NumberStyle, format_votes: FormatVotes, example: str, votes: Votes
 ) -> tuple[str, bool]:
-    """The sign, and whether the other one can be trusted to group thousands."""
+    """Decide the decimal sign, and whether the other sign groups thousands."""
     if style.decimal:
         return style.decimal, True
     proven = {mark: votes[kind.name] for mark, kind in _MARKS.items()}

@@ -35,7 +35,7 @@ class Times:
         self.is_empty: Mask = np.zeros(count, bool)
 
     def on_days(self, days: "Times") -> "Times":
-        """These times of day, on the days of another column where they lack their own."""
+        """Put these times of day on the days of another column, where they lack their own."""
         joined = Times(len(self.day))
         joined.day = np.where(self.has_day, self.day, days.day)
         joined.clock = np.where(self.is_empty, days.clock, self.clock)
@@ -167,7 +167,7 @@ def _midnight(year: Ints, month: Ints, day: Ints) -> tuple[Ints, Mask]:
 
 
 def _read_count(group: Group, form: TimeForm, times: Times, has_fractions: bool) -> None:
-    """Excel's days, WinCC's millionths of them, or seconds or milliseconds since 1970."""
+    """Read Excel's days, WinCC's millionths of them, or seconds or milliseconds since 1970."""
     whole, digits = group.number(form.places["whole"]), len(form.places["whole"])
     fraction = form.places.get("fraction", ())[:12]
     count = whole + group.number(fraction) / 10 ** len(fraction)

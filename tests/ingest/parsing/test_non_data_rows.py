@@ -25,7 +25,7 @@ FIRST, SECOND = "01.03.2023;5;Ein;100,5\n", "02.03.2023;9;Aus;20\n"
         ('Datum;Tank;Richtung;"Menge\n[m3]"\n' + FIRST + SECOND, [3, 4]),
     ],
 )
-def test_frames(content, lines):
+def test_titles_headers_and_totals_are_skipped(content, lines):
     result = read("throughput", content)
     assert result.values("line", "volume_m3") == list(zip(lines, [100.5, 20], strict=True))
 
