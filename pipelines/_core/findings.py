@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from pipelines._core.i18n.text import Text
+from pipelines._core.questions import Question
 
 Severity = Literal["blocking", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = ("blocking", "warning", "note")
@@ -36,6 +37,8 @@ class Finding:
     voc_kg: float | None = None
     """The mass in question, where there is one."""
     waiver_reason: str | None = None
+    question: Question | None = None
+    """What ``text`` asks, where a ``[[formats]]`` entry settles the finding."""
 
     @property
     def blocks(self) -> bool:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pipelines._core.errors import UserError
 from pipelines._core.workspace import SitePaths
 from pipelines._settings.consistency import inconsistencies
+from pipelines._settings.local_spellings import correct_case, corrected_line
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath, Problem, problem_from
 
@@ -55,11 +56,13 @@ def parse_settings(
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise UserError(_syntax_message(error, text, shown_as)) from None
+    except RecursionError:
+        raise UserError(_nesting_message(text, shown_as)) from None
     if edit:
         edit(tables)
         text = ""  # Its lines no longer say what is wrong.
     try:
-        settings = model.model_validate(tables)
+        settings = _validated(model, tables)
     except ValidationError as error:
         problems = [problem_from(entry, model) for entry in error.errors()]
     else:
@@ -69,6 +72,23 @@ def parse_settings(
     if len(messages) > _MOST_PROBLEMS_SHOWN:
         messages[_MOST_PROBLEMS_SHOWN:] = [f"... and {len(messages) - _MOST_PROBLEMS_SHOWN} more."]
     raise UserError("\n".join(messages))
+
+
+def _validated(model: type[_Model], tables: dict[str, Any]) -> _Model:
+    """Validate the tables, and accept a choice such as "CARBURA" in any case."""
+    while True:
+        try:
+            return model.model_validate(tables)
+        except ValidationError as error:
+            corrected = [correct_case(entry, tables) for entry in error.errors()]
+            if not any(corrected):
+                raise
+
+
+def _nesting_message(text: str, shown_as: str) -> str:
+    depths = [line.count("[") + line.count("{") for line in text.split("\n")]
+    number = depths.index(max(depths)) + 1
+    return f"{shown_as}, line {number}: brackets are nested too deeply. Remove the extra ones."
 
 
 def _decode(content: bytes) -> str:
@@ -91,6 +111,8 @@ def _syntax_message(error: tomllib.TOMLDecodeError, text: str, shown_as: str) ->
         'Write text in straight "double quotes", numbers like 33566 or 44.5, dates like '
         "2023-10-01 and paths with /."
     )
+    if line := corrected_line(lines[number - 1]):
+        fix = f"Write the line like this: {line}"
     if re.search("overwrite|twice", cause):
         fix = "A key or table stands twice. Remove one, or begin a new [[table]] above it."
     return f"{shown_as}, line {number}: {cause}: {lines[number - 1].strip()[:200]}\n{fix}"
@@ -99,7 +121,13 @@ def _syntax_message(error: tomllib.TOMLDecodeError, text: str, shown_as: str) ->
 def _message(problem: Problem, tables: dict[str, Any], text: str, shown_as: str) -> str:
     line = _line_of(problem.path, text)
     place = f"{shown_as}, line {line}" if line else shown_as
-    stop = "" if problem.sentence.endswith(("?", ".")) else "."
+    written = text.split("\n")[line - 1] if line else ""
+    if problem.expects_number_or_date and (
+        corrected := corrected_line(written, str(problem.path[-1]))
+    ):
+        stop = f".\nWrite the line like this: {corrected}"
+    else:
+        stop = "" if problem.sentence.endswith(("?", ".")) else "."
     return f"{place}: {_key_name(problem.path, tables)}: {problem.sentence}{stop}"
 
 

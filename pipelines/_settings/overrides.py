@@ -116,10 +116,10 @@ def _value(typed: str) -> object:
     """Parse a value as TOML; a bare word is text."""
     try:
         (value,) = tomllib.loads(f"value = {typed}").values()
-    except ValueError:
+    except (ValueError, RecursionError):
         if typed.startswith(("[", "{")):
             raise UserError(
-                f"--set: {typed} is no TOML list or table. Write one like "
+                f"--set: {typed[:200]} is no TOML list or table. Write one like "
                 "[{ from = 2023-10-01, product = \"jet-fuel\" }], within 'single quotes'."
             ) from None
         return typed

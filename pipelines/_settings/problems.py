@@ -30,6 +30,7 @@ _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 class Problem:
     path: KeyPath
     sentence: str
+    expects_number_or_date: bool = False
 
 
 def problem_from(error: Mapping[str, Any], root: type[BaseModel]) -> Problem:
@@ -38,7 +39,8 @@ def problem_from(error: Mapping[str, Any], root: type[BaseModel]) -> Problem:
         error = error["ctx"]["inner"]
     if error["type"] == "extra_forbidden":
         return Problem(path, _unknown_key(path, root))
-    return Problem(path, _wrong_value(error, str(path[-1]) if path else ""))
+    is_misspelt = error["type"] in ("float_type", "int_type", "date_type") and bool(path)
+    return Problem(path, _wrong_value(error, str(path[-1]) if path else ""), is_misspelt)
 
 
 def _unknown_key(path: KeyPath, root: type[BaseModel]) -> str:

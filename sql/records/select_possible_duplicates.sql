@@ -9,7 +9,7 @@ doubts AS (
     UNION ALL
     SELECT file, sheet, line, time, file, 'repeated_id'
     FROM counted
-    WHERE record_id IS NOT NULL AND copy_no > 1
+    WHERE record_id IS NOT NULL AND is_repeat
     UNION ALL
     SELECT later.file, later.sheet, later.line, later.time, min(earlier.file), 'near_twin'
     FROM counted AS later

@@ -7,7 +7,7 @@
 WITH suspects AS (
     SELECT file_no, row_no, incoming.file, incoming.sha256, incoming.sheet, incoming.line, series,
         time, latest_time, has_time_of_day, row_text, record_id, slot, slot_is_unique, content,
-        blanks, excluded_lines.reason AS exclusion,
+        coalesce(part, 0) AS part, blanks, excluded_lines.reason AS exclusion,
         latest_time >= ($today::DATE + 1)::TIMESTAMPTZ AS is_future
     FROM incoming
     LEFT JOIN excluded_lines
@@ -27,6 +27,8 @@ candidates AS (
 copies AS (
     SELECT *,
         row_number() OVER (PARTITION BY file_no, content, record_id ORDER BY row_no) AS copy_no,
+        row_number() OVER (PARTITION BY file_no, content, record_id, part ORDER BY row_no) > 1
+            AS is_repeat,
         count(record_id) OVER (PARTITION BY file_no, content) AS rows_with_id,
         -- A transfer between two tanks is one line, one id and two records.
         bit_xor(hash(content)) OVER (PARTITION BY file_no, sheet, line) AS line_content
@@ -53,15 +55,16 @@ twinned AS (
         ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
     )
 ),
+-- The compartments of one delivery note share its id, and are compared each with its like.
 first_use_of_id AS (
-    SELECT series, record_id,
+    SELECT series, record_id, part,
         first(
             {file_no: file_no, file: file, line: line, content: line_content}
             ORDER BY file_no, row_no
         ) AS first_use
     FROM twinned
     WHERE record_id IS NOT NULL AND twin_exclusion IS NULL AND NOT is_future AND NOT is_duplicate
-    GROUP BY series, record_id
+    GROUP BY series, record_id, part
 ),
 judged AS (
     SELECT *,
@@ -79,9 +82,9 @@ judged AS (
                 THEN {file: first_use.file, line: first_use.line}
         END AS twin
     FROM twinned
-    LEFT JOIN first_use_of_id USING (series, record_id)
+    LEFT JOIN first_use_of_id USING (series, record_id, part)
 )
 SELECT file_no, row_no, file, sha256, sheet, line, series, time, latest_time, has_time_of_day,
-    row_text, record_id, copy_no, slot, slot_is_unique, content, verdict, reuses_id,
+    row_text, record_id, is_repeat, slot, slot_is_unique, content, verdict, reuses_id,
     twin_exclusion AS exclusion, twin.file AS twin_file, twin.line AS twin_line
 FROM judged

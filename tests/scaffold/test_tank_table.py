@@ -35,6 +35,7 @@ def test_init_imports_table_1(tmp_path, table, language):
     (tmp_path / "tanks.csv").write_bytes(table.encode("cp1252"))
     done = vocledger("init", "rhone", "-w", tmp_path, "--tanks", tmp_path / "tanks.csv")
     assert "inflows were not imported" in done.stdout
+    assert "tank 9: vapour-balanced, winter-gasoline, 6649 m³, 19.6 m across" in done.stdout
     site = tomllib.loads((tmp_path / "sites/rhone/site.toml").read_text(encoding="utf-8"))
     keys = ("id", "type", "product", "usable_volume_m3", "diameter_m")
     assert [tuple(map(tank.get, keys)) for tank in site["tanks"]] == EXPECTED
@@ -45,10 +46,10 @@ def test_init_imports_table_1(tmp_path, table, language):
 @pytest.mark.parametrize(
     ("right", "wrong", "words"),
     [
-        ("Sommerbenzin", "Benzin", 'line 3: the product "Benzin"'),
+        ("Sommerbenzin", "Mondöl", 'line 3: the product "Mondöl"'),
         ("geschlossen mit Gaspendelung", "geschlossen", "line 4: the type"),
         ("Schwimmdachtank;19.6", "Schwimmdachtank;", "line 5: diameter_m"),
-        ("Nutzvolumen [m³]", "Nutzvolumen [l]", "line 2: .* in m³"),
+        ("Nutzvolumen [m³]", "Nutzvolumen [gal]", "line 2: .* in m³"),
         ("Produkt", "Ware", "no header"),
     ],
 )
@@ -56,3 +57,59 @@ def test_what_is_unclear_is_refused(tmp_path, right, wrong, words):
     (tmp_path / "tanks.csv").write_text(GERMAN.replace(right, wrong), encoding="utf-8")
     with pytest.raises(UserError, match=words):
         read_tank_table(tmp_path / "tanks.csv")
+
+
+def one_tank(tmp_path, row, header="Tank;Produkt;Nutzvolumen [m³];Tanktyp;Durchmesser [m]"):
+    (tmp_path / "tanks.csv").write_text(f"{header}\n{row}\n", encoding="utf-8")
+    return read_tank_table(tmp_path / "tanks.csv")
+
+
+@pytest.mark.parametrize(
+    ("described", "meant"),
+    [
+        ("Festdach mit Membran, keine Gaspendelung", "internal-floating-roof"),
+        ("Festdach, Membran: ja, Gaspendelung: nein", "internal-floating-roof"),
+        ("Festdach ohne Gaspendelung mit Membran", "internal-floating-roof"),
+        ("Festdach mit innenliegendem Schwimmdach", "internal-floating-roof"),
+        ("toit fixe avec écran flottant, sans équilibrage des gaz", "internal-floating-roof"),
+        ("Festdach, Membran: nein", "fixed-roof"),
+        ("Festdach ohne Membran und Gaspendelung", "fixed-roof"),
+        ("Festdach (Membran nicht vorhanden)", "fixed-roof"),
+        ("Festdach geschlossen, weder Membran noch Gaspendelung", "fixed-roof"),
+        ("toit fixe, pas de membrane", "fixed-roof"),
+        ("toit fixe, pas d'équilibrage des gaz ni de membrane", "fixed-roof"),
+        ("tetto fisso, nessuna membrana", "fixed-roof"),
+        ("fixed roof, no internal floating roof", "fixed-roof"),
+        ("Festdach ohne Membran mit Gaspendelung", "vapour-balanced"),
+        ("Festdach, Membran: nein Gaspendelung: ja", "vapour-balanced"),
+        ("Schwimmdach ohne Kuppel", "external-floating-roof"),
+        ("tetto galleggiante con cupola", "domed-floating-roof"),
+    ],
+)
+def test_negations(tmp_path, described, meant):
+    assert one_tank(tmp_path, f"5;Sommerbenzin;5000;{described};20").tanks[0]["type"] == meant
+
+
+def test_a_column_for_each_feature(tmp_path):
+    header = "Tank;Produkt;Volumen m3;Typ;Durchmesser;Membran;Gaspendelung"
+    rows = (
+        "1;Diesel;90;Festdach;9;ja;nein\n2;Diesel;90;Festdach;9;;x\n3;Diesel;90;Festdach;9;nein;-"
+    )
+    types = [tank["type"] for tank in one_tank(tmp_path, rows, header).tanks]
+    assert types == ["internal-floating-roof", "vapour-balanced", "fixed-roof"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows"),
+    [
+        ("Volumen [l]", "5;Benzin;5'000'000;Festdach"),
+        ("Volumen in Liter", "5;Benzin;5000000;Festdach"),
+        ("Volumen", "5;Benzin;50000 hl;Festdach"),
+        ("Volumen", ";;l;\n5;Benzin;5000000;Festdach"),
+    ],
+)
+def test_litres_and_gasoline_of_no_grade(tmp_path, heading, rows):
+    imported = one_tank(tmp_path, rows, f"Tank;Produkt;{heading};Typ")
+    (tank,) = imported.tanks
+    assert (tank["usable_volume_m3"], tank["product"]) == (5000, "winter-gasoline")
+    assert any("no stated grade" in remark for remark in imported.remarks)

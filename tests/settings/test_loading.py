@@ -22,7 +22,7 @@ def line_of(text, part):
         ("usable_volume_m3 = 10000", "usable_volume_m3 = -1", ["above 0"]),
         ("usable_volume_m3 = 10000", "usable_volume_m3 = nan", ["finite"]),
         ("usable_volume_m3 = 10000", "usable_volume_m3 = true", ["a number"]),
-        ("diameter_m = 26.0", "diameter_m = 26,0", ["44.5"]),
+        ("diameter_m = 26.0", "diameter_m = 26,0", ["diameter_m = 26.0"]),
         (
             'type = "internal-floating-roof"',
             'type = "internal-floating"',

@@ -69,6 +69,7 @@ class Read:
         """Of a file that was read without a loss."""
         assert not self.rejects
         assert not self.refusals, self.refusals
+        assert not self.questions, self.questions[0].text.render()
         return self.kept(*names)
 
     def kept(self, *names):
@@ -88,16 +89,21 @@ class Read:
         return [remark.code for remark in self.file.remarks if not remark.loses_rows]
 
     @property
-    def question(self):
-        """The ``[[formats]]`` entry that a refusal proposes."""
-        (text,) = self.refusals
-        return text[text.index("\n[[formats]]") :]
+    def questions(self):
+        return [remark.question for remark in self.file.remarks if remark.question]
+
+    def answer(self, part):
+        """The first ``[[formats]]`` entry on offer that holds that text."""
+        entries = [answer.entry for question in self.questions for answer in question.answers]
+        fitting = [entry for entry in entries if part in entry]
+        assert fitting, entries
+        return f"\n{fitting[0]}\n"
 
 
-def read(name, content, formats="", *, more="", may_be_cut=False):
+def read(name, content, formats="", *, more="", answers="", may_be_cut=False):
     """``name`` is a source, or a path below logs/."""
     name = name if "/" in name else f"{name}/log.csv"
-    site = site_with(more + (f'\n[[formats]]\nfiles = "*"\n{formats}' if formats else ""))
+    site = site_with(more + (f'\n[[formats]]\nfiles = "*"\n{formats}' if formats else "") + answers)
     with tempfile.TemporaryDirectory() as folder:
         path, out_dir = Path(folder) / "content", Path(folder) / "out"
         path.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -33,7 +33,7 @@ def init(
     if paths.settings_file.exists():
         raise UserError(f"{paths.settings_file} exists already. Edit it, or name another site.")
     imported = read_tank_table(tanks) if tanks else None
-    text = settings_template(site, scheme, imported)
+    text = settings_template(site, scheme.lower(), imported)
     # What a French method needs beyond a tank table is for `check` to ask.
     parse_site(text.encode(), f"The settings made from {tanks}")
     for source in SOURCES:
@@ -43,6 +43,10 @@ def init(
         f"Wrote {paths.settings_file}"
         + (f" with {len(imported.tanks)} tanks." if imported else ".")
     )
+    for tank in imported.tanks if imported else ():
+        diameter = f", {tank['diameter_m']:g} m across" if "diameter_m" in tank else ""
+        volume = f"{tank['usable_volume_m3']:.10g} m³"
+        say(f"  tank {tank['id']}: {tank['type']}, {tank['product']}, {volume}{diameter}")
     for remark in imported.remarks if imported else ():
         say(remark, style="yellow")
     folder = f'"{workspace}"' if re.search(r"[^\w/\\:.-]", str(workspace)) else workspace

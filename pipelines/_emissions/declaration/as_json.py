@@ -104,4 +104,5 @@ def _finding(finding: Finding, locale: Locale) -> dict[str, Any]:
         "voc_kg": finding.voc_kg,
         "waived": finding.waiver_reason is not None,
         "waiver_reason": finding.waiver_reason,
+        "question": finding.question.rendered(locale) if finding.question else None,
     }

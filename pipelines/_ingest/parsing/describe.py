@@ -2,22 +2,25 @@
 
 from collections.abc import Iterator
 
+from pipelines._ingest.parsing.common.doubts import Doubt
 from pipelines._ingest.parsing.common.errors import listed, quoted
 from pipelines._ingest.parsing.files.containers import RawTable
+from pipelines._ingest.parsing.layout.column_roles import named_column
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.table_reader import TableReading
+from pipelines._settings.model.formats import ROW_RULES
 
 _SEPARATORS = {"\t": "tab", " ": "two spaces or more", "\n": "none (one column)"}
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
-def understood_of(parts: list[TableReading]) -> list[tuple[str, str]]:
+def understood_of(parts: list[TableReading], doubts: list[Doubt]) -> list[tuple[str, str]]:
     """List what was understood of a file's tables, each fact once."""
     values: dict[str, list[str]] = {}
     skipped: dict[str, int] = {}
     for part in parts:
-        for label, value in _facts(part):
+        for label, value in _facts(part, {doubt.column for doubt in doubts}):
             if value not in values.setdefault(label, []):
                 values[label].append(value)
         for what, count in part.reading.skipped.items():
@@ -35,7 +38,7 @@ def container_facts(table: RawTable) -> Iterator[tuple[str, str]]:
         yield "encoding", table.encoding
 
 
-def _facts(part: TableReading) -> Iterator[tuple[str, str]]:
+def _facts(part: TableReading, asked: set[str | None]) -> Iterator[tuple[str, str]]:
     table, reading, header = part.table, part.reading, part.reading.header
     yield from container_facts(table)
     if table.encoding:
@@ -49,8 +52,27 @@ def _facts(part: TableReading) -> Iterator[tuple[str, str]]:
     read = {
         at for one in layouts for slot in one.slots.values() for at in (slot.position, *slot.parts)
     }
-    if unread := [name for at, name in enumerate(header.headers) if name and at not in read]:
-        yield "columns not used", listed(unread)
+    deciding = {
+        slot.position
+        for slot, words in reading.tallies.items()
+        if any(t.meaning != "count" for t in words.values() if not t.rows)
+    }
+    deciding |= {
+        named_column(name, header).position
+        for rule in ROW_RULES
+        for name in getattr(reading.context.format, rule)
+    }
+    unread: dict[str, list[str]] = {}
+    for at, name in enumerate(header.headers):
+        if (name or f"#{at + 1}") in asked:
+            unread.setdefault("columns in question", []).append(name or f"#{at + 1}")
+        elif at in deciding:
+            unread.setdefault("columns that choose rows", []).append(name or f"#{at + 1}")
+        elif name and at not in read:
+            unread.setdefault("harmless columns", []).append(name)
+    yield from ((label, listed(names, most=60)) for label, names in unread.items())
+    if reading.context.format.read_as:
+        yield "read as", reading.context.format.read_as
     if other_tags := [tag for tag, layout in reading.tags.items() if not layout]:
         yield "tags not used", listed(other_tags)
     yield from _decisions(part)

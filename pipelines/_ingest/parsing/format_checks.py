@@ -52,6 +52,7 @@ def _problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
         elif isinstance(column, int) and column < 0:
             yield ("columns", name), "must be a header, a position from 1, or 0 for no column"
     yield from _unit_problems(entry, site, words)
+    yield from _reading_problems(entry, words)
     yield from _tag_problems(entry, site, words)
     settable = {n: f for n, f in words.fields.items() if f.kind in ("equipment", "product")}
     settable |= {n: f for n, f in words.fields.items() if n in ("direction", "station")}
@@ -66,6 +67,24 @@ def _problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
         is_spelling = any(meaning_of(meant, field, {}) for field in words.fields.values())
         if meant not in meanings and not is_spelling:
             yield ("words", word), _unknown("meaning", meant, list(dict.fromkeys(meanings)))
+
+
+def _reading_problems(entry: Format, words: Vocabulary) -> _Found:
+    if entry.read_as and entry.read_as not in (allowed := _readings(words)):
+        yield ("read_as",), _unknown("reading", entry.read_as, allowed)
+    if entry.reverse_rows and "volume_m3" not in words.fields:
+        yield ("reverse_rows",), "only volumes can be reversed. Use skip_rows"
+    if entry.thousands and entry.thousands == entry.decimal:
+        yield ("thousands",), "is the same sign as decimal. Correct one of them"
+
+
+def _readings(words: Vocabulary) -> list[str]:
+    readings = ["entries", "nothing"]
+    if words.fields.keys() & {"volume_m3", "hours"}:
+        readings += ["entries-and-subtotals", "totaliser", "day-counter"]
+    if "volume_m3" in words.fields:
+        readings.append("rate")
+    return [*readings, "steps"] if "vapour" in words.fields else readings
 
 
 def _unit_problems(entry: Format, site: Site, words: Vocabulary) -> _Found:

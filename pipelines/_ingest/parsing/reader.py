@@ -7,13 +7,20 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed, quoted
+from pipelines._ingest.parsing.common.doubts import Choice, Doubt
+from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError, listed
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, join, record_schema
 from pipelines._ingest.parsing.describe import container_facts, understood_of
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import find_header
-from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summary, repeated_member
+from pipelines._ingest.parsing.meaning.other_logs import refuse_other_log
+from pipelines._ingest.parsing.meaning.series_amounts import convert_series
+from pipelines._ingest.parsing.meaning.series_doubts import series_doubts
+from pipelines._ingest.parsing.meaning.word_doubts import word_doubts
+from pipelines._ingest.parsing.meaning.zip_members import merge_members
+from pipelines._ingest.parsing.questions import QuestionBuilder, summary_of
+from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summary
 from pipelines._ingest.parsing.table_reader import TableReading, read_table_to
 from pipelines._ingest.parsing.values.local_time import moment_of
 from pipelines._ingest.sources.registry import (
@@ -27,13 +34,37 @@ from pipelines._ingest.sources.registry import (
 __all__ = ["ReadingContext", "read_file"]
 
 _MOST_REMARKS = 50
+_MOST_TRIAL_BYTES = 32 * MEGABYTE
 
 
 def read_file(log: LogFile, context: ReadingContext, out_dir: Path) -> FileReading:
     """Read a file into records and rejects in ``out_dir``, whatever it holds."""
     out_dir.mkdir(parents=True, exist_ok=True)
+    return _read(log, context, out_dir, QuestionBuilder(context, _Trials(log, out_dir).gives))
+
+
+@dataclass
+class _Trials:
+    """Reads a file with other settings, to show what an answer gives."""
+
+    log: LogFile
+    scratch_dir: Path
+    bytes_read: int = 0
+
+    def gives(self, context: ReadingContext) -> Text | None:
+        self.bytes_read += self.log.content.stat().st_size
+        if self.bytes_read > _MOST_TRIAL_BYTES:
+            return None
+        with tempfile.TemporaryDirectory(dir=self.scratch_dir) as folder:
+            reading = _read(self.log, context, Path(folder), None)
+            return summary_of(reading, Path(folder) / RECORDS_FILE, context.source)
+
+
+def _read(
+    log: LogFile, context: ReadingContext, out_dir: Path, questions: QuestionBuilder | None
+) -> FileReading:
     with tempfile.TemporaryDirectory(dir=out_dir) as scratch:
-        file = _File(log, context, Path(scratch))
+        file = _File(log, context, Path(scratch), questions)
         file.read()
         parts = file.parts
         join([p.records_file for p in parts], out_dir / RECORDS_FILE, record_schema(context.source))
@@ -46,7 +77,7 @@ def read_file(log: LogFile, context: ReadingContext, out_dir: Path) -> FileReadi
         rejects=sum(part.rejects for part in parts),
         first_time=min(ends, default=None),
         last_time=max(ends, default=None),
-        understood=tuple(understood_of(parts) or file.first_facts),
+        understood=tuple(understood_of(parts, file.doubts) or file.first_facts),
         remarks=tuple(sorted(remarks, key=lambda remark: not remark.loses_rows)[:_MOST_REMARKS]),
     )
 
@@ -56,12 +87,18 @@ class _File:
     log: LogFile
     context: ReadingContext
     scratch_dir: Path
+    questions: QuestionBuilder | None
+    """None while an answer is being tried."""
     parts: list[TableReading] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
     first_facts: list[tuple[str, str]] = field(default_factory=list)
     """All that is understood of a file that yields nothing."""
+    doubts: list[Doubt] = field(default_factory=list)
 
     def read(self) -> None:
+        if self.context.format.read_as == "nothing":
+            self.remarks.append(Remark("file-skipped", Text("reading.file-skipped")))
+            return
         try:
             failures = self._read_tables()
         except UnreadableError as damage:
@@ -75,9 +112,11 @@ class _File:
                 self._refuse(sheet, error)
         while not self.context.format.sheet and (found := find_summary(self.parts)):
             self._leave_out_summary(*found)
-        if twice := repeated_member(self.parts):
-            self.parts = []
-            self._refuse(twice.table.name, UnreadableError("members-overlap"))
+        if merge_members(self.parts):
+            self.remarks.append(Remark("possible-duplicates", Text("reading.members-merged")))
+        self.doubts = [*word_doubts(self.parts), *series_doubts(self.parts)]
+        for doubt in self.doubts:
+            self._ask("open-question", doubt)
 
     def _read_tables(self) -> list[tuple[str | None, UnreadableError]]:
         failures: list[tuple[str | None, UnreadableError]] = []
@@ -92,6 +131,8 @@ class _File:
                 if header := find_header(table, self.context):
                     stem, is_cut = self.scratch_dir / str(position), self.log.may_be_cut
                     part = read_table_to(stem, table, header, self.context, may_be_cut=is_cut)
+                    convert_series(part)
+                    refuse_other_log(part)
                     self.parts.append(part)
             except UnreadableError as error:
                 failures.append((table.name, error.with_traceback(None)))
@@ -123,12 +164,21 @@ class _File:
             self._leave_out(summary.table.name, "summary-skipped")
             return
         names = [(part.table.sheet or (0, part.table.name or ""))[1] for part in self.parts]
-        settle = f"sheet = [{', '.join(map(quoted, names))}]"
-        self._refuse(summary.table.name, UnreadableError("which-sheets", settle=settle))
+        choices = [
+            Choice(Text("reading.as-summary"), {"sheet": names}),
+            Choice(Text("reading.as-own-records"), {"sheet": "*"}),
+        ]
+        self._refuse(summary.table.name, UnreadableError("which-sheets", choices=choices))
 
     def _leave_out(self, sheet: str | None, key: str) -> None:
         self.remarks.append(Remark("sheet-skipped", Text(f"reading.{key}"), sheet=sheet))
 
     def _refuse(self, sheet: str | None, error: UnreadableError) -> None:
-        text = error.text(self.log.name)
-        self.remarks.append(Remark("unreadable-file", text, True, sheet, error.line))
+        self._ask("unreadable-file", error.doubt, sheet, error.line)
+
+    def _ask(
+        self, code: str, doubt: Doubt, sheet: str | None = None, line: int | None = None
+    ) -> None:
+        question = self.questions.question(doubt) if self.questions and doubt.choices else None
+        text = question.message if question else doubt.text
+        self.remarks.append(Remark(code, text, code == "unreadable-file", sheet, line, question))

@@ -27,7 +27,7 @@ def read_table(path: Path) -> list[tuple[int, list[str]]]:
     try:
         tables = [_rows_of(table) for table in tables_in(path)]
     except UnreadableError as error:
-        raise UserError(f"Cannot read {path}. {error.text(path.name)}") from None
+        raise UserError(f"Cannot read {path}. {error.doubt.text}") from None
     return max(tables, key=lambda rows: sum(bool(c) for _, row in rows for c in row), default=[])
 
 

@@ -3,15 +3,9 @@
 from math import isclose
 from zoneinfo import ZoneInfo
 
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
-
-from pipelines._ingest.parsing.common.arrays import texts
 from pipelines._ingest.parsing.table_reader import TableReading
 from pipelines._ingest.parsing.values.local_time import moment_of
 from pipelines._ingest.parsing.values.times import DAY
-from pipelines._ingest.sources.registry import SOURCES
 from pipelines._ingest.sources.vocabulary import common, phrase_of
 
 
@@ -49,41 +43,6 @@ def find_summary(parts: list[TableReading]) -> tuple[TableReading, bool] | None:
         elif adds_up and _covers(part, others):
             return part, False
     return None
-
-
-def repeated_member(parts: list[TableReading]) -> TableReading | None:
-    """A file in a zip that holds a row of another. Only files in the folder are merged."""
-    members: dict[str, list[TableReading]] = {}
-    for part in parts:
-        if part.records and not part.reading.samples:
-            sheet = part.table.sheet[1] if part.table.sheet else ""
-            members.setdefault((part.table.name or "").removesuffix(sheet), []).append(part)
-    if len(members) < 2:
-        return None
-    # One export may carry an optional column and another not.
-    names = list(set.intersection(*(_filled(part) for one in members.values() for part in one)))
-    seen: set[str] = set()
-    for member in members.values():
-        rows = {row for part in member for row in _row_keys(part, names)}
-        if not seen.isdisjoint(rows):
-            return member[0]
-        seen |= rows
-    return None
-
-
-def _filled(part: TableReading) -> set[str]:
-    names = [column.name for column in SOURCES[part.reading.context.source].columns]
-    with pq.ParquetFile(part.records_file) as file:
-        table = file.read(names)
-    return {name for name in names if table[name].null_count < len(table)}
-
-
-def _row_keys(part: TableReading, names: list[str]) -> list[str]:
-    with pq.ParquetFile(part.records_file) as file:
-        cells = [column.cast(pa.string()) for column in file.read(names).columns]
-    return list(
-        pc.binary_join_element_wise(*cells, texts(["|"])[0], null_handling="replace").to_pylist()
-    )
 
 
 def _amount(parts: list[TableReading]) -> float:

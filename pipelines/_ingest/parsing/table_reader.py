@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.format_votes import FormatVotes, Decision
+from pipelines._ingest.parsing.common.format_votes import Decision, FormatVotes
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, Writer, record_schema
+from pipelines._ingest.parsing.extract import extract_candidates
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.split_rows import Rows, split
+from pipelines._ingest.parsing.layout.column_roles import column_roles
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.rows.blocks import Block, TableState
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
-from pipelines._ingest.parsing.rows.extract import extract_candidates
 from pipelines._ingest.parsing.rows.tag_logs import check_tags
 from pipelines._ingest.parsing.values.times import SECOND
 from pipelines._ingest.sources.registry import Remark
@@ -67,6 +68,7 @@ def read_table_to(
         is_text = table.encoding is not None
         is_open = may_be_cut and is_text and not table.is_packed
         reading = TableState(context, header, table.name, FormatVotes(settled), is_open, is_text)
+        reading.roles = {} if reading.samples else column_roles(header, context)
         result = _one_pass(stem, table, reading)
         check_tags(reading)
         settled = reading.format_votes.result()

@@ -54,7 +54,9 @@ def _remarks(read: ParsedVersion, source: Source, site: Site) -> Iterator[Findin
             years = list(range(max(first, site.first_year), last + 1)) if read.is_current else []
         for year in years:
             place = (read.version.file, remark.sheet, remark.line)
-            yield Finding(remark.code, severity, remark.text, year, *place)
+            yield Finding(
+                remark.code, severity, remark.text, year, *place, question=remark.question
+            )
 
 
 def _faulty_rows(

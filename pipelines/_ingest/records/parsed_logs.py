@@ -8,7 +8,6 @@ from itertools import pairwise
 from pathlib import Path
 
 from pipelines._core.cache import Cache, Facts, digest
-from pipelines._core.i18n.text import Text
 from pipelines._core.progress import working_on
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version
@@ -92,14 +91,14 @@ class ParsedLogs:
             facts["rows_found"],
             facts["rejects"],
             (times[0], times[1]) if times else None,
-            tuple(Remark(**r | {"text": Text.from_json(r["text"])}) for r in facts["remarks"]),
+            tuple(map(Remark.from_json, facts["remarks"])),
         )
 
     def _files(self, source: Source) -> list[str]:
         return [file for file in self.archive.files("log") if file.startswith(f"{source.name}/")]
 
     def _distinct_versions(self, file: str) -> list[Version]:
-        """List a file's versions, oldest first, without those that a later one repeats or extends."""
+        """List a file's versions, oldest first, less those that a later one repeats or extends."""
         versions = self.archive.versions("log", file)
         kept = [v for v, later in pairwise(versions) if v.sha256 != later.base] + versions[-1:]
         latest = {version.sha256: version for version in kept}
@@ -121,5 +120,5 @@ class ParsedLogs:
             "rows_found": reading.rows_found,
             "rejects": reading.rejects,
             "span": [time.isoformat() for time in (reading.first_time, reading.last_time) if time],
-            "remarks": [vars(r) | {"text": r.text.to_json()} for r in reading.remarks],
+            "remarks": [remark.to_json() for remark in reading.remarks],
         }

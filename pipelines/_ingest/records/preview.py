@@ -45,7 +45,16 @@ def preview_file(site: Site, name: str, path: Path) -> FilePreview:
         rejects = _head(Path(folder) / REJECTS_FILE, _FIRST_REJECTS, site)
     severity = loss_severity(log.source)
     findings = [
-        Finding(r.code, remark_severity(r, log.source), r.text, None, name, r.sheet, r.line)
+        Finding(
+            r.code,
+            remark_severity(r, log.source),
+            r.text,
+            None,
+            name,
+            r.sheet,
+            r.line,
+            question=r.question,
+        )
         for r in reading.remarks
     ] + [
         Finding("rejected-row", severity, reject_text(r), None, name, r["sheet"], r["line"])

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from pipelines._core.i18n.text import Text
+from pipelines._core.questions import Question
 from pipelines._core.schema import LINE, SHEET, ColumnSchema
 
 _TIME = ColumnSchema(
@@ -187,6 +189,7 @@ RECORD_COLUMNS = (
     ColumnSchema(
         "row_text", "VARCHAR", "The row as written; NULL for the gas holder's many samples"
     ),
+    ColumnSchema("part", "INTEGER", "Which of a delivery note's compartments; NULL for the first"),
 )
 """What the records file holds beside the source's own columns. Its rows are in the file's order."""
 
@@ -212,6 +215,16 @@ class Remark:
     """True where data went unread: blocking if the source feeds kilograms."""
     sheet: str | None = None
     line: int | None = None
+    question: Question | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        question = self.question.to_json() if self.question else None
+        return vars(self) | {"text": self.text.to_json(), "question": question}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Remark":
+        question = Question.from_json(stored["question"]) if stored["question"] else None
+        return cls(**stored | {"text": Text.from_json(stored["text"]), "question": question})
 
 
 @dataclass(frozen=True)

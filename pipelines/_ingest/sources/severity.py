@@ -13,6 +13,6 @@ def loss_severity(source: Source) -> Severity:
 
 
 def remark_severity(remark: Remark, source: Source) -> Severity:
-    if remark.loses_rows:
+    if remark.loses_rows or remark.question:
         return loss_severity(source)
     return "note" if remark.code == "unterminated-last-line" else "warning"

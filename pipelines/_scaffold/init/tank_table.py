@@ -9,6 +9,7 @@ from pipelines._core.errors import UserError
 from pipelines._core.i18n.text import Language
 from pipelines._ingest.parsing.small_table import parse_column, read_table
 from pipelines._ingest.sources.vocabulary import folded
+from pipelines._scaffold.init.tank_types import FEATURES, type_described
 from pipelines._scaffold.init.template import ImportedTanks, TankKeys
 
 # Patterns on lower-case text without accents. The first that matches wins.
@@ -16,6 +17,8 @@ _HEADINGS = {
     "inflow": r"einlager|auslager|umschlag|entree|sortie|entrat|uscit|flow|/a\b",
     "product": r"produ[kic]t|prodotto",
     "type": r"typ|tipo|bauart",
+    "membrane": FEATURES["membrane"],
+    "balancing": FEATURES["balancing"],
     "usable_volume_m3": r"volum|inhalt|capacit",
     "diameter_m": r"durchmesser|diamet|ø",
     "id": r"^(tank|res|bac|citerne|serbatoio|id|nr|no|n°)",
@@ -28,19 +31,25 @@ _PRODUCTS = {
     "diesel": r"diesel|gazole",
     "ethanol": r"^(bio)?eth?anolo?$",
     "empty": r"^(leer|vide|vuoto|empty)$",
+    "gasoline": (
+        r"^(auto|motoren)?benzina?\b|^essence|gasoline|^petrol\b|^sp ?9[58]"
+        r"|bleifrei|sans plomb|senza piombo|unleaded"
+    ),
 }
-_WITHOUT = r"(?<!ohne )(?<!sans )(?<!senza )(?<!without )(?<!no )"
-_TYPES = {
-    "vapour-balanced": _WITHOUT + r"(gaspend|equilibrage|ricircolo|vapou?r.balanc)",
-    "fixed-roof": r"\b(ohne|sans|senza|without|no) (\w+ )?\w*(membran|schwimmdecke|ecran)",
-    "internal-floating-roof": r"membran|schwimmdecke|ecran flottant|intern|interieur|innenlieg",
-    "domed-floating-roof": r"(schwimmdach|flottant|galleggiante).*(kuppel|dome|cupola)|domed",
-    "external-floating-roof": r"schwimmdach|toit flottant|galleggiante|floating.roof",
-}
-# A closed roof may be vapour-balanced, which is a hundred tonnes a year of difference.
-_OPEN_FIXED_ROOF = r"^(?!.*(geschlossen|ferme|chiuso|closed|druck|pression)).*(festdach|fixe|fisso)"
 _LANGUAGES: dict[Language, str] = {"fr": "produit", "it": "prodotto", "en": "product"}
-_METRIC_UNIT = {"usable_volume_m3": r"m\W*(sup\W*)?3", "diameter_m": r"m"}
+_UNITS = {
+    "usable_volume_m3": {
+        r"m\W*(sup\W*)?3|cbm": 1,
+        r"l|lt|ltr|lit(er|re|ri)[ns]?": 0.001,
+        "hl": 0.1,
+    },
+    "diameter_m": {r"m|met(er|re|ri)s?": 1, "cm": 0.01, "mm": 0.001},
+}
+_GRADE = (
+    'Tanks {ids} hold gasoline of no stated grade. "winter-gasoline" was written, which emits '
+    'more: correct it where they hold "summer-gasoline".'
+)
+_Rows = list[tuple[int, list[str]]]
 _LARGEST = {"usable_volume_m3": 300_000, "diameter_m": 150}
 
 
@@ -62,9 +71,7 @@ def read_tank_table(path: Path) -> ImportedTanks:
     if not body:
         raise UserError(f"{path} has no tank below its header on line {header.line}.")
     numbers = {
-        key: parse_column([cells[key] for _, cells in body], header.cells[at], _LARGEST[key])
-        for key, at in header.positions.items()
-        if key in _LARGEST
+        key: _numbers(key, rows, body, header, path) for key in _LARGEST if key in header.positions
     }
     tanks = [
         _tank(cells, {key: column[n] for key, column in numbers.items()}, f"{path}, line {line}")
@@ -73,6 +80,10 @@ def read_tank_table(path: Path) -> ImportedTanks:
     product_heading = _plain(header.cells[header.positions["product"]])
     language = next((code for code, word in _LANGUAGES.items() if word in product_heading), None)
     remarks = ["Check each tank's seal and paint: the paper's defaults were written out."]
+    if ungraded := [tank for tank in tanks if tank["product"] == "gasoline"]:
+        remarks.append(_GRADE.format(ids=", ".join(str(tank["id"]) for tank in ungraded)))
+        for tank in ungraded:
+            tank["product"] = "winter-gasoline"
     if "inflow" in header.positions:
         remarks.append("The table's inflows were not imported: they come from logs/throughput.")
     return ImportedTanks(tanks, language or "de", remarks)
@@ -88,13 +99,11 @@ def _meaning(text: str, patterns: Mapping[str, str]) -> str | None:
     )
 
 
-def _find_header(rows: list[tuple[int, list[str]]], path: Path) -> _Header:
+def _find_header(rows: _Rows, path: Path) -> _Header:
     for line, cells in rows:
         meanings = [_meaning(cell, _HEADINGS) for cell in cells]
         positions = {key: meanings.index(key) for key in _HEADINGS if key in meanings}
         if {"id", "product", "type", "usable_volume_m3"} <= set(positions):
-            for key, unit in _METRIC_UNIT.items():
-                _check_unit(cells[positions[key]] if key in positions else "", unit, path, line)
             return _Header(line, cells, positions)
     raise UserError(
         f"{path} has no header like the CARBURA paper's table 1. Head its columns Tank, Produkt, "
@@ -103,10 +112,44 @@ def _find_header(rows: list[tuple[int, list[str]]], path: Path) -> _Header:
     )
 
 
-def _check_unit(heading: str, unit: str, path: Path, line: int) -> None:
-    stated = re.search(r"[\[(]\s*(.*?)\s*[\])]", _plain(heading))
-    if stated and not re.fullmatch(unit + r"\W*(sup\W*)?", stated[1]):
-        raise UserError(f'{path}, line {line}: "{heading}": give volumes in m³ and diameters in m.')
+def _numbers(
+    key: str, rows: _Rows, body: list[tuple[int, dict[str, str]]], header: _Header, path: Path
+) -> list[float | None]:
+    """Read a column in m³ or m. Its unit stands in the heading, below it, or in each cell."""
+    at = header.positions[key]
+    heading = header.cells[at]
+    below = next((cells for line, cells in rows if line > header.line), [])
+    unit = _unit_in(heading, key)
+    if not unit and at < len(below) and not _holds_a_tank(below, header):
+        unit = _plain(below[at]).strip("[]() ")
+    factors = []
+    for line, cells in body:
+        own = re.sub(r"^[\d\W]*", "", _plain(cells[key])) if re.match(r"\d", cells[key]) else ""
+        factor = _factor(own or unit, key) if own or unit else 1
+        if factor is None:
+            raise UserError(
+                f'{path}, line {line if own else header.line}: "{heading}": the unit '
+                f'"{own or unit}" is not known. Give volumes in m³, hl or l, and diameters in m.'
+            )
+        factors.append(factor)
+    values = parse_column([cells[key] for _, cells in body], heading, _LARGEST[key] / min(factors))
+    return [
+        value and round(value * factor, 6) for value, factor in zip(values, factors, strict=True)
+    ]
+
+
+def _unit_in(heading: str, key: str) -> str:
+    if stated := re.search(r"[\[(]\s*(?:in |en )?(.*?)\s*[\])]", _plain(heading)):
+        return stated[1]
+    words = re.split(r"[ _,]", _plain(heading))
+    at = next((at for at, word in enumerate(words) if at and _factor(word, key)), None)
+    # "in 1000 l" is no unit that is known.
+    return "" if at is None else " ".join(words[at - words[at - 1].isdigit() : at + 1])
+
+
+def _factor(unit: str, key: str) -> float | None:
+    known = _UNITS[key].items()
+    return next((f for name, f in known if re.fullmatch(rf"(?:{name})\W*(sup\W*)?", unit)), None)
 
 
 def _holds_a_tank(cells: list[str], header: _Header) -> bool:
@@ -114,13 +157,18 @@ def _holds_a_tank(cells: list[str], header: _Header) -> bool:
     filled = [cell for cell in cells if cell and not cell.startswith(("[", "("))]
     is_total = bool(filled) and re.match(r"total|summe|somme", _plain(filled[0]))
     is_footnote = len(filled) < 2 and not (filled and len(filled[0]) < 8)
-    return cells != header.cells and not is_total and not is_footnote
+    is_units = not any(
+        cells[header.positions[key] :][:1] not in ([], [""]) for key in ("id", "product", "type")
+    )
+    return cells != header.cells and not (is_total or is_footnote or is_units)
 
 
 def _tank(cells: dict[str, str], numbers: dict[str, float | None], place: str) -> TankKeys:
-    tank_type = _meaning(cells["type"], _TYPES) or _meaning(
-        cells["type"], {"fixed-roof": _OPEN_FIXED_ROOF}
-    )
+    described = [cells["type"]]
+    # A column of its own says yes or no; an empty cell there says no.
+    for key, word in (("membrane", "membrane"), ("balancing", "gaspendelung")):
+        described += [f"{word}: {cells[key] or 'no'}"] if key in cells else []
+    tank_type = type_described(_plain(", ".join(described)))
     product = _meaning(cells["product"], _PRODUCTS)
     if not cells["id"]:
         raise UserError(f"{place}: the tank has no number. Give it one.")
@@ -131,7 +179,7 @@ def _tank(cells: dict[str, str], numbers: dict[str, float | None], place: str) -
         )
     if tank_type is None:
         raise UserError(
-            f'{place}: the type "{cells["type"]}" is not known. Write Schwimmdachtank, or '
+            f'{place}: the type "{cells["type"]}" is not clear. Write Schwimmdachtank, or '
             "Festdachtank mit Membrane, ohne Membrane or mit Gaspendelung, or their French names."
         )
     tank: TankKeys = {"id": cells["id"].removesuffix(".0"), "type": tank_type, "product": product}

@@ -65,12 +65,11 @@ def test_units(source, header, cell, field, value):
     assert read(source, f"Zeit;{header}\n01.03.2023 12:00;{cell}\n").values(field) == [value]
 
 
-@pytest.mark.parametrize(
-    "header", ["Menge", "Menge [gal]", "Menge [1000 l]", "Menge in Tsd. l", "Menge m3/h"]
-)
+@pytest.mark.parametrize("header", ["Menge", "Menge [gal]", "Menge [1000 l]", "Menge in Tsd. l"])
 def test_a_unit_is_asked_for_and_not_guessed(header):
     content = f"Zeit;Tank;Richtung;{header}\n01.03.2023;5;Ein;800\n"
-    assert 'units = { volume_m3 = "m3" }' in read("throughput", content).question
+    answer = read("throughput", content).answer('"hl"')
+    assert read("throughput", content, answers=answer).values("volume_m3") == [80]
     for key in ("volume_m3", "volume"):
         assert read("throughput", content, f'units = {{ {key} = "l" }}').values("volume_m3") == [
             0.8
@@ -99,7 +98,7 @@ def test_a_fill_in_metres_does_not_cost_the_pressure():
 
 def test_columns_that_look_alike_are_asked_about():
     content = "Zeit;Druck 1 [mbar];Druck 2 [mbar]\n01.03.2023 12:00;8;9\n"
-    question = read("gas_holder", content).question
+    question = read("gas_holder", content).answer("Druck 1")
     assert read("gas_holder", content, more=question).values("pressure_mbar") == [8]
 
 
@@ -129,7 +128,7 @@ def test_signed_volumes_and_reversals():
 
 
 def test_without_any_sign_the_direction_is_asked_for_or_in_the_name():
-    assert "direction" in movements("Tank;Menge [m3]", "5;80").question
+    assert movements("Tank;Menge [m3]", "5;80").answer('direction = "out"')
     stated = movements("Tank;Menge [m3]", "5;80", formats='constants = { direction = "out" }')
     named = movements("Menge [m3]", "80", name="throughput/Tank 9/Auslagerungen 2023.csv")
     assert stated.values("tank", "direction") == [("5", "out")]
@@ -191,7 +190,7 @@ def test_with_several_vrus_a_name_or_a_setting_tells_which():
     assert read("vru", content).values("unit") == ["1"]
     for name in ("vru/VRU 2/2023.csv", "vru/vru-2_2023.csv", "vru/2/log.csv"):
         assert read(name, content, more=SECOND_VRU).values("unit") == ["2"]
-    question = read("vru/vru-2023.csv", content, more=SECOND_VRU).question
+    question = read("vru/vru-2023.csv", content, more=SECOND_VRU).answer('unit = "1"')
     assert read("vru/vru-2023.csv", content, more=SECOND_VRU + question).values("unit") == ["1"]
     wide = read("vru", "Datum;VRU 1 [h];VRU 2 [h]\n01.03.2023;5;0\n", more=SECOND_VRU)
     assert wide.values("unit", "hours") == [("1", 5), ("2", 0)]

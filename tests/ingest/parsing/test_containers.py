@@ -55,7 +55,7 @@ def test_typed_days_times_and_durations():
 
 def test_a_sheets_percentages_are_not_taken_for_an_empty_holder():
     content = workbook(A=[["Zeit", "Füllstand [%]"], [datetime(2023, 3, 1, 8), 0.374]])
-    question = read("gas_holder", content).question
+    question = read("gas_holder", content).answer("fraction")
     assert read("gas_holder", content, more=question).values("fill_pct") == [37.4]
 
 
@@ -81,7 +81,7 @@ def test_a_summary_or_notes_do_not_count(name, rows):
 def test_a_sheet_that_may_be_a_summary_is_asked_about():
     sums = [[date(2023, 4, 30), 5, "Ein", 1455.9], [date(2023, 4, 30), 9, "Aus", 57.875]]
     content = workbook(März=[HEADER, *ROWS], April=[HEADER, *APRIL], Blatt3=[HEADER, *sums])
-    question = read("throughput", content).question
+    question = read("throughput", content).answer("April")
     assert len(read("throughput", content, more=question).values("line")) == 4
     assert len(read("throughput", content, 'sheet = "*"').values("line")) == 6
 
@@ -125,7 +125,7 @@ def test_ignored_names():
         assert not is_ignored(name)
 
 
-def test_files_in_a_zip_add_up_unless_they_overlap():
+def test_files_in_a_zip_add_up_and_shared_rows_count_once():
     later = CSV.replace("2023-03-0", "2023-04-0")
     result = read("throughput", zipped({"b.csv": later, "a.csv": CSV}))
     assert result.values("sheet", "line") == [
@@ -135,11 +135,11 @@ def test_files_in_a_zip_add_up_unless_they_overlap():
         ("b.csv", 3),
     ]
     grown = read("throughput", zipped({"a.csv": CSV, "b.csv": CSV + "2023-03-09,5,in,1\n"}))
-    assert not grown.records
-    assert "Unpack" in grown.refusals[0]
+    assert grown.values("sheet", "line") == [("a.csv", 2), ("a.csv", 3), ("b.csv", 4)]
     plain = "time,tank,direction,volume_m3\n2023-03-09,5,in,1\n"
     numbered = "time,tank,direction,volume_m3,id\n2023-03-09,5,in,1,A\n"
-    assert "Unpack" in read("throughput", zipped({"a.csv": plain, "b.csv": numbered})).refusals[0]
+    by_day = read("throughput", zipped({"a.csv": plain, "b.csv": numbered}))
+    assert (by_day.values("volume_m3"), by_day.notes) == ([1], ["possible-duplicates"])
 
 
 def test_one_word_for_missing_needs_no_list():

@@ -42,7 +42,7 @@ def test_what_was_understood():
         "encoding": "utf-16",
         "separator": '";"',
         "header": "line 1",
-        "columns not used": '"Kunde"',
+        "harmless columns": '"Kunde"',
         "date order": "day first",
         "decimal sign": '","',
         "skipped": "totals: 1",

@@ -130,11 +130,12 @@ def test_a_sum_without_a_label_is_skipped_only_if_it_adds_up():
     assert read("throughput", HEADER + FIRST + SECOND + ";;;77\n").faults == [(4, "empty")]
 
 
-def test_a_dated_total_is_left_to_a_person():
+def test_a_dated_total_is_skipped_if_it_adds_up_and_else_left_to_a_person():
     content = (
         "Datum;Dauer [h];Bemerkung\n30.01.2023;5;\n31.01.2023;7;\n31.01.2023;12;Total Januar\n"
     )
-    assert read("vru", content).faults == [(4, "maybe-total")]
+    assert read("vru", content).values("hours") == [5, 7]
+    assert read("vru", content.replace(";12;", ";13;")).faults == [(4, "maybe-total")]
 
 
 def test_an_undated_incident_is_not_taken_for_a_total():

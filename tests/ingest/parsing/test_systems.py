@@ -83,7 +83,8 @@ def test_aveva_pi(columns):
 
 def test_two_columns_without_a_header_are_asked_about():
     content = "14-May-23 12:00:00,8.5\n14-May-23 12:01:00,8.6\n"
-    question = read("gas_holder", content).question
+    question = read("gas_holder", content).answer("pressure = 2")
+    question += read("gas_holder", content, more=question).answer('"mbar"')
     assert read("gas_holder", content, more=question).values(*HOLDER) == [
         (1, 8.5, None),
         (2, 8.6, None),
@@ -154,7 +155,7 @@ def test_an_hour_meter_is_passed_on_with_its_wraps_and_drops(readings):
 
 def test_operating_hours_are_told_from_a_meter_or_asked_about():
     assert daily(8, 6, 0, 24).values("hours") == [8, 6, 0, 24]
-    assert "hours" in daily(2, 9, 15, 20, 22, 24).question
+    assert daily(2, 9, 15, 20, 22, 24).answer("hours")
     monthly = "Monat;Betriebsstunden\n2023-01;210\n2023-02;180\n2023-03;230\n"
     assert read("vru", monthly).values("hours") == [210, 180, 230]
 

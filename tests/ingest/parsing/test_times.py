@@ -103,7 +103,7 @@ def test_day_or_month_first_is_decided_on_the_whole_file(monkeypatch):
     "cells", [["01/02/2023 02:00 PM"], ["23-01-05"], ["13/01/2023", "01/13/2023", "01/02/2023"]]
 )
 def test_an_unclear_order_is_asked_for(cells):
-    assert "date_order" in events(*cells).question
+    assert events(*cells).answer("date_order")
 
 
 def test_the_setting_gives_the_order():

@@ -17,6 +17,7 @@ from pipelines._ingest.parsing.common import errors
 from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError
 from pipelines._ingest.parsing.files import sheets
 from pipelines._ingest.parsing.files.decoding import encoding_of, text_blocks
+from pipelines._ingest.parsing.files.formulas import unsaved_formulas
 from pipelines._ingest.parsing.files.wrapped_lines import unwrapped
 
 _PACKERS: dict[bytes, tuple[str, Callable[[Path], Any]]] = {
@@ -155,8 +156,13 @@ def _workbook(path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[
         workbook = CalamineWorkbook.from_filelike(stream)
 
     def table(position: int, sheet: str) -> RawTable:
-        rows = cache(lambda: workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False))
-        blocks = _guarded(lambda: sheets.sheet_blocks(rows()))
+        @cache
+        def content() -> tuple[Any, Any, Any]:
+            cells = workbook.get_sheet_by_name(sheet)
+            rows, merged = cells.to_python(skip_empty_area=False), cells.merged_cell_ranges
+            return rows, merged or [], unsaved_formulas(path, sheet)
+
+        blocks = _guarded(lambda: sheets.sheet_blocks(*content()))
         container = " in ".join(("workbook", *outer))
         return RawTable(_below(name, sheet), container, blocks, sheet=(position, sheet))
 

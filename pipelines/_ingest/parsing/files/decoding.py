@@ -5,10 +5,17 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pipelines._ingest.parsing.common.errors import MEGABYTE, MOST_LINE_BYTES, UnreadableError
+from pipelines._ingest.parsing.common.errors import (
+    MEGABYTE,
+    MOST_EMPTY_LINES,
+    MOST_LINE_BYTES,
+    UnreadableError,
+)
 
 BLOCK_BYTES = 2 * MEGABYTE
 _SAMPLE_BYTES = 1 << 16
+_SHORTEST_RECORD = 5
+_BLANK = b' \t\r\n;,"'
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,8 +55,10 @@ def text_blocks(path: Path, encoding: str) -> Iterator[bytes]:
 
     Only the last block can lack its final line feed, and then the file does too.
     """
-    pending = b""
+    pending, empty_lines = b"", 0
     for chunk, is_last in _chunks(path, encoding):
+        if (empty_lines := empty_lines + _empty_lines(chunk)) > MOST_EMPTY_LINES:
+            raise UnreadableError("too-many-empty-lines", most=MOST_EMPTY_LINES)
         pending += chunk
         if is_last:
             block, pending = pending.rstrip(b"\x00\x1a"), b""
@@ -62,6 +71,15 @@ def text_blocks(path: Path, encoding: str) -> Iterator[bytes]:
             raise UnreadableError("line-too-long", most=MOST_LINE_BYTES // MEGABYTE)
         if block:
             yield _tidy(_as_utf8(block, encoding))
+
+
+def _empty_lines(chunk: bytes) -> int:
+    """Estimate how many lines hold no record. Each would cost as much time as a record."""
+    sample = chunk[::101]
+    if 2 * len(sample.translate(None, _BLANK)) > len(sample):
+        return 0
+    lines = max(chunk.count(b"\n"), chunk.count(b"\r"))
+    return max(lines - len(chunk.translate(None, _BLANK)) // _SHORTEST_RECORD, 0)
 
 
 def _chunks(path: Path, encoding: str) -> Iterator[tuple[bytes, bool]]:

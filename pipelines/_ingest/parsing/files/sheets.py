@@ -2,14 +2,16 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
-from itertools import islice
+from itertools import islice, starmap
 from pathlib import Path
 from typing import Any
 
 from pipelines._ingest.parsing.common.errors import (
     MEGABYTE,
+    MOST_COLUMNS,
     MOST_SHEET_CELLS,
     MOST_WORKBOOK_BYTES,
     UnreadableError,
@@ -20,14 +22,23 @@ LINE_BREAK = "\x1d"
 """Stands for a line break within a cell."""
 TYPED = "\x1e"
 """Begins a fraction that was stored as a number: its point is a decimal point for certain."""
-_SIGNS = str.maketrans({"\n": LINE_BREAK, "\r": "", CELL_BREAK: " ", TYPED: " "})
+MERGED = "\x1c"
+"""Begins a cell that is stored empty: it takes the value of a merged cell above it."""
+UNSAVED_FORMULA = MERGED + MERGED
+"""A formula whose result was not saved."""
+_SIGNS = str.maketrans(
+    {"\n": LINE_BREAK, "\r": "", **dict.fromkeys(CELL_BREAK + TYPED + MERGED, " ")}
+)
+NOT_STORED = f"{MERGED}[^{CELL_BREAK}]*"
+Place = tuple[int, int]
+"""Row and column, from 0."""
 _ROWS_PER_BLOCK = 50_000
 _CELL_NAME = re.compile(rb'c r="([A-Z]{1,3})(\d+)"')
 
 
 def shown(line: str) -> str:
     """Format a sheet's row as people read it."""
-    cells = line.rstrip(CELL_BREAK).replace(CELL_BREAK, ";")
+    cells = re.sub(NOT_STORED, "", line).rstrip(CELL_BREAK).replace(CELL_BREAK, ";")
     return cells.replace(TYPED, "").replace(LINE_BREAK, "\n")
 
 
@@ -45,22 +56,38 @@ def check_workbook_size(archive: zipfile.ZipFile) -> None:
                 while chunk := stream.read(4 * MEGABYTE):
                     cells = _CELL_NAME.findall(chunk) or [(b"A", b"0")]
                     rows = max(rows, int(cells[-1][1]))
-                    columns = max(columns, *map(_column_number, {cell[0] for cell in cells}))
+                    columns = max(columns, *map(column_number, {cell[0] for cell in cells}))
             if rows * columns > MOST_SHEET_CELLS:
                 raise UnreadableError("too-many-cells", most=MOST_SHEET_CELLS)
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     return sum((letter - 64) * int(26**place) for place, letter in enumerate(reversed(letters)))
 
 
-def sheet_blocks(rows: list[list[Any]]) -> Iterator[bytes]:
+def sheet_blocks(
+    rows: list[list[Any]], merged: Sequence[tuple[Place, Place]], formulas: Iterable[Place]
+) -> Iterator[bytes]:
+    """Yield a sheet as lines. ``formulas`` are the cells whose result was not saved."""
     # A workbook stores midnight and a bare day alike; the rest of the column tells them apart.
     timed = {at for row in rows[:2000] for at, cell in enumerate(row) if type(cell) is datetime}
-    lines = (
-        CELL_BREAK.join(_cell_text(cell, at in timed) for at, cell in enumerate(row)) + "\n"
-        for row in rows
-    )
+    marks: dict[int, dict[int, str]] = defaultdict(dict)
+    for (top, at), (bottom, _) in merged:
+        if top < len(rows) and at < len(rows[top]):
+            for below in range(top + 1, min(bottom + 1, len(rows))):
+                marks[below][at] = MERGED + _cell_text(rows[top][at], at in timed)
+    for number, at in formulas:
+        marks[number][at] = UNSAVED_FORMULA
+
+    def line(number: int, row: list[Any]) -> str:
+        cells = [_cell_text(cell, at in timed) for at, cell in enumerate(row)]
+        # A row that only continues merged cells stays empty.
+        if number in marks and any(cells):
+            cells += [""] * (min(max(marks[number]) + 1, MOST_COLUMNS) - len(cells))
+            cells = [cell or marks[number].get(at, "") for at, cell in enumerate(cells)]
+        return CELL_BREAK.join(cells) + "\n"
+
+    lines = starmap(line, enumerate(rows))
     while block := "".join(islice(lines, _ROWS_PER_BLOCK)):
         yield block.encode(errors="replace")
 
@@ -119,5 +146,5 @@ def _column_text(column: Any) -> Any:
     text = column.cast(pa.string())
     if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
         return pc.replace_substring_regex(text, r"^(.*\.)", TYPED + r"\1")
-    text = pc.replace_substring_regex(text, f"[{CELL_BREAK}{TYPED}]", " ")
+    text = pc.replace_substring_regex(text, f"[{CELL_BREAK}{TYPED}{MERGED}]", " ")
     return pc.replace_substring_regex(text, r"\r?\n", LINE_BREAK)

@@ -14,7 +14,14 @@ from pipelines._ingest.parsing.common.errors import (
     MOST_LINE_BYTES,
     UnreadableError,
 )
-from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK, TYPED
+from pipelines._ingest.parsing.files.sheets import (
+    CELL_BREAK,
+    LINE_BREAK,
+    MERGED,
+    NOT_STORED,
+    TYPED,
+    UNSAVED_FORMULA,
+)
 
 NO_SEPARATOR = "\n"
 ALIGNED = " "
@@ -35,6 +42,7 @@ class Rows:
         self.content = block + b"\n" if self.is_unterminated else block
         self._signs = signs = np.frombuffer(self.content, np.uint8)
         self.has_quotes = separator != CELL_BREAK and b'"' in block
+        self.has_marks = separator == CELL_BREAK and MERGED.encode() in block
         self.open_quote_at: int | None = None
         self._is_regular, self._has_inner_quotes = True, True
         ends, line_feeds = self._plain_ends(), None
@@ -58,6 +66,20 @@ class Rows:
 
     def column(self, position: int) -> Texts:
         """Return a column's cells, unquoted but not trimmed; empty where a row is too short."""
+        cells = self._marked(position)
+        return pc.replace_substring(cells, MERGED, "") if self.has_marks else cells
+
+    def own_cells(self, position: int) -> Texts:
+        """Return a column's cells, empty where a merged cell above spans them."""
+        return self._as_stored(self._marked(position))
+
+    def unsaved_formulas(self, position: int) -> Mask:
+        return matches(self._marked(position), UNSAVED_FORMULA)
+
+    def _as_stored(self, cells: Texts) -> Texts:
+        return pc.replace_substring_regex(cells, NOT_STORED, "") if self.has_marks else cells
+
+    def _marked(self, position: int) -> Texts:
         if position not in self._columns:
             at = np.minimum(self._first + position, self._last)
             ends = self._bounds[np.minimum(at + 1, self._last)]
@@ -67,7 +89,7 @@ class Rows:
     def cells(self, count: int) -> list[list[str]]:
         """Return the trimmed cells of the first rows."""
         bounds = self._bounds[: self._last[:count].max(initial=0) + 1]
-        cells = self._cells(bounds[:-1] + 1, bounds[1:]).to_pylist()
+        cells = self._as_stored(self._cells(bounds[:-1] + 1, bounds[1:])).to_pylist()
         spans = zip(self._first[:count].tolist(), self._last[:count].tolist(), strict=True)
         return [[cell.strip(" \t\xa0") for cell in cells[first:last]] for first, last in spans]
 
@@ -76,6 +98,7 @@ class Rows:
         lines = self._between(self._bounds[self._first[rows]] + 1, self._bounds[self._last[rows]])
         if self.separator != CELL_BREAK:
             return lines
+        lines = self._as_stored(lines)
         return plain(pc.replace_substring(pc.utf8_rtrim(lines, CELL_BREAK), CELL_BREAK, ";"))
 
     def overflows(self, width: int) -> Mask:

@@ -1,9 +1,10 @@
 """From a table's columns to its layouts, or to the question of which column is which."""
 
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import chain
 
-from pipelines._ingest.parsing.common.errors import UnreadableError, quoted
+from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.layout.amount_columns import check_amount, prefer_net, refuse_outages
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.file_name_hints import with_direction, with_equipment
@@ -19,13 +20,15 @@ class NoHeaderError(UnreadableError):
     """The row is not the header, or lacks a column that is needed."""
 
     def __init__(self, columns: Columns, lacking: list[str]) -> None:
-        headers = columns.headers
-        free = [at for at in columns.free() if columns.cells(at) or headers[at]]
-        guesses = [quoted(headers[at]) if headers[at] else str(at + 1) for at in free]
-        pairs = zip(lacking, chain(guesses, repeat('"..."')), strict=False)
-        settle = f"columns = {{ {', '.join(f'{name} = {guess}' for name, guess in pairs)} }}"
-        fields = ", ".join(lacking)
-        super().__init__("no-columns", settle=settle, fields=fields, columns=columns.listed())
+        fields = columns.context.vocabulary.fields
+        # The tank and the direction have questions of their own, which come afterwards.
+        first = min(
+            lacking, key=lambda name: name == "direction" or fields[name].kind == "equipment"
+        )
+        choices = columns.choices(first, columns.fitting(first))
+        super().__init__(
+            "no-columns", choices=choices, fields=", ".join(lacking), columns=columns.listed()
+        )
         self.recognised = len(columns.slots)
 
 
@@ -33,6 +36,7 @@ def layouts_of(columns: Columns, sheet: str | None) -> list[Layout]:
     context, slots = columns.context, columns.slots
     words = context.vocabulary
     constants = dict(context.format.constants)
+    prefer_net(columns)
     if "note" in slots and (context.format.tags or ("state" in slots and _is_alarm(slots["note"]))):
         slots.setdefault("tag", slots["note"])
     if "tag" in slots and not _is_long(columns):
@@ -42,6 +46,8 @@ def layouts_of(columns: Columns, sheet: str | None) -> list[Layout]:
     )
     layouts = [replace(one, constants={**constants, **one.constants}) for one in found]
     layouts = [_shaped(layout, columns) for layout in layouts]
+    refuse_outages(layouts, context)
+    check_amount(columns)
     if words.equipment:
         layouts = [with_equipment(layout, columns, sheet) for layout in layouts]
     if "direction" in words.fields:

@@ -3,12 +3,14 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed, quoted
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.common.doubts import Choice
+from pipelines._ingest.parsing.common.errors import UnreadableError, listed
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import LOOSE, Match, matches_of, unit_in
 from pipelines._ingest.parsing.values.name_matching import meaning_of, tidy
 from pipelines._ingest.parsing.values.numbers import is_number
-from pipelines._ingest.parsing.values.time_patterns import is_time
+from pipelines._ingest.parsing.values.time_patterns import is_time, time_kind
 from pipelines._ingest.sources.vocabulary import Field, Unit, common, key_of, phrase_of
 
 
@@ -58,13 +60,35 @@ class Columns:
 
     def only(self, name: str) -> Slot:
         if rivals := self.rivals.get(name):
-            slot = self.slots[name]
-            labels = [rival.label for rival in (slot, *rivals)]
-            is_unique = labels.count(slot.label) == 1
-            choice = quoted(slot.header) if is_unique else slot.position + 1
-            settle = f"columns = {{ {name} = {choice} }}"
-            raise UnreadableError("which-column", settle=settle, field=name, columns=listed(labels))
+            slots = (self.slots[name], *rivals)
+            raise UnreadableError(
+                "which-column",
+                choices=self.choices(name, [slot.position for slot in slots]),
+                field=name,
+                columns=listed([slot.label for slot in slots]),
+            )
         return self.slots[name]
+
+    def fitting(self, name: str) -> list[int]:
+        """List the free columns whose values could be that field's."""
+        known, equipment = self.context.vocabulary.fields[name], self.context.equipment
+
+        def fits(cell: str) -> bool:
+            if known.kind == "time":
+                return time_kind(cell) in ("day", "month", "count") or ":" in cell
+            if known.kind == "equipment" and equipment:
+                return bool(equipment.id_of(cell))
+            return is_number(cell) if known.kind == "number" else not is_time(cell)
+
+        cells = {at: self.cells(at) for at in self.free()}
+        found = [at for at, one in cells.items() if 2 * sum(map(fits, one)) > len(one)]
+        # A number of five digits may be a spreadsheet's day, but a written date goes before it.
+        return [at for at in found if is_time(cells[at][0])] or found
+
+    def choices(self, name: str, positions: list[int]) -> list[Choice]:
+        """Offer each of these columns for the field."""
+        known = self.context.vocabulary.fields[name]
+        return [column_choice(known, at, self.headers) for at in positions]
 
     def _is_open(self, name: str) -> bool:
         return name not in self.slots and name not in self.absent
@@ -232,6 +256,14 @@ class Columns:
 
     def listed(self) -> str:
         return listed([header for header in self.headers if header] or self.body[0], most=30)
+
+
+def column_choice(known: Field, position: int, headers: list[str]) -> Choice:
+    """Offer one column for a field. The short name is used, as the full one would state a unit."""
+    header = headers[position]
+    is_unique = header and position_of(header, headers) == position and headers.count(header) == 1
+    text = Text("reading.column-is", column=Slot(position, header).label, field=known.short_name)
+    return Choice(text, {"columns": {known.short_name: header if is_unique else position + 1}})
 
 
 def position_of(wanted: str | int, headers: list[str]) -> int | None:

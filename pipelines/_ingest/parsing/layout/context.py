@@ -5,9 +5,12 @@ from datetime import date
 from functools import cached_property
 
 from pipelines._ingest.parsing.values.name_matching import Equipment
+from pipelines._ingest.sources.registry import SOURCES
 from pipelines._ingest.sources.vocabulary import Vocabulary, key_of, vocabulary
 from pipelines._settings.model.formats import Format, format_for
 from pipelines._settings.model.site import Site
+
+_ROW_CODES = ("rejected-row", "conflicting-records")
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,10 @@ class ReadingContext:
     """Product, first day, density; in order of time."""
     tank_products: tuple[tuple[str, date, str], ...] = ()
     """Tank, first day, product; in order of time."""
+    waivers: tuple[tuple[str, int, str], ...] = ()
+    """Code, year and row ("" for any) of the waivers that may name this file's rows."""
+    excluded_rows: tuple[str, ...] = ()
+    """The reader leaves waived and excluded rows in, so that those entries keep matching."""
 
     @classmethod
     def of(cls, site: Site, file: str) -> "ReadingContext":
@@ -45,7 +52,26 @@ class ReadingContext:
         )
         products = tuple(sorted(site.product_names)) if "product" in fields else ()
         ids = equipment_ids(site, vocabulary(source))
-        return cls(source, site.timezone, format_, ids, products, densities, tank_products)
+        has_kinds = SOURCES[source].feeds_kilograms
+        waivers = tuple(
+            (waiver.code, waiver.year, (waiver.row or "").strip())
+            for waiver in site.waivers
+            if has_kinds and waiver.code in _ROW_CODES and waiver.file in (None, file)
+        )
+        excluded = tuple(
+            one.row.strip() for one in site.exclusions if has_kinds and one.file == file and one.row
+        )
+        return cls(
+            source,
+            site.timezone,
+            format_,
+            ids,
+            products,
+            densities,
+            tank_products,
+            waivers,
+            excluded,
+        )
 
     @property
     def vocabulary(self) -> Vocabulary:

@@ -31,7 +31,7 @@ def with_equipment(layout: Layout, columns: Columns, sheet: str | None) -> Layou
         return replace(layout, constants={**layout.constants, role: named[0]})
     if layout.is_long:
         return layout
-    raise which_equipment(context, columns.listed())
+    raise which_equipment(context, columns.listed(), columns.choices(role, columns.fitting(role)))
 
 
 def _may_have_own_column(columns: Columns, equipment: Equipment) -> bool:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import pairwise
 
 from pipelines._ingest.sources.vocabulary import (
     Field,
@@ -21,6 +22,13 @@ _AT_15_DEGREES = re.compile(r"(?i)(?:\b(?:bei|à|a|at) ?|@ ?)?(?<![a-z\d])15 ?(?
 _SERIAL_NUMBER = re.compile(r"\([^)]*S/N[^)]*\)")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _RATES = frozenset({"h", "min", "s", "d", "j", "m", "m2", "m3", "l"})
+_PER = frozenset({"pro", "per", "par", "je", "all", "al"})
+_TIME_UNITS_H = {
+    **dict.fromkeys(("h", "hr", "hour", "std", "stunde", "heure", "ora"), 1.0),
+    **dict.fromkeys(("min", "minute", "minuto"), 1 / 60),
+    **dict.fromkeys(("s", "sec", "sek", "second", "sekunde", "seconde"), 1 / 3600),
+}
+HOURS_DOT_MINUTES = Unit("hh.mm", "duration", 1.0)
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,20 @@ def unit_in(header: str, field: Field, vocabulary: Vocabulary) -> tuple[Unit | N
     if scale := common().multipliers.intersection(words):
         return None, strange or min(scale), words
     return unit, "" if unit else strange, words
+
+
+def has_dotted_minutes(header: str) -> bool:
+    """Whether the header says that 7.45 means 7 hours and 45 minutes."""
+    return bool(re.search(r"(?i)(?<![a-z])(?:hh?|std|ore)[.,](?:mm|min)(?![a-z])", header))
+
+
+def rate_in(header: str, field: Field, vocabulary: Vocabulary) -> tuple[Unit, float] | None:
+    """Split a header's rate, such as m3/h, into the amount's unit and the time in hours."""
+    words = [word for word in phrase_of(re.sub(r"(?i)m[3³]h", "m3 h", header)) if word not in _PER]
+    for first, second in pairwise(words):
+        if second in _TIME_UNITS_H and (unit := vocabulary.unit(field, first)):
+            return unit, _TIME_UNITS_H[second]
+    return None
 
 
 def _unit_among(words: Phrase, field: Field, vocabulary: Vocabulary) -> tuple[Unit | None, Phrase]:

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.files.containers import RawTable
@@ -11,7 +12,7 @@ from pipelines._ingest.parsing.files.split_rows import NO_SEPARATOR, Rows, likel
 from pipelines._ingest.parsing.layout.choose_layout import NoHeaderError, layouts_of
 from pipelines._ingest.parsing.layout.columns import Columns, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.header_matching import matches_of
+from pipelines._ingest.parsing.layout.header_matching import has_dotted_minutes, matches_of
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
@@ -20,6 +21,7 @@ from pipelines._ingest.sources.vocabulary import Service, common, key_of
 _SAMPLE_BYTES = 1 << 16
 _SAMPLE_ROWS = 200
 _BODY_ROWS = 30
+_CONTENT = re.compile(rb"[^\s;,\x1f\"]")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,9 @@ class TableHeader:
 def find_header(table: RawTable, context: ReadingContext) -> TableHeader | None:
     """Find a table's separator, header and layouts; None for a table without content."""
     sample = _sample_of(table)
-    if not re.search(rb"[^\s;,\x1f\"]", re.sub(rb"(?i)^sep=.", b"", sample)):
+    if not _CONTENT.search(re.sub(rb"(?i)^sep=.", b"", sample)):
+        if any(_CONTENT.search(block.replace(sample, b"", 1)) for block in table.blocks()):
+            raise UnreadableError("late-header", most=_SAMPLE_ROWS)
         return None
     failures: list[NoHeaderError] = []
     for separator in _separators(table, sample):
@@ -145,16 +149,25 @@ class _Search:
 
         With the tank above each, where "Tank 5" spans its columns "In" and "Out".
         """
-        headers, equipment = list(map(_spaced, self.rows[at])), self.context.equipment
-        above = self.rows[at - 1][: len(headers)] if at and equipment else []
-        named = [equipment.named_in(cell) if equipment else None for cell in above]
-        if sum(map(bool, named)) < 2:
+        row, equipment = self.rows[at], self.context.equipment
+        headers = list(map(_spaced, row))
+        above = list(map(_spaced, self.rows[at - 1])) if at else []
+        named = [cell for cell in above if equipment and equipment.named_in(cell)]
+        # "Date" above an empty cell spans both rows.
+        is_upper_row = not self._is_below_header(row) and any(
+            not lower
+            and any(m.field.kind == "time" for m in matches_of(upper, self.context.vocabulary))
+            for upper, lower in zip(above, headers, strict=False)
+        )
+        is_upper_row = is_upper_row and sum(map(bool, above)) > 1 and not any(map(is_time, above))
+        if len(named) < 2 and not is_upper_row and not _names_pairs(above, headers):
             return headers
         spanning = ""
-        for position, header in enumerate(headers):
-            if position < len(above) and above[position]:
-                spanning = above[position]
-            headers[position] = f"{spanning} {header}".strip() if header else ""
+        for position, (upper, lower) in enumerate(zip_longest(above, headers, fillvalue="")):
+            spanning = upper or spanning
+            headers[position : position + 1] = [
+                f"{spanning} {lower}".strip() if lower else upper * is_upper_row
+            ]
         return headers
 
     def _is_unit(self, cell: str, header: str) -> bool:
@@ -163,7 +176,9 @@ class _Search:
             return any(
                 m.field.quantity == "duration" for m in matches_of(header, self.context.vocabulary)
             )
-        return bool(key) and key not in common().below_headers and key != "-"
+        return has_dotted_minutes(cell) or (
+            key not in ("", "-") and key not in common().below_headers
+        )
 
     def _is_below_header(self, row: list[str]) -> bool:
         known = {key for _, key in self.context.vocabulary.units} | common().below_headers
@@ -219,6 +234,13 @@ class _Search:
             if place not in records
             and (place == at or not (records and is_header(row, self.context)))
         }
+
+
+def _names_pairs(above: list[str], headers: list[str]) -> bool:
+    """Whether each name above spans a repeat of the same two headers, like "Time" and "Value"."""
+    lower = list(filter(None, headers))
+    count = sum(map(bool, above))
+    return count > 1 and len(set(lower)) == 2 and lower == lower[:2] * count
 
 
 def _spaced(cell: str) -> str:

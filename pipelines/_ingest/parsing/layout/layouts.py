@@ -1,12 +1,21 @@
 """How records are drawn from a row, and what a tag or a header measures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed, quoted
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.common.doubts import Choice, constant_choice
+from pipelines._ingest.parsing.common.errors import UnreadableError, listed
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
+from pipelines._ingest.parsing.layout.header_matching import (
+    HOURS_DOT_MINUTES,
+    has_dotted_minutes,
+    matches_of,
+    rate_in,
+    unit_in,
+)
+from pipelines._ingest.sources.row_words import has_word
 from pipelines._ingest.sources.vocabulary import EVENT_TARGETS, Field, key_of
 
 
@@ -72,9 +81,15 @@ def with_unit(known: Field, slot: Slot, context: ReadingContext) -> Slot:
     words = context.vocabulary
     stated = {key_of(name): unit for name, unit in context.format.units.items()}
     standing = [name for name, other in words.fields.items() if other.stands_for == known.name]
+    is_duration = known.quantity == "duration"
     for name in (slot.header, known.name, known.short_name, *standing, "value"):
-        if unit := words.unit(known, stated.get(key_of(name), "")):
+        if unit := words.unit(known, named := stated.get(key_of(name), "")):
+            unit = HOURS_DOT_MINUTES if is_duration and has_dotted_minutes(named) else unit
             return replace(slot, unit=unit, strange_unit="", is_stated=True)
+    if is_duration and has_dotted_minutes(slot.header):
+        return replace(slot, unit=HOURS_DOT_MINUTES, strange_unit="")
+    if known.by_mass and (rate := rate_in(slot.header, known, words)):
+        return replace(slot, unit=rate[0], strange_unit="")
     if not slot.unit and not slot.strange_unit:
         return replace(slot, unit=words.unit(known, known.unit))
     return slot
@@ -86,18 +101,32 @@ def which_tags(
     words = context.vocabulary
     targets = [shape[0] for shape in words.shapes if len(shape) == 1 and shape != ["run_hours"]]
     targets = targets or ["event"]
-    settle = f"tags = {{ {quoted(tags[0])} = {quoted(targets[0])} }}"
+    pieces = (
+        [f"/{id_}" for id_ in context.equipment_ids] if len(context.equipment_ids) > 1 else [""]
+    )
+    # Of many messages, those that speak of an opening are offered first.
+    likely = sorted(tags, key=lambda tag: not has_word((texts or {}).get(tag, tag), "opening"))
+    choices = [
+        Choice(
+            Text("reading.tag-is", tag=tag, field=target + piece), {"tags": {tag: target + piece}}
+        )
+        for tag in likely
+        for target in targets
+        for piece in pieces
+    ]
     shown = [": ".join(dict.fromkeys((tag, (texts or {}).get(tag) or tag))) for tag in tags]
     return UnreadableError(
-        "which-tags", settle=settle, tags=listed(shown, most=30), fields=", ".join(targets)
+        "which-tags", choices=choices, tags=listed(shown, most=30), fields=", ".join(targets)
     )
 
 
-def which_equipment(context: ReadingContext, columns: str) -> UnreadableError:
+def which_equipment(
+    context: ReadingContext, columns: str, offered: Sequence[Choice] = ()
+) -> UnreadableError:
     role, ids = context.vocabulary.equipment, list(context.equipment_ids)
     if not ids and context.equipment:
         return UnreadableError("no-equipment", table=f"[[{context.equipment.kind}s]]")
-    settle = f"constants = {{ {role} = {quoted(ids[0])} }}"
+    choices = [*offered, *(constant_choice(role, id_) for id_ in ids)]
     return UnreadableError(
-        "which-equipment", settle=settle, field=role, ids=listed(ids), columns=columns
+        "which-equipment", choices=choices, field=role, ids=listed(ids), columns=columns
     )

@@ -1,10 +1,11 @@
 """Rows that give several records: in and out, one per tank, or one per curve."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
-from pipelines._ingest.parsing.layout.header_matching import unit_in
+from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
 from pipelines._ingest.parsing.layout.layouts import (
     Layout,
     field_in,
@@ -12,18 +13,16 @@ from pipelines._ingest.parsing.layout.layouts import (
     which_tags,
 )
 from pipelines._ingest.parsing.values.name_matching import meaning_of
+from pipelines._ingest.parsing.values.time_patterns import is_time
 from pipelines._ingest.sources.vocabulary import Field, key_of, phrase_of
+
+_TIME_ENDINGS = (("time",), ("zeit",), ("temps",), ("timestamp",))
 
 
 def trends(columns: Columns) -> list[Layout]:
     """Build a layout for each pair of a time column and a value column."""
     headers, context = columns.headers, columns.context
-    stamps = [
-        at
-        for at, header in enumerate(headers[:-1])
-        if phrase_of(header)[-1:] in (("time",), ("zeit",), ("temps",), ("timestamp",))
-        and (at % 2 == 0)
-    ]
+    stamps = _time_columns(columns)
     is_trend = len(stamps) > 1 or (stamps and key_of(headers[1]).endswith("valuey"))
     if not is_trend or len(stamps) != len(list(filter(None, headers))) / 2:
         return []
@@ -31,7 +30,7 @@ def trends(columns: Columns) -> list[Layout]:
     layouts, curves = [], []
     for at in stamps:
         header = headers[at + 1]
-        curves.append(curve := header.removesuffix("ValueY").strip() or header)
+        curves.append(curve := _curve_name(headers[at], header, columns))
         found = tag_target(curve, context) or tag_target(header, context)
         if at + 1 in stated:
             found = context.vocabulary.fields[stated[at + 1]], columns.slots[stated[at + 1]], {}
@@ -45,6 +44,39 @@ def trends(columns: Columns) -> list[Layout]:
         raise which_tags(curves, context)
     columns.rivals.clear()
     return layouts
+
+
+def _time_columns(columns: Columns) -> list[int]:
+    """Find the time columns that are each followed by a column of values."""
+    headers, words = columns.headers, columns.context.vocabulary
+    found: list[int] = []
+    for at, header in enumerate(headers[:-1]):
+        names = {m.field.name for m in matches_of(re.sub(r"[\W_]*\d+\W*$", "", header), words)[:1]}
+        is_time_column = phrase_of(header)[-1:] in _TIME_ENDINGS or (
+            names & {"time", "date"} and any(map(is_time, columns.cells(at)))
+        )
+        has_values = headers[at + 1] and not any(map(is_time, columns.cells(at + 1)))
+        if is_time_column and has_values and at - 1 not in found:
+            found.append(at)
+    # A booking date beside a delivery date is no trend.
+    equipment, slot = columns.context.equipment, columns.slots.get(words.equipment)
+    is_row_wise = equipment and slot and not equipment.named_in(slot.header)
+    return [] if is_row_wise else found
+
+
+def _curve_name(time_header: str, value_header: str, columns: Columns) -> str:
+    """Name a curve by its value column or, where that only says "Value", by its time column."""
+    fields = columns.context.vocabulary.fields
+    bare, bracket, unit = value_header.partition("[")
+    if phrase_of(bare.rstrip("0123456789._ ")) in fields["value"].words:
+        name = " ".join(
+            word for word in time_header.split() if phrase_of(word) not in fields["time"].words
+        )
+        if name:
+            return f"{name} {bracket}{unit}".strip()
+    return (
+        re.sub(r"(ValueY| (Value|Wert|Valeur|Valore))$", "", value_header).strip() or value_header
+    )
 
 
 def tagged(columns: Columns) -> list[Layout]:

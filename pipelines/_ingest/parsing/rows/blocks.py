@@ -17,6 +17,7 @@ from pipelines._ingest.parsing.common.arrays import (
 )
 from pipelines._ingest.parsing.common.format_votes import FormatVotes
 from pipelines._ingest.parsing.files.split_rows import Rows, plain
+from pipelines._ingest.parsing.layout.column_roles import Role
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
@@ -27,6 +28,17 @@ from pipelines._ingest.parsing.values.numbers import Numbers, NumberStyle, parse
 from pipelines._ingest.parsing.values.times import DAY, Times, TimeStyle, parse_times
 from pipelines._ingest.sources.registry import SOURCES, Remark
 from pipelines._ingest.sources.vocabulary import common
+
+
+@dataclass
+class WordTally:
+    """The rows that hold one word in one column."""
+
+    meaning: str
+    rows: int = 0
+    """Those that count."""
+    amount: float = 0.0
+    states: set[str] = field(default_factory=set)
 
 
 @dataclass
@@ -43,8 +55,13 @@ class TableState:
     tags: dict[str, Layout | None] = field(default_factory=dict)
     tag_texts: dict[str, str] = field(default_factory=dict)
     """Of an alarm log: a message's text by its number."""
-    open_tags: set[str] = field(default_factory=set)
-    """Those whose last state was "open"."""
+    last_states: dict[tuple[str, str], tuple[bool, int]] = field(default_factory=dict)
+    """By tag and valve: whether its last row said "open", and when."""
+    roles: dict[Slot, Role] = field(default_factory=dict)
+    """What each column is that may tell kinds of rows apart."""
+    tallies: dict[Slot, dict[str, "WordTally"]] = field(default_factory=dict)
+    first_amount: str = ""
+    """As it is written."""
     step: int | None = None
     """Between two samples, in microseconds."""
     skipped: dict[str, int] = field(default_factory=dict)
@@ -107,9 +124,10 @@ class Block:
 
     def numbers(self, slot: Slot, largest: float = np.inf) -> Numbers:
         if slot.position not in self._numbers:
-            separator, decimal = self.rows.separator, self.context.format.decimal
+            separator, decimal = self.rows.separator, self.context.format.decimal_sign
             style = NumberStyle(slot.label, separator, decimal, largest)
-            cells = self._cells(slot)
+            # An amount in a merged cell is one amount, however many rows the cell spans.
+            cells = self._cells(slot, merged=False)
             if not self.reading.samples:
                 cells = _without(cells, common().unknown_values)
             self._numbers[slot.position] = parse_numbers(cells, style, self.reading.format_votes)
@@ -160,6 +178,7 @@ class Block:
                 context.format.date_order,
                 not context.timezone.startswith(("America/", "US/")),
                 context.vocabulary.takes_months,
+                context.format.date_cells,
             )
             column = self.rows.column(slot.position)
             if slot.parts:
@@ -168,9 +187,9 @@ class Block:
             self._times[slot.position] = parse_times(column, style, self.reading.format_votes)
         return self._times[slot.position]
 
-    def _cells(self, slot: Slot) -> Texts:
+    def _cells(self, slot: Slot, *, merged: bool = True) -> Texts:
         missing = [word for word in self.context.format.missing if isinstance(word, str)]
-        cells = self.rows.column(slot.position)
+        cells = (self.rows.column if merged else self.rows.own_cells)(slot.position)
         return _without(cells, missing) if missing else cells
 
 

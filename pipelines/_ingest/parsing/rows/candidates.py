@@ -44,6 +44,8 @@ class CandidateRows:
         self.words: dict[str, Coded] = {}
         self.columns: dict[str, Any] = {}
         """Finished Arrow arrays, by the name of their record column."""
+        self.is_signed: Mask = np.zeros(len(block), bool)
+        """Where the amount's sign gave the direction."""
         self.subjects: Coded | None = None
         self._rejections: list[_Rejection] = []
 

@@ -66,6 +66,9 @@ def _quantity(
     if candidates.block.reading.samples:
         is_unread |= _among(raw, common().sentinels)
     has_value = candidates.kept & ~is_empty & ~is_unread
+    if known.by_mass and not candidates.block.reading.first_amount and has_value.any():
+        cells = candidates.block.rows.column(slot.position)
+        candidates.block.reading.first_amount = cells[int(has_value.argmax())].as_py().strip()
     values = converted(candidates, known, slot, numbers, has_value)
     if values is None:
         return np.full(len(raw), np.nan)
@@ -89,3 +92,23 @@ def _among(values: Floats, sentinels: list[float]) -> Mask:
     found = np.abs(values) >= min(map(abs, sentinels))
     found[found] = np.isin(values[found], sentinels)
     return found
+
+
+def amount_columns(block: Block) -> list[Floats]:
+    """Return the columns of amounts as they are written, before any unit is applied."""
+    fields = block.context.vocabulary.fields
+    slots = {
+        slot.position: (name, slot)
+        for layout in block.reading.header.layouts
+        for name, slot in layout.slots.items()
+        if name in ("volume_m3", "hours", "run_hours", "voc_kg")
+    }
+    return [numbers_of(block, fields[name], slot).values for name, slot in slots.values()]
+
+
+def raw_amounts(block: Block) -> Floats:
+    """Return each row's first amount that is not 0; NaN for a row without one."""
+    amounts = np.full(len(block), np.nan)
+    for column in amount_columns(block):
+        amounts = np.where(np.isnan(amounts) | (amounts == 0), column, amounts)
+    return amounts

@@ -2,19 +2,24 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import permutations
 
 import numpy as np
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask, arrow
-from pipelines._ingest.parsing.common.errors import UnreadableError, quoted
+from pipelines._ingest.parsing.common.doubts import Choice, constant_choice, read_as
+from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.common.parquet_output import INSTANT
+from pipelines._ingest.parsing.layout.columns import Slot, column_choice
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.landing_rules import apply_landing_rules
+from pipelines._ingest.parsing.rows.valve_rules import keep_openings
 from pipelines._ingest.parsing.rows.weather_rules import apply_weather_rules
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
 from pipelines._ingest.sources.registry import Remark
+from pipelines._ingest.sources.vocabulary import vocabulary
 
 _HOURS_A_YEAR = 8784
 
@@ -25,7 +30,8 @@ def _movements(candidates: CandidateRows) -> None:
     is_negative, is_positive = candidates.kept & (volumes < 0), candidates.kept & (volumes > 0)
     if "direction" not in candidates.words:
         votes = {"negative": is_negative.sum(), "positive": is_positive.sum()}
-        rule = partial(_direction_of_all, label, candidates.layout.constants.get("named direction"))
+        named = candidates.layout.constants.get("named direction")
+        rule = partial(_direction_of_all, label, named, _direction_choices(candidates))
         direction = reading.format_votes.decide(("direction", ""), votes, rule, "signed")
         candidates.words["direction"] = Coded.constant(direction, len(volumes))
     is_signed = candidates.words["direction"].equals("signed")
@@ -33,27 +39,45 @@ def _movements(candidates: CandidateRows) -> None:
         is_out = np.where(is_signed, is_negative, candidates.words["direction"].equals("out"))
         candidates.words["direction"] = Coded(is_out.astype(np.int32), ["in", "out"])
         candidates.numbers["volume_m3"] = np.where(is_signed, np.abs(volumes), volumes)
+        candidates.is_signed = is_signed
         return
     # A reversal is the exception. Where withdrawals are negative as a rule, that is their sign.
     is_out = candidates.words["direction"].equals("out")
     votes = {"negative": (is_negative & is_out).sum(), "positive": (is_positive & is_out).sum()}
-    if reading.format_votes.decide(("withdrawals", ""), votes, _are_negative, False):
+    rule_out = partial(_are_negative, candidates.layout.present_by == "volume_m3")
+    if reading.format_votes.decide(("withdrawals", ""), votes, rule_out, False) and is_out.any():
         candidates.numbers["volume_m3"] = np.where(is_out, 0.0 - volumes, volumes)
         text = Text("reading.negative-withdrawals")
         reading.remark(Remark("format-assumed", text, sheet=reading.sheet))
 
 
-def _are_negative(votes: Votes) -> bool:
-    return votes["negative"] >= 5 and votes["negative"] > 3 * votes["positive"]
+def _are_negative(has_own_column: bool, votes: Votes) -> bool:
+    least = 5 if votes["positive"] else 1 if has_own_column else 3
+    return votes["negative"] >= least and votes["negative"] > 3 * votes["positive"]
 
 
-def _direction_of_all(label: str, named: str | None, votes: Votes) -> str:
+def _direction_choices(candidates: CandidateRows) -> list[Choice]:
+    """Offer a direction for all rows, or the two words of an unused column as in and out."""
+    choices = [constant_choice("direction", way) for way in ("in", "out", "signed")]
+    for slot, role in candidates.block.reading.roles.items():
+        if role not in ("type", "other"):
+            continue
+        words = candidates.block.words(slot).present(candidates.kept)
+        for inward, outward in permutations(words) if len(words) == 2 and all(words) else ():
+            text = Text("reading.as-directions", column=slot.label, inward=inward, outward=outward)
+            columns = {"direction": slot.header or slot.position + 1}
+            choices.append(
+                Choice(text, {"columns": columns, "words": {inward: "in", outward: "out"}})
+            )
+    return choices
+
+
+def _direction_of_all(label: str, named: str | None, choices: list[Choice], votes: Votes) -> str:
     if named and votes["negative"] <= votes["positive"] / 4:
         return named
     if votes["negative"] * 20 >= votes["positive"] and named != "in":
         return "signed"
-    settle = 'constants = { direction = "out" }'
-    raise UnreadableError("which-direction", settle=settle, field=label)
+    raise UnreadableError("which-direction", choices=choices, column=label)
 
 
 def _run_hours(candidates: CandidateRows) -> None:
@@ -62,12 +86,13 @@ def _run_hours(candidates: CandidateRows) -> None:
     elif "run_hours" in candidates.numbers:
         values = candidates.numbers.pop("run_hours")
         slot = candidates.layout.slots["run_hours"]
-        rule = partial(_meter_or_hours, slot.label)
-        format_votes, votes = (
-            candidates.block.reading.format_votes,
-            _meter_votes(candidates, values),
-        )
-        name = format_votes.decide(("run-hours", slot.label), votes, rule, "hours")
+        reading, name = candidates.block.reading, "hours"
+        if not candidates.context.format.read_as:
+            rule = partial(_meter_or_hours, slot, reading.header.headers)
+            votes = _meter_votes(candidates, values)
+            name = reading.format_votes.decide(("run-hours", slot.label), votes, rule, "hours")
+        elif candidates.context.format.read_as == "totaliser":
+            name = "meter_h"
         candidates.numbers[name] = values
         candidates.reject((values > _HOURS_A_YEAR) & (name == "hours"), "impossible", slot)
     if "state" in candidates.words:
@@ -131,7 +156,7 @@ def _meter_votes(candidates: CandidateRows, values: Floats) -> Votes:
     return Votes({name: int(count) for name, count in counts.items()})
 
 
-def _meter_or_hours(label: str, votes: Votes) -> str:
+def _meter_or_hours(slot: Slot, headers: list[str], votes: Votes) -> str:
     mostly_rises = votes["falls"] * 4 <= votes["rises"]
     if votes["over a year"] * 2 > votes["rows"]:
         return "meter_h"
@@ -144,30 +169,10 @@ def _meter_or_hours(label: str, votes: Votes) -> str:
             return "hours"
         if votes["steps"] > 1 and not votes["rises"]:
             return "hours"
-    settle = f"columns = {{ hours = {quoted(label)} }}"
-    raise UnreadableError("meter-or-hours", settle=settle, field=label)
-
-
-def _openings(candidates: CandidateRows) -> None:
-    if "state" not in candidates.words:
-        return
-    is_open = candidates.words.pop("state").equals("open")
-    if "value" in candidates.layout.slots:
-        candidates.skip(_still_open(candidates, is_open), "rows where the valve stays open")
-    candidates.skip(~is_open, "rows that are no opening")
-
-
-def _still_open(candidates: CandidateRows, is_open: Mask) -> Mask:
-    """Mark the rows that repeat an "open" state.
-
-    A sampled contact says "open" for as long as one opening lasts.
-    """
-    tag, open_tags = min(candidates.layout.tags or {""}), candidates.block.reading.open_tags
-    states = np.concatenate(([tag in open_tags], is_open[candidates.kept]))
-    (open_tags.add if states[-1] else open_tags.discard)(tag)
-    repeats = np.zeros(len(is_open), bool)
-    repeats[candidates.kept] = states[1:] & states[:-1]
-    return repeats
+    fields = vocabulary("vru").fields
+    choices = [column_choice(fields[name], slot.position, headers) for name in ("hours", "meter_h")]
+    choices.append(read_as("day-counter"))
+    raise UnreadableError("meter-or-hours", choices=choices, column=slot.label)
 
 
 def move_into_interval(candidates: CandidateRows) -> None:
@@ -194,7 +199,7 @@ def move_into_interval(candidates: CandidateRows) -> None:
 RULES: dict[str, Callable[[CandidateRows], None]] = {
     "throughput": _movements,
     "vru": _run_hours,
-    "valve_events": _openings,
+    "valve_events": keep_openings,
     "landings": apply_landing_rules,
     "weather": apply_weather_rules,
 }

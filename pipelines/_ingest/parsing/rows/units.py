@@ -6,9 +6,11 @@ import numpy as np
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask
-from pipelines._ingest.parsing.common.errors import UnreadableError, quoted
+from pipelines._ingest.parsing.common.doubts import Choice
+from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.layout.columns import Slot
+from pipelines._ingest.parsing.layout.header_matching import HOURS_DOT_MINUTES
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.numbers import Kind, Numbers
 from pipelines._ingest.parsing.values.times import DAY
@@ -78,14 +80,20 @@ def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
     others = [
         s for n, s in candidates.layout.slots.items() if words.fields[n].kind == "number" and s.unit
     ]
-    settle = f"units = {{ {known.name} = {quoted(names[0])} }}"
-    error = UnreadableError("which-unit", settle=settle, field=slot.label, units=", ".join(names))
+    error = _which_unit(known, slot, names)
     if known.required or not slot.strange_unit or (candidates.block.reading.samples and not others):
         raise error
     text = Text("reading.column-unread", field=slot.label, units=", ".join(names))
     candidates.block.reading.remark(
         Remark("column-unread", text, sheet=candidates.block.reading.sheet)
     )
+
+
+def _which_unit(known: Field, slot: Slot, units: list[str]) -> UnreadableError:
+    choices = [
+        Choice(Text("reading.unit-is", unit=unit), {"units": {known.name: unit}}) for unit in units
+    ]
+    return UnreadableError("which-unit", choices=choices, column=slot.label)
 
 
 def _check_share(
@@ -105,10 +113,7 @@ def _check_share(
 
         def rule(count: Votes) -> bool:
             if count["below"] > 20 * count["above"]:
-                settle = f'units = {{ {known.name} = "fraction" }}'
-                raise UnreadableError(
-                    "which-unit", settle=settle, field=slot.label, units="%, fraction"
-                )
+                raise _which_unit(known, slot, ["fraction", "%"])
             return True
 
         candidates.block.reading.format_votes.decide(("share", slot.label), votes, rule, True)
@@ -117,6 +122,9 @@ def _check_share(
 def _in_own_unit(
     candidates: CandidateRows, known: Field, unit: Unit, raw: Floats, rows: Mask
 ) -> Floats:
+    if unit is HOURS_DOT_MINUTES:
+        minutes = np.round(raw % 1 * 100, 6)
+        return np.where(minutes < 60, np.floor(raw) + minutes / 60, np.nan)
     if unit.factor == 1 and not unit.offset and unit.quantity == known.quantity:
         return raw
     with np.errstate(over="ignore", invalid="ignore"):

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import (
     Coded,
     Floats,
@@ -20,6 +21,7 @@ from pipelines._ingest.parsing.common.arrays import (
     numpy_of,
     texts_at,
 )
+from pipelines._ingest.parsing.common.doubts import Choice
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.common.format_votes import FormatVotes, Votes
 from pipelines._ingest.parsing.files.sheets import TYPED
@@ -164,8 +166,24 @@ def _decimal_sign(
             return mark, False
         if elsewhere == {_OTHER[mark]} and mark != usual and is_grouped:
             return _OTHER[mark], True
-    settle = f'decimal = "{mark}"'
-    raise UnreadableError("which-decimal", settle=settle, field=style.label, value=example)
+    choices = decimal_choices(example)
+    raise UnreadableError("which-decimal", choices=choices, column=style.label, value=example)
+
+
+def decimal_choices(example: str) -> list[Choice]:
+    """Offer both readings of a number like 522.826."""
+    found = re.search(r"(\d+)([.,])(\d{3})", example)
+    whole, mark, rest = found.groups() if found else ("1", ".", "234")
+    return [
+        Choice(
+            Text("reading.as-decimals", value=example, number=float(f"{whole}.{rest}")),
+            {"decimal": mark, "thousands": "none"},
+        ),
+        Choice(
+            Text("reading.as-thousands", value=example, number=f"{whole} {rest}"),
+            {"decimal": _OTHER[mark], "thousands": mark},
+        ),
+    ]
 
 
 @lru_cache(maxsize=4096)

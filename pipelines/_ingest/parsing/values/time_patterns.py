@@ -80,7 +80,11 @@ def time_form(shape: str) -> TimeForm:
 
 def is_time(cell: str) -> bool:
     """Whether it has the shape of a day. A bare count does not: it may be any number."""
-    return time_form(re.sub("[0-8]", "9", cell)).kind in ("day", "month")
+    return time_kind(cell) in ("day", "month")
+
+
+def time_kind(cell: str) -> str:
+    return time_form(re.sub("[0-8]", "9", cell)).kind
 
 
 def _form(kind: str, found: re.Match[str]) -> TimeForm | None:

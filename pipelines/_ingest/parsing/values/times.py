@@ -5,7 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import Ints, Mask, Texts
+from pipelines._ingest.parsing.common.doubts import Choice
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.common.format_votes import FormatVotes, Votes
 from pipelines._ingest.parsing.values.digit_patterns import Group, groups_of
@@ -52,6 +54,7 @@ class TimeStyle:
     date_order: str | None = None
     day_first_is_usual: bool = True
     takes_months: bool = False
+    date_cells: str | None = None
 
 
 def parse_times(column: Texts, style: TimeStyle, format_votes: FormatVotes) -> Times:
@@ -73,6 +76,7 @@ def parse_times(column: Texts, style: TimeStyle, format_votes: FormatVotes) -> T
             form.kind == "month" and months and style.takes_months
         ):
             _read_written(group, form, times, order)
+    _check_date_cells(groups, times, style, format_votes)
     return times
 
 
@@ -115,8 +119,49 @@ def _order(style: TimeStyle, example: str, votes: Votes) -> str:
         is_usual = style.day_first_is_usual and not (votes["twelve hours"] or month_first)
         if is_usual or not votes["unclear"]:
             return "dmy"
-    settle = f'date_order = "{"mdy" if votes["twelve hours"] or month_first else "dmy"}"'
-    raise UnreadableError("which-date-order", settle=settle, field=style.label, value=example)
+    orders = ("dmy", "mdy", "ymd") if votes["year first?"] else ("dmy", "mdy")
+    choices = [Choice(Text(f"reading.as-{order}"), {"date_order": order}) for order in orders]
+    raise UnreadableError("which-date-order", choices=choices, column=style.label, value=example)
+
+
+def _check_date_cells(
+    groups: list[tuple[Group, TimeForm]], times: Times, style: TimeStyle, format_votes: FormatVotes
+) -> None:
+    """Ask about, or undo, a spreadsheet's swap of day and month.
+
+    A spreadsheet that expects the other order makes date cells of the days up to the 12th, with
+    day and month swapped, and leaves the later days as text.
+    """
+    cells = [(g, form) for g, form in groups if form.kind == "day" and "month" in form.places]
+    written = [(g, form) for g, form in groups if "first" in form.places]
+    if style.date_cells == "as-stored" or not (cells and (written or style.date_cells)):
+        return
+    swapped, votes = times.day.copy(), Votes()
+    for group, form in cells:
+        year, month, day = (group.number(form.places[part]) for part in ("year", "month", "day"))
+        midnight, exists = _midnight(year, day, month)
+        swapped[group.rows] = np.where(exists, midnight, times.day[group.rows])
+        votes["against"] += int((~exists).sum())
+    if style.date_cells:
+        times.day = swapped
+        return
+    for group, form in written:
+        first, second = group.number(form.places["first"]), group.number(form.places["second"])
+        votes["against"] += int(((first <= 12) & (second <= 12)).sum())
+    for name, days in (("as stored", times.day), ("swapped", swapped)):
+        votes[name] = int(np.abs(np.diff(days[times.has_day])).sum() // DAY)
+
+    def rule(count: Votes) -> bool:
+        # The votes are the days that lie between neighbouring rows: fewer means better order.
+        if not count["against"] and count["swapped"] < count["as stored"]:
+            choices = [
+                Choice(Text(f"reading.as-cells-{way}"), {"date_cells": way})
+                for way in ("swapped", "as-stored")
+            ]
+            raise UnreadableError("swapped-dates", choices=choices, column=style.label)
+        return False
+
+    format_votes.decide(("date cells", style.label), votes, rule, False)
 
 
 def _read_written(group: Group, form: TimeForm, times: Times, order: str) -> None:

@@ -3,6 +3,10 @@
 import numpy as np
 
 from pipelines._ingest.parsing.common.arrays import Mask, matches
+from pipelines._ingest.parsing.kinds.delivery_notes import number_parts
+from pipelines._ingest.parsing.kinds.row_kinds import RowKinds, named_rows
+from pipelines._ingest.parsing.kinds.subtotals import page_titles, subtotals
+from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
@@ -13,6 +17,7 @@ from pipelines._ingest.parsing.rows.tag_logs import tag_layouts, tags_of
 from pipelines._ingest.parsing.rows.text_fields import fill_words, judge_words
 from pipelines._ingest.parsing.rows.total_rows import marked_as_total
 from pipelines._ingest.parsing.rows.truncated_row import cut_row
+from pipelines._settings.model.formats import SERIES_READINGS
 
 
 def extract_candidates(block: Block) -> list[CandidateRows]:
@@ -26,8 +31,23 @@ def extract_candidates(block: Block) -> list[CandidateRows]:
     cut = cut_row(block, body)
     has_time = np.logical_or.reduce([block.moments(one).times.has_day for one in layouts])
     overflows = body & block.rows.overflows(len(block.reading.header.headers))
+    kinds = RowKinds(block, body & ~cut & ~overflows)
+    block.reading.skip("rows left out by [[formats]]", body & kinds.unwanted)
+    body = body & ~kinds.unwanted
+    left_out = {"page titles": page_titles(block, body & ~has_time), **kinds.left_out}
     dated_totals = marked_as_total(block, body & has_time)
+    waived, excluded = named_rows(block, body)
+    if not block.reading.samples:
+        items = body & ~np.logical_or.reduce(list(left_out.values()))
+        left_out["totals"], doubted = subtotals(block, items & ~cut & ~overflows, has_time)
+        dated_totals |= doubted & ~excluded
+    for what, rows in left_out.items():
+        block.reading.skip(what, rows & body & ~waived & ~excluded)
+        body = body & ~(rows & ~waived & ~excluded)
+    cut, unsaved = cut & body, _unsaved_formulas(block, body)
     sound = body & has_time & ~(cut | overflows | dated_totals)
+    for rows in unsaved.values():
+        sound &= ~rows
     if first.is_long:
         layouts = tag_layouts(block, first, sound)
     candidate_sets, unclaimed = [], sound
@@ -39,12 +59,32 @@ def extract_candidates(block: Block) -> list[CandidateRows]:
     if rest.found:
         fill_words(rest)
         rest.reject(cut, "cut-off")
+        for slot, rows in unsaved.items():
+            rest.reject(rows, "unsaved-formula", slot)
         _reject_untimed(rest, ~has_time)
         rest.reject(overflows, "extra-fields")
         rest.reject(dated_totals, "maybe-total")
         _settle_unclaimed(rest)
         candidate_sets.append(rest)
+    for candidates in candidate_sets:
+        kinds.reverse(candidates)
+        # A waived row is judged first, so that its waiver still has a finding to match.
+        for what, rows in left_out.items():
+            candidates.skip(rows & ~excluded, what)
+    kinds.tally(candidate_sets, excluded)
+    number_parts(block, sound, candidate_sets)
     return candidate_sets
+
+
+def _unsaved_formulas(block: Block, body: Mask) -> dict[Slot, Mask]:
+    """Mark, for each column that is read, the rows where it has a formula without a result."""
+    fields = block.context.vocabulary.fields
+    return {
+        slot: body & block.rows.unsaved_formulas(slot.position)
+        for layout in (block.reading.header.layouts if block.rows.has_marks else [])
+        for name, slot in layout.slots.items()
+        if fields[name].kind in ("time", "number", "equipment", "word")
+    }
 
 
 def _judged(candidates: CandidateRows) -> CandidateRows:
@@ -80,7 +120,8 @@ def _rows_for(block: Block, layout: Layout) -> Mask:
     if known.kind == "number":
         numbers = numbers_of(block, known, slot)
         # Beside an amount that came in, a 0 that went out is no movement.
-        return np.asarray(~numbers.is_empty & ((numbers.values != 0) | (known.name != "volume_m3")))
+        keeps_zero = known.name != "volume_m3" or block.context.format.read_as in SERIES_READINGS
+        return np.asarray(~numbers.is_empty & ((numbers.values != 0) | keeps_zero))
     named, equipment = block.words(slot), block.context.equipment
     if known.kind != "equipment" or not (equipment and layout.other_end):
         return ~named.equals("")

@@ -1,0 +1,68 @@
+"""Questions about a log file, each with the ``[[formats]]`` entries that answer it."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pipelines._core.i18n.text import Locale, Text
+
+
+@dataclass(frozen=True)
+class Answer:
+    reading: Text
+    """One way to understand the file."""
+    gives: Text | None
+    """What the file yields when it is read that way. None for a file too large to try."""
+    entry: str
+    """The ``[[formats]]`` entry, as TOML to append to ``site.toml``."""
+
+
+@dataclass(frozen=True)
+class Question:
+    file: str
+    column: str | None
+    text: Text
+    answers: tuple[Answer, ...]
+
+    @property
+    def message(self) -> Text:
+        """Word the question with all its answers, for the console and the reports."""
+        answers: Text | str = ""
+        for number, answer in reversed(list(enumerate(self.answers, start=1))):
+            reading = answer.reading
+            if answer.gives:
+                reading = Text("reading.reading-gives", reading=reading, gives=answer.gives)
+            answers = Text(
+                "reading.answer", number=number, reading=reading, entry=answer.entry, rest=answers
+            )
+        return Text("reading.question", question=self.text, answers=answers)
+
+    def rendered(self, locale: Locale) -> dict[str, Any]:
+        """Return the question as ``declaration.json`` holds it."""
+        answers = [
+            {
+                "reading": answer.reading.render(locale),
+                "gives": answer.gives.render(locale) if answer.gives else None,
+                "formats": tomllib.loads(answer.entry)["formats"][0],
+                "toml": answer.entry,
+            }
+            for answer in self.answers
+        ]
+        text = self.text.render(locale)
+        return {"file": self.file, "column": self.column, "text": text, "answers": answers}
+
+    def to_json(self) -> dict[str, Any]:
+        answers = [
+            [one.reading.to_json(), one.gives.to_json() if one.gives else None, one.entry]
+            for one in self.answers
+        ]
+        return vars(self) | {"text": self.text.to_json(), "answers": answers}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Question":
+        answers = tuple(
+            Answer(Text.from_json(reading), Text.from_json(gives) if gives else None, entry)
+            for reading, gives, entry in stored["answers"]
+        )
+        return cls(stored["file"], stored["column"], Text.from_json(stored["text"]), answers)

@@ -1,0 +1,175 @@
+"""Sorts a block's rows by the words in its unused columns, and by ``[[formats]]``."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow.compute as pc
+
+from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask
+from pipelines._ingest.parsing.kinds.word_meanings import meanings_of
+from pipelines._ingest.parsing.layout.column_roles import HARMLESS, Role, named_column
+from pipelines._ingest.parsing.layout.columns import Slot
+from pipelines._ingest.parsing.rows.blocks import Block, WordTally
+from pipelines._ingest.parsing.rows.candidates import CandidateRows
+from pipelines._ingest.parsing.rows.number_fields import raw_amounts
+from pipelines._ingest.parsing.values.name_matching import meaning_of, tidy
+from pipelines._ingest.sources.vocabulary import key_of
+from pipelines._settings.model.formats import ROW_RULES
+
+MOST_WORDS = 2000
+_AMOUNTS = ("volume_m3", "hours", "voc_kg")
+
+
+def distinct_words(block: Block, slot: Slot) -> Coded:
+    """Return a column's words; of a column with thousands, without their numbers."""
+    cells = block.rows.column(slot.position)
+    if len(cells) <= MOST_WORDS or len(cells.unique()) <= MOST_WORDS:
+        return block.words(slot)
+    return Coded.of(pc.replace_substring_regex(cells, r"\d+", "9")).map(tidy)
+
+
+class RowKinds:
+    def __init__(self, block: Block, body: Mask) -> None:
+        self._block, self._body = block, body
+        self.unwanted: Mask = np.zeros(len(block), bool)
+        """The rows that ``[[formats]]`` leaves out."""
+        self.left_out: dict[str, Mask] = {}
+        """The rows that known words leave out, by a label for ``check``."""
+        self._reversed = self.unwanted.copy()
+        self._stated: dict[Slot, Mask] = {}
+        self._columns: dict[Slot, tuple[Coded, dict[str, str]]] = {}
+        self._states = self._logged_states()
+        self._apply_rules()
+        for slot, role in block.reading.roles.items():
+            self._judge(slot, role)
+
+    def _logged_states(self) -> Coded | None:
+        context = self._block.context
+        slot = self._block.reading.header.layouts[0].slots.get("state")
+        if not slot:
+            return None
+        known = context.vocabulary.fields["state"]
+        return self._block.words(slot).map(lambda text: meaning_of(text, known, context.aliases))
+
+    def _apply_rules(self) -> None:
+        block = self._block
+        for rule in ROW_RULES:
+            for name, listed in getattr(block.context.format, rule).items():
+                slot, keys = named_column(name, block.reading.header), set(map(key_of, listed))
+                rows = block.words(slot).map(key_of).where(keys.__contains__) | ("*" in keys)
+                if rule == "only_rows":
+                    self.unwanted |= ~rows
+                self.unwanted |= rows & (rule == "skip_rows")
+                self._reversed |= rows & (rule == "reverse_rows")
+                self._stated[slot] = self._stated.get(slot, rows) | rows
+
+    def _judge(self, slot: Slot, role: Role) -> None:
+        block = self._block
+        rows = self._body & ~self.unwanted
+        words = distinct_words(block, slot)
+        meanings = meanings_of(
+            words.present(rows), slot.header, role, block.context, has_state=bool(self._states)
+        )
+        if slot in self._stated:
+            meanings |= dict.fromkeys(words.present(rows & self._stated[slot]), "count")
+        if role in HARMLESS and set(meanings.values()) <= {"count"}:
+            return
+        self._settle_outages(words, meanings, rows)
+        skipped = rows & words.where(lambda word: meanings.get(word) == "skip")
+        skipped |= self._cancelled(words, meanings, rows, role)
+        for word in words.present(skipped):
+            self.left_out[f'rows with "{word[:40]}"'] = skipped & words.equals(word)
+        self._columns[slot] = words, meanings
+
+    def _settle_outages(self, words: Coded, meanings: dict[str, str], rows: Mask) -> None:
+        """Skip a fault message that goes on, if the run signal does too.
+
+        A fault that only ever stands beside "off" is the reason for the VRU's stop.
+        """
+        going_on = words.present(rows & self._states.equals("on")) if self._states else []
+        has_runs = any(meanings[word] == "count" for word in going_on)
+        for word, meaning in meanings.items():
+            if meaning == "outage":
+                meanings[word] = (
+                    "signal" if word not in going_on else "skip" if has_runs else "doubt"
+                )
+
+    def _cancelled(self, words: Coded, meanings: dict[str, str], rows: Mask, role: Role) -> Mask:
+        """Mark the cancelled rows. A counter-entry counts, since it takes another row back."""
+        marked = rows & words.where(lambda word: meanings.get(word) in ("cancelled", "reversal"))
+        doubted = rows & words.where(lambda word: meanings.get(word) == "doubt")
+        if not (marked | doubted).any():
+            return marked
+        amounts = raw_amounts(self._block)
+        others = amounts[rows & ~marked & ~doubted]
+        is_negative = (amounts < 0) & (4 * (others < 0).sum() <= len(others))
+        is_reversal = marked & words.where(lambda word: meanings.get(word) == "reversal")
+        has_original = np.isin(np.abs(amounts), np.abs(others))
+        is_counter_entry = marked & is_negative & (is_reversal | has_original)
+        is_counter_entry &= ~np.isin(-amounts, amounts[marked])
+        # A positive "Storno" may be the cancelled row itself, or may take back another one.
+        is_unclear = is_reversal & ~is_negative & (has_original | (role == "type"))
+        is_unclear &= ~np.isin(-amounts, amounts[marked]) & ~np.isnan(amounts)
+        unclear = words.present(is_unclear)
+        meanings |= dict.fromkeys(
+            set(words.present(doubted)) - set(words.present(doubted & ~is_negative)), "count"
+        )
+        meanings |= dict.fromkeys(unclear, "doubt")
+        return marked & ~is_counter_entry & ~words.where(unclear.__contains__)
+
+    def reverse(self, candidates: CandidateRows) -> None:
+        """Make reversals of the rows that ``reverse_rows`` names."""
+        if not self._reversed.any() or "volume_m3" not in candidates.numbers:
+            return
+        volumes = candidates.numbers["volume_m3"]
+        candidates.numbers["volume_m3"] = np.where(self._reversed, -np.abs(volumes), volumes)
+        if (turned := self._reversed & candidates.is_signed).any():
+            # Among signed amounts, a reversal has the opposite sign of the row that it takes back.
+            is_out = candidates.words["direction"].equals("out") ^ turned
+            candidates.words["direction"] = Coded(is_out.astype(np.int32), ["in", "out"])
+
+    def tally(self, candidate_sets: Iterable[CandidateRows], settled: Mask) -> None:
+        """Add the rows that count to each word's tally, for the questions about the table."""
+        if not self._columns:
+            return
+        kept, amounts = np.zeros(len(settled), bool), np.zeros(len(settled))
+        for candidates in candidate_sets:
+            kept |= candidates.kept
+            amounts += np.where(candidates.kept, _amounts(candidates), 0)
+        kept &= ~settled
+        states = {s: self._states.equals(s) for s in ("on", "off")} if self._states else {}
+        for slot, (words, meanings) in self._columns.items():
+            tallies = self._block.reading.tallies.setdefault(slot, {})
+            counts = np.bincount(words.codes[kept], minlength=len(words.labels))
+            sums = np.bincount(words.codes[kept], amounts[kept], len(words.labels))
+            for code, word in enumerate(words.labels):
+                if word in meanings and (word in tallies or len(tallies) < MOST_WORDS):
+                    tally = tallies.setdefault(word, WordTally(meanings[word]))
+                    tally.meaning = tally.meaning if meanings[word] == "count" else meanings[word]
+                    tally.rows += int(counts[code])
+                    tally.amount += float(sums[code])
+            for state, rows in states.items():
+                for word in tallies.keys() & words.present(kept & rows):
+                    tallies[word].states.add(state)
+
+
+def _amounts(candidates: CandidateRows) -> Floats | float:
+    name = next((name for name in _AMOUNTS if name in candidates.numbers), None)
+    return np.nan_to_num(candidates.numbers[name]) if name else 0.0
+
+
+def named_rows(block: Block, body: Mask) -> tuple[Mask, Mask]:
+    """Mark the rows that a waiver names, and those that an exclusion names."""
+    waived, excluded = np.zeros(len(block), bool), np.zeros(len(block), bool)
+    waivers = [(year, row) for code, year, row in block.context.waivers if code == "rejected-row"]
+    if not (waivers or block.context.excluded_rows):
+        return waived, excluded
+    rows = Coded.of(block.rows.text(np.arange(len(block)))).map(str.strip)
+    times = block.moments(block.reading.header.layouts[0]).times
+    years = times.day.astype("datetime64[us]").astype("datetime64[Y]").astype(int) + 1970
+    for year, row in waivers:
+        waived |= rows.equals(row) if row else (years == year) | ~times.has_day
+    for row, count in Counter(block.context.excluded_rows).items():
+        excluded[np.flatnonzero(body & rows.equals(row))[-count:]] = True
+    return waived, excluded

@@ -1,0 +1,160 @@
+"""Says what each word of an unused column means for its rows.
+
+A meaning is "count", "skip", "cancelled" or "reversal"; "unknown", which is asked about if the
+column splits the rows; or "doubt", which is asked about in any case. Beside a VRU's states there
+are "outage" and "signal", which matter only if they go on and off themselves.
+"""
+
+import re
+
+from pipelines._ingest.parsing.layout.column_roles import HARMLESS, Role
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.values.name_matching import meaning_of, product_of
+from pipelines._ingest.parsing.values.time_patterns import is_time
+from pipelines._ingest.sources.row_words import has_word, is_only, other_words
+
+_MOVEMENTS = ("throughput", "loading")
+_CHANGES = ("opening", "closing", "came", "went")
+_MOST_CAUSES = 8
+_MOST_CODES = 4
+
+
+def meanings_of(
+    words: list[str], header: str, role: Role, context: ReadingContext, *, has_state: bool
+) -> dict[str, str]:
+    """Judge the distinct words of one column."""
+    filled = [word for word in words if word]
+    if role == "cancelled" and all(map(_is_yes_or_no, filled)):
+        marked = "reversal" if has_word(header, "reversal") else "cancelled"
+        return {word: marked if has_word(word, "yes") else "count" for word in words}
+    holds_messages = context.source == "valve_events" and _holds_messages(filled, role)
+    holds_signals = context.source == "vru" and has_state and _holds_signals(filled, role)
+    asks = _asks(filled, role, context.source)
+    starts = {_subject(w) for w in filled if holds_messages and _is_start(w)}
+
+    def judge(word: str) -> str:
+        if holds_messages:
+            return _valve_message(word, starts, role, len(filled), has_state=has_state)
+        if holds_signals:
+            return _vru_signal(word, context)
+        return "unknown" if asks and not _counts(word, context) else "count"
+
+    return {
+        word: (_known(word, role, context.source) or judge(word)) if word else "count"
+        for word in words
+    }
+
+
+def _known(word: str, role: Role, source: str) -> str | None:
+    if source in _MOVEMENTS and is_only(word, "stock", "periods"):
+        return "skip"
+    if role in (*HARMLESS, "description"):
+        # A remark may mention a cancellation. Only the bare word says that this row is one.
+        is_cancelled = is_only(word, "cancelled") or is_only(word, "reversal")
+        return "doubt" if is_cancelled and role in ("remark", "description") else None
+    if has_word(word, "negations"):
+        return None
+    is_kind = role in ("status", "type", "cancelled")
+    holds = has_word if is_kind else is_only
+    if (
+        source in _MOVEMENTS
+        and is_kind
+        and (has_word(word, "stock") or is_only(word, "bare_stock"))
+    ):
+        return "skip"
+    for meaning in ("cancelled", "reversal"):
+        if holds(word, meaning):
+            return meaning
+    # Planned work is an incident like any other, and a planned cleaning may have taken place.
+    if holds(word, "planned") and source != "incidents":
+        return "skip" if role == "status" else "doubt" if source in _MOVEMENTS else None
+    return None
+
+
+def _asks(words: list[str], role: Role, source: str) -> bool:
+    """Whether unknown words in such a column could mean that rows do not count."""
+    if role == "cancelled":
+        return True
+    if source in ("cleanings", "landings"):
+        return role == "status"
+    if source not in (*_MOVEMENTS, "vru", "valve_events"):
+        return False
+    if role == "other":
+        code = r"[^\W\d]|\d" if source == "valve_events" else r"[^\W\d]"
+        is_coded = len(words) <= _MOST_CODES and all(re.fullmatch(code, word) for word in words)
+        return is_coded or all(map(_is_yes_or_no, words))
+    return role in ("status", "type", "site")
+
+
+def _is_yes_or_no(word: str) -> bool:
+    return len(word) < 8 and (word.isalpha() or word in ("0", "1")) and has_word(word, "yes", "no")
+
+
+def _counts(word: str, context: ReadingContext) -> bool:
+    if has_word(word, "negations"):
+        return False
+    direction = context.vocabulary.fields.get("direction")
+    return bool(
+        has_word(word, "counted")
+        or is_time(word)
+        or product_of(word, context.products, context.aliases) in (*context.products, "gasoline")
+        or (direction and any(meaning_of(w, direction, {}) for w in word.split() if len(w) > 2))
+        or (context.source == "vru" and has_word(word, "operation"))
+    )
+
+
+def _holds_messages(words: list[str], role: Role) -> bool:
+    if role in ("party", "harmless", "compartment"):
+        return False
+    return role == "message" or any(has_word(w, *_CHANGES) for w in words)
+
+
+def _valve_message(
+    word: str, starts: set[str], role: Role, word_count: int, *, has_state: bool
+) -> str:
+    """Tell openings from their closings, their acknowledgements and unrelated messages."""
+    if _is_end(word) and not has_state:
+        if _subject(word) in starts:
+            return "skip"
+        if role not in ("remark", "description"):
+            return "skip" if starts else "doubt"
+    if role == "remark":
+        return "count"
+    if word.isdigit():
+        return "unknown"
+    is_valve = has_word(word, "safety_valves") or not other_words(word, "valve_names", *_CHANGES)
+    is_opening = has_word(word, "opening", "came") or not other_words(
+        word, "safety_valves", "valve_names"
+    )
+    if is_valve and (is_opening or has_state) and not has_word(word, "negations"):
+        return "count"
+    # Beside openings, a description may give a cause. One with its own "off" is another signal.
+    is_signal = has_word(word, *_CHANGES) or word_count > _MOST_CAUSES
+    return "unknown" if role != "description" or is_signal else "count"
+
+
+def _is_end(word: str) -> bool:
+    return has_word(word, "went") or (has_word(word, "closing") and not has_word(word, "opening"))
+
+
+def _is_start(word: str) -> bool:
+    return has_word(word, "opening", "came") and not _is_end(word)
+
+
+def _subject(word: str) -> str:
+    return " ".join(other_words(word, *_CHANGES))
+
+
+def _holds_signals(words: list[str], role: Role) -> bool:
+    if role in HARMLESS:
+        return False
+    return role == "message" or any(has_word(word, "outages", "devices") for word in words)
+
+
+def _vru_signal(word: str, context: ReadingContext) -> str:
+    """Tell the VRU's own run signal from other signals that go on and off."""
+    if has_word(word, "outages"):
+        return "outage"
+    state = context.vocabulary.fields["state"]
+    others = [w for w in other_words(word, "running", "counted") if w not in state.values]
+    return "signal" if others else "count"

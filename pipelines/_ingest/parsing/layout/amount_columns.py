@@ -1,0 +1,89 @@
+"""Checks that the chosen columns measure what the source needs: net amounts, and runs."""
+
+from dataclasses import replace
+
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.common.doubts import Choice, read_as
+from pipelines._ingest.parsing.common.errors import UnreadableError, listed
+from pipelines._ingest.parsing.layout.columns import Columns, Slot
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.layout.header_matching import unit_in
+from pipelines._ingest.parsing.layout.layouts import Layout
+from pipelines._ingest.sources.row_words import has_word
+
+_AMOUNT = "volume_m3"
+
+
+def prefer_net(columns: Columns) -> None:
+    """Take a net weight over a gross one, which includes the vehicle.
+
+    A gross volume is only measured at another temperature, so there both remain possible.
+    """
+    known, slot = columns.context.vocabulary.fields.get(_AMOUNT), columns.slots.get(_AMOUNT)
+    if not known or (slot and slot.is_stated) or not _is_single_amount(columns):
+        return
+    if slot and not any(
+        has_word(s.header, "gross") for s in (slot, *columns.rivals.get(_AMOUNT, []))
+    ):
+        return
+    places = [*columns.free(), *([slot.position] if slot else [])]
+    nets = [s for s in _with_unit(columns, _AMOUNT, places) if has_word(s.header, "net")]
+    if len(nets) == 1 and nets[0].unit and (not slot or nets[0].unit.quantity == "mass"):
+        if not (slot and slot.unit and slot.unit.quantity != "mass"):
+            columns.slots[_AMOUNT], columns.rivals[_AMOUNT] = nets[0], []
+    elif slot and nets and not columns.rivals.get(_AMOUNT):
+        columns.rivals[_AMOUNT] = [net for net in nets if net.position != slot.position]
+
+
+def _is_single_amount(columns: Columns) -> bool:
+    return not columns.slots.keys() & {"volume_in", "volume_out"}
+
+
+def _with_unit(columns: Columns, name: str, places: list[int]) -> list[Slot]:
+    words = columns.context.vocabulary
+    slots = (Slot(at, columns.headers[at]) for at in places)
+    found = (replace(s, unit=unit_in(s.header, words.fields[name], words)[0]) for s in slots)
+    return [slot for slot in found if slot.unit]
+
+
+def check_amount(columns: Columns) -> None:
+    """Ask about a gross weight, and about an incident that has several masses."""
+    slot = columns.slots.get(_AMOUNT)
+    is_weight = slot and slot.unit and slot.unit.quantity == "mass" and not slot.is_stated
+    if slot and is_weight and has_word(slot.header, "gross"):
+        others = [
+            s
+            for s in _with_unit(columns, _AMOUNT, columns.free())
+            if not has_word(s.header, "tare")
+        ]
+        choices = columns.choices(_AMOUNT, [s.position for s in (*others, slot)])
+        raise UnreadableError("gross-weight", choices=choices, column=slot.label)
+    if "voc_kg" not in columns.context.vocabulary.fields or "voc_kg" in columns.absent:
+        return
+    slot = columns.slots.get("voc_kg")
+    if slot and (slot.is_stated or has_word(slot.header, "voc")):
+        return
+    masses = [*filter(None, [slot]), *_with_unit(columns, "voc_kg", columns.free())]
+    masses = [mass for mass in masses if not has_word(mass.header, "other_substances")]
+    if len(masses) > 1:
+        raise UnreadableError(
+            "which-column",
+            choices=columns.choices("voc_kg", [mass.position for mass in masses]),
+            field="voc_kg",
+            columns=listed([mass.label for mass in masses]),
+        )
+
+
+def refuse_outages(layouts: list[Layout], context: ReadingContext) -> None:
+    """Refuse a VRU log whose headers or name say that it lists outages, not runs."""
+    if context.source != "vru" or context.format.read_as:
+        return
+    slots = [s for one in layouts for n, s in one.slots.items() if n in ("start", "end", "state")]
+    names = [slot.header for slot in slots if not slot.is_stated]
+    if "start" in layouts[0].slots and not has_word(
+        name := context.format.files.rpartition("/")[2], "operation"
+    ):
+        names.append(name)
+    if found := next((name for name in names if has_word(name, "outages")), None):
+        choices = [read_as("nothing"), Choice(Text("reading.as-runs"), {"read_as": "entries"})]
+        raise UnreadableError("outages", choices=choices, column=found)

@@ -1,0 +1,109 @@
+"""Asks about a table whose amounts or times do not look like separate entries."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.common.doubts import Doubt, read_as
+from pipelines._ingest.parsing.meaning.series import AMOUNT_FIELDS, Series
+from pipelines._ingest.parsing.meaning.series_amounts import (
+    counter_days,
+    later_steps,
+    unlabelled_subtotals,
+)
+from pipelines._ingest.parsing.table_reader import TableReading
+from pipelines._ingest.parsing.values.numbers import Kind, decimal_choices
+from pipelines._ingest.parsing.values.times import HOUR
+from pipelines._ingest.sources.row_words import has_word
+
+
+def series_doubts(parts: list[TableReading]) -> list[Doubt]:
+    """List the doubts about a file's tables, each kind once."""
+    doubts: dict[str, Doubt] = {}
+    for part in parts:
+        if part.records and part.reading.context.source in (*AMOUNT_FIELDS, "cleanings"):
+            for doubt in _doubts(Series(part)):
+                doubts.setdefault(doubt.text.key, doubt)
+    return list(doubts.values())
+
+
+def _doubts(series: Series) -> Iterator[Doubt]:
+    is_answered, slot = series.context.format.read_as, series.slot
+    if series.context.source == "cleanings":
+        if not is_answered and (count := int(later_steps(series).sum())):
+            text = Text("reading.cleaning-steps", count=count)
+            yield Doubt(text, None, [read_as("steps"), read_as("entries")])
+        return
+    if not slot or np.isnan(series.amounts).all():
+        return
+    if _has_thousands(series):
+        example = series.part.reading.first_amount
+        text = Text("reading.three-decimals", column=slot.label, value=example)
+        yield Doubt(text, slot.label, decimal_choices(example))
+    if not is_answered and (found := _other_reading(series, slot.header)):
+        key, reading = found
+        text = Text(f"reading.{key}", column=slot.label)
+        yield Doubt(text, slot.label, [read_as(reading), read_as("entries")])
+
+
+def _has_thousands(series: Series) -> bool:
+    """Whether ``decimal`` makes every amount a few litres or kilograms with three decimals."""
+    format_, slot = series.context.format, series.slot
+    if not format_.decimal or format_.thousands or not (slot and slot.unit):
+        return False
+    votes = series.part.reading.format_votes.votes.get(("decimal sign", slot.label), {})
+    unclear = Kind.POINT_OR_GROUP if format_.decimal == "." else Kind.COMMA_OR_GROUP
+    proven = Kind.POINT if format_.decimal == "." else Kind.COMMA
+    is_small_unit = slot.unit.name in ("l", "kg")
+    return bool(is_small_unit and votes.get(unclear.name) and not votes.get(proven.name))
+
+
+def _other_reading(series: Series, header: str) -> tuple[str, str] | None:
+    """Return the key of the question and the value of ``read_as`` that the shape suggests."""
+    if series.rate_h and not _steps_are(series, series.rate_h):
+        return "rate", "rate"
+    if _is_day_counter(series, has_word(header, "today", "counters")):
+        return "day-counter", "day-counter"
+    # Whether run-hours are meter readings is decided while they are read.
+    if series.field == "volume_m3" and _is_totaliser(series, has_word(header, "counters")):
+        return "totaliser", "totaliser"
+    if unlabelled_subtotals(series).any():
+        return "unlabelled-subtotals", "entries-and-subtotals"
+    return None
+
+
+def _steps_are(series: Series, hours: float) -> bool:
+    """Whether the rows lie one unit of time apart, so that each rate equals its amount."""
+    steps = np.concatenate([np.diff(series.instants[rows]) for rows in series.each()])
+    return len(steps) > 0 and bool(steps.min() == round(hours * HOUR))
+
+
+def _is_totaliser(series: Series, is_named: bool) -> bool:
+    amounts = series.amounts
+    steps = np.concatenate([np.diff(amounts[rows]) for rows in series.each()])
+    passed = np.concatenate([np.diff(series.instants[rows]) for rows in series.each()])
+    # Rows of one day may simply be sorted by their amount.
+    rises, falls = steps[(steps > 0) & (passed > 0)], int((steps < 0).sum())
+    if is_named:
+        return len(rises) > 2 * falls
+    if len(rises) < 5 or 10 * falls > len(rises) or len(np.unique(np.round(rises, 6))) == 1:
+        return False
+    # Five rises in a row may be chance, unless they are small beside the amounts themselves.
+    return len(rises) >= 12 or bool(np.median(amounts) > 10 * np.median(rises))
+
+
+def _is_day_counter(series: Series, is_named: bool) -> bool:
+    amounts, within, overnight = series.amounts, [], []
+    if not series.table["has_time_of_day"][0].as_py():
+        return False
+    days = counter_days(series)
+    for rows in series.each():
+        steps, is_same_day = np.diff(amounts[rows]), np.diff(days[rows]) == 0
+        within.append(steps[is_same_day])
+        overnight.append(steps[~is_same_day])
+    steps, resets = np.concatenate(within), int((np.concatenate(overnight) < 0).sum())
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+    if 20 * falls > rises or not resets:
+        return False
+    return rises > 0 if is_named else rises >= 6 and len(steps) >= 3 * (resets + 1)

@@ -1,0 +1,218 @@
+"""Columns that no field reads, and the rows that they show to be no records. Invented data."""
+
+import pytest
+
+from tests.support.log_files import local, read
+
+HEADER = "Datum;Tank;Richtung;Menge [m3]"
+
+
+def movements(column, *rows, **options):
+    """Each row is an amount and its word."""
+    lines = [
+        f"{day:02}.03.2023;5;Ein;{amount};{word}" for day, (amount, word) in enumerate(rows, 1)
+    ]
+    return read("throughput", "\n".join([f"{HEADER};{column}", *lines, ""]), **options)
+
+
+@pytest.mark.parametrize(
+    ("column", "counted", "left_out"),
+    [
+        ("Status", "Posted", ["Void", "Storno", "Deleted", "Planned", "Cancelled"]),
+        ("Buchungsstatus", "gebucht", ["storniert", "geplant", "gelöscht"]),
+        ("État", "Validé", ["Annulé", "Prévu", "supprimée"]),
+        ("Stato ordine", "Confermato", ["Annullato", "Pianificato"]),
+        ("Storniert", "", ["X"]),
+        ("IsCancelled", "false", ["true"]),
+        ("Annulé", "non", ["oui"]),
+        ("Belegart", "Lieferung Bahn", ["Anfangsbestand", "Lieferung storniert"]),
+        ("Buchungstext", "Zug 4711", ["Anfangsbestand 2023", "Saldovortrag"]),
+        ("Libellé", "Train", ["Stock initial", "Stock d'ouverture"]),
+        ("Descrizione", "Treno", ["Giacenza iniziale"]),
+        ("Customer", "Alpha", ["Opening balance"]),
+        ("Kz", "OK", ["VOID"]),
+    ],
+)
+def test_known_words_decide(column, counted, left_out):
+    rows = [(70, counted), *((800 - at, word) for at, word in enumerate(left_out)), (30, counted)]
+    assert movements(column, *rows).values("volume_m3") == [70, 30]
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ("Kunde,Customer,Client,Cliente,Lieferant,Spediteur", ["Total", "Migrol", "Total Suisse"]),
+        ("Fahrer,Driver,Chauffeur,Autista,Operator,Visum", ["A", "B", "Storni"]),
+        (
+            "Bemerkung,Remark,Remarque,Osservazioni,Text",
+            ["", "ersetzt stornierten Beleg", "geplant"],
+        ),
+        ("Comment,Note,Description", ["as planned", "not cancelled", "opening stock was checked"]),
+        ("LKW,Truck,Camion,Targa,Fahrzeugtyp,Type de véhicule", ["ZH 1234", "Sattelzug", "X"]),
+        ("Auftragsnummer,Order number,N° commande,Order type,Rechnung", ["1", "0", "4711"]),
+        ("Schicht,Shift,Spur,Zahlungsstatus,Zollstatus,Additiv", ["A", "B", "offen"]),
+        ("Verzollt,Invoiced,Plombiert", ["ja", "nein", "ja"]),
+        ("Status,Typ,Type", ["OK", "Lieferung", "Truck"]),
+        ("Status,Belegart,Depot,Flag", ["Q7", "Q7", "Q7"]),
+        ("Disponent,Ziel der Fahrt,Anything", ["Meier", "Huber", "Meier"]),
+    ],
+)
+def test_harmless_columns_raise_no_question(columns, words):
+    for column in columns.split(","):
+        rows = list(zip([30, 30, 25, 31, 30, 12], words * 2, strict=True))
+        result = movements(column, *rows)
+        assert (sum(result.values("volume_m3")), result.notes) == (158, []), column
+
+
+@pytest.mark.parametrize(
+    ("column", "wanted", "other"),
+    [
+        ("Status", "Q1", "Q7"),
+        ("Belegart", "Lieferung", "Inventurdifferenz"),
+        ("Type de document", "Livraison", "Pro forma"),
+        ("Status", "gebucht", "nicht gebucht"),
+        ("Depot", "Nord", "Süd"),
+        ("Aktiv", "1", "0"),
+        ("Bemerkung", "", "storniert"),
+    ],
+)
+def test_unknown_words_are_asked_about_with_their_rows_and_amount(column, wanted, other):
+    rows = [(70, wanted), (500, other), (30, wanted), (400, other)]
+    asked = movements(column, *rows)
+    (question,) = asked.questions
+    assert question.column == column
+    assert f'"{other}" (rows: 2, 900 m³)' in question.text.render()
+    assert sum(asked.kept("volume_m3")) == 1000
+    assert dict(asked.file.understood)["columns in question"] == f'"{column}"'
+    (answer,) = [a for a in question.answers if a.reading.render() == f'"{other}" does not count']
+    assert "100 m³ in" in answer.gives.render()
+    assert movements(column, *rows, answers=answer.entry).values("volume_m3") == [70, 30]
+    assert len(movements(column, *rows, answers=question.answers[0].entry).values("line")) == 4
+
+
+def test_a_counter_entry_counts_and_a_possible_one_is_asked_about():
+    assert movements("Status", (70, "OK"), (-70, "Storno")).values("volume_m3") == [70, -70]
+    pair = [(9, "OK"), (70, "storniert"), (-70, "Storno")]
+    assert movements("Status", *pair).values("volume_m3") == [9]
+    rows = [(70, "Lieferung"), (70, "Storno")]
+    answer = movements("Belegart", *rows).answer("reverse_rows")
+    assert movements("Belegart", *rows, answers=answer).values("volume_m3") == [70, -70]
+
+
+@pytest.mark.parametrize(
+    "label", ["Monatstotal", "Total März", "Sous-total", "Totale mese", "Subtotal", "Total"]
+)
+def test_dated_subtotals(label):
+    rows = [(10, "A"), (25, "B"), (35, label), (40, "A"), (5, "B"), (45, label)]
+    assert movements("Kunde", *rows).values("volume_m3") == [10, 25, 40, 5]
+
+
+def test_subtotals_per_tank_and_without_a_label():
+    rows = ["01.03.2023;5;Ein;10;A", "02.03.2023;9;Ein;7;A", "03.03.2023;5;Ein;20;B"]
+    rows += ["31.03.2023;5;Ein;30;Monatssumme", "31.03.2023;9;Ein;7;Monatssumme"]
+    content = "\n".join([f"{HEADER};Kunde", *rows, ""])
+    assert read("throughput", content).values("volume_m3") == [10, 7, 20]
+    bare = [(amount, "A") for amount in (10, 25, 35, 40, 5, 45)]
+    answer = movements("Kunde", *bare).answer("subtotals")
+    assert movements("Kunde", *bare, answers=answer).values("volume_m3") == [10, 25, 40, 5]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "01.03.2023 Ergebnis;;;30",
+        "Total 01/03/2023;;;30",
+        "01/03/2023 Totale;;;30",
+        ";5 Ergebnis;;30",
+        ";;Ein Total;30",
+        "Tanklager Süd, Seite 2 von 3;;;",
+        "Dépôt du Sud;;Page 2/3;",
+    ],
+)
+def test_a_spreadsheets_subtotals_and_page_titles(row):
+    content = f"{HEADER}\n01.03.2023;5;Ein;10\n01.03.2023;5;Ein;20\n{row}\n02.03.2023;5;Ein;4\n"
+    assert read("throughput", content).values("volume_m3") == [10, 20, 4]
+
+
+def events(source, header, *rows, **options):
+    lines = [f"03.07.2023 {row}" for row in rows]
+    return read(source, "\n".join([f"Zeit;{header}", *lines, ""]), **options)
+
+
+@pytest.mark.parametrize(
+    ("column", "opened", "closed"),
+    [
+        ("Meldung", "Sicherheitsventil geöffnet", "Sicherheitsventil geschlossen"),
+        ("Meldung", "SV1 offen gekommen", "SV1 offen gegangen"),
+        ("Message", "Ouverture soupape", "Fermeture soupape"),
+        ("Evento", "Valvola di sicurezza aperta", "Valvola di sicurezza chiusa"),
+        ("Description", "PSV-101 opened", "PSV-101 closed"),
+        ("Bemerkung", "Ventil auf", "Ventil zu"),
+        ("Zustand", "offen", "geschlossen"),
+    ],
+)
+def test_closings_are_no_openings(column, opened, closed):
+    rows = [f"08:00;{opened}", f"08:02;{closed}", f"15:00;{opened}", f"15:07;{closed}"]
+    assert events("valve_events", column, *rows).values("line") == [2, 4]
+
+
+def test_remarks_and_measurements_beside_openings_are_harmless():
+    rows = ["08:00;Ventil nach 2 min geschlossen;18,2;2;SV1", "15:00;Hitze;18,4;3;SV2"]
+    header = "Bemerkung;Druck [mbar];Dauer [min];Ventil"
+    assert events("valve_events", header, *rows).values("line") == [2, 3]
+
+
+def test_an_event_log_of_unrelated_messages():
+    rows = [f"{hour}:{hour + 7};Pump {hour} started" for hour in range(3, 22)]
+    rows += ["22:30;Door open", "23:00;Safety valve opened", "23:01;Safety valve closed"]
+    answer = events("valve_events", "Message", *rows).answer("only_rows")
+    answered = events("valve_events", "Message", *rows, answers=answer)
+    assert answered.values("time") == [local("2023-07-03 23:00")]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_samples_of_a_state_count_on_their_rising_edge(order):
+    rows = [f"{hour:02}:00;{bit}" for hour, bit in enumerate("000111000100")][::order]
+    expected = [local("2023-07-03 03:00"), local("2023-07-03 09:00")][::order]
+    assert events("valve_events", "Zustand", *rows).values("time") == expected
+    answer = events("valve_events", "XS-7", *rows).answer('"1" = "open"')
+    assert events("valve_events", "XS-7", *rows, answers=answer).values("time") == expected
+
+
+def test_samples_of_a_valve_that_never_opened():
+    rows = [f"{hour:02}:00;0" for hour in range(12)]
+    answer = events("valve_events", "PSV-101", *rows).answer('"1" = "open"')
+    assert events("valve_events", "PSV-101", *rows, answers=answer).values("time") == []
+
+
+def test_came_went_and_acknowledged_are_one_alarm():
+    rows = ["15:07;0", "15:09;1", "15:30;2"]
+    answer = events("valve_events", "eventtype", *rows).answer("only_rows")
+    assert events("valve_events", "eventtype", *rows, answers=answer).values("line") == [2]
+
+
+@pytest.mark.parametrize(
+    ("run", "other", "is_asked"),
+    [
+        ("VRU Betrieb", "Vakuumpumpe Störung", False),
+        ("URV en marche", "Défaut pompe", False),
+        ("binary_sensor.vru_running", "binary_sensor.fan", True),
+        ("VRU in funzione", "Riscaldamento", True),
+    ],
+)
+def test_another_signal_does_not_stop_the_vru(run, other, is_asked):
+    rows = [f"08:00;{run};on", f"09:00;{other};on", f"09:05;{other};off", f"18:00;{run};off"]
+    result = events("vru", "Message;State", *rows)
+    if is_asked:
+        result = events("vru", "Message;State", *rows, answers=result.answer("skip_rows"))
+    assert result.values("line", "running") == [(2, True), (5, False)]
+
+
+def test_a_fault_may_be_the_reason_for_a_stop():
+    rows = ["08:00;Start;Ein", "09:00;Störung Pumpe;Aus", "10:00;Neustart;Ein", "18:00;Stopp;Aus"]
+    assert events("vru", "Meldung;Zustand", *rows).values("running") == [True, False, True, False]
+
+
+def test_planned_work_is_an_incident():
+    content = "Datum;Beschreibung;Art;Status;VOC [kg]\n01.03.2023;a;geplant;offen;5\n"
+    assert read("incidents", content + "02.03.2023;b;Leck;erledigt;2\n").values("voc_kg") == [5, 2]

@@ -1,0 +1,146 @@
+"""Counters, rates, weights and logs in the wrong folder. Invented data."""
+
+from datetime import date
+
+import pytest
+
+from tests.support.log_files import local, read, workbook
+
+
+def answered(source, content, part):
+    return read(source, content, answers=read(source, content).answer(part))
+
+
+def daily(header, *values):
+    rows = [f"{day:02}.03.2023 06:00;5;Ein;{value}" for day, value in enumerate(values, 1)]
+    return "\n".join([f"Zeit;Tank;Richtung;{header}", *rows, ""])
+
+
+@pytest.mark.parametrize("header", ["Menge [m3]", "Totalizer volume (m3)"])
+def test_a_totaliser_counts_by_its_rise(header):
+    content = daily(header, 51000, 51400, 52100, 52100, 52900, 53500, 54000)
+    amounts = answered("throughput", content, "totaliser").values("volume_m3")
+    assert amounts == [0, 400, 700, 0, 800, 600, 500]
+
+
+def test_a_totaliser_under_a_header_that_is_no_amount():
+    content = daily("Zählerstand [l]", 51000, 51400, 52100)
+    answers = read("throughput", content).answer("Zählerstand")
+    answers += read("throughput", content, answers=answers).answer("totaliser")
+    assert read("throughput", content, answers=answers).values("volume_m3") == [0, 0.4, 0.7]
+
+
+def test_a_totaliser_that_dips_loses_nothing_and_one_that_is_reset_is_rejected():
+    result = read("throughput", daily("Menge [m3]", 50, 60, 0, 70, 5, 9), 'read_as = "totaliser"')
+    assert (result.kept("volume_m3"), result.faults) == ([0, 10, 0, 10, 4], [(6, "counter-falls")])
+
+
+@pytest.mark.parametrize(
+    "values", [(100, 200, 300, 400, 550, 600), range(500, 520), (30, 30, 60), [812] * 20]
+)
+def test_ordinary_amounts_are_no_counter(values):
+    assert read("throughput", daily("Menge [m3]", *values)).values("volume_m3") == list(values)
+
+
+@pytest.mark.parametrize("header", ["Laufzeit heute [h]", "Heures de marche", "Dauer [h]"])
+def test_a_day_counter(header):
+    steps = list(zip(range(0, 24, 4), (0, 0, 2, 5, 7, 7), strict=True))
+    rows = [f"0{day}.03.2023 {hour:02}:00;{value}" for day in (1, 2, 3) for hour, value in steps]
+    content = "\n".join([f"Zeit;{header}", *rows, ""])
+    assert sum(answered("vru", content, "day-counter").values("hours")) == 21
+
+
+@pytest.mark.parametrize(("header", "value"), [("Durchsatz [m3/h]", 600), ("Menge l/min", 10000)])
+def test_a_rate_holds_until_the_next_row(header, value):
+    rows = [f"01.03.2023 {time};5;Ein;{value}" for time in ("06:00", "06:10", "06:20", "15:00")]
+    content = "\n".join([f"Zeit;Tank;Richtung;{header}", *rows, ""])
+    assert "is a rate" in read("throughput", content).refusals[0]
+    assert read("throughput", content, 'units = { volume_m3 = "m3" }').questions
+    assert answered("throughput", content, '"rate"').values("volume_m3") == [100] * 4
+
+
+def test_a_rate_that_is_logged_on_change():
+    content = "Zeit;Tank;Ein [m3/h];Aus [m3/h]\n01.03.2023 06:00;5;400;0\n"
+    content += "01.03.2023 09:00;5;0;100\n01.03.2023 09:30;5;0;0\n"
+    rows = read("throughput", content, 'read_as = "rate"').values("direction", "volume_m3")
+    assert [row for row in rows if row[1]] == [("in", 1200), ("out", 50)]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Gross weight (kg);Tare (kg);Net (kg)",
+        "Brutto [kg];Tara [kg];Netto [kg]",
+        "Bruttogewicht [kg];Tara [kg];Nettogewicht [kg]",
+        "Poids brut (kg);Tare (kg);Poids net (kg)",
+        "Peso lordo kg;Tara kg;Peso netto kg",
+    ],
+)
+def test_the_net_weight_counts(header):
+    assert read("throughput", daily(header, "84000;24000;60000")).values("volume_m3") == [80]
+
+
+def test_two_possible_amounts_are_asked_about():
+    assert "gross weight" in read("throughput", daily("Gross weight (kg)", 84000)).refusals[0]
+    volumes = daily("Gross volume [m3];Net [m3]", "81;80")
+    assert answered("throughput", volumes, "Net").values("volume_m3") == [80]
+    spill = "Datum;Beschreibung;Menge [kg];Verdunstet [kg]\n01.03.2023;Leck;900;40\n"
+    assert answered("incidents", spill, "Verdunstet").values("voc_kg") == [40]
+
+
+def test_an_out_column_of_negative_numbers():
+    content = "Datum;Tank;Eingang m3;Ausgang m3\n01.03.2023;5;90;\n02.03.2023;5;;-30\n"
+    assert read("throughput", content).values("direction", "volume_m3") == [("in", 90), ("out", 30)]
+
+
+@pytest.mark.parametrize("header", ["Laufzeit [hh.mm]", "Durée (h,min)", "Dauer\n;hh.mm"])
+def test_hours_and_minutes_with_a_point(header):
+    result = read("vru", f"Datum;{header}\n01.03.2023;7.45\n02.03.2023;5.3\n03.03.2023;1.75\n")
+    assert (result.kept("hours"), result.faults[0][1]) == ([7.75, 5.5], "impossible")
+
+
+def test_steps_of_one_cleaning():
+    content = (
+        "Datum;Tank;Dampf\n14.03.2023;5;\n15.03.2023;5;abgesaugt\n15.03.2023;9;\n01.09.2023;5;\n"
+    )
+    kept = answered("cleanings", content, "steps").values("tank", "vapour")
+    assert kept == [("5", "recovered"), ("9", None), ("5", None)]
+
+
+@pytest.mark.parametrize(
+    ("name", "header"),
+    [
+        ("vru", "Störung Beginn;Störung Ende"),
+        ("vru", "Début panne;Fin panne"),
+        ("vru/downtime 2023.csv", "Start;End"),
+    ],
+)
+def test_outages_are_no_runs(name, header):
+    content = f"{header}\n14.03.2023 08:00;14.03.2023 12:00\n"
+    assert "outages" in read(name, content).refusals[0]
+    assert answered(name, content, "nothing").notes == ["file-skipped"]
+    assert answered(name, content, "entries").values("line") == [2]
+
+
+@pytest.mark.parametrize(
+    ("source", "header", "cells", "folder"),
+    [
+        ("valve_events", "Druck [mbar];Füllstand [%]", "8;50", "gas_holder"),
+        ("valve_events", "Zählerstand [h]", "1200", "vru"),
+        ("cleanings", "Tank;Richtung;Menge [m3]", "5;Ein;80", "throughput"),
+    ],
+)
+def test_a_file_in_the_wrong_folder(source, header, cells, folder):
+    rows = "".join(f"01.03.2023 {hour:02}:00;{cells}\n" for hour in range(10))
+    result = read(source, f"Zeit;{header}\n{rows}")
+    assert not result.records
+    assert f"logs/{folder}" in result.refusals[0]
+
+
+def test_days_and_months_that_a_spreadsheet_swapped():
+    days = [date(2023, 3, 1), "01/15/2023", date(2023, 10, 2), "02/20/2023"]
+    content = workbook(A=[["Date", "Hours [h]"], *([day, 5] for day in days)])
+    times = answered("vru", content, "swapped").values("time")
+    assert times == [local(f"2023-{day}") for day in ("01-03", "01-15", "02-10", "02-20")]
+    mixed = workbook(A=[["Date", "Dauer"], [date(2023, 3, 1), 5], ["15.03.2023", 5]])
+    assert read("vru", mixed).values("hours") == [5, 5]
