@@ -27,7 +27,7 @@ def correct_case(error: Mapping[str, Any], tables: dict[str, Any]) -> bool:
     node: Any = tables
     for part in error["loc"] if meant else ():
         # A year is a key of text in the file, and a union adds a part of its own to the path.
-        key = str(part) if isinstance(node, dict) else part
+        key: Any = str(part) if isinstance(node, dict) else part
         if isinstance(node, list) or (isinstance(node, dict) and key in node):
             if node[key] == typed != meant:
                 node[key] = meant

@@ -4,8 +4,9 @@ import numpy as np
 
 from pipelines._ingest.parsing.common.arrays import Mask, matches
 from pipelines._ingest.parsing.kinds.delivery_notes import number_parts
-from pipelines._ingest.parsing.kinds.row_kinds import RowKinds, named_rows
-from pipelines._ingest.parsing.kinds.subtotals import page_titles, subtotals
+from pipelines._ingest.parsing.kinds.page_titles import page_titles
+from pipelines._ingest.parsing.kinds.row_kinds import BY_FORMATS, RowKinds, named_rows
+from pipelines._ingest.parsing.kinds.subtotals import subtotals
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.rows.blocks import Block
@@ -32,9 +33,9 @@ def extract_candidates(block: Block) -> list[CandidateRows]:
     has_time = np.logical_or.reduce([block.moments(one).times.has_day for one in layouts])
     overflows = body & block.rows.overflows(len(block.reading.header.headers))
     kinds = RowKinds(block, body & ~cut & ~overflows)
-    block.reading.skip("rows left out by [[formats]]", body & kinds.unwanted)
+    block.reading.skip(BY_FORMATS, body & kinds.unwanted)
     body = body & ~kinds.unwanted
-    left_out = {"page titles": page_titles(block, body & ~has_time), **kinds.left_out}
+    left_out = {"page titles": page_titles(block, body, has_time), **kinds.left_out}
     dated_totals = marked_as_total(block, body & has_time)
     waived, excluded = named_rows(block, body)
     if not block.reading.samples:

@@ -15,6 +15,7 @@ from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, Write
 from pipelines._ingest.parsing.extract import extract_candidates
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.split_rows import Rows, split
+from pipelines._ingest.parsing.kinds.row_kinds import BY_FORMATS, BY_WORD
 from pipelines._ingest.parsing.layout.column_roles import column_roles
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
@@ -25,6 +26,7 @@ from pipelines._ingest.parsing.values.times import SECOND
 from pipelines._ingest.sources.registry import Remark
 
 _MOST_PASSES = 3
+_MOST_WORDS_NAMED = 12
 
 
 @dataclass
@@ -76,7 +78,23 @@ def read_table_to(
             break
     if any(asked == "winter time" and choice for (asked, _), choice in settled.items()):
         reading.remark(Remark("format-assumed", Text("reading.winter-time"), sheet=table.name))
+    _note_skipped_kinds(reading)
     return result
+
+
+def _note_skipped_kinds(reading: TableState) -> None:
+    """Tell the declaration's readers of rows that look like records and do not count."""
+    by_word = {
+        k.removeprefix(BY_WORD): n for k, n in reading.skipped.items() if k.startswith(BY_WORD)
+    }
+    texts = []
+    if by_word:
+        words = ", ".join(list(by_word)[:_MOST_WORDS_NAMED])
+        texts.append(Text("reading.skipped-by-word", words=words, count=sum(by_word.values())))
+    if count := reading.skipped.get(BY_FORMATS):
+        texts.append(Text("reading.skipped-by-formats", count=count))
+    for text in texts:
+        reading.remark(Remark("rows-skipped", text, sheet=reading.sheet))
 
 
 def _one_pass(stem: Path, table: RawTable, reading: TableState) -> TableReading:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pipelines._ingest.sources.vocabulary import common, phrase_of
 
-_WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])")
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])")
 _SMALL_WORDS = frozenset(
     {"de", "di", "du", "der", "des", "of", "in", "en", "nr", "id", "name", "is"}
 )
@@ -29,6 +29,15 @@ def other_words(text: str, *lists: str) -> list[str]:
 def is_only(text: str, wanted: str, *beside: str) -> bool:
     """Whether the text has a word of the wanted list, and beyond that only words of ``beside``."""
     return has_word(text, wanted) and not other_words(text, wanted, *beside)
+
+
+@cache
+def rough_pattern(*lists: str) -> str:
+    """Return a pattern that finds at least the lists' words, to thin out a large column at once."""
+    phrases = (phrase for name in lists for phrase in _lists()[name].split(","))
+    stems = {max(re.findall(r"\w+", phrase), key=len) for phrase in phrases}
+    # A letter with an accent may lack it, or be written as two.
+    return "|".join(sorted(re.sub(r"[^a-z]", "..?", stem) for stem in stems))
 
 
 @lru_cache(maxsize=8192)

@@ -15,4 +15,4 @@ def loss_severity(source: Source) -> Severity:
 def remark_severity(remark: Remark, source: Source) -> Severity:
     if remark.loses_rows or remark.question:
         return loss_severity(source)
-    return "note" if remark.code == "unterminated-last-line" else "warning"
+    return "note" if remark.code in ("unterminated-last-line", "rows-skipped") else "warning"

@@ -121,10 +121,14 @@ def _numbers(
     below = next((cells for line, cells in rows if line > header.line), [])
     unit = _unit_in(heading, key)
     if not unit and at < len(below) and not _holds_a_tank(below, header):
-        unit = _plain(below[at]).strip("[]() ")
+        unit = _plain(below[at]).strip("[]()- ")
     factors = []
     for line, cells in body:
-        own = re.sub(r"^[\d\W]*", "", _plain(cells[key])) if re.match(r"\d", cells[key]) else ""
+        own = (
+            re.sub(r"^[\d\W]*(e[-+]?\d+)?\s*", "", _plain(cells[key]))
+            if re.match(r"\d", cells[key])
+            else ""
+        )
         factor = _factor(own or unit, key) if own or unit else 1
         if factor is None:
             raise UserError(
@@ -157,9 +161,14 @@ def _holds_a_tank(cells: list[str], header: _Header) -> bool:
     filled = [cell for cell in cells if cell and not cell.startswith(("[", "("))]
     is_total = bool(filled) and re.match(r"total|summe|somme", _plain(filled[0]))
     is_footnote = len(filled) < 2 and not (filled and len(filled[0]) < 8)
-    is_units = not any(
-        cells[header.positions[key] :][:1] not in ([], [""]) for key in ("id", "product", "type")
+    named = (cells[at] for key in ("product", "type") if (at := header.positions[key]) < len(cells))
+    measures = (
+        cells[at] for key, at in header.positions.items() if key in _UNITS and at < len(cells)
     )
+    is_units = not re.search(r"\w", "".join(named)) and not any(
+        re.match(r"\d", c) for c in measures
+    )
+    is_units = is_units and not re.search(r"\w", "".join(cells[header.positions["id"] :][:1]))
     return cells != header.cells and not (is_total or is_footnote or is_units)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from pipelines._ingest.parsing.files import decoding
 from tests.support.log_files import local, read
 
 HEADER = "Datum;Tank;Richtung;Menge [m3]"
@@ -26,7 +27,11 @@ def movements(column, *rows, **options):
         ("IsCancelled", "false", ["true"]),
         ("Annulé", "non", ["oui"]),
         ("Belegart", "Lieferung Bahn", ["Anfangsbestand", "Lieferung storniert"]),
-        ("Buchungstext", "Zug 4711", ["Anfangsbestand 2023", "Saldovortrag"]),
+        (
+            "Buchungstext",
+            "Zug 4711",
+            ["Anfangsbestand 2023", "Bestand per 01.03.2023", "Saldovortrag"],
+        ),
         ("Libellé", "Train", ["Stock initial", "Stock d'ouverture"]),
         ("Descrizione", "Treno", ["Giacenza iniziale"]),
         ("Customer", "Alpha", ["Opening balance"]),
@@ -35,7 +40,8 @@ def movements(column, *rows, **options):
 )
 def test_known_words_decide(column, counted, left_out):
     rows = [(70, counted), *((800 - at, word) for at, word in enumerate(left_out)), (30, counted)]
-    assert movements(column, *rows).values("volume_m3") == [70, 30]
+    result = movements(column, *rows)
+    assert (result.values("volume_m3"), result.notes) == ([70, 30], ["rows-skipped"])
 
 
 @pytest.mark.parametrize(
@@ -51,6 +57,7 @@ def test_known_words_decide(column, counted, left_out):
         ("LKW,Truck,Camion,Targa,Fahrzeugtyp,Type de véhicule", ["ZH 1234", "Sattelzug", "X"]),
         ("Auftragsnummer,Order number,N° commande,Order type,Rechnung", ["1", "0", "4711"]),
         ("Schicht,Shift,Spur,Zahlungsstatus,Zollstatus,Additiv", ["A", "B", "offen"]),
+        ("Document,Transaction", ["LS-1001", "LS-1002", "10003"]),
         ("Verzollt,Invoiced,Plombiert", ["ja", "nein", "ja"]),
         ("Status,Typ,Type", ["OK", "Lieferung", "Truck"]),
         ("Status,Belegart,Depot,Flag", ["Q7", "Q7", "Q7"]),
@@ -94,6 +101,8 @@ def test_a_counter_entry_counts_and_a_possible_one_is_asked_about():
     assert movements("Status", (70, "OK"), (-70, "Storno")).values("volume_m3") == [70, -70]
     pair = [(9, "OK"), (70, "storniert"), (-70, "Storno")]
     assert movements("Status", *pair).values("volume_m3") == [9]
+    taken_back = [(70, "Cancelled"), (-70, "OK"), (9, "OK")]
+    assert sum(movements("Buchungsstatus", *taken_back).values("volume_m3")) == 9
     rows = [(70, "Lieferung"), (70, "Storno")]
     answer = movements("Belegart", *rows).answer("reverse_rows")
     assert movements("Belegart", *rows, answers=answer).values("volume_m3") == [70, -70]
@@ -127,11 +136,33 @@ def test_subtotals_per_tank_and_without_a_label():
         ";;Ein Total;30",
         "Tanklager Süd, Seite 2 von 3;;;",
         "Dépôt du Sud;;Page 2/3;",
+        "05.01.2024;Umschlag;;Seite 2",
     ],
 )
 def test_a_spreadsheets_subtotals_and_page_titles(row):
     content = f"{HEADER}\n01.03.2023;5;Ein;10\n01.03.2023;5;Ein;20\n{row}\n02.03.2023;5;Ein;4\n"
     assert read("throughput", content).values("volume_m3") == [10, 20, 4]
+
+
+def test_a_title_that_repeats_with_another_month():
+    pages = (
+        f"Umschlag {m} 2023\n{HEADER}\n01.0{n}.2023;5;Ein;{n}\n"
+        for n, m in enumerate(["Januar", "Februar"], 1)
+    )
+    assert read("throughput", "".join(pages)).values("volume_m3") == [1, 2]
+
+
+def test_known_words_among_thousands_of_others():
+    rows = [f"01.03.2023;5;Ein;1;Zug {number}" for number in range(2500)]
+    content = "\n".join([f"{HEADER};Text", "01.01.2023;5;Ein;900;Eröffnungsbestand", *rows, ""])
+    assert sum(read("throughput", content).values("volume_m3")) == 2500
+
+
+def test_durations_of_other_states_are_asked_about_but_hours_run_are_not():
+    rows = "01.03.2023;Betrieb;5\n02.03.2023;Stillstand;3\n"
+    answer = read("vru", f"Datum;Typ;Dauer [h]\n{rows}").answer("skip_rows")
+    assert read("vru", f"Datum;Typ;Dauer [h]\n{rows}", answers=answer).values("hours") == [5]
+    assert read("vru", f"Datum;Typ;Betriebsstunden\n{rows}").values("hours") == [5, 3]
 
 
 def events(source, header, *rows, **options):
@@ -216,3 +247,10 @@ def test_a_fault_may_be_the_reason_for_a_stop():
 def test_planned_work_is_an_incident():
     content = "Datum;Beschreibung;Art;Status;VOC [kg]\n01.03.2023;a;geplant;offen;5\n"
     assert read("incidents", content + "02.03.2023;b;Leck;erledigt;2\n").values("voc_kg") == [5, 2]
+
+
+def test_compartments_are_numbered_across_blocks(monkeypatch):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 64)
+    rows = [f"01.03.2023;5;Aus;8;{note};{part}" for note in "AB" for part in (1, 2, 3, 4)]
+    result = read("throughput", "\n".join([f"{HEADER};Lieferschein;Kammer", *rows, ""]))
+    assert result.values("part") == [None, 1, 2, 3] * 2

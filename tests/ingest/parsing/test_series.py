@@ -50,7 +50,9 @@ def test_a_day_counter(header):
     assert sum(answered("vru", content, "day-counter").values("hours")) == 21
 
 
-@pytest.mark.parametrize(("header", "value"), [("Durchsatz [m3/h]", 600), ("Menge l/min", 10000)])
+@pytest.mark.parametrize(
+    ("header", "value"), [("Durchsatz [m3/h]", 600), ("Débit (m³/h)", 600), ("Menge l/min", 10000)]
+)
 def test_a_rate_holds_until_the_next_row(header, value):
     rows = [f"01.03.2023 {time};5;Ein;{value}" for time in ("06:00", "06:10", "06:20", "15:00")]
     content = "\n".join([f"Zeit;Tank;Richtung;{header}", *rows, ""])
@@ -73,6 +75,7 @@ def test_a_rate_that_is_logged_on_change():
         "Brutto [kg];Tara [kg];Netto [kg]",
         "Bruttogewicht [kg];Tara [kg];Nettogewicht [kg]",
         "Poids brut (kg);Tare (kg);Poids net (kg)",
+        "Gewicht [kg];Tara [kg];Netto [kg]",
         "Peso lordo kg;Tara kg;Peso netto kg",
     ],
 )

@@ -44,7 +44,8 @@ def test_a_row_merged_over_two_lines_is_one_record():
 )
 def test_headers_of_two_rows(header, row):
     result = read("throughput", f"{header}\n14.03.2023;{row}\n")
-    assert result.values("tank", "direction", "volume_m3") == [("5", "in", 10), ("5", "out", 2)]
+    records = sorted(result.values("tank", "direction", "volume_m3"))
+    assert records == [("5", "in", 10), ("5", "out", 2)]
 
 
 def test_a_formula_without_its_result_is_named():

@@ -42,7 +42,7 @@ def test_two_questions_stand_in_the_declaration_and_their_answers_add_up(depot):
 def test_answers_to_one_question_after_another_add_up_with_a_wider_entry():
     content = "Lfd;Wann;Wo;Was;Wieviel\n1;01.03.2023;5;Z;522.826\n2;02.03.2023;9;W;100.500\n"
     wider, answers = 'columns = { id = "Lfd" }', ""
-    for part in ("Wann", "Wieviel", "Wo", '"l"', 'Z = "in"', 'decimal = ","'):
+    for part in ("Wann", "Wieviel", "Wo", '"l"', 'decimal = ","', 'Z = "in"'):
         answers += read("throughput", content, wider, answers=answers).answer(part)
     result = read("throughput", content, wider, answers=answers)
     assert result.values("id", "tank", "direction", "volume_m3") == [

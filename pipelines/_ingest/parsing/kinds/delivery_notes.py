@@ -7,6 +7,8 @@ from pipelines._ingest.parsing.common.arrays import Coded, Mask, arrow
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 
+_MOST_PARTS = 100
+
 
 def number_parts(block: Block, body: Mask, candidate_sets: list[CandidateRows]) -> None:
     """Fill ``part``, so that rows of one note and one day are not taken to conflict.
@@ -21,18 +23,22 @@ def number_parts(block: Block, body: Mask, candidate_sets: list[CandidateRows]) 
     rows = body & ~ids.equals("")
     counts = np.bincount(ids.codes[rows])
     repeated = np.flatnonzero(counts > 1)
-    at = np.flatnonzero(rows & np.isin(ids.codes, repeated))
     slot = next((s for s, role in block.reading.roles.items() if role == "compartment"), None)
-    if not len(at) or not (slot or (len(repeated) > 1 and 4 * len(repeated) > (counts > 0).sum())):
+    is_usual = len(repeated) > 1 and 4 * len(repeated) > (counts > 0).sum()
+    notes = block.reading.open_notes
+    if not (slot or is_usual or notes):
         return
-    names = block.words(slot).codes[at] if slot else Coded.of(block.rows.text(at)).codes
-    days = block.moments(layout).times.day[at]
-    notes: dict[tuple[int, int], dict[int, int]] = {}
+    # A note may go on in the next block.
+    at_edge = np.zeros(len(block), bool)
+    at_edge[:_MOST_PARTS] = at_edge[-_MOST_PARTS:] = True
+    at = np.flatnonzero(rows & (np.isin(ids.codes, repeated) | at_edge))
+    names = (block.text(slot).take(arrow(at)) if slot else block.rows.text(at)).to_pylist()
+    days = block.moments(layout).times.day[at].tolist()
+    keys = [(ids.labels[code], day) for code, day in zip(ids.codes[at].tolist(), days, strict=True)]
     parts = np.zeros(len(block), np.int32)
-    for row, id_, day, name in zip(
-        at, ids.codes[at].tolist(), days.tolist(), names.tolist(), strict=True
-    ):
-        note = notes.setdefault((id_, day), {})
+    for row, key, name in zip(at.tolist(), keys, names, strict=True):
+        note = notes.setdefault(key, {})
         parts[row] = note.setdefault(name, len(note))
+    block.reading.open_notes = {key: notes[key] for key in keys[-_MOST_PARTS:]}
     for candidates in candidate_sets:
         candidates.columns["part"] = arrow(parts, parts > 0)

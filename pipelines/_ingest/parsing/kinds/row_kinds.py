@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow.compute as pc
 
-from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask
+from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask, repeated
 from pipelines._ingest.parsing.kinds.word_meanings import meanings_of
 from pipelines._ingest.parsing.layout.column_roles import HARMLESS, Role, named_column
 from pipelines._ingest.parsing.layout.columns import Slot
@@ -14,19 +14,26 @@ from pipelines._ingest.parsing.rows.blocks import Block, WordTally
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.number_fields import raw_amounts
 from pipelines._ingest.parsing.values.name_matching import meaning_of, tidy
+from pipelines._ingest.sources.row_words import rough_pattern
 from pipelines._ingest.sources.vocabulary import key_of
 from pipelines._settings.model.formats import ROW_RULES
 
+BY_FORMATS = "rows left out by [[formats]]"
+BY_WORD = "rows with "
+"""Labels of skipped rows; the second is followed by the word."""
 MOST_WORDS = 2000
 _AMOUNTS = ("volume_m3", "hours", "voc_kg")
 
 
 def distinct_words(block: Block, slot: Slot) -> Coded:
-    """Return a column's words; of a column with thousands, without their numbers."""
+    """Return a column's words. Of thousands, only those that may be known words are kept."""
     cells = block.rows.column(slot.position)
-    if len(cells) <= MOST_WORDS or len(cells.unique()) <= MOST_WORDS:
+    is_few = len(cells) <= MOST_WORDS or len(cells.unique()) <= MOST_WORDS
+    if is_few or block.reading.roles[slot] == "message":
         return block.words(slot)
-    return Coded.of(pc.replace_substring_regex(cells, r"\d+", "9")).map(tidy)
+    pattern = rough_pattern("sums", "stock", "bare_stock", "cancelled", "reversal", "planned")
+    is_known = pc.match_substring_regex(cells, pattern, ignore_case=True)
+    return Coded.of(pc.if_else(is_known, cells, repeated("", len(cells)))).map(tidy)
 
 
 class RowKinds:
@@ -68,9 +75,7 @@ class RowKinds:
         block = self._block
         rows = self._body & ~self.unwanted
         words = distinct_words(block, slot)
-        meanings = meanings_of(
-            words.present(rows), slot.header, role, block.context, has_state=bool(self._states)
-        )
+        meanings = meanings_of(words.present(rows), slot.header, role, block.reading)
         if slot in self._stated:
             meanings |= dict.fromkeys(words.present(rows & self._stated[slot]), "count")
         if role in HARMLESS and set(meanings.values()) <= {"count"}:
@@ -79,7 +84,7 @@ class RowKinds:
         skipped = rows & words.where(lambda word: meanings.get(word) == "skip")
         skipped |= self._cancelled(words, meanings, rows, role)
         for word in words.present(skipped):
-            self.left_out[f'rows with "{word[:40]}"'] = skipped & words.equals(word)
+            self.left_out[f'{BY_WORD}"{word[:40]}"'] = skipped & words.equals(word)
         self._columns[slot] = words, meanings
 
     def _settle_outages(self, words: Coded, meanings: dict[str, str], rows: Mask) -> None:
@@ -103,7 +108,8 @@ class RowKinds:
             return marked
         amounts = raw_amounts(self._block)
         others = amounts[rows & ~marked & ~doubted]
-        is_negative = (amounts < 0) & (4 * (others < 0).sum() <= len(others))
+        negatives_are_rare = 2 * (others < 0).sum() <= len(others)
+        is_negative = (amounts < 0) & negatives_are_rare
         is_reversal = marked & words.where(lambda word: meanings.get(word) == "reversal")
         has_original = np.isin(np.abs(amounts), np.abs(others))
         is_counter_entry = marked & is_negative & (is_reversal | has_original)
@@ -111,12 +117,16 @@ class RowKinds:
         # A positive "Storno" may be the cancelled row itself, or may take back another one.
         is_unclear = is_reversal & ~is_negative & (has_original | (role == "type"))
         is_unclear &= ~np.isin(-amounts, amounts[marked]) & ~np.isnan(amounts)
+        # The row that another, unmarked row takes back must count too, or it would be taken twice.
+        is_taken_back = (amounts > 0) & np.isin(-amounts, others) & negatives_are_rare
+        is_unclear &= ~is_taken_back
         unclear = words.present(is_unclear)
         meanings |= dict.fromkeys(
             set(words.present(doubted)) - set(words.present(doubted & ~is_negative)), "count"
         )
         meanings |= dict.fromkeys(unclear, "doubt")
-        return marked & ~is_counter_entry & ~words.where(unclear.__contains__)
+        counts: Mask = is_counter_entry | is_taken_back | words.where(unclear.__contains__)
+        return marked & ~counts
 
     def reverse(self, candidates: CandidateRows) -> None:
         """Make reversals of the rows that ``reverse_rows`` names."""

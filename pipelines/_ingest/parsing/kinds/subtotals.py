@@ -1,11 +1,11 @@
-"""Finds the rows that hold the sum of rows above them, and the titles of further pages."""
+"""Finds the rows that hold the sum of rows above them."""
 
 import re
 from itertools import product
 
 import numpy as np
 
-from pipelines._ingest.parsing.common.arrays import Coded, Floats, Ints, Mask, matches
+from pipelines._ingest.parsing.common.arrays import Coded, Floats, Ints, Mask
 from pipelines._ingest.parsing.kinds.row_kinds import distinct_words
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.number_fields import amount_columns
@@ -13,23 +13,6 @@ from pipelines._ingest.sources.row_words import has_word, is_only, other_words
 from pipelines._ingest.sources.vocabulary import key_of
 
 _COMPANY_NAMES = ("total", "totale")
-_PAGE = (
-    r"(?:^|[^\pL])(?:seite|blatt|page|pagina|pag\.|folio)[\s:;,]*\d+"
-    r"|\((?:fortsetzung|suite|continued|segue|continua)\)"
-)
-
-
-def page_titles(block: Block, untimed: Mask) -> Mask:
-    """Mark the rows without a time or an amount that number a page."""
-    found = np.zeros(len(block), bool)
-    at = np.flatnonzero(untimed)
-    if len(at):
-        lines = block.rows.text(at)
-        found[at] = matches(lines, _PAGE) | matches(lines, r"^\f")
-        for amounts in amount_columns(block):
-            found &= np.isnan(amounts)
-        found[at] &= ~matches(lines, r"^\W*\d+[-./]\d+[-./]\d+[^;,\t]*[;,\t].*\d.*[;,\t].*[;,\t]")
-    return found
 
 
 def subtotals(block: Block, body: Mask, timed: Mask) -> tuple[Mask, Mask]:

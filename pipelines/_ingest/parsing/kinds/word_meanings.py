@@ -9,20 +9,21 @@ import re
 
 from pipelines._ingest.parsing.layout.column_roles import HARMLESS, Role
 from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.rows.blocks import TableState
 from pipelines._ingest.parsing.values.name_matching import meaning_of, product_of
 from pipelines._ingest.parsing.values.time_patterns import is_time
 from pipelines._ingest.sources.row_words import has_word, is_only, other_words
 
 _MOVEMENTS = ("throughput", "loading")
 _CHANGES = ("opening", "closing", "came", "went")
-_MOST_CAUSES = 8
+_MOST_KINDS = 25
 _MOST_CODES = 4
 
 
-def meanings_of(
-    words: list[str], header: str, role: Role, context: ReadingContext, *, has_state: bool
-) -> dict[str, str]:
+def meanings_of(words: list[str], header: str, role: Role, reading: TableState) -> dict[str, str]:
     """Judge the distinct words of one column."""
+    context, slots = reading.context, reading.header.layouts[0].slots
+    has_state = "state" in slots
     filled = [word for word in words if word]
     if role == "cancelled" and all(map(_is_yes_or_no, filled)):
         marked = "reversal" if has_word(header, "reversal") else "cancelled"
@@ -30,6 +31,11 @@ def meanings_of(
     holds_messages = context.source == "valve_events" and _holds_messages(filled, role)
     holds_signals = context.source == "vru" and has_state and _holds_signals(filled, role)
     asks = _asks(filled, role, context.source)
+    if context.source == "vru":
+        # Under "Betriebsstunden" stand hours run, whatever else the row says.
+        amounts = [slots[name] for name in ("hours", "run_hours") if name in slots]
+        is_run_time = "meter_h" in slots or any(has_word(s.header, "operation") for s in amounts)
+        asks = role in ("status", "type", "message", "cancelled") and not is_run_time
     starts = {_subject(w) for w in filled if holds_messages and _is_start(w)}
 
     def judge(word: str) -> str:
@@ -48,6 +54,8 @@ def meanings_of(
 def _known(word: str, role: Role, source: str) -> str | None:
     if source in _MOVEMENTS and is_only(word, "stock", "periods"):
         return "skip"
+    if source in _MOVEMENTS and role != "party" and is_only(word, "bare_stock", "periods"):
+        return "skip" if role in ("type", "description") else "doubt"
     if role in (*HARMLESS, "description"):
         # A remark may mention a cancellation. Only the bare word says that this row is one.
         is_cancelled = is_only(word, "cancelled") or is_only(word, "reversal")
@@ -56,11 +64,7 @@ def _known(word: str, role: Role, source: str) -> str | None:
         return None
     is_kind = role in ("status", "type", "cancelled")
     holds = has_word if is_kind else is_only
-    if (
-        source in _MOVEMENTS
-        and is_kind
-        and (has_word(word, "stock") or is_only(word, "bare_stock"))
-    ):
+    if source in _MOVEMENTS and is_kind and has_word(word, "stock"):
         return "skip"
     for meaning in ("cancelled", "reversal"):
         if holds(word, meaning):
@@ -77,13 +81,13 @@ def _asks(words: list[str], role: Role, source: str) -> bool:
         return True
     if source in ("cleanings", "landings"):
         return role == "status"
-    if source not in (*_MOVEMENTS, "vru", "valve_events"):
+    if source not in (*_MOVEMENTS, "valve_events"):
         return False
     if role == "other":
-        code = r"[^\W\d]|\d" if source == "valve_events" else r"[^\W\d]"
+        code = r"[^\W\d]|\d([.,]0+)?" if source == "valve_events" else r"[^\W\d]"
         is_coded = len(words) <= _MOST_CODES and all(re.fullmatch(code, word) for word in words)
         return is_coded or all(map(_is_yes_or_no, words))
-    return role in ("status", "type", "site")
+    return role in ("status", "type", "site") and len(words) <= _MOST_KINDS
 
 
 def _is_yes_or_no(word: str) -> bool:
@@ -97,16 +101,24 @@ def _counts(word: str, context: ReadingContext) -> bool:
     return bool(
         has_word(word, "counted")
         or is_time(word)
+        or re.search(r"\d{4}", word)
         or product_of(word, context.products, context.aliases) in (*context.products, "gasoline")
         or (direction and any(meaning_of(w, direction, {}) for w in word.split() if len(w) > 2))
-        or (context.source == "vru" and has_word(word, "operation"))
+        or (
+            context.source == "vru"
+            and has_word(word, "operation")
+            and not has_word(word, "outages")
+        )
     )
 
 
 def _holds_messages(words: list[str], role: Role) -> bool:
     if role in ("party", "harmless", "compartment"):
         return False
-    return role == "message" or any(has_word(w, *_CHANGES) for w in words)
+    is_log = len(words) > _MOST_KINDS and all(" " in word for word in words)
+    return (
+        role == "message" or is_log or any(has_word(w, *_CHANGES, "system_events") for w in words)
+    )
 
 
 def _valve_message(
@@ -114,13 +126,14 @@ def _valve_message(
 ) -> str:
     """Tell openings from their closings, their acknowledgements and unrelated messages."""
     if _is_end(word) and not has_state:
-        if _subject(word) in starts:
-            return "skip"
-        if role not in ("remark", "description"):
+        if role in ("message", "type", "status"):
             return "skip" if starts else "doubt"
+        if _subject(word) in starts:
+            # As a remark, "opened, acknowledged" may well be an opening of its own.
+            return "doubt" if has_word(word, "went") else "skip"
     if role == "remark":
         return "count"
-    if word.isdigit():
+    if not re.search(r"[^\W\d]", word):
         return "unknown"
     is_valve = has_word(word, "safety_valves") or not other_words(word, "valve_names", *_CHANGES)
     is_opening = has_word(word, "opening", "came") or not other_words(
@@ -128,9 +141,12 @@ def _valve_message(
     )
     if is_valve and (is_opening or has_state) and not has_word(word, "negations"):
         return "count"
-    # Beside openings, a description may give a cause. One with its own "off" is another signal.
-    is_signal = has_word(word, *_CHANGES) or word_count > _MOST_CAUSES
-    return "unknown" if role != "description" or is_signal else "count"
+    if role in ("message", "type", "status"):
+        return "unknown"
+    # A description may give an opening's cause, unless it reads like a control system's message.
+    is_device = has_word(word, "devices") and not has_word(word, "valve_names")
+    is_signal = has_word(word, "system_events") or (is_device and has_word(word, "opening"))
+    return "unknown" if is_signal or word_count > _MOST_KINDS else "count"
 
 
 def _is_end(word: str) -> bool:

@@ -7,24 +7,32 @@ from pipelines._ingest.parsing.common.doubts import Choice, read_as
 from pipelines._ingest.parsing.common.errors import UnreadableError, listed
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.header_matching import unit_in
+from pipelines._ingest.parsing.layout.header_matching import rate_in, unit_in
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.sources.row_words import has_word
 
 _AMOUNT = "volume_m3"
 
 
-def prefer_net(columns: Columns) -> None:
-    """Take a net weight over a gross one, which includes the vehicle.
+def choose_amount(columns: Columns) -> None:
+    """Take a net weight over a gross one, and a rate where the table has no amount.
 
-    A gross volume is only measured at another temperature, so there both remain possible.
+    A gross weight includes the vehicle. A gross volume is only measured at another temperature,
+    so there both remain possible.
     """
     known, slot = columns.context.vocabulary.fields.get(_AMOUNT), columns.slots.get(_AMOUNT)
     if not known or (slot and slot.is_stated) or not _is_single_amount(columns):
         return
-    if slot and not any(
-        has_word(s.header, "gross") for s in (slot, *columns.rivals.get(_AMOUNT, []))
-    ):
+    free = [Slot(at, columns.headers[at]) for at in columns.free()]
+    rates = [one for one in free if rate_in(one.header, known, columns.context.vocabulary)]
+    if not slot and len(rates) == 1:
+        columns.slots[_AMOUNT] = rates[0]
+        return
+    chosen = (slot, *columns.rivals.get(_AMOUNT, [])) if slot else ()
+    has_tare = any(has_word(one.header, "tare") for one in free)
+    is_weight = bool(slot and slot.unit and slot.unit.quantity == "mass")
+    is_gross = (has_tare and is_weight) or any(has_word(one.header, "gross") for one in chosen)
+    if slot and not is_gross:
         return
     places = [*columns.free(), *([slot.position] if slot else [])]
     nets = [s for s in _with_unit(columns, _AMOUNT, places) if has_word(s.header, "net")]

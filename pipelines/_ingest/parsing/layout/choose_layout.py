@@ -4,7 +4,11 @@ from dataclasses import replace
 from itertools import chain
 
 from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.layout.amount_columns import check_amount, prefer_net, refuse_outages
+from pipelines._ingest.parsing.layout.amount_columns import (
+    check_amount,
+    choose_amount,
+    refuse_outages,
+)
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.file_name_hints import with_direction, with_equipment
@@ -36,7 +40,7 @@ def layouts_of(columns: Columns, sheet: str | None) -> list[Layout]:
     context, slots = columns.context, columns.slots
     words = context.vocabulary
     constants = dict(context.format.constants)
-    prefer_net(columns)
+    choose_amount(columns)
     if "note" in slots and (context.format.tags or ("state" in slots and _is_alarm(slots["note"]))):
         slots.setdefault("tag", slots["note"])
     if "tag" in slots and not _is_long(columns):

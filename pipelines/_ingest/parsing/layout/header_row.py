@@ -120,13 +120,21 @@ class _Search:
                 if records > (2 if found else 20):
                     break
             elif any(named):
-                if all(position_of(name, row) is not None for name in named if name):
+                if self._has_columns(at, named):
                     found.append(at)
+            elif self._is_second_row(at):
+                found[:] = [*(place for place in found if place != at - 1), at]
             elif any(matches_of(_spaced(cell), self.context.vocabulary) for cell in row):
                 found.append(at)
         if any(named) and not found and self.rows:
             self._columns(self.rows.index(max(self.rows[:20], key=len)))
         return found
+
+    def _has_columns(self, at: int, named: list[str]) -> bool:
+        headers = self._headers(at)
+        return all(position_of(name, headers) is not None for name in named if name) and not (
+            self._is_second_row(at + 1) and self._has_columns(at + 1, named)
+        )
 
     def _columns(self, at: int) -> tuple[int, int, Columns]:
         """The header's place, the first record's, and the columns under that header."""
@@ -153,13 +161,7 @@ class _Search:
         headers = list(map(_spaced, row))
         above = list(map(_spaced, self.rows[at - 1])) if at else []
         named = [cell for cell in above if equipment and equipment.named_in(cell)]
-        # "Date" above an empty cell spans both rows.
-        is_upper_row = not self._is_below_header(row) and any(
-            not lower
-            and any(m.field.kind == "time" for m in matches_of(upper, self.context.vocabulary))
-            for upper, lower in zip(above, headers, strict=False)
-        )
-        is_upper_row = is_upper_row and sum(map(bool, above)) > 1 and not any(map(is_time, above))
+        is_upper_row = self._is_second_row(at)
         if len(named) < 2 and not is_upper_row and not _names_pairs(above, headers):
             return headers
         spanning = ""
@@ -169,6 +171,21 @@ class _Search:
                 f"{spanning} {lower}".strip() if lower else upper * is_upper_row
             ]
         return headers
+
+    def _is_second_row(self, at: int) -> bool:
+        """Whether the row continues a header: it is empty below "Date", and fills a gap."""
+        if not 0 < at < len(self.rows) or self._is_below_header(row := self.rows[at]):
+            return False
+        above, words = self.rows[at - 1], self.context.vocabulary
+        pairs = list(zip_longest(above, row, fillvalue=""))
+        spanned = [_spaced(upper) for upper, lower in pairs if not lower]
+        return (
+            sum(map(bool, above)) > 1
+            and any(lower and not upper for upper, lower in pairs)
+            and any(m.field.kind == "time" for upper in spanned for m in matches_of(upper, words))
+            and not any(is_time(cell) or is_number(cell) for cell in (*above, *row))
+            and len(set(filter(None, row))) > 1
+        )
 
     def _is_unit(self, cell: str, header: str) -> bool:
         key = key_of(cell)

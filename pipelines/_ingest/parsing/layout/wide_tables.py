@@ -13,7 +13,7 @@ from pipelines._ingest.parsing.layout.layouts import (
     which_tags,
 )
 from pipelines._ingest.parsing.values.name_matching import meaning_of
-from pipelines._ingest.parsing.values.time_patterns import is_time
+from pipelines._ingest.parsing.values.time_patterns import is_time, time_kind
 from pipelines._ingest.sources.vocabulary import Field, key_of, phrase_of
 
 _TIME_ENDINGS = (("time",), ("zeit",), ("temps",), ("timestamp",))
@@ -56,7 +56,8 @@ def _time_columns(columns: Columns) -> list[int]:
             names & {"time", "date"} and any(map(is_time, columns.cells(at)))
         )
         has_values = headers[at + 1] and not any(map(is_time, columns.cells(at + 1)))
-        if is_time_column and has_values and at - 1 not in found:
+        is_clock = any(time_kind(cell) == "clock" for cell in columns.cells(at))
+        if is_time_column and not is_clock and has_values and at - 1 not in found:
             found.append(at)
     # A booking date beside a delivery date is no trend.
     equipment, slot = columns.context.equipment, columns.slots.get(words.equipment)

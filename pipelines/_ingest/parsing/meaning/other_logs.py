@@ -37,11 +37,12 @@ def refuse_other_log(part: TableReading) -> None:
             columns = listed([text for _, text in found])
             choices = [read_as("nothing"), is_events]
             raise UnreadableError("other-log", choices=choices, source=source, columns=columns)
-    bits = [slot for slot, words in part.reading.tallies.items() if set(words) <= {"0", "1"}]
-    is_asked = any(len(words) > 1 for words in part.reading.tallies.values())
+    is_asked = any(
+        len(words) > 1 and any(tally.meaning == "unknown" for tally in words.values())
+        for words in part.reading.tallies.values()
+    )
     if is_sampled and context.source == "valve_events" and not is_asked:
-        choices = [choice for slot in bits for choice in state_choices(slot)]
-        choices += [read_as("nothing"), is_events]
+        choices = [*state_choices(part), read_as("nothing"), is_events]
         raise UnreadableError("regular-rows", choices=choices, count=part.records)
 
 

@@ -30,6 +30,12 @@ AMOUNT_FIELDS = {"throughput": "volume_m3", "loading": "volume_m3", "vru": "hour
 _KEYS = ("tank", "rack", "unit", "direction")
 
 
+def amount_slot(part: TableReading) -> Slot | None:
+    """Return the column of volumes or hours, if the table has one."""
+    slots = part.reading.header.layouts[0].slots
+    return slots.get(AMOUNT_FIELDS.get(part.reading.context.source, "")) or slots.get("run_hours")
+
+
 class Series:
     def __init__(self, part: TableReading) -> None:
         self.part, self.context = part, part.reading.context
@@ -37,6 +43,7 @@ class Series:
             self.table = file.read()
         self.instants: Ints = numpy_of(self.column("time").view(pa.int64()), np.int64)
         self.field = AMOUNT_FIELDS.get(self.context.source, "")
+        self.slot = amount_slot(part)
 
     def column(self, name: str) -> Any:
         return self.table[name].combine_chunks()
@@ -50,12 +57,6 @@ class Series:
         return numpy_of(
             pc.fill_null(self.column(self.field), arrow(np.array([np.nan]))[0]), np.float64
         )
-
-    @property
-    def slot(self) -> Slot | None:
-        """Return the column of the amounts."""
-        slots = self.part.reading.header.layouts[0].slots
-        return slots.get(self.field) or slots.get("run_hours")
 
     @property
     def rate_h(self) -> float | None:

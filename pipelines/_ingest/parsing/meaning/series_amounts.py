@@ -6,7 +6,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import Floats, Ints, Mask
 from pipelines._ingest.parsing.common.doubts import read_as
 from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.meaning.series import AMOUNT_FIELDS, Series
+from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.table_reader import TableReading
 from pipelines._ingest.parsing.values.times import DAY, HOUR
 from pipelines._ingest.sources.registry import Remark
@@ -24,7 +24,7 @@ def convert_series(part: TableReading) -> None:
     if part.records and reading == "steps" and context.source == "cleanings":
         series = Series(part)
         series.skip(later_steps(series), "further steps of one cleaning")
-    if not part.records or context.source not in AMOUNT_FIELDS:
+    if not (part.records and amount_slot(part)):
         return
     series = Series(part)
     if series.rate_h and series.slot and not (reading or series.slot.is_stated):
@@ -113,7 +113,8 @@ def unlabelled_subtotals(series: Series) -> Mask:
     amounts = series.amounts
     found = np.zeros(len(amounts), bool)
     for rows in (np.arange(len(amounts)), *map(np.sort, series.each())):
-        sums, start, ends = np.cumsum(amounts[rows]), 0, []
+        sums, start = np.cumsum(amounts[rows]), 0
+        ends: list[int] = []
         while start < len(rows) - 2 and len(ends) < _MOST_SUBTOTALS:
             ahead = slice(start + 2, start + 2 + _LONGEST_RUN)
             above = sums[ahead] - amounts[rows[ahead]] - (sums[start - 1] if start else 0)
@@ -122,6 +123,6 @@ def unlabelled_subtotals(series: Series) -> Mask:
                 break
             ends.append(start + 2 + int(fits.argmax()))
             start = ends[-1] + 1
-        if start == len(rows) and len(rows) > _MOST_BY_CHANCE:
+        if start == len(rows) and len(np.unique(amounts[rows])) > _MOST_BY_CHANCE:
             found[rows[ends]] = True
     return found

@@ -6,7 +6,8 @@ import numpy as np
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.doubts import Doubt, read_as
-from pipelines._ingest.parsing.meaning.series import AMOUNT_FIELDS, Series
+from pipelines._ingest.parsing.common.format_votes import Votes
+from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.meaning.series_amounts import (
     counter_days,
     later_steps,
@@ -22,7 +23,7 @@ def series_doubts(parts: list[TableReading]) -> list[Doubt]:
     """List the doubts about a file's tables, each kind once."""
     doubts: dict[str, Doubt] = {}
     for part in parts:
-        if part.records and part.reading.context.source in (*AMOUNT_FIELDS, "cleanings"):
+        if part.records and (amount_slot(part) or part.reading.context.source == "cleanings"):
             for doubt in _doubts(Series(part)):
                 doubts.setdefault(doubt.text.key, doubt)
     return list(doubts.values())
@@ -52,7 +53,7 @@ def _has_thousands(series: Series) -> bool:
     format_, slot = series.context.format, series.slot
     if not format_.decimal or format_.thousands or not (slot and slot.unit):
         return False
-    votes = series.part.reading.format_votes.votes.get(("decimal sign", slot.label), {})
+    votes = series.part.reading.format_votes.votes.get(("decimal sign", slot.label), Votes())
     unclear = Kind.POINT_OR_GROUP if format_.decimal == "." else Kind.COMMA_OR_GROUP
     proven = Kind.POINT if format_.decimal == "." else Kind.COMMA
     is_small_unit = slot.unit.name in ("l", "kg")

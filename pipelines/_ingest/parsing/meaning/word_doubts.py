@@ -1,10 +1,10 @@
 """Asks about the words of unused columns that split a file's rows into kinds."""
 
+import re
 from collections.abc import Iterator
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.doubts import Choice, Doubt
-from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.rows.blocks import WordTally
 from pipelines._ingest.parsing.table_reader import TableReading
 
@@ -56,9 +56,8 @@ def _choices(
     column: str, asked: _Tallies, tallies: _Tallies, part: TableReading
 ) -> Iterator[Choice]:
     source, words = part.reading.context.source, list(asked)
-    if source == "valve_events" and set(tallies) <= {"0", "1"}:
-        slot = next((s for s in part.reading.tallies if s.label == column), Slot(0, column))
-        yield from state_choices(slot)
+    if source == "valve_events" and (states := state_choices(part, column)):
+        yield from states
         yield Choice(Text("reading.words-count"), {"count_rows": {column: words}})
         return
     is_short = len(words) <= _MOST_SHOWN
@@ -87,13 +86,18 @@ def _choices(
             )
 
 
-def state_choices(slot: Slot) -> list[Choice]:
-    """Offer a column of ones and zeros as the valve's state, either way round."""
-    columns = {"state": slot.header or slot.position + 1}
-    return [
-        Choice(
-            Text("reading.as-state", column=slot.label, value=value),
-            {"columns": columns, "words": {value: "open", other: "closed"}},
-        )
-        for value, other in (("1", "0"), ("0", "1"))
-    ]
+def state_choices(part: TableReading, column: str | None = None) -> list[Choice]:
+    """Offer each column of ones and zeros, or the named one, as the valve's state."""
+    choices = []
+    for slot, words in part.reading.tallies.items():
+        bits = {word[0]: word for word in words if re.fullmatch(r"[01]([.,]0+)?", word)}
+        if len(bits) < len(words) or column not in (None, slot.label):
+            continue
+        one, zero = bits.get("1", "1"), bits.get("0", "0")
+        for value, other in ((one, zero), (zero, one)):
+            text = Text("reading.as-state", column=slot.label, value=value)
+            columns = {"state": slot.header or slot.position + 1}
+            choices.append(
+                Choice(text, {"columns": columns, "words": {value: "open", other: "closed"}})
+            )
+    return choices

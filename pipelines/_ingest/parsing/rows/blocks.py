@@ -60,6 +60,8 @@ class TableState:
     roles: dict[Slot, Role] = field(default_factory=dict)
     """What each column is that may tell kinds of rows apart."""
     tallies: dict[Slot, dict[str, "WordTally"]] = field(default_factory=dict)
+    open_notes: dict[tuple[str, int], dict[str, int]] = field(default_factory=dict)
+    """By id and day: the numbered compartments of the last delivery notes."""
     first_amount: str = ""
     """As it is written."""
     step: int | None = None
