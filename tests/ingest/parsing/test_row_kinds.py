@@ -26,7 +26,7 @@ def movements(column, *rows, **options):
         ("Storniert", "", ["X"]),
         ("IsCancelled", "false", ["true"]),
         ("Annulé", "non", ["oui"]),
-        ("Belegart", "Lieferung Bahn", ["Anfangsbestand", "Lieferung storniert"]),
+        ("Belegart", "Lieferung Bahn", ["Anfangsbestand", "storniert"]),
         (
             "Buchungstext",
             "Zug 4711",
@@ -78,6 +78,8 @@ def test_harmless_columns_raise_no_question(columns, words):
         ("Belegart", "Lieferung", "Inventurdifferenz"),
         ("Type de document", "Livraison", "Pro forma"),
         ("Status", "gebucht", "nicht gebucht"),
+        ("Belegart", "Lieferung", "Schiff gelöscht"),
+        ("Status", "Posted", "Completed as planned"),
         ("Depot", "Nord", "Süd"),
         ("Aktiv", "1", "0"),
         ("Bemerkung", "", "storniert"),

@@ -52,26 +52,40 @@ def meanings_of(words: list[str], header: str, role: Role, reading: TableState) 
 
 
 def _known(word: str, role: Role, source: str) -> str | None:
-    if source in _MOVEMENTS and is_only(word, "stock", "periods"):
-        return "skip"
-    if source in _MOVEMENTS and role != "party" and is_only(word, "bare_stock", "periods"):
-        return "skip" if role in ("type", "description") else "doubt"
-    if role in (*HARMLESS, "description"):
-        # A remark may mention a cancellation. Only the bare word says that this row is one.
-        is_cancelled = is_only(word, "cancelled") or is_only(word, "reversal")
-        return "doubt" if is_cancelled and role in ("remark", "description") else None
-    if has_word(word, "negations"):
+    """Judge a word that is known to mark rows that do not count.
+
+    Only the bare word decides. Within a longer text, as in "completed as planned", it is asked
+    about in a column of statuses or types, and passed over in a remark.
+    """
+    if source in _MOVEMENTS and (meaning := _stock(word, role)):
+        return meaning
+    if role in ("party", "harmless", "compartment") or has_word(word, "negations"):
         return None
     is_kind = role in ("status", "type", "cancelled")
-    holds = has_word if is_kind else is_only
-    if source in _MOVEMENTS and is_kind and has_word(word, "stock"):
-        return "skip"
     for meaning in ("cancelled", "reversal"):
-        if holds(word, meaning):
-            return meaning
+        if is_only(word, meaning):
+            # In an incident, "gelöscht" may be said of a fire.
+            is_unsure = role in ("remark", "description") or source == "incidents"
+            return "doubt" if is_unsure else meaning
     # Planned work is an incident like any other, and a planned cleaning may have taken place.
-    if holds(word, "planned") and source != "incidents":
-        return "skip" if role == "status" else "doubt" if source in _MOVEMENTS else None
+    if is_only(word, "planned") and source != "incidents" and role == "status":
+        return "skip"
+    if is_kind and source != "incidents" and has_word(word, "cancelled", "reversal"):
+        return "doubt"
+    is_planned = source in _MOVEMENTS and (has_word if is_kind else is_only)(word, "planned")
+    return "doubt" if is_planned and role not in ("remark", "description") else None
+
+
+def _stock(word: str, role: Role) -> str | None:
+    if is_only(word, "stock", "periods") or (
+        role in ("status", "type") and has_word(word, "stock")
+    ):
+        return "skip"
+    if role in ("status", "type", "remark", "description") and is_only(
+        word, "bare_stock", "periods"
+    ):
+        # "Bestand per 01.01.2023" is a stock for certain.
+        return "skip" if re.search(r"\d{4}|\d\.\d", word) else "doubt"
     return None
 
 
