@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from pipelines._core.i18n.text import Text
+from pipelines._core.questions import Question
 
 Severity = Literal["blocking", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = ("blocking", "warning", "note")
@@ -38,6 +39,8 @@ class Finding:
     waiver_reason: str | None = None
     replaces: tuple["Finding", ...] = ()
     """Coarser findings on the same accident. Waivers that accept all of them accept this one."""
+    question: Question | None = None
+    """What ``text`` asks, where a ``[[formats]]`` entry settles the finding."""
 
     @property
     def blocks(self) -> bool:

@@ -74,10 +74,23 @@ def what_if_run(
     RunOptions(year).years(paths.id, window)
     last_day = window.period(year).last_day
     warnings = [text for each in assignments for text in each.overridden(tables, last_day)]
+    with _scratch_store(paths) as scratch:
+        yield WhatIfRun(scratch, year, as_of, settings, present, altered, warnings)
+
+
+def dry_run(paths: SitePaths) -> list[Declaration]:
+    """Declare every year as an offline run would, without writing to the workspace."""
+    options = RunOptions(offline=True)
+    with _scratch_store(paths) as scratch, run_with(*load_site(paths), scratch, options) as run:
+        return list(run.stages.drafts(run.stages.window.years).values())
+
+
+@contextmanager
+def _scratch_store(paths: SitePaths) -> Iterator[SitePaths]:
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
         scratch = _ScratchPaths(paths.workspace_dir, paths.id, Path(folder))
         _mirror(paths, scratch)
-        yield WhatIfRun(scratch, year, as_of, settings, present, altered, warnings)
+        yield scratch
 
 
 def _mirror(paths: SitePaths, scratch: SitePaths) -> None:

@@ -30,8 +30,9 @@ _SAMPLE = (
     "No line uses it: only the last fill before a valve opening feeds one."
 )
 _NO_RECORD = (
-    "It is no record: a heading, a total, a comment, the rest of the row above, or a row of a "
-    "station or tag that is not read. 'vocledger check' shows how the file is read."
+    "It is no record: a heading, a total, a comment, the rest of the row above, a cancelled, "
+    "planned or stock row, or a row of a station or tag that is not read. 'vocledger check' shows "
+    "how the file is read."
 )
 
 

@@ -6,18 +6,21 @@ from typing import TYPE_CHECKING
 import typer
 
 from pipelines._cli.common.options import CURRENT_FOLDER, SitesOption, WorkspaceOption
-from pipelines._cli.common.summary import show_finding
-from pipelines._cli.common.terminal import complain, progress, say
+from pipelines._cli.common.summary import show_finding, show_findings
+from pipelines._cli.common.terminal import COLOURS, complain, plain, progress, say
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.workspace import SitePaths, Workspace
 
 if TYPE_CHECKING:
     from pipelines._core.findings import Finding
     from pipelines._ingest.records.preview import FilePreview
+    from pipelines._settings.model.site import Site
+
+_FIXED_BY_A_DOWNLOAD = ("weather-unavailable", "weather-gap")
 
 
 def check(workspace: WorkspaceOption = CURRENT_FOLDER, site: SitesOption = None) -> None:
-    """Validate the settings and show how each log file is read. Writes nothing."""
+    """Validate the settings, show how each log is read and what each year lacks. Writes nothing."""
     statuses = []
     for paths in Workspace(workspace).sites(site):
         try:
@@ -57,8 +60,36 @@ def _check_site(paths: SitePaths) -> int:
         if not any(map(entry.matches, folder.files)):
             say(f'formats[{index}]: files = "{entry.files}" matches no file.', style="yellow")
     faulty = {finding.file for finding in findings if finding.severity == "blocking"}
-    say(f"Files: {len(folder.files)}. With faults that would block a declaration: {len(faulty)}.\n")
-    return int(bool(faulty))
+    say(f"Files: {len(folder.files)}. With errors that would block a declaration: {len(faulty)}.\n")
+    if not folder.files:
+        return int(bool(faulty))
+    return _show_verdicts(paths, site, findings)
+
+
+def _show_verdicts(paths: SitePaths, site: "Site", shown: list["Finding"]) -> int:
+    """Print each year's status and the findings that no file shows. Returns an exit status."""
+    from pipelines._emissions.declaration.as_json import declaration_fields
+    from pipelines._runs.what_if import dry_run
+
+    with progress("computing the years"):
+        years = list(map(declaration_fields, dry_run(paths)))
+    known, status = {(finding.code, finding.file) for finding in shown}, 0
+    downloads = bool(site.weather.station or site.weather.place)
+    for fields in years:
+        standing = [f for f in fields["findings"] if f["severity"] != "note" and not f["waived"]]
+        later = [f for f in standing if downloads and f["code"] in _FIXED_BY_A_DOWNLOAD]
+        findings = [finding for finding in standing if finding not in later]
+        is_blocked = any(finding["severity"] == "blocking" for finding in findings)
+        verdict = fields["status"]
+        if verdict == "incomplete" and not is_blocked:
+            verdict = "waits for the weather, which 'vocledger run' downloads"
+        say(
+            plain(f"{paths.id} {fields['year']}:", "bold"), plain(verdict, COLOURS.get(verdict, ""))
+        )
+        show_findings([f for f in findings if (f["code"], f["file"]) not in known])
+        status = max(status, int(is_blocked))
+    say()
+    return status
 
 
 def _show_file(name: str, preview: "FilePreview") -> None:

@@ -21,13 +21,13 @@ class _StoredNumber(str):
 
 
 def read_table(path: Path) -> list[tuple[int, list[str]]]:
-    """Line number and trimmed cells of each row that holds any; of the fullest sheet."""
+    """Return the line number and trimmed cells of each filled row of the fullest sheet."""
     if not path.is_file():
         raise UserError(f"Cannot read {path}: there is no such file.")
     try:
         tables = [_rows_of(table) for table in tables_in(path)]
     except UnreadableError as error:
-        raise UserError(f"Cannot read {path}. {error.text(path.name)}") from None
+        raise UserError(f"Cannot read {path}. {error.doubt.text}") from None
     return max(tables, key=lambda rows: sum(bool(c) for _, row in rows for c in row), default=[])
 
 

@@ -10,20 +10,23 @@ from typing import Any
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.format_votes import FormatVotes, Question
+from pipelines._ingest.parsing.common.format_votes import Decision, FormatVotes
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, Writer, record_schema
+from pipelines._ingest.parsing.extract import extract_candidates
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.split_rows import Rows, split
+from pipelines._ingest.parsing.kinds.row_kinds import BY_FORMATS, BY_WORD
+from pipelines._ingest.parsing.layout.column_roles import column_roles
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.rows.blocks import Block, TableState
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
-from pipelines._ingest.parsing.rows.extract import drafts_of
 from pipelines._ingest.parsing.rows.tag_logs import check_tags
 from pipelines._ingest.parsing.values.times import SECOND
 from pipelines._ingest.sources.registry import Remark
 
 _MOST_PASSES = 3
+_MOST_WORDS_NAMED = 12
 
 
 @dataclass
@@ -60,13 +63,14 @@ class TableReading:
 
 
 def read_table_to(
-    stem: Path, table: RawTable, frame: TableHeader, context: ReadingContext, *, may_be_cut: bool
+    stem: Path, table: RawTable, header: TableHeader, context: ReadingContext, *, may_be_cut: bool
 ) -> TableReading:
-    settled: dict[Question, Any] = {}
+    settled: dict[Decision, Any] = {}
     for _ in range(_MOST_PASSES):
         is_text = table.encoding is not None
         is_open = may_be_cut and is_text and not table.is_packed
-        reading = TableState(context, frame, table.name, FormatVotes(settled), is_open, is_text)
+        reading = TableState(context, header, table.name, FormatVotes(settled), is_open, is_text)
+        reading.roles = {} if reading.samples else column_roles(header, context)
         result = _one_pass(stem, table, reading)
         check_tags(reading)
         settled = reading.format_votes.result()
@@ -74,7 +78,23 @@ def read_table_to(
             break
     if any(asked == "winter time" and choice for (asked, _), choice in settled.items()):
         reading.remark(Remark("format-assumed", Text("reading.winter-time"), sheet=table.name))
+    _note_skipped_kinds(reading)
     return result
+
+
+def _note_skipped_kinds(reading: TableState) -> None:
+    """Tell the declaration's readers of rows that look like records and do not count."""
+    by_word = {
+        k.removeprefix(BY_WORD): n for k, n in reading.skipped.items() if k.startswith(BY_WORD)
+    }
+    texts = []
+    if by_word:
+        words = ", ".join(list(by_word)[:_MOST_WORDS_NAMED])
+        texts.append(Text("reading.skipped-by-word", words=words, count=sum(by_word.values())))
+    if count := reading.skipped.get(BY_FORMATS):
+        texts.append(Text("reading.skipped-by-formats", count=count))
+    for text in texts:
+        reading.remark(Remark("rows-skipped", text, sheet=reading.sheet))
 
 
 def _one_pass(stem: Path, table: RawTable, reading: TableState) -> TableReading:
@@ -85,8 +105,8 @@ def _one_pass(stem: Path, table: RawTable, reading: TableState) -> TableReading:
         Writer(result.records_file, record_schema(reading.context.source)) as records,
         Writer(result.rejects_file, REJECT_SCHEMA) as rejects,
     ):
-        for rows in _ahead(split(table.blocks(), reading.frame.separator, table.first_line)):
-            candidate_sets = drafts_of(Block(rows, reading))
+        for rows in _ahead(split(table.blocks(), reading.header.separator, table.first_line)):
+            candidate_sets = extract_candidates(Block(rows, reading))
             records.write(
                 [candidates.records() for candidates in candidate_sets if candidates.kept.any()]
             )

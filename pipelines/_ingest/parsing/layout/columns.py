@@ -3,12 +3,14 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed, quoted
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.common.doubts import Choice
+from pipelines._ingest.parsing.common.errors import UnreadableError, listed
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import LOOSE, Match, matches_of, unit_in
 from pipelines._ingest.parsing.values.name_matching import meaning_of, tidy
 from pipelines._ingest.parsing.values.numbers import is_number
-from pipelines._ingest.parsing.values.time_patterns import is_time
+from pipelines._ingest.parsing.values.time_patterns import is_time, time_kind
 from pipelines._ingest.sources.vocabulary import Field, Unit, common, key_of, phrase_of
 
 
@@ -44,7 +46,7 @@ class Columns:
         self._by_calendar_parts()
         self._by_values()
         self._by_headers()
-        self._mend_lookalikes()
+        self._fix_lookalikes()
         if not any(self.headers):
             self._by_look()
         return self
@@ -58,13 +60,35 @@ class Columns:
 
     def only(self, name: str) -> Slot:
         if rivals := self.rivals.get(name):
-            slot = self.slots[name]
-            labels = [rival.label for rival in (slot, *rivals)]
-            is_unique = labels.count(slot.label) == 1
-            choice = quoted(slot.header) if is_unique else slot.position + 1
-            settle = f"columns = {{ {name} = {choice} }}"
-            raise UnreadableError("which-column", settle=settle, field=name, columns=listed(labels))
+            slots = (self.slots[name], *rivals)
+            raise UnreadableError(
+                "which-column",
+                choices=self.choices(name, [slot.position for slot in slots]),
+                field=name,
+                columns=listed([slot.label for slot in slots]),
+            )
         return self.slots[name]
+
+    def fitting(self, name: str) -> list[int]:
+        """List the free columns whose values could be that field's."""
+        known, equipment = self.context.vocabulary.fields[name], self.context.equipment
+
+        def fits(cell: str) -> bool:
+            if known.kind == "time":
+                return time_kind(cell) in ("day", "month", "count") or ":" in cell
+            if known.kind == "equipment" and equipment:
+                return bool(equipment.id_of(cell))
+            return is_number(cell) if known.kind == "number" else not is_time(cell)
+
+        cells = {at: self.cells(at) for at in self.free()}
+        found = [at for at, one in cells.items() if 2 * sum(map(fits, one)) > len(one)]
+        # A number of five digits may be a spreadsheet's day, but a written date goes before it.
+        return [at for at in found if is_time(cells[at][0])] or found
+
+    def choices(self, name: str, positions: list[int]) -> list[Choice]:
+        """Offer each of these columns for the field."""
+        known = self.context.vocabulary.fields[name]
+        return [column_choice(known, at, self.headers) for at in positions]
 
     def _is_open(self, name: str) -> bool:
         return name not in self.slots and name not in self.absent
@@ -88,7 +112,10 @@ class Columns:
             self.slots[known.name] = Slot(position, header, unit, strange, is_stated=True)
 
     def _number_field(self, name: str, known: Field, header: str) -> tuple[Field, Unit | None, str]:
-        """The header's unit counts; failing that, the one in the name that the user chose."""
+        """Choose the field and unit of a number column that ``[[formats]]`` names.
+
+        The header's unit counts; failing that, the one in the name that the user chose.
+        """
         words = self.context.vocabulary
         alike = [f for f in words.fields.values() if f.short_name == known.short_name]
         for candidate in (known, *alike):
@@ -142,7 +169,10 @@ class Columns:
         return {match.field.name for header in self.headers for match in matches_of(header, words)}
 
     def _suits(self, match: Match, position: int) -> bool:
-        """The German "Tag" may be a day or a weekday, the English one a sensor's name."""
+        """Whether the column's cells fit the field that its header names.
+
+        The German "Tag" may be a day or a weekday, the English one a sensor's name.
+        """
         header, cells = self.headers[position], self.cells(position)
         if not cells:
             return True
@@ -173,7 +203,7 @@ class Columns:
                 slot = Slot(position, self.headers[position], match.unit, match.strange_unit)
                 self._claim(name, slot)
 
-    def _mend_lookalikes(self) -> None:
+    def _fix_lookalikes(self) -> None:
         slots = self.slots
         volume = slots.get("volume_m3")
         # Beside "Volume out m3", "Volume in m3" is not just a volume in m3.
@@ -192,7 +222,10 @@ class Columns:
             slots["time"] = slots.pop("start")
 
     def _field_of_stated_unit(self, name: str, slot: Slot) -> str | None:
-        """A fill in m3 is another field than a fill in per cent; a bare "Value" may be any."""
+        """Find the field that a unit stated in ``[[formats]]`` implies.
+
+        A fill in m3 is another field than a fill in per cent; a bare "Value" may be any.
+        """
         words = self.context.vocabulary
         is_bare = name == "value" and "tag" not in self.slots
         for known in words.fields.values():
@@ -206,7 +239,10 @@ class Columns:
         return None
 
     def _by_look(self) -> None:
-        """Without headers, only a historian's tag, time and value can be told apart."""
+        """Assign the columns of a table without headers by their values.
+
+        Without headers, only a historian's tag, time and value can be told apart.
+        """
         tags = {tag.casefold() for tag in self.context.format.tags}
         for position in self.free():
             cells, slot = self.cells(position), Slot(position, "")
@@ -220,6 +256,14 @@ class Columns:
 
     def listed(self) -> str:
         return listed([header for header in self.headers if header] or self.body[0], most=30)
+
+
+def column_choice(known: Field, position: int, headers: list[str]) -> Choice:
+    """Offer one column for a field. The short name is used, as the full one would state a unit."""
+    header = headers[position]
+    is_unique = header and position_of(header, headers) == position and headers.count(header) == 1
+    text = Text("reading.column-is", column=Slot(position, header).label, field=known.short_name)
+    return Choice(text, {"columns": {known.short_name: header if is_unique else position + 1}})
 
 
 def position_of(wanted: str | int, headers: list[str]) -> int | None:

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.files.containers import RawTable
@@ -11,7 +12,7 @@ from pipelines._ingest.parsing.files.split_rows import NO_SEPARATOR, Rows, likel
 from pipelines._ingest.parsing.layout.choose_layout import NoHeaderError, layouts_of
 from pipelines._ingest.parsing.layout.columns import Columns, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.header_matching import matches_of
+from pipelines._ingest.parsing.layout.header_matching import has_dotted_minutes, matches_of
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
@@ -20,6 +21,7 @@ from pipelines._ingest.sources.vocabulary import Service, common, key_of
 _SAMPLE_BYTES = 1 << 16
 _SAMPLE_ROWS = 200
 _BODY_ROWS = 30
+_CONTENT = re.compile(rb"[^\s;,\x1f\"]")
 
 
 @dataclass(frozen=True)
@@ -33,17 +35,19 @@ class TableHeader:
     service: Service | None
 
 
-def frame_of(table: RawTable, context: ReadingContext) -> TableHeader | None:
-    """None for a table without content."""
+def find_header(table: RawTable, context: ReadingContext) -> TableHeader | None:
+    """Find a table's separator, header and layouts; None for a table without content."""
     sample = _sample_of(table)
-    if not re.search(rb"[^\s;,\x1f\"]", re.sub(rb"(?i)^sep=.", b"", sample)):
+    if not _CONTENT.search(re.sub(rb"(?i)^sep=.", b"", sample)):
+        if any(_CONTENT.search(block.replace(sample, b"", 1)) for block in table.blocks()):
+            raise UnreadableError("late-header", most=_SAMPLE_ROWS)
         return None
     failures: list[NoHeaderError] = []
     for separator in _separators(table, sample):
         rows = Rows(sample, separator, table.first_line, is_last=True)
         lines = dict(zip(rows.lines.tolist(), rows.cells(_SAMPLE_ROWS), strict=False))
         try:
-            return _Search(lines, separator, table, context).frame()
+            return _Search(lines, separator, table, context).header()
         except NoHeaderError as error:
             failures.append(error)
             if error.recognised and separator != NO_SEPARATOR:
@@ -69,7 +73,7 @@ def _sample_of(table: RawTable) -> bytes:
 
 
 def is_header(cells: list[str], context: ReadingContext) -> bool:
-    """Whether it names a time and a quantity, as a second table's header would."""
+    """Whether a row names a time and a quantity, as a second table's header would."""
     kinds = {m.field.kind for cell in cells for m in matches_of(cell, context.vocabulary)[:1]}
     return {"time", "number"} <= kinds and not any(map(is_number, cells))
 
@@ -83,7 +87,7 @@ class _Search:
         self.numbers = [number for number, cells in lines.items() if any(cells)]
         self.rows = [lines[number] for number in self.numbers]
 
-    def frame(self) -> TableHeader:
+    def header(self) -> TableHeader:
         tried = [self._columns(at) for at in self._candidates()]
         first = next((at for at, row in enumerate(self.rows) if _is_record(row)), None)
         # Of equals, the header is the last one above the records.
@@ -91,7 +95,7 @@ class _Search:
         failure = None
         for found in tried[:3]:
             try:
-                return self._frame(*found)
+                return self._table_header(*found)
             except NoHeaderError as error:
                 failure = failure or error
         if first is None and self.context.format.columns:
@@ -116,13 +120,21 @@ class _Search:
                 if records > (2 if found else 20):
                     break
             elif any(named):
-                if all(position_of(name, row) is not None for name in named if name):
+                if self._has_columns(at, named):
                     found.append(at)
+            elif self._is_second_row(at):
+                found[:] = [*(place for place in found if place != at - 1), at]
             elif any(matches_of(_spaced(cell), self.context.vocabulary) for cell in row):
                 found.append(at)
         if any(named) and not found and self.rows:
             self._columns(self.rows.index(max(self.rows[:20], key=len)))
         return found
+
+    def _has_columns(self, at: int, named: list[str]) -> bool:
+        headers = self._headers(at)
+        return all(position_of(name, headers) is not None for name in named if name) and not (
+            self._is_second_row(at + 1) and self._has_columns(at + 1, named)
+        )
 
     def _columns(self, at: int) -> tuple[int, int, Columns]:
         """The header's place, the first record's, and the columns under that header."""
@@ -141,18 +153,39 @@ class _Search:
         return at, first, columns
 
     def _headers(self, at: int) -> list[str]:
-        """With the tank above each, where "Tank 5" spans its columns "In" and "Out"."""
-        headers, equipment = list(map(_spaced, self.rows[at])), self.context.equipment
-        above = self.rows[at - 1][: len(headers)] if at and equipment else []
-        named = [equipment.named_in(cell) if equipment else None for cell in above]
-        if sum(map(bool, named)) < 2:
+        """Return a row's headers, joined with the row above where that spans them.
+
+        With the tank above each, where "Tank 5" spans its columns "In" and "Out".
+        """
+        row, equipment = self.rows[at], self.context.equipment
+        headers = list(map(_spaced, row))
+        above = list(map(_spaced, self.rows[at - 1])) if at else []
+        named = [cell for cell in above if equipment and equipment.named_in(cell)]
+        is_upper_row = self._is_second_row(at)
+        if len(named) < 2 and not is_upper_row and not _names_pairs(above, headers):
             return headers
         spanning = ""
-        for position, header in enumerate(headers):
-            if position < len(above) and above[position]:
-                spanning = above[position]
-            headers[position] = f"{spanning} {header}".strip() if header else ""
+        for position, (upper, lower) in enumerate(zip_longest(above, headers, fillvalue="")):
+            spanning = upper or spanning
+            headers[position : position + 1] = [
+                f"{spanning} {lower}".strip() if lower else upper * is_upper_row
+            ]
         return headers
+
+    def _is_second_row(self, at: int) -> bool:
+        """Whether the row continues a header: it is empty below "Date", and fills a gap."""
+        if not 0 < at < len(self.rows) or self._is_below_header(row := self.rows[at]):
+            return False
+        above, words = self.rows[at - 1], self.context.vocabulary
+        pairs = list(zip_longest(above, row, fillvalue=""))
+        spanned = [_spaced(upper) for upper, lower in pairs if not lower]
+        return (
+            sum(map(bool, above)) > 1
+            and any(lower and not upper for upper, lower in pairs)
+            and any(m.field.kind == "time" for upper in spanned for m in matches_of(upper, words))
+            and not any(is_time(cell) or is_number(cell) for cell in (*above, *row))
+            and len(set(filter(None, row))) > 1
+        )
 
     def _is_unit(self, cell: str, header: str) -> bool:
         key = key_of(cell)
@@ -160,7 +193,9 @@ class _Search:
             return any(
                 m.field.quantity == "duration" for m in matches_of(header, self.context.vocabulary)
             )
-        return bool(key) and key not in common().below_headers and key != "-"
+        return has_dotted_minutes(cell) or (
+            key not in ("", "-") and key not in common().below_headers
+        )
 
     def _is_below_header(self, row: list[str]) -> bool:
         known = {key for _, key in self.context.vocabulary.units} | common().below_headers
@@ -170,7 +205,7 @@ class _Search:
         return any(key_of(cell) in known or cell.startswith("---") for cell in cells)
 
     def _unheaded(self, first: int) -> TableHeader:
-        """No header that is known: the columns go by their positions."""
+        """Assign the columns by position, where no header is known."""
         width = max(map(len, self.rows[first : first + _BODY_ROWS]))
         has_header = first > 0 and len(self.rows[first - 1]) >= len(self.rows[first])
         headers = list(map(_spaced, self.rows[first - 1])) if has_header else [""] * width
@@ -181,9 +216,9 @@ class _Search:
         if columns.free() and not (self.context.format.columns or "tag" in columns.slots):
             layouts_of(columns, self.table.name)
             raise NoHeaderError(columns, ["time"])
-        return self._frame(first - 1 if has_header else None, first, columns)
+        return self._table_header(first - 1 if has_header else None, first, columns)
 
-    def _frame(self, at: int | None, first: int, columns: Columns) -> TableHeader:
+    def _table_header(self, at: int | None, first: int, columns: Columns) -> TableHeader:
         layouts = layouts_of(columns, self.table.name)
         above = self._above(at, first, layouts[0], len(columns.headers))
         keys = set(map(key_of, columns.headers))
@@ -196,7 +231,10 @@ class _Search:
     def _above(
         self, at: int | None, first: int, layout: Layout, width: int
     ) -> dict[int, list[str]]:
-        """A record above the header is still a record, and may be under another header."""
+        """Collect the title, header and unit lines above the first record.
+
+        A record above the header is still a record, and may be under another header.
+        """
         slots = layout.slots
         when = (slots.get("date") or slots.get("time") or slots["start"]).position
         records = {
@@ -215,12 +253,19 @@ class _Search:
         }
 
 
+def _names_pairs(above: list[str], headers: list[str]) -> bool:
+    """Whether each name above spans a repeat of the same two headers, like "Time" and "Value"."""
+    lower = list(filter(None, headers))
+    count = sum(map(bool, above))
+    return count > 1 and len(set(lower)) == 2 and lower == lower[:2] * count
+
+
 def _spaced(cell: str) -> str:
     return " ".join(cell.replace(LINE_BREAK, " ").split())
 
 
 def _is_record(row: list[str]) -> bool:
-    """Rather than a title like "Printed on;31.12.2023"."""
+    """Whether a row is a record rather than a title like "Printed on;31.12.2023"."""
     cells = [cell for cell in row if cell]
     if len(cells) == 2 and is_time(cells[1]) and not is_time(cells[0]):
         return False

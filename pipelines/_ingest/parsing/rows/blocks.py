@@ -17,6 +17,7 @@ from pipelines._ingest.parsing.common.arrays import (
 )
 from pipelines._ingest.parsing.common.format_votes import FormatVotes
 from pipelines._ingest.parsing.files.split_rows import Rows, plain
+from pipelines._ingest.parsing.layout.column_roles import Role
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
@@ -30,11 +31,22 @@ from pipelines._ingest.sources.vocabulary import common
 
 
 @dataclass
+class WordTally:
+    """The rows that hold one word in one column."""
+
+    meaning: str
+    rows: int = 0
+    """Those that count."""
+    amount: float = 0.0
+    states: set[str] = field(default_factory=set)
+
+
+@dataclass
 class TableState:
     """What one reading of a table carries from block to block."""
 
     context: ReadingContext
-    frame: TableHeader
+    header: TableHeader
     sheet: str | None
     format_votes: FormatVotes
     may_be_cut: bool
@@ -43,8 +55,15 @@ class TableState:
     tags: dict[str, Layout | None] = field(default_factory=dict)
     tag_texts: dict[str, str] = field(default_factory=dict)
     """Of an alarm log: a message's text by its number."""
-    open_tags: set[str] = field(default_factory=set)
-    """Those whose last state was "open"."""
+    last_states: dict[tuple[str, str], tuple[bool, int]] = field(default_factory=dict)
+    """By tag and valve: whether its last row said "open", and when."""
+    roles: dict[Slot, Role] = field(default_factory=dict)
+    """What each column is that may tell kinds of rows apart."""
+    tallies: dict[Slot, dict[str, "WordTally"]] = field(default_factory=dict)
+    open_notes: dict[tuple[str, int], dict[str, int]] = field(default_factory=dict)
+    """By id and day: the numbered compartments of the last delivery notes."""
+    first_amount: str = ""
+    """As it is written."""
     step: int | None = None
     """Between two samples, in microseconds."""
     skipped: dict[str, int] = field(default_factory=dict)
@@ -64,7 +83,7 @@ class TableState:
 
     def clock(self, slot: Slot, headers: str) -> Clock:
         if slot.position not in self.clocks:
-            service = self.frame.service
+            service = self.header.service
             name = self.context.format.timezone or (service.timezone if service else None)
             stated = ZoneInfo(name) if name else zone_in(headers)
             self.clocks[slot.position] = Clock(
@@ -102,16 +121,17 @@ class Block:
 
     def numbers(self, slot: Slot, largest: float = np.inf) -> Numbers:
         if slot.position not in self._numbers:
-            separator, decimal = self.rows.separator, self.context.format.decimal
+            separator, decimal = self.rows.separator, self.context.format.decimal_sign
             style = NumberStyle(slot.label, separator, decimal, largest)
-            cells = self._cells(slot)
+            # An amount in a merged cell is one amount, however many rows the cell spans.
+            cells = self._cells(slot, merged=False)
             if not self.reading.samples:
                 cells = _without(cells, common().unknown_values)
             self._numbers[slot.position] = parse_numbers(cells, style, self.reading.format_votes)
         return self._numbers[slot.position]
 
     def moments(self, layout: Layout, name: str = "") -> Moments:
-        """The row's time; or, by name, a run's start or end."""
+        """Parse the row's time or, by name, a run's start or end."""
         slots = layout.slots
         name = name or ("start" if "start" in slots else "time")
         slot = slots[name]
@@ -122,7 +142,7 @@ class Block:
             times = times.on_days(self.parsed(day_slot)) if day_slot else times
             if name == "end":
                 times = self._after_start(times, slot, layout)
-            if (service := self.reading.frame.service) and service.daily:
+            if (service := self.reading.header.service) and service.daily:
                 times.clock[:], times.has_clock[:] = 0, False
             clock = self.reading.clock(slot, slot.header + " " + (day_slot or slot).header)
             instants = clock.instants(times, self._series(layout))
@@ -130,7 +150,10 @@ class Block:
         return self._moments[slot.position]
 
     def _after_start(self, end: Times, slot: Slot, layout: Layout) -> Times:
-        """An end without a day of its own is on the start's day or, past midnight, the next."""
+        """Give each run's end its day.
+
+        An end without a day of its own is on the start's day or, past midnight, the next.
+        """
         start, own = self.moments(layout, "start").times, self.parsed(slot)
         if "end_date" not in layout.slots:
             end = own.on_days(start)
@@ -152,6 +175,7 @@ class Block:
                 context.format.date_order,
                 not context.timezone.startswith(("America/", "US/")),
                 context.vocabulary.takes_months,
+                context.format.date_cells,
             )
             column = self.rows.column(slot.position)
             if slot.parts:
@@ -160,9 +184,9 @@ class Block:
             self._times[slot.position] = parse_times(column, style, self.reading.format_votes)
         return self._times[slot.position]
 
-    def _cells(self, slot: Slot) -> Texts:
+    def _cells(self, slot: Slot, *, merged: bool = True) -> Texts:
         missing = [word for word in self.context.format.missing if isinstance(word, str)]
-        cells = self.rows.column(slot.position)
+        cells = (self.rows.column if merged else self.rows.own_cells)(slot.position)
         return _without(cells, missing) if missing else cells
 
 

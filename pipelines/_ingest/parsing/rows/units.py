@@ -6,9 +6,11 @@ import numpy as np
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask
-from pipelines._ingest.parsing.common.errors import UnreadableError, quoted
+from pipelines._ingest.parsing.common.doubts import Choice
+from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.layout.columns import Slot
+from pipelines._ingest.parsing.layout.header_matching import HOURS_DOT_MINUTES
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.numbers import Kind, Numbers
 from pipelines._ingest.parsing.values.times import DAY
@@ -19,7 +21,10 @@ from pipelines._ingest.sources.vocabulary import Field, Unit
 def converted(
     candidates: CandidateRows, known: Field, slot: Slot, numbers: Numbers, has_value: Mask
 ) -> Floats | None:
-    """A unit in the cell goes before one in a unit column, and that before the header's."""
+    """Convert a column's numbers to the unit of its field.
+
+    A unit in the cell goes before one in a unit column, and that before the header's.
+    """
     words = candidates.context.vocabulary
     unit_slot = candidates.layout.slots.get("value_unit")
     sources = [
@@ -59,7 +64,10 @@ def converted(
 
 
 def _takes_unit_column(candidates: CandidateRows, slot: Slot) -> bool:
-    """Beside several quantities, a unit column is for the one whose header has none."""
+    """Whether the unit column applies to this number column.
+
+    Beside several quantities, a unit column is for the one whose header has none.
+    """
     fields = candidates.context.vocabulary.fields
     return (
         not slot.unit or sum(fields[name].kind == "number" for name in candidates.layout.slots) == 1
@@ -72,8 +80,7 @@ def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
     others = [
         s for n, s in candidates.layout.slots.items() if words.fields[n].kind == "number" and s.unit
     ]
-    settle = f"units = {{ {known.name} = {quoted(names[0])} }}"
-    error = UnreadableError("which-unit", settle=settle, field=slot.label, units=", ".join(names))
+    error = _which_unit(known, slot, names)
     if known.required or not slot.strange_unit or (candidates.block.reading.samples and not others):
         raise error
     text = Text("reading.column-unread", field=slot.label, units=", ".join(names))
@@ -82,10 +89,20 @@ def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
     )
 
 
+def _which_unit(known: Field, slot: Slot, units: list[str]) -> UnreadableError:
+    choices = [
+        Choice(Text("reading.unit-is", unit=unit), {"units": {known.name: unit}}) for unit in units
+    ]
+    return UnreadableError("which-unit", choices=choices, column=slot.label)
+
+
 def _check_share(
     candidates: CandidateRows, known: Field, slot: Slot, numbers: Numbers, rows: Mask
 ) -> None:
-    """A sheet shows 37 % but stores 0.37."""
+    """Ask whether a sheet's percentages are stored as fractions.
+
+    A sheet shows 37 % but stores 0.37.
+    """
     if (
         slot.unit
         and slot.unit.name == "%"
@@ -96,10 +113,7 @@ def _check_share(
 
         def rule(count: Votes) -> bool:
             if count["below"] > 20 * count["above"]:
-                settle = f'units = {{ {known.name} = "fraction" }}'
-                raise UnreadableError(
-                    "which-unit", settle=settle, field=slot.label, units="%, fraction"
-                )
+                raise _which_unit(known, slot, ["fraction", "%"])
             return True
 
         candidates.block.reading.format_votes.decide(("share", slot.label), votes, rule, True)
@@ -108,6 +122,9 @@ def _check_share(
 def _in_own_unit(
     candidates: CandidateRows, known: Field, unit: Unit, raw: Floats, rows: Mask
 ) -> Floats:
+    if unit is HOURS_DOT_MINUTES:
+        minutes = np.round(raw % 1 * 100, 6)
+        return np.where(minutes < 60, np.floor(raw) + minutes / 60, np.nan)
     if unit.factor == 1 and not unit.offset and unit.quantity == known.quantity:
         return raw
     with np.errstate(over="ignore", invalid="ignore"):
@@ -117,7 +134,7 @@ def _in_own_unit(
 
 
 def _density_kg_m3(candidates: CandidateRows, rows: Mask) -> Floats:
-    """That of the row's product or, where that has none, of what the tank held on the day."""
+    """Return the density of each row's product, or else of what its tank held that day."""
     context, count = candidates.context, len(candidates.block)
     days = (candidates.moments.times.day // DAY) + date(1970, 1, 1).toordinal()
     names = ["", *sorted({product for _, _, product in context.tank_products})]

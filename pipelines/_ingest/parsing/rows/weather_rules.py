@@ -16,7 +16,7 @@ _HOURLY_REPORTS = ", hourly reports"
 
 def apply_weather_rules(candidates: CandidateRows) -> None:
     reading, times = candidates.block.reading, candidates.moments.times
-    service, count = reading.frame.service, len(candidates.block)
+    service, count = reading.header.service, len(candidates.block)
     if service:
         candidates.words["provider"] = Coded.constant(service.provider, count)
     if service and (labels := candidates.layout.slots.get("tmax_source")):

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import (
     Coded,
     Floats,
@@ -20,6 +21,7 @@ from pipelines._ingest.parsing.common.arrays import (
     numpy_of,
     texts_at,
 )
+from pipelines._ingest.parsing.common.doubts import Choice
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.common.format_votes import FormatVotes, Votes
 from pipelines._ingest.parsing.files.sheets import TYPED
@@ -122,7 +124,10 @@ def parse_numbers(column: Texts, style: NumberStyle, format_votes: FormatVotes) 
 
 
 def _distinct(column: Texts) -> tuple[Texts, Ints]:
-    """A sensor repeats its values, and each is parsed once; unless it hardly ever does."""
+    """Return the distinct cells of a column, and each row's index into them.
+
+    A sensor repeats its values, and each is parsed once; unless it hardly ever does.
+    """
     codes: Ints = np.arange(len(column))
     sample = column.take(arrow(codes[:: max(len(column) // _SAMPLE_CELLS, 1)]))
     if len(sample.unique()) < 0.95 * len(sample):
@@ -139,7 +144,7 @@ def is_number(cell: str) -> bool:
 def _decimal_sign(
     style: NumberStyle, format_votes: FormatVotes, example: str, votes: Votes
 ) -> tuple[str, bool]:
-    """The sign, and whether the other one can be trusted to group thousands."""
+    """Decide the decimal sign, and whether the other sign groups thousands."""
     if style.decimal:
         return style.decimal, True
     proven = {mark: votes[kind.name] for mark, kind in _MARKS.items()}
@@ -161,8 +166,24 @@ def _decimal_sign(
             return mark, False
         if elsewhere == {_OTHER[mark]} and mark != usual and is_grouped:
             return _OTHER[mark], True
-    settle = f'decimal = "{mark}"'
-    raise UnreadableError("which-decimal", settle=settle, field=style.label, value=example)
+    choices = decimal_choices(example)
+    raise UnreadableError("which-decimal", choices=choices, column=style.label, value=example)
+
+
+def decimal_choices(example: str) -> list[Choice]:
+    """Offer both readings of a number like 522.826."""
+    found = re.search(r"(\d+)([.,])(\d{3})", example)
+    whole, mark, rest = found.groups() if found else ("1", ".", "234")
+    return [
+        Choice(
+            Text("reading.as-decimals", value=example, number=float(f"{whole}.{rest}")),
+            {"decimal": mark, "thousands": "none"},
+        ),
+        Choice(
+            Text("reading.as-thousands", value=example, number=f"{whole} {rest}"),
+            {"decimal": _OTHER[mark], "thousands": mark},
+        ),
+    ]
 
 
 @lru_cache(maxsize=4096)

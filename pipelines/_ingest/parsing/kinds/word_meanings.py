@@ -1,0 +1,190 @@
+"""Says what each word of an unused column means for its rows.
+
+A meaning is "count", "skip", "cancelled" or "reversal"; "unknown", which is asked about if the
+column splits the rows; or "doubt", which is asked about in any case. Beside a VRU's states there
+are "outage" and "signal", which matter only if they go on and off themselves.
+"""
+
+import re
+
+from pipelines._ingest.parsing.layout.column_roles import HARMLESS, Role
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.rows.blocks import TableState
+from pipelines._ingest.parsing.values.name_matching import meaning_of, product_of
+from pipelines._ingest.parsing.values.time_patterns import is_time
+from pipelines._ingest.sources.row_words import has_word, is_only, other_words
+
+_MOVEMENTS = ("throughput", "loading")
+_CHANGES = ("opening", "closing", "came", "went")
+_MOST_KINDS = 25
+_MOST_CODES = 4
+
+
+def meanings_of(words: list[str], header: str, role: Role, reading: TableState) -> dict[str, str]:
+    """Judge the distinct words of one column."""
+    context, slots = reading.context, reading.header.layouts[0].slots
+    has_state = "state" in slots
+    filled = [word for word in words if word]
+    if role == "cancelled" and all(map(_is_yes_or_no, filled)):
+        marked = "reversal" if has_word(header, "reversal") else "cancelled"
+        return {word: marked if has_word(word, "yes") else "count" for word in words}
+    holds_messages = context.source == "valve_events" and _holds_messages(filled, role)
+    holds_signals = context.source == "vru" and has_state and _holds_signals(filled, role)
+    asks = _asks(filled, role, context.source)
+    if context.source == "vru":
+        # Under "Betriebsstunden" stand hours run, whatever else the row says.
+        amounts = [slots[name] for name in ("hours", "run_hours") if name in slots]
+        is_run_time = "meter_h" in slots or any(has_word(s.header, "operation") for s in amounts)
+        asks = role in ("status", "type", "message", "cancelled") and not is_run_time
+    starts = {_subject(w) for w in filled if holds_messages and _is_start(w)}
+
+    def judge(word: str) -> str:
+        if holds_messages:
+            return _valve_message(word, starts, role, len(filled), has_state=has_state)
+        if holds_signals:
+            return _vru_signal(word, context)
+        return "unknown" if asks and not _counts(word, context) else "count"
+
+    return {
+        word: (_known(word, role, context.source) or judge(word)) if word else "count"
+        for word in words
+    }
+
+
+def _known(word: str, role: Role, source: str) -> str | None:
+    """Judge a word that is known to mark rows that do not count.
+
+    Only the bare word decides. Within a longer text, as in "completed as planned", it is asked
+    about in a column of statuses or types, and passed over in a remark.
+    """
+    if source in _MOVEMENTS and (meaning := _stock(word, role)):
+        return meaning
+    if role in ("party", "harmless", "compartment") or has_word(word, "negations"):
+        return None
+    is_kind = role in ("status", "type", "cancelled")
+    for meaning in ("cancelled", "reversal"):
+        if is_only(word, meaning):
+            # In an incident, "gelöscht" may be said of a fire.
+            is_unsure = role in ("remark", "description") or source == "incidents"
+            return "doubt" if is_unsure else meaning
+    # Planned work is an incident like any other, and a planned cleaning may have taken place.
+    if is_only(word, "planned") and source != "incidents" and role == "status":
+        return "skip"
+    if is_kind and source != "incidents" and has_word(word, "cancelled", "reversal"):
+        return "doubt"
+    is_planned = source in _MOVEMENTS and (has_word if is_kind else is_only)(word, "planned")
+    return "doubt" if is_planned and role not in ("remark", "description") else None
+
+
+def _stock(word: str, role: Role) -> str | None:
+    if is_only(word, "stock", "periods") or (
+        role in ("status", "type") and has_word(word, "stock")
+    ):
+        return "skip"
+    if role in ("status", "type", "remark", "description") and is_only(
+        word, "bare_stock", "periods"
+    ):
+        # "Bestand per 01.01.2023" is a stock for certain.
+        return "skip" if re.search(r"\d{4}|\d\.\d", word) else "doubt"
+    return None
+
+
+def _asks(words: list[str], role: Role, source: str) -> bool:
+    """Whether unknown words in such a column could mean that rows do not count."""
+    if role == "cancelled":
+        return True
+    if source in ("cleanings", "landings"):
+        return role == "status"
+    if source not in (*_MOVEMENTS, "valve_events"):
+        return False
+    if role == "other":
+        code = r"[^\W\d]|\d([.,]0+)?" if source == "valve_events" else r"[^\W\d]"
+        is_coded = len(words) <= _MOST_CODES and all(re.fullmatch(code, word) for word in words)
+        return is_coded or all(map(_is_yes_or_no, words))
+    return role in ("status", "type", "site") and len(words) <= _MOST_KINDS
+
+
+def _is_yes_or_no(word: str) -> bool:
+    return len(word) < 8 and (word.isalpha() or word in ("0", "1")) and has_word(word, "yes", "no")
+
+
+def _counts(word: str, context: ReadingContext) -> bool:
+    if has_word(word, "negations"):
+        return False
+    direction = context.vocabulary.fields.get("direction")
+    return bool(
+        has_word(word, "counted")
+        or is_time(word)
+        or re.search(r"\d{4}", word)
+        or product_of(word, context.products, context.aliases) in (*context.products, "gasoline")
+        or (direction and any(meaning_of(w, direction, {}) for w in word.split() if len(w) > 2))
+        or (
+            context.source == "vru"
+            and has_word(word, "operation")
+            and not has_word(word, "outages")
+        )
+    )
+
+
+def _holds_messages(words: list[str], role: Role) -> bool:
+    if role in ("party", "harmless", "compartment"):
+        return False
+    is_log = len(words) > _MOST_KINDS and all(" " in word for word in words)
+    return (
+        role == "message" or is_log or any(has_word(w, *_CHANGES, "system_events") for w in words)
+    )
+
+
+def _valve_message(
+    word: str, starts: set[str], role: Role, word_count: int, *, has_state: bool
+) -> str:
+    """Tell openings from their closings, their acknowledgements and unrelated messages."""
+    if _is_end(word) and not has_state:
+        if role in ("message", "type", "status"):
+            return "skip" if starts else "doubt"
+        if _subject(word) in starts:
+            # As a remark, "opened, acknowledged" may well be an opening of its own.
+            return "doubt" if has_word(word, "went") else "skip"
+    if role == "remark":
+        return "count"
+    if not re.search(r"[^\W\d]", word):
+        return "unknown"
+    is_valve = has_word(word, "safety_valves") or not other_words(word, "valve_names", *_CHANGES)
+    is_opening = has_word(word, "opening", "came") or not other_words(
+        word, "safety_valves", "valve_names"
+    )
+    if is_valve and (is_opening or has_state) and not has_word(word, "negations"):
+        return "count"
+    if role in ("message", "type", "status"):
+        return "unknown"
+    # A description may give an opening's cause, unless it reads like a control system's message.
+    is_device = has_word(word, "devices") and not has_word(word, "valve_names")
+    is_signal = has_word(word, "system_events") or (is_device and has_word(word, "opening"))
+    return "unknown" if is_signal or word_count > _MOST_KINDS else "count"
+
+
+def _is_end(word: str) -> bool:
+    return has_word(word, "went") or (has_word(word, "closing") and not has_word(word, "opening"))
+
+
+def _is_start(word: str) -> bool:
+    return has_word(word, "opening", "came") and not _is_end(word)
+
+
+def _subject(word: str) -> str:
+    return " ".join(other_words(word, *_CHANGES))
+
+
+def _holds_signals(words: list[str], role: Role) -> bool:
+    if role in HARMLESS:
+        return False
+    return role == "message" or any(has_word(word, "outages", "devices") for word in words)
+
+
+def _vru_signal(word: str, context: ReadingContext) -> str:
+    """Tell the VRU's own run signal from other signals that go on and off."""
+    if has_word(word, "outages"):
+        return "outage"
+    state = context.vocabulary.fields["state"]
+    others = [w for w in other_words(word, "running", "counted") if w not in state.values]
+    return "signal" if others else "count"

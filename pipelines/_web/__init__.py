@@ -1,0 +1,1 @@
+"""The operators' local web app."""
