@@ -8,7 +8,7 @@ WITH parts AS (
     SELECT file_no, count(*) AS too_early,
         min({row_no: row_no, sheet: sheet, line: line}) AS first_too_early
     FROM kept
-    WHERE time < make_date($first_year, 1, 1)::TIMESTAMPTZ
+    WHERE latest_time < make_date($first_year, 1, 1)::TIMESTAMPTZ
     GROUP BY file_no
     UNION ALL BY NAME
     SELECT file_no, min(time) AS first_time, max(time) AS last_time

@@ -31,6 +31,7 @@ _RANGES = {
     "tanks": {
         "usable_volume_m3": _Range(1, 250_000, math.nan),
         "height_m": _Range(1, 40, math.nan),
+        "leg_height_m": _Range(0.3, 3.5, 1.8),
         "membrane_efficiency": _Range(0.5, 0.999, 0.98, "efficiency"),
         "valve_efficiency": _Range(0, 0.95, 0, "efficiency"),
         "paint_factor": _Range(0.7, 2.5, 1, "paint"),
@@ -91,7 +92,7 @@ def implausible_settings(site: Site, period: Period) -> list[Anomaly]:
         if value is not None and not is_reported and not allowed.lowest <= value <= allowed.highest:
             odd[name, value, allowed][key] = subject
     ranges = (_out_of_range(*what, places, period.year) for what, places in odd.items())
-    return [*shapes.values(), *ranges]
+    return [*shapes.values(), *ranges, *_odd_capacities(site, period)]
 
 
 def _states(unit: Changing, table_key: str, period: Period) -> Iterator[InForce[Changing]]:
@@ -165,6 +166,22 @@ def _odd_shapes(site: Site, period: Period) -> Iterator[Anomaly]:
                     "implausible-setting", "blocking", text, period.year, subject=subject
                 )
                 yield Anomaly(finding, (unknown,))
+
+
+def _odd_capacities(site: Site, period: Period) -> Iterator[Anomaly]:
+    """Yield each capacity that does not fit its tank. It decides which limits apply."""
+    for tank in site.tanks:
+        state = tank.on(period.last_day, "").settings
+        share = state.capacity_m3 and state.usable_volume_m3 / state.capacity_m3
+        if share and not _EMPTIEST_SHELL <= share <= 1:
+            volumes = {"capacity_m3": state.capacity_m3, "volume_m3": state.usable_volume_m3}
+            text, subject = (
+                Text("completeness.odd_capacity", tank=tank.id, **volumes),
+                f"tank/{tank.id}",
+            )
+            yield Anomaly(
+                Finding("implausible-setting", "blocking", text, period.year, subject=subject), ()
+            )
 
 
 def _shape_problem(tank: Tank) -> Text | None:

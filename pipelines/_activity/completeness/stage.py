@@ -16,7 +16,7 @@ from pipelines._activity.completeness.gaps import Gap, log_gaps
 from pipelines._activity.completeness.movement_sizes import UNIT_FACTOR, OddSizes, odd_sizes
 from pipelines._activity.completeness.series import DayAmount, LogSeries, correction, load_series
 from pipelines._activity.completeness.setting_ranges import implausible_settings, old_measurements
-from pipelines._activity.completeness.standstill import idle_findings, still_vrus
+from pipelines._activity.completeness.standstill import busy_landings, idle_findings, still_vrus
 from pipelines._activity.completeness.stock_balance import stock_mismatches
 from pipelines._activity.completeness.stopped_logs import stopped_logs
 from pipelines._activity.completeness.waived_rows import broad_waivers, logs_with_lost_rows
@@ -146,6 +146,7 @@ class _Checks:
         meters = self.db.rows("activity/completeness/select_meter_spans")
         last_meter_h = {row["subject"]: row["last_meter_h"] for row in meters}
         self.anomalies += still_vrus(self.series, self.activity, last_meter_h)
+        self.anomalies += busy_landings(self.series, self.activity)
 
     def check_stock(self) -> None:
         if "throughput" not in self.unread_logs:

@@ -81,6 +81,32 @@ def still_vrus(
             yield Anomaly(finding, (correction(activity, [(vru, dict.fromkeys(still, pace_h))]),))
 
 
+def busy_landings(
+    series: Mapping[SeriesKey, LogSeries], activity: YearActivity
+) -> Iterator[Anomaly]:
+    """Yield each landing during which its tank was filled and drawn from as usual."""
+    for landing in activity.landings:
+        first, last = landing.start.date(), landing.end.date() if landing.end else date.max
+        both = [series.get((f"tank/{landing.tank}", direction)) for direction in ("in", "out")]
+        moved = [
+            {day for day in s.amounts if first < day < last and day.month not in s.summed_months}
+            for s in both
+            if s
+        ]
+        if moved and all(len(days) >= _FEWEST_MOVING_DAYS for days in moved):
+            days, at = day_ranges(set().union(*moved)), landing.place
+            text = Text("completeness.busy_landing", tank=landing.tank, day=first, days=days)
+            place = (
+                max(moved[0]).year,
+                at.file,
+                at.sheet,
+                at.line,
+                at.row_text,
+                f"tank/{landing.tank}",
+            )
+            yield Anomaly(Finding("implausible-records", "blocking", text, *place), ())
+
+
 def _running_days(vru: LogSeries) -> set[date]:
     months = {day.month for day, hours in vru.amounts.items() if hours} & vru.summed_months
     return {day for day in vru.covered if vru.amounts.get(day) or day.month in months}

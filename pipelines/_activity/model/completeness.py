@@ -25,7 +25,8 @@ class Correction:
 class Anomaly:
     """A finding whose kg at stake are still to be computed.
 
-    Its severity is the gravest that it can get. Of several corrections, the largest counts.
+    Its severity is the gravest that it can get. Of several corrections, the largest counts; without
+    one, the kg cannot be estimated.
     """
 
     finding: Finding

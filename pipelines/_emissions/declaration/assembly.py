@@ -7,7 +7,7 @@ from dataclasses import replace
 from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.comparisons import far_lines, far_measurements
+from pipelines._emissions.declaration.comparisons import far_filings, far_lines, far_measurements
 from pipelines._emissions.declaration.measured import with_measurements
 from pipelines._emissions.declaration.model import (
     Declaration,
@@ -58,7 +58,7 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
     anomalies = [*facts.activity.completeness.anomalies, *filled]
     weighed = list(weighed_findings(anomalies, lines, limits, facts))
     is_in_doubt = any(f.blocks and not facts.site.waiver_for(f, facts.year) for f in weighed)
-    raised += [*weighed, *far_measurements(lines, facts.year)]
+    raised += [*weighed, *far_measurements(lines, facts.year), *far_filings(totals, facts)]
     if not (is_in_doubt or any(finding.code == "implausible-records" for finding in raised)):
         raised += far_lines(lines, facts)
     raised += limit_findings(limits, facts.year, is_in_doubt=is_in_doubt)

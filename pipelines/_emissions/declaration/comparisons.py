@@ -1,15 +1,16 @@
-"""Warn of lines that lie far from their own calculation, or from the year before."""
+"""Report figures that lie far from their own calculation or from the year before."""
 
 from collections.abc import Iterator, Sequence
 
 from pipelines._activity.completeness.year_before import FAR_RATIO
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.model import Line, YearFacts
+from pipelines._emissions.declaration.model import Line, Totals, YearFacts
 
 # The methods themselves may be off by a factor of two or three.
 _FAR_FROM_CALCULATED = 5
 _NOTABLE_SHARE = 0.1
+_ANOTHER_UNIT = 30
 # Cleanings and incidents differ from year to year by nature.
 _STEADY_SOURCES = ("tank", "vru", "rack", "stack", "fittings")
 
@@ -51,6 +52,25 @@ def far_lines(lines: Sequence[Line], facts: YearFacts) -> Iterator[Finding]:
             subject=line.subject,
             voc_kg=change_kg,
         )
+
+
+def far_filings(totals: Totals, facts: YearFacts) -> Iterator[Finding]:
+    """Block where the stated filing of the year before looks like tonnes or grams.
+
+    The duty to declare depends on it.
+    """
+    stated = facts.site.year(facts.year - 1)
+    for name, now in (
+        ("declared_voc_kg", totals.voc_kg),
+        ("declared_benzene_kg", totals.benzene_kg),
+    ):
+        filed_kg = getattr(stated, name)
+        if filed_kg and now.value and _are_far(filed_kg, now.value, _ANOTHER_UNIT):
+            key = f"years.{facts.year - 1}.{name}"
+            text = Text("completeness.far_filing", key=key, filed_kg=filed_kg, voc_kg=now.value)
+            yield Finding(
+                "implausible-setting", "blocking", text, facts.year, row=f"{name} = {filed_kg:.10g}"
+            )
 
 
 def _are_far(one_kg: float, other_kg: float, ratio: float) -> bool:

@@ -76,8 +76,9 @@ def _stakes(
     anomalies: Sequence[Anomaly], lines: Sequence[Line], limits: Sequence[Limit]
 ) -> list[_Stake]:
     corrections = [each for anomaly in anomalies for each in anomaly.corrections]
+    unknown = _Stake(math.nan, None, feeds_a_line=True)
     if not corrections:
-        return []
+        return [unknown] * len(anomalies)
     inputs = _CorrectedInputs(corrections)
     replay = Replay(len(corrections), inputs)
     changes_kg = [0.0] * len(corrections)
@@ -90,7 +91,8 @@ def _stakes(
     cases = iter(_Stake(abs(kg), turned.get(n), n in feeding) for n, kg in enumerate(changes_kg))
     alternatives = ([next(cases) for _ in anomaly.corrections] for anomaly in anomalies)
     return [
-        max(own, key=lambda s: (bool(s.turned), _size(s), s.feeds_a_line)) for own in alternatives
+        max(own, key=lambda s: (bool(s.turned), _size(s), s.feeds_a_line), default=unknown)
+        for own in alternatives
     ]
 
 

@@ -99,7 +99,8 @@ def _lacking(columns: Columns, shape: list[str] | None) -> list[str]:
     context, slots = columns.context, columns.slots
     words = context.vocabulary
     if shape is None:
-        shape = next(one for one in words.shapes if "start" not in one or "time" not in slots)
+        fitting = (one for one in words.shapes if "start" not in one or "time" not in slots)
+        shape = next(fitting, words.shapes[0])
     names = [] if "start" in shape else ["time"]
     if len(context.equipment_ids) > 1:
         names.append(words.equipment)

@@ -215,6 +215,9 @@ class Columns:
         for name, slot in list(slots.items()):
             if not slot.is_stated and (meant := self._field_of_stated_unit(name, slot)):
                 slots[meant] = slots.pop(name)
+        is_span = all("start" in shape for shape in self.context.vocabulary.shapes)
+        if is_span and "date" in slots and "end" in slots and "start" not in slots:
+            slots["start"] = slots.pop("date")
         if "date" in slots and "time" not in slots and "start" not in slots:
             slots["time"] = slots.pop("date")
             self.rivals["time"] = self.rivals.pop("date", [])

@@ -71,4 +71,4 @@ def _is_flagged(candidates: CandidateRows, flag: Field, slot: Slot) -> Mask:
 def _kind(known: Field) -> str:
     if known.kind == "equipment":
         return "equipment"
-    return known.name if known.name in ("direction", "state") else "word"
+    return known.name if known.name in ("direction", "state", "heel", "vapour") else "word"
