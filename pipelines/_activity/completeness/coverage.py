@@ -79,13 +79,14 @@ def missing_months(series: list[LogSeries], *, has_ended: bool) -> Iterator[Find
     if not covered:
         return
     expected = sorted(set[date]().union(*(each.expected for each in series)))
+    evidence = set[date]().union(*(each.evidence for each in series))
     present = {day.month for day in covered}
     last_month = 12 if has_ended else max(present)
     by_month = Counter(day.month for day in expected if day.month <= last_month)
     missing = [m for m, days in by_month.items() if m not in present and days >= 28]
-    if missing and (len(present) >= len(missing) or len(covered) >= _REGULAR_FROM_DAYS):
+    if missing and (len(present) >= len(missing) or len(evidence) >= _REGULAR_FROM_DAYS):
         source, year = series[0].source, series[0].period.year
-        chance = silence_chance([day in covered for day in expected], 28)
+        chance = silence_chance([day in evidence for day in expected], 28)
         severity: Severity = "warning" if chance < _UNLIKELY else "note"
         months = ", ".join(f"{year}-{month:02}" for month in missing)
         text = Text("activity.missing_month", source=source, months=months)

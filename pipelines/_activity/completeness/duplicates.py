@@ -52,7 +52,12 @@ def find_duplicates(
     """Return one entry for each file that repeats others or itself."""
     db.define("year_events", f"{_QUERIES}/year_events", **vars(period))
     found: dict[str, Duplicates] = {}
-    for each in (*_copied_tables(db, site, period), *_repeated_rows(db), *_sums(site, series)):
+    for each in (
+        *_copied_tables(db, site, period),
+        *_repeats(db, "repeated_rows"),
+        *_repeats(db, "chattering_openings"),
+        *_sums(site, series),
+    ):
         if (known := found.setdefault(each.file, each)) is not each:
             rows = {(copy.series, copy.sheet, copy.line) for copy in known.copies}
             known.copies.extend(c for c in each.copies if (c.series, c.sheet, c.line) not in rows)
@@ -109,9 +114,10 @@ def _is_distinctive(events: list[Event]) -> bool:
     return any(e.is_timed for e in events) or len({e.amount for e in events}) > len(events) / 2 > 1
 
 
-def _repeated_rows(db: Database) -> Iterator[Duplicates]:
+def _repeats(db: Database, kind: str) -> Iterator[Duplicates]:
+    """Yield each file in which the query of that kind finds rows that repeat others."""
     by_file: dict[str, list[Row]] = defaultdict(list)
-    for row in db.rows(f"{_QUERIES}/select_repeated_rows"):
+    for row in db.rows(f"{_QUERIES}/select_{kind}"):
         by_file[row["file"]].append(row)
     for file, rows in by_file.items():
         copies = [
@@ -119,7 +125,7 @@ def _repeated_rows(db: Database) -> Iterator[Duplicates]:
             for r in rows
         ]
         days = [copy.day for copy in copies]
-        text = Text("completeness.repeated", count=len(rows), first=min(days), last=max(days))
+        text = Text(f"completeness.{kind}", count=len(rows), first=min(days), last=max(days))
         yield Duplicates(file, (), text, copies)
 
 

@@ -22,6 +22,9 @@ _GROUPINGS: tuple[Callable[[LogSeries], str], ...] = (
 )
 # Gaps that share this much of their days have one cause.
 _SAME_GAP_SHARE = 0.6
+_TURNS_OVERLAP_SHARE = 0.25
+# Exports are parallel if both log on this many days. A few late tickets are no export of their own.
+_FEWEST_SHARED_DAYS, _SMALLEST_EXPORT_SHARE = 8, 0.15
 
 
 @dataclass
@@ -49,7 +52,7 @@ def log_gaps(series: Mapping[SeriesKey, LogSeries], source: str, *, has_ended: b
         for each in members
     }
     gaps: list[Gap] = []
-    for grouping in _GROUPINGS:
+    for grouping in _GROUPINGS[: 1 if _take_turns(members) else None]:
         groups: dict[str, list[LogSeries]] = defaultdict(list)
         for each in members:
             groups[grouping(each)].append(each)
@@ -57,6 +60,15 @@ def log_gaps(series: Mapping[SeriesKey, LogSeries], source: str, *, has_ended: b
             gaps += _group_gaps(group, expected, series)
     gaps += _stopped_exports(expected)
     return _merged(gaps)
+
+
+def _take_turns(members: list[LogSeries]) -> bool:
+    """Tell whether these are VRUs that stand in for each other, and so are judged only together."""
+    if members[0].source != "vru" or len(members) < 2:
+        return False
+    days = [{day for day, hours in each.amounts.items() if hours} for each in members]
+    shared = sum(map(len, days)) - len(set().union(*days))
+    return shared < _TURNS_OVERLAP_SHARE * min(map(len, days))
 
 
 def _days_without_vapour(series: Mapping[SeriesKey, LogSeries]) -> Days:
@@ -97,21 +109,26 @@ def _stopped_exports(expected: dict[LogSeries, set[date]]) -> Iterator[Gap]:
         exports: dict[str, list[DayAmount]] = defaultdict(list)
         for entry in each.entries:
             exports[re.sub(r"\d{2,}", "", entry.file)].append(entry)
-        spans = {name: (own[0].day, own[-1].day) for name, own in exports.items()}
         for name, own in exports.items() if len(exports) > 1 else ():
-            if not any(_run_together(spans[name], spans[o]) for o in exports if o != name):
+            others = [entries for other, entries in exports.items() if other != name]
+            parallel = [entries for entries in others if _runs_beside(own, entries)]
+            if not parallel:
                 continue
             # An export that ran at another time may be this one under another name.
-            others = [span for span in spans.values() if not _run_together(spans[name], span)]
-            due = {day for day in days if not any(first <= day <= last for first, last in others)}
+            spans = [(o[0].day, o[-1].day) for o in others if not any(o is p for p in parallel)]
+            due = {day for day in days if not any(first <= day <= last for first, last in spans)}
             logged = {entry.day for entry in own}
             if silent := frozenset(day for run in find_gaps(due, logged, logged) for day in run):
                 pace = sum(entry.amount for entry in own) / max(len(due - silent), len(logged))
                 yield Gap({each: dict.fromkeys(sorted(silent), pace)}, silent, own[-1].file)
 
 
-def _run_together(one: tuple[date, date], other: tuple[date, date]) -> bool:
-    return (min(one[1], other[1]) - max(one[0], other[0])).days >= SHORTEST_GAP_DAYS
+def _runs_beside(own: list[DayAmount], other: list[DayAmount]) -> bool:
+    shared = {entry.day for entry in own} & {entry.day for entry in other}
+    first, last = max(own[0].day, other[0].day), min(own[-1].day, other[-1].day)
+    own_m3, other_m3 = (sum(e.amount for e in o if first <= e.day <= last) for o in (own, other))
+    is_lasting = len(shared) >= _FEWEST_SHARED_DAYS and (last - first).days >= SHORTEST_GAP_DAYS
+    return is_lasting and own_m3 >= _SMALLEST_EXPORT_SHARE * (own_m3 + other_m3)
 
 
 def _merged(gaps: list[Gap]) -> list[Gap]:

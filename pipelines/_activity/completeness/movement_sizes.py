@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from math import isclose
 from statistics import median
 
 from pipelines._activity.completeness.series import DayAmount, LogSeries, SeriesKey
@@ -18,6 +19,8 @@ _SMALLEST_M3 = {"in": 15, "out": 1}
 _SMALLEST_DAY_SHARE = 0.0015
 _FEWEST_SMALL_ROWS = 3
 _LEVEL_SHIFT = 200
+# A rack whose usual row is one truck has no row of several.
+_LARGEST_TRUCK_M3, _SEVERAL_TRUCKS_M3 = 60, 100
 # By carrier: the smallest usual row, the largest, and the most that a rack loads a day, in m³.
 _LOADS_M3 = {
     "road": (0.5, 2500, 6000),
@@ -46,7 +49,7 @@ def odd_sizes(series: Mapping[SeriesKey, LogSeries], site: Site) -> list[OddSize
             for kind, entry in _judged(each, carriers.get(each.subject)):
                 found[entry.file, kind].append((each, entry))
     for (file, kind), entries in list(found.items()):
-        if kind != "oversized":
+        if kind != "oversized" and file.startswith("throughput/"):
             found[file, kind] = _with_the_rest(file, entries, series)
             found.pop((file, "oversized"), None)
     return [OddSizes(*key, entries) for key, entries in sorted(found.items())]
@@ -63,6 +66,9 @@ def _judged(series: LogSeries, carrier: str | None) -> Iterator[tuple[str, DayAm
         if kind := _slip(series, carrier, entries, days_each):
             yield from ((kind, entry) for entry in entries)
             continue
+        if carrier:
+            yield from _odd_loads(series, carrier, entries)
+            continue
         usual_m3 = sorted(entry.typical for entry in entries)[-1 - len(entries) // 10]
         for month in {entry.day.month for entry in entries}:
             own = [entry for entry in entries if entry.day.month == month]
@@ -70,7 +76,7 @@ def _judged(series: LogSeries, carrier: str | None) -> Iterator[tuple[str, DayAm
             if kind == "too_large" or _has_shrunk(own, usual_m3):
                 yield from ((kind or "too_small", entry) for entry in own)
             else:
-                yield from (("oversized", e) for e in own if _is_oversized(series, carrier, e))
+                yield from (("oversized", e) for e in own if _is_oversized(series, e))
 
 
 def _slip(
@@ -104,10 +110,34 @@ def _has_shrunk(month: list[DayAmount], usual_m3: float) -> bool:
     )
 
 
-def _is_oversized(series: LogSeries, carrier: str | None, entry: DayAmount) -> bool:
-    largest_m3 = _LOADS_M3[carrier][1] if carrier else _LARGEST_MOVEMENT_SHARE * series.capacity_m3
+def _odd_loads(
+    series: LogSeries, carrier: str, entries: list[DayAmount]
+) -> Iterator[tuple[str, DayAmount]]:
+    """Yield the days whose loads differ from the carrier's, or from the file's own usual ones."""
+    smallest_m3, largest_m3, _ = _LOADS_M3[carrier]
+    usual_m3 = median(entry.typical for entry in entries)
+    is_by_load = median(entry.is_timed for entry in entries) > 0
+    if carrier == "road" and is_by_load and usual_m3 <= _LARGEST_TRUCK_M3:
+        largest_m3 = _SEVERAL_TRUCKS_M3
+    tiny = [e for e in entries if e.typical < min(smallest_m3, usual_m3 / _LEVEL_SHIFT)]
+    if sum(entry.row_count for entry in tiny) >= _FEWEST_SMALL_ROWS:
+        yield from (("too_small", entry) for entry in tiny)
+    for entry in entries:
+        if entry.typical > _LEVEL_SHIFT * usual_m3 and entry.typical > largest_m3:
+            yield "too_large", entry
+        elif (is_by_load and entry.largest > largest_m3) or _is_grand_total(series, entry):
+            yield "oversized", entry
+
+
+def _is_oversized(series: LogSeries, entry: DayAmount) -> bool:
     # Among many days, a row without a time of day is no sum of months either.
-    return entry.largest > largest_m3 and (entry.is_timed or len(series.amounts) > 60)
+    is_single = entry.is_timed or len(series.amounts) > 60
+    is_large = entry.largest > _LARGEST_MOVEMENT_SHARE * series.capacity_m3
+    return (is_single and is_large) or _is_grand_total(series, entry)
+
+
+def _is_grand_total(series: LogSeries, entry: DayAmount) -> bool:
+    return len(series.amounts) > 5 and isclose(2 * entry.largest, series.total, rel_tol=0.001)
 
 
 def _with_the_rest(

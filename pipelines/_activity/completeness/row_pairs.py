@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from math import isclose
 from typing import NamedTuple
 
 _HOUR_S, _DAY_S = 3600, 86400
@@ -15,6 +16,9 @@ _MOST_SHARE = 0.5
 _ROUNDING_SHARE = 0.005
 # How many rows pair up by chance shows at a shift that no clock has.
 _DECOY_SHIFT_S = 11 * 60
+# Another system books the same load a little later, and at 15 °C.
+_NEAR_S, _NEAR_SHARE = 45 * 60, 0.05
+_TOTALS_SHARE, _FEWEST_TOTALS = 0.002, 8
 
 
 class Event(NamedTuple):
@@ -32,7 +36,7 @@ class Event(NamedTuple):
 @dataclass(frozen=True)
 class Pairing:
     kind: str
-    """How the rows differ: ``seconds``, ``shift``, ``time_of_day`` or ``amount``."""
+    """How they differ: seconds, shift, time_of_day, amount, near or split."""
     copies: list[Event]
     """The rows of the second table that have a partner in the first."""
     shift_s: float = 0
@@ -47,7 +51,7 @@ def pair_up(one: Sequence[Event], other: Sequence[Event], merged_rows: int) -> P
     ``merged_rows`` stood in both exactly, and are in neither any more.
     """
     common = min(_rows_within(one, other), _rows_within(other, one))
-    is_varied = len({event.amount for event in other}) > len(other) / 2 >= 1.5
+    is_varied = _is_varied(other)
     for pairing, by_chance in _pairings(
         one, other, is_varied=is_varied, is_reissue=merged_rows > 0
     ):
@@ -55,7 +59,26 @@ def pair_up(one: Sequence[Event], other: Sequence[Event], merged_rows: int) -> P
         needed = _MOST_SHARE * (common + merged_rows + by_chance)
         if paired and paired + merged_rows >= needed:
             return pairing
-    return None
+    return _by_daily_totals(one, other) if is_varied or _is_varied(one) else None
+
+
+def _is_varied(events: Sequence[Event]) -> bool:
+    return len({event.amount for event in events}) > min(len(events) / 2, 30) >= 1.5
+
+
+def _by_daily_totals(one: Sequence[Event], other: Sequence[Event]) -> Pairing | None:
+    """Pair tables that split the same daily totals differently, as into notes and compartments."""
+    totals: list[dict[object, float]] = [defaultdict(float), defaultdict(float)]
+    for own, table in zip(totals, (one, other), strict=True):
+        for event in table:
+            own[event[:2], event.day] += event.amount
+    common = totals[0].keys() & totals[1].keys()
+    equal = {
+        key for key in common if isclose(totals[0][key], totals[1][key], rel_tol=_TOTALS_SHARE)
+    }
+    if len(equal) < max(_FEWEST_TOTALS, 0.8 * len(common)):
+        return None
+    return Pairing("split", [event for event in other if (event[:2], event.day) in equal])
 
 
 def _rows_within(events: Sequence[Event], other: Sequence[Event]) -> int:
@@ -104,6 +127,18 @@ def _pairings(
         pairing, by_chance = attempt("shift", [shift_s + h * _HOUR_S for h in (0, 1, -1)], alike)
         if len(pairing.copies) >= (3 if is_varied else 6):
             yield pairing, by_chance
+    yield from _near_pairing(one, other) if is_varied else ()
+
+
+def _near_pairing(one: Sequence[Event], other: Sequence[Event]) -> Iterator[tuple[Pairing, int]]:
+    near, by_chance = (_matched(one, other, [s], _NEAR_S, _is_near) for s in (0, 7 * _DAY_S))
+    # On busy lanes, every truck has another near it.
+    if len(near) >= max(_FEWEST_TOTALS, 2 * len(by_chance)):
+        yield Pairing("near", near), len(by_chance)
+
+
+def _is_near(one: Event, other: Event) -> bool:
+    return isclose(one.amount, other.amount, rel_tol=_NEAR_SHARE)
 
 
 def _matched(

@@ -23,6 +23,7 @@ Days = frozenset[date]
 SeriesKey = tuple[str, str]
 """The subject, and the direction of a tank's flow."""
 _MOSTLY = 0.75
+_WEEKEND = timedelta(days=3)
 _SMALLEST_SUM_SHARE = 0.25
 
 
@@ -80,20 +81,27 @@ class LogSeries:
 
     @cached_property
     def summed_months(self) -> frozenset[int]:
-        """The months whose only record, on their first or last day, is the month's sum."""
+        """The months that a sum stands for: a month's or quarter's only record, with no time.
+
+        A sum is dated at the period's edge, or on the same day of each month.
+        """
         by_month: dict[int, list[DayAmount]] = defaultdict(list)
         for entry in self.entries:
             by_month[entry.day.month].append(entry)
-        totals = {month: sum(e.amount for e in own) for month, own in by_month.items()}
-        shaped = {
-            month
+        lone = {
+            month: own[0].day
             for month, own in by_month.items()
-            if all(e.day == own[0].day and not e.is_timed and is_month_edge(e.day) for e in own)
+            if all(entry.day == own[0].day and not entry.is_timed for entry in own)
         }
-        if len(shaped) >= _MOSTLY * len(by_month):
-            return frozenset(shaped)
-        usual = median(totals.values())
-        return frozenset(m for m in shaped if totals[m] >= _SMALLEST_SUM_SHARE * usual)
+        if len(lone) == len(by_month) and (quarters := _summed_quarters(list(lone.values()))):
+            return quarters
+        usual_days = Counter(day.day for day in lone.values())
+        regular = {m for m, d in lone.items() if _is_near_edge(d) or usual_days[d.day] >= 6}
+        if len(regular) >= max(_MOSTLY * len(by_month), 3):
+            return frozenset(regular)
+        totals = {month: sum(e.amount for e in own) for month, own in by_month.items()}
+        smallest = _SMALLEST_SUM_SHARE * median(totals.values() or [0])
+        return frozenset(m for m, d in lone.items() if is_month_edge(d) and totals[m] >= smallest)
 
     @cached_property
     def covered(self) -> Days:
@@ -108,7 +116,7 @@ class LogSeries:
 
         Sums of a few scattered months are single events, as at a reserve tank.
         """
-        months = {day.month for day in self.amounts}
+        months = {day.month for day in self.amounts} | self.summed_months
         blocks = sum(month - 1 not in months for month in months)
         is_dense = len(months) >= 9 or (len(months) >= 3 and blocks <= 2)
         return self.covered if is_dense else frozenset(self.amounts) | self.metered
@@ -118,17 +126,46 @@ def is_month_edge(day: date) -> bool:
     return 1 in (day.day, (day + timedelta(days=1)).day)
 
 
+def _is_near_edge(day: date) -> bool:
+    """Tell whether the day can be the first or last working day of its month."""
+    return (day - _WEEKEND).month != (day + _WEEKEND).month
+
+
+def _summed_quarters(days: list[date]) -> frozenset[int]:
+    """Return the months of the quarters, if three or four days lie at the same edge of one each."""
+    if (
+        len(days) >= 3
+        and all(map(_is_near_edge, days))
+        and {d.month % 3 for d in days} in ({0}, {1})
+    ):
+        return frozenset((day.month - 1) // 3 * 3 + n for day in days for n in (1, 2, 3))
+    return frozenset()
+
+
 def load_series(db: Database, site: Site, period: Period) -> dict[SeriesKey, LogSeries]:
     """Return a series for each piece of equipment that serves in the period or has records."""
     series = {each.key: each for each in _empty_series(site, period)}
     for row in db.rows("activity/completeness/select_daily_amounts", **vars(period)):
         key = row["subject"], row["direction"]
         series[key].entries.append(DayAmount(*(row[name] for name in DayAmount._fields)))
+    for each in series.values():
+        each.entries = _without_empty_movements(each)
     for row in db.rows("activity/completeness/select_meter_spans"):
         read = (day for day in period.each_day() if row["first_day"] <= day <= row["last_day"])
         series[row["subject"], ""].metered = frozenset(read)
     present = {each.subject for each in series.values() if each.in_service or each.entries}
     return {key: each for key, each in series.items() if each.subject in present}
+
+
+def _without_empty_movements(series: LogSeries) -> list[DayAmount]:
+    """Drop timed movements of 0 m³, as a broken export leaves, but keep a daily report's 0."""
+    entries = series.entries
+    is_report = len({e.day for e in entries}) >= 0.95 * len(series.expected) and all(
+        entry.row_count == 1 for entry in entries
+    )
+    if series.source in ("vru", "stacks") or is_report or not any(e.largest for e in entries):
+        return entries
+    return [entry for entry in entries if entry.largest or not entry.is_timed]
 
 
 def _empty_series(site: Site, period: Period) -> Iterator[LogSeries]:

@@ -6,20 +6,28 @@ What an earlier check has explained is left out of the later ones.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from pipelines._activity.completeness import coverage
 from pipelines._activity.completeness.duplicates import find_duplicates
 from pipelines._activity.completeness.gaps import Gap, log_gaps
 from pipelines._activity.completeness.movement_sizes import UNIT_FACTOR, OddSizes, odd_sizes
+from pipelines._activity.completeness.rack_fuels import gasoline_gaps
 from pipelines._activity.completeness.series import DayAmount, LogSeries, correction, load_series
 from pipelines._activity.completeness.setting_ranges import implausible_settings, old_measurements
 from pipelines._activity.completeness.standstill import busy_landings, idle_findings, still_vrus
 from pipelines._activity.completeness.stock_balance import stock_mismatches
 from pipelines._activity.completeness.stopped_logs import stopped_logs
-from pipelines._activity.completeness.waived_rows import broad_waivers, logs_with_lost_rows
+from pipelines._activity.completeness.vru_hours import day_fractions, doubtful_runs
+from pipelines._activity.completeness.waived_rows import (
+    NO_ROWS_CODES,
+    broad_waivers,
+    logs_with_lost_rows,
+    waived_gaps,
+    with_true_cause,
+)
 from pipelines._activity.completeness.wording import common_subject, equipment, series_names
 from pipelines._activity.completeness.year_before import changed_paces, silent_tanks
 from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
@@ -32,7 +40,6 @@ from pipelines._settings.model.site import Site
 from pipelines._weather.common.day_ranges import day_ranges
 
 _REGULAR_LOGS = ("throughput", "vru", "loading")
-_NO_ROWS = ("no-throughput", "no-vru-hours", "no-records")
 
 
 def check_completeness(
@@ -50,6 +57,7 @@ def check_completeness(
     checks.check_duplicates()
     checks.check_gaps()
     checks.check_standstill()
+    checks.check_run_hours()
     checks.check_stock()
     checks.check_year_before()
     return replace(activity, findings=checks.findings, completeness=checks.result())
@@ -68,16 +76,18 @@ class _Checks:
         self.db, self.site, self.window, self.activity = db, site, window, activity
         self.year, self.period, self.has_ended = year, window.period(year), window.has_ended(year)
         self.series = load_series(db, site, self.period)
-        self.findings = findings + list(broad_waivers(site, year, findings, self.series))
         self.unread_logs = logs_with_lost_rows(site, year, findings)
+        self.findings = [with_true_cause(finding, self.unread_logs) for finding in findings]
+        self.findings += broad_waivers(site, year, findings, self.series)
         self.anomalies: list[Anomaly] = []
         self.gaps: list[Gap] = []
         self.explained_m3: dict[str, float] = defaultdict(float)
         self.unlogged: set[str] = set()
+        self.copied_files: set[str] = set()
 
     def result(self) -> Completeness:
         for finding in self.findings:
-            if finding.code in _NO_ROWS and not self.site.waiver_for(finding, self.year):
+            if finding.code in NO_ROWS_CODES and not self.site.waiver_for(finding, self.year):
                 tanks = (s.subject for s in self.series.values() if s.source == "throughput")
                 self.unlogged.update([finding.subject] if finding.subject else tanks)
         rows = coverage.series_coverage(self.series.values(), self.gaps, self.unlogged)
@@ -121,6 +131,7 @@ class _Checks:
             place = (found.file, first.sheet, first.line)
             finding = Finding("probable-duplicates", "blocking", found.text, self.year, *place)
             files = {found.file, *found.other_files}
+            self.copied_files.add(found.file)
             finding = self._replacing(finding, "possible-duplicates", files)
             if found.file.partition("/")[0] in _REGULAR_LOGS:
                 self._add(
@@ -137,9 +148,14 @@ class _Checks:
         for source in (each for each in _REGULAR_LOGS if each not in self.unread_logs):
             members = [each for each in self.series.values() if each.source == source]
             self.findings += coverage.missing_months(members, has_ended=self.has_ended)
-            for gap in log_gaps(self.series, source, has_ended=self.has_ended):
+            found = log_gaps(self.series, source, has_ended=self.has_ended)
+            for gap in (each for each in found if each.file not in self.copied_files):
                 self.gaps.append(gap)
                 self._add(self._gap_finding(gap, members), gap.missing.items())
+        if "loading" not in self.unread_logs:
+            self.anomalies += gasoline_gaps(
+                self.db, self.site, self.period, self.series, self.activity, self.gaps
+            )
 
     def check_standstill(self) -> None:
         self.findings += idle_findings(self.site, self.period, self.series)
@@ -147,6 +163,16 @@ class _Checks:
         last_meter_h = {row["subject"]: row["last_meter_h"] for row in meters}
         self.anomalies += still_vrus(self.series, self.activity, last_meter_h)
         self.anomalies += busy_landings(self.series, self.activity)
+
+    def check_run_hours(self) -> None:
+        self.anomalies += day_fractions(self.series, self.activity)
+        for anomaly in doubtful_runs(
+            self.db, self.period, self.series, self.activity, has_ended=self.has_ended
+        ):
+            finding = self._replacing(
+                anomaly.finding, "vru-long-run", {anomaly.finding.subject or ""}
+            )
+            self.anomalies.append(replace(anomaly, finding=finding))
 
     def check_stock(self) -> None:
         if "throughput" not in self.unread_logs:
@@ -193,6 +219,9 @@ class _Checks:
         is_late = not self.has_ended and all(last_logged in days for days in gap.missing.values())
         severity: Severity = "warning" if is_late else "blocking"
         finding = Finding("log-gap", severity, text, self.year, gap.file, subject=subject)
+        if not is_late:
+            finding = replace(finding, row=_iso_ranges(gap.days))
+            self.findings += waived_gaps(self.site, finding)
         if is_whole_log:
             finding = self._replacing(finding, "missing-month", {gap.source})
         subjects = {each.subject for each in members}
@@ -216,10 +245,18 @@ class _Checks:
 
 def _size_change(odd: OddSizes, entry: DayAmount) -> float:
     if odd.kind == "oversized":
-        return -entry.largest
+        return -max(entry.largest, entry.typical * (entry.row_count - 1))
     return entry.amount * ((UNIT_FACTOR if odd.kind == "too_small" else 1 / UNIT_FACTOR) - 1)
 
 
 def _span(days: Iterable[date]) -> Text:
     ordered = sorted(days)
     return Text("weather.range", first=ordered[0], last=ordered[-1])
+
+
+def _iso_ranges(days: Collection[date]) -> str:
+    """Write the days as ``2023-03-01/2023-03-31, ...``, by which a waiver names one gap."""
+    one_day = timedelta(days=1)
+    firsts = sorted(day for day in days if day - one_day not in days)
+    lasts = sorted(day for day in days if day + one_day not in days)
+    return ", ".join(f"{first}/{last}" for first, last in zip(firsts, lasts, strict=True))

@@ -8,7 +8,7 @@ from pipelines._activity.completeness.series import LogSeries, SeriesKey, correc
 from pipelines._activity.completeness.wording import common_subject, equipment, series_names
 from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.depot import YearActivity
-from pipelines._core.findings import Finding
+from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._settings.model.site import Site
@@ -19,6 +19,7 @@ _METER_TOPS_H = frozenset({3276.7, 6553.5, 9999, 9999.9, 32767, 65535, 99999, 99
 _FEWEST_MOVING_DAYS, _FEWEST_UNTREATED_DAYS = 3, 12
 # Only to estimate the kg at stake.
 _WORKING_DAY_H = 8
+_MOST_STRAY_DAYS = 5
 
 
 def idle_findings(
@@ -45,7 +46,10 @@ def idle_findings(
                 logged = day_ranges(set().union(*moved.values()))
                 text = Text("completeness.not_idle", equipment=series_names(busy), days=logged)
                 about = common_subject(busy)
-                yield Finding("implausible-records", "warning", text, period.year, subject=about)
+                # Such an entry would hide a gap. A VRU may well run while the site rests.
+                is_false = source != "vru" and max(map(len, moved.values())) > _MOST_STRAY_DAYS
+                severity: Severity = "blocking" if is_false else "warning"
+                yield Finding("implausible-records", severity, text, period.year, subject=about)
 
 
 def still_vrus(
@@ -108,5 +112,6 @@ def busy_landings(
 
 
 def _running_days(vru: LogSeries) -> set[date]:
-    months = {day.month for day, hours in vru.amounts.items() if hours} & vru.summed_months
+    zero_months = {day.month for day, hours in vru.amounts.items() if not hours}
+    months = vru.summed_months - zero_months
     return {day for day in vru.covered if vru.amounts.get(day) or day.month in months}

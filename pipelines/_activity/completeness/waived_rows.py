@@ -1,12 +1,22 @@
 """Judge what the rejected rows and unread files of a year take out of its logs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from pipelines._activity.completeness.series import LogSeries, SeriesKey
 from pipelines._activity.completeness.wording import listed
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._settings.model.site import Site
+
+NO_ROWS_CODES = ("no-throughput", "no-vru-hours", "no-records")
+_LOG_OF_KIND = {
+    "tank": "throughput",
+    "vru": "vru",
+    "rack": "loading",
+    "stack": "stacks",
+    "fugitive": "leaks",
+}
 
 
 def logs_with_lost_rows(site: Site, year: int, findings: Sequence[Finding]) -> set[str]:
@@ -16,9 +26,28 @@ def logs_with_lost_rows(site: Site, year: int, findings: Sequence[Finding]) -> s
         for finding in findings
         if finding.file
         and finding.blocks
-        and finding.code in ("unreadable-file", "rejected-row")
+        and finding.code in ("unreadable-file", "rejected-row", "open-question")
         and not site.waiver_for(finding, year)
     }
+
+
+def with_true_cause(finding: Finding, unread_logs: set[str]) -> Finding:
+    """Reword a finding that asks for a log which is there, but was not read."""
+    kind = (finding.subject or "tank").partition("/")[0]
+    source = _LOG_OF_KIND.get(kind)
+    if finding.code in NO_ROWS_CODES and source in unread_logs:
+        return replace(finding, text=Text("completeness.unread", source=source))
+    return finding
+
+
+def waived_gaps(site: Site, gap: Finding) -> Iterator[Finding]:
+    """Warn where one waiver accepts gaps at several times without naming them."""
+    waiver = site.waiver_for(gap, gap.year or 0)
+    if waiver and waiver.row is None and "," in (gap.row or ""):
+        text = Text(
+            "completeness.waived_gaps", key=f"waivers[{site.waivers.index(waiver)}]", days=gap.row
+        )
+        yield Finding("broad-waiver", "warning", text, gap.year, subject=gap.subject)
 
 
 def broad_waivers(

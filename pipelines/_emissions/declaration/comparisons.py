@@ -55,7 +55,7 @@ def far_lines(lines: Sequence[Line], facts: YearFacts) -> Iterator[Finding]:
 
 
 def far_filings(totals: Totals, facts: YearFacts) -> Iterator[Finding]:
-    """Block where the stated filing of the year before looks like tonnes or grams.
+    """Block where the stated filing of the year before looks like tonnes.
 
     The duty to declare depends on it.
     """
@@ -65,7 +65,7 @@ def far_filings(totals: Totals, facts: YearFacts) -> Iterator[Finding]:
         ("declared_benzene_kg", totals.benzene_kg),
     ):
         filed_kg = getattr(stated, name)
-        if filed_kg and now.value and _are_far(filed_kg, now.value, _ANOTHER_UNIT):
+        if filed_kg and now.value and now.value > _ANOTHER_UNIT * filed_kg:
             key = f"years.{facts.year - 1}.{name}"
             text = Text("completeness.far_filing", key=key, filed_kg=filed_kg, voc_kg=now.value)
             yield Finding(

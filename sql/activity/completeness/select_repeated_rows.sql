@@ -1,4 +1,4 @@
--- One row per event that repeats an earlier one of its sheet, in months where most events do.
+-- One row per event that repeats an earlier one of its sheet, in a block or where most of a month do.
 -- Equal trucks and equal compartments also give equal rows, so the amounts must vary as well, or
 -- the rows must have a time of day and stand apart, as a block that was pasted twice does.
 WITH copies AS (
@@ -21,9 +21,12 @@ months AS (
 )
 SELECT source, subject, direction, file, sheet, line, day, amount * (copies - 1) AS amount
 FROM copies
-WHERE copies > 1 AND EXISTS (
-    FROM months
-    WHERE months.file = copies.file AND months.sheet IS NOT DISTINCT FROM copies.sheet
-        AND month = month(day)
-)
+WHERE copies > 1
+QUALIFY EXISTS (
+        FROM months
+        WHERE months.file = copies.file AND months.sheet IS NOT DISTINCT FROM copies.sheet
+            AND month = month(day)
+    )
+    -- The rows of a pasted block all stand the same number of lines below their originals.
+    OR (lines_apart >= 5 AND count(DISTINCT amount) OVER (PARTITION BY file, sheet, lines_apart) >= 5)
 ORDER BY file, sheet, line, subject, direction

@@ -1,0 +1,50 @@
+"""Find a rack whose gasoline stops while its other products go on."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from pipelines._activity.completeness.gaps import Gap
+from pipelines._activity.completeness.rhythm import find_gaps
+from pipelines._activity.completeness.series import LogSeries, SeriesKey
+from pipelines._activity.completeness.wording import equipment
+from pipelines._activity.model.completeness import Anomaly, Correction
+from pipelines._activity.model.depot import YearActivity
+from pipelines._core.database import Database
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period
+from pipelines._settings.model.site import Site
+from pipelines._settings.products import fuel_of
+from pipelines._weather.common.day_ranges import day_ranges
+
+
+def gasoline_gaps(
+    db: Database,
+    site: Site,
+    period: Period,
+    series: Mapping[SeriesKey, LogSeries],
+    activity: YearActivity,
+    gaps: Collection[Gap],
+) -> Iterator[Anomaly]:
+    """Yield such a gap. All gasolines count as one, since their grades take turns."""
+    gasolines = [p for p in site.product_names if fuel_of(site, p, period.last_day) == "gasoline"]
+    for row in db.rows(
+        "activity/completeness/select_product_days", products=gasolines, **vars(period)
+    ):
+        rack, logged = series[f"rack/{row['rack']}", ""], frozenset(row["days"])
+        known = frozenset().union(*(gap.missing.get(rack, ()) for gap in gaps))
+        due = {day for day in rack.expected - known if day <= max(rack.covered)}
+        if logged >= rack.amounts.keys() or rack.summed_months:
+            continue
+        if silent := [day for run in find_gaps(due, logged, logged) for day in run]:
+            factor = len(due) / (len(due) - len(silent))
+            loads = (each for part in activity.racks[row["rack"]] for each in part.loads or ())
+            amounts = tuple(
+                (x.volume_m3, factor * float(x.volume_m3)) for x in loads if x.product in gasolines
+            )
+            text = Text(
+                "completeness.gasoline_gap", rack=equipment([rack.subject]), days=day_ranges(silent)
+            )
+            finding = Finding(
+                "log-gap", "blocking", text, period.year, row="gasoline", subject=rack.subject
+            )
+            yield Anomaly(finding, (Correction(amounts=amounts),))
