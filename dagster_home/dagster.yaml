@@ -7,6 +7,11 @@ telemetry:
 nux:
   enabled: false
 
+# Dagster's own SQLite files, written faster and in a folder of any name.
+instance_class:
+  module: pipelines._dagster.runtime.storage
+  class: Instance
+
 concurrency:
   runs:
     max_concurrent_runs: 2

@@ -39,13 +39,24 @@ class Cache:
         """The facts alone, without the cost of checking files that may not be needed."""
         return self._used[self._look_up(inputs, make)].facts
 
+    def put(self, inputs: object, make: Maker) -> Path:
+        """Fill the folder for these inputs anew, and return it."""
+        self._make(key := _key(inputs), make)
+        return self.folder / key
+
+    def find(self, inputs: object) -> tuple[Path, Facts] | None:
+        """Return the folder and the facts for these inputs, if they are there and sound."""
+        entry = self.folder / _key(inputs)
+        receipt = _sound_receipt(entry)
+        return (entry, receipt.facts) if receipt and _hashes(entry) == receipt.files else None
+
     def drop_unused(self) -> None:
         for entry in self.folder.glob("*/"):
             if entry.name not in self._used:
                 shutil.rmtree(entry, ignore_errors=True)
 
     def _look_up(self, inputs: object, make: Maker) -> str:
-        key = digest((code_fingerprint(), inputs))
+        key = _key(inputs)
         if key not in self._used:
             if receipt := _sound_receipt(self.folder / key):
                 self._used[key] = receipt
@@ -65,6 +76,10 @@ class Cache:
 
 def digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()
+
+
+def _key(inputs: object) -> str:
+    return digest((code_fingerprint(), inputs))
 
 
 def _sound_receipt(entry: Path) -> _Receipt | None:

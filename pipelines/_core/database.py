@@ -49,7 +49,8 @@ class Database:
 
     def __init__(self, timezone: str = "UTC", spill_dir: Path | None = None) -> None:
         self.zone = ZoneInfo(timezone)
-        self._tables: dict[str, TableSchema] = {}
+        self.tables: dict[str, TableSchema] = {}
+        """Those that go into the warehouse."""
         self.connection = duckdb.connect(
             config={
                 "autoinstall_known_extensions": False,
@@ -76,9 +77,12 @@ class Database:
         """The result of ``sql/<query>.sql``."""
         return self._fetch(query_text(query), parameters)
 
-    def count(self, table: TableSchema) -> int:
-        rows = self._fetch(f"SELECT count(*) AS n FROM {identifier(table.name)}", {})
-        return int(rows[0]["n"])
+    def checksum(self, table: TableSchema) -> tuple[int, int]:
+        """Return the number of rows, and a hash of them that does not depend on their order."""
+        sums = "SELECT count(*), coalesce(sum(hash(whole_row)), 0)"
+        found = self.connection.execute(f"{sums} FROM {identifier(table.name)} AS whole_row")
+        rows, checksum = found.fetchall()[0]
+        return rows, checksum
 
     def create(self, table: TableSchema, *, temporary: bool = False) -> None:
         """An empty table. A temporary one stays out of the warehouse."""
@@ -86,12 +90,12 @@ class Database:
         kind = "TEMP TABLE" if temporary else "TABLE"
         self.connection.execute(f"CREATE OR REPLACE {kind} {identifier(table.name)} ({columns})")
         if not temporary:
-            self._tables[table.name] = table
+            self.tables[table.name] = table
 
     def add_comments(self) -> None:
         """Left until the warehouse is written, as each costs as much as a small table."""
         statements = []
-        for table in self._tables.values():
+        for table in self.tables.values():
             name = identifier(table.name)
             statements.append(f"COMMENT ON TABLE {name} IS {literal(table.description)}")
             statements += [
@@ -120,6 +124,16 @@ class Database:
         """Writes the result of ``sql/<query>.sql`` as Parquet, and returns its number of rows."""
         statement = f"COPY ({query_text(query)}) TO {literal(path)} (FORMAT parquet)"
         return int(self.connection.execute(statement, parameters).fetchall()[0][0])
+
+    def write_parquet(self, table: TableSchema, path: Path, files_in: str = "") -> None:
+        """Write the table, or only its rows whose ``file`` begins with ``files_in``."""
+        where = f"WHERE starts_with(file, {literal(files_in)})" if files_in else ""
+        rows = f"FROM {identifier(table.name)} {where}"
+        self.connection.execute(f"COPY ({rows}) TO {literal(path)} (FORMAT parquet)")
+
+    def append_parquet(self, table: TableSchema, path: Path) -> None:
+        rows = f"FROM read_parquet({parquet_list([path])}, hive_partitioning = false)"
+        self.connection.execute(f"INSERT INTO {identifier(table.name)} BY NAME {rows}")
 
     def view(self, name: str, select: str) -> None:
         self.connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(name)} AS {select}")

@@ -11,6 +11,7 @@ from pathlib import Path
 from pipelines._core.atomic_files import sha256_of
 from pipelines._core.cache import digest
 from pipelines._core.database import Database
+from pipelines._core.last_failure import clear_failure
 from pipelines._core.progress import working_on
 from pipelines._core.version import code_fingerprint
 from pipelines._core.workspace import SitePaths
@@ -73,6 +74,7 @@ def publish(
         swap_in(staged, target)
     finally:
         shutil.rmtree(staged, ignore_errors=True)
+    clear_failure(paths)
     refresh_index(paths, site)
     return written
 

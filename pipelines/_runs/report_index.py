@@ -1,16 +1,36 @@
-"""Keeps ``reports/index.html`` in step with the sites' reports."""
+"""Keeps ``reports/index.html`` in step with the sites' reports and failed runs."""
+
+from contextlib import suppress
+from datetime import UTC, datetime
 
 from filelock import FileLock
 
 from pipelines._core.atomic_files import remove_temp_files, write_atomically
+from pipelines._core.errors import UserError
+from pipelines._core.last_failure import Failure, write_failure
 from pipelines._core.workspace import SitePaths, Workspace
-from pipelines._reports.html.index import index_html
+from pipelines._runs.load_settings import load_site
 from pipelines._settings.model.site import Site
 
 
-def refresh_index(paths: SitePaths, site: Site) -> None:
-    """Reads and writes under one lock: of two sites that finish together, the later sees both."""
+def refresh_index(paths: SitePaths, site: Site | None) -> None:
+    """Rewrite the index under one lock, so that of two sites finishing together none is lost."""
+    # With the renderers, which the daemon and the web server do not otherwise load.
+    from pipelines._reports.html.index import index_html
+
     workspace = Workspace(paths.workspace_dir)
     with FileLock(paths.store_dir.with_name(".index.lock")):
         remove_temp_files(workspace.reports_dir)
         write_atomically(workspace.reports_dir / "index.html", index_html(workspace, site))
+
+
+def report_failure(paths: SitePaths, cause: str, at: datetime | None = None) -> None:
+    """Record a failed run and show it in the index, unless the disk refuses that too."""
+    if not paths.settings_file.parent.is_dir():
+        return
+    site = None
+    with suppress(UserError, OSError):
+        site, _ = load_site(paths)
+    with suppress(OSError):
+        write_failure(paths, Failure(at or datetime.now(UTC), cause))
+        refresh_index(paths, site)

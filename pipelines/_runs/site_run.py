@@ -22,6 +22,7 @@ from pipelines._reports.archived_lines import archived_lines
 from pipelines._runs.load_settings import load_site
 from pipelines._runs.recovery import check_archive, remove_leftovers, scratch_dir
 from pipelines._runs.stages import SiteStages
+from pipelines._runs.stored_tables import StoredTables
 from pipelines._settings.model.site import Site
 from pipelines._weather.fetch import fetch_weather
 
@@ -58,7 +59,7 @@ class SiteRun:
     years: list[int]
 
     def faults(self, check: str) -> list[str]:
-        declarations = self.stages.declarations.values()
+        declarations = self.stages.compared.values()
         return [fault for each in declarations for fault in DECLARATION_CHECKS[check](each)]
 
     def all_faults(self) -> list[str]:
@@ -67,6 +68,12 @@ class SiteRun:
             if not (counts := self.stages.records(source).counts).balanced:
                 faults.append(f"the rows of {source} do not add up: {counts}")
         return faults
+
+    def use_stored_tables(self) -> StoredTables:
+        """Let the stages read materialised tables that are up to date, in place of computing."""
+        stages, folder = self.stages, self.paths.derived_dir / "tables"
+        stages.stored = StoredTables(folder, stages.db, stages.parsed_logs, stages.window)
+        return stages.stored
 
     def publish(self) -> list[int]:
         """Returns the years written. It checks again, because a Dagster user can skip checks."""
@@ -83,7 +90,9 @@ class SiteRun:
         years = publish(
             self.paths, parsed_logs.site, stages.db, stages.declarations, self.years, raw_lines
         )
-        parsed_logs.cache.drop_unused()
+        # A run that read stored records has not looked at the parsed files, which still count.
+        if not (stages.stored and any(stages.stored.was_read.values())):
+            parsed_logs.cache.drop_unused()
         return years
 
 

@@ -1,6 +1,6 @@
 """From an archive to declarations. Each stage runs once, when it is first asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -26,6 +26,8 @@ from pipelines._ingest.records.merge import Merged, create_accounting_tables, me
 from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.records.tables import RAW_FILES
 from pipelines._ingest.sources.registry import SOURCES
+from pipelines._runs.stored_tables import StoredTables
+from pipelines._seals.bundle import sealed_files
 from pipelines._seals.filings import load_filings
 from pipelines._warehouse.declaration_tables import load_declarations
 from pipelines._warehouse.lineage import load_lineage
@@ -33,6 +35,12 @@ from pipelines._weather.common.readings import Weather
 from pipelines._weather.fetch import DownloadFailures
 from pipelines._weather.model import WeatherYear
 from pipelines._weather.stage import gather_weather, weather_before
+
+
+def sources_behind(activity_table: str) -> set[str]:
+    """Return the kinds of log that an activity table is made from, also through other tables."""
+    entry = ACTIVITY_TABLES[activity_table]
+    return set(entry.sources).union(*map(sources_behind, entry.tables))
 
 
 @dataclass
@@ -47,34 +55,43 @@ class SiteStages:
     """None where no download was tried."""
     intake_findings: list[Finding] = field(default_factory=list)
     sealed_dir: Path | None = None
+    stored: StoredTables | None = None
+    """Where a Dagster run finds the upstream tables that it does not materialise itself."""
 
     def __post_init__(self) -> None:
         self._merged: dict[str, Merged] = {}
         self._filled: set[str] = set()
+        self._has_lineage = False
         create_accounting_tables(self.db)
         prepare_activity(self.db, self.parsed_logs.site, self.window)
 
     def list_raw_files(self) -> None:
-        self.db.load(RAW_FILES, self._raw_file_rows())
+        if RAW_FILES.name not in self.db.tables and not (
+            self.stored and self.stored.read(RAW_FILES)
+        ):
+            self.db.load(RAW_FILES, self._raw_file_rows())
 
     def records(self, source: str) -> Merged:
         if source not in self._merged:
             working_on(f"merging {source}")
-            self._merged[source] = merge_source(
+            stored = self.stored.read_records(source) if self.stored else None
+            self._merged[source] = stored or merge_source(
                 self.db, self.parsed_logs, SOURCES[source], self.window
             )
         return self._merged[source]
 
     def activity_table(self, name: str) -> None:
-        if name not in self._filled:
-            entry = ACTIVITY_TABLES[name]
+        if name in self._filled:
+            return
+        entry = ACTIVITY_TABLES[name]
+        if not (self.stored and self.stored.read(entry.table, sources_behind(name))):
             for source in entry.sources:
                 self.records(source)
             for earlier in entry.tables:
                 self.activity_table(earlier)
             working_on(f"summing {name}")
             fill_activity_table(self.db, entry, self._merged)
-            self._filled.add(name)
+        self._filled.add(name)
 
     @cached_property
     def weather(self) -> dict[int, WeatherYear]:
@@ -85,15 +102,29 @@ class SiteStages:
     @cached_property
     def declarations(self) -> dict[int, Declaration]:
         """Every year as it is published: compared with its seals, and with its supplements."""
-        drafts = self.drafts(self.window.years)
-        working_on("recording the lineage")
-        load_lineage(self.db, drafts.values(), self.parsed_logs.archive, self.window)
-        raised = load_filings(
-            self.db, self.site_id, self.sealed_dir, self.parsed_logs.cache, drafts
-        )
-        compared = [with_findings(draft, raised) for draft in drafts.values()]
-        load_declarations(self.db, compared)
-        return {each.year: self.with_supplements(each) for each in compared}
+        self.record_lineage()
+        return {year: self.with_supplements(each) for year, each in self.compared.items()}
+
+    @cached_property
+    def compared(self) -> dict[int, Declaration]:
+        """Every year, compared with its seals and loaded into the declaration tables."""
+        if self.sealed_dir and sealed_files(self.sealed_dir):
+            self.record_lineage()
+        raised = self.filings(self._all_drafts)
+        compared = {year: with_findings(each, raised) for year, each in self._all_drafts.items()}
+        load_declarations(self.db, list(compared.values()))
+        return compared
+
+    def record_lineage(self) -> None:
+        if not self._has_lineage:
+            drafts = self._all_drafts.values()
+            working_on("recording the lineage")
+            load_lineage(self.db, drafts, self.parsed_logs.archive, self.window)
+            self._has_lineage = True
+
+    def filings(self, drafts: Mapping[int, Declaration]) -> list[Finding]:
+        """Fill the tables of filed figures, and return how these drafts differ from them."""
+        return load_filings(self.db, self.site_id, self.sealed_dir, self.parsed_logs.cache, drafts)
 
     def drafts(self, years: range) -> dict[int, Declaration]:
         """Declare the years in order, from the one before them: each is given its predecessor."""
@@ -119,6 +150,10 @@ class SiteStages:
         return SupplementBuilder(
             scheme, draft, self.db, past_weather, for_report
         ).with_supplements()
+
+    @cached_property
+    def _all_drafts(self) -> dict[int, Declaration]:
+        return self.drafts(self.window.years)
 
     @cached_property
     def _stage_findings(self) -> list[Finding]:

@@ -12,6 +12,7 @@ _QUANTITY = ColumnSchema(
     "VARCHAR",
     "'voc_kg', 'benzene_kg', 'calculated_voc_kg' (what a measurement replaces) or 'value'",
 )
+_SAMPLE_LINE = ("records_gas_holder.line",)
 _REVISION = ColumnSchema(
     "revision", "INTEGER", "1 for the first filing, then one more per correction"
 )
@@ -26,7 +27,10 @@ LINEAGE_NODES = TableSchema(
         ColumnSchema("symbol", "VARCHAR", "How an equation writes it"),
         ColumnSchema("detail", "VARCHAR", "Which one it is: a line, a period, an event's time"),
         ColumnSchema(
-            "value", "DOUBLE", "NULL where it is not known", ("declaration_lines.voc_kg",)
+            "value",
+            "DOUBLE",
+            "NULL where it is not known",
+            ("declaration_lines.voc_kg", "limits.value"),
         ),
         ColumnSchema("unit", "VARCHAR", "The unit of the value"),
         ColumnSchema(
@@ -71,18 +75,21 @@ LINEAGE_ROWS = TableSchema(
         ColumnSchema("lines", "INTEGER[]", "Lines, or sheet rows, as an editor shows them"),
     ),
 )
-DERIVATIONS = (LINEAGE_NODES, LINEAGE_FIGURES, LINEAGE_LEAVES, LINEAGE_ROWS)
-
 DECLARATION_FILES = TableSchema(
     "declaration_files",
     "One row per year and file version that reaches into it or that one of its figures cites",
-    (YEAR, ColumnSchema("kind", "VARCHAR", "'log', 'download' or 'settings'"), FILE, SHA256),
+    (
+        YEAR,
+        ColumnSchema("kind", "VARCHAR", "'log', 'download' or 'settings'"),
+        replace(FILE, made_from=("raw_files.file", "log_files.file", "lineage_rows.file")),
+        replace(SHA256, made_from=("raw_files.sha256", "log_files.sha256", "lineage_rows.sha256")),
+    ),
 )
 DECLARATION_RUNS = TableSchema(
     "declaration_runs",
     "One row per year: the run that published it",
     (
-        YEAR,
+        replace(YEAR, made_from=("declaration_lines.year",)),
         ColumnSchema("run_on", "DATE", "The day of the run, in site time"),
         ColumnSchema("counted_until", "DATE", "The last day that the run counted, in any year"),
         ColumnSchema("timezone", "VARCHAR", "The site's time zone"),
@@ -93,11 +100,9 @@ HOLDER_LINES = TableSchema(
     "holder_lines",
     "One row per file version and sheet with gas holder samples that count: where they stand",
     (
-        FILE,
-        SHA256,
-        SHEET,
-        ColumnSchema("first_line", "INTEGER", "Line of the first sample"),
-        ColumnSchema("last_line", "INTEGER", "Line of the last sample"),
+        *(replace(c, made_from=(f"records_gas_holder.{c.name}",)) for c in (FILE, SHA256, SHEET)),
+        ColumnSchema("first_line", "INTEGER", "Line of the first sample", _SAMPLE_LINE),
+        ColumnSchema("last_line", "INTEGER", "Line of the last sample", _SAMPLE_LINE),
     ),
 )
 SEALS = TableSchema(
@@ -128,3 +133,10 @@ SEALED_LINES = TableSchema(
         ColumnSchema("basis", "VARCHAR", "'measured', 'calculated' or 'estimated'"),
     ),
 )
+
+# Each table here becomes an asset.
+LINEAGE = (
+    *(LINEAGE_NODES, LINEAGE_FIGURES, LINEAGE_LEAVES, LINEAGE_ROWS),
+    *(DECLARATION_FILES, DECLARATION_RUNS, HOLDER_LINES),
+)
+FILINGS = (SEALS, SEALED_LINES)

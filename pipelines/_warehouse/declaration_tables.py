@@ -10,17 +10,33 @@ from pipelines._emissions.declaration.model import Declaration
 
 _SITE = ColumnSchema("site", "VARCHAR", "The site's folder name")
 _LINE_MASS = ("declaration_lines.voc_kg",)
+_WEATHER = ("tmax_c", "tmin_c", "wind_m_s", "pressure_hpa", "solar_j_cm2")
 _MASS_INPUTS = (
     "tank_flows.volume_m3",
     "vru_hours.hours",
-    "valve_openings.gas_volume_m3",
-    "valve_openings.fill_pct",
-    "valve_openings.fill_m3",
-    "records_cleanings.tank",
+    *(
+        "rack_loads.volume_m3",
+        "rack_loads.temperature_c",
+        "rack_loads.product",
+        "rack_loads.arrival",
+    ),
+    *(
+        "stack_hours.hours",
+        "stack_hours.gas_m3",
+        "stack_hours.voc_mg_m3",
+        "stack_hours.methane_mg_m3",
+    ),
+    *("leak_points.hours", "leak_points.ppm", "leak_points.component", "leak_points.service"),
+    *("valve_openings.gas_volume_m3", "valve_openings.fill_pct", "valve_openings.fill_m3"),
+    *("records_cleanings.time", "records_cleanings.vapour"),
+    *("records_landings.time", "records_landings.end_time", "records_landings.heel"),
     "records_incidents.voc_kg",
-    "weather_days.tmax_c",
+    *(f"weather_days.{name}" for name in _WEATHER),
 )
-_LINE_NAMES = ("tank_flows.tank", "vru_hours.unit", "records_cleanings.tank")
+_LINE_NAMES = (
+    *("tank_flows.tank", "vru_hours.unit", "rack_loads.rack", "stack_hours.stack"),
+    *("leak_points.leak_group", "records_cleanings.tank", "records_landings.tank"),
+)
 
 DECLARATION_LINES = TableSchema(
     "declaration_lines",
@@ -32,9 +48,7 @@ DECLARATION_LINES = TableSchema(
             "line_id", "VARCHAR", "section/source[/unit], as in gasoline/tank/5", _LINE_NAMES
         ),
         ColumnSchema("voc_kg", "DOUBLE", "Declared VOC; NULL where it is not known", _MASS_INPUTS),
-        ColumnSchema(
-            "benzene_kg", "DOUBLE", "The benzene within it, if known", ("vru_hours.hours",)
-        ),
+        ColumnSchema("benzene_kg", "DOUBLE", "The benzene within it, if known", _MASS_INPUTS),
         ColumnSchema("basis", "VARCHAR", "'measured', 'calculated' or 'estimated'"),
         ColumnSchema(
             "calculated_voc_kg", "DOUBLE", "What a measured figure replaces", _MASS_INPUTS
@@ -101,12 +115,16 @@ DECLARATIONS = TableSchema(
             "Of the lines that give one",
             ("declaration_lines.benzene_kg",),
         ),
-        ColumnSchema("hot_days", "INTEGER", "Days with a maximum above 25.0 °C"),
+        ColumnSchema(
+            "hot_days", "INTEGER", "Days with a maximum above 25.0 °C", ("weather_days.tmax_c",)
+        ),
         ColumnSchema("as_of", "DATE", "The last day counted"),
         ColumnSchema("scheme", "VARCHAR", "The scheme that it follows"),
         ColumnSchema("edition", "VARCHAR", "The edition of that scheme's method"),
     ),
 )
+# Each table here becomes an asset, with the edges that its columns name.
+DECLARATION_TABLES = (DECLARATION_LINES, LIMITS, FINDINGS, DECLARATIONS)
 
 
 def load_declarations(db: Database, declarations: Iterable[Declaration]) -> None:

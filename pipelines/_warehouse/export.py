@@ -1,7 +1,10 @@
 """``warehouse.duckdb``: every table of the run, in one file that opens anywhere."""
 
 import hashlib
-from collections.abc import Collection
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from pipelines._core.database import Database, identifier, literal
@@ -21,6 +24,28 @@ def write_warehouse(
     earlier: Path | None = None,
 ) -> None:
     """The rows of ``kept_years`` come from the ``earlier`` warehouse, to agree with its reports."""
+    with _writable(path) as draft:
+        _copy_tables(db, draft, unpublished_years, kept_years, earlier)
+
+
+@contextmanager
+def _writable(path: Path) -> Iterator[Path]:
+    """Yield a path at which DuckDB can write. It takes a ``?`` for the start of a URL's query."""
+    if "?" not in str(path):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
+        yield Path(folder) / path.name
+        shutil.copyfile(Path(folder) / path.name, path)
+
+
+def _copy_tables(
+    db: Database,
+    path: Path,
+    unpublished_years: Collection[int],
+    kept_years: Collection[int],
+    earlier: Path | None,
+) -> None:
     execute = db.connection.execute
     db.add_comments()
     # Without the version, a DuckDB older than ours could not open the file.

@@ -197,4 +197,6 @@ def test_an_unreadable_folder_is_not_taken_for_an_empty_one(site):
     assert "Traceback" not in done.stderr
     assert whole_total_kg(site) == total_kg(1000)
     assert journal(site) == entries
+    assert "Permission denied" in (site.root / "reports/index.html").read_text()
     assert_recovers(site, 1500)
+    assert "Permission denied" not in (site.root / "reports/index.html").read_text()

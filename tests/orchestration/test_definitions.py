@@ -2,35 +2,32 @@ import dagster as dg
 import pytest
 
 from pipelines._core.workspace import Workspace
+from pipelines._dagster.defs.assets.graph import TABLE_ASSETS
 from pipelines._dagster.defs.location import build_definitions
-from pipelines._dagster.defs.table_assets import TABLE_ASSETS
 from pipelines._dagster.runtime.instance import open_instance
 from pipelines._ingest.records.merge import RowCounts
-from tests.support.depots import HEAD, HOT_DAYS, ONE_INFLOW, STANDING_KG, TANK, Depot
+from pipelines._runs import stages
+from tests.support.asset_runs import descendants, log_of, materialise, not_fresh, observe
+from tests.support.depots import HEAD, HOT_DAYS, TANK, VRU, Depot
+from tests.support.nights import add_inflow, tiny_depot, total_kg, whole_total_kg
+
+REPORTS = "published/reports"
 
 
 @pytest.fixture
-def site(depot):
-    return depot.settings(HEAD, HOT_DAYS, TANK).log("throughput/a.csv", ONE_INFLOW)
+def site(tmp_path):
+    return tiny_depot(tmp_path)
 
 
-def declare(site, instance, **options):
-    job = build_definitions(site.root).resolve_job_def("declare")
-    return job.execute_in_process(instance=instance, partition_key="depot", **options)
+@pytest.fixture
+def instance(site):
+    with open_instance(Workspace(site.root)) as opened:
+        yield opened
 
 
-def test_lineage_names_only_columns_that_exist():
-    for asset in TABLE_ASSETS.values():
-        for column in asset.table.columns:
-            for origin in column.made_from:
-                table, name = origin.split(".")
-                assert name in TABLE_ASSETS[table].table.column_names, origin
-
-
-def test_a_run_records_counts_schemas_and_passed_checks(site):
-    with open_instance(Workspace(site.root)) as instance:
-        assert not instance.telemetry_enabled
-        result = declare(site, instance)
+def test_a_run_records_counts_and_passed_checks_and_reads_nothing_stored(site, instance):
+    assert not instance.telemetry_enabled
+    result = materialise(site, instance)
     metadata = {
         event.asset_key.path[-1]: event.materialization.metadata
         for event in result.get_asset_materialization_events()
@@ -38,26 +35,79 @@ def test_a_run_records_counts_schemas_and_passed_checks(site):
     assert set(metadata) == {*TABLE_ASSETS, "reports"}
     flows = metadata["tank_flows"]
     assert flows["dagster/row_count"].value == 1
-    assert "volume_m3" in flows["dagster/column_lineage"].value.deps_by_column
-    assert [c.name for c in flows["dagster/column_schema"].value.columns][:2] == ["year", "tank"]
-    checks = result.get_asset_check_evaluations()
-    assert {"every_row_accounted_for", "lines_add_up_to_total", "nothing_negative"} <= {
-        c.check_name for c in checks
-    }
-    assert all(check.passed for check in checks)
+    assert site.query(f"SELECT volume_m3 FROM '{flows['path'].value}'") == [(1000,)]
+    checks = {check.check_name: check.passed for check in result.get_asset_check_evaluations()}
+    assert checks["every_row_accounted_for"] is checks["lines_add_up_to_total"] is True
+    assert checks["nothing_negative"] is checks["limits_met"] is True
+    log = log_of(result, instance)
+    assert "tank_flows: 1 rows" in log
+    assert "Read from the store" not in log
+    assert "Computed for this run only" not in log
 
 
-def test_a_failed_check_publishes_nothing(site, monkeypatch):
+def test_a_failed_check_publishes_nothing(site, instance, monkeypatch):
     monkeypatch.setattr(RowCounts, "balanced", False)
-    with open_instance(Workspace(site.root)) as instance:
-        assert not declare(site, instance, raise_on_error=False).success
+    assert not materialise(site, instance, raise_on_error=False).success
     assert not site.paths.reports_dir.exists()
 
 
-def test_the_last_asset_alone_still_gives_whole_reports(site):
-    with open_instance(Workspace(site.root)) as instance:
-        declare(site, instance, asset_selection=[dg.AssetKey(["published", "reports"])])
-    assert site.published()["total_voc_kg"] > STANDING_KG
+def test_an_incomplete_year_fails_the_operators_checks_and_is_published(site, instance):
+    site.settings(HEAD, HOT_DAYS, TANK, VRU, "[limits]\nvoc_kg_a = 1\n")
+    tables = [f"emissions/{name}" for name in ("declarations", "findings", "limits")]
+    result = materialise(site, instance, *tables, REPORTS)
+    failed = {c.check_name: c.description for c in result.get_asset_check_evaluations()}
+    assert failed["each_year_complete"] == "2023: incomplete, because of no-vru-hours."
+    assert site.published().found("no-vru-hours")[0]["message_en"] in failed["logs_covered"]
+    assert "2023: permit/voc_kg_a " in failed["limits_met"]
+    assert not any(check.passed for check in result.get_asset_check_evaluations())
+    assert (result.success, site.published()["status"]) == (True, "incomplete")
+
+
+def test_an_edited_log_makes_just_its_descendants_stale(site, instance):
+    materialise(site, instance)
+    assert observe(site, instance).asset_events == []
+    # Neither another site's run, nor the same rows made again, is a change.
+    other = tiny_depot(site.root, "other")
+    add_inflow(other, 7)
+    observe(other, instance)
+    materialise(other, instance, "records/records_throughput")
+    materialise(site, instance, "records/records_throughput", "audit/seals")
+    assert not_fresh(site, instance) == set()
+
+    add_inflow(site, 500)
+    observe(site, instance)
+    stale = not_fresh(site, instance)
+    assert stale == descendants("sources/throughput_logs")
+    assert {"records/records_throughput", "activity/tank_flows", REPORTS} <= stale
+    assert not {"records/records_vru", "activity/vru_hours", "activity/weather_days"} & stale
+
+    materialise(site, instance, *stale)
+    assert not_fresh(site, instance) == set()
+    assert whole_total_kg(site) == total_kg(1500)
+
+
+def test_a_log_that_keeps_changing_is_observed_again_once_it_rests(site, instance):
+    def versions_seen(cursor):
+        tick = observe(site, instance, cursor)
+        return {event.asset_key.path[-1] for event in tick.asset_events}, tick.cursor
+
+    _, cursor = versions_seen(None)
+    add_inflow(site, 1)
+    seen, cursor = versions_seen(cursor)
+    assert seen == set()
+    assert versions_seen(cursor)[0] == {"throughput_logs", "all_files"}
+
+
+def test_an_asset_alone_reads_what_is_stored_until_its_log_changes(site, instance, monkeypatch):
+    materialise(site, instance, "records/records_throughput")
+    with monkeypatch.context() as patch:
+        patch.setattr(stages, "merge_source", None)
+        result = materialise(site, instance, "activity/tank_flows")
+    assert "Read from the store: records_throughput." in log_of(result, instance)
+    add_inflow(site, 500)
+    log = log_of(materialise(site, instance, REPORTS), instance)
+    assert "records_throughput" in log.partition("Computed for this run only")[2]
+    assert whole_total_kg(site) == total_kg(1500)
 
 
 def test_a_tick_asks_for_each_site_even_one_added_later(site):

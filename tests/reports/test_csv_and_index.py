@@ -4,15 +4,18 @@ import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import pytest
 
+from pipelines._cli.commands.run import run_sites
 from pipelines._core.i18n.text import Locale
+from pipelines._core.last_failure import last_failure
 from pipelines._reports.csv_tables import csv_files
 from pipelines._reports.document.build import document_of
 from pipelines._reports.document.wording import Wording
-from pipelines._runs.report_index import refresh_index
-from tests.support.depots import HEAD, Depot
+from pipelines._runs.report_index import refresh_index, report_failure
+from tests.support.depots import HEAD, HOT_DAYS, TANK, Depot
 from tests.support.report_sites import HOSTILE
 
 pytestmark = pytest.mark.xdist_group("reports")
@@ -58,3 +61,23 @@ def test_the_index_has_every_site_though_they_finish_together_and_one_is_damaged
     assert re.findall(r'"site%20(\d)/2023/declaration.html"', index) == list("12345")
     assert index.count("noch keine Erklärung") == 2
     assert not list((tmp_path / "reports").glob(".*"))
+
+
+def test_the_index_shows_a_settings_error_until_the_next_good_run(site):
+    index = site.root / "reports" / "index.html"
+    site.settings(HEAD, "naem = 1\n")
+    assert run_sites(site.root, None, offline=True) == 2
+    assert "line 7: naem: unknown key" in last_failure(site.paths).cause
+    for words in ("The last run failed", "naem: unknown key", "may be out of date"):
+        assert words in index.read_text()
+    site.settings(HEAD, HOT_DAYS, TANK).publish()
+    assert last_failure(site.paths) is None
+    assert "failed" not in index.read_text()
+
+
+def test_a_failure_is_shown_in_the_sites_language_and_time_and_stays_text(depot):
+    depot.settings(HEAD.replace('"en"', '"de"'))
+    report_failure(depot.paths, "<b>a.csv</b>", datetime(2024, 7, 1, 1, 30, tzinfo=UTC))
+    index = (depot.root / "reports" / "index.html").read_text()
+    assert "fehlgeschlagen, am 01.07.2024 03:30 CEST." in index
+    assert "&lt;b&gt;a.csv" in index

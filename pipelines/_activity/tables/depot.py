@@ -6,13 +6,14 @@ from pipelines._core.schema import FILE, PLACE, SHA256, SHEET, YEAR, ColumnSchem
 
 _FIRST_DAY = ColumnSchema("first_day", "DATE", "First day of the period")
 _LAST_DAY = ColumnSchema("last_day", "DATE", "Last day of the period")
+_PERIOD = [replace(c, made_from=(f"equipment_periods.{c.name}",)) for c in (_FIRST_DAY, _LAST_DAY)]
 _MONTH = ColumnSchema("month", "INTEGER", "Month, from 1")
 _LINES = ColumnSchema("lines", "INTEGER[]", "The lines of that file that the figure rests on")
 
 
 def _from(table: str, *columns: ColumnSchema) -> tuple[ColumnSchema, ...]:
     """Columns that pass through from an upstream table; a year or day comes from its time."""
-    renamed = dict.fromkeys(("year", "month", "first_day", "last_day"), "time") | {"lines": "line"}
+    renamed = dict.fromkeys(("year", "month"), "time") | {"lines": "line"}
     return tuple(
         replace(c, made_from=c.made_from or (f"{table}.{renamed.get(c.name, c.name)}",))
         for c in columns
@@ -62,8 +63,7 @@ TANK_FLOWS = TableSchema(
         "records_throughput",
         YEAR,
         _TANK,
-        _FIRST_DAY,
-        _LAST_DAY,
+        *_PERIOD,
         ColumnSchema("direction", "VARCHAR", "'in' or 'out'"),
         ColumnSchema("volume_m3", "DOUBLE", "Sum of the movements, less reversals"),
         FILE,
@@ -94,8 +94,7 @@ RACK_LOADS = TableSchema(
         "records_loading",
         YEAR,
         ColumnSchema("rack", "VARCHAR", "The rack's id"),
-        _FIRST_DAY,
-        _LAST_DAY,
+        *_PERIOD,
         ColumnSchema("product", "VARCHAR", "What was loaded"),
         ColumnSchema("arrival", "VARCHAR", "The state in which the carriers came, if logged"),
         ColumnSchema(

@@ -6,14 +6,16 @@ from pipelines._core.schema import FILE, PLACE, SHA256, SHEET, YEAR, ColumnSchem
 
 _PERIOD = (
     YEAR,
-    ColumnSchema("first_day", "DATE", "First day of the period"),
-    ColumnSchema("last_day", "DATE", "Last day of the period"),
+    ColumnSchema("first_day", "DATE", "First day of the period", ("equipment_periods.first_day",)),
+    ColumnSchema("last_day", "DATE", "Last day of the period", ("equipment_periods.last_day",)),
 )
 
 
 def _from(table: str, origin: str | None, *columns: ColumnSchema) -> tuple[ColumnSchema, ...]:
     """Made from that column of the table, or else from the one of their own name."""
-    return tuple(replace(c, made_from=(f"{table}.{origin or c.name}",)) for c in columns)
+    return tuple(
+        replace(c, made_from=c.made_from or (f"{table}.{origin or c.name}",)) for c in columns
+    )
 
 
 STACK_HOURS = TableSchema(

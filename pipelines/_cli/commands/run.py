@@ -60,6 +60,7 @@ def run_sites(
 
 def _plan(sites: list[SitePaths], options: "RunOptions", *, all_sites: bool) -> list[Outcome]:
     from pipelines._runs.load_settings import load_site
+    from pipelines._runs.report_index import report_failure
 
     outcomes: list[Outcome] = []
     without_year: list[UserError] = []
@@ -68,6 +69,7 @@ def _plan(sites: list[SitePaths], options: "RunOptions", *, all_sites: bool) -> 
             window = load_site(paths)[0].reporting_window(options.as_of)
         except UserError as error:
             complain(str(error))
+            report_failure(paths, str(error))
             outcomes.append(Outcome(paths, [], exit_status=2, failure=str(error)))
             continue
         try:

@@ -46,7 +46,10 @@ def reported(workspace: Workspace, outcomes: list[Outcome], *, offline: bool) ->
 
 
 def fail(outcome: Outcome, error: BaseException) -> None:
+    from pipelines._runs.report_index import report_failure
+
     outcome.years, outcome.failure = [], explain_failure(error)
+    report_failure(outcome.paths, outcome.failure)
     outcome.exit_status = 2 if isinstance(error, UserError) else 1
     with suppress(OSError):
         complain(

@@ -44,10 +44,12 @@ def serve(
     notifications = load_notifications(served)
     channels = " and ".join(notifications.channels)
     say("Starting Dagster ...")
-    from pipelines._dagster.runtime.server import HOST, Server
+    from pipelines._dagster.report_server import HOST, reports_url
+    from pipelines._dagster.runtime.server import Server
 
     def announce() -> None:
         say(f"Dagster's UI is at http://{HOST}:{port} (it has no login). Ctrl-C stops it.")
+        say(f"The reports are at {reports_url(served)}/index.html.")
         say(f"Each night at 03:30, Swiss and French time, it runs every site. Now: {sites}.")
         if watch:
             say("It also runs a site whose files have changed and then rested for a minute.")

@@ -1,18 +1,38 @@
-"""Assets, job, schedule and sensor for one workspace."""
+"""Assets, job, schedule and sensors for one workspace."""
 
 import os
-import warnings
 from pathlib import Path
 
 import dagster as dg
 
 from pipelines._core.workspace import Workspace
-from pipelines._dagster.defs.assets import all_assets
+from pipelines._dagster.defs.assets import (
+    activity,
+    archive,
+    emissions,
+    records,
+    reports,
+    sources,
+    warehouse,
+)
+from pipelines._dagster.defs.failures import failure_sensor
+from pipelines._dagster.defs.observer import observing_sensor
 from pipelines._dagster.defs.resources import WorkspaceResource
 from pipelines._dagster.defs.schedule import JOB_NAME, nightly_schedule
 from pipelines._dagster.defs.sensor import files_sensor
 
 _WORKSPACE, _OFFLINE, _WATCH = "VOCLEDGER_WORKSPACE", "VOCLEDGER_OFFLINE", "VOCLEDGER_WATCH"
+_STEPS = [
+    sources.sources,
+    archive.archive,
+    archive.seals,
+    records.records,
+    activity.activity,
+    activity.weather,
+    emissions.emissions,
+    warehouse.warehouse,
+    reports.reports,
+]
 
 
 def location_environment(
@@ -35,15 +55,18 @@ def build_definitions(
     workspace_dir: Path, *, offline: bool = False, watch: bool = False
 ) -> dg.Definitions:
     workspace = Workspace(workspace_dir)
-    with warnings.catch_warnings():
-        # Partitioned checks are a preview, which is why Dagster's version is pinned.
-        warnings.simplefilter("ignore", dg.PreviewWarning)
-        assets = all_assets()
+    # Dagster's default leaves the sources out, and a run must say which versions it read.
+    everything = dg.AssetSelection.assets(*_STEPS)
+    description = "One site, from raw logs to reports."
     return dg.Definitions(
-        assets=assets,
-        jobs=[dg.define_asset_job(JOB_NAME, description="One site, from raw logs to reports.")],
+        assets=_STEPS,
+        jobs=[dg.define_asset_job(JOB_NAME, everything, description=description)],
         schedules=[nightly_schedule(workspace, offline=offline)],
-        sensors=[files_sensor(workspace, offline=offline, running=watch)],
+        sensors=[
+            files_sensor(workspace, offline=offline, running=watch),
+            observing_sensor(workspace),
+            failure_sensor(workspace),
+        ],
         resources={
             "depot": WorkspaceResource(workspace=str(workspace_dir), offline=offline),
             "io_manager": dg.mem_io_manager,

@@ -9,9 +9,11 @@ from typing import Self
 import dagster as dg
 from pydantic import Field, PrivateAttr
 
+from pipelines._core.errors import RunError
 from pipelines._core.run_markers import mark_running
 from pipelines._core.workspace import Workspace
 from pipelines._runs.site_run import RunOptions, SiteRun, site_run
+from pipelines._runs.stored_tables import StoredTables
 
 SITES = dg.DynamicPartitionsDefinition(name="sites")
 
@@ -25,24 +27,34 @@ class WorkspaceResource(dg.ConfigurableResource["WorkspaceResource"]):
     offline: bool = Field(default=False, description="Download no weather")
 
     _open: ExitStack = PrivateAttr()
-    _runs: dict[str, SiteRun] = PrivateAttr()
+    _runs: dict[str, tuple[SiteRun, StoredTables]] = PrivateAttr()
+    _has_failed: bool = PrivateAttr()
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
-        self._runs = {}
+        self._runs, self._has_failed = {}, False
         with ExitStack() as self._open:
             if (run := context.run) and (instance := context.instance):
                 home, site_id = Path(instance.root_directory), run.tags.get("dagster/partition", "")
                 self._open.enter_context(mark_running(home, run.run_id, site_id))
             yield self
 
-    def run_of(self, site_id: str) -> SiteRun:
-        if site_id not in self._runs:
-            as_of = date.fromisoformat(self.as_of) if self.as_of else None
-            paths = Workspace(Path(self.workspace)).site(site_id)
-            opened = site_run(paths, RunOptions(self.year, as_of, self.offline))
-            self._runs[site_id] = self._open.enter_context(opened)
-        return self._runs[site_id]
+    @contextmanager
+    def run_of(self, site_id: str) -> Iterator[tuple[SiteRun, StoredTables]]:
+        """Give a step the site's run. After a failed step it may be half done, and none gets it."""
+        if self._has_failed:
+            raise RunError("An earlier step of this run failed.")
+        try:
+            if site_id not in self._runs:
+                as_of = date.fromisoformat(self.as_of) if self.as_of else None
+                paths = Workspace(Path(self.workspace)).site(site_id)
+                opened = site_run(paths, RunOptions(self.year, as_of, self.offline))
+                run = self._open.enter_context(opened)
+                self._runs[site_id] = run, run.use_stored_tables()
+            yield self._runs[site_id]
+        except Exception:
+            self._has_failed = True
+            raise
 
 
 def register_sites(instance: dg.DagsterInstance, sites: list[str]) -> None:

@@ -4,13 +4,16 @@ import shutil
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 
 import dagster as dg
 
 from pipelines._core.failure_messages import KILLED
 from pipelines._core.run_markers import DOUBT, forget, has_note, killed_runs
+from pipelines._core.workspace import SitePaths
+from pipelines._runs.report_index import report_failure
 
 _DATABASES = ("history/runs.db", "history/runs/index.db", "schedules/schedules.db")
 # A whole check reads the file. A larger one gets it only after a run has failed.
@@ -22,6 +25,9 @@ _UNFINISHED = [
     dg.DagsterRunStatus.STARTED,
     dg.DagsterRunStatus.CANCELING,
 ]
+_FINISHED = [dg.DagsterRunStatus.SUCCESS, dg.DagsterRunStatus.FAILURE, dg.DagsterRunStatus.CANCELED]
+_KEPT_FOR_S = 90 * 86400
+_PRUNED_PER_SITE = 20
 _SILENT_FOR_S = 600
 _NEVER_BEGAN = "No process took it up, or its process died at once. The next run starts afresh."
 
@@ -65,6 +71,16 @@ def _is_sound(path: Path, in_doubt: bool) -> bool:
         return False
 
 
+def prune_runs(instance: dg.DagsterInstance, sites: int) -> None:
+    """Delete runs that ended over 90 days ago: a few at a time, so that no start waits for it."""
+    before = datetime.fromtimestamp(time.time() - _KEPT_FOR_S, UTC)
+    old = dg.RunsFilter(statuses=_FINISHED, updated_before=before)
+    for run in instance.get_runs(old, limit=_PRUNED_PER_SITE * max(sites, 1), ascending=True):
+        # A run whose own event file is damaged must not stop a night.
+        with suppress(Exception):
+            instance.delete_run(run.run_id)
+
+
 def close_dead_runs(instance: dg.DagsterInstance, *, launched_too: bool = False) -> list[str]:
     """Marks them failed, or each would hold its site's place in the queue. Returns their ids.
 
@@ -74,6 +90,9 @@ def close_dead_runs(instance: dg.DagsterInstance, *, launched_too: bool = False)
     killed = killed_runs(home)
     closed = []
     for run, cause in _dead_runs(instance, killed, launched_too):
+        # The sensor would miss a run of the command line, and one that ends with the daemon.
+        if site := run.tags.get("dagster/partition"):
+            report_failure(SitePaths(home.parents[1], site), cause)
         try:
             instance.report_run_failed(run, cause)
             closed.append(run.run_id)

@@ -1,22 +1,30 @@
 """The workspace's own Dagster instance: the embedded one, or the one for several machines."""
 
 import os
+import sqlite3
 import sys
 from importlib.util import find_spec
 from pathlib import Path
 
 import dagster as dg
-from dagster._core.instance.ref import InstanceRef
 from filelock import FileLock
+from sqlalchemy.exc import SQLAlchemyError
 
-from pipelines._core.atomic_files import remove_temp_files, write_atomically
+from pipelines._core.atomic_files import remove_temp_files, sha256_of, write_atomically
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.package_data import resource_dir
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.resources import register_sites
-from pipelines._dagster.runtime.history import close_dead_runs, damaged_databases, set_aside
+from pipelines._dagster.runtime.history import (
+    close_dead_runs,
+    damaged_databases,
+    prune_runs,
+    set_aside,
+)
 
 _FLEET_VARIABLES = ("VOCLEDGER_POSTGRES_URL", "VOCLEDGER_REDIS_URL")
+# The dagster.yaml that release 0.1.0 copied.
+_FORMER_DEFAULT_SHA256 = "805644e91e6621876c1f7ad7774fec1cdf8af5425b611d8deaa8a4c4594227b6"
 
 
 def home_of(workspace: Workspace, *, fleet: bool = False) -> Path:
@@ -33,10 +41,11 @@ def open_instance(workspace: Workspace, *, fleet: bool = False) -> dg.DagsterIns
     # Two first runs would both create the tables.
     with FileLock(home / ".lock"):
         remove_temp_files(home)
-        # A file that is there already is the user's, and stays.
-        if not (home / "dagster.yaml").exists():
+        settings = home / "dagster.yaml"
+        # A file that was edited is the user's, and stays.
+        if not settings.exists() or sha256_of(settings) == _FORMER_DEFAULT_SHA256:
             default = resource_dir("dagster_home") / ("fleet.yaml" if fleet else "dagster.yaml")
-            write_atomically(home / "dagster.yaml", default.read_bytes())
+            write_atomically(settings, default.read_bytes())
         for database in damaged_databases(home):
             print(
                 f"Dagster's run history was damaged ({database.name}) and begins afresh; no figure "
@@ -46,26 +55,26 @@ def open_instance(workspace: Workspace, *, fleet: bool = False) -> dg.DagsterIns
         instance = _connect(home, fleet)
         register_sites(instance, workspace.site_ids())
         close_dead_runs(instance)
+        prune_runs(instance, len(workspace.site_ids()))
     return instance
 
 
 def _connect(home: Path, fleet: bool) -> dg.DagsterInstance:
     try:
-        reference = InstanceRef.from_dir(str(home))
+        return dg.DagsterInstance.from_config(str(home))
     except Exception as error:
+        is_yaml = type(error).__module__.startswith("yaml")
+        if fleet and not (is_yaml or isinstance(error, dg.DagsterInvalidConfigError)):
+            # Not the library's words: they can quote the address with its password.
+            raise RunError(
+                f"Cannot use the Postgres database that {_FLEET_VARIABLES[0]} names "
+                f"({type(error).__name__}). Check that it runs, and the address, user and password."
+            ) from None
+        if isinstance(error, OSError | SQLAlchemyError | sqlite3.Error):
+            raise
         raise UserError(
             f"{home / 'dagster.yaml'} cannot be used: {error}\n"
             "Correct it, or delete it to get the default."
-        ) from None
-    try:
-        return dg.DagsterInstance.from_ref(reference)
-    except Exception as error:
-        if not fleet:
-            raise
-        # Not the library's words: they can quote the address with its password.
-        raise RunError(
-            f"Cannot use the Postgres database that {_FLEET_VARIABLES[0]} names "
-            f"({type(error).__name__}). Check that it runs, and the address, user and password."
         ) from None
 
 

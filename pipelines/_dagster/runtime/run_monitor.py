@@ -1,18 +1,17 @@
 """Follows the runs that the daemon and the UI launch, and says how each ended."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import dagster as dg
-from dagster._core.events import JobFailureData
-from dagster._core.execution.retries import auto_reexecution_should_retry_run
-from dagster_shared.error import SerializableErrorInfo
 
-from pipelines._core.failure_messages import KILLED, Cause, explain_causes
+from pipelines._core.failure_messages import explain_causes
 from pipelines._core.run_markers import request_history_check
-from pipelines._dagster.runtime.history import close_dead_runs
+from pipelines._dagster.defs.failures import causes_of, failed_step, failure_cause
+from pipelines._dagster.runtime.history import close_dead_runs, prune_runs
 
 _ENDINGS: tuple[Any, ...] = (dg.DagsterEventType.RUN_SUCCESS, dg.DagsterEventType.RUN_FAILURE)
 _BATCH = 500
@@ -41,6 +40,10 @@ class RunMonitor:
                 endings.append(self._ending(run, site, record.event_log_entry.get_dagster_event()))
         return endings
 
+    def prune(self, sites: int) -> None:
+        with suppress(Exception):
+            prune_runs(self._instance, sites)
+
     def failed_tick(self) -> str | None:
         """Why the schedule or the sensor last failed to ask for its runs, if it did."""
         for state in self._instance.all_instigator_state():
@@ -48,7 +51,7 @@ class RunMonitor:
             # A tick that is under way says nothing yet.
             last = next((tick for tick in ticks if tick.end_timestamp), None)
             if state.is_running and last and last.is_failure and last.error:
-                cause = explain_causes(list(_causes(last.error))).partition("\n")[0]
+                cause = explain_causes(causes_of(last.error)).partition("\n")[0]
                 return f"'{state.instigator_name}' could not start its runs. {cause}"
         return None
 
@@ -68,29 +71,14 @@ class RunMonitor:
         if event.is_job_success:
             return RunOutcome(site)
         request_history_check(Path(self._instance.root_directory))
-        return RunOutcome(site, _cause(event), self._will_be_retried(run, event))
+        return RunOutcome(site, failure_cause(event), self._will_be_retried(run, event))
 
     def _will_be_retried(self, run: dg.DagsterRun, failure: dg.DagsterEvent) -> bool:
-        # Dagster's own tag for this is written a moment after the event.
-        return self._instance.run_retries_enabled and auto_reexecution_should_retry_run(
-            self._instance, run, _details(failure).failure_reason
+        """Predict Dagster's retry, whose own tag is written a moment after the event."""
+        retries = run.tags.get("dagster/max_retries", "")
+        return (
+            self._instance.run_retries_enabled
+            and not failed_step(failure)
+            and retries.isdecimal()
+            and int(run.tags.get("dagster/retry_number", 0)) < int(retries)
         )
-
-
-def _details(failure: dg.DagsterEvent) -> JobFailureData:
-    """A run that was marked failed from outside has none."""
-    return failure.job_failure_data or JobFailureData(error=None)
-
-
-def _cause(failure: dg.DagsterEvent) -> str:
-    data = _details(failure)
-    step = data.first_step_failure_event
-    causes = list(_causes(step.step_failure_data.error if step else data.error))
-    return explain_causes(causes) if causes else failure.message or KILLED
-
-
-def _causes(error: SerializableErrorInfo | None) -> Iterator[Cause]:
-    while error:
-        name = error.cls_name or ""
-        yield name, error.message.partition(f"{name}: ")[2].strip()
-        error = error.cause or error.context

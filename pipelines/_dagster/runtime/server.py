@@ -15,14 +15,13 @@ from pipelines._core.failure_messages import explain_failure
 from pipelines._core.run_markers import request_history_check
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.location import location_environment
+from pipelines._dagster.report_server import HOST, serving_reports
 from pipelines._dagster.runtime.celery_worker import celery_app
 from pipelines._dagster.runtime.history import close_dead_runs, damaged_databases, last_set_aside
 from pipelines._dagster.runtime.instance import home_of, open_instance
 from pipelines._dagster.runtime.processes import Child, process_group
 from pipelines._dagster.runtime.run_monitor import RunMonitor, RunOutcome
 
-# The UI has no login, so it is never offered to the network.
-HOST = "127.0.0.1"
 _POLL_S = 2
 _CHECK_HISTORY_EVERY_S = 60
 _LONGEST_LOG_BYTES = 8 << 20
@@ -60,7 +59,7 @@ class Server:
                 f"Another 'vocledger serve' has {self.workspace.root}. Two would run each site "
                 "twice: stop that one first."
             ) from None
-        with lock:
+        with lock, serving_reports(self.workspace, self.port + 1):
             while not stop.is_set():
                 self._serve_while_history_is_sound(stop)
 
@@ -102,6 +101,7 @@ class Server:
             if is_due:
                 checked = time.monotonic()
                 self._trim_log()
+                monitor.prune(len(self.workspace.site_ids()))
             # A service manager signals all our processes at once.
             if stopped and not stop.wait(_POLL_S):
                 raise RunError(f"Dagster's {stopped[0]} stopped. {self.log_file} says why.")

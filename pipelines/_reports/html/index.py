@@ -4,16 +4,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import product
 from typing import Any
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
-from pipelines._core.i18n.text import ENGLISH
+from pipelines._core.i18n.text import ENGLISH, LANGUAGES, Locale, Text
+from pipelines._core.last_failure import last_failure
 from pipelines._core.published import declaration_file, published_declarations
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._reports.document.wording import Wording, printable
 from pipelines._reports.html.pages import page
+from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 from pipelines._settings.model.site import Site
+
+_USUAL_ZONE = ZoneInfo("Europe/Zurich")
 
 
 @dataclass(frozen=True)
@@ -31,25 +36,48 @@ class _Year:
     updated: datetime
 
 
-def index_html(workspace: Workspace, site: Site) -> bytes:
-    """In the language of the site that was just published, if all share it; else in English."""
+def index_html(workspace: Workspace, site: Site | None) -> bytes:
+    """Render the index, in the sites' language if they all share one, or else in English.
+
+    ``site`` is the one that just ran, or None if its settings cannot be read.
+    """
+    zone = site.zone if site else _USUAL_ZONE
     folders = (path.name for path in workspace.reports_dir.glob("[!.]*") if path.is_dir())
     published = {
-        site_id: list(_years(SitePaths(workspace.root, site_id), site.zone))
+        site_id: list(_years(SitePaths(workspace.root, site_id), zone))
         for site_id in sorted({*folders, *workspace.site_ids()})
     }
     forms = {entry.language_and_scheme for years in published.values() for entry in years}
-    locale = site.locale if forms <= {(site.language, site.scheme)} else ENGLISH
+    locale = _shared_locale(forms | {(site.language, site.scheme)} if site else forms)
     sites = [
         {
             "id": printable(site_id),
             "name": years[0].name if years else printable(site_id),
             "years": years,
+            "failure": _failure(SitePaths(workspace.root, site_id), zone),
         }
         for site_id, years in published.items()
         if years or (workspace.root / "sites" / site_id).is_dir()
     ]
     return page("index.html", say=Wording(locale), sites=sites, script_source="'none'")
+
+
+def _shared_locale(forms: set[tuple[str, str]]) -> Locale:
+    for language, (scheme, traits) in product(LANGUAGES, SCHEME_TRAITS.items()):
+        if forms == {(language, scheme)}:
+            return Locale(language, traits.country)
+    return ENGLISH
+
+
+def _failure(paths: SitePaths, zone: ZoneInfo) -> dict[str, Text | str] | None:
+    if not (failure := last_failure(paths)):
+        return None
+    time = failure.at.astimezone(zone)
+    return {
+        "when": Text("operation.run_failed", time=time, zone=time.tzname()),
+        "warning": Text("operation.figures_outdated"),
+        "cause": printable(failure.cause),
+    }
 
 
 def _years(paths: SitePaths, zone: ZoneInfo) -> Iterator[_Year]:

@@ -1,0 +1,43 @@
+"""The observable sources: each kind of log, the weather downloads, site.toml and the seals."""
+
+import warnings
+from collections.abc import Iterator
+
+import dagster as dg
+
+from pipelines._dagster.defs.assets.graph import GROUP, IN_ALL_FILES, INPUTS, source_key
+from pipelines._dagster.defs.resources import SITES, WorkspaceResource
+from pipelines._runs.input_versions import ALL_FILES, archived_inputs, version_of
+
+_SPECS = [
+    dg.AssetSpec(
+        source_key(name),
+        description=description,
+        deps=[source_key(part) for part in sorted(IN_ALL_FILES) if name == ALL_FILES],
+        group_name=GROUP,
+        partitions_def=SITES,
+        skippable=True,
+    )
+    for name, description in INPUTS.items()
+]
+
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", dg.BetaWarning)
+    _observable = dg.multi_observable_source_asset(specs=_SPECS, can_subset=True)
+
+
+@_observable  # type: ignore[untyped-decorator]
+def sources(
+    context: dg.AssetExecutionContext, depot: WorkspaceResource
+) -> Iterator[dg.ObserveResult]:
+    """Archive new files and downloads, and report the versions that the run will read."""
+    with depot.run_of(context.partition_key) as (run, _):
+        inputs = archived_inputs(run.paths, run.stages.parsed_logs.archive)
+        for name in INPUTS:
+            if source_key(name) in context.selected_asset_keys:
+                yield dg.ObserveResult(
+                    asset_key=source_key(name),
+                    data_version=dg.DataVersion(version_of(inputs[name])),
+                    metadata={"files": len(inputs[name])},
+                )

@@ -1,0 +1,153 @@
+"""Materialised tables as Parquet files, each under a hash of all that it was made from.
+
+A stored table is read only by a run with the same files, settings, code and reporting window.
+Any other run computes it again, so tables of different states never meet.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+from pipelines._core.cache import Cache, Facts, digest
+from pipelines._core.database import Database
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import ReportingWindow
+from pipelines._core.schema import TableSchema
+from pipelines._ingest.records.merge import Merged, RowCounts
+from pipelines._ingest.records.parsed_logs import ParsedLogs
+from pipelines._ingest.records.samples import Samples
+from pipelines._ingest.records.tables import LOG_FILES, RECORDS, ROWS_SET_ASIDE, TALLIES
+from pipelines._runs.input_versions import LOGS, SETTINGS, input_name
+
+# Every source's merge adds its own rows to these.
+_ACCOUNTING = (LOG_FILES, ROWS_SET_ASIDE, TALLIES)
+Sources = Iterable[str] | None
+"""The kinds of log that a table is made from; None for all of the site's files."""
+
+
+@dataclass(frozen=True)
+class StoredTable:
+    rows: int
+    version: str
+    """A hash of its rows, whatever their order."""
+    file: Path | None
+
+
+@dataclass
+class StoredTables:
+    folder: Path
+    db: Database
+    parsed_logs: ParsedLogs
+    window: ReportingWindow
+    materialising: set[str] = field(default_factory=set)
+    """Tables that this run was asked to compute, and so does not read."""
+    was_read: dict[str, bool] = field(default_factory=dict)
+    """For each other table that the run needed: whether the stored one could be used."""
+
+    def write(self, table: TableSchema, sources: Sources = None) -> StoredTable:
+        return self._write(table, sources, None)
+
+    def read(self, table: TableSchema, sources: Sources = None) -> bool:
+        """Load the table into the database, if it is stored, sound and up to date."""
+        return self._read(table, sources) is not None
+
+    def write_records(self, source: str, merged: Merged) -> StoredTable:
+        if RECORDS[source].name in self.db.tables:
+            return self._write(RECORDS[source], [source], (source, merged))
+        # Samples are stored already, by year, in the cache of parsed files.
+        years = [(year.versions, year.excluded, year.today) for year in merged.samples.years]
+        content = [([(v.inputs, v.series) for v in files], *rest) for files, *rest in years]
+        return StoredTable(merged.counts.kept, digest((content, merged.counts))[:16], None)
+
+    def read_records(self, source: str) -> Merged | None:
+        if not (found := self._read(RECORDS[source], [source])):
+            return None
+        folder, facts = found
+        for table in _ACCOUNTING:
+            self.db.append_parquet(table, _file(folder, table))
+        findings = [
+            Finding(**{k: _decoded(v) for k, v in each.items()}) for each in facts["findings"]
+        ]
+        return Merged(RowCounts(**facts["counts"]), findings, Samples())
+
+    def _write(
+        self, table: TableSchema, sources: Sources, records: tuple[str, Merged] | None
+    ) -> StoredTable:
+        def export(folder: Path) -> Facts:
+            self.db.write_parquet(table, _file(folder, table))
+            if not records:
+                return {"is_whole": True}
+            source, merged = records
+            for shared in _ACCOUNTING:
+                self.db.write_parquet(shared, _file(folder, shared), files_in=f"{source}/")
+            return _merge_facts(merged)
+
+        cache = Cache(self.folder / table.name)
+        folder = cache.put(self._inputs(sources), export)
+        cache.drop_unused()
+        rows, checksum = self.db.checksum(table)
+        version = digest((table.column_names, rows, checksum))[:16]
+        return StoredTable(rows, version, _file(folder, table))
+
+    def _read(self, table: TableSchema, sources: Sources) -> tuple[Path, Facts] | None:
+        if table.name in self.materialising:
+            return None
+        found = Cache(self.folder / table.name).find(self._inputs(sources))
+        self.was_read[table.name] = bool(found and found[1]["is_whole"])
+        if not (found and self.was_read[table.name]):
+            return None
+        self.db.create(table)
+        self.db.append_parquet(table, _file(found[0], table))
+        return found
+
+    def _inputs(self, sources: Sources) -> object:
+        """Identify what a table is made from. Former versions count: they may hold lost rows."""
+        entries = self.parsed_logs.archive.entries
+        if sources is not None:
+            names = {SETTINGS, *(LOGS[source] for source in sources)}
+            entries = [each for each in entries if input_name(each.kind, each.file) in names]
+        return entries, sorted(self.parsed_logs.damaged), self.window
+
+
+def _file(folder: Path, table: TableSchema) -> Path:
+    return folder / f"{table.name}.parquet"
+
+
+def _merge_facts(merged: Merged) -> Facts:
+    try:
+        findings = [
+            {each.name: _encoded(getattr(finding, each.name)) for each in fields(finding)}
+            for finding in merged.findings
+        ]
+    except TypeError:
+        # Better to merge again than to read a finding back without one of its fields.
+        return {"is_whole": False}
+    return {"is_whole": True, "counts": vars(merged.counts), "findings": findings}
+
+
+def _encoded(value: object) -> Any:
+    if value is None or type(value) in (str, int, float, bool):
+        return value
+    if type(value) is tuple:
+        return [_encoded(each) for each in value]
+    if isinstance(value, date):
+        return {"time" if isinstance(value, datetime) else "day": value.isoformat()}
+    if isinstance(value, Text):
+        return value.to_json()
+    raise TypeError(type(value))
+
+
+def _decoded(stored: Any) -> Any:
+    match stored:
+        case list():
+            return tuple(map(_decoded, stored))
+        case {"time": time}:
+            return datetime.fromisoformat(time)
+        case {"day": day}:
+            return date.fromisoformat(day)
+        case dict():
+            return Text.from_json(stored)
+    return stored

@@ -1,0 +1,91 @@
+"""The graph's edges, held against the warehouses and the queries."""
+
+import re
+
+import pytest
+
+from pipelines._activity.stage import ACTIVITY_TABLES
+from pipelines._core.database import query_text
+from pipelines._dagster.defs.assets.graph import INPUTS, TABLE_ASSETS
+from pipelines._dagster.defs.location import build_definitions
+from tests.support.depots import Depot
+from tests.support.process_sites import manual_example
+
+LINES = TABLE_ASSETS["declaration_lines"]
+MASS_ORIGINS = {o for c in LINES.table.columns if c.name == "voc_kg" for o in c.made_from}
+LEAVES = """
+    SELECT DISTINCT name, file FROM lineage_leaves
+    JOIN lineage_nodes USING (year, node_id) JOIN lineage_rows USING (year, node_id)
+    WHERE quantity = 'voc_kg'
+"""
+
+
+@pytest.fixture(scope="module")
+def sites(demo, tmp_path_factory):
+    """Both demos, and a plant with the stacks and leak points that they lack."""
+    works = manual_example(tmp_path_factory.mktemp("works"))
+    works.publish()
+    return [demo, Depot(demo.root, "france"), works]
+
+
+def files_in(depot, table):
+    columns = [name for name in TABLE_ASSETS[table].table.column_names if name.endswith("file")]
+    return {file for c in columns for (file,) in depot.query(f"SELECT DISTINCT {c} FROM {table}")}
+
+
+def test_every_warehouse_table_is_an_asset(sites):
+    for depot in sites:
+        tables = {name for (name,) in depot.query("SELECT table_name FROM duckdb_tables()")}
+        assert tables - TABLE_ASSETS.keys() == set(), "list it in _dagster/defs/assets/graph.py"
+
+
+def test_every_file_that_a_line_cites_is_in_a_table_upstream_of_it(sites):
+    graph = build_definitions(".").resolve_asset_graph()
+    parents = {key.path[-1] for key in graph.get(LINES.key).parent_keys}
+    tables = {origin.partition(".")[0] for origin in MASS_ORIGINS}
+    assert tables <= parents
+    used = set()
+    for depot in sites:
+        files = {table: files_in(depot, table) for table in tables}
+        for name, file in depot.query(LEAVES):
+            holding = {table for table in tables if file in files[table]}
+            assert holding, f"{name} is read from {file}, but no upstream table holds that file"
+            used |= holding
+    assert {"tank_flows", "rack_loads", "stack_hours", "leak_points", "weather_days"} <= used
+
+
+def test_every_weather_figure_that_a_line_uses_is_in_its_column_lineage(sites):
+    names = {n for depot in sites for n, file in depot.query(LEAVES) if file.startswith("weather/")}
+    assert "mean_wind_m_s" in names
+    column_of = {"hot_days": "tmax_c", "solar_j_cm2_day": "solar_j_cm2"}
+    for name in names:
+        assert f"weather_days.{column_of.get(name, name.removeprefix('mean_'))}" in MASS_ORIGINS
+
+
+@pytest.mark.parametrize("name", ACTIVITY_TABLES)
+def test_an_activity_query_reads_only_its_upstream_tables(name):
+    entry = ACTIVITY_TABLES[name]
+    queries = filter(None, (name, *entry.steps, entry.sample_hours))
+    sql = " ".join(query_text(f"activity/{entry.folder}/{query}") for query in queries)
+    read = set(re.findall(r"(?:FROM|JOIN) (\w+)", sql)) & TABLE_ASSETS.keys()
+    assert read <= TABLE_ASSETS[name].upstream
+
+
+def test_column_lineage_names_only_columns_that_exist():
+    for asset in TABLE_ASSETS.values():
+        for origin in (origin for column in asset.table.columns for origin in column.made_from):
+            table, name = origin.split(".")
+            assert name in TABLE_ASSETS[table].table.column_names, origin
+
+
+def test_every_asset_has_its_columns_and_a_code_version_and_every_input_is_observable():
+    graph = build_definitions(".").resolve_asset_graph()
+    assert {key.path[-1] for key in graph.observable_asset_keys} == INPUTS.keys()
+    assert all(graph.get(key).code_version for key in graph.materializable_asset_keys)
+    flows = graph.get(TABLE_ASSETS["tank_flows"].key).metadata
+    assert [column.name for column in flows["dagster/column_schema"].columns][:2] == [
+        "year",
+        "tank",
+    ]
+    (origin,) = flows["dagster/column_lineage"].deps_by_column["volume_m3"]
+    assert (origin.asset_key.path[-1], origin.column_name) == ("records_throughput", "volume_m3")
