@@ -10,7 +10,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from pipelines._core.cache import Cache, Facts, digest
+from pipelines._core.cache import Cache, Facts, Maker, digest
 from pipelines._core.database import Database
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
@@ -48,16 +48,23 @@ class StoredTables:
     """For each other table that the run needed: whether the stored one could be used."""
 
     def write(self, table: TableSchema, sources: Sources = None) -> StoredTable:
-        return self._write(table, sources, None)
+        return self._write(table, sources, lambda _: {"is_whole": True})
 
     def read(self, table: TableSchema, sources: Sources = None) -> bool:
         """Load the table into the database, if it is stored, sound and up to date."""
         return self._read(table, sources) is not None
 
     def write_records(self, source: str, merged: Merged) -> StoredTable:
-        if RECORDS[source].name in self.db.tables:
-            return self._write(RECORDS[source], [source], (source, merged))
-        # Samples are stored already, by year, in the cache of parsed files.
+        def add_accounting(folder: Path) -> Facts:
+            for shared in _ACCOUNTING:
+                self.db.write_parquet(shared, _file(folder, shared), files_in=f"{source}/")
+            return _merge_facts(merged)
+
+        table = RECORDS[source]
+        if table.name in self.db.tables:
+            return self._write(table, [source], add_accounting)
+        # Samples are stored already, by year, in the cache from which a merge reads them.
+        self._put(table, [source], lambda _: {"is_whole": False})
         years = [(year.versions, year.excluded, year.today) for year in merged.samples.years]
         content = [([(v.inputs, v.series) for v in files], *rest) for files, *rest in years]
         return StoredTable(merged.counts.kept, digest((content, merged.counts))[:16], None)
@@ -73,34 +80,32 @@ class StoredTables:
         ]
         return Merged(RowCounts(**facts["counts"]), findings, Samples())
 
-    def _write(
-        self, table: TableSchema, sources: Sources, records: tuple[str, Merged] | None
-    ) -> StoredTable:
+    def _write(self, table: TableSchema, sources: Sources, add_more: Maker) -> StoredTable:
         def export(folder: Path) -> Facts:
             self.db.write_parquet(table, _file(folder, table))
-            if not records:
-                return {"is_whole": True}
-            source, merged = records
-            for shared in _ACCOUNTING:
-                self.db.write_parquet(shared, _file(folder, shared), files_in=f"{source}/")
-            return _merge_facts(merged)
+            return add_more(folder)
 
-        cache = Cache(self.folder / table.name)
-        folder = cache.put(self._inputs(sources), export)
-        cache.drop_unused()
+        folder = self._put(table, sources, export)
         rows, checksum = self.db.checksum(table)
         version = digest((table.column_names, rows, checksum))[:16]
         return StoredTable(rows, version, _file(folder, table))
+
+    def _put(self, table: TableSchema, sources: Sources, make: Maker) -> Path:
+        cache = Cache(self.folder / table.name)
+        folder = cache.put(self._inputs(sources), make)
+        cache.drop_unused()
+        return folder
 
     def _read(self, table: TableSchema, sources: Sources) -> tuple[Path, Facts] | None:
         if table.name in self.materialising:
             return None
         found = Cache(self.folder / table.name).find(self._inputs(sources))
-        self.was_read[table.name] = bool(found and found[1]["is_whole"])
-        if not (found and self.was_read[table.name]):
+        if found and not found[1]["is_whole"]:
             return None
-        self.db.create(table)
-        self.db.append_parquet(table, _file(found[0], table))
+        self.was_read[table.name] = found is not None
+        if found:
+            self.db.create(table)
+            self.db.append_parquet(table, _file(found[0], table))
         return found
 
     def _inputs(self, sources: Sources) -> object:

@@ -4,19 +4,34 @@ Its sites are sound (depot), have a mistake in their settings (typo), or are kep
 their lock (held), so that a run is under way at the end. The last test stops the server.
 """
 
+import http.client
+import json
 import os
+import time
+from contextlib import closing
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import pytest
 from filelock import FileLock
 
 from pipelines._core.workspace import Workspace
+from pipelines._dagster.defs.sensor import _state_of
+from pipelines._dagster.report_server import reports_url
 from pipelines._dagster.runtime.instance import open_instance
 from tests.support import nights
+from tests.support.asset_runs import descendants
 from tests.support.browser import browser_page
 from tests.support.depots import HEAD, vocledger
 from tests.support.receivers import notify_by, webhook_server
-from tests.support.serving import ask, hurry_queue, miss_two_nights, serving, wait_until_said
+from tests.support.serving import (
+    ask,
+    hurry_queue,
+    miss_two_nights,
+    serving,
+    start_sensor,
+    wait_until_said,
+)
 
 pytestmark = [pytest.mark.xdist_group("serve"), nights.needs_linux]
 
@@ -50,6 +65,12 @@ def test_the_daemon_catches_up_with_one_run_for_a_site_that_is_new(served):
     assert nights.whole_total_kg(served.depot) == nights.total_kg(1000)
 
 
+def test_the_failure_sensor_puts_the_error_into_the_index(served):
+    index = served.depot.root / "reports" / "index.html"
+    nights.wait_for(lambda: "naem: unknown key" in index.read_text(), "the index")
+    assert index.read_text().count("The last run failed") == 1
+
+
 def test_a_settings_error_is_said_and_sent_in_the_words_of_the_command_line(served):
     wait_until_said(served.server, "Sent by webhook: vocledger, typo: 1 failed run")
     assert "sites/typo/site.toml, line 7: naem: unknown key" in served.server.said()
@@ -57,21 +78,84 @@ def test_a_settings_error_is_said_and_sent_in_the_words_of_the_command_line(serv
     assert len(served.webhook.received) == 1
 
 
-def test_the_sensor_is_off_unless_asked_for(served):
+def test_only_the_sensor_that_starts_runs_is_off_unless_asked_for(served):
     query = "{ repositoriesOrError { ... on RepositoryConnection { nodes { sensors { name sensorState { status } } } } } }"
     (repository,) = ask(served.server.port, query)["repositoriesOrError"]["nodes"]
-    assert repository["sensors"] == [
-        {"name": "files_changed", "sensorState": {"status": "STOPPED"}}
-    ]
+    assert {each["name"]: each["sensorState"]["status"] for each in repository["sensors"]} == {
+        "files_changed": "STOPPED",
+        "observe_sources": "RUNNING",
+        "run_failed": "RUNNING",
+    }
 
 
-def test_the_browser_shows_the_asset_graph(served):
-    with browser_page(viewport={"width": 2400, "height": 1400}) as page:
-        port = served.server.port
-        page.goto(f"http://127.0.0.1:{port}/locations/pipelines.definitions/jobs/declare")
-        for name in ("raw_files", "records_throughput", "tank_flows", "declaration_lines"):
-            page.get_by_text(name).first.wait_for(timeout=120_000)
-        assert "declare" in page.title()
+def stale_assets(served):
+    query = '{ assetNodes { assetKey { path } staleStatus(partition: "depot") } }'
+    nodes = ask(served.server.port, query)["assetNodes"]
+    return {"/".join(node["assetKey"]["path"]) for node in nodes if node["staleStatus"] != "FRESH"}
+
+
+def wait_for_publication(served, number):
+    said = served.server.said
+    nights.wait_for(lambda: said().count("depot: 2023 complete.") == number, "the run")
+
+
+def test_in_the_browser_an_edited_log_makes_its_descendants_stale_until_materialised(served):
+    wait_for_publication(served, 1)
+    assert stale_assets(served) == set()
+    nights.add_inflow(served.depot, 500)
+    expected = descendants("sources/throughput_logs")
+    nights.wait_for(lambda: stale_assets(served) == expected, "the observation", every_s=5)
+    assets = f"http://127.0.0.1:{served.server.port}/assets"
+    reports = f"{assets}/published/reports?view=partitions&partition=depot"
+    with browser_page(viewport={"width": 1500, "height": 900}) as page:
+        page.set_default_timeout(120_000)
+        page.goto(reports)
+        page.get_by_text("Unsynced").wait_for()
+        page.goto(
+            f"{assets}/sources/throughput_logs?view=lineage&lineageScope=downstream&lineageDepth=9"
+        )
+        page.get_by_role("button", name=f"Materialize all ({len(expected)})").click()
+        page.get_by_text("Select a partition or create one").click()
+        page.get_by_text("depot", exact=True).first.click()
+        page.get_by_text("Launch runs to materialize").click()
+        page.get_by_role("button", name="Launch 1 run").click()
+        wait_for_publication(served, 2)
+        page.goto(reports)
+        with page.expect_popup() as report:
+            page.get_by_role("link", name="depot/2023/declaration.html").click()
+        total_kg = nights.whole_total_kg(served.depot)
+        report.value.get_by_text(f"{total_kg:,.1f}").first.wait_for()
+    assert total_kg == nights.total_kg(1500)
+    assert stale_assets(served) == set()
+
+
+def test_the_reports_server_gives_no_hidden_file_and_answers_to_no_other_name(served):
+    def status(path, **headers):
+        connection = http.client.HTTPConnection(
+            urlsplit(reports_url(Workspace(served.depot.root))).netloc
+        )
+        with closing(connection):
+            connection.request("GET", path, headers=headers)
+            return connection.getresponse().status
+
+    assert status("/index.html") == 200
+    assert status("/index.html", Host="example.org") == 404
+    assert status("/depot/.published.json") == status("/../sites/depot/site.toml") == 404
+
+
+def test_the_daemon_runs_a_site_whose_files_changed(served):
+    root = served.depot.root
+    nights.add_inflow(served.depot, 200)
+    # As if the sensor had seen this edit a minute ago, which spares the test the wait.
+    sights = {
+        site: {"state": _state_of(Workspace(root).site(site))}
+        for site in Workspace(root).site_ids()
+    }
+    sights["depot"] |= {"last_change": time.time() - 60, "first_change": time.time() - 60}
+    start_sensor(served.server.port, "files_changed", json.dumps(sights))
+    wait_for_publication(served, 3)
+    assert runs_of(served, "depot")[0].tags["dagster/sensor_name"] == "files_changed"
+    assert nights.whole_total_kg(served.depot) == nights.total_kg(1700)
 
 
 def test_a_port_in_use_and_a_second_server_are_said_plainly(served):
@@ -91,6 +175,7 @@ def test_sigterm_in_the_middle_of_a_run_leaves_no_process_and_no_started_run(ser
     assert (run.is_failure, run.tags["dagster/will_retry"]) == (True, "true")
     said = served.server.said()
     assert "held: the run was cut short" in said
+    assert "It was killed" in (served.depot.root / "reports/index.html").read_text()
     assert "Traceback" not in said
-    assert len(said.splitlines()) < 12
+    assert len(said.splitlines()) < 15
     assert nights.litter(served.depot.root) == []

@@ -40,7 +40,7 @@ def test_a_run_records_counts_and_passed_checks_and_reads_nothing_stored(site, i
     assert checks["every_row_accounted_for"] is checks["lines_add_up_to_total"] is True
     assert checks["nothing_negative"] is checks["limits_met"] is True
     log = log_of(result, instance)
-    assert "tank_flows: 1 rows" in log
+    assert "tank_flows: rows = 1" in log
     assert "Read from the store" not in log
     assert "Computed for this run only" not in log
 
@@ -96,6 +96,14 @@ def test_a_log_that_keeps_changing_is_observed_again_once_it_rests(site, instanc
     seen, cursor = versions_seen(cursor)
     assert seen == set()
     assert versions_seen(cursor)[0] == {"throughput_logs", "all_files"}
+
+
+def test_observing_with_no_site_named_observes_them_all(site, instance):
+    job = build_definitions(site.root).resolve_implicit_global_asset_job_def()
+    key = dg.AssetKey(["sources", "throughput_logs"])
+    assert job.execute_in_process(instance=instance, asset_selection=[key]).success
+    (record,) = instance.fetch_observations(key, limit=9).records
+    assert (record.partition_key, record.asset_observation.metadata["files"].value) == ("depot", 1)
 
 
 def test_an_asset_alone_reads_what_is_stored_until_its_log_changes(site, instance, monkeypatch):

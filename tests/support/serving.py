@@ -69,3 +69,14 @@ def ask(port, query):
     )
     with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
         return json.load(answer)["data"]
+
+
+def start_sensor(port, name, cursor):
+    location = 'repositoryLocationName: "pipelines.definitions", repositoryName: "__repository__"'
+    sensor = f'sensorSelector: {{ {location}, sensorName: "{name}" }}'
+    for change in (
+        f"setSensorCursor({sensor}, cursor: {json.dumps(cursor)})",
+        f"startSensor({sensor})",
+    ):
+        (answer,) = ask(port, f"mutation {{ {change} {{ __typename }} }}").values()
+        assert answer == {"__typename": "Sensor"}

@@ -10,6 +10,7 @@ import dagster as dg
 
 from pipelines._core.failure_messages import explain_causes
 from pipelines._core.run_markers import request_history_check
+from pipelines._dagster.defs.assets.reports import REPORTS
 from pipelines._dagster.defs.failures import causes_of, failed_step, failure_cause
 from pipelines._dagster.runtime.history import close_dead_runs, prune_runs
 
@@ -36,7 +37,10 @@ class RunMonitor:
         for record in sorted(self._new_records(), key=lambda record: record.storage_id):
             run = self._instance.get_run_by_id(record.run_id)
             site = run and run.tags.get("dagster/partition")
-            if run and site and (run.remote_job_origin or run.run_id in killed):
+            if not (run and site and (run.remote_job_origin or run.run_id in killed)):
+                continue
+            # A good run of other assets says nothing about the reports.
+            if not (run.is_success and run.asset_selection and REPORTS not in run.asset_selection):
                 endings.append(self._ending(run, site, record.event_log_entry.get_dagster_event()))
         return endings
 

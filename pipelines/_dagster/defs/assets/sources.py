@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 
 import dagster as dg
 
+from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._dagster.defs.assets.graph import GROUP, IN_ALL_FILES, INPUTS, source_key
 from pipelines._dagster.defs.resources import SITES, WorkspaceResource
-from pipelines._runs.input_versions import ALL_FILES, archived_inputs, version_of
+from pipelines._runs.input_versions import ALL_FILES, archived_inputs, present_inputs, version_of
 
 _SPECS = [
     dg.AssetSpec(
@@ -22,6 +24,23 @@ _SPECS = [
 ]
 
 
+VERSION_TAG = "dagster/data_version"
+
+
+def observations(paths: SitePaths) -> list[dg.AssetObservation]:
+    """Observe every source of a site as it is now, without archiving anything."""
+    inputs = present_inputs(paths)
+    return [
+        dg.AssetObservation(
+            source_key(name),
+            partition=paths.id,
+            metadata={"files": len(inputs[name])},
+            tags={VERSION_TAG: version_of(inputs[name])},
+        )
+        for name in INPUTS
+    ]
+
+
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", dg.BetaWarning)
     _observable = dg.multi_observable_source_asset(specs=_SPECS, can_subset=True)
@@ -32,6 +51,13 @@ def sources(
     context: dg.AssetExecutionContext, depot: WorkspaceResource
 ) -> Iterator[dg.ObserveResult]:
     """Archive new files and downloads, and report the versions that the run will read."""
+    if not context.has_partition_key:
+        # The UI's Observe button asks for no site.
+        workspace = Workspace(Path(depot.workspace))
+        for site in workspace.site_ids():
+            for observation in observations(SitePaths(workspace.root, site)):
+                context.log_event(observation)
+        return
     with depot.run_of(context.partition_key) as (run, _):
         inputs = archived_inputs(run.paths, run.stages.parsed_logs.archive)
         for name in INPUTS:

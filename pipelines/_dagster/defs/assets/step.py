@@ -57,8 +57,8 @@ class Step:
         if stored.file:
             metadata["path"] = dg.MetadataValue.path(stored.file)
         if stored.rows:
-            said = "".join(f", {name} {value}" for name, value in details.items() if value)
-            self.context.log.info(f"{table.name}: {stored.rows} rows{said}.")
+            said = "".join(f", {name} = {value}" for name, value in details.items() if value)
+            self.context.log.info(f"{table.name}: rows = {stored.rows}{said}")
         version = dg.DataVersion(stored.version)
         return dg.MaterializeResult(asset_key=asset.key, metadata=metadata, data_version=version)
 
