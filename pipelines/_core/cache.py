@@ -28,7 +28,7 @@ class Cache:
         self._checked: set[str] = set()
 
     def get(self, inputs: object, make: Maker) -> tuple[Path, Facts]:
-        """The folder that ``make`` filled for these inputs, and the facts that it returned."""
+        """Return the folder that ``make`` filled for these inputs, and the facts that it gave."""
         key = self._look_up(inputs, make)
         if key not in self._checked and _hashes(self.folder / key) != self._used[key].files:
             self._make(key, make)
@@ -36,7 +36,7 @@ class Cache:
         return self.folder / key, self._used[key].facts
 
     def facts(self, inputs: object, make: Maker) -> Facts:
-        """The facts alone, without the cost of checking files that may not be needed."""
+        """Return the facts alone, without the cost of checking files that may not be needed."""
         return self._used[self._look_up(inputs, make)].facts
 
     def put(self, inputs: object, make: Maker) -> Path:

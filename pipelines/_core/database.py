@@ -31,12 +31,12 @@ def identifier(name: str) -> str:
 
 
 def literal(text: str | Path) -> str:
-    """For the statements that take no parameter: ATTACH, COMMENT ON and CREATE VIEW."""
+    """Quote text for the statements that take no parameter, such as ATTACH and COMMENT ON."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
 def parquet_list(paths: Iterable[str | Path]) -> str:
-    """A list of files for ``read_parquet``, which would take ``[`` or ``*`` for a pattern."""
+    """Quote files for ``read_parquet``, which would take ``[`` or ``*`` for a pattern."""
     return "[" + ", ".join(literal(glob.escape(str(path))) for path in paths) + "]"
 
 
@@ -67,14 +67,14 @@ class Database:
         self.connection.close()
 
     def session(self) -> Self:
-        """Another connection, with working tables of its own. It closes with this one."""
+        """Open another connection, with working tables of its own. It closes with this one."""
         other = copy(self)
         other.connection = self.connection.cursor()
         other._set_up()
         return other
 
     def rows(self, query: str, /, **parameters: object) -> list[Row]:
-        """The result of ``sql/<query>.sql``."""
+        """Return the result of ``sql/<query>.sql``."""
         return self._fetch(query_text(query), parameters)
 
     def checksum(self, table: TableSchema) -> tuple[int, int]:
@@ -85,7 +85,7 @@ class Database:
         return rows, checksum
 
     def create(self, table: TableSchema, *, temporary: bool = False) -> None:
-        """An empty table. A temporary one stays out of the warehouse."""
+        """Create an empty table. A temporary one stays out of the warehouse."""
         columns = ", ".join(f"{identifier(c.name)} {c.type}" for c in table.columns)
         kind = "TEMP TABLE" if temporary else "TABLE"
         self.connection.execute(f"CREATE OR REPLACE {kind} {identifier(table.name)} ({columns})")
@@ -93,7 +93,10 @@ class Database:
             self.tables[table.name] = table
 
     def add_comments(self) -> None:
-        """Left until the warehouse is written, as each costs as much as a small table."""
+        """Add the comments on tables and columns.
+
+        This waits until the warehouse is written, as each costs as much as a small table.
+        """
         statements = []
         for table in self.tables.values():
             name = identifier(table.name)
@@ -115,7 +118,7 @@ class Database:
         self.append(table, query, **parameters)
 
     def define(self, name: str, query: str, /, **parameters: object) -> None:
-        """A working table that holds the result of ``sql/<query>.sql``."""
+        """Create a working table that holds the result of ``sql/<query>.sql``."""
         self.connection.execute(
             f"CREATE OR REPLACE TEMP TABLE {identifier(name)} AS {query_text(query)}", parameters
         )

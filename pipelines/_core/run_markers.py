@@ -11,7 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 _FOLDER = "running"
-DOUBT = "check-history"
+CHECK_REQUEST = "check-history"
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def has_note(home: Path, run_id: str) -> bool:
 
 
 def killed_runs(home: Path) -> dict[str, str]:
-    """Each one's site, by the run's id."""
+    """Return the site of each killed run, by the run's id."""
     killed = {}
     for note in sorted((home / _FOLDER).glob("*.site")):
         with suppress(Timeout, FileNotFoundError), FileLock(note.with_suffix(".lock"), timeout=0):
@@ -46,9 +46,9 @@ def forget(home: Path, run_id: str) -> None:
 
 
 def request_history_check(home: Path) -> None:
-    """After a failure: asks the next run to check all of Dagster's history, however large."""
+    """Ask the next run to check all of Dagster's history, however large."""
     with suppress(OSError):
-        (home / DOUBT).touch()
+        (home / CHECK_REQUEST).touch()
 
 
 def _note(home: Path, run_id: str) -> Path:

@@ -1,4 +1,4 @@
-"""Which program this is."""
+"""The program's version, and a hash of its code."""
 
 import hashlib
 import sys
@@ -22,7 +22,7 @@ def program_version() -> str:
 
 @cache
 def code_fingerprint() -> str:
-    """Changes whenever the program does, so that nothing derived outlives the code that made it."""
+    """Hash the program and its libraries, so that nothing derived outlives its code."""
     digest = hashlib.sha256(repr([sys.version, *map(version, _SHAPE_RESULTS)]).encode())
     for folder in (_PACKAGE, _PACKAGE.with_name("voc_formulas"), resource_dir("sql")):
         for path in sorted(folder.rglob("*.*"), key=str):

@@ -12,7 +12,7 @@ _RENAME_EXCHANGE = 2
 
 
 def swap_in(staged: Path, target: Path) -> None:
-    """Afterwards ``staged`` holds the former content, if there was any."""
+    """Exchange the folders, so that ``staged`` holds the former content, if there was any."""
     for path in [*staged.rglob("*"), staged]:
         flush_to_disk(path)
     if not target.exists():
@@ -26,7 +26,7 @@ def swap_in(staged: Path, target: Path) -> None:
 
 
 def finish_interrupted_swap(staged: Path, target: Path) -> None:
-    """Without an atomic exchange, a crash can strike between the renames."""
+    """Complete or undo a swap that a crash stopped between its renames."""
     retired = _retired(target)
     if retired.exists():
         retired.rename(staged if target.exists() else target)
@@ -37,7 +37,7 @@ def _retired(target: Path) -> Path:
 
 
 def _exchanged(one: Path, other: Path) -> bool:
-    """Linux can exchange two folders atomically, on most file systems."""
+    """Try to exchange two folders atomically, which Linux can on most file systems."""
     if sys.platform != "linux" or not hasattr(libc := ctypes.CDLL(None), "renameat2"):
         return False
     here = _AT_CURRENT_DIRECTORY

@@ -18,7 +18,7 @@ def checked_site(content: bytes, shown_as: str = "site.toml", edit: Edit | None 
 
 
 def load_site(paths: SitePaths) -> tuple[Site, bytes]:
-    """The settings, and the bytes that they were read from."""
+    """Return the checked settings, and the bytes that they were read from."""
     content = read_settings_bytes(paths)
     return checked_site(content, f"sites/{paths.id}/site.toml"), content
 

@@ -80,7 +80,7 @@ def publish(
 
 
 def published_files(paths: SitePaths) -> list[Path]:
-    """What the runs wrote, as against what people put beside it."""
+    """List the files that runs wrote, without those that people put beside them."""
     return [paths.reports_dir / name for name in _read_receipt(paths.reports_dir).files]
 
 
@@ -98,7 +98,7 @@ def _divide_years(
     layout: str,
     target: Path,
 ) -> tuple[list[int], list[int]]:
-    """The years to write, and those to keep from the last run."""
+    """Return the years to write, and those to keep from the last run."""
     others = [
         year
         for year in before.years
@@ -123,7 +123,7 @@ def _write_years(
     staged: Path,
     raw_lines: RawLines,
 ) -> dict[str, str]:
-    """Links to a year's published reports where rendering would only repeat them."""
+    """Render each year, or link to its published reports if rendering would repeat them."""
     # All before any is rendered, which may leave cached values in them.
     fingerprints = {year: fingerprint(each) for year, each in declarations.items()}
     renderings = {}

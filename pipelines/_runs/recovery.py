@@ -1,4 +1,4 @@
-"""What a run does first, under the site's lock, so that no earlier fault needs a person."""
+"""Cleans up after killed runs and checks the archive, at the start of each run."""
 
 import shutil
 from dataclasses import dataclass
@@ -43,7 +43,10 @@ def remove_leftovers(paths: SitePaths) -> None:
 def check_archive(
     paths: SitePaths, site: Site, archive: Archive, known_entries: int, *, offline: bool
 ) -> Damage:
-    """Raises if a version that counts is damaged. Entries after the known ones are tonight's."""
+    """Check the archive's hashes, and raise if a version that counts is damaged.
+
+    Entries after the known ones were added by this run.
+    """
 
     def original(version: Version) -> Path | None:
         places = {"log": paths.logs_dir / version.file, "settings": paths.settings_file}

@@ -13,7 +13,7 @@ from voc_formulas import Traced
 
 
 def fingerprint(declaration: Declaration) -> str:
-    """Covers all that it holds or refers to, so that no new field can be forgotten.
+    """Hash all that a declaration holds or refers to, so that no new field can be forgotten.
 
     Equal declarations that were built in different ways may differ, which only costs a rendering.
     """
@@ -30,7 +30,7 @@ def fingerprint(declaration: Declaration) -> str:
 
 
 class _Pickler(pickle.Pickler):
-    """Nothing ever loads these bytes."""
+    """Serialises a declaration for hashing. Nothing ever loads these bytes."""
 
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream)

@@ -58,16 +58,16 @@ class SiteRun:
     stages: SiteStages
     years: list[int]
 
-    def faults(self, check: str) -> list[str]:
+    def violations(self, check: str) -> list[str]:
         declarations = self.stages.compared.values()
-        return [fault for each in declarations for fault in DECLARATION_CHECKS[check](each)]
+        return [error for each in declarations for error in DECLARATION_CHECKS[check](each)]
 
     def all_faults(self) -> list[str]:
-        faults = [fault for check in DECLARATION_CHECKS for fault in self.faults(check)]
+        errors = [error for check in DECLARATION_CHECKS for error in self.violations(check)]
         for source in SOURCES:
             if not (counts := self.stages.records(source).counts).balanced:
-                faults.append(f"the rows of {source} do not add up: {counts}")
-        return faults
+                errors.append(f"the rows of {source} do not add up: {counts}")
+        return errors
 
     def use_stored_tables(self) -> StoredTables:
         """Let the stages read materialised tables that are up to date, in place of computing."""
@@ -76,15 +76,18 @@ class SiteRun:
         return stages.stored
 
     def publish(self) -> list[int]:
-        """Returns the years written. It checks again, because a Dagster user can skip checks."""
+        """Publish the reports and the warehouse, and return the years written.
+
+        It checks the invariants again, because a Dagster user can skip checks.
+        """
         # With the renderers, which a what-if has no time to load.
         from pipelines._runs.publication import publish
 
         stages, parsed_logs = self.stages, self.stages.parsed_logs
-        if faults := self.all_faults():
+        if errors := self.all_faults():
             raise RunError(
                 "Nothing was published, because of a fault in vocledger itself: "
-                f"{'; '.join(faults)}."
+                f"{'; '.join(errors)}."
             )
         raw_lines = partial(archived_lines, parsed_logs.archive)
         years = publish(
@@ -103,7 +106,7 @@ def site_run(paths: SitePaths, options: RunOptions) -> Iterator[SiteRun]:
 
 
 def read_ahead(paths: SitePaths, options: RunOptions) -> None:
-    """Fills the cache for a run that is about to start. That run meets any error, and tells it."""
+    """Fill the cache for a run that is about to start, leaving any error for it to report."""
     with suppress(Exception):
         logs = list_logs(paths.logs_dir).files.values()
         if sum(path.stat().st_size for path in logs) > _WORTH_READING_AHEAD_BYTES:

@@ -43,7 +43,7 @@ class WhatIfRun:
     warnings: list[str]
 
     def declaration(self, site: Site) -> Declaration:
-        """As an offline run would publish it now."""
+        """Compute the year with these settings, as an offline run would publish it now."""
         options = RunOptions(self.year, self.as_of, offline=True)
         with run_with(site, self.settings, self.paths, options) as run:
             stages = run.stages
@@ -53,7 +53,10 @@ class WhatIfRun:
             return stages.with_supplements(stages.draft(self.year), for_report=False)
 
     def journal_entries(self) -> int:
-        """After a declaration, these include every log or setting that no run has seen yet."""
+        """Count the entries of the copied journal.
+
+        After a declaration, these include every log or setting that no run has seen yet.
+        """
         return len(Archive(self.paths.archive_dir).entries)
 
 
@@ -81,7 +84,10 @@ def what_if_run(
 
 
 def _mirror(paths: SitePaths, scratch: SitePaths) -> None:
-    """The journal comes first, so that a run beside this one adds none that lacks its object."""
+    """Copy or link the site's store into the scratch folder.
+
+    The journal comes first, so that a run beside this one adds no entry that lacks its object.
+    """
     scratch.archive_dir.mkdir(parents=True)
     for file in [*paths.archive_dir.glob("*.jsonl"), *paths.derived_dir.glob("*.json")]:
         _link_or_copy(file, scratch.store_dir / file.relative_to(paths.store_dir), is_fixed=False)

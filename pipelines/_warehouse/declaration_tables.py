@@ -64,7 +64,7 @@ FINDINGS = TableSchema(
         YEAR,
         ColumnSchema("code", "VARCHAR", "Its kind, by which a waiver names it"),
         ColumnSchema("severity", "VARCHAR", "'blocking', 'warning' or 'note'"),
-        ColumnSchema("message", "VARCHAR", "Cause and cure, in the site's language"),
+        ColumnSchema("message", "VARCHAR", "Cause and fix, in the site's language"),
         ColumnSchema("message_en", "VARCHAR", "The same in English"),
         FILE,
         SHEET,

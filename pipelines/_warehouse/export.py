@@ -11,7 +11,7 @@ from pipelines._core.database import Database, identifier, literal
 
 
 def warehouse_layout(db: Database) -> str:
-    """Two warehouses with the same layout can exchange rows."""
+    """Hash the tables' columns. Two warehouses with the same layout can exchange rows."""
     return hashlib.sha256(repr(db.rows("warehouse/select_columns")).encode()).hexdigest()
 
 
@@ -23,7 +23,10 @@ def write_warehouse(
     kept_years: Collection[int] = (),
     earlier: Path | None = None,
 ) -> None:
-    """The rows of ``kept_years`` come from the ``earlier`` warehouse, to agree with its reports."""
+    """Write the run's tables into a new DuckDB file.
+
+    The rows of ``kept_years`` come from the ``earlier`` warehouse, to agree with its reports.
+    """
     with _writable(path) as draft:
         _copy_tables(db, draft, unpublished_years, kept_years, earlier)
 

@@ -8,7 +8,7 @@ from voc_formulas import Citation, LogRows, Setting, Traced, input_symbols
 
 
 def six_digits(value: float | None) -> str:
-    """Never with an exponent, and never with fewer digits than stand before the point."""
+    """Format a value to six digits, with no exponent and with all digits before the point."""
     if value is None:
         return "?"
     if abs(value) >= 1e5:
@@ -28,7 +28,7 @@ class Graph:
         self._by_content: dict[object, int] = {}
 
     def add(self, value: Traced) -> int:
-        """The value's node, after those of its inputs."""
+        """Add a value's node after those of its inputs, and return its id."""
         if known := self._by_identity.get(id(value)):
             return known[0]
         inputs = value.inputs if value.operands else ()

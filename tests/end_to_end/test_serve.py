@@ -147,12 +147,12 @@ def test_the_daemon_runs_a_site_whose_files_changed(served):
     root = served.depot.root
     nights.add_inflow(served.depot, 200)
     # As if the sensor had seen this edit a minute ago, which spares the test the wait.
-    sights = {
+    seen = {
         site: {"state": _state_of(Workspace(root).site(site))}
         for site in Workspace(root).site_ids()
     }
-    sights["depot"] |= {"last_change": time.time() - 60, "first_change": time.time() - 60}
-    start_sensor(served.server.port, "files_changed", json.dumps(sights))
+    seen["depot"] |= {"last_change": time.time() - 60, "first_change": time.time() - 60}
+    start_sensor(served.server.port, "files_changed", json.dumps(seen))
     wait_for_publication(served, 3)
     assert runs_of(served, "depot")[0].tags["dagster/sensor_name"] == "files_changed"
     assert nights.whole_total_kg(served.depot) == nights.total_kg(1700)

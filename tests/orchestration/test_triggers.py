@@ -87,7 +87,7 @@ def test_the_same_request_closes_the_old_year_and_opens_the_new(tmp_path, instan
     assert statuses_on(2024, 1, 2) == {2023: "complete", 2024: "provisional"}
 
 
-def test_a_schedule_whose_last_tick_failed_is_trouble(instance):
+def test_a_schedule_whose_last_tick_failed_is_an_outage(instance):
     miss_two_nights(instance)
     (state,) = instance.all_instigator_state()
     error = SerializableErrorInfo("OSError: [Errno 116] Stale file handle: 'sites'", [], "OSError")

@@ -26,11 +26,11 @@ def notify(workspace: WorkspaceOption = CURRENT_FOLDER) -> None:
     status = 0
     for name, channel in settings.channels.items():
         try:
-            fault = deliver(channel, message, settings.timeout_s)
+            failure = deliver(channel, message, settings.timeout_s)
         except DeliveryError as error:
-            fault = str(error)
-        if fault:
-            complain(f"The {name} was not delivered: {fault}.")
+            failure = str(error)
+        if failure:
+            complain(f"The {name} was not delivered: {failure}.")
             status = 1
         else:
             say(f"Sent by {name}.")
@@ -38,7 +38,10 @@ def notify(workspace: WorkspaceOption = CURRENT_FOLDER) -> None:
 
 
 def tell(workspace: Workspace, failures: Mapping[str, str | None], *, offline: bool) -> int:
-    """Returns an exit status: 2 for a mistake in notifications.toml, else 0."""
+    """Send the notifications that are due.
+
+    Returns an exit status: 2 for a mistake in notifications.toml, else 0.
+    """
     from pipelines._notifications.notify import notify as send
 
     try:

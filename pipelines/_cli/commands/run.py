@@ -45,7 +45,7 @@ def run_sites(
     as_of: date | None = None,
     offline: bool = False,
 ) -> int:
-    """Returns the exit status. One broken site does not stop the others."""
+    """Run the sites, and return the exit status. One broken site does not stop the others."""
     workspace = Workspace(workspace_dir)
     sites = workspace.sites(site_ids)
     from pipelines._runs.site_run import RunOptions
@@ -112,7 +112,7 @@ def _launch_all(workspace: Workspace, options: "RunOptions", ready: list[Outcome
 def _launcher(
     workspace: Workspace, options: "RunOptions", titles: dict[str, str]
 ) -> Iterator[Callable[[str], None]]:
-    """Dagster takes seconds to start, in which another core reads the first site's logs."""
+    """Start Dagster, which takes seconds, while another core reads the first site's logs."""
     from pipelines._runs.site_run import read_ahead
 
     first = dict(islice(titles.items(), 1 if usable_cores() > 1 else 0))
@@ -128,7 +128,10 @@ def _launcher(
 
 
 def _attempt(launch: Callable[[str], None], site_id: str) -> Exception | None:
-    """The error in words, as not every exception can pass between processes."""
+    """Run one site, and return its error, if any.
+
+    The error is rebuilt from its message, as not every exception can pass between processes.
+    """
     try:
         launch(site_id)
     except Exception as error:

@@ -1,4 +1,4 @@
-"""What surrounds the runs of one command: failures, the summary and the notifications."""
+"""Reports the runs of one command: failures, the summary and the notifications."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -19,7 +19,10 @@ class Report:
 
 @contextmanager
 def reported(workspace: Workspace, outcomes: list[Outcome], *, offline: bool) -> Iterator[Report]:
-    """An error that escapes, as from Dagster's own files, fails each site that was to run."""
+    """Report killed runs before the block, and print the summary and notify after it.
+
+    An error that escapes, as from Dagster's own files, fails each site that was to run.
+    """
     from pipelines._core.run_markers import killed_runs, request_history_check
 
     # Before the runs, in case these are killed as well.

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _Offline = Annotated[bool, typer.Option("--offline", help="Download no weather.")]
 # No site can have this name.
-_ITSELF = "(serve)"
+_SERVE_AS_SITE = "(serve)"
 
 
 def serve(
@@ -57,14 +57,14 @@ def serve(
             say("Notifications wait, because of --offline. Set when_offline = true to send them.")
         elif channels:
             say(f"Failed runs and new blocking findings are sent by {channels}.")
-        tell(served, {_ITSELF: None}, offline=offline)
+        tell(served, {_SERVE_AS_SITE: None}, offline=offline)
 
-    trouble = partial(_report_trouble, served, offline)
+    outage = partial(_report_outage, served, offline)
     outcomes = partial(_report_outcomes, served, offline)
     try:
-        Server(served, port, offline, watch, fleet, announce, outcomes, trouble).serve(stop)
+        Server(served, port, offline, watch, fleet, announce, outcomes, outage).serve(stop)
     except RunError as error:
-        tell(served, {_ITSELF: str(error)}, offline=offline)
+        tell(served, {_SERVE_AS_SITE: str(error)}, offline=offline)
         raise
     say("Stopped.")
 
@@ -109,12 +109,12 @@ def _report_outcomes(workspace: Workspace, offline: bool, outcomes: list["RunOut
         tell(workspace, final, offline=offline)
 
 
-def _report_trouble(workspace: Workspace, offline: bool, cause: str | None) -> None:
+def _report_outage(workspace: Workspace, offline: bool, cause: str | None) -> None:
     if cause:
         complain(f"{_now()} {cause}")
     else:
         say(f"{_now()} Dagster works again.")
-    tell(workspace, {_ITSELF: cause}, offline=offline)
+    tell(workspace, {_SERVE_AS_SITE: cause}, offline=offline)
 
 
 def _statuses(workspace: Workspace, site: str) -> Iterator[str]:

@@ -58,7 +58,7 @@ def what_if(
 
 
 def _draft(paths: SitePaths, tried: "WhatIfRun") -> _Fields:
-    """The published one; computed anew if that is of other logs, settings or days."""
+    """Return the published year, or compute it if that is of other logs, settings or days."""
     from pipelines._audit.common.published import published_year
     from pipelines._core.version import program_version
     from pipelines._emissions.declaration.as_json import declaration_fields
@@ -104,7 +104,7 @@ def _differs(before: float | None, after: float | None) -> bool:
 
 
 def _row(title: str, *masses: float | str | None) -> list[str]:
-    """A dash stands for a line that is not there."""
+    """Build one row of the comparison, with a dash for a line that is not there."""
     cells = ["unknown" if kg is None else kg if kg == "-" else f"{kg:,.1f}" for kg in masses]
     before, after = (0 if isinstance(kg, str) else kg for kg in masses)
     if before is None or after is None or not _differs(before, after):
@@ -126,6 +126,9 @@ def _consequences(draft: _Fields, altered: _Fields) -> Iterator[str]:
 
 
 def _identity(finding: _Fields) -> tuple[object, ...]:
-    """Most messages hold figures, which move; one about an unused key names only the key."""
+    """Return what identifies a finding in both the draft and the altered year.
+
+    Most messages hold figures, which move; one about an unused key names only the key.
+    """
     message = finding["message_en"] if finding["code"] == "setting-not-used" else None
     return *(finding[key] for key in ("code", "severity", "subject", "file", "line")), message

@@ -25,12 +25,15 @@ Task = Callable[[str], Exception | None]
 
 
 def usable_cores() -> int:
-    """One, where forking is not safe."""
+    """Return how many workers to fork: one, where forking is not safe."""
     return min(len(os.sched_getaffinity(0)), _MOST_WORKERS) if sys.platform == "linux" else 1
 
 
 class SitePool:
-    """Starts at once. A worker that dies fails only the site that it was working on."""
+    """Runs a task for each site in forked workers, which start at once.
+
+    A worker that dies fails only the site that it was working on.
+    """
 
     def __init__(self, task: Task, titles: dict[str, str], size: int) -> None:
         self._task, self._titles = task, titles
@@ -41,7 +44,7 @@ class SitePool:
             self._assign(self._fork())
 
     def results(self) -> Iterator[tuple[str, Exception | None]]:
-        """Each site as it ends. Passes the workers' progress on meanwhile."""
+        """Yield each site and its error as it ends, and pass on the workers' progress."""
         while self._busy:
             for pipe in cast(list[Connection], wait(self._busy)):
                 try:
@@ -59,7 +62,7 @@ class SitePool:
                     self._assign(pipe)
 
     def close(self) -> None:
-        """A worker that is still busy stops when it next reports."""
+        """Wait for the workers to exit. One that is still busy stops when it next reports."""
         for pipe in self._busy:
             pipe.close()
         for process in self._processes:
@@ -74,7 +77,7 @@ class SitePool:
             pipe.close()
 
     def _fork(self) -> Connection:
-        # Or a worker's search for garbage would copy all the memory that it shares.
+        # Freeze the GC, so that forked workers keep sharing pages.
         gc.freeze()
         ours, theirs = multiprocessing.Pipe()
         arguments = (self._task, theirs, [ours, *self._busy])

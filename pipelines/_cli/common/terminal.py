@@ -39,7 +39,7 @@ def plain(text: object, style: str = "") -> Text:
 
 
 def say(*parts: object, style: str = "") -> None:
-    """One line that is never folded, so that a path or a cure can be copied."""
+    """Print one line without wrapping it, so that a path or a command can be copied."""
     texts = (part if isinstance(part, Text) else plain(part, style) for part in parts)
     console().print(*texts, soft_wrap=True)
 
@@ -66,7 +66,7 @@ def complain(message: str) -> None:
 
 def explain_os_error(error: OSError) -> str:
     place = f"{error.filename}: " if error.filename else ""
-    return f"{place}{error.strerror or error}. Mend that, and run the command again."
+    return f"{place}{error.strerror or error}. Fix that, and run the command again."
 
 
 @contextmanager

@@ -38,7 +38,7 @@ _STEPS = [
 def location_environment(
     workspace: Workspace, *, offline: bool, watch: bool = False
 ) -> dict[str, str]:
-    """What tells the processes that Dagster starts which definitions to build."""
+    """Return the variables that tell Dagster's processes which definitions to build."""
     flags = {_OFFLINE: "1" if offline else "0", _WATCH: "1" if watch else "0"}
     return {_WORKSPACE: str(workspace.root.resolve())} | flags
 

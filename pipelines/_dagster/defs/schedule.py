@@ -19,7 +19,7 @@ _RETRIES = {
 def run_request(
     workspace: Workspace, site: str, run_key: str | None, *, offline: bool
 ) -> dg.RunRequest:
-    """It names no year and no day: each run counts up to its own yesterday."""
+    """Request a run of one site. It names no day, so each run counts up to its own yesterday."""
     config = {
         "resources": {"depot": {"config": {"workspace": str(workspace.root), "offline": offline}}},
         "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
@@ -36,7 +36,7 @@ def nightly_schedule(workspace: Workspace, *, offline: bool) -> dg.ScheduleDefin
         default_status=dg.DefaultScheduleStatus.RUNNING,
     )
     def nightly(context: dg.ScheduleEvaluationContext) -> Iterator[dg.RunRequest | dg.SkipReason]:
-        """One run for each site that the workspace holds tonight."""
+        """Request a run for each site that the workspace holds tonight."""
         sites = workspace.site_ids()
         register_sites(context.instance, sites)
         if not sites:

@@ -21,8 +21,11 @@ _LONGEST_WAIT_S = 3600
 
 
 @dataclass
-class _Sight:
-    """Times are this machine's: a share's clock, or a copy that keeps dates, would mislead."""
+class _FilesSeen:
+    """The last state seen of a site's files, and when it changed.
+
+    Times are this machine's: a share's clock, or a copy that keeps dates, would mislead.
+    """
 
     state: str = ""
     last_change: float = 0
@@ -43,21 +46,26 @@ def files_sensor(workspace: Workspace, *, offline: bool, running: bool) -> dg.Se
 
     @dg.sensor(job_name=JOB_NAME, minimum_interval_seconds=_LOOK_EVERY_S, default_status=status)
     def files_changed(context: dg.SensorEvaluationContext) -> Iterator[dg.RunRequest]:
-        """One run for each site whose logs or settings changed and then rested for a minute."""
+        """Run each site whose logs or settings changed and then rested for a minute."""
         before = json.loads(context.cursor or "{}")
-        sights = {site: _Sight(**before.get(site, {})) for site in workspace.site_ids()}
-        for site, sight in sights.items():
-            if sight.is_due(_state_of(SitePaths(workspace.root, site)), time.time()):
+        seen_by_site = {site: _FilesSeen(**before.get(site, {})) for site in workspace.site_ids()}
+        for site, seen in seen_by_site.items():
+            if seen.is_due(_state_of(SitePaths(workspace.root, site)), time.time()):
                 register_sites(context.instance, [site])
                 yield run_request(workspace, site, None, offline=offline)
-                sight.first_change = None
-        context.update_cursor(json.dumps({site: asdict(sight) for site, sight in sights.items()}))
+                seen.first_change = None
+        context.update_cursor(
+            json.dumps({site: asdict(seen) for site, seen in seen_by_site.items()})
+        )
 
     return files_changed
 
 
 def _state_of(paths: SitePaths) -> str:
-    """A folder that cannot be read is a state too: its run then says what is wrong."""
+    """Hash the names, sizes and time stamps of a site's files.
+
+    A folder that cannot be read is a state too: its run then says what is wrong.
+    """
     try:
         folder = list_logs(paths.logs_dir)
         files = {"": paths.settings_file} | folder.files

@@ -14,7 +14,7 @@ from pipelines._dagster.runtime.instance import home_of, open_instance
 
 
 def work(workspace: Workspace, runs: int, on_ready: Callable[[], None], *, offline: bool) -> None:
-    """Returns on SIGINT or SIGTERM, once its runs have finished."""
+    """Execute runs until SIGINT or SIGTERM, and then let those under way finish."""
     os.environ.update(location_environment(workspace, offline=offline))
     os.environ["DAGSTER_HOME"] = str(home_of(workspace, fleet=True))
     with open_instance(workspace, fleet=True) as instance:
@@ -31,7 +31,7 @@ def work(workspace: Workspace, runs: int, on_ready: Callable[[], None], *, offli
 
 
 def celery_app(instance: dg.DagsterInstance) -> Any:
-    """As ``dagster.yaml`` sets it up, once its broker has answered."""
+    """Return the Celery app that ``dagster.yaml`` sets up, once its broker has answered."""
     app = getattr(instance.run_launcher, "celery", None)
     if app is None:
         raise UserError(

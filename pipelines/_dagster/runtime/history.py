@@ -1,4 +1,4 @@
-"""Mends Dagster's run history. No figure depends on it, so it must never stop a night."""
+"""Repairs and prunes Dagster's run history. No figure depends on it, so it must stop no run."""
 
 import shutil
 import sqlite3
@@ -11,7 +11,7 @@ from pathlib import Path
 import dagster as dg
 
 from pipelines._core.failure_messages import KILLED
-from pipelines._core.run_markers import DOUBT, forget, has_note, killed_runs
+from pipelines._core.run_markers import CHECK_REQUEST, forget, has_note, killed_runs
 from pipelines._core.workspace import SitePaths
 from pipelines._runs.report_index import report_failure
 
@@ -33,16 +33,16 @@ _NEVER_BEGAN = "No process took it up, or its process died at once. The next run
 
 
 def damaged_databases(home: Path) -> list[Path]:
-    in_doubt = (home / DOUBT).exists()
+    is_suspect = (home / CHECK_REQUEST).exists()
     paths = (home / name for name in _DATABASES)
-    damaged = [path for path in paths if path.is_file() and not _is_sound(path, in_doubt)]
+    damaged = [path for path in paths if path.is_file() and not _is_sound(path, is_suspect)]
     if not damaged:
-        (home / DOUBT).unlink(missing_ok=True)
+        (home / CHECK_REQUEST).unlink(missing_ok=True)
     return damaged
 
 
 def set_aside(home: Path, database: Path) -> Path:
-    """With all its folder: runs and events only make sense together."""
+    """Move a damaged database away with its folder: runs and events only make sense together."""
     folder = database.relative_to(home).parts[0]
     kept = home / _SET_ASIDE / folder
     if (home / folder).exists():
@@ -53,12 +53,12 @@ def set_aside(home: Path, database: Path) -> Path:
 
 
 def last_set_aside(home: Path) -> int:
-    """Changes whenever a process begins the history afresh."""
+    """Return a time stamp that changes whenever a process begins the history afresh."""
     return (home / _SET_ASIDE).stat().st_mtime_ns if (home / _SET_ASIDE).exists() else 0
 
 
-def _is_sound(path: Path, in_doubt: bool) -> bool:
-    whole = in_doubt or path.stat().st_size < _ALWAYS_CHECKED_BYTES
+def _is_sound(path: Path, is_suspect: bool) -> bool:
+    whole = is_suspect or path.stat().st_size < _ALWAYS_CHECKED_BYTES
     check = "PRAGMA quick_check(1)" if whole else "SELECT 'ok' FROM sqlite_master LIMIT 1"
     try:
         with closing(sqlite3.connect(path)) as database:
@@ -82,9 +82,10 @@ def prune_runs(instance: dg.DagsterInstance, sites: int) -> None:
 
 
 def close_dead_runs(instance: dg.DagsterInstance, *, launched_too: bool = False) -> list[str]:
-    """Marks them failed, or each would hold its site's place in the queue. Returns their ids.
+    """Mark runs whose process died as failed, and return their ids.
 
-    ``launched_too`` says that no process that the daemon or the UI launched is alive.
+    Each would otherwise hold its site's place in the queue. ``launched_too`` says that no process
+    that the daemon or the UI launched is alive.
     """
     home = Path(instance.root_directory)
     killed = killed_runs(home)
@@ -118,7 +119,10 @@ def _dead_runs(
 
 
 def _is_silent(instance: dg.DagsterInstance, record: dg.RunRecord) -> bool:
-    """A run has no note while it starts, and while it ends."""
+    """Tell whether a run has logged nothing for ten minutes.
+
+    A missing note proves nothing: a run has none while it starts, and while it ends.
+    """
     since = time.time() - _SILENT_FOR_S
     if record.update_timestamp.timestamp() > since:
         return False

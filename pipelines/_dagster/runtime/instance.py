@@ -33,7 +33,7 @@ def home_of(workspace: Workspace, *, fleet: bool = False) -> Path:
 
 
 def open_instance(workspace: Workspace, *, fleet: bool = False) -> dg.DagsterInstance:
-    """Ready for a run, whatever became of the last one."""
+    """Open the instance, after repairing and pruning what earlier runs left."""
     if fleet:
         _require_fleet()
     home = home_of(workspace, fleet=fleet)

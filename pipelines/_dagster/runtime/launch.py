@@ -16,7 +16,7 @@ _QUIET = {"console": {"config": {"log_level": "CRITICAL"}}}
 
 @contextmanager
 def launcher(workspace: Workspace, options: RunOptions) -> Iterator[Callable[[str], None]]:
-    """A function that runs one site, and raises whatever made the run fail."""
+    """Yield a function that runs one site, and raises whatever made the run fail."""
     root = workspace.root.resolve()
     job = build_definitions(root).resolve_job_def(JOB_NAME)
     depot = {

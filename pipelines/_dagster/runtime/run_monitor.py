@@ -14,7 +14,7 @@ from pipelines._dagster.defs.assets.reports import REPORTS
 from pipelines._dagster.defs.failures import causes_of, failed_step, failure_cause
 from pipelines._dagster.runtime.history import close_dead_runs, prune_runs
 
-_ENDINGS: tuple[Any, ...] = (dg.DagsterEventType.RUN_SUCCESS, dg.DagsterEventType.RUN_FAILURE)
+_END_EVENTS: tuple[Any, ...] = (dg.DagsterEventType.RUN_SUCCESS, dg.DagsterEventType.RUN_FAILURE)
 _BATCH = 500
 
 
@@ -28,12 +28,15 @@ class RunOutcome:
 class RunMonitor:
     def __init__(self, instance: dg.DagsterInstance) -> None:
         self._instance = instance
-        self._cursors = {kind: self._latest(kind) for kind in _ENDINGS}
+        self._cursors = {kind: self._latest(kind) for kind in _END_EVENTS}
 
-    def new_endings(self) -> list[RunOutcome]:
-        """Oldest first. A run of the command line speaks for itself, unless it was killed."""
+    def new_outcomes(self) -> list[RunOutcome]:
+        """Return the runs that ended since the last call, oldest first.
+
+        Command-line runs report their own result, and are skipped unless they were killed.
+        """
         killed = close_dead_runs(self._instance)
-        endings = []
+        outcomes = []
         for record in sorted(self._new_records(), key=lambda record: record.storage_id):
             run = self._instance.get_run_by_id(record.run_id)
             site = run and run.tags.get("dagster/partition")
@@ -41,15 +44,17 @@ class RunMonitor:
                 continue
             # A good run of other assets says nothing about the reports.
             if not (run.is_success and run.asset_selection and REPORTS not in run.asset_selection):
-                endings.append(self._ending(run, site, record.event_log_entry.get_dagster_event()))
-        return endings
+                outcomes.append(
+                    self._outcome(run, site, record.event_log_entry.get_dagster_event())
+                )
+        return outcomes
 
     def prune(self, sites: int) -> None:
         with suppress(Exception):
             prune_runs(self._instance, sites)
 
     def failed_tick(self) -> str | None:
-        """Why the schedule or the sensor last failed to ask for its runs, if it did."""
+        """Return why the last tick of the schedule or of a sensor failed, if it did."""
         for state in self._instance.all_instigator_state():
             ticks = self._instance.get_ticks(state.instigator_origin_id, state.selector_id, limit=2)
             # A tick that is under way says nothing yet.
@@ -71,7 +76,7 @@ class RunMonitor:
                 self._cursors[kind] = record.storage_id
                 yield record
 
-    def _ending(self, run: dg.DagsterRun, site: str, event: dg.DagsterEvent) -> RunOutcome:
+    def _outcome(self, run: dg.DagsterRun, site: str, event: dg.DagsterEvent) -> RunOutcome:
         if event.is_job_success:
             return RunOutcome(site)
         request_history_check(Path(self._instance.root_directory))

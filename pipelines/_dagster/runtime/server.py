@@ -35,8 +35,8 @@ class Server:
     watch: bool
     fleet: bool
     on_ready: Callable[[], None]
-    on_endings: Callable[[list[RunOutcome]], None]
-    on_trouble: Callable[[str | None], None]
+    on_outcomes: Callable[[list[RunOutcome]], None]
+    on_outage: Callable[[str | None], None]
     """Called with the cause when runs cannot be started or followed, and with None after that."""
 
     @property
@@ -74,10 +74,10 @@ class Server:
             monitor = RunMonitor(instance)
             with process_group(self.log_file, environment) as start:
                 self._watch(self._start(start), monitor, stop)
-            # The next start does this again, and mends a history that refuses it now.
+            # The next start does this again, and repairs a history that refuses it now.
             with suppress(Exception):
                 close_dead_runs(instance, launched_too=not self.fleet)
-                self.on_endings(monitor.new_endings())
+                self.on_outcomes(monitor.new_outcomes())
 
     def _start(self, start: Callable[[list[str]], Child]) -> dict[str, Child]:
         shared = ["--module-name", "pipelines.definitions", "--working-directory", str(self._home)]
@@ -91,7 +91,7 @@ class Server:
     def _watch(
         self, children: dict[str, Child], monitor: RunMonitor, stop: threading.Event
     ) -> None:
-        ready, trouble, checked = False, None, time.monotonic()
+        ready, outage, checked = False, None, time.monotonic()
         history = last_set_aside(self._home)
         while not stop.wait(_POLL_S if ready else _POLL_S / 10):
             stopped = [name for name, child in children.items() if child.poll() is not None]
@@ -108,22 +108,25 @@ class Server:
             if not ready and (ready := _answers(self.port)):
                 self.on_ready()
             if ready:
-                trouble = self._follow(monitor, trouble)
+                outage = self._follow(monitor, outage)
 
-    def _follow(self, monitor: RunMonitor, known_trouble: str | None) -> str | None:
-        """Outlasts a full disk, or a database that is away. Returns the present trouble."""
-        endings: list[RunOutcome] = []
+    def _follow(self, monitor: RunMonitor, known_outage: str | None) -> str | None:
+        """Report the runs that ended, and return what keeps runs from starting, if anything.
+
+        It outlasts a full disk, or a database that is away.
+        """
+        outcomes: list[RunOutcome] = []
         try:
-            endings = monitor.new_endings()
-            trouble = monitor.failed_tick()
+            outcomes = monitor.new_outcomes()
+            outage = monitor.failed_tick()
         except Exception as error:
             cause = explain_failure(error).partition("\n")[0]
-            trouble = f"Dagster's run history cannot be used, so no site may run. {cause}"
-        if bool(trouble) != bool(known_trouble):
+            outage = f"Dagster's run history cannot be used, so no site may run. {cause}"
+        if bool(outage) != bool(known_outage):
             request_history_check(self._home)
-            self.on_trouble(trouble)
-        self.on_endings(endings)
-        return trouble
+            self.on_outage(outage)
+        self.on_outcomes(outcomes)
+        return outage
 
     def _trim_log(self) -> None:
         with suppress(OSError):

@@ -62,7 +62,7 @@ class Storage(CompositeStorage):
 
 
 class EventLog(SqliteEventLogStorage):
-    """Can keep its files open for the length of a run.
+    """The SQLite event log, able to keep its files open for the length of a run.
 
     Dagster builds a new engine for each event, and so compiles each statement, parses the schema
     and checkpoints the file again: about a third of a small site's run.

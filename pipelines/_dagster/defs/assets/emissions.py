@@ -68,7 +68,7 @@ def emissions(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Re
                 problems = [f"{each.year}: {text}" for each in years for text in advise(each)]
                 yield step.verdict(check, problems, is_error=advise is not limits_met)
             else:
-                yield step.verdict(check, step.run.faults(check.name))
+                yield step.verdict(check, step.run.violations(check.name))
 
 
 def _details(table: TableSchema, years: Collection[Declaration]) -> dict[str, Any]:

@@ -75,7 +75,7 @@ class Step:
             passed=not problems,
             description=shown or None,
             severity=dg.AssetCheckSeverity.ERROR if is_error else dg.AssetCheckSeverity.WARN,
-            metadata=details | ({"faults": shown} if problems else {}),
+            metadata=details | ({"problems": shown} if problems else {}),
         )
 
 
