@@ -28,7 +28,7 @@ class Cache:
         self._checked: set[str] = set()
 
     def get(self, inputs: object, make: Maker) -> tuple[Path, Facts]:
-        """The folder that ``make`` filled for these inputs, and the facts that it returned."""
+        """Return the folder that ``make`` filled for these inputs, and the facts that it gave."""
         key = self._look_up(inputs, make)
         if key not in self._checked and _hashes(self.folder / key) != self._used[key].files:
             self._make(key, make)
@@ -36,8 +36,19 @@ class Cache:
         return self.folder / key, self._used[key].facts
 
     def facts(self, inputs: object, make: Maker) -> Facts:
-        """The facts alone, without the cost of checking files that may not be needed."""
+        """Return the facts alone, without the cost of checking files that may not be needed."""
         return self._used[self._look_up(inputs, make)].facts
+
+    def put(self, inputs: object, make: Maker) -> Path:
+        """Fill the folder for these inputs anew, and return it."""
+        self._make(key := _key(inputs), make)
+        return self.folder / key
+
+    def find(self, inputs: object) -> tuple[Path, Facts] | None:
+        """Return the folder and the facts for these inputs, if they are there and sound."""
+        entry = self.folder / _key(inputs)
+        receipt = _sound_receipt(entry)
+        return (entry, receipt.facts) if receipt and _hashes(entry) == receipt.files else None
 
     def drop_unused(self) -> None:
         for entry in self.folder.glob("*/"):
@@ -45,7 +56,7 @@ class Cache:
                 shutil.rmtree(entry, ignore_errors=True)
 
     def _look_up(self, inputs: object, make: Maker) -> str:
-        key = digest((code_fingerprint(), inputs))
+        key = _key(inputs)
         if key not in self._used:
             if receipt := _sound_receipt(self.folder / key):
                 self._used[key] = receipt
@@ -65,6 +76,10 @@ class Cache:
 
 def digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()
+
+
+def _key(inputs: object) -> str:
+    return digest((code_fingerprint(), inputs))
 
 
 def _sound_receipt(entry: Path) -> _Receipt | None:

@@ -22,6 +22,7 @@ from pipelines._reports.archived_lines import archived_lines
 from pipelines._runs.load_settings import load_site
 from pipelines._runs.recovery import check_archive, remove_leftovers, scratch_dir
 from pipelines._runs.stages import SiteStages
+from pipelines._runs.stored_tables import StoredTables
 from pipelines._settings.model.site import Site
 from pipelines._weather.fetch import fetch_weather
 
@@ -57,33 +58,44 @@ class SiteRun:
     stages: SiteStages
     years: list[int]
 
-    def faults(self, check: str) -> list[str]:
-        declarations = self.stages.declarations.values()
-        return [fault for each in declarations for fault in DECLARATION_CHECKS[check](each)]
+    def violations(self, check: str) -> list[str]:
+        declarations = self.stages.compared.values()
+        return [error for each in declarations for error in DECLARATION_CHECKS[check](each)]
 
     def all_faults(self) -> list[str]:
-        faults = [fault for check in DECLARATION_CHECKS for fault in self.faults(check)]
+        errors = [error for check in DECLARATION_CHECKS for error in self.violations(check)]
         for source in SOURCES:
             if not (counts := self.stages.records(source).counts).balanced:
-                faults.append(f"the rows of {source} do not add up: {counts}")
-        return faults
+                errors.append(f"the rows of {source} do not add up: {counts}")
+        return errors
+
+    def use_stored_tables(self) -> StoredTables:
+        """Let the stages read materialised tables that are up to date, in place of computing."""
+        stages, folder = self.stages, self.paths.derived_dir / "tables"
+        stages.stored = StoredTables(folder, stages.db, stages.parsed_logs, stages.window)
+        return stages.stored
 
     def publish(self) -> list[int]:
-        """Returns the years written. It checks again, because a Dagster user can skip checks."""
+        """Publish the reports and the warehouse, and return the years written.
+
+        It checks the invariants again, because a Dagster user can skip checks.
+        """
         # With the renderers, which a what-if has no time to load.
         from pipelines._runs.publication import publish
 
         stages, parsed_logs = self.stages, self.stages.parsed_logs
-        if faults := self.all_faults():
+        if errors := self.all_faults():
             raise RunError(
                 "Nothing was published, because of a fault in vocledger itself: "
-                f"{'; '.join(faults)}."
+                f"{'; '.join(errors)}."
             )
         raw_lines = partial(archived_lines, parsed_logs.archive)
         years = publish(
             self.paths, parsed_logs.site, stages.db, stages.declarations, self.years, raw_lines
         )
-        parsed_logs.cache.drop_unused()
+        # A run that read stored records has not looked at the parsed files, which still count.
+        if not (stages.stored and any(stages.stored.was_read.values())):
+            parsed_logs.cache.drop_unused()
         return years
 
 
@@ -94,7 +106,7 @@ def site_run(paths: SitePaths, options: RunOptions) -> Iterator[SiteRun]:
 
 
 def read_ahead(paths: SitePaths, options: RunOptions) -> None:
-    """Fills the cache for a run that is about to start. That run meets any error, and tells it."""
+    """Fill the cache for a run that is about to start, leaving any error for it to report."""
     with suppress(Exception):
         logs = list_logs(paths.logs_dir).files.values()
         if sum(path.stat().st_size for path in logs) > _WORTH_READING_AHEAD_BYTES:

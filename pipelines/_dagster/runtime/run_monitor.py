@@ -1,20 +1,20 @@
 """Follows the runs that the daemon and the UI launch, and says how each ended."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import dagster as dg
-from dagster._core.events import JobFailureData
-from dagster._core.execution.retries import auto_reexecution_should_retry_run
-from dagster_shared.error import SerializableErrorInfo
 
-from pipelines._core.failure_messages import KILLED, Cause, explain_causes
+from pipelines._core.failure_messages import explain_causes
 from pipelines._core.run_markers import request_history_check
-from pipelines._dagster.runtime.history import close_dead_runs
+from pipelines._dagster.defs.assets.reports import REPORTS
+from pipelines._dagster.defs.failures import causes_of, failed_step, failure_cause
+from pipelines._dagster.runtime.history import close_dead_runs, prune_runs
 
-_ENDINGS: tuple[Any, ...] = (dg.DagsterEventType.RUN_SUCCESS, dg.DagsterEventType.RUN_FAILURE)
+_END_EVENTS: tuple[Any, ...] = (dg.DagsterEventType.RUN_SUCCESS, dg.DagsterEventType.RUN_FAILURE)
 _BATCH = 500
 
 
@@ -28,27 +28,39 @@ class RunOutcome:
 class RunMonitor:
     def __init__(self, instance: dg.DagsterInstance) -> None:
         self._instance = instance
-        self._cursors = {kind: self._latest(kind) for kind in _ENDINGS}
+        self._cursors = {kind: self._latest(kind) for kind in _END_EVENTS}
 
-    def new_endings(self) -> list[RunOutcome]:
-        """Oldest first. A run of the command line speaks for itself, unless it was killed."""
+    def new_outcomes(self) -> list[RunOutcome]:
+        """Return the runs that ended since the last call, oldest first.
+
+        Command-line runs report their own result, and are skipped unless they were killed.
+        """
         killed = close_dead_runs(self._instance)
-        endings = []
+        outcomes = []
         for record in sorted(self._new_records(), key=lambda record: record.storage_id):
             run = self._instance.get_run_by_id(record.run_id)
             site = run and run.tags.get("dagster/partition")
-            if run and site and (run.remote_job_origin or run.run_id in killed):
-                endings.append(self._ending(run, site, record.event_log_entry.get_dagster_event()))
-        return endings
+            if not (run and site and (run.remote_job_origin or run.run_id in killed)):
+                continue
+            # A good run of other assets says nothing about the reports.
+            if not (run.is_success and run.asset_selection and REPORTS not in run.asset_selection):
+                outcomes.append(
+                    self._outcome(run, site, record.event_log_entry.get_dagster_event())
+                )
+        return outcomes
+
+    def prune(self, sites: int) -> None:
+        with suppress(Exception):
+            prune_runs(self._instance, sites)
 
     def failed_tick(self) -> str | None:
-        """Why the schedule or the sensor last failed to ask for its runs, if it did."""
+        """Return why the last tick of the schedule or of a sensor failed, if it did."""
         for state in self._instance.all_instigator_state():
             ticks = self._instance.get_ticks(state.instigator_origin_id, state.selector_id, limit=2)
             # A tick that is under way says nothing yet.
             last = next((tick for tick in ticks if tick.end_timestamp), None)
             if state.is_running and last and last.is_failure and last.error:
-                cause = explain_causes(list(_causes(last.error))).partition("\n")[0]
+                cause = explain_causes(causes_of(last.error)).partition("\n")[0]
                 return f"'{state.instigator_name}' could not start its runs. {cause}"
         return None
 
@@ -64,33 +76,18 @@ class RunMonitor:
                 self._cursors[kind] = record.storage_id
                 yield record
 
-    def _ending(self, run: dg.DagsterRun, site: str, event: dg.DagsterEvent) -> RunOutcome:
+    def _outcome(self, run: dg.DagsterRun, site: str, event: dg.DagsterEvent) -> RunOutcome:
         if event.is_job_success:
             return RunOutcome(site)
         request_history_check(Path(self._instance.root_directory))
-        return RunOutcome(site, _cause(event), self._will_be_retried(run, event))
+        return RunOutcome(site, failure_cause(event), self._will_be_retried(run, event))
 
     def _will_be_retried(self, run: dg.DagsterRun, failure: dg.DagsterEvent) -> bool:
-        # Dagster's own tag for this is written a moment after the event.
-        return self._instance.run_retries_enabled and auto_reexecution_should_retry_run(
-            self._instance, run, _details(failure).failure_reason
+        """Predict Dagster's retry, whose own tag is written a moment after the event."""
+        retries = run.tags.get("dagster/max_retries", "")
+        return (
+            self._instance.run_retries_enabled
+            and not failed_step(failure)
+            and retries.isdecimal()
+            and int(run.tags.get("dagster/retry_number", 0)) < int(retries)
         )
-
-
-def _details(failure: dg.DagsterEvent) -> JobFailureData:
-    """A run that was marked failed from outside has none."""
-    return failure.job_failure_data or JobFailureData(error=None)
-
-
-def _cause(failure: dg.DagsterEvent) -> str:
-    data = _details(failure)
-    step = data.first_step_failure_event
-    causes = list(_causes(step.step_failure_data.error if step else data.error))
-    return explain_causes(causes) if causes else failure.message or KILLED
-
-
-def _causes(error: SerializableErrorInfo | None) -> Iterator[Cause]:
-    while error:
-        name = error.cls_name or ""
-        yield name, error.message.partition(f"{name}: ")[2].strip()
-        error = error.cause or error.context
