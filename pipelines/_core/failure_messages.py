@@ -41,7 +41,7 @@ def explain_causes(causes: Sequence[Cause]) -> str:
     for _, text in causes:
         if found := _SYSTEM_ERROR.fullmatch(text):
             place = f"{found[2]}: " if found[2] else ""
-            return f"{place}{found[1]}. Mend that, and run again."
+            return f"{place}{found[1]}. Fix that, and run again."
     name, text = next((c for c in causes if not c[0].startswith("Dagster")), causes[-1])
     first_line = text.strip().partition("\n")[0]
     return f"{name}: {first_line}\n'vocledger serve' shows the run's whole log."

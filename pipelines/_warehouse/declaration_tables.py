@@ -93,6 +93,26 @@ LIMITS = TableSchema(
         ColumnSchema("met", "BOOLEAN", "NULL where the figure is not known", _LINE_MASS),
     ),
 )
+_RECORD_DAYS = tuple(f"records_{log}.time" for log in ("throughput", "vru", "loading", "stacks"))
+COVERAGE = TableSchema(
+    "coverage",
+    "One row per series of a log, year and month: whether its records are there",
+    (
+        _SITE,
+        YEAR,
+        ColumnSchema("source", "VARCHAR", "The log, as in throughput"),
+        ColumnSchema("subject", "VARCHAR", "The equipment, as in tank/5; NULL for a whole log"),
+        ColumnSchema("direction", "VARCHAR", "'in' or 'out', for a tank"),
+        ColumnSchema("month", "INTEGER", "1 to 12"),
+        ColumnSchema(
+            "status",
+            "VARCHAR",
+            "'logged', 'summed', 'quiet', 'idle', 'out-of-service' or 'gap'",
+            _RECORD_DAYS,
+        ),
+        ColumnSchema("record_days", "INTEGER", "Days that have a record", _RECORD_DAYS),
+    ),
+)
 DECLARATIONS = TableSchema(
     "declarations",
     "One row per declared year",
@@ -124,7 +144,7 @@ DECLARATIONS = TableSchema(
     ),
 )
 # Each table here becomes an asset, with the edges that its columns name.
-DECLARATION_TABLES = (DECLARATION_LINES, LIMITS, FINDINGS, DECLARATIONS)
+DECLARATION_TABLES = (DECLARATION_LINES, LIMITS, FINDINGS, COVERAGE, DECLARATIONS)
 
 
 def load_declarations(db: Database, declarations: Iterable[Declaration]) -> None:
@@ -145,6 +165,15 @@ def load_declarations(db: Database, declarations: Iterable[Declaration]) -> None
     load(DECLARATION_LINES, "lines", line_id="id")
     load(FINDINGS, "findings")
     load(LIMITS, "limits", limit_id="id", limit_value="limit")
+    db.load(
+        COVERAGE,
+        (
+            row | {"site": y["site"], "year": y["year"], "month": n, "status": s, "record_days": d}
+            for y in years
+            for row in y["coverage"]
+            for n, (s, d) in enumerate(zip(row["status"], row["record_days"], strict=True), start=1)
+        ),
+    )
     db.load(
         DECLARATIONS,
         (y | y["weather"] | {"as_of": date.fromisoformat(y["as_of"])} for y in years),

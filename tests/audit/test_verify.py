@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from pipelines._audit.sealing import verification
+from pipelines._audit.sealing.recomputation import Comparison
 from pipelines._audit.sealing.verification import verify_bundle
 from tests.support.bundles import (
     FIXTURE,
@@ -213,3 +214,11 @@ def test_no_damage_to_the_zip_itself_ends_in_a_traceback(tmp_path, same_inputs):
         bundle.write_bytes(content)
         assert verify_bundle(bundle, FINGERPRINT).verdict != "verified"
     assert command("verify", tmp_path).status == 2
+
+
+@pytest.mark.parametrize(("release", "agrees"), [("0.1.0", True), ("0.2.0", False)])
+def test_a_check_that_came_after_a_seal_does_not_fail_it(kept, release, agrees):
+    sealed = kept.comparison.sealed
+    gap = {"code": "log-gap", "severity": "blocking", "waived": False}
+    now = sealed | {"status": "incomplete", "findings": [*sealed["findings"], gap]}
+    assert Comparison.of(sealed, now, release).agrees is agrees

@@ -33,7 +33,7 @@ class DamagedArchiveError(RunError):
 def damaged_copy(version: Version, folder: Path) -> DamagedArchiveError:
     return DamagedArchiveError(
         f"The archived copy of {version.file} from {version.at} is damaged: it no longer has the "
-        f"hash {version.sha256}. If a new run does not mend it, restore {folder / 'objects'} "
+        f"hash {version.sha256}. If a new run does not fix it, restore {folder / 'objects'} "
         "from a backup."
     )
 
@@ -173,7 +173,7 @@ class Archive:
     def _verified(self, path: Path, sha256: str) -> Path:
         if not path.is_file() or sha256_of(path) != sha256:
             for piece in self.pieces(sha256):
-                # Decay changes no time stamp. This makes the next run look, and mend what it can.
+                # Decay changes no time stamp. This makes the next run look, and fix what it can.
                 with suppress(OSError):
                     if not piece.is_symlink():
                         os.utime(piece)

@@ -33,6 +33,10 @@ COPIES = {
     "without the time of day": (re.sub(r" [\d:]+,", ",", YEAR), "equal but for the time of day"),
     "rounded": (rows(days(every=3), volume_m3=lambda day: round(varied(day))), "or rounding"),
     "another time zone": (re.sub(r" (\d\d):", later, YEAR), "shifted by 1 h"),
+    "booked later by another system": (
+        re.sub(r":(\d\d):", lambda m: f":{int(m[1]) + 5 + int(m[1]) % 7}:", YEAR),
+        "",
+    ),
     "at another temperature": (
         rows(days(every=3), volume_m3=lambda day: varied(day) * 1.02),
         "other amounts",

@@ -223,3 +223,31 @@ def test_a_waiver_that_takes_many_rows_is_pointed_out_and_leaves_their_gap(depot
     only_blocking(result, "log-gap")
     assert "accepts 62 rejected rows" in (message := result.found("broad-waiver")[0]["message"])
     assert "about 31,000 m³" in message
+
+
+def test_an_export_of_zero_rows_is_a_gap(depot):
+    logged = rows(days(every=2), volume_m3=lambda day: 0 if day.month in (6, 7) else 500)
+    assert only_blocking(with_log(depot, logged).draft(), "log-gap")["subject"] == "tank/5"
+
+
+def test_quarterly_sums_cover_their_quarters(depot):
+    ends = ("03-31", "06-30", "09-30", "12-31")
+    flows = "".join(f"2023-{end},5,{way},40000\n" for end in ends for way in ("in", "out"))
+    with_log(depot, flows, settings=ONE_TANK + VRU)
+    depot.log("vru/a.csv", "time,hours\n" + "".join(f"2023-{end},600\n" for end in ends))
+    result = depot.draft()
+    assert (result["status"], statuses(result, "tank/5 in")) == ("complete", ["summed"] * 12)
+
+
+def test_a_waiver_that_names_one_gap_accepts_no_other(depot):
+    settings = ONE_TANK + waiver("log-gap", 'row = "2023-07-01/2023-07-31"')
+    assert with_log(depot, rows(days(without=[7])), settings=settings).draft().blocking() == []
+    assert with_log(depot, rows(days(without=[3, 7])), settings=settings).draft().blocking()
+
+
+def test_the_warehouse_has_each_months_coverage(depot):
+    with_log(depot, rows(days(without=[7]))).publish()
+    assert depot.query(
+        "SELECT month, status, record_days FROM coverage"
+        " WHERE subject = 'tank/5' AND direction = 'in' AND month IN (2, 7) ORDER BY month"
+    ) == [(2, "logged", 28), (7, "gap", 0)]
