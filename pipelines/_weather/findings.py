@@ -21,6 +21,8 @@ _GRACE_DAYS, _METEOSTAT_GRACE_DAYS = 3, 9
 # Weather moves a mean of many days by a few hPa; 200 m of height move it by 24.
 _MOST_PRESSURE_OFFSET_HPA = 20
 _NAMES = frozenset({"hot_days", AIR_TEMPERATURE, *QUANTITY_OF_MEAN})
+# The mass of a line that a method refused. It does not show which weather the method took.
+_REFUSED = "unknown_kg"
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,13 @@ class WeatherFindings:
     """What to do about a year without any weather."""
     problems: tuple[Problem, ...]
     """What is implausible in the year's readings."""
+    range_limited: frozenset[str]
+    """The quantities by which one of the site's methods may refuse a line."""
 
     def about(self, nodes: Iterable[Traced]) -> list[Finding]:
-        used = {(n.name, n.detail): n for n in nodes if n.name in _NAMES}
+        used = {(n.name, n.detail): n for n in nodes if n.name in _NAMES or n.name == _REFUSED}
+        has_refusal = any(name == _REFUSED for name, _ in used)
+        used = {key: node for key, node in used.items() if node.name in _NAMES}
         used = {key: node for key, node in used.items() if not isinstance(node.source, Setting)}
         names = {name for name, _ in used}
         findings: list[Finding] = []
@@ -47,15 +53,19 @@ class WeatherFindings:
             if name in QUANTITY_OF_MEAN:
                 findings += self._on_mean(node, self._period_in(detail))
         findings += self._on_days([node for node in used.values() if node.name == AIR_TEMPERATURE])
-        findings = self._with_problems(findings, list(used.values()))
+        findings = self._with_problems(findings, list(used.values()), has_refusal=has_refusal)
         return self._with_causes(findings, is_used=any(not n.operation for n in used.values()))
 
-    def _with_problems(self, findings: list[Finding], used: list[Traced]) -> list[Finding]:
+    def _with_problems(
+        self, findings: list[Finding], used: list[Traced], *, has_refusal: bool
+    ) -> list[Finding]:
         """Add the implausible readings, in place of the gaps that a wrong unit has caused."""
         raised = []
         for problem in self.problems:
             figures = (n.name for n in used if problem.affects(n.name, self._period_in(n.detail)))
             finding = problem.finding(self.year, needed_by=min(figures, default=None))
+            if has_refusal and problem.is_grave and self.range_limited & set(problem.quantities):
+                finding = replace(finding, severity="blocking")
             if problem.is_wrong_unit and finding.blocks:
                 finding = replace(finding, unknowns=("hot_days",))
                 findings = [
@@ -164,14 +174,7 @@ class WeatherFindings:
             yield self._finding("default-applied", "note", Text("weather.air_stated"))
 
     def _unavailable(self, name: str, quantity: str, period: Period) -> Finding:
-        has_weather = bool(self.year.weather["tmax_c"])
-        fix = self.year.failures[0] if self.year.failures else self.fix
-        if name == "pressure_hpa":
-            fix = Text("weather.fix_pressure")
-        elif name == "solar_j_cm2_day" and has_weather:
-            fix = Text("weather.fix_radiation")
-        elif has_weather and not self.year.failures:
-            fix = Text("weather.fix_column", field=quantity)
+        fix = self._fix_for(quantity)
         if self.year.weather[quantity]:
             days = day_ranges(days_of(period))
             text = Text(
@@ -184,6 +187,22 @@ class WeatherFindings:
         if quantity == "tmax_c":
             text = self._explained(text, missing(self.year.weather[quantity], period))
         return self._finding("weather-unavailable", "blocking", text, name)
+
+    def _fix_for(self, quantity: str) -> Text:
+        """Say why no day has a value of a quantity, and what to do."""
+        files, failures = self.year.files, self.year.failures
+        has_weather = bool(self.year.weather["tmax_c"] or files.without_maxima)
+        if quantity == "pressure_hpa":
+            return Text("weather.fix_pressure")
+        if quantity == "solar_j_cm2" and has_weather:
+            return Text("weather.fix_radiation")
+        cause = files.without_maxima if quantity == "tmax_c" else None
+        if cause := cause or (None if has_weather else files.unread):
+            return Text("weather.both", first=cause, last=failures[0]) if failures else cause
+        if failures or not has_weather:
+            return failures[0] if failures else self.fix
+        fix = Text("weather.fix_column", field=quantity)
+        return Text("weather.and_no_gusts", text=fix) if quantity == "wind_m_s" else fix
 
     def _explained(self, text: Text, gaps: list[date]) -> Text:
         """Append the reason why days that seem to be there have no maximum."""

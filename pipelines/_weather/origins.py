@@ -74,13 +74,18 @@ def _named(origin: Origin, files: list[str], source: WeatherSource, downloads: D
     return Text("weather.of_station", text=text, station=origin.station) if origin.station else text
 
 
-def station_text(provider_name: str, station: Station, place: Place) -> Text:
-    """Name a station, with its distance and height difference where they are known."""
+def station_text(provider_name: str, station: Station, place: Place, least_km: float = 0) -> Text:
+    """Name a station, with its distance and height difference where they are known.
+
+    ``least_km`` stands in for a distance that is not.
+    """
     key = "weather.station" if provider_name else "weather.own_station"
     text = Text(key, provider=provider_name, station=station.label)
     distance_km, height_m = station.distance_km(place), station.height_above_m(place)
     if distance_km is not None:
         text = Text("weather.at_distance", text=text, distance_km=distance_km)
+    elif least_km >= 1:
+        text = Text("weather.at_least_distance", text=text, distance_km=int(least_km))
     if height_m is not None:
         text = Text("weather.at_height", text=text, height_m=f"{height_m:+.0f}")
     return text

@@ -9,7 +9,7 @@ from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._settings.model.site import Site
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.hot_day_rule import HOT_DAY
-from pipelines._weather.common.needs import OUTLOOK_YEARS
+from pipelines._weather.common.needs import OUTLOOK_YEARS, range_limited_quantities
 from pipelines._weather.common.readings import Origin, Reading, Weather, cited, days_of
 from pipelines._weather.common.stations import PROVIDER_NAMES, Station
 from pipelines._weather.findings import WeatherFindings
@@ -115,6 +115,7 @@ def _weather_year(
             means,
             _fix(source, offline=offline),
             problems,
+            range_limited_quantities(site, period),
         ),
     )
 

@@ -31,6 +31,27 @@ def test_several_stations_need_a_name(depot, table):
     assert "1000001, 1000002" in message(result, "weather-unavailable")
 
 
+@pytest.mark.parametrize("key", ['provider = "meteo-france"\nstation', "file_station"])
+def test_a_mistyped_station_is_told_the_most_similar_id(depot, key):
+    swiss(depot, f'[weather]\n{key} = "01000020"\n').log("weather/q.csv", meteo_france())
+    said = message(depot.compute(), "weather-unavailable")
+    assert 'station is "01000020"' in said
+    assert "The most similar id is 1000002." in said
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("date,temperature_c\n2023-07-03,26.5\n", "one temperature a day"),
+        ("date,Warmest,wind_m_s\n2023-07-03,26.5,2\n", "none of its columns"),
+        ("date,Warmest\n2023-07-03,26.5\n", "no row of it could be read"),
+    ],
+)
+def test_a_file_without_maxima_is_named_with_the_cause(depot, content, cause):
+    said = message(swiss(depot).log("weather/a.csv", content).compute(), "weather-unavailable")
+    assert ("weather/a.csv" in said, cause in said, "put a weather" in said) == (True, True, False)
+
+
 def test_a_doubtful_value_is_a_gap_that_a_second_station_fills(depot):
     named = '[weather]\nfile_station = "01000001"\n'
     result = swiss(depot, named).log("weather/q.csv", meteo_france(JULY_3)).compute()

@@ -1,5 +1,6 @@
 """Accidents with an invented year that varies as real weather does."""
 
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -9,6 +10,7 @@ from tests.support.french_depot import FLOATING, FLOWS, FUEL
 from tests.support.weather_years import (
     as_csv,
     message,
+    meteo_france,
     natural_year,
     problems,
     swiss,
@@ -48,6 +50,11 @@ ACCIDENTS = {
     "columns": (changed(lambda a, b, wind: (b, a, wind)), True, "columns are swapped"),
     "twice": (changed(lambda a, b, wind: (b, b, wind)), True, "exported twice"),
     "km/h": (changed(lambda a, b, wind: (a, b, wind * 3.6)), True, "km/h"),
+    "m/s as km/h": (changed(lambda a, b, wind: (a, b, wind / 3.6)), False, "factor of 3.6"),
+    "no wind": (changed(lambda a, b, wind: (a, b, 0.2)), True, "only 0.2 m/s"),
+    "July's minima": (changed(lambda a, b, wind: (a, b - 30, wind), [7]), True, "minimum is too"),
+    "March's minima": (changed(lambda a, b, wind: (a, b - 15, wind), [3]), True, "minimum is too"),
+    "one minimum": (SOUND | {date(2023, 1, 9): (8, -25, 2)}, False, "down to -25 °C: 1."),
 }
 
 
@@ -93,6 +100,49 @@ def test_what_cannot_move_the_hot_days_blocks_only_a_method_that_uses_means(depo
     fuel = FUEL.replace("vapour_pressure_kpa = 40", "rvp_kpa = 69")
     depot.settings(HEAD, place, fuel, FLOATING, 'method = "ap-42"\n').log("throughput/a.csv", FLOWS)
     assert BLOCKS[0] in weather_findings(depot.compute())
+
+
+def test_wind_that_puts_a_tank_outside_its_method_is_the_first_blocking_finding(depot):
+    fuel = FUEL.replace("vapour_pressure_kpa = 40", "rvp_kpa = 69")
+    place = "[weather]\nlatitude = 46\nelevation_m = 400\n"
+    depot.settings(HEAD, place, fuel, FLOATING, 'method = "ap-42"\n').log("throughput/a.csv", FLOWS)
+    result = depot.log("weather/a.csv", as_csv(ACCIDENTS["km/h"][0])).compute()
+    codes = [finding["code"] for finding in result.blocking()]
+    assert codes == ["weather-implausible", "outside-method-range"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        (ACCIDENTS["means"][0], "daily means"),
+        (changed(lambda a, b, wind: (a, b, wind * 3)), "exposed coasts"),
+        (changed(lambda a, b, wind: (a, b, wind / 1.8)), "factor of 3.6"),
+    ],
+)
+def test_what_is_unlikely_in_inland_france_warns(depot, rows, said):
+    station = '[weather]\nprovider = "meteo-france"\nstation = "69029001"\n'
+    depot.settings(HEAD.replace("carbura", "france"), station).log("weather/a.csv", as_csv(rows))
+    (problem,) = problems(depot)
+    assert (problem.is_grave, said in str(problem.text)) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("place", "true_km"),
+    [
+        ("latitude = 41.1", 556),
+        ("latitude = 46.1\nlongitude = -1.1", 486),
+        ("latitude = 49.1\nlongitude = 0.2", 502),
+        ("latitude = 46.3\nlongitude = 5.6", None),
+    ],
+)
+def test_the_distance_of_a_meteo_france_file_is_never_overstated(depot, place, true_km):
+    # The station stands at 46.1° N, 5.2° E.
+    swiss(depot, f"[weather]\nfile_station = 1000001\n{place}\n")
+    said = " ".join(str(each.text) for each in problems(depot.log("weather/q.csv", meteo_france())))
+    if true_km:
+        assert true_km - 110 < int(re.search(r"at least (\d+) km away", said)[1]) <= true_km
+    else:
+        assert said == ""
 
 
 def test_a_wrong_unit_is_the_one_blocking_finding_until_it_is_answered_or_waived(depot):

@@ -32,6 +32,17 @@ def needed_quantities(site: Site, period: Period, *, has_landings: bool = False)
     return needed
 
 
+def range_limited_quantities(site: Site, period: Period) -> frozenset[str]:
+    """Return the measured quantities whose mean can put a tank outside its method's range."""
+    stated = site.year(period.year).weather
+    is_open = any(tank.type == "external-floating-roof" for tank in site.tanks)
+    limited = {
+        "tmax_c": stated.mean_tmax_c is None,
+        "wind_m_s": is_open and stated.mean_wind_m_s is None,
+    }
+    return frozenset(name for name in limited if limited[name] and uses_means(site, period))
+
+
 def counts_hot_days(site: Site, period: Period) -> bool:
     """Return whether CARBURA's method is in use, and the year states no count."""
     by_carbura = site.traits.tank_method == "carbura" or any(_tanks_by_carbura(site, period))

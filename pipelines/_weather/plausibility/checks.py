@@ -6,11 +6,14 @@ from dataclasses import replace
 from pipelines._core.i18n.text import Text
 from pipelines._settings.model.site import Site
 from pipelines._weather.common.readings import Weather
+from pipelines._weather.common.stations import Place, Station
 from pipelines._weather.plausibility import climate
 from pipelines._weather.plausibility.problem import Problem
+from pipelines._weather.plausibility.radiation import wrong_radiation
 from pipelines._weather.plausibility.series import Values, varies
 from pipelines._weather.plausibility.stuck import LEAST_STEPS, stuck_stretches
 from pipelines._weather.plausibility.wrong_station import stations_of, wrong_stations
+from pipelines._weather.providers.departments import department_centre
 from pipelines._weather.providers.download_archive import Downloads
 from pipelines._weather.year_days import YearDays
 
@@ -38,34 +41,65 @@ def _all_problems(weather: Weather, site: Site, downloads: Downloads) -> Iterato
         name: {day: r.value for day, r in sorted(weather[name].items()) if not r.origin.is_estimate}
         for name in LEAST_STEPS
     }
-    maxima, local = values["tmax_c"], _climate(weather, site, downloads)
+    place = _place(weather, site, downloads)
+    maxima, minima, local = values["tmax_c"], values["tmin_c"], _climate(place, site)
     yield from wrong_stations(weather, site.weather, downloads)
+    too_hot = list(climate.too_hot(maxima)) if local else []
+    wrong_dates = list(climate.wrong_dates(maxima)) if local else []
+    yield from too_hot + wrong_dates
     if local:
-        yield from climate.too_hot(maxima)
-        yield from climate.wrong_dates(maxima)
         yield from climate.too_cold(maxima, local)
-        yield from climate.strong_wind(values["wind_m_s"], local)
-    for name, series in values.items():
-        yield from stuck_stretches(name, series)
-    swapped = list(_swapped_columns(maxima, values["tmin_c"]))
+    stuck = [each for name, series in values.items() for each in stuck_stretches(name, series)]
+    yield from stuck
+    swapped = list(_swapped_columns(maxima, minima))
     yield from swapped
+    if local:
+        # A weather service's layout fixes the unit.
+        is_sure = all(reading.origin.provider for reading in weather["wind_m_s"].values())
+        yield from climate.wrong_wind(values["wind_m_s"], local, is_unit_sure=is_sure)
     if local and not any(problem.is_grave for problem in swapped):
         yield from climate.cool_summer(maxima, local)
+    # Under wrong dates, nothing fits its season.
+    if wrong_dates:
+        return
+    if local and not any(problem.is_wrong_unit for problem in too_hot):
+        yield from climate.low_minima(maxima, _without(minima, "tmin_c", stuck), local)
+    latitudes = [place.latitude] if place.latitude is not None else _LATITUDES if local else []
+    radiation = _without(values["solar_j_cm2"], "solar_j_cm2", stuck)
+    yield from wrong_radiation(radiation, weather["solar_j_cm2"], latitudes)
 
 
-def _climate(weather: Weather, site: Site, downloads: Downloads) -> climate.Climate | None:
-    """Describe where the weather was measured; None overseas, where no bounds are known."""
-    places = [station for _, station, _ in stations_of(weather, downloads)][:1]
+def _without(values: Values, quantity: str, problems: list[Problem]) -> Values:
+    """Leave out the days that a grave problem of that quantity already reports."""
+    told = {day for p in problems if p.is_grave and quantity in p.quantities for day in p.days}
+    return {day: value for day, value in values.items() if day not in told}
+
+
+def _place(weather: Weather, site: Site, downloads: Downloads) -> Place:
+    """Tell where the weather was measured: at its station, the site, or in its department."""
+    source = site.weather
+    stations = list(stations_of(weather, downloads))[:1]
+    french = [each.id for origin, each, _ in stations if origin.provider == "Météo-France"]
+    if source.provider == "meteo-france" and source.station:
+        french.append(source.station)
+    places: list[Place] = [*(each for _, each, _ in stations), source]
+    places += filter(None, map(department_centre, french))
     latitude, longitude, elevation_m = (
-        next((v for p in (*places, site.weather) if (v := getattr(p, name)) is not None), None)
+        next((v for p in places if (v := getattr(p, name)) is not None), None)
         for name in ("latitude", "longitude", "elevation_m")
     )
+    return Station("", None, latitude, longitude, elevation_m)
+
+
+def _climate(place: Place, site: Site) -> climate.Climate | None:
+    """Describe the place's climate; None overseas, where no bounds are known."""
+    latitude = place.latitude
     is_elsewhere = latitude is not None and not _LATITUDES[0] < latitude < _LATITUDES[1]
     if is_elsewhere or not site.timezone.startswith(("Europe/", "UTC", "Etc/", "CET")):
         return None
     country = site.locale.country
-    is_inland = (longitude or 0) > 2 and (latitude or 90) < 49.3
-    return climate.Climate(country, elevation_m, country == "CH" or is_inland)
+    is_inland = (place.longitude or 0) > 2 and (latitude or 90) < 49.3
+    return climate.Climate(country, place.elevation_m, country == "CH" or is_inland)
 
 
 def _swapped_columns(maxima: Values, minima: Values) -> Iterator[Problem]:

@@ -12,7 +12,7 @@ from statistics import fmean, median
 
 from pipelines._core.i18n.text import Text
 from pipelines._weather.plausibility.problem import Problem
-from pipelines._weather.plausibility.series import Values, in_months, runs, steps, varies
+from pipelines._weather.plausibility.series import Values, by_month, in_months, runs, steps, varies
 from pipelines._weather.plausibility.stuck import LEAST_STEPS
 
 _MAXIMA, _BOTH = ("tmax_c",), ("tmax_c", "tmin_c")
@@ -20,13 +20,17 @@ _WINTER, _SUMMER = (12, 1, 2), (6, 7, 8)
 _HIGHEST_C = dict(enumerate((32, 32, 35, 38, 42, 48, 48, 48, 43, 39, 35, 32), start=1))
 # The lower bounds hold up to _LOWLAND_M, and fall by _COOLING_C_M above it.
 _LOWEST_C = {4: -4, 5: 1, 6: 4, 7: 5, 8: 5, 9: 2, 10: -4}
+_LOWEST_MINIMUM_C = dict(enumerate((-32, -32, -25, -14, -8, -4, -2, -2, -6, -13, -22, -30), 1))
 _LOWLAND_M, _COOLING_C_M = 450, 0.0075
+_WIDEST_DAY_C, _WIDEST_MONTH_C, _FEWEST_WIDE_DAYS = 30, 22, 5
 _MINIMA_BELOW_C, _MEANS_BELOW_C = 16.5, 21.5
 _COOL_SUMMER_C, _COOL_PEAK_C = 23.0, 30.0
 _WARMER_SINCE, _COOLER_BEFORE_C = 2000, 2.0
 _WARMEST_WINTER_MONTH_C = 22.0
 _USUAL_PEAK_DAY, _MOST_SHIFT_DAYS = 200, 45
 _MOST_MEAN_WIND_M_S = {"CH": 6.0, "FR": 9.0}
+_WEAK_WIND_M_S, _STRONG_WIND_M_S = {"CH": 1.2, "FR": 1.5}, 6.0
+_LEAST_MEAN_WIND_M_S = 0.3
 _SUMMIT_M = 1000
 
 
@@ -76,6 +80,27 @@ def too_cold(maxima: Values, climate: Climate) -> Iterator[Problem]:
         yield Problem(text, _MAXIMA, frozenset(days), is_grave=True)
 
 
+def low_minima(maxima: Values, minima: Values, climate: Climate) -> Iterator[Problem]:
+    """Yield minima below any of their month, or too far below their day's maximum."""
+    too_low = {d for d, c in minima.items() if c < _LOWEST_MINIMUM_C[d.month] - climate.cooler_by_c}
+    # An impossible maximum is a problem of its own.
+    ranges = {
+        d: c - minima[d] for d, c in maxima.items() if d in minima and c <= _HIGHEST_C[d.month]
+    }
+    days = set(too_low)
+    if varies(minima, LEAST_STEPS["tmin_c"]):
+        days.update(day for day, range_c in ranges.items() if range_c > _WIDEST_DAY_C)
+        for month in by_month(ranges):
+            if len(month) >= 20 and median(month.values()) > _WIDEST_MONTH_C:
+                days.update(month)
+    if days:
+        text = Text("weather.low_minima", count=len(days), value=min(minima[day] for day in days))
+        is_grave = bool(too_low) or len(days) >= _FEWEST_WIDE_DAYS
+        yield Problem(
+            Text("weather.correct_rows", text=text), ("tmin_c",), frozenset(days), is_grave
+        )
+
+
 def wrong_dates(maxima: Values) -> Iterator[Problem]:
     """Yield a year whose days and months are swapped, or whose seasons are shifted."""
     if not varies(maxima, LEAST_STEPS["tmax_c"]):
@@ -123,12 +148,23 @@ def cool_summer(maxima: Values, climate: Climate) -> Iterator[Problem]:
         yield Problem(text, _MAXIMA, frozenset(maxima), is_grave=looks_like_minima)
 
 
-def strong_wind(speeds: Values, climate: Climate) -> Iterator[Problem]:
-    """Yield a mean wind that only a summit has, as km/h taken for m/s give."""
-    if len(speeds) < 30 or (climate.elevation_m or 0) > _SUMMIT_M:
+def wrong_wind(speeds: Values, climate: Climate, *, is_unit_sure: bool) -> Iterator[Problem]:
+    """Yield a mean wind that is too strong or too weak, as a mix-up of km/h and m/s gives.
+
+    A mean that a cape or a sheltered valley can have only warns, and only if the unit is in doubt.
+    """
+    if len(speeds) < 30:
         return
-    # A few stormy months may lie well above any year's mean.
-    bound = _MOST_MEAN_WIND_M_S[climate.country] * (1 if len(speeds) >= 180 else 1.3)
-    if (mean := fmean(speeds.values())) > bound:
+    # A few stormy or calm months may lie far from any year's mean.
+    below, above = (1, 1) if len(speeds) >= 180 else (0.6, 1.3)
+    mean = fmean(speeds.values())
+    if mean < _WEAK_WIND_M_S[climate.country] * below:
+        text = Text("weather.weak_wind", value=mean, converted=mean * 3.6)
+        is_grave = mean < _LEAST_MEAN_WIND_M_S * below
+    elif mean > _STRONG_WIND_M_S * above and (climate.elevation_m or 0) <= _SUMMIT_M:
         text = Text("weather.strong_wind", value=mean, converted=mean / 3.6)
-        yield Problem(text, ("wind_m_s",), frozenset(speeds), is_grave=True)
+        is_grave = mean > _MOST_MEAN_WIND_M_S[climate.country] * above
+    else:
+        return
+    if is_grave or not is_unit_sure:
+        yield Problem(text, ("wind_m_s",), frozenset(speeds), is_grave)

@@ -36,3 +36,7 @@ def varies(values: Values, least_step: float) -> bool:
 
 def in_months(values: Values, months: Collection[int]) -> Values:
     return {day: value for day, value in values.items() if day.month in months}
+
+
+def by_month(values: Values) -> list[Values]:
+    return [in_months(values, [month]) for month in sorted({day.month for day in values})]

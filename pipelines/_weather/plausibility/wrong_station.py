@@ -1,5 +1,6 @@
 """Check that the weather is the named station's, and of a place like the site's."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,12 +16,14 @@ from pipelines._weather.common.stations import (
     Place,
     Station,
     StationKey,
+    great_circle_km,
     station_key,
 )
 from pipelines._weather.means import QUANTITY_OF_MEAN
 from pipelines._weather.origins import station_text
 from pipelines._weather.plausibility.problem import Problem
 from pipelines._weather.plausibility.swiss_stations import swiss_station
+from pipelines._weather.providers.departments import REACH_KM, department_centre
 from pipelines._weather.providers.download_archive import Downloads
 
 _ALL = tuple(sorted(QUANTITY_OF_MEAN.values(), key=lambda name: name != "tmax_c"))
@@ -62,15 +65,14 @@ def wrong_stations(
         is_unconfirmed = origin.kind == "file" and not (
             origin.is_second_station or source.file_station
         )
-        provider = origin.provider or ""
         if named and is_unconfirmed and _is_another(origin, named, source):
-            found = station_text(provider, station, named)
+            found = _described(origin, station, named)
             text = Text("weather.other_station", found=found, named=named.label, id=station.id)
             # A Meteostat station may be meant only to fill the gaps of a neighbour's file.
-            is_grave = source.provider != "meteostat" or _remoteness(station, named) > _FAR
+            is_grave = source.provider != "meteostat" or _remoteness(origin, station, named) > _FAR
             yield Problem(text, _ALL, days, is_grave)
-        elif _remoteness(station, source) > 1:
-            text = Text("weather.far_station", station=station_text(provider, station, source))
+        elif _remoteness(origin, station, source) > 1:
+            text = Text("weather.far_station", station=_described(origin, station, source))
             yield Problem(text, _ALL, days, is_grave=False)
 
 
@@ -93,10 +95,31 @@ def _is_another(origin: Origin, named: Station, source: WeatherSource) -> bool:
     return is_same_provider and station_key(name) != station_key(named.id)
 
 
-def _remoteness(station: Station, place: Place) -> float:
+def _described(origin: Origin, station: Station, place: Place) -> Text:
+    least_km = _least_distance_km(origin, station, place)
+    return station_text(origin.provider or "", station, place, least_km)
+
+
+def _remoteness(origin: Origin, station: Station, place: Place) -> float:
     """Return the distance or the height difference, as a multiple of what is acceptable."""
-    # Files give no longitude, so only their distance to the north or south is known.
-    if station.longitude is None:
-        station = replace(station, longitude=place.longitude)
-    distance_km, height_m = station.distance_km(place) or 0, station.height_above_m(place) or 0
-    return max(distance_km / NEARBY_KM, abs(height_m) / SIMILAR_HEIGHT_M)
+    distance_km, height_m = (
+        _least_distance_km(origin, station, place),
+        station.height_above_m(place),
+    )
+    return max(distance_km / NEARBY_KM, abs(height_m or 0) / SIMILAR_HEIGHT_M)
+
+
+def _least_distance_km(origin: Origin, station: Station, place: Place) -> float:
+    """Return the distance, or without both longitudes the least that it can be."""
+    if (distance_km := station.distance_km(place)) is not None:
+        return distance_km
+    north_km = east_km = 0.0
+    if station.latitude is not None and place.latitude is not None:
+        north_km = great_circle_km((station.latitude, 0), (place.latitude, 0))
+    # A file's longitude is not read, but Météo-France's id tells the department.
+    centre = department_centre(station.id) if origin.provider == "Météo-France" else None
+    if centre and centre.latitude is not None and place.latitude is not None:
+        poleward = max(centre.latitude, place.latitude, key=abs)
+        abreast = Station("", None, poleward, place.longitude)
+        east_km = max((replace(centre, latitude=poleward).distance_km(abreast) or 0) - REACH_KM, 0)
+    return math.hypot(north_km, east_km)

@@ -1,9 +1,11 @@
-"""Tell which French departments' files may hold the stations around a place."""
+"""Where the French departments lie, whose numbers begin Météo-France's station ids."""
 
-from pipelines._weather.common.stations import great_circle_km
+from functools import cache
+
+from pipelines._weather.common.stations import Station
 
 # How far a department reaches from its centre, with room for the centres' own error.
-_REACH_KM = 100
+REACH_KM = 100
 # Number, latitude and longitude of each one's rough centre; of Guyane, that of its coast.
 _CENTRES = """
 01 46.1 5.3, 02 49.6 3.6, 03 46.4 3.2, 04 44.1 6.2, 05 44.7 6.3, 06 43.9 7.1, 07 44.8 4.4,
@@ -28,11 +30,21 @@ def department_of(station: str) -> str:
     return station[:3] if station.startswith(("97", "98")) else station[:2]
 
 
+def department_centre(station: str) -> Station | None:
+    """Return the rough centre of a station's department. A spreadsheet drops an id's first 0."""
+    return _centres().get(department_of(station.strip().zfill(8)))
+
+
+@cache
+def _centres() -> dict[str, Station]:
+    rows = map(str.split, _CENTRES.split(","))
+    return {name: Station(name, None, float(north), float(east)) for name, north, east in rows}
+
+
 def departments_near(latitude: float, longitude: float, radius_km: float) -> list[str]:
-    centres = map(str.split, _CENTRES.split(","))
+    place = Station("", None, latitude, longitude)
     return [
         number
-        for number, north, east in centres
-        if great_circle_km((latitude, longitude), (float(north), float(east)))
-        <= radius_km + _REACH_KM
+        for number, centre in _centres().items()
+        if (centre.distance_km(place) or 0) <= radius_km + REACH_KM
     ]

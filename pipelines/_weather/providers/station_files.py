@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from difflib import get_close_matches
 
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
@@ -39,6 +40,10 @@ class FileYear:
     findings: list[Finding] = field(default_factory=list)
     which_station: Text | None = None
     """The question to ask if it is unclear which station counts. No named station then does."""
+    unread: Text | None = None
+    """Names a file that gave no record at all."""
+    without_maxima: Text | None = None
+    """Why the year's files give no daily maximum, if none has a column for it."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,7 @@ class WeatherFiles:
 
 def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> WeatherFiles:
     named = db.rows("weather/select_stations")
+    contents = db.rows("weather/select_files")
     everyone = {row["station"] for row in named}
     second = _called(source.second_station, everyone)
     # A national service's own files call a station as its downloads do.
@@ -59,7 +65,8 @@ def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> 
     for year, files in years.items():
         of_year = [row for row in named if row["year"] == year]
         present = {row["station"] for row in of_year} - second
-        own[year], files.which_station = _own_station(wanted, present, everyone)
+        own[year], files.which_station = _own_station(wanted, present, everyone, source)
+        files.unread, files.without_maxima = _why_no_maxima(contents, year)
         if not files.which_station:
             files.findings += _unused_files(of_year, own[year] | second)
     rows = db.rows(
@@ -85,17 +92,41 @@ def _called(wanted: str | None, stations: set[str]) -> set[str]:
 
 
 def _own_station(
-    wanted: str | None, present: set[str], everyone: set[str]
+    wanted: str | None, present: set[str], everyone: set[str], source: WeatherSource
 ) -> tuple[set[str], Text | None]:
     names = sorted(present)
     listed = ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
     if wanted and present and not _called(wanted, everyone):
-        return set(), Text("weather.no_such_file_station", station=wanted, stations=listed)
+        text = Text("weather.no_such_file_station", station=wanted, stations=listed)
+        return set(), Text("weather.and_nearest_id", text=text, id=_most_like(wanted, names))
     if wanted:
         return _called(wanted, present), None
-    if len(set(map(station_key, present))) > 1:
-        return set(), Text("weather.several_stations", stations=listed, example=names[0])
-    return present, None
+    if len(set(map(station_key, present))) <= 1:
+        return present, None
+    # Meteostat's ids are not those of other services' files.
+    if source.station and source.provider != "meteostat":
+        nearest = _most_like(source.station, names)
+        return set(), Text(
+            "weather.no_such_station", station=source.station, stations=listed, id=nearest
+        )
+    return set(), Text("weather.several_stations", stations=listed, example=names[0])
+
+
+def _most_like(typed: str, names: list[str]) -> str:
+    by_key = {station_key(name): name for name in names}
+    return by_key[get_close_matches(station_key(typed), by_key, n=1, cutoff=0)[0]]
+
+
+def _why_no_maxima(contents: list[Row], year: int) -> tuple[Text | None, Text | None]:
+    """Name a file that gave no record, and one of the year that has no column of maxima."""
+    empty = (row["file"] for row in contents if row["year"] is None)
+    unread = next((Text("weather.file_unread", file=file) for file in empty), None)
+    of_year = [row for row in contents if row["year"] == year]
+    if not of_year or any(row["has_maxima"] for row in of_year):
+        return unread, None
+    row = max(of_year, key=lambda row: row["has_temperatures"])
+    key = "weather.file_of_means" if row["has_temperatures"] else "weather.file_without_maxima"
+    return unread, Text(key, file=row["file"])
 
 
 def _unused_files(named: list[Row], counted: set[str]) -> Iterator[Finding]:
