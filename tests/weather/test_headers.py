@@ -11,7 +11,7 @@ HEADERS = {
         Températures maximales; Température maximale sous abri; Höchstwert (°C); Tageshöchstwert;
         Tageshöchsttemperatur; Max. Lufttemperatur; Lufttemperatur Tagesmaximum; Höchste Temperatur;
         Maximale Temperatur (°C); Massima (°C); Temp. massima; Temperatura massima giornaliera;
-        High Temp (°F); Maximum air temperature; Highest temperature""",
+        High Temp (°F); Hi Temp; Maximum air temperature; Highest temperature""",
     "tmin_c": """Température mini (°C); T° mini; Mini (°C); T min; Températures minimales;
         Tiefstwert (°C); Tagestiefsttemperatur; Min. Lufttemperatur; Tiefste Temperatur; Minima;
         Temp. minima; Low Temp; Lowest temperature""",

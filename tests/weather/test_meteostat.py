@@ -24,7 +24,7 @@ from tests.support.weather_years import (
 
 TOWN = '[weather]\nstation = "TOWN1"\n'
 EPA_KEYS = (
-    'deck = "welded"\ncolumns = 0\nheight_m = 14\npaint = "white"\nseal = "shoe/rim-mounted"\n'
+    'deck = "welded"\ncolumns = 0\nheight_m = 20\npaint = "white"\nseal = "shoe/rim-mounted"\n'
 )
 
 
