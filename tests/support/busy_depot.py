@@ -26,7 +26,7 @@ def rows(on, tank="5", directions=("in", "out"), volume_m3=500):
 
 
 def varied(day):
-    return round(300 + day.timetuple().tm_yday * 7.919 % 400, 3)
+    return round(300 + day.timetuple().tm_yday * 47.919 % 400, 3)
 
 
 def with_log(depot, *parts, settings=ONE_TANK):

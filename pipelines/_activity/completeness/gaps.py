@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines._activity.completeness.rhythm import SHORTEST_GAP_DAYS, find_gaps
+from pipelines._activity.completeness.rhythm import SHORTEST_GAP_DAYS, find_gaps, usual_pause_days
 from pipelines._activity.completeness.series import DayAmount, Days, LogSeries, SeriesKey
 from pipelines._activity.completeness.stock_balance import rules_out
 
@@ -90,7 +90,9 @@ def _group_gaps(
         set().union(*(each.covered for each in group)),
         set().union(*(each.evidence for each in group)),
     )
-    days = frozenset(day for run in runs for day in run)
+    # Tanks that are each filled once a month may all be filled in its first week.
+    usual_days = min(usual_pause_days(each.covered) for each in group)
+    days = frozenset(day for run in runs if len(run) >= usual_days for day in run)
     missing = {}
     for each in group:
         if silent := expected[each] & days:

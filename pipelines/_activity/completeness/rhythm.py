@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from datetime import date
 from itertools import groupby, pairwise
-from statistics import fmean, pvariance
+from statistics import fmean, median, pvariance
 
 SHORTEST_GAP_DAYS = 21
 GAP_CHANCE = 1e-4
@@ -29,6 +29,11 @@ def find_gaps(
         gaps.append(run)
         days = [day for day in days if not run[0] <= day <= run[-1]]
     return sorted(gaps)
+
+
+def usual_pause_days(logged: Collection[date]) -> float:
+    """Return the median time from one day with records to the next, or infinity if none follows."""
+    return median([(b - a).days for a, b in pairwise(sorted(logged))] or [math.inf])
 
 
 def silence_chance(has_record: Sequence[bool], silent_days: int) -> float:

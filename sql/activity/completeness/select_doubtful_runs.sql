@@ -16,9 +16,9 @@ usual AS (
     HAVING count(*) >= 20 AND avg((running = next_running)::INTEGER) < 0.3
 ),
 runs AS (
-    SELECT unit, time, end_time, file, sheet, line, (epoch(end_time) - epoch(time)) / 3600 AS hours,
+    SELECT unit, time, end_time, file, sheet, line, (epoch(end_time) - epoch(time)) / 3600 AS span_h,
         lead(end_time, 2) OVER (PARTITION BY unit, file ORDER BY time, line) AS second_next_end,
-        median(hours) OVER (PARTITION BY unit) AS run_h
+        median(span_h) OVER (PARTITION BY unit) AS run_h
     FROM records_vru
     WHERE end_time > time
 ),
@@ -35,9 +35,9 @@ doubts AS (
     JOIN usual USING (unit), reporting_window
     WHERE running AND next_running IS NULL AND time + INTERVAL 7 DAY < counts_before AND $has_ended
     UNION ALL
-    SELECT unit, time, file, sheet, line, 'enclosing_run', -hours * (1 - least(run_h / 24, 1))
+    SELECT unit, time, file, sheet, line, 'enclosing_run', -span_h * (1 - least(run_h / 24, 1))
     FROM runs
-    WHERE second_next_end <= end_time AND hours > 48
+    WHERE second_next_end <= end_time AND span_h > 48
 )
 SELECT 'vru/' || unit AS subject, time::DATE AS day, file, sheet, line, kind, change_h
 FROM doubts

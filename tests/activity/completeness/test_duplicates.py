@@ -35,7 +35,7 @@ COPIES = {
     "another time zone": (re.sub(r" (\d\d):", later, YEAR), "shifted by 1 h"),
     "booked later by another system": (
         re.sub(r":(\d\d):", lambda m: f":{int(m[1]) + 5 + int(m[1]) % 7}:", YEAR),
-        "",
+        "a few minutes apart",
     ),
     "at another temperature": (
         rows(days(every=3), volume_m3=lambda day: varied(day) * 1.02),

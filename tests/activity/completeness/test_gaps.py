@@ -16,8 +16,10 @@ from tests.support.busy_depot import (
 )
 from tests.support.depots import (
     HEAD,
+    HOT_DAYS,
     KG_PER_M3,
     STANDING_KG,
+    TANK,
     TWO_YEARS,
     VRU,
 )
@@ -251,3 +253,12 @@ def test_the_warehouse_has_each_months_coverage(depot):
         "SELECT month, status, record_days FROM coverage"
         " WHERE subject = 'tank/5' AND direction = 'in' AND month IN (2, 7) ORDER BY month"
     ) == [(2, "logged", 28), (7, "gap", 0)]
+
+
+@pytest.mark.parametrize("without", [[], [7]])
+def test_tanks_that_are_all_served_in_each_months_first_week(depot, without):
+    tanks = range(1, 8)
+    settings = HEAD + HOT_DAYS + "".join(TANK.replace('"5"', f'"{n}"') for n in tanks)
+    logs = [rows([day for day in days(without=without) if day.day == n], str(n)) for n in tanks]
+    result = with_log(depot, *logs, settings=settings).draft()
+    assert len(result.found("log-gap")) == len(without)

@@ -3,8 +3,8 @@ import pytest
 from tests.support.busy_depot import ONE_TANK, days, only_blocking, rows, warnings, with_log
 from tests.support.depots import VRU
 
-# 900 m³/h at 5 g/m³.
-KG_PER_HOUR = 4.5
+# Two thirds of 900 m³/h, at 5 g/m³.
+KG_PER_HOUR = 3
 SETTINGS = ONE_TANK + VRU.replace("voc_g_m3 = 0.1", "voc_g_m3 = 5")
 
 
