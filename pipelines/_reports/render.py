@@ -28,12 +28,21 @@ def write_year(
     """
     (folder / "tables").mkdir(parents=True)
     (folder / DECLARATION_FILE).write_bytes(declaration_json(declarations[year]))
+    for name, content in report_files(declarations, year, raw_lines).items():
+        (folder / name).write_bytes(content)
+
+
+def report_files(
+    declarations: Mapping[int, Declaration], year: int, raw_lines: RawLines | None = None
+) -> dict[str, bytes]:
+    """Render the HTML, workbook, PDF and CSV files, by their path in the year's folder."""
     document = document_of(declarations, year)
-    # typst releases the GIL, so the other forms are written meanwhile.
+    # typst releases the GIL, so the other forms are rendered meanwhile.
     with ThreadPoolExecutor(max_workers=1) as beside:
         pdf = beside.submit(declaration_pdf, document)
-        (folder / "declaration.html").write_bytes(declaration_html(document, raw_lines))
-        (folder / "declaration.xlsx").write_bytes(declaration_xlsx(document))
-        (folder / "declaration.pdf").write_bytes(pdf.result())
-    for name, content in csv_files(document):
-        (folder / "tables" / name).write_bytes(content)
+        files = {
+            "declaration.html": declaration_html(document, raw_lines),
+            "declaration.xlsx": declaration_xlsx(document),
+            "declaration.pdf": pdf.result(),
+        }
+    return files | {f"tables/{name}": content for name, content in csv_files(document)}

@@ -90,6 +90,31 @@ def depot_with_holes(root, language="fr"):
     return depot.log("vru/a.csv", VRU_HOURS).log("weather/a.csv", daily_weather(2024, 10))
 
 
+def forty_tanks(root, language="it"):
+    """2023 has warnings of many kinds, a waiver and an idle tank. Tank n takes in 1200 n m³."""
+    kinds = ("internal-floating-roof", "external-floating-roof")
+    tanks = (
+        f'[[tanks]]\nid = "T{n}"\ntype = "{kinds[n % 2]}"\nproduct = "summer-gasoline"\n'
+        "usable_volume_m3 = 10000\ndiameter_m = 26.0\n"
+        for n in range(1, 41)
+    )
+    statements = (
+        '[[idle]]\nsubject = "tank/T40"\nfrom = 2023-01-01\nreason = "reserve stock"\n'
+        '[[waivers]]\nyear = 2023\ncode = "rejected-row"\nreason = "test of the gauge"\n'
+        "[limits]\nvoc_kg_a = 1500\n"
+    )
+    rows = (
+        f"2023-{month:02}-{day} 08:00,T{n},{way},{100 * n}\n"
+        for n in range(1, 31)
+        for month in range(1, 13)
+        for day, way in (("05", "in"), ("20", "out"))
+    )
+    settings = head(language, "Deposito (invented)").replace("2024", "2023")
+    depot = Depot(root).settings(settings, *tanks, HOLDER, statements)
+    depot.log("throughput/a.csv", MOVEMENTS + "".join(rows) + "2023-07-01 08:00,T1,in,lots\n")
+    return depot.log("gas_holder/a.csv", PRESSURES).log("weather/a.csv", daily_weather(2023, 70))
+
+
 RUNNING_UNTIL = date(2024, 7, 15)
 
 

@@ -76,6 +76,8 @@ class Chapter:
     summarises: str | None = None
     """The id of the section whose lines and subtotal it shows."""
     charts: tuple[Chart, ...] = ()
+    is_in_front: bool = False
+    """It stands above the signature. The other chapters, and all equations, are the appendix."""
 
 
 @dataclass(frozen=True)

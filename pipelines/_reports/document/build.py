@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.document import filing, overview
+from pipelines._reports.document.cases import results_of
 from pipelines._reports.document.charts import standard_charts
 from pipelines._reports.document.context import DocumentContext
 from pipelines._reports.document.coverage import coverage_figure, coverage_table
 from pipelines._reports.document.drawing import figure_of
-from pipelines._reports.document.findings import finding_tables, tasks
+from pipelines._reports.document.findings import finding_tables
 from pipelines._reports.document.model import (
     Cell,
     Column,
@@ -20,8 +21,8 @@ from pipelines._reports.document.model import (
     Row,
     Table,
 )
+from pipelines._reports.document.notices import accepted_notices, open_notices
 from pipelines._reports.document.results import all_lines, limits_table, totals_table
-from pipelines._reports.document.workings import results_of
 
 _MOST_YEARS_COMPARED = 8
 
@@ -35,13 +36,11 @@ def document_of(declarations: Mapping[int, Declaration], year: int) -> Document:
     context = DocumentContext(declaration)
     say = context.wording
     lines, findings = all_lines(context), list(finding_tables(context))
-    parts = [
-        filing.opening(context),
-        *filing.chapter_parts(context, declaration.chapters, "chapter"),
-    ]
-    listings = list(_listings(declaration, parts))
-    limits = limits_table(context)
-    parts += filing.closing(context, limits, findings)
+    limits, totals = limits_table(context), totals_table(context)
+    parts = list(filing.front(context, limits))
+    appendix = list(filing.appendix(context, findings))
+    listings = list(_listings(declaration, [*parts, *appendix]))
+    filed_steps = len(context.steps.all)
     years = [declarations[y] for y in sorted(declarations) if 0 <= year - y < _MOST_YEARS_COMPARED]
     return Document(
         title=say.show(declaration.title),
@@ -54,9 +53,13 @@ def document_of(declarations: Mapping[int, Declaration], year: int) -> Document:
         total=context.mass(declaration.totals.voc_kg),
         identity=filing.identity(context),
         lines=lines,
-        totals=totals_table(context),
+        totals=totals,
         limits=limits,
+        open_notices=open_notices(context),
+        accepted_notices=list(accepted_notices(context)),
+        remarks=say.show((context.facts.site.year(year).remarks or "").strip()),
         parts=parts,
+        appendix=appendix,
         overview=_overview(context, years),
         exports=[
             *listings,
@@ -66,6 +69,7 @@ def document_of(declarations: Mapping[int, Declaration], year: int) -> Document:
             filing.files_table(context),
         ],
         steps=context.steps,
+        filed_steps=filed_steps,
         line_steps=list(_line_steps(context)),
         wording=say,
     )
@@ -80,13 +84,16 @@ def _line_steps(context: DocumentContext) -> Iterator[LineSteps]:
 
 def _status_note(context: DocumentContext) -> str:
     declaration = context.declaration
-    if declaration.status == "complete":
-        return context.wording("complete_note")
-    notes = []
+    notes = [context.wording("complete_note")] if declaration.status == "complete" else []
     if blocking := sum(finding.blocks for finding in declaration.findings):
         notes.append(context.wording("incomplete_note", count=blocking))
     if not context.facts.has_ended:
         notes.append(context.wording("provisional_note", day=context.facts.period.last_day))
+    unwaived = [finding for finding in declaration.findings if finding.waiver_reason is None]
+    if warnings := sum(finding.severity == "warning" for finding in unwaived):
+        notes.append(context.wording("warnings_note", count=warnings))
+    if waived := len(declaration.findings) - len(unwaived):
+        notes.append(context.wording("waived_count", count=waived))
     return " ".join(notes)
 
 
@@ -96,7 +103,6 @@ def _overview(context: DocumentContext, years: list[Declaration]) -> Overview:
     return Overview(
         list(overview.tiles(context)),
         list(overview.change(context, earlier)),
-        *tasks(context),
         figures=list(filter(None, (*figures, coverage_figure(context)))),
         supplements=list(
             filing.chapter_parts(context, context.declaration.supplements, "supplement")

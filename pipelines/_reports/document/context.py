@@ -42,7 +42,9 @@ class DocumentContext:
         if math.isnan(value):
             return Cell(self.wording("unknown"), None, step, decimals, "bad")
         if decimals is None:
-            return Cell(self.wording.exact(value), float(value), step, decimals_for(value))
+            say = self.wording
+            text = say.given(value) if isinstance(value, Traced) else say.exact(value)
+            return Cell(text, float(value), step, decimals_for(value))
         return Cell(self.wording.rounded(value, decimals), float(value), step, decimals)
 
     def mass(self, value: float | None) -> Cell:

@@ -16,7 +16,7 @@ _STYLES: dict[MonthStatus, tuple[str, str]] = {
     "gap": (ALARM, "!"),
 }
 _MOST_ROWS = 36
-_TOP, _ROW_HEIGHT, _WIDEST_TITLE = 20, 16, 140
+_TOP, _ROW_HEIGHT, _WIDEST_TITLE = 20, 15, 190
 
 
 def coverage_figure(context: DocumentContext) -> Figure | None:

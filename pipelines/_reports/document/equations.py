@@ -6,12 +6,13 @@ from collections import Counter
 from pipelines._reports.document.model import Run
 from pipelines._reports.document.steps import template
 from pipelines._reports.document.wording import Wording
-from voc_formulas import Traced, input_symbols
+from voc_formulas import Traced
 
 _TOKEN = re.compile(
     r"(?P<power>\^)?(?:\{(?P<input>\d+)\}|(?<![\w.])(?P<number>nan|\d+(?:\.\d+)?(?:e[-+]?\d+)?))"
     r"|(?P<word> if |, else |, )"
 )
+_EQUIPMENT = re.compile(r"(?:^|/)(?:tank|cleaning|landing|vru|rack|stack)/(\S{1,12})(?: |$)")
 _MOST_TERMS = 12
 
 
@@ -23,25 +24,47 @@ def symbol_runs(symbol: str) -> list[Run]:
 
 
 def symbols_of_inputs(node: Traced) -> list[str]:
-    """Return the inputs' symbols, with x_1, x_2... where there is only a long name."""
-    symbols = input_symbols(node)
-    count: Counter[str] = Counter()
-    for place, shown in enumerate(node.inputs):
-        if not shown.symbol:
-            count["x"] += 1
-            symbols[place] = f"x_{count['x']}"
+    """Return the inputs' symbols. Repeated ones name their equipment, or else are numbered."""
+    inputs = node.inputs
+    symbols = [shown.symbol or "x" for shown in inputs]
+    if len(set(symbols)) == len(symbols):
+        return symbols
+    counts = Counter(symbols)
+    symbols = [
+        indexed(symbol, unit_of(shown.detail)) if counts[symbol] > 1 else symbol
+        for symbol, shown in zip(symbols, inputs, strict=True)
+    ]
+    counts, seen = Counter(symbols), Counter[str]()
+    for place, symbol in enumerate(symbols):
+        if counts[symbol] > 1:
+            seen[symbol] += 1
+            symbols[place] = indexed(symbol, str(seen[symbol]))
     return symbols
 
 
-def in_symbols(node: Traced, wording: Wording) -> list[Run]:
-    """Return the equation's right-hand side in symbols."""
-    return _runs(_shortened(node), list(map(symbol_runs, symbols_of_inputs(node))), wording)
+def unit_of(detail: str) -> str:
+    """Return the id of the equipment that a detail or line id names, if any."""
+    match = _EQUIPMENT.search(detail)
+    return match[1] if match else ""
+
+
+def indexed(symbol: str, index: str) -> str:
+    return f"{symbol}_{index}" if index else symbol
+
+
+def in_symbols(node: Traced, wording: Wording, symbols: list[str] | None = None) -> list[Run]:
+    """Return the equation's right-hand side in symbols: these, or else the inputs' own."""
+    runs = list(map(symbol_runs, symbols or symbols_of_inputs(node)))
+    return _runs(_shortened(node), runs, wording)
+
+
+def in_numbers(node: Traced, wording: Wording) -> list[Run]:
+    return _runs(_shortened(node), [[_number(shown, wording)] for shown in node.inputs], wording)
 
 
 def equation(node: Traced, wording: Wording) -> tuple[list[Run], list[Run]]:
     """Return the equation's right-hand side in symbols and in numbers."""
-    numbers: list[list[Run]] = [[_number(shown, wording)] for shown in node.inputs]
-    return in_symbols(node, wording), _runs(_shortened(node), numbers, wording)
+    return in_symbols(node, wording), in_numbers(node, wording)
 
 
 def plain(runs: list[Run]) -> str:
@@ -50,21 +73,21 @@ def plain(runs: list[Run]) -> str:
     return "".join(run if isinstance(run, str) else marks[run[0]] + run[1] for run in runs)
 
 
-def is_long_sum(node: Traced) -> bool:
+def _is_long_sum(node: Traced) -> bool:
     return node.operation == "sum" and len(node.operands) > _MOST_TERMS
 
 
 def _shortened(node: Traced) -> str:
     formula = template(node)
-    if not is_long_sum(node) or "(" in formula:
+    if not _is_long_sum(node) or "(" in formula:
         return formula
     terms = formula.split(" + ")
     return " + ".join([*terms[:3], "…", terms[-1]])
 
 
-def _number(value: float, wording: Wording) -> str:
-    text = wording.exact(value)
-    return f"(−{text[1:]})" if value < 0 else text
+def _number(value: Traced, wording: Wording) -> str:
+    text = wording.given(value)
+    return f"(−{text[1:]})" if value < 0 else f"({text})" if "/" in text else text
 
 
 def _runs(formula: str, inputs: list[list[Run]], wording: Wording) -> list[Run]:

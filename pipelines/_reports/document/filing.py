@@ -1,6 +1,6 @@
-"""Builds the filed parts in order: the declarant, chapters, appraisal and sources."""
+"""Builds the filed parts in order: the first page, the results and the appendix."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from pipelines._core.i18n.text import catalog
 from pipelines._core.version import program_version
@@ -11,7 +11,8 @@ from pipelines._reports.document.drawing import figure_of
 from pipelines._reports.document.model import Block, Cell, Facts, Paragraph, Part, Row, Table
 from pipelines._reports.document.overview import hot_days_tile, limits_tile
 from pipelines._reports.document.results import section_table, totals_table
-from pipelines._reports.document.workings import workings
+from pipelines._reports.document.summaries import by_source, by_tank, throughput
+from pipelines._reports.document.workings import Workings
 
 
 def identity(context: DocumentContext) -> Facts:
@@ -36,32 +37,50 @@ def opening(context: DocumentContext) -> Part:
 
 
 def chapter_parts(
-    context: DocumentContext, chapters: tuple[Chapter, ...], prefix: str
+    context: DocumentContext,
+    chapters: Iterable[Chapter],
+    prefix: str,
+    workings: Workings | None = None,
 ) -> Iterator[Part]:
+    chapters = list(chapters)
     for place, chapter in enumerate(chapters):
-        blocks = list(_chapter_blocks(context, chapter))
+        blocks = list(_chapter_blocks(context, chapter, workings))
         if not blocks and not any(c.number.startswith(f"{chapter.number}.") for c in chapters):
             blocks = [Paragraph(context.wording("no_entries"), "quiet")]
         title, level = context.wording.show(chapter.title), 1 + ("." in chapter.number)
         yield Part(f"{prefix}-{place}", chapter.number, title, blocks, level)
 
 
-def closing(context: DocumentContext, limits: Table, findings: list[Table]) -> Iterator[Part]:
-    """Yield the closing parts: limits, findings and sources.
+def front(context: DocumentContext, limits: Table) -> Iterator[Part]:
+    """Yield the parts above the signature.
 
-    They are lettered, so that they do not clash with the numbers of the scheme's own form.
+    Ours are lettered, so that they do not clash with the numbers of the scheme's own form.
     """
-    say = context.wording
+    say, declaration = context.wording, context.declaration
+    yield opening(context)
+    yield from chapter_parts(context, (c for c in declaration.chapters if c.is_in_front), "form")
+    yield Part("results", "A", say("results"), [by_source(context), *by_tank(context)])
     appraisal: list[Block] = [Paragraph(say("no_limits"), "quiet")]
     if limits.rows:
         untitled = Table(limits.id, "", limits.columns, limits.rows)
-        appraisal = [untitled, Paragraph(say.show(context.declaration.limits_note), "quiet")]
-    yield Part("limits", "A", say("limits"), appraisal)
+        appraisal = [untitled, Paragraph(say.show(declaration.limits_note), "quiet")]
+    yield Part("limits", "B", say("limits"), appraisal)
+    activity: list[Block] = [*throughput(context), *filter(None, [coverage_figure(context)])]
+    yield Part(
+        "activity", "C", say("activity"), activity or [Paragraph(say("no_entries"), "quiet")]
+    )
+
+
+def appendix(context: DocumentContext, findings: list[Table]) -> Iterator[Part]:
+    """Yield the scheme's other chapters with their equations, the findings and the sources."""
+    say, chapters = context.wording, context.declaration.chapters
+    others = (chapter for chapter in chapters if not chapter.is_in_front)
+    yield from chapter_parts(context, others, "chapter", Workings(context))
     remarks: list[Block] = [*findings]
     if not any(table.id == "waivers" for table in findings):
         remarks.append(Paragraph(say("no_waivers" if findings else "no_findings"), "quiet"))
-    yield Part("findings", "B", say("findings_part"), remarks)
-    yield Part("sources", "C", say("sources"), list(_sources(context)))
+    yield Part("findings", "E", say("findings_part"), remarks)
+    yield Part("sources", "F", say("sources"), list(_sources(context)))
 
 
 def files_table(context: DocumentContext) -> Table:
@@ -79,20 +98,17 @@ def _at_a_glance(context: DocumentContext) -> Iterator[tuple[str, str]]:
     if "hot_days" in context.quantities:
         tile = hot_days_tile(context)
         yield tile.title, "\n".join([tile.figure.text, *tile.notes])
-    if waived := sum(finding.waiver_reason is not None for finding in declaration.findings):
-        yield say("waivers"), say("waived_count", count=waived)
-    if remarks := context.facts.site.year(context.facts.year).remarks:
-        yield say("remarks"), say.show(remarks.strip())
 
 
-def _chapter_blocks(context: DocumentContext, chapter: Chapter) -> Iterator[Block]:
+def _chapter_blocks(
+    context: DocumentContext, chapter: Chapter, workings: Workings | None
+) -> Iterator[Block]:
     declaration = context.declaration
     yield from (Paragraph(context.wording.show(note)) for note in chapter.notes)
     yield from map(context.listing, chapter.listings)
     yield from filter(None, (figure_of(chart, context.wording) for chart in chapter.charts))
-    yield from workings(
-        context, [line for line in declaration.lines if line.chapter == chapter.number]
-    )
+    if workings:
+        yield from workings.of_chapter(chapter.number)
     yield from (
         section_table(context, s) for s in declaration.sections if s.id == chapter.summarises
     )
@@ -107,7 +123,6 @@ def _file_row(context: DocumentContext, file: RawFile) -> Row:
 def _sources(context: DocumentContext) -> Iterator[Block]:
     say, weather = context.wording, context.facts.weather
     yield Paragraph(say("sources_note"))
-    yield from filter(None, [coverage_figure(context)])
     yield files_table(context)
     pairs = []
     if weather.origins:

@@ -1,15 +1,13 @@
-"""Presents findings, assumptions, waivers and excluded rows as tables and as tasks."""
+"""Presents findings, assumptions, waivers and excluded rows as tables."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from pipelines._core.findings import Finding
 from pipelines._reports.document.context import DocumentContext, without_empty_columns
-from pipelines._reports.document.model import Cell, Row, Table, Task, Tone
+from pipelines._reports.document.model import Cell, Row, Table, Tone
 
-_TONES: dict[str, Tone] = {"blocking": "bad", "warning": "warn", "note": "quiet"}
+TONES: dict[str, Tone] = {"blocking": "bad", "warning": "warn", "note": "quiet"}
 _MOST_OF_A_KIND = {"findings": 20, "waivers": 20, "assumptions": 300, "exclusions": 600}
-_MOST_TASKS = 3
 _LONGEST_ROW = 200
 _COLUMNS = {
     "findings": ("severity", "place", "finding"),
@@ -26,24 +24,6 @@ def finding_tables(context: DocumentContext) -> Iterator[Table]:
             yield without_empty_columns(
                 Table(name, context.wording(name), context.columns(*columns), rows)
             )
-
-
-def tasks(context: DocumentContext) -> tuple[list[Task], int]:
-    """Return the most severe open findings, different codes first, and the count of the rest."""
-    open_findings = [
-        f for f in context.declaration.findings if f.severity != "note" and f.waiver_reason is None
-    ]
-    seen: Counter[str] = Counter()
-    ranked: list[tuple[bool, int, int, Finding]] = []
-    for finding in open_findings:
-        seen[finding.code] += 1
-        ranked.append((not finding.blocks, seen[finding.code], len(ranked), finding))
-    say = context.wording
-    shown = [
-        Task(_TONES[f.severity], say(f.severity), _place(context, f), say.show(f.text))
-        for *_, f in sorted(ranked)[:_MOST_TASKS]
-    ]
-    return shown, len(open_findings) - len(shown)
 
 
 def _table_of(finding: Finding) -> str:
@@ -69,7 +49,7 @@ def _rows(context: DocumentContext, name: str, findings: list[Finding]) -> Itera
             cells = _cells(context, finding)
             yield Row(tuple(cells[column] for column in _COLUMNS[name]))
         if len(alike) > most:
-            more = context.wording("more_findings", count=len(alike) - most, code=alike[0].code)
+            more = context.wording("more_findings", count=len(alike) - most)
             cells = _cells(context, alike[0]) | {"place": Cell()}
             cells |= dict.fromkeys(("finding", "assumption", "row"), Cell(more, tone="quiet"))
             yield Row(tuple(cells[column] for column in _COLUMNS[name]))
@@ -78,8 +58,8 @@ def _rows(context: DocumentContext, name: str, findings: list[Finding]) -> Itera
 def _cells(context: DocumentContext, finding: Finding) -> dict[str, Cell]:
     message = context.cell(finding.text)
     return {
-        "severity": Cell(context.wording(finding.severity), tone=_TONES[finding.severity]),
-        "place": Cell(_place(context, finding)),
+        "severity": Cell(context.wording(finding.severity), tone=TONES[finding.severity]),
+        "place": Cell(place_of(context, finding)),
         "finding": message,
         "assumption": message,
         "row": context.cell((finding.row or "")[:_LONGEST_ROW]),
@@ -87,7 +67,7 @@ def _cells(context: DocumentContext, finding: Finding) -> dict[str, Cell]:
     }
 
 
-def _place(context: DocumentContext, finding: Finding) -> str:
+def place_of(context: DocumentContext, finding: Finding) -> str:
     if finding.file:
         return context.wording.place(finding.file, finding.sheet, finding.line)
     return context.wording.subject(finding.subject or "")

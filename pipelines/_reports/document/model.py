@@ -1,6 +1,6 @@
 """The document model: text in the site's language, and figures linked to calculation steps."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -88,28 +88,45 @@ class Facts:
 
 
 @dataclass(frozen=True)
-class Term:
-    """A named value. A computed one has its equation, in symbols and in numbers."""
+class Symbol:
+    """What a symbol of an equation stands for, and where its values come from."""
 
     symbol: list[Run]
     title: str
-    figure: Cell
+    figure: Cell | None
+    """Its value, if that is the same in every case."""
     unit: str
     source: str
-    in_symbols: list[Run] = field(default_factory=list)
-    in_numbers: list[Run] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Case:
+    """One use of an equation, or one term of a sum."""
+
+    label: str
+    inputs: list[Cell]
+    """One for each of the working's columns."""
+    in_numbers: list[Run]
+    """The equation with its values, where the working has no columns."""
+    symbol: list[Run]
+    result: Cell
+    is_sum: bool = False
 
 
 @dataclass(frozen=True)
 class Working:
-    """How a line, or what several lines share, is calculated."""
+    """An equation, given once, with every case that uses it."""
 
+    number: int
     title: str
-    result: Cell | None
-    equations: list[Term]
-    givens: list[Term]
-    measurement: str = ""
-    """Says that a measured figure replaces the calculation."""
+    source: str
+    symbol: list[Run]
+    in_symbols: list[Run]
+    """Empty where the cases are given values."""
+    unit: str
+    legend: list[Symbol]
+    columns: list[Symbol]
+    cases: list[Case]
     note: str = ""
     kind: str = "working"
 
@@ -148,13 +165,16 @@ class Tile:
 
 
 @dataclass(frozen=True)
-class Task:
-    """An open finding, as the overview lists it."""
+class Notice:
+    """Open findings, waived ones or stated idle times of one kind, as the first page lists them."""
 
     tone: Tone
-    severity: str
-    place: str
-    text: str
+    label: str
+    places: list[str]
+    texts: list[str]
+    """The one with the most at stake first."""
+    stake: str
+    """Their kg together; empty where none is estimated."""
 
 
 @dataclass(frozen=True)
@@ -163,8 +183,6 @@ class Overview:
 
     tiles: list[Tile]
     change: list[Block]
-    tasks: list[Task]
-    more_tasks: int
     figures: list[Figure]
     supplements: list[Part]
 
@@ -192,11 +210,18 @@ class Document:
     """Every line, with the subtotals and the total."""
     totals: Table
     limits: Table
+    open_notices: list[Notice]
+    accepted_notices: list[Notice]
+    """Waivers, excluded rows and idle time."""
+    remarks: str
     parts: list[Part]
-    """What is filed, in order."""
+    """What stands above the signature. The first is the first page."""
+    appendix: list[Part]
     overview: Overview
     exports: list[Table]
     """The year's tables that stand on their own, beside the lines and the limits."""
     steps: Steps
+    filed_steps: int
+    """How many of the steps belong to the declaration; the later ones are the overview's."""
     line_steps: list[LineSteps]
     wording: Wording

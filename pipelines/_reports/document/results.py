@@ -11,7 +11,7 @@ from pipelines._reports.document.wording import decimals_for
 from voc_formulas import Traced
 
 _LINE_COLUMNS = ("source", "chapter", "basis", "voc#kg", "replaced#kg", "benzene#kg")
-_BENZENE_DECIMALS = 2
+BENZENE_DECIMALS = 2
 _DIGITS_OF_AN_APPRAISAL = 4
 MEAN_DECIMALS = 3
 
@@ -54,7 +54,7 @@ def totals_table(context: DocumentContext) -> Table:
     rows.append(row(say.quantity(mean), context.cell(mean, MEAN_DECIMALS), mean.unit))
     if totals.benzene_kg.value is not None:
         rows.append(
-            row(say("benzene_total"), context.cell(totals.benzene_kg, _BENZENE_DECIMALS), "kg")
+            row(say("benzene_total"), context.cell(totals.benzene_kg, BENZENE_DECIMALS), "kg")
         )
     return Table("totals", "", context.columns("emissions", "value#", "unit"), tuple(rows))
 
@@ -76,11 +76,16 @@ def _section_rows(context: DocumentContext, section: Section) -> Iterator[Row]:
     yield _sum_row(context, section.voc_kg, None, "subtotal")
 
 
+def is_left_out(context: DocumentContext, line: Line) -> bool:
+    """Tell whether a line is not known, and yet does not make the total unknown."""
+    has_total = context.declaration.totals.voc_kg.value is not None
+    return line.voc_kg.value is None and (has_total or line.may_be_unknown)
+
+
 def _line_row(context: DocumentContext, line: Line) -> Row:
     basis = context.wording(f"basis_{line.basis}")
     mass = context.mass(line.voc_kg)
-    has_total = context.declaration.totals.voc_kg.value is not None
-    if mass.value is None and (has_total or line.may_be_unknown):
+    if is_left_out(context, line):
         basis, mass = context.wording("not_in_total"), replace(mass, tone="warn")
     return Row(
         (
@@ -89,7 +94,7 @@ def _line_row(context: DocumentContext, line: Line) -> Row:
             Cell(basis),
             mass,
             context.mass(line.replaced_voc_kg),
-            context.cell(line.benzene_kg, _BENZENE_DECIMALS),
+            context.cell(line.benzene_kg, BENZENE_DECIMALS),
         )
     )
 
@@ -99,7 +104,7 @@ def _sum_row(
 ) -> Row:
     title, benzene = (
         Cell(context.wording.quantity(voc_kg)),
-        context.cell(benzene_kg, _BENZENE_DECIMALS),
+        context.cell(benzene_kg, BENZENE_DECIMALS),
     )
     cells = (title, Cell(), Cell(), context.mass(voc_kg), Cell(), benzene)
     return Row(cells, "total" if style == "total" else "subtotal")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 
 from voc_formulas import Setting, Traced, total
 
@@ -48,7 +47,7 @@ class Steps:
         return self._by_identity[id(node)][1]
 
     def below(
-        self, roots: Iterable[int], follow: Callable[[Step], Sequence[int]] = attrgetter("inputs")
+        self, roots: Iterable[int], follow: Callable[[int], Sequence[int]] | None = None
     ) -> list[int]:
         """Return these steps and all that they use, each once, from the top down."""
         found: dict[int, None] = {}
@@ -56,7 +55,7 @@ class Steps:
         while waiting:
             if (number := waiting.pop()) not in found:
                 found[number] = None
-                waiting += reversed(follow(self.all[number]))
+                waiting += reversed(follow(number) if follow else self.all[number].inputs)
         return list(found)
 
     def _step(self, node: Traced) -> Step:

@@ -6,16 +6,18 @@ from collections.abc import Iterable
 from datetime import date, datetime
 
 from pipelines._core.i18n.text import Locale, Text, Value, catalog
+from pipelines._emissions.schemes.common.titles import section_title, variant_title
 from pipelines._reports.document.steps import is_partial_sum
 from voc_formulas import Citation, FileRows, LogRows, Setting, Traced
+from voc_formulas.factors import PUBLISHED
 
 # Control characters, and those that would turn the direction of the text around them.
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
 _WHEN = re.compile(r"(?:^| )(\d{4}-\d\d-\d\d)(?:/(\d{4}-\d\d-\d\d)|T(\d\d:\d\d))?$")
-_CITATION_WORDS = re.compile(r"\b(annex|article|equation|figure|section|table|no)\b\.?(?= [\dIVX])")
 _EXACT_DIGITS = 6
+_THIRDS = {1 / 3: "1/3", 2 / 3: "2/3"}
 
 
 def printable(text: str) -> str:
@@ -47,6 +49,13 @@ class Wording:
             return f"{value:.{digits - 1}e}".replace(".", self.locale.number(0, 1)[1])
         return self.locale.number(value, decimals_for(value, digits))
 
+    def given(self, node: Traced) -> str:
+        """Format a traced value, writing a published two thirds as 2/3."""
+        is_published = isinstance(node.source, Citation) and not node.operands
+        if is_published and float(node) in _THIRDS:
+            return _THIRDS[float(node)]
+        return self.exact(node)
+
     def rounded(self, value: float, decimals: int) -> str:
         """Round a number, writing a positive one that would round to zero like "< 0.1"."""
         if value > 0 and not round(value, decimals):
@@ -75,28 +84,38 @@ class Wording:
         return f"{self.quantity(node)} ({which})" if which else self.quantity(node)
 
     def detail(self, detail: str, known: str = "") -> str:
-        when = ""
-        if match := _WHEN.search(detail):
-            detail, when = detail[: match.start()], self._when(match)
-        what = "" if detail and known.endswith(detail) else self.subject(detail)
-        return ", ".join(filter(None, (what, when)))
+        what, when = self.split_detail(detail)
+        return ", ".join(filter(None, ("" if known.endswith(what) else self.subject(what), when)))
+
+    def split_detail(self, detail: str) -> tuple[str, str]:
+        """Split a detail into the id of what it is about, and its formatted time."""
+        match = _WHEN.search(detail)
+        return (detail[: match.start()], self._when(match)) if match else (detail, "")
 
     def subject(self, subject: str) -> str:
+        """Return the title of a line, a piece of equipment, a log or a row of a factor table."""
         kind, _, name = subject.partition("/")
         if subject in self.titles:
             return self.titles[subject]
         if name and f"report.subject_{kind}" in catalog():
-            return self(
-                f"subject_{kind}", name=self.titles.get(name, name) if kind == "pumps" else name
-            )
+            if kind in ("pumps", "product"):
+                name = self.titles.get(name) or self._product(name)
+            return self(f"subject_{kind}", name=name)
         log = f"log_{subject.replace('-', '_')}"
-        return self(log) if f"report.{log}" in catalog() else printable(subject)
+        if f"report.{log}" in catalog():
+            return self(log)
+        if subject in PUBLISHED or f"fitting/{subject}/k_fa" in PUBLISHED:
+            return self.show(variant_title(subject))
+        return self._product(subject)
+
+    def _product(self, name: str) -> str:
+        return self.show(Text(f"product.{name}") if f"product.{name}" in catalog() else name)
 
     def source(self, node: Traced, *, in_full: bool = False) -> str:
         """Describe a node's source, naming a publication by its number unless ``in_full``."""
         source = node.source
         if isinstance(source, Citation):
-            section = _CITATION_WORDS.sub(lambda word: self(f"cite_{word[1]}"), source.section)
+            section = section_title(source, self.locale)
             if source.confidence not in (None, "official-text"):
                 section += f" ({self(f'confidence_{source.confidence}')})"
             name = self._publication(source)

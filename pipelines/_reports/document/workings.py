@@ -1,146 +1,205 @@
-"""A chapter's calculations: what its lines share, each line, then the method's constants."""
+"""A chapter's calculations: each equation once, its symbols, and its cases as rows."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 
 from pipelines._emissions.declaration.model import Line
+from pipelines._reports.document.cases import Cases, Equation, Sum, Use, inputs_of
 from pipelines._reports.document.context import DocumentContext
 from pipelines._reports.document.equations import (
-    equation,
-    is_long_sum,
+    in_numbers,
+    in_symbols,
+    indexed,
     symbol_runs,
     symbols_of_inputs,
 )
-from pipelines._reports.document.model import Block, Paragraph, Term, Working
+from pipelines._reports.document.model import (
+    MOST_ROWS_SHOWN,
+    Block,
+    Case,
+    Cell,
+    Paragraph,
+    Run,
+    Symbol,
+    Working,
+)
 from pipelines._reports.document.results import lines_table
-from pipelines._reports.document.steps import Step, is_partial_sum
-from voc_formulas import Citation
+from voc_formulas import LogRows, Setting, Traced
 
-# A filing stays readable; the workbook holds every step.
-_MOST_STEPS_OF_A_LINE = 150
-_MOST_STEPS_OF_A_CHAPTER = 900
+_MOST_COLUMNS = 7
+_MOST_SOURCES = 3
 
 
-def workings(context: DocumentContext, lines: list[Line]) -> Iterator[Block]:
-    """Yield the blocks that show how these lines are calculated."""
-    steps, say = context.steps, context.wording
-    roots = {line.id: results_of(context, line) for line in lines}
-    reached = _within_budget(context, lines, roots)
-    uses = Counter(number for numbers in reached.values() for number in numbers)
-    results = {number for line_id in reached for number in roots[line_id]}
-    results |= {steps[n].inputs[0] for n in results if _only_renames(steps[n])}
-    constants = {n: None for n in uses if _is_constant(steps[n]) and n not in results}
-    shared = {n: None for n in uses if uses[n] > 1 and n not in constants and n not in results}
-    if shared:
-        yield _working(context, say("shared_values"), list(shared))
-    for line in lines:
-        if line.id in reached:
-            own = [n for n in reached[line.id] if n not in shared and n not in constants]
-            yield _working(context, say.show(line.title), own, line)
-    if constants:
-        yield _working(context, say("constants"), list(constants))
-    if rest := [line for line in lines if line.id not in reached]:
-        yield Paragraph(say("further_lines", count=len(rest)), "quiet")
-        yield lines_table(context, rest)
+class Workings:
+    def __init__(self, context: DocumentContext) -> None:
+        self._context, self._say, self._steps = context, context.wording, context.steps
+        self._cases = Cases(context)
+
+    def of_chapter(self, chapter: str) -> Iterator[Block]:
+        """Yield the equations that a chapter is the first to use, and refer to its other ones."""
+        cases, say = self._cases, self._say
+        printed = {line.id for line in cases.lines}
+        lines = [line for line in self._context.declaration.lines if line.chapter == chapter]
+        yield from (self._measurement(x) for x in lines if x.replaced_voc_kg is not None)
+        own = [cases.equation_of[n] for x in lines if x.id in printed for n in cases.roots(x)]
+        if elsewhere := [each.number for each in own if each.chapter != chapter]:
+            yield Paragraph(say("equations_above", numbers=_references(elsewhere)), "quiet")
+        yield from (self._working(each) for each in cases.equations if each.chapter == chapter)
+        if rest := [line for line in lines if line.id not in printed]:
+            yield Paragraph(say("further_lines", count=len(rest)), "quiet")
+            yield lines_table(self._context, rest)
+
+    def _measurement(self, line: Line) -> Paragraph:
+        calculated = self._context.mass(line.replaced_voc_kg)
+        mass = calculated.text + ("" if calculated.value is None else "\u00a0kg")
+        note = self._say("measured_note", reference=line.reference, calculated=mass)
+        return Paragraph(self._say("labelled", label=line.title, value=note))
+
+    def _working(self, equation: Equation) -> Working:
+        say, first = self._say, self._steps[equation.steps[0]].node
+        numbers = self._distinct(equation.steps)
+        if self._cases.sum_of(equation.steps[0]):
+            right, legend, columns, cases = self._sums(numbers)
+        else:
+            right, legend, columns, cases = self._formulas(numbers)
+        nodes = [self._steps[number].node for number in numbers]
+        left_out = len(cases) - MOST_ROWS_SHOWN
+        return Working(
+            number=equation.number,
+            title=say.quantity(first),
+            source=say.source(first) if right else self._origin(nodes),
+            symbol=symbol_runs(_symbol(first)),
+            in_symbols=right,
+            unit=first.unit,
+            legend=legend,
+            columns=columns,
+            cases=cases[:MOST_ROWS_SHOWN],
+            note=say("further_steps", count=left_out) if left_out > 0 else "",
+        )
+
+    def _distinct(self, numbers: list[int]) -> dict[int, Use]:
+        """Return the steps with their uses. Of those with the same inputs, one stands for all."""
+        firsts: dict[object, int] = {}
+        uses: dict[int, Use] = {}
+        for number in numbers:
+            first = firsts.setdefault(self._steps[number].inputs or number, number)
+            use = self._cases.uses[number]
+            uses[first] = uses.get(first, use).merged(use)
+        return uses
+
+    def _formulas(
+        self, uses: dict[int, Use]
+    ) -> tuple[list[Run], list[Symbol], list[Symbol], list[Case]]:
+        nodes = [self._steps[number].node for number in uses]
+        rows, symbols = [node.inputs for node in nodes], symbols_of_inputs(nodes[0])
+        legend, varying = self._legend(symbols, rows)
+        if symbols and not varying:
+            uses, nodes, rows = {0: reduce(Use.merged, uses.values())}, nodes[:1], rows[:1]
+        is_table = 0 < len(varying) <= _MOST_COLUMNS
+        cases = [
+            self._case(node, use, [row[n] for n in varying] if is_table else [])
+            for node, use, row in zip(nodes, uses.values(), rows, strict=True)
+        ]
+        if symbols and not is_table:
+            cases = [
+                replace(case, in_numbers=in_numbers(node, self._say))
+                for case, node in zip(cases, nodes, strict=True)
+            ]
+        right = in_symbols(nodes[0], self._say) if symbols else []
+        return right, legend, [legend[n] for n in varying if is_table], cases
+
+    def _sums(
+        self, uses: dict[int, Use]
+    ) -> tuple[list[Run], list[Symbol], list[Symbol], list[Case]]:
+        sums = {number: self._cases.sum_of(number) or Sum([], []) for number in uses}
+        terms = [term for found in sums.values() for term in found.shown]
+        rows, first = [inputs_of(term) for term in terms], terms[0]
+        symbols = [min(map(_symbol, alike), key=len) for alike in zip(*rows, strict=True)]
+        if len(set(symbols)) < len(symbols):
+            symbols = symbols_of_inputs(first)
+        legend, varying = self._legend(symbols, rows)
+        # A plain term is its own result.
+        varying = [] if first.name else varying
+        tables = [list(self._terms(n, found, uses[n], varying)) for n, found in sums.items()]
+        cases = [case for table in tables for case in table]
+        if first.name and any(table[0].label == table[1].label for table in tables):
+            # Rows would only repeat one label.
+            cases = [_in_one_row(table) for table in tables]
+        right = symbol_runs(symbols[0]) if first.name else in_symbols(first, self._say, symbols)
+        if first.operation in ("add", "subtract", "sum") and not first.name:
+            right = ["(", *right, ")"]
+        return ["Σ ", *right], legend, [legend[n] for n in varying], cases
+
+    def _terms(self, number: int, found: Sum, use: Use, varying: list[int]) -> Iterator[Case]:
+        """Yield a row for each term of a sum, and one for the sum."""
+        for term in found.shown:
+            inputs = inputs_of(term)
+            own = reduce(self._cases.refined, reversed(inputs), use)
+            case = self._case(term, own, [inputs[n] for n in varying])
+            yield case if term.name else replace(case, symbol=[])
+        blanks = [Cell()] * len(varying)
+        if found.further:
+            rest = self._context.cell(math.fsum(found.further))
+            yield Case(self._say("others", count=len(found.further)), blanks, [], [], rest)
+        yield replace(self._case(self._steps[number].node, use, []), inputs=blanks, is_sum=True)
+
+    def _case(self, node: Traced, use: Use, inputs: list[Traced]) -> Case:
+        cell, symbol = self._context.cell, indexed(_symbol(node), self._cases.unit(use))
+        label = self._cases.label(use)
+        return Case(label, list(map(cell, inputs)), [], symbol_runs(symbol), cell(node))
+
+    def _legend(
+        self, symbols: list[str], rows: list[tuple[Traced, ...]]
+    ) -> tuple[list[Symbol], list[int]]:
+        """Explain each symbol, and return the places of those that differ from case to case."""
+        legend, varying = [], []
+        for place, symbol in enumerate(symbols):
+            nodes = [row[place] for row in rows]
+            is_same = len({node.value for node in nodes}) == 1
+            is_alike = len({node.detail for node in nodes}) == 1
+            title = self._say.quantity(nodes[0])
+            if is_alike and not isinstance(nodes[0].source, Setting | LogRows):
+                title = title if nodes[0].operands else self._say.title(nodes[0])
+            figure = self._context.cell(nodes[0]) if is_same else None
+            source = self._origin(nodes)
+            legend.append(Symbol(symbol_runs(symbol), title, figure, nodes[0].unit, source))
+            varying += [] if is_same else [place]
+        return legend, varying
+
+    def _origin(self, nodes: list[Traced]) -> str:
+        """Say in brief where values come from: equations, publications, settings and logs."""
+        cases, say = self._cases, self._say
+        steps = [self._steps[cases.resolved(self._steps.number(node))] for node in nodes]
+        computed = (self._steps.number(step.node) for step in steps if step.inputs)
+        given = {step.node.source: step.node for step in steps if not step.inputs}
+        settings = [source for source in given if isinstance(source, Setting)]
+        logs = [source for source in given if isinstance(source, LogRows)]
+        texts = [say.source(n) for s, n in given.items() if not isinstance(s, Setting | LogRows)]
+        texts = list(dict.fromkeys(texts))
+        if len(settings) > 1:
+            keys = dict.fromkeys(source.key.rpartition(".")[2] for source in settings)
+            texts.append(f"site.toml: {next(iter(keys))}" if len(keys) == 1 else "site.toml")
+        elif settings:
+            texts.append(say.source(given[settings[0]]))
+        if len(logs) > 1:
+            files = list(dict.fromkeys(say.place(f.file) for rows in logs for f in rows.files))
+            texts += files[:_MOST_SOURCES] + ["…"] * (len(files) > _MOST_SOURCES)
+        elif logs:
+            texts.append(say.source(given[logs[0]]))
+        references = _references([cases.equation_of[number].number for number in computed])
+        return "; ".join(filter(None, (references, *texts)))
 
 
-def _is_constant(step: Step) -> bool:
-    return isinstance(step.node.source, Citation) and not step.inputs
+def _in_one_row(rows: list[Case]) -> Case:
+    *terms, whole = rows
+    return replace(whole, in_numbers=[" + ".join(x.result.text for x in terms)], is_sum=False)
 
 
-def _only_renames(step: Step) -> bool:
-    return step.spreadsheet == "{0}" and step.node.name in ("voc_kg", "benzene_kg")
+def _symbol(node: Traced) -> str:
+    return node.symbol or "x"
 
 
-def results_of(context: DocumentContext, line: Line) -> list[int]:
-    """Return the step numbers of a line's VOC, replaced VOC and benzene."""
-    masses = (line.voc_kg, line.replaced_voc_kg, line.benzene_kg)
-    return [context.steps.number(mass) for mass in masses if mass is not None and mass.name]
-
-
-def _within_budget(
-    context: DocumentContext, lines: list[Line], roots: dict[str, list[int]]
-) -> dict[str, list[int]]:
-    """Return the steps to print by line. If not all fit, prefer measured, then large lines."""
-    reached: dict[str, list[int]] = {}
-    printed: set[int] = set()
-    for line in sorted(
-        lines, key=lambda line: (line.basis != "measured", -(line.voc_kg.value or 0))
-    ):
-        if len(printed) > _MOST_STEPS_OF_A_CHAPTER:
-            break
-        reached[line.id] = _printed_steps(context, roots[line.id])
-        printed.update(reached[line.id])
-    return {line.id: reached[line.id] for line in lines if line.id in reached}
-
-
-def _printed_steps(context: DocumentContext, roots: list[int]) -> list[int]:
-    """Return the steps to print, expanding only the first calculated term of a long sum."""
-
-    def follow(step: Step) -> Sequence[int]:
-        is_in_parts = any(is_partial_sum(context.steps[n].node) for n in step.inputs[:1])
-        if not is_long_sum(step.node) and not is_in_parts:
-            return step.inputs
-        first = [n for n in step.inputs if context.steps[n].inputs][:1]
-        return [n for n in step.inputs if n in first or not context.steps[n].inputs]
-
-    return context.steps.below(roots, follow)[:_MOST_STEPS_OF_A_LINE]
-
-
-def _working(
-    context: DocumentContext, title: str, numbers: list[int], line: Line | None = None
-) -> Working:
-    numbers = [number for number in numbers if not _only_renames(context.steps[number])]
-    # A value goes by the symbol that it has in the first equation to use it.
-    symbols: dict[int, str] = {}
-    for step in (context.steps[number] for number in reversed(numbers)):
-        symbols |= zip(step.inputs, symbols_of_inputs(step.node), strict=True)
-    terms = [_term(context, n, symbols.get(n, ""), line.id if line else "") for n in numbers]
-    if line and line.benzene_kg is not None:
-        terms = list(_with_benzene_named(context, line, numbers, terms))
-    equations = [term for term in terms if term.in_symbols]
-    givens = [term for term in terms if not term.in_symbols]
-    if line is None:
-        return Working(title, None, equations, givens)
-    roots = results_of(context, line)
-    left = len(context.steps.below(roots)) - len(_printed_steps(context, roots))
-    note = context.wording("further_steps", count=left) if left > 0 else ""
-    return Working(
-        title, context.mass(line.voc_kg), equations, givens, _measurement(context, line), note
-    )
-
-
-def _with_benzene_named(
-    context: DocumentContext, line: Line, numbers: list[int], terms: list[Term]
-) -> Iterator[Term]:
-    """Mark the titles of benzene-only equations, which would otherwise equal the VOC ones."""
-    masses = [mass for mass in (line.voc_kg, line.replaced_voc_kg) if mass is not None]
-    of_voc = set(context.steps.below(map(context.steps.number, masses)))
-    for number, term in zip(numbers, terms, strict=True):
-        is_plain = number in of_voc or "benzene" in context.steps[number].node.name
-        title = f"{term.title} – {context.wording('benzene')}"
-        yield term if is_plain or not term.in_symbols else replace(term, title=title)
-
-
-def _measurement(context: DocumentContext, line: Line) -> str:
-    if line.replaced_voc_kg is None:
-        return ""
-    calculated = context.mass(line.replaced_voc_kg)
-    mass = calculated.text + ("" if calculated.value is None else "\u00a0kg")
-    return context.wording("measured_note", reference=line.reference, calculated=mass)
-
-
-def _term(context: DocumentContext, number: int, symbol: str, line_id: str) -> Term:
-    step, say = context.steps[number], context.wording
-    node = step.node
-    sides = equation(node, say) if step.inputs else ([], [])
-    title, unit = say.title(node, line_id), "" if node.value is None else node.unit
-    return Term(
-        symbol_runs(symbol or node.symbol),
-        title,
-        context.cell(node),
-        unit,
-        say.source(node),
-        *sides,
-    )
+def _references(numbers: list[int]) -> str:
+    return ", ".join(f"({number})" for number in sorted(set(numbers)))

@@ -72,15 +72,14 @@ def _by_importance(document: Document) -> Iterator[int]:
     steps = document.steps
     lines = {number for line in document.line_steps for number in line.steps}
     figures = [c.step for row in document.lines.rows for c in row.cells if c.step is not None]
-    ends = {id(steps[number]) for number in lines}
-    yield from steps.below(figures, lambda step: () if id(step) in ends else step.inputs)
+    yield from steps.below(figures, lambda n: () if n in lines else steps[n].inputs)
     for number in sorted(lines, key=lambda n: (-(steps[n].node.value or 0), n)):
         yield from steps.below([number])[:_FIRST_STEPS_OF_A_LINE]
     yield from reversed(range(len(steps.all)))
 
 
 def _entry(node: Traced, inputs: tuple[int, ...], say: Wording) -> dict[str, Any]:
-    value = say("unknown") if node.value is None else f"{say.exact(node)}\u00a0{node.unit}".strip()
+    value = say("unknown") if node.value is None else f"{say.given(node)}\u00a0{node.unit}".strip()
     entry: dict[str, Any] = {"title": say.title(node), "value": value}
     if source := say.source(node, in_full=True):
         entry["source"] = source

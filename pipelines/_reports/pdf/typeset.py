@@ -2,30 +2,45 @@
 
 import json
 import re
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import typst
 
-from pipelines._reports.document.equations import plain
-from pipelines._reports.document.model import Block, Cell, Document, Table, Term, Working
+from pipelines._reports.document.model import (
+    Block,
+    Case,
+    Cell,
+    Document,
+    Notice,
+    Part,
+    Symbol,
+    Table,
+    Working,
+)
 from pipelines._reports.document.widths import column_widths
 
 _TEMPLATE = Path(__file__).with_name("declaration.typ")
-_LINE_CHARACTERS = 106
+_LINE_CHARACTERS = 118
 _LONGEST_PROSE_WORD = 36
 _LONGEST_RUNNING_TITLE = 60
-_MOST_UNBROKEN_ROWS, _MOST_UNBROKEN_TEXT = 6, 1200
-_LONGEST_ONE_LINE_EQUATION = 22
-_MOST_COLUMNS_AT_FULL_SIZE, _SMALL_TYPE = 5, 0.86
+_MOST_UNBROKEN_ROWS, _MOST_UNBROKEN_TEXT = 14, 1200
+# How many findings of a kind the first page quotes, and how many characters of each.
+_NOTICE_SIZES = ((8, 600), (3, 400), (1, 400), (1, 200), (1, 110), (1, 64))
+_MOST_COLUMNS_AT_FULL_SIZE, _SMALL_TYPE = 5, 0.92
 _LONG_WORD = re.compile(r"\S{23,}")
 _SYLLABLE = re.compile(r"[^./_-]{0,14}[./_-]|[^./_-]{1,14}")
 # typst forgets a compilation only after this many others.
 _CACHE_AGE = 11
 # The tags for screen readers triple a PDF's size, which a long one cannot afford.
 _LONGEST_TAGGED = 300_000
-_LABELS = ("page", "signature", "sign_place", "sign_name", "sign_here")
+_LABELS = (
+    *("page", "signature", "sign_place", "sign_name", "sign_here", "remarks", "at_stake"),
+    *("appendix", "appendix_note", "appendix_signed", "notices_shortened"),
+    *("open_notices", "accepted_notices", "none_open", "none_accepted"),
+)
 
 
 def declaration_pdf(document: Document) -> bytes:
@@ -76,25 +91,62 @@ def _content(document: Document) -> dict[str, Any]:
             )
         ),
         "confirmation": say("signature_draft_note" if is_draft else "signature_note"),
-        "parts": [
-            vars(part) | {"blocks": [_block(document, block) for block in part.blocks]}
-            for part in document.parts
-        ],
+        "remarks": _breakable(document.remarks),
+        "notices": list(_notice_variants(document)),
+        "parts": _parts(document, document.parts),
+        "appendix": _parts(document, document.appendix),
     }
+
+
+def _parts(document: Document, parts: list[Part]) -> list[dict[str, Any]]:
+    return [
+        vars(part) | {"blocks": [_block(document, block) for block in part.blocks]}
+        for part in parts
+    ]
+
+
+def _notice_variants(document: Document) -> Iterator[dict[str, Any]]:
+    """Yield the first page's notices ever shorter. typst takes the first that fits the page."""
+    both = (document.open_notices, document.accepted_notices)
+    for most, longest in _NOTICE_SIZES:
+        rows = [[_notice(each, most, longest) for each in kind] for kind in both]
+        is_shortened = any(
+            len(each.texts) > most or max(map(len, each.texts)) > longest
+            for kind in both
+            for each in kind
+        )
+        yield {"open": rows[0], "accepted": rows[1], "is_shortened": is_shortened}
+
+
+def _notice(notice: Notice, most: int, longest: int) -> dict[str, Any]:
+    texts = [_shortened(text, longest) for text in notice.texts[:most]]
+    count = len(notice.texts)
+    places = "; ".join(notice.places[:most]) + (" …" if notice.places[most:] else "")
+    return {
+        "label": (notice.label + (f" ×\u00a0{count}" if count > 1 else ""), notice.tone),
+        "places": _breakable(_shortened(places, longest // 2)),
+        "texts": list(map(_breakable, texts)),
+        "stake": notice.stake or "–",
+    }
+
+
+def _shortened(text: str, longest: int) -> str:
+    text = " ".join(text.splitlines())
+    if len(text) <= longest:
+        return text
+    words = text[:longest].rpartition(" ")[0]
+    return f"{words if len(words) > longest // 2 else text[:longest]}\u00a0…"
 
 
 def _block(document: Document, block: Block) -> dict[str, Any]:
     if isinstance(block, Table):
         return _table(document, block)
     if isinstance(block, Working):
-        return {
-            "kind": block.kind,
-            "title": _breakable(block.title),
-            "result": block.result and _cell(block.result, "kg"),
-            "measurement": _breakable(block.measurement),
-            "note": block.note,
-            "equations": [_term(term) for term in block.equations],
-            "givens": [_term(term) for term in block.givens],
+        return vars(block) | {
+            "source": _breakable(block.source),
+            "legend": list(map(_symbol, block.legend)),
+            "columns": list(map(_symbol, block.columns)),
+            "cases": list(map(_case, block.cases)),
         }
     fields = vars(block).copy()
     if "pairs" in fields:
@@ -122,10 +174,14 @@ def _table(document: Document, table: Table) -> dict[str, Any]:
     }
 
 
-def _term(term: Term) -> dict[str, Any]:
-    texts = {"title": _breakable(term.title), "source": _breakable(term.source)}
-    is_short = len(plain(term.in_symbols)) <= _LONGEST_ONE_LINE_EQUATION
-    return vars(term) | texts | {"figure": _cell(term.figure), "fits_one_line": is_short}
+def _symbol(symbol: Symbol) -> dict[str, Any]:
+    texts = {"title": _breakable(symbol.title), "source": _breakable(symbol.source)}
+    return vars(symbol) | texts | {"figure": symbol.figure and symbol.figure.text}
+
+
+def _case(case: Case) -> dict[str, Any]:
+    figures = {"inputs": [cell.text for cell in case.inputs], "result": _cell(case.result)}
+    return vars(case) | figures | {"label": _breakable(case.label)}
 
 
 def _cell(cell: Cell, unit: str = "") -> tuple[str, str]:

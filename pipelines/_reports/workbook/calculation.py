@@ -137,4 +137,4 @@ def _owners(document: Document) -> dict[int, str]:
     for number, title in first_line.items():
         owners.setdefault(number, title)
     rest = say("totals")
-    return owners | {n: rest for n in range(len(document.steps.all)) if n not in owners}
+    return owners | {n: rest for n in range(document.filed_steps) if n not in owners}

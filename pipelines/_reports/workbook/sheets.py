@@ -1,15 +1,6 @@
 """The workbook's sheets, in order: the result, its calculation, then the year's tables."""
 
-from pipelines._reports.document.model import (
-    Cell,
-    Column,
-    Document,
-    Facts,
-    Paragraph,
-    Row,
-    Table,
-    Working,
-)
+from pipelines._reports.document.model import Cell, Column, Document, Facts, Paragraph, Row, Table
 from pipelines._reports.document.widths import column_widths
 from pipelines._reports.workbook.book import Book, Sheet, fit_row
 from pipelines._reports.workbook.calculation import Calculation
@@ -91,15 +82,14 @@ def _write_own_sheet(book: Book, calculation: Calculation, table: Table) -> None
 
 
 def _notes(document: Document) -> Table:
-    """Collect the filing's paragraphs, facts and measurement notes into one table."""
-    say, rows = document.wording, []
-    for part in document.parts:
+    """Collect the filing's remarks, paragraphs and facts into one table."""
+    say = document.wording
+    rows = [Row((Cell(say("remarks")), Cell(document.remarks)))] if document.remarks else []
+    for part in (*document.parts, *document.appendix):
         for block in part.blocks:
             texts = [block.text] if isinstance(block, Paragraph) else []
             if isinstance(block, Facts) and block != document.identity:
                 texts = [say("labelled", label=label, value=text) for label, text in block.pairs]
-            if isinstance(block, Working) and block.measurement:
-                texts = [say("labelled", label=block.title, value=block.measurement)]
             rows += [
                 Row((Cell(f"{part.number} {part.title}".strip()), Cell(text))) for text in texts
             ]

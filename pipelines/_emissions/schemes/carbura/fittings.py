@@ -77,10 +77,12 @@ def _period_loss(
         )
         return unknown_kg()
     state = pumps.on(period.first_day, f"pumps.{fuel}")
+    inflow = total(e.inflow_m3.labelled(symbol="Q_in") for e in entries)
+    outflow = total(e.outflow_m3.labelled(symbol="Q_out") for e in entries)
     formula = partial(
         carbura.fittings_kg,
-        total(e.inflow_m3.labelled(symbol="Q") for e in entries).named("inflow_m3", detail=fuel),
-        total(e.outflow_m3.labelled(symbol="Q") for e in entries).named("outflow_m3", detail=fuel),
+        inflow.named("inflow_m3", detail=fuel),
+        outflow.named("outflow_m3", detail=fuel),
         state.traced("in_m3_h"),
         state.traced("out_m3_h"),
         fuel=fuel,

@@ -74,6 +74,7 @@ def _inventory(facts: YearFacts) -> Inventory:
             tuple(dict.fromkeys(builder.notes[number])),
             tuple(builder.listings[number]),
             _SUMMARIES.get(number),
+            is_in_front=number.partition(".")[0] == "2",
         )
         for number, title in titles.items()
         if number.partition(".")[0] in parts

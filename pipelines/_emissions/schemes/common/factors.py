@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Line
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
+from pipelines._emissions.schemes.common.titles import citation_title, factor_title, joined
 from voc_formulas import Citation, Setting, Traced
 from voc_formulas.factors import PUBLISHED
 
 _BENZENE = "liquid/gasoline/benzene"
-_COLUMNS = tuple(map(column, ("factor", "value", "unit", "origin", "confidence")))
+_COLUMNS = tuple(map(column, ("factor", "value", "unit", "origin", "confidence", "factor_id")))
 
 
 def leaves(root: Traced) -> Iterator[Traced]:
@@ -60,7 +61,11 @@ def _unverified_text(line: Line, factors: list[str]) -> Text:
     """Word the warning so that it names the fix for these factors."""
     if line.section == "fugitive":
         return Text("sme.unverified", line=line.title, count=len(factors))
-    values: dict[str, Value] = {"line": line.title, "factors": ", ".join(factors)}
+    values: dict[str, Value] = {
+        "line": line.title,
+        "factors": joined(dict.fromkeys(map(factor_title, factors))),
+        "ids": ", ".join(factors),
+    }
     if all(name.startswith("liquid/") for name in factors):
         return Text("scheme.unverified_gasoline", **values)
     if line.source in ("landing", "cleaning"):
@@ -72,7 +77,9 @@ def _row(builder: InventoryBuilder, factor: Traced) -> tuple[Value, ...]:
     origin, confidence = str(factor.source), "site"
     if isinstance(factor.source, Citation):
         confidence = factor.source.confidence or "official-text"
+        origin = citation_title(factor.source, builder.site.locale)
     for index, own in enumerate(builder.site.factors):
         if factor.source == Setting(f"factors[{index}].value"):
             origin = own.reference
-    return factor.detail, factor, factor.unit, origin, Text(f"scheme.confidence_{confidence}")
+    status = Text(f"scheme.confidence_{confidence}")
+    return factor_title(factor.detail), factor, factor.unit, origin, status, factor.detail

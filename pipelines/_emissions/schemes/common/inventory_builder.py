@@ -13,6 +13,7 @@ from pipelines._emissions.declaration.chart import Chart
 from pipelines._emissions.declaration.model import Line, Listing, ListingColumn, YearFacts
 from pipelines._emissions.schemes.common.materials import Materials
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
+from pipelines._emissions.schemes.common.titles import line_title
 from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS
 from pipelines._settings.model.site import Site
 from voc_formulas import Traced, tanks, total
@@ -89,7 +90,12 @@ class InventoryBuilder:
 
     def refuse(self, line_id: str, subject: str | None, refusal: Refusal) -> Traced:
         """Add the blocking finding for a refusal, and return an unknown mass."""
-        text = Text(f"scheme.{refusal.code}", line=line_id, reason=refusal.reason)
+        text = Text(
+            f"scheme.{refusal.code}",
+            line=line_title(line_id),
+            line_id=line_id,
+            reason=refusal.reason,
+        )
         self.add_finding(refusal.code, "blocking", text, subject=subject, needed_by=line_id)
         return unknown_kg()
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 from pipelines._core.i18n.text import Text
+from pipelines._emissions.schemes.common.titles import quantity_title
 from voc_formulas import MissingInputError, NotApplicableError, OutsideRangeError
 
 _Result = TypeVar("_Result")
@@ -27,7 +28,10 @@ def attempt(formula: Callable[[], _Result]) -> _Result | Refusal:
     except NotApplicableError as error:
         reason = Text(f"scheme.excludes_{error.name}")
     except OutsideRangeError as error:
-        reason = Text("scheme.range", name=error.name, value=error.value, allowed=error.allowed)
+        name = quantity_title(error.name)
+        if name != error.name:
+            name = Text("listing.qualified", title=name, variant=error.name)
+        reason = Text("scheme.range", name=name, value=error.value, allowed=error.allowed)
     except ArithmeticError:
         reason = Text("scheme.no_number")
     return Refusal("outside-method-range", reason)

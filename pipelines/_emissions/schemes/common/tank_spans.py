@@ -149,9 +149,9 @@ def _changes_on(site: Site, tank: Tank, day: date) -> bool:
 def _joined(first: TankPeriod, second: TankPeriod) -> TankPeriod:
     period = Period(first.period.first_day, second.period.last_day)
     inflow, outflow = (
-        total(getattr(part, name).labelled(symbol="Q") for part in (first, second)).named(
+        total(getattr(part, name).labelled(symbol=symbol) for part in (first, second)).named(
             name, detail=str(period)
         )
-        for name in ("inflow_m3", "outflow_m3")
+        for name, symbol in (("inflow_m3", "Q_in"), ("outflow_m3", "Q_out"))
     )
     return TankPeriod(period, inflow, outflow)

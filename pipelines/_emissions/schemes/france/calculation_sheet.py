@@ -4,13 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from pipelines._core.i18n.text import Locale, Text, Value, catalog
+from pipelines._core.i18n.text import Locale, Text, Value
 from pipelines._emissions.declaration.model import Line
 from pipelines._emissions.schemes.common.inventory_builder import (
     InventoryBuilder,
     column,
     product_name,
 )
+from pipelines._emissions.schemes.common.titles import citation_title, quantity_title, variant_title
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.plant import way_of_loading
 from pipelines._emissions.schemes.france.process.shared import Methods
@@ -52,7 +53,7 @@ def add_calculation_sheet(
         method: Value = Text("france.measured")
         if line.replaced_voc_kg is None:
             inputs = [*dict.fromkeys(described.get(line.id, ())), *_inputs(line.voc_kg, locale)]
-            method = "; ".join(map(locale.show, _methods(line, methods)))
+            method = "; ".join(map(locale.show, _methods(line, methods, locale)))
         rows.append((line.title, Text("listing.method"), method, None, line.voc_kg))
         rows += [(None, *each, None) for each in inputs]
     if rows:
@@ -68,7 +69,8 @@ def _descriptions(
         words: list[tuple[str, Value]] = []
         for tank in (result.span.state.settings for result in results):
             words.append(("roof", Text(f"france.type_{tank.type}")))
-            words += [("product", product_name(tank.product, builder.site)), ("seal", tank.seal)]
+            words.append(("product", product_name(tank.product, builder.site)))
+            words.append(("seal", variant_title(tank.seal or "")))
         yield f"storage/tank/{name}", _labelled(words)
     for name, loads in racks.items():
         words = []
@@ -82,15 +84,14 @@ def _labelled(words: list[tuple[str, Value]]) -> list[_Input]:
     return [(Text(f"listing.{key}"), value, None) for key, value in words if value]
 
 
-def _methods(line: Line, methods: Methods) -> list[Value]:
+def _methods(line: Line, methods: Methods, locale: Locale) -> list[Value]:
     """Return the line's methods by name, or else the publications that its formulas cite."""
     if named := sorted(methods.get(line.id, ())):
         topic = "france" if line.source in ("tank", "rack") else "sme"
         return [Text(f"{topic}.method_{name}") for name in named]
     if line.source == "incidents":
         return [Text("france.own_estimate")]
-    cited = dict.fromkeys(map(str, _outermost_citations(line.voc_kg)))
-    return list(cited)
+    return list(dict.fromkeys(citation_title(x, locale) for x in _outermost_citations(line.voc_kg)))
 
 
 def _outermost_citations(node: Traced) -> Iterator[Citation]:
@@ -111,8 +112,9 @@ def _inputs(mass: Traced, locale: Locale) -> Iterator[_Input]:
             # A value that two formulas use under different symbols is still one value.
             found[node.name, which][node.detail, id(node.source), node.value] = node
     for (name, which), distinct in found.items():
-        nodes, key = list(distinct.values()), f"quantity.{name}"
-        label = which or (Text(key) if key in catalog() else name)
+        nodes, label = list(distinct.values()), quantity_title(name)
+        if variant := variant_title(which):
+            label = Text("listing.qualified", title=label, variant=variant)
         yield label, _value(nodes, locale), nodes[0].unit or None
 
 

@@ -33,6 +33,7 @@ def chapters(builder: InventoryBuilder) -> list[Chapter]:
             tuple(builder.listings[number]),
             name if name in SECTIONS else None,
             tuple(builder.charts[number]),
+            is_in_front=name in ("gerep", "plant"),
         )
         for name, number in NUMBERS.items()
         if name not in _unused(builder)

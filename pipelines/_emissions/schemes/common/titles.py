@@ -1,0 +1,63 @@
+"""Titles in every language for the ids of lines, factors and quantities."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache, reduce
+
+from pipelines._core.i18n.text import Locale, Text, Value, catalog
+from voc_formulas import Citation
+from voc_formulas.factors import PUBLISHED
+
+_CITATION_WORDS = re.compile(r"\b(annex|article|equation|figure|section|table|no)\b\.?(?= [\dIVX])")
+_LINE_TITLES = {"safety-valve": "scheme.valve_line", "fittings": "carbura.fittings_line"}
+
+
+def joined(values: Iterable[Value]) -> Value:
+    """Join values with commas, leaving the language open."""
+    items = list(values)
+    return reduce(lambda a, b: Text("listing.pair", first=a, second=b), items) if items else ""
+
+
+def section_title(citation: Citation, locale: Locale) -> str:
+    """Return the cited section with its words, such as "table", translated."""
+    return _CITATION_WORDS.sub(
+        lambda word: locale.show(Text(f"report.cite_{word[1]}")), citation.section
+    )
+
+
+def citation_title(citation: Citation, locale: Locale) -> str:
+    return str(replace(citation, section=section_title(citation, locale)))
+
+
+def quantity_title(name: str) -> Value:
+    return Text(f"quantity.{name}") if f"quantity.{name}" in catalog() else name
+
+
+def line_title(line_id: str) -> Value:
+    """Return the title of a line that is not built yet."""
+    _, source, unit = (*line_id.split("/", 2), "", "")[:3]
+    if source in _LINE_TITLES:
+        return Text(_LINE_TITLES[source])
+    key = f"report.subject_{source}"
+    return Text(key, name=unit) if unit and key in catalog() else line_id
+
+
+@cache
+def variant_title(factor_id: str) -> Value:
+    """Describe which row of its table a factor or fitting is; empty for a lone factor.
+
+    The parts of an id that name the table or the coefficient are left out.
+    """
+    parts = factor_id.split("/")
+    if factor_id in PUBLISHED:
+        parts = parts[2 if parts[0] == "leaks" else 1 :]
+    keys = (f"listing.term_{part}" for part in parts)
+    return joined(Text(key) for key in keys if key in catalog())
+
+
+def factor_title(factor_id: str) -> Value:
+    if factor_id not in PUBLISHED:
+        return quantity_title(factor_id)
+    title, variant = quantity_title(PUBLISHED[factor_id].name), variant_title(factor_id)
+    return Text("listing.qualified", title=title, variant=variant) if variant else title
