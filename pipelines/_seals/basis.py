@@ -48,6 +48,15 @@ def basis_of(db: Database, year: int) -> Basis:
     for row in db.rows("seals/select_year_files", year=year):
         if row["kind"] != "settings":
             files.setdefault(row["file"], []).append(row["sha256"])
+    weather = {
+        str(row["day"]): {name: value for name, value in row.items() if isinstance(value, float)}
+        for row in db.rows("seals/select_year_weather", year=year)
+    }
+    return Basis(givens=givens, files=files, records=records_of(db, year), weather=weather)
+
+
+def records_of(db: Database, year: int) -> dict[str, Records]:
+    """Count and hash each file's records of a year."""
     records: dict[str, Records] = {}
     tables = {row["table_name"] for row in db.rows("seals/select_record_tables")}
     for source in SOURCES.values():
@@ -55,11 +64,7 @@ def basis_of(db: Database, year: int) -> Basis:
             db.view("record_texts", _record_texts(source))
             for row in db.rows("seals/select_year_records", year=year):
                 records[row["file"]] = Records(**row)
-    weather = {
-        str(row["day"]): {name: value for name, value in row.items() if isinstance(value, float)}
-        for row in db.rows("seals/select_year_weather", year=year)
-    }
-    return Basis(givens=givens, files=files, records=records, weather=weather)
+    return records
 
 
 def _record_texts(source: Source) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC
+from hashlib import sha256
 from pathlib import Path
 
 from pipelines._core.atomic_files import sha256_of
@@ -12,11 +13,16 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._emissions.declaration.model import Declaration
+from pipelines._emissions.schemes.common.titles import joined
+from pipelines._seals.attribution import Attribution, attribute
 from pipelines._seals.bag import BundleError, open_bag
 from pipelines._seals.basis import Basis, basis_of
 from pipelines._seals.bundle import SETTINGS, Bundle, Seal, sealed_files
 from pipelines._seals.changes import Changes
 from pipelines._seals.compare import Fields
+from pipelines._seals.conditions import Evidence, meter_falls
+from pipelines._seals.corrections import history
+from pipelines._settings.model.site import Site
 from pipelines._warehouse.audit_tables import SEALED_LINES, SEALS
 
 
@@ -32,6 +38,13 @@ class Filing:
 
     def changes(self, db: Database, draft: Fields) -> Changes:
         return Changes(self.fields, self.basis, draft, basis_of(db, self.seal.year))
+
+    def attribution(self, db: Database, site: Site, changes: Changes) -> Attribution:
+        """Find the corrections since the sealing release that can account for the changes."""
+        release = self.seal.program_version
+        if not history().corrections_since(release, site.scheme):
+            return Attribution()
+        return attribute(release, changes.figures, Evidence(site, changes, meter_falls(db)))
 
 
 def read_filing(path: Path, cache: Cache | None = None) -> Filing:
@@ -103,6 +116,16 @@ def _changed_since(filing: Filing, db: Database, draft: Declaration) -> list[Fin
         draft_kg=draft_kg,
         command=f"vocledger diff {draft.facts.site_id} {draft.year}",
     )
+    attribution = filing.attribution(db, draft.facts.site, changes)
+    if attribution.direct:
+        settings = {each.sha256 for each in draft.facts.raw_files if each.kind == "settings"}
+        has_same_inputs = not changes.files and sha256(filing.settings).hexdigest() in settings
+        text = Text(
+            "audit.release_alone" if has_same_inputs else "audit.release_too",
+            text=text,
+            release=filing.seal.program_version,
+            corrections=joined(Text(f"audit.correction_{c.id}") for c in attribution.corrections),
+        )
     moved_kg = None if filed_kg is None or draft_kg is None else draft_kg - filed_kg
     return [Finding("changed-since-seal", "warning", text, draft.year, voc_kg=moved_kg)]
 

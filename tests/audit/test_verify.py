@@ -8,10 +8,13 @@ import pytest
 
 from pipelines._audit.sealing import verification
 from pipelines._audit.sealing.verification import verify_bundle
+from pipelines._seals.bag import open_bag
+from pipelines._seals.bundle import Bundle
 from tests.support.bundles import (
     FIXTURE,
     INFLOW_M3,
     RUN_HOURS,
+    claiming,
     command,
     edit_json,
     files_of,
@@ -49,10 +52,16 @@ def kept():
     return verify_bundle(FIXTURE, FINGERPRINT)
 
 
+@pytest.fixture(scope="module")
+def recomputed():
+    with open_bag(FIXTURE) as bag:
+        return verification.recompute(bag, Bundle(bag).seal())
+
+
 @pytest.fixture
-def same_inputs(kept, monkeypatch):
+def same_inputs(kept, recomputed, monkeypatch):
     """For forgeries that leave the raw files alone: they are computed once for all."""
-    monkeypatch.setattr(verification, "recompute", lambda *_: kept.comparison.recomputed)
+    monkeypatch.setattr(verification, "recompute", lambda *_: recomputed)
     monkeypatch.setattr(verification, "program_version", lambda: kept.seal.program_version)
 
 
@@ -123,8 +132,7 @@ def without_finding(code):
 def test_a_forged_declaration_fails_whichever_version_it_claims(files, verdict, same_inputs, forge):
     edit_json(files, DECLARATION, forge)
     assert "FAILED: the declaration does not follow" in verdict(redo_hashes(files))
-    edit_json(files, SEAL, lambda seal: seal.update(program_version="0.0.1"))
-    assert "FAILED: another program version" in verdict(redo_hashes(files))
+    assert "FAILED: another program version" in verdict(redo_hashes(claiming(files, "0.0.1")))
 
 
 def test_other_wording_and_another_version_alone_are_no_fault(files, verdict, same_inputs):
@@ -135,16 +143,14 @@ def test_other_wording_and_another_version_alone_are_no_fault(files, verdict, sa
     assert "VERIFIED" in verdict(redo_hashes(files))
 
 
-def test_a_forged_page_is_caught_or_said_to_be_unchecked(files, verdict, same_inputs):
+def test_a_page_that_was_added_is_caught(files, verdict, same_inputs):
     page = "data/reports/declaration.html"
     files[page] = b"<p>600 kg</p>"
     edit_json(files, SEAL, lambda seal: seal["outputs"].update({page: ""}))
     redo_hashes(files)
     files[page] = b"<p>1 kg</p>"
     assert "changed after sealing" in verdict(redo_hashes(files, in_seal=False))
-    said = verdict(redo_hashes(files))
-    assert "declaration.html" in said.partition("Not checked:")[2]
-    assert "--fingerprint" in said
+    assert "declaration.html: total_voc_kg is not printed" in verdict(redo_hashes(files))
 
 
 @pytest.mark.parametrize(

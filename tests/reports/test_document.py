@@ -21,7 +21,8 @@ from pipelines._reports.html.pages import declaration_html
 from pipelines._reports.pdf.typeset import declaration_pdf
 from pipelines._reports.render import write_year
 from pipelines._settings.model.site import Operator
-from tests.support.depots import HOT_DAYS, ONE_INFLOW, ROOT, TANK, TWO_YEARS
+from tests.support.depots import HEAD, HOLDER, HOT_DAYS, ONE_INFLOW, ROOT, TANK, TWO_YEARS
+from tests.support.french_depot import FLOATING, FLOWS, FRANCE, FUEL
 from tests.support.report_sites import RUNNING_UNTIL, report
 from voc_formulas import Traced
 
@@ -147,9 +148,44 @@ def test_long_tables_are_cut_on_pages_but_keep_what_is_unknown_and_are_whole_as_
         findings=tuple(Finding("rejected-row", "blocking", text, line=n) for n in range(500)),
     )
     document = document_of({2023: declaration}, 2023)
-    shown = document.parts[1].blocks[0].shown_rows
+    shown = document.appendix[0].blocks[0].shown_rows
     assert (len(shown), shown[-1].cells[0].text) == (600, "nicht bekannt")
     files = dict(csv_files(document))
     assert files["loads.csv"].count(b"\r\n") == 2002
-    assert b"(rejected-row): 480" in files["findings.csv"]
-    assert document.overview.more_tasks == 497
+    assert b"dieser Art: 480" in files["findings.csv"]
+    assert [len(notice.texts) for notice in document.open_notices] == [500]
+
+
+def test_repeated_symbols_name_their_tank_and_direction(full_years):
+    (line,) = [line for line in full_years[2023].lines if line.source == "fittings"]
+    sums = [node for node in line.voc_kg.walk() if node.operation == "sum"]
+    assert [plain(equation(node, Wording(Locale()))[0]) for node in sums] == [
+        "Q_in,5 + Q_in,6 + Q_in,7",
+        "Q_out,5 + Q_out,6 + Q_out,7",
+    ]
+
+
+def test_each_valve_opening_is_a_row_of_one_equation(depot):
+    openings = "".join(f"2023-07-0{day} 12:00,{1014 * day}\n" for day in range(1, 6))
+    depot.settings(HEAD, HOLDER).log("valve_events/a.csv", "time,gas_volume_m3\n" + openings)
+    document = document_of(depot.declarations(), 2023)
+    blocks = [block for part in document.appendix for block in part.blocks]
+    total, each = (block for block in blocks if block.kind == "working")
+    assert [case.result.value for case in each.cases] == pytest.approx([1, 2, 3, 4, 5])
+    assert [case.result.value for case in total.cases] == pytest.approx([1, 2, 3, 4, 5, 15])
+    assert each.cases[1].label == "Safety valve, 2023-07-02 12:00"
+
+
+def test_french_text_has_titles_in_place_of_ids(depot):
+    unsealed = FLOATING.replace('"1"', '"2"').replace('"fuel"', '"volatile"')
+    volatile = FUEL.replace("fuel", "volatile").replace("= 40", "= 140")
+    depot.settings(FRANCE.replace('"en"', '"fr"'), FUEL, volatile, FLOATING, unsealed)
+    declarations = depot.log("throughput/a.csv", FLOWS).declarations()
+    document = document_of(declarations, 2023)
+    (refusal,) = document.open_notices[0].texts
+    assert refusal.startswith("Réservoir 2 ne peut pas être calculé")
+    workings = [b for part in document.appendix for b in part.blocks if b.kind == "working"]
+    words = [x.title for each in workings for x in each.legend]
+    words += [case.label for each in workings for case in each.cases]
+    assert any("casse-vide, avec joint" in each for each in words)
+    assert not [each for each in words if re.search(r"[a-z]/[a-z]|\w_\w", each)]

@@ -88,3 +88,15 @@ def test_a_year_of_dense_records_stays_small_and_keeps_its_one_peak(full_years):
     assert len(html) < 500_000
     assert "400 von 3'153'600" in html
     assert ">50</text>" in html.partition('data-chart="holder"')[2].partition("</svg>")[0]
+
+
+def test_the_first_screen_counts_the_warnings_and_lists_every_kind(full, page):
+    page.goto(report(full, "html").as_uri())
+    warnings = [f for f in full.published()["findings"] if f["severity"] == "warning"]
+    status = page.locator(".status")
+    assert f"Offene Warnungen: {len(warnings)}." in status.inner_text()
+    assert status.bounding_box()["y"] < 400
+    assert page.locator("#tasks .warn", has_text="Warnung").count() == len(
+        {f["code"] for f in warnings}
+    )
+    assert "test entry of the gauge" in page.locator("#tasks").inner_text()

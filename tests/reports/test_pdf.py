@@ -1,9 +1,15 @@
 import re
+from dataclasses import replace
+from io import BytesIO
 
 import pytest
 from pypdf import PdfReader
 
-from tests.support.report_sites import HOSTILE, report
+from pipelines._core.findings import Finding, finding_codes
+from pipelines._core.i18n.text import Text
+from pipelines._reports.document.build import document_of
+from pipelines._reports.pdf.typeset import declaration_pdf
+from tests.support.report_sites import HOSTILE, forty_tanks, report
 
 pytestmark = pytest.mark.xdist_group("reports")
 
@@ -27,13 +33,14 @@ def test_it_follows_the_papers_chapters(full):
             yield from titles(entry) if isinstance(entry, list) else [entry.title]
 
     numbers = [title.split()[0] for title in titles(PdfReader(report(full, "pdf")).outline)]
-    assert " ".join(numbers) == "1 2 2.1 2.2 3 3.1 3.2 3.3 3.4 3.5 3.6 3.7 3.8 A B C D"
+    assert " ".join(numbers) == "1 2 2.1 2.2 A B C D 3 3.1 3.2 3.3 3.4 3.5 3.6 3.7 3.8 E F"
 
 
 @pytest.mark.parametrize(
     "expected",
     [
-        "= 0.74 × 1'234.5 = 913.53 kg",
+        "Tank 5 1'234.5 LB,5 = 913.53",
+        "= 900 × (2/3) × 0.1 / 1'000",
         "sonst 7.6935 − 0.2812 × 70 + 0.0029 × 702) = 2.2195",
         "Tank 7 3.1 gemessen 830.0 892.6",
         "Nachweis: report 23-117",
@@ -65,3 +72,48 @@ def test_a_draft_says_so_on_every_page(holes, text):
         assert all(stamped)
     assert "Total des COV inconnu" in pages(report(holes, "pdf"))[0]
     assert "Entwurf" not in text
+
+
+@pytest.fixture(scope="module")
+def forty(tmp_path_factory):
+    return forty_tanks(tmp_path_factory.mktemp("forty"), "en").declarations()[2023]
+
+
+def rendered(declaration):
+    return pages(BytesIO(declaration_pdf(document_of({2023: declaration}, 2023))))
+
+
+def test_page_one_has_the_warnings_the_waivers_and_the_idle_time(forty):
+    first, *others = map(squeezed, rendered(forty))
+    for expected in (
+        "Warning × 9",
+        "gas_holder/a.csv, line 208",
+        "5.6 kg",
+        "test of the gauge – Rows left out: 1 (2023-07-01 08:00,T1,in,lots)",
+        "Reason: reserve stock",
+        "Permit: VOC a year – exceeded",
+    ):
+        assert squeezed(expected) in first
+    whole = "".join(others)
+    assert whole.count("LB=kB×Q") == 1
+    for n in range(2, 31, 2):
+        assert f"TankT{n}{1200 * n:,}LB,T{n}={0.74 * 1200 * n:,.0f}" in whole
+
+
+def test_page_one_names_every_kind_of_warning_however_many_there_are(forty):
+    codes = list(finding_codes())[:36]
+    findings = tuple(
+        Finding(
+            code, "warning", Text("report.verbatim", text=f"Kind {n}. " + "word " * 90), voc_kg=n
+        )
+        for n, code in enumerate(codes, start=1)
+        for _ in range(3)
+    )
+    first = squeezed(rendered(replace(forty, findings=findings))[0])
+    for n in range(1, len(codes) + 1):
+        assert f"Kind{n}." in first
+        assert f"{3 * n}.0kg" in first
+
+
+def test_the_signature_comes_within_four_pages(full):
+    assert any("Unterschrift" in page for page in pages(report(full, "pdf"))[:4])

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import tarfile
 import zipfile
 from contextlib import redirect_stderr, redirect_stdout
 from datetime import date, timedelta
@@ -107,6 +108,27 @@ def edit_json(files, name, edit):
     fields = json.loads(files[name])
     edit(fields)
     files[name] = json.dumps(fields).encode()
+
+
+def claiming(files, release):
+    """Make the bundle name another release, wherever it names one."""
+    for name in ("data/seal.json", "data/reports/declaration.json"):
+        edit_json(files, name, lambda fields: fields.update(program_version=release))
+    return files
+
+
+def released_workspace(root):
+    """Unpack the workspace that release 0.1.0 wrote: see tests/data/README.md."""
+    with tarfile.open(ROOT / "tests/data/workspace-0.1.0.tar.xz") as packed:
+        packed.extractall(root, filter="data")
+    for bundle in root.glob("sealed/*/*.zip"):
+        folder = root / "reports" / bundle.parent.name / bundle.name[:4]
+        for name, content in files_of(bundle).items():
+            if name.startswith("data/reports/"):
+                path = folder / name.removeprefix("data/reports/")
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(content)
+    return root
 
 
 def redo_hashes(files, *, in_seal=True):

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from pipelines._core.errors import RunError, UserError
 from pipelines._core.published import run_again
 from pipelines._ingest.archive.archive import Archive
 from pipelines._runs.load_settings import load_site
+from pipelines._seals.attribution import Attribution
 from pipelines._seals.bag import BundleError
 from pipelines._seals.bundle import sealed_files
 from pipelines._seals.changes import Changes, FileChange, GivenChange
@@ -29,6 +31,7 @@ class DraftDiff:
     filing: Filing
     changes: Changes
     settings: list[Difference]
+    attribution: Attribution
 
     @property
     def lines(self) -> dict[str, list[Difference]]:
@@ -60,6 +63,9 @@ class DraftDiff:
             and f.key[0] not in ("total_voc_kg", "known_voc_kg")
         ]
         listed = {
+            f"Corrections since vocledger {self.filing.seal.program_version}": list(
+                correction_texts(self.attribution)
+            ),
             "Other figures": [_moved(each) for each in others],
             "Statements": [_moved(each) for each in changed_statements(sealed, now)],
             "Files": [_file(change) for change in changes.files.values()],
@@ -93,9 +99,10 @@ class DraftDiff:
             for f in moved
             if f.key[-1] != "voc_kg" and ABSENT not in (f.sealed, f.now)
         ]
-        texts += [_cause(cause) for cause in relevant]
+        corrected = [f"correction {each.id}" for each in self.attribution.of_line(line_id)]
+        texts = [*corrected, *texts, *map(_cause, relevant)]
         if len(relevant) < len(causes) or not causes:
-            texts += self._choices(line_id, is_only_cause=not relevant)
+            texts += self._choices(line_id, is_only_cause=not (relevant or corrected))
         return some(texts, _MOST_CAUSES)
 
     def _choices(self, line_id: str, *, is_only_cause: bool) -> list[str]:
@@ -126,7 +133,19 @@ def draft_diff(published: Published) -> DraftDiff:
     except BundleError as error:
         raise RunError(f"{path} is damaged. {error} Restore it from a backup.") from None
     changes = filing.changes(published.db, published.declaration())
-    return DraftDiff(filing, changes, _changed_settings(published, filing.settings))
+    settings = _published_settings(published, filing.settings)
+    attribution = Attribution()
+    with suppress(UserError):
+        attribution = filing.attribution(published.db, parse_site(settings), changes)
+    changed = differences(_tables(filing.settings), _tables(settings))
+    return DraftDiff(filing, changes, changed, attribution if attribution.direct else Attribution())
+
+
+def correction_texts(attribution: Attribution) -> Iterator[str]:
+    """Describe each correction, with the files that it concerns and what to do."""
+    for each in attribution.corrections:
+        files = ", ".join(some(attribution.files.get(each, []), _MOST_CAUSES))
+        yield f"{each.id}{files and f' ({files})'}: {each.title} {each.upgrade}"
 
 
 def unread_inputs(published: Published) -> str | None:
@@ -143,13 +162,13 @@ def unread_inputs(published: Published) -> str | None:
     )
 
 
-def _changed_settings(published: Published, sealed: bytes) -> list[Difference]:
+def _published_settings(published: Published, sealed: bytes) -> bytes:
     files = published.db.rows("seals/select_year_files", year=published.year)
     (sha256,) = [row["sha256"] for row in files if row["kind"] == "settings"]
     if sha256 == hashlib.sha256(sealed).hexdigest():
-        return []
+        return sealed
     with Archive(published.paths.archive_dir).content(sha256) as path:
-        return differences(_tables(sealed), _tables(path.read_bytes()))
+        return path.read_bytes()
 
 
 def _tables(settings: bytes) -> dict[str, Any]:

@@ -8,19 +8,23 @@ from pathlib import Path
 from typing import Any
 
 from pipelines._core.cache import Cache
-from pipelines._core.database import Database
+from pipelines._core.database import Database, Row
 from pipelines._core.errors import UserError
-from pipelines._core.findings import finding_codes
 from pipelines._core.periods import ReportingWindow
-from pipelines._core.version import is_earlier
 from pipelines._emissions.declaration.as_json import declaration_fields
+from pipelines._emissions.declaration.model import Declaration, Line
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._runs.load_settings import checked_site
 from pipelines._runs.stages import SiteStages
+from pipelines._seals.attribution import Attribution, attribute, contradictions
 from pipelines._seals.bag import Bag
+from pipelines._seals.basis import Basis, Given, records_of
 from pipelines._seals.bundle import SETTINGS, Seal
 from pipelines._seals.compare import Difference, Fields, changed_statements, moved_figures
+from pipelines._seals.conditions import Evidence, meter_falls
+from pipelines._seals.corrections import history
+from voc_formulas import LogRows
 
 # These come from the workspace and its history, which a bundle does not hold.
 WORKSPACE_FINDINGS = (
@@ -57,10 +61,12 @@ class FindingDifference:
     """Sealed but not raised now; otherwise the other way round."""
     is_later_check: bool = False
     """The release that sealed the bundle did not check this yet."""
+    is_corrected: bool = False
+    """A correction since that release accounts for it."""
 
     @property
     def is_binding(self) -> bool:
-        """Whether this difference makes the verification fail."""
+        """Whether this difference keeps the bundle from being verified."""
         if self.is_later_check:
             return False
         if self.is_sealed and self.finding["code"] == "unreadable-file":
@@ -77,35 +83,55 @@ class Comparison:
     recomputed: Fields
     values: list[Difference]
     findings: list[FindingDifference]
+    attribution: Attribution
+    contradictions: list[str]
+    """Within the sealed figures, where corrections would otherwise account for them."""
 
     @classmethod
-    def of(cls, sealed: Fields, recomputed: Fields, sealed_with: str) -> "Comparison":
-        """Compare them. Findings that were added after the release ``sealed_with`` fail nothing."""
-        later = _later_checks(sealed_with)
+    def of(cls, evidence: Evidence, release: str) -> "Comparison":
+        """Compare them, in the light of what has changed since the release that sealed the year."""
+        sealed, recomputed = evidence.changes.sealed_fields, evidence.changes.fields
+        values = moved_figures(sealed, recomputed) + changed_statements(sealed, recomputed)
+        attribution, later = attribute(release, values, evidence), history().checks_since(release)
         findings = [
-            replace(each, is_later_check=each.finding["code"] in later)
+            replace(
+                each,
+                is_later_check=each.finding["code"] in later,
+                is_corrected=attribution.explains_finding(each.finding),
+            )
             for each in finding_differences(sealed, recomputed)
         ]
         blocking = [
             f for f in recomputed["findings"] if f["severity"] == "blocking" and not f["waived"]
         ]
-        if blocking and all(finding["code"] in later for finding in blocking):
-            recomputed = {**recomputed, "status": sealed["status"]}
-        values = moved_figures(sealed, recomputed) + changed_statements(sealed, recomputed)
-        return cls(sealed, recomputed, values, findings)
+        if blocking and all(
+            f["code"] in later or attribution.explains_finding(f) for f in blocking
+        ):
+            values = [each for each in values if each.key != ("status",)]
+        wrong = list(contradictions(sealed, recomputed, values)) if attribution.direct else []
+        return cls(sealed, recomputed, values, findings, attribution, wrong)
 
     @property
     def agrees(self) -> bool:
         return not self.values and not any(each.is_binding for each in self.findings)
 
+    @property
+    def is_corrected(self) -> bool:
+        """Whether corrections can account for all that differs."""
+        return (
+            not self.contradictions
+            and all(self.attribution.explains(each.key) for each in self.values)
+            and all(each.is_corrected for each in self.findings if each.is_binding)
+        )
 
-def _later_checks(release: str) -> set[str]:
-    """Return the codes that only later releases raise as they do now."""
-    return {
-        code
-        for code, entry in finding_codes().items()
-        if entry.stricter_since and is_earlier(release, entry.stricter_since)
-    }
+
+@dataclass(frozen=True)
+class Recomputed:
+    declaration: Declaration
+    fields: Fields
+    basis: Basis
+    """As much of it as the conditions of corrections need."""
+    meter_falls: list[Row]
 
 
 def finding_differences(sealed: Fields, now: Fields) -> Iterator[FindingDifference]:
@@ -115,15 +141,17 @@ def finding_differences(sealed: Fields, now: Fields) -> Iterator[FindingDifferen
             yield FindingDifference(dict(zip(_FINDING_KEYS, values, strict=True)), is_sealed)
 
 
+def finding_key(finding: Fields) -> tuple[str, ...]:
+    """Return what identifies a finding, whatever its wording."""
+    return tuple(str(finding.get(key) or "") for key in _FINDING_KEYS)
+
+
 def _findings(fields: Fields) -> Counter[tuple[str, ...]]:
-    return Counter(
-        tuple(str(finding.get(key) or "") for key in _FINDING_KEYS)
-        for finding in fields["findings"]
-        if finding["code"] not in WORKSPACE_FINDINGS
-    )
+    own = (each for each in fields["findings"] if each["code"] not in WORKSPACE_FINDINGS)
+    return Counter(map(finding_key, own))
 
 
-def recompute(bag: Bag, seal: Seal) -> Fields:
+def recompute(bag: Bag, seal: Seal) -> Recomputed:
     """Recompute a bundle's declaration offline, as of the day of the sealed run."""
     site = checked_site(bag.read(SETTINGS), SETTINGS)
     window = ReportingWindow(site.first_year, seal.counted_until, seal.run_on)
@@ -137,5 +165,20 @@ def recompute(bag: Bag, seal: Seal) -> Fields:
                 archive.restore(each.kind, each.file, stream, seen_at, may_be_cut=each.may_be_cut)
         parsed_logs = ParsedLogs(site, archive, Cache(Path(folder) / "records"))
         with Database(site.timezone, Path(folder) / "spill") as db:
-            stages = SiteStages(seal.site, parsed_logs, window, db)
-            return declaration_fields(stages.draft(seal.year))
+            draft = SiteStages(seal.site, parsed_logs, window, db).draft(seal.year)
+            givens = {line.id: list(_givens(line)) for line in draft.lines}
+            basis = Basis(givens=givens, files={}, records=records_of(db, seal.year), weather={})
+            return Recomputed(draft, declaration_fields(draft), basis, meter_falls(db))
+
+
+def _givens(line: Line) -> Iterator[Given]:
+    """Yield the factors and log rows behind a line."""
+    roots = (
+        mass for mass in (line.voc_kg, line.benzene_kg, line.replaced_voc_kg) if mass is not None
+    )
+    for node in (node for root in roots for node in root.walk() if not node.operands):
+        rows = node.source.files if isinstance(node.source, LogRows) else ()
+        files = {each.file: len(each.lines) for each in rows}
+        yield Given(
+            name=node.name, detail=node.detail, source=None, value=None, unit="", files=files
+        )

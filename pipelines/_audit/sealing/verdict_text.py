@@ -4,16 +4,30 @@ from collections.abc import Iterator
 from datetime import UTC
 
 from pipelines._audit.common.wording import amount, kilograms, some
-from pipelines._audit.sealing.draft_diff import finding_text
+from pipelines._audit.sealing.draft_diff import correction_texts, finding_text
 from pipelines._audit.sealing.recomputation import WORKSPACE_FINDINGS, Comparison
 from pipelines._audit.sealing.verification import Verification
 from pipelines._core.version import program_version
-from pipelines._seals.bundle import DECLARATION, REPORTS
-from pipelines._seals.compare import ABSENT, masses
+from pipelines._seals.compare import ABSENT, Key, masses
 
 _MOST_LISTED = 30
+_DEPTHS = {
+    "bytes": "rendered again, and the same byte for byte.",
+    "text": "rendered again, with the same words and figures.",
+    "figures": "by another release or library. They print the declared totals, lines and limits.",
+}
 _CONCLUSIONS = {
-    "verified": "VERIFIED: the figures of declaration.json follow from the bundle's raw files.",
+    "verified": "VERIFIED: the declared figures follow from the bundle's raw files.",
+    "corrected": (
+        "CORRECTED SINCE: the bundle names vocledger {sealed}, and all that differs lies where a "
+        "listed correction applies. That is expected after an upgrade. The sealed values of these "
+        "figures were not computed again: only vocledger {sealed} can confirm them, so the exit "
+        "status is 1. The operator may need to file a correction."
+    ),
+    "reports-differ": (
+        "FAILED: a report does not show the declaration's figures or wording, although the "
+        "manifests match."
+    ),
     "wrong-fingerprint": "FAILED: wrong fingerprint. This is not the bundle that was quoted.",
     "refused": "FAILED: refused. This file is not a bundle that can be checked.",
     "altered": "FAILED: altered bytes. The bundle was changed or damaged after it was sealed.",
@@ -23,8 +37,9 @@ _CONCLUSIONS = {
     ),
     "other-program": (
         "FAILED: another program version. The bundle says that vocledger {sealed} sealed it, and "
-        "this one, {ours}, computes otherwise. Either a method has changed between the two, or "
-        "the figures and that claim are false. To tell which, verify it with vocledger {sealed}."
+        "this one, {ours}, computes otherwise in a way that no known correction accounts for. "
+        "Either a method has changed between the two, or the figures and that claim are false. "
+        "To tell which, verify it with vocledger {sealed}."
     ),
 }
 
@@ -49,15 +64,26 @@ def identity(result: Verification, quoted: str | None) -> Iterator[str]:
 def line_rows(comparison: Comparison) -> Iterator[list[str]]:
     """Yield table rows that compare each line's sealed and recomputed mass."""
     sealed, now = (masses(fields) for fields in (comparison.sealed, comparison.recomputed))
-    moved = {each.key[1] for each in comparison.values if each.key[0] == "lines" and each.key[1:]}
+    moved: dict[str, list[Key]] = {}
+    for key in (each.key for each in comparison.values):
+        moved.setdefault(key[1] if key[0] == "lines" and key[1:] else key[0], []).append(key)
+
+    def state(name: str) -> str:
+        if name not in moved:
+            return "agrees"
+        is_explained = all(map(comparison.attribution.explains, moved[name]))
+        if not is_explained or comparison.contradictions:
+            return "DIFFERS"
+        is_benzene = all(key[-1] == "benzene_kg" for key in moved[name])
+        return "benzene corrected" if is_benzene else "corrected"
+
     for line_id in sealed | now:
         both = (kilograms(each.get(line_id, ABSENT)) for each in (sealed, now))
-        yield [line_id, *both, "DIFFERS" if line_id in moved else "agrees"]
+        yield [line_id, *both, state(line_id)]
     totals = (
         kilograms(each["total_voc_kg"]) for each in (comparison.sealed, comparison.recomputed)
     )
-    differs = any(each.key == ("total_voc_kg",) for each in comparison.values)
-    yield ["total", *totals, "DIFFERS" if differs else "agrees"]
+    yield ["total", *totals, state("total_voc_kg")]
 
 
 def details(result: Verification, quoted: str | None) -> Iterator[str]:
@@ -65,19 +91,35 @@ def details(result: Verification, quoted: str | None) -> Iterator[str]:
     faults = list(result.faults)
     remarks: list[str] = []
     later: list[str] = []
+    corrected: list[str] = []
+    corrections: list[str] = []
     if comparison := result.comparison:
-        for value in comparison.values:
+        faults += comparison.contradictions
+        attribution = comparison.attribution
+        for value in sorted(comparison.values, key=lambda each: each.key[0] != "lines"):
             sealed, now = (amount(each, digits=12) for each in (value.sealed, value.now))
-            faults.append(f"{value.name}: sealed {sealed}, recomputed {now}")
+            text = f"{value.name}: sealed {sealed}, recomputed {now}"
+            causes = ", ".join(each.id for each in attribution.direct.get(value.key, []))
+            if attribution.explains(value.key):
+                corrected.append(f"{text}  [{causes or 'follows from the lines'}]")
+            else:
+                faults.append(text)
         for each in comparison.findings:
             text = finding_text(each, "sealed, but not raised now", "raised now, but not sealed")
-            (faults if each.is_binding else later if each.is_later_check else remarks).append(text)
+            if each.is_binding:
+                (corrected if each.is_corrected else faults).append(text)
+            else:
+                (later if each.is_later_check else remarks).append(text)
+        corrections = list(correction_texts(attribution)) if corrected else []
     yield from _listed("Errors", faults)
+    yield from _listed("Corrections since it was sealed that apply to this site", corrections)
+    # All of them: an auditor must see every figure that was not confirmed.
+    yield from _listed("What they can account for", corrected, most=len(corrected))
     yield from _listed(
         "Findings of checks that were added after it was sealed; they fail nothing", later
     )
     yield from _listed("Findings that differ, but decide no figure", remarks)
-    if result.verdict == "verified":
+    if result.verdict in ("verified", "corrected"):
         yield from _listed("Checked", list(_checked(result, quoted)))
         yield from _listed("Not checked", list(_not_checked(result, quoted)))
 
@@ -94,26 +136,33 @@ def _checked(result: Verification, quoted: str | None) -> Iterator[str]:
     if quoted:
         yield "The fingerprint: every byte is as it was when the fingerprint was quoted."
     yield f"The hashes of its {result.files:,} files: none differs, is missing or was added."
+    other = "other " if result.verdict == "corrected" else ""
     yield (
-        "In declaration.json, every figure, the status, the statements and the findings, "
+        f"In declaration.json, every {other}figure, the status, the statements and the findings, "
         f"against a new computation by vocledger {program_version()}."
     )
+    for depth, text in _DEPTHS.items():
+        if names := _reports(result, depth):
+            yield f"{names}: {text}"
+
+
+def _reports(result: Verification, depth: str) -> str:
+    return ", ".join(some([check.name for check in result.reports if check.depth == depth], 4))
 
 
 def _not_checked(result: Verification, quoted: str | None) -> Iterator[str]:
-    paths = [path for path in (result.seal.outputs if result.seal else ()) if path != DECLARATION]
-    if reports := [p.removeprefix(f"{REPORTS}/") for p in paths if p.startswith(REPORTS)]:
-        yield (
-            f"What is printed in {', '.join(some(reports, 4))}: these have their listed hashes, "
-            "but were not rendered again. Compare their figures with the table above."
-        )
-    yield (
-        "The wording of findings, basis.json, and the findings about the operator's workspace: "
-        f"{', '.join(WORKSPACE_FINDINGS)}."
-    )
+    if result.verdict == "corrected":
+        yield "Whether the sealed values of the corrected figures are what that release computed."
+    if not any(check.name == "declaration.pdf" for check in result.reports):
+        yield "The signed page: the bundle holds no declaration.pdf."
+    if names := _reports(result, "text"):
+        yield f"In {names}: pictures and formatting, and the HTML's advice and traces."
+    if names := _reports(result, "figures"):
+        yield f"In {names}: wording, pictures and the figures within equations."
+    yield f"basis.json, and the findings about the workspace: {', '.join(WORKSPACE_FINDINGS)}."
     yield "Whether the raw files are true and complete, and who sealed it: a seal is no signature."
 
 
-def _listed(heading: str, texts: list[str]) -> Iterator[str]:
+def _listed(heading: str, texts: list[str], most: int = _MOST_LISTED) -> Iterator[str]:
     if texts:
-        yield from ("", f"{heading}:", *(f"  - {text}" for text in some(texts, _MOST_LISTED)))
+        yield from ("", f"{heading}:", *(f"  - {text}" for text in some(texts, most)))

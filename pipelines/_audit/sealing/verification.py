@@ -1,19 +1,36 @@
-"""Verifies a bundle's hashes and figures, using only the bundle."""
+"""Verifies a bundle's hashes, figures and reports, using only the bundle."""
 
+import shutil
+import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from pipelines._audit.sealing.recomputation import Comparison, recompute
+from pipelines._audit.sealing.recomputation import Comparison, Recomputed, recompute
+from pipelines._audit.sealing.report_checks import ReportCheck, check_reports
 from pipelines._core.atomic_files import sha256_of
-from pipelines._core.version import program_version
+from pipelines._core.version import is_earlier, program_version
+from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.files.containers import tables_in
 from pipelines._seals.bag import BAG_FILES, Bag, BundleError, open_bag
 from pipelines._seals.bundle import DECLARATION, SEAL, SETTINGS, Bundle, Seal, input_paths
+from pipelines._seals.changes import Changes
+from pipelines._seals.compare import Fields
+from pipelines._seals.conditions import Evidence
 
 Verdict = Literal[
-    "verified", "wrong-fingerprint", "refused", "altered", "does-not-follow", "other-program"
+    "verified",
+    "corrected",
+    "wrong-fingerprint",
+    "refused",
+    "altered",
+    "does-not-follow",
+    "other-program",
+    "reports-differ",
 ]
+_MOST_TEXT_BYTES = 1 << 20
 
 
 @dataclass
@@ -24,6 +41,7 @@ class Verification:
     files: int = 0
     seal: Seal | None = None
     comparison: Comparison | None = None
+    reports: list[ReportCheck] = field(default_factory=list)
 
 
 def verify_bundle(path: Path, quoted_fingerprint: str | None = None) -> Verification:
@@ -34,7 +52,8 @@ def verify_bundle(path: Path, quoted_fingerprint: str | None = None) -> Verifica
     except BundleError as error:
         result.verdict = "refused"
         result.faults.append(str(error))
-    if result.verdict == "verified" and quoted_fingerprint not in (None, result.fingerprint):
+    is_sound = result.verdict in ("verified", "corrected")
+    if is_sound and quoted_fingerprint not in (None, result.fingerprint):
         result.verdict = "wrong-fingerprint"
     return result
 
@@ -55,19 +74,64 @@ def _check(bag: Bag, result: Verification) -> None:
     if not {DECLARATION, SETTINGS, *(each.path for each in seal.inputs)} <= bag.members.keys():
         result.verdict = "altered"
         return
-    sealed = bundle.declaration()
+    _compare(bundle, seal, result)
+
+
+def _compare(bundle: Bundle, seal: Seal, result: Verification) -> None:
+    sealed, release = bundle.declaration(), seal.program_version
+    # Of two claims, the later release is excused less.
+    if is_earlier(release, written_with := str(sealed.get("program_version"))):
+        release = written_with
     try:
-        result.comparison = Comparison.of(sealed, recompute(bag, seal), seal.program_version)
+        recomputed = recompute(bundle.bag, seal)
+        evidence = _evidence(bundle, seal, sealed, recomputed)
+        comparison = Comparison.of(evidence, release)
+        if comparison.is_corrected:
+            is_unmoved = comparison.agrees and not evidence.reread_files
+            result.reports = check_reports(bundle.bag, sealed, recomputed, is_unmoved=is_unmoved)
+        result.comparison = comparison
     except OSError:
         raise
     except Exception as error:
         # Untrusted input may fail any stage in any way; report that as a failed verification.
         result.faults.append(f"The year cannot be computed from the bundle: {error}")
-    if not (result.comparison and result.comparison.agrees):
-        is_ours = seal.program_version == program_version()
-        result.verdict = "does-not-follow" if is_ours else "other-program"
+    wrong = [f"{check.name}: {fault}" for check in result.reports for fault in check.faults]
+    result.faults += wrong
+    if not (result.comparison and result.comparison.is_corrected):
+        result.verdict = "does-not-follow" if release == program_version() else "other-program"
     elif sealed["status"] != "complete":
         raise BundleError(f"Its declaration is {sealed['status']}, and so cannot have been sealed.")
+    elif result.verdict == "verified" and wrong:
+        result.verdict = "reports-differ"
+    elif result.verdict == "verified" and not result.comparison.agrees:
+        result.verdict = "corrected"
+
+
+def _evidence(bundle: Bundle, seal: Seal, sealed: Fields, recomputed: Recomputed) -> Evidence:
+    paths = {each.file: each.path for each in seal.inputs if each.kind == "log"}
+    hashes = {each.sha256 for each in seal.inputs}
+    basis = bundle.basis()
+    # A file that is not the one that the basis was made from counts as changed.
+    files = {file: own if hashes.issuperset(own) else [] for file, own in basis.files.items()}
+    now = recomputed.basis.model_copy(update={"files": files})
+
+    def text_of(file: str) -> str:
+        return _log_text(bundle.bag, paths[file]) if file in paths else ""
+
+    changes = Changes(sealed, basis, recomputed.fields, now)
+    return Evidence(recomputed.declaration.facts.site, changes, recomputed.meter_falls, text_of)
+
+
+def _log_text(bag: Bag, path: str) -> str:
+    """Return the start of each table in a log, whatever its container and encoding."""
+    with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
+        copy = Path(folder) / "log"
+        with bag.open(path) as stream, copy.open("wb") as target:
+            shutil.copyfileobj(stream, target)
+        with suppress(UnreadableError):
+            starts = (next(iter(table.blocks()), b"") for table in tables_in(copy))
+            return "\n".join(each[:_MOST_TEXT_BYTES].decode(errors="replace") for each in starts)
+    return ""
 
 
 def _seal_mismatches(bag: Bag, seal: Seal) -> Iterator[str]:

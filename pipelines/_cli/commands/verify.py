@@ -19,7 +19,7 @@ def verify(
         str | None, typer.Option(metavar="SHA256", help="The one that the cover letter quotes.")
     ] = None,
 ) -> None:
-    """Check a bundle's hashes and compute its year again. It needs nothing but the bundle."""
+    """Check a bundle's hashes, compute its year again and compare its reports with that."""
     quoted = None if fingerprint is None else _fingerprint(fingerprint)
     path = bundle if bundle.exists() else workspace / bundle
     if not path.is_file():
@@ -35,10 +35,10 @@ def verify(
         headings = ("Line", "Sealed kg", "Recomputed kg", "")
         show_table(headings, verdict_text.line_rows(result.comparison), right=headings[1:3])
     say_lines(verdict_text.details(result, quoted))
-    is_verified = result.verdict == "verified"
+    colour = {"verified": "green", "corrected": "yellow"}.get(result.verdict, "red")
     say()
-    say(verdict_text.conclusion(result, quoted), style="bold green" if is_verified else "bold red")
-    raise typer.Exit(0 if is_verified else 1)
+    say(verdict_text.conclusion(result, quoted), style=f"bold {colour}")
+    raise typer.Exit(0 if result.verdict == "verified" else 1)
 
 
 def _fingerprint(typed: str) -> str:

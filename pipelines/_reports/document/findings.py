@@ -29,11 +29,7 @@ def finding_tables(context: DocumentContext) -> Iterator[Table]:
 def _table_of(finding: Finding) -> str:
     if finding.waiver_reason is not None:
         return "waivers"
-    by_code = {
-        "default-applied": "assumptions",
-        "idle-stated": "assumptions",
-        "row-excluded": "exclusions",
-    }
+    by_code = {"default-applied": "assumptions", "row-excluded": "exclusions"}
     return by_code.get(finding.code, "findings")
 
 
@@ -43,8 +39,8 @@ def _rows(context: DocumentContext, name: str, findings: list[Finding]) -> Itera
         kinds.setdefault((finding.severity, finding.code, finding.waiver_reason), []).append(
             finding
         )
-    most = _MOST_OF_A_KIND[name]
     for alike in kinds.values():
+        most = _MOST_OF_A_KIND["assumptions" if alike[0].code == "idle-stated" else name]
         for finding in alike[:most]:
             cells = _cells(context, finding)
             yield Row(tuple(cells[column] for column in _COLUMNS[name]))

@@ -22,7 +22,7 @@
 #let show-table(data) = {
   if data.title != "" { caption(data.title) }
   let cells = for (style, row) in data.rows {
-    let row = row.map(cell => toned(..cell))
+    let row = row.map(((words, tone)) => toned(if words.len() < 12 { words.replace("/m", "/\u{2060}m") } else { words }, tone))
     if style == "" { row } else {
       if style == "total" { (table.hline(stroke: 0.6pt),) }
       row.map(cell => text(weight: "bold", cell))

@@ -28,7 +28,7 @@ _LONGEST_PROSE_WORD = 36
 _LONGEST_RUNNING_TITLE = 60
 _MOST_UNBROKEN_ROWS, _MOST_UNBROKEN_TEXT = 14, 1200
 # How many findings of a kind the first page quotes, and how many characters of each.
-_NOTICE_SIZES = ((8, 600), (3, 400), (1, 400), (1, 200), (1, 110), (1, 64))
+_NOTICE_SIZES = ((4, 600), (2, 400), (1, 400), (1, 200), (1, 110), (1, 64))
 _MOST_COLUMNS_AT_FULL_SIZE, _SMALL_TYPE = 5, 0.92
 _LONG_WORD = re.compile(r"\S{23,}")
 _SYLLABLE = re.compile(r"[^./_-]{0,14}[./_-]|[^./_-]{1,14}")
@@ -121,7 +121,7 @@ def _notice_variants(document: Document) -> Iterator[dict[str, Any]]:
 def _notice(notice: Notice, most: int, longest: int) -> dict[str, Any]:
     texts = [_shortened(text, longest) for text in notice.texts[:most]]
     count = len(notice.texts)
-    places = "; ".join(notice.places[:most]) + (" …" if notice.places[most:] else "")
+    places = "; ".join(notice.places)
     return {
         "label": (notice.label + (f" ×\u00a0{count}" if count > 1 else ""), notice.tone),
         "places": _breakable(_shortened(places, longest // 2)),

@@ -1,0 +1,131 @@
+"""Compares a bundle's reports with new renderings, or else with its figures."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+from typing import Literal
+
+from pipelines._audit.sealing.printed_figures import PrintedFigures
+from pipelines._audit.sealing.recomputation import Recomputed, finding_key
+from pipelines._audit.sealing.report_text import pdf_creator, report_text
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Locale, Text
+from pipelines._core.version import program_version
+from pipelines._emissions.declaration.model import Declaration
+from pipelines._reports.render import report_files
+from pipelines._seals.bag import Bag
+from pipelines._seals.bundle import DECLARATION, REPORTS
+from pipelines._seals.compare import Fields
+
+Depth = Literal["bytes", "text", "figures", "none"]
+_REPORT = re.compile(r"declaration\.(pdf|html|xlsx)|tables/[^/]+\.csv")
+_MAIN = ("declaration.pdf", "declaration.html", "declaration.xlsx")
+_TOKEN = re.compile(r"\d+[.,]\d{9,}|[^\s]")
+_CONTEXT_CHARACTERS = 45
+
+
+@dataclass(frozen=True)
+class ReportCheck:
+    name: str
+    depth: Depth
+    """What was compared."""
+    faults: list[str] = field(default_factory=list)
+
+
+def check_reports(
+    bag: Bag, sealed: Fields, recomputed: Recomputed, *, is_unmoved: bool
+) -> list[ReportCheck]:
+    """Check each report as closely as its release allows.
+
+    ``is_unmoved`` says that the recomputed records and figures are the sealed ones.
+    """
+    paths = (p for p in sorted(bag.members) if p.startswith(f"{REPORTS}/") and p != DECLARATION)
+    names = [path.removeprefix(f"{REPORTS}/") for path in paths]
+    if not names:
+        return []
+    declaration = _with_sealed_findings(recomputed, sealed)
+    is_ours = sealed.get("program_version") == program_version()
+    fresh: dict[str, bytes] = {}
+    figures = PrintedFigures(sealed, declaration)
+    if is_ours or is_unmoved:
+        fresh = report_files({declaration.year: declaration}, declaration.year)
+        figures.add_tables({name: fresh[name] for name in fresh if name.endswith(".csv")})
+    locale = declaration.facts.site.locale
+    checks = [ReportCheck(name, "none", ["it is missing."]) for name in _MAIN if name not in names]
+    for name in names:
+        if not (name in fresh if is_ours else _REPORT.fullmatch(name)):
+            checks.append(ReportCheck(name, "none", ["vocledger writes no such report."]))
+            continue
+        content = bag.read(f"{REPORTS}/{name}")
+        try:
+            checks.append(_check(name, content, fresh[name] if is_ours else None, figures, locale))
+        except Exception as error:
+            # Untrusted bytes may fail a parser in any way.
+            checks.append(ReportCheck(name, "none", [f"it cannot be read: {error}"]))
+    return checks
+
+
+def _check(
+    name: str, content: bytes, fresh: bytes | None, figures: PrintedFigures, locale: Locale
+) -> ReportCheck:
+    if content == fresh:
+        return ReportCheck(name, "bytes")
+    # Another typst may break lines and pages elsewhere.
+    if fresh is None or (name.endswith(".pdf") and pdf_creator(content) != pdf_creator(fresh)):
+        text = report_text(name, content, locale)
+        return ReportCheck(name, "figures", list(figures.faults(name, text)))
+    texts = (report_text(name, each, locale, with_code=True) for each in (content, fresh))
+    if difference := _first_difference(*texts):
+        named = figures.faults(name, report_text(name, content, locale))
+        return ReportCheck(name, "text", [*named, difference])
+    return ReportCheck(name, "text")
+
+
+def _first_difference(sealed: str, fresh: str) -> str | None:
+    if sealed == fresh:
+        return None
+    for one, other in zip_longest(_TOKEN.finditer(sealed), _TOKEN.finditer(fresh)):
+        if not (one and other and _is_same(one[0], other[0])):
+            found, expected = _around(sealed, one), _around(fresh, other)
+            return f'it reads "{found}" where a new rendering reads "{expected}"'
+    return None
+
+
+def _is_same(one: str, other: str) -> bool:
+    """Compare two characters, or two unrounded numbers, whose last bits vary by machine."""
+    if len(one) == 1 or len(other) == 1:
+        return one == other
+    numbers = (float(each.replace(",", ".")) for each in (one, other))
+    return math.isclose(*numbers, rel_tol=1e-9, abs_tol=2e-12)
+
+
+def _around(text: str, token: re.Match[str] | None) -> str:
+    place = token.start() if token else len(text)
+    return " ".join(text[max(place - _CONTEXT_CHARACTERS, 0) : place + 20].split())
+
+
+def _with_sealed_findings(recomputed: Recomputed, sealed: Fields) -> Declaration:
+    """Return the declaration with the findings that its reports were rendered with."""
+    return replace(recomputed.declaration, findings=tuple(_findings(recomputed, sealed)))
+
+
+def _findings(recomputed: Recomputed, sealed: Fields) -> Iterator[Finding]:
+    """Yield the sealed findings as recomputed. One about the workspace keeps its sealed wording."""
+    waiting: dict[tuple[str, ...], list[tuple[str, Finding]]] = {}
+    pairs = zip(recomputed.fields["findings"], recomputed.declaration.findings, strict=True)
+    for fields, finding in pairs:
+        waiting.setdefault(finding_key(fields), []).append((fields["message"], finding))
+    worded = {(finding_key(each), each.get("message")) for each in sealed["findings"]}
+    for each in sealed["findings"]:
+        key = finding_key(each)
+        alike = waiting.get(key, [])
+        exact = [pair for pair in alike if pair[0] == each.get("message")]
+        if found := exact or [pair for pair in alike if (key, pair[0]) not in worded]:
+            alike.remove(found[0])
+            yield found[0][1]
+        else:
+            kept = ("file", "sheet", "line", "row", "subject", "voc_kg", "waiver_reason")
+            text = Text("report.verbatim", text=str(each.get("message")))
+            yield Finding(each["code"], each["severity"], text, **{k: each.get(k) for k in kept})

@@ -1,0 +1,79 @@
+"""Reads ``corrections.toml``, whose header describes each field."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+
+from pydantic import BaseModel, ConfigDict
+
+from pipelines._core.version import is_earlier
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class When(_Table):
+    tank_methods: tuple[str, ...] = ()
+    rack_methods: tuple[str, ...] = ()
+    fuels: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()
+    factors: tuple[str, ...] = ()
+    logs: tuple[str, ...] = ()
+
+
+class Files(_Table):
+    logs: tuple[str, ...] = ()
+    reread: bool = False
+    raised: str = ""
+    message: str = ""
+    words: str = ""
+    meter_tops: tuple[float, ...] = ()
+
+
+class Correction(_Table):
+    id: str
+    release: str
+    title: str
+    upgrade: str
+    schemes: tuple[str, ...]
+    lines: tuple[str, ...] = ()
+    limits: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()
+    findings: tuple[str, ...] = ()
+    when: When = When()
+    files: Files | None = None
+
+
+class Follows(_Table):
+    limits: tuple[str, ...]
+    keys: tuple[str, ...]
+    verdict_findings: tuple[str, ...]
+    file_findings: tuple[str, ...]
+
+
+class History(_Table):
+    releases: tuple[str, ...]
+    stricter: dict[str, tuple[str, ...]]
+    follows: Follows
+    sources: dict[str, tuple[str, ...]]
+    corrections: tuple[Correction, ...]
+
+    def corrections_since(self, release: str, scheme: str) -> list[Correction]:
+        return [
+            each
+            for each in self.corrections
+            if release in self.releases and is_earlier(release, each.release)
+            if scheme in each.schemes
+        ]
+
+    def checks_since(self, release: str) -> set[str]:
+        """Return the finding codes that only later releases raise as they do now."""
+        later = (codes for since, codes in self.stricter.items() if is_earlier(release, since))
+        return {code for codes in later for code in codes}
+
+
+@cache
+def history() -> History:
+    text = Path(__file__).with_name("corrections.toml").read_text(encoding="utf-8")
+    return History.model_validate(tomllib.loads(text))
