@@ -58,16 +58,17 @@ def basis_of(db: Database, year: int) -> Basis:
 def records_of(db: Database, year: int) -> dict[str, Records]:
     """Count and hash each file's records of a year."""
     records: dict[str, Records] = {}
-    tables = {row["table_name"] for row in db.rows("seals/select_record_tables")}
+    # A warehouse that an earlier release wrote lacks the later tables and columns.
+    tables = {row["table_name"]: row["columns"] for row in db.rows("seals/select_record_tables")}
     for source in SOURCES.values():
-        if source.feeds_kilograms and RECORDS[source.name].name in tables:
-            db.view("record_texts", _record_texts(source))
+        if source.feeds_kilograms and (columns := tables.get(RECORDS[source.name].name)):
+            db.view("record_texts", _record_texts(source, columns))
             for row in db.rows("seals/select_year_records", year=year):
                 records[row["file"]] = Records(**row)
     return records
 
 
-def _record_texts(source: Source) -> str:
+def _record_texts(source: Source, columns: list[str]) -> str:
     """Return the SQL that renders each of a source's records as text, for hashing.
 
     An empty column adds nothing, so that a later release can add one to a source.
@@ -76,6 +77,7 @@ def _record_texts(source: Source) -> str:
     values = ", ".join(
         forms.get(column.type, "{}").format(identifier(column.name))
         for column in sorted(source.columns, key=lambda column: column.name)
+        if column.name in columns
     )
     table = identifier(RECORDS[source.name].name)
     return f"SELECT year, file, concat_ws('|', {values}) AS text FROM {table}"

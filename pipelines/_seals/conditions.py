@@ -10,7 +10,6 @@ from itertools import pairwise
 from typing import Any
 
 from pipelines._core.database import Database, Row
-from pipelines._ingest.records.tables import RECORDS
 from pipelines._seals.changes import Changes
 from pipelines._seals.compare import masses
 from pipelines._seals.corrections import Files, When
@@ -31,9 +30,8 @@ def matches(name: str, patterns: Iterable[str]) -> bool:
     return any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
-def meter_falls(db: Database) -> list[Row]:
-    tables = {row["table_name"] for row in db.rows("seals/select_record_tables")}
-    return db.rows("seals/select_meter_falls") if RECORDS["vru"].name in tables else []
+def meter_falls(db: Database, year: int) -> list[Row]:
+    return db.rows("seals/select_meter_falls", year=year)
 
 
 @dataclass(frozen=True)

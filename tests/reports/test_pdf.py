@@ -5,7 +5,7 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from pipelines._core.findings import Finding, finding_codes
+from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._reports.document.build import document_of
 from pipelines._reports.pdf.typeset import declaration_pdf
@@ -101,7 +101,7 @@ def test_page_one_has_the_warnings_the_waivers_and_the_idle_time(forty):
 
 
 def test_page_one_names_every_kind_of_warning_however_many_there_are(forty):
-    codes = list(finding_codes())[:36]
+    codes = [f"kind-{n}" for n in range(36)]
     findings = tuple(
         Finding(
             code, "warning", Text("report.verbatim", text=f"Kind {n}. " + "word " * 90), voc_kg=n

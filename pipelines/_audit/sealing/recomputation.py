@@ -168,7 +168,7 @@ def recompute(bag: Bag, seal: Seal) -> Recomputed:
             draft = SiteStages(seal.site, parsed_logs, window, db).draft(seal.year)
             givens = {line.id: list(_givens(line)) for line in draft.lines}
             basis = Basis(givens=givens, files={}, records=records_of(db, seal.year), weather={})
-            return Recomputed(draft, declaration_fields(draft), basis, meter_falls(db))
+            return Recomputed(draft, declaration_fields(draft), basis, meter_falls(db, seal.year))
 
 
 def _givens(line: Line) -> Iterator[Given]:
