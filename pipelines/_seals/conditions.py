@@ -64,9 +64,9 @@ class Evidence:
             (when.settings, (each for each in when.settings if self._is_set(each, about))),
             (when.logs, (file.partition("/")[0] for given in givens for file in given.files)),
         )
-        # A line that can no longer be computed shows no factors.
+        # A line that can no longer be computed shows no factors, so its logs must do.
         is_unknown = self._masses.get(figure_id, 0) is None
-        if when.factors and not is_unknown:
+        if not (is_unknown and when.logs):
             found = (*found, (when.factors, (given.detail for given in givens)))
         return all(
             any(matches(value or "", wanted) for value in values)
@@ -81,7 +81,7 @@ class Evidence:
         if conditions.logs:
             files = {file for file in files if file.partition("/")[0] in conditions.logs}
         if conditions.reread:
-            files &= self.reread_files
+            files &= self.reread_files - self._raised("unreadable-file", "")
         if conditions.raised:
             files &= self._raised(conditions.raised, conditions.message)
         if conditions.meter_tops:

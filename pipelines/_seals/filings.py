@@ -44,7 +44,9 @@ class Filing:
         release = self.seal.program_version
         if not history().corrections_since(release, site.scheme):
             return Attribution()
-        return attribute(release, changes.figures, Evidence(site, changes, meter_falls(db, self.seal.year)))
+        return attribute(
+            release, changes.figures, Evidence(site, changes, meter_falls(db, self.seal.year))
+        )
 
 
 def read_filing(path: Path, cache: Cache | None = None) -> Filing:

@@ -6,10 +6,15 @@ from hashlib import sha256
 import pytest
 
 from pipelines._audit.sealing import verification
+from pipelines._audit.sealing.recomputation import Comparison
 from pipelines._audit.sealing.verification import verify_bundle
 from pipelines._core.findings import finding_codes
 from pipelines._core.i18n.text import catalog
 from pipelines._core.version import program_version
+from pipelines._seals.bag import open_bag
+from pipelines._seals.bundle import Bundle
+from pipelines._seals.changes import Changes
+from pipelines._seals.conditions import Evidence
 from pipelines._seals.corrections import history
 from tests.support.bundles import (
     claiming,
@@ -147,7 +152,20 @@ def test_a_file_that_now_raises_a_question_is_named_calmly(old, tmp_path):
     files["data/basis.json"] = files["data/basis.json"].replace(*hashes)
     said = command("verify", zipped(redo_hashes(files), tmp_path / "a.zip")).stdout
     assert "asked-not-guessed (throughput/2023.csv)" in said
+    assert "[asked-not-guessed]" in said
     assert "CORRECTED SINCE" in said
+
+
+@pytest.mark.parametrize(("release", "agrees"), [("0.1.0", True), ("0.2.0", False)])
+def test_a_check_that_came_after_a_seal_does_not_fail_it(old, release, agrees):
+    with open_bag(old / "sealed/swiss/2023-r1.zip") as bag:
+        bundle = Bundle(bag)
+        sealed, basis = bundle.declaration(), bundle.basis()
+        site = verification.recompute(bag, bundle.seal()).declaration.facts.site
+    gap = {"code": "log-gap", "severity": "blocking", "waived": False, "file": None}
+    now = sealed | {"status": "incomplete", "findings": [*sealed["findings"], gap]}
+    evidence = Evidence(site, Changes(sealed, basis, now, basis), [])
+    assert Comparison.of(evidence, release).agrees is agrees
 
 
 def test_an_old_pdf_of_another_year_is_caught(old, tmp_path):
@@ -193,6 +211,7 @@ def test_changed_inputs_are_not_put_down_to_the_release(tmp_path):
 def test_the_manual_and_the_messages_have_every_correction():
     manual = (ROOT / "docs/upgrading.md").read_text(encoding="utf-8").replace("`", "")
     assert program_version() in history().releases
+    assert len({each.id for each in history().corrections}) == len(history().corrections)
     for each in history().corrections:
         assert f"| {each.id} | {each.title} | {each.upgrade} |" in manual
         assert f"audit.correction_{each.id}" in catalog()

@@ -31,10 +31,6 @@ def section_table(context: DocumentContext, section: Section) -> Table:
     return _table(context, f"section/{section.id}", "", list(_section_rows(context, section)))
 
 
-def lines_table(context: DocumentContext, lines: list[Line]) -> Table:
-    return _table(context, "further-lines", "", [_line_row(context, line) for line in lines])
-
-
 def totals_table(context: DocumentContext) -> Table:
     declaration, say = context.declaration, context.wording
     totals = declaration.totals

@@ -32,6 +32,7 @@ class Wording:
         """Of line ids, sections and equipment."""
         self.whole_period = ""
         """The declared period, which titles leave out."""
+        self._plain: dict[str, str] = {}
         self.publications: list[str] = []
         """Those cited so far, in the order of their numbers."""
 
@@ -39,6 +40,11 @@ class Wording:
         return self.show(Text(f"report.{key}", **values))
 
     def show(self, value: Value) -> str:
+        if isinstance(value, Text) and not value.values:
+            # A large site asks for the same few words a hundred thousand times.
+            if value.key not in self._plain:
+                self._plain[value.key] = printable(self.locale.show(value))
+            return self._plain[value.key]
         return printable(self.locale.show(value))
 
     def exact(self, value: float, digits: int = _EXACT_DIGITS) -> str:

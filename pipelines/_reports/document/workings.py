@@ -25,7 +25,6 @@ from pipelines._reports.document.model import (
     Symbol,
     Working,
 )
-from pipelines._reports.document.results import lines_table
 from voc_formulas import LogRows, Setting, Traced
 
 _MOST_COLUMNS = 7
@@ -49,7 +48,6 @@ class Workings:
         yield from (self._working(each) for each in cases.equations if each.chapter == chapter)
         if rest := [line for line in lines if line.id not in printed]:
             yield Paragraph(say("further_lines", count=len(rest)), "quiet")
-            yield lines_table(self._context, rest)
 
     def _measurement(self, line: Line) -> Paragraph:
         calculated = self._context.mass(line.replaced_voc_kg)

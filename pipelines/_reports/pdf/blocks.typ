@@ -21,22 +21,25 @@
 
 #let show-table(data) = {
   if data.title != "" { caption(data.title) }
+  // Functions of a cell's place would double the time that a long table takes.
   let cells = for (style, row) in data.rows {
-    let row = row.map(((words, tone)) => toned(if words.len() < 12 { words.replace("/m", "/\u{2060}m") } else { words }, tone))
-    if style == "" { row } else {
+    if style == "plain" { row } else {
+      let row = row.map(cell => toned(..cell))
       if style == "total" { (table.hline(stroke: 0.6pt),) }
-      row.map(cell => text(weight: "bold", cell))
+      if style == "" { row } else { row.map(cell => text(weight: "bold", cell)) }
     }
   }
+  let numeric = data.columns.map(column => column.is_numeric)
   set text(9pt * data.scale)
   set par(leading: 0.4em)
   block(above: 6pt, below: 8pt, breakable: not data.is_short, table(
     columns: data.widths.map(width => width * 1fr),
-    align: (x, y) => (if data.columns.at(x).is_numeric { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x, y) => (y: 2.9pt, right: 3pt, left: if x > 0 and data.columns.at(x - 1).is_numeric and not data.columns.at(x).is_numeric { 8pt } else { 3pt }),
-    stroke: (x, y) => (bottom: rule),
-    fill: (x, y) => if y == 0 { wash },
-    table.header(..data.columns.map(column => text(0.95em, weight: "bold", column.heading.replace("/", "/\u{2060}")))),
+    align: numeric.map(is-numeric => if is-numeric { right } else { left }),
+    inset: range(numeric.len()).map(x => (y: 2.9pt, right: 3pt, left: if x > 0 and numeric.at(x - 1) and not numeric.at(x) { 8pt } else { 3pt })),
+    stroke: (y: rule),
+    table.header(..data.columns.map(column => table.cell(fill: wash,
+      align: bottom + if column.is_numeric { right } else { left },
+      text(0.95em, weight: "bold", column.heading.replace("/", "/\u{2060}"))))),
     ..cells,
   ))
   if data.note != "" { par(text(quiet, data.note)) }
@@ -65,11 +68,13 @@
   set text(8.2pt)
   block(above: 4pt, table(
     columns: if in-full { (1fr, 3fr, auto) } else { (1fr,) + (auto,) * (count + 2) },
-    align: (x, y) => if x == 0 { left } else { right },
-    inset: (x, y) => (y: 2.4pt, right: 3pt, left: if x == 0 { 3pt } else if x > count + 1 { 0pt } else if count > 4 { 7pt } else { 18pt }),
-    stroke: (x, y) => (bottom: rule),
-    fill: (x, y) => if y == 0 { wash },
-    table.header(none, ..data.columns.map(each => head(each.symbol, each.unit)), table.cell(colspan: 2, head(data.symbol, data.unit))),
+    align: (left,) + (right,) * (count + 2),
+    inset: (3pt, ..(if count > 4 { 7pt } else { 18pt },) * (count + 1), 0pt).map(gap => (y: 2.4pt, right: 3pt, left: gap)),
+    stroke: (y: rule),
+    table.header(
+      ..(none, ..data.columns.map(each => head(each.symbol, each.unit))).map(table.cell.with(fill: wash)),
+      table.cell(colspan: 2, fill: wash, head(data.symbol, data.unit)),
+    ),
     ..for case in data.cases {
       let side = if case.symbol.len() > 0 { maths(case.symbol) + " =" }
       if in-full { side = align(left, side + " " + maths(case.in_numbers) + " =") }

@@ -16,6 +16,7 @@ from pipelines._reports.document.model import (
     Document,
     Notice,
     Part,
+    Row,
     Symbol,
     Table,
     Working,
@@ -169,9 +170,17 @@ def _table(document: Document, table: Table) -> dict[str, Any]:
         "is_short": len(rows) <= _MOST_UNBROKEN_ROWS
         and sum(len(c.text) for r in rows for c in r.cells) < _MOST_UNBROKEN_TEXT,
         "scale": min(_LINE_CHARACTERS / sum(widths), 1),
-        "rows": [(row.style, [_cell(cell) for cell in row.cells]) for row in rows],
+        "rows": list(map(_row, rows)),
         "note": document.wording("further_rows", count=left_out) if left_out else "",
     }
+
+
+def _row(row: Row) -> tuple[str, list[Any]]:
+    """Return a row's style and cells. A plain row is only strings, which typst sets fastest."""
+    cells = [(text.replace("g/m", "g/\u2060m"), tone) for text, tone in map(_cell, row.cells)]
+    if row.style or any(tone for _, tone in cells):
+        return row.style, cells
+    return "plain", [text for text, _ in cells]
 
 
 def _symbol(symbol: Symbol) -> dict[str, Any]:

@@ -71,15 +71,15 @@ class Book:
         return self._content.getvalue()
 
     def format(self, *styles: str, number: str = "") -> Format:
-        if (*styles, number) not in self._formats:
+        if (key := (*styles, number)) not in self._formats:
             properties: dict[str, object] = {"font_name": "Arial", "font_size": 10}
             properties |= {"valign": "vcenter", "align": "left", "text_wrap": True}
             for style in filter(None, styles):
                 properties |= _STYLES[style]
             if number:
                 properties["num_format"] = number
-            self._formats[*styles, number] = self._workbook.add_format(properties)
-        return self._formats[*styles, number]
+            self._formats[key] = self._workbook.add_format(properties)
+        return self._formats[key]
 
     def highlight(self, style: str) -> Format:
         """Return a format for conditional formatting, which may only change colours."""
@@ -133,11 +133,9 @@ def number_format(decimals: int | None) -> str:
 
 def fit_row(sheet: Sheet, row: int, texts: Iterable[tuple[str, float]]) -> None:
     """Set a row's height from each text and its column's width, as Excel does not on opening."""
-    lines = max(
-        sum(
-            math.ceil(len(line) / max(width * _LETTERS_PER_UNIT - 1, 1)) or 1
-            for line in text.split("\n")
-        )
-        for text, width in texts
-    )
+    lines = 1
+    for text, width in texts:
+        letters = max(width * _LETTERS_PER_UNIT - 1, 1)
+        if len(text) > letters or "\n" in text:
+            lines = max(lines, sum(math.ceil(len(x) / letters) or 1 for x in text.split("\n")))
     sheet.set_row(row, min(lines * _LINE_HEIGHT_PT + 3, _HIGHEST_ROW_PT))
