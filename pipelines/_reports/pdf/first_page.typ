@@ -13,7 +13,7 @@
   inset: (x: 3pt, y: 3.6pt),
   fill: (x, y) => if data.rows.at(y).at(0) == "total" { wash },
   ..for (style, row) in data.rows {
-    row.map(cell => if style == "total" { text(1.2em, weight: "bold", toned(..cell)) } else { toned(..cell) })
+    row.map(cell => if style == "plain" { cell } else if style == "total" { text(1.2em, weight: "bold", toned(..cell)) } else { toned(..cell) })
   },
 )
 
