@@ -36,7 +36,7 @@
     columns: data.widths.map(width => width * 1fr),
     align: numeric.map(is-numeric => if is-numeric { right } else { left }),
     inset: range(numeric.len()).map(x => (y: 2.9pt, right: 3pt, left: if x > 0 and numeric.at(x - 1) and not numeric.at(x) { 8pt } else { 3pt })),
-    stroke: (y: rule),
+    stroke: (x: none, y: rule),
     table.header(..data.columns.map(column => table.cell(fill: wash,
       align: bottom + if column.is_numeric { right } else { left },
       text(0.95em, weight: "bold", column.heading.replace("/", "/\u{2060}"))))),
@@ -70,7 +70,7 @@
     columns: if in-full { (1fr, 3fr, auto) } else { (1fr,) + (auto,) * (count + 2) },
     align: (left,) + (right,) * (count + 2),
     inset: (3pt, ..(if count > 4 { 7pt } else { 18pt },) * (count + 1), 0pt).map(gap => (y: 2.4pt, right: 3pt, left: gap)),
-    stroke: (y: rule),
+    stroke: (x: none, y: rule),
     table.header(
       ..(none, ..data.columns.map(each => head(each.symbol, each.unit))).map(table.cell.with(fill: wash)),
       table.cell(colspan: 2, fill: wash, head(data.symbol, data.unit)),
