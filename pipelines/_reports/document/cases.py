@@ -11,7 +11,7 @@ from pipelines._reports.document.steps import Step, is_partial_sum, template
 from voc_formulas import Traced
 
 # A filing stays readable; the workbook holds every step.
-_MOST_STEPS_OF_A_CHAPTER = 2000
+_MOST_STEPS_OF_A_CHAPTER = 1200
 _MOST_TERMS = 100
 _MOST_LINES_NAMED = 3
 
