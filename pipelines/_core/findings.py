@@ -61,8 +61,6 @@ class FindingCode:
     """Those that a finding of this code can have, the gravest first."""
     meaning: str
     fix: str
-    stricter_since: str = ""
-    """The release that added the code, or began to raise it otherwise. Older seals ignore it."""
 
 
 @cache

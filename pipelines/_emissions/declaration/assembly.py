@@ -152,5 +152,5 @@ def _left_out(lines: list[Line], counted: list[Line], year: int) -> Iterator[Fin
     counted_ids = {line.id for line in counted}
     for line in lines:
         if line.id not in counted_ids and not line.may_be_unknown:
-            text = Text("declaration.left_out", line=line.id)
+            text = Text("declaration.left_out", line=line.title)
             yield Finding("line-left-out", "warning", text, year, subject=line.subject)

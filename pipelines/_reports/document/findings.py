@@ -1,15 +1,13 @@
-"""Presents findings, assumptions, waivers and excluded rows as tables and as tasks."""
+"""Presents findings, assumptions, waivers and excluded rows as tables."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from pipelines._core.findings import Finding
 from pipelines._reports.document.context import DocumentContext, without_empty_columns
-from pipelines._reports.document.model import Cell, Row, Table, Task, Tone
+from pipelines._reports.document.model import Cell, Row, Table, Tone
 
-_TONES: dict[str, Tone] = {"blocking": "bad", "warning": "warn", "note": "quiet"}
+TONES: dict[str, Tone] = {"blocking": "bad", "warning": "warn", "note": "quiet"}
 _MOST_OF_A_KIND = {"findings": 20, "waivers": 20, "assumptions": 300, "exclusions": 600}
-_MOST_TASKS = 3
 _LONGEST_ROW = 200
 _COLUMNS = {
     "findings": ("severity", "place", "finding"),
@@ -28,32 +26,10 @@ def finding_tables(context: DocumentContext) -> Iterator[Table]:
             )
 
 
-def tasks(context: DocumentContext) -> tuple[list[Task], int]:
-    """Return the most severe open findings, different codes first, and the count of the rest."""
-    open_findings = [
-        f for f in context.declaration.findings if f.severity != "note" and f.waiver_reason is None
-    ]
-    seen: Counter[str] = Counter()
-    ranked: list[tuple[bool, int, int, Finding]] = []
-    for finding in open_findings:
-        seen[finding.code] += 1
-        ranked.append((not finding.blocks, seen[finding.code], len(ranked), finding))
-    say = context.wording
-    shown = [
-        Task(_TONES[f.severity], say(f.severity), _place(context, f), say.show(f.text))
-        for *_, f in sorted(ranked)[:_MOST_TASKS]
-    ]
-    return shown, len(open_findings) - len(shown)
-
-
 def _table_of(finding: Finding) -> str:
     if finding.waiver_reason is not None:
         return "waivers"
-    by_code = {
-        "default-applied": "assumptions",
-        "idle-stated": "assumptions",
-        "row-excluded": "exclusions",
-    }
+    by_code = {"default-applied": "assumptions", "row-excluded": "exclusions"}
     return by_code.get(finding.code, "findings")
 
 
@@ -63,13 +39,13 @@ def _rows(context: DocumentContext, name: str, findings: list[Finding]) -> Itera
         kinds.setdefault((finding.severity, finding.code, finding.waiver_reason), []).append(
             finding
         )
-    most = _MOST_OF_A_KIND[name]
     for alike in kinds.values():
+        most = _MOST_OF_A_KIND["assumptions" if alike[0].code == "idle-stated" else name]
         for finding in alike[:most]:
             cells = _cells(context, finding)
             yield Row(tuple(cells[column] for column in _COLUMNS[name]))
         if len(alike) > most:
-            more = context.wording("more_findings", count=len(alike) - most, code=alike[0].code)
+            more = context.wording("more_findings", count=len(alike) - most)
             cells = _cells(context, alike[0]) | {"place": Cell()}
             cells |= dict.fromkeys(("finding", "assumption", "row"), Cell(more, tone="quiet"))
             yield Row(tuple(cells[column] for column in _COLUMNS[name]))
@@ -78,8 +54,8 @@ def _rows(context: DocumentContext, name: str, findings: list[Finding]) -> Itera
 def _cells(context: DocumentContext, finding: Finding) -> dict[str, Cell]:
     message = context.cell(finding.text)
     return {
-        "severity": Cell(context.wording(finding.severity), tone=_TONES[finding.severity]),
-        "place": Cell(_place(context, finding)),
+        "severity": Cell(context.wording(finding.severity), tone=TONES[finding.severity]),
+        "place": Cell(place_of(context, finding)),
         "finding": message,
         "assumption": message,
         "row": context.cell((finding.row or "")[:_LONGEST_ROW]),
@@ -87,7 +63,7 @@ def _cells(context: DocumentContext, finding: Finding) -> dict[str, Cell]:
     }
 
 
-def _place(context: DocumentContext, finding: Finding) -> str:
+def place_of(context: DocumentContext, finding: Finding) -> str:
     if finding.file:
         return context.wording.place(finding.file, finding.sheet, finding.line)
     return context.wording.subject(finding.subject or "")

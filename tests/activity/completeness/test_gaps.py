@@ -257,7 +257,7 @@ def test_the_warehouse_has_each_months_coverage(depot):
 
 @pytest.mark.parametrize("without", [[], [7]])
 def test_tanks_that_are_all_served_in_each_months_first_week(depot, without):
-    tanks = range(1, 8)
+    tanks = range(1, 9)
     settings = HEAD + HOT_DAYS + "".join(TANK.replace('"5"', f'"{n}"') for n in tanks)
     logs = [rows([day for day in days(without=without) if day.day == n], str(n)) for n in tanks]
     result = with_log(depot, *logs, settings=settings).draft()

@@ -31,8 +31,11 @@ def test_each_installation_has_its_method_inputs_and_mass(depot):
     assert [block["kg"] for block in blocks] == [line.voc_kg for line in declaration.lines]
     tank, measurement, rack, vru = blocks
     assert (tank["Method"], tank["kg"]) == ("2010 order, annex 4", approx(FLOATING_KG, rel=1e-4))
-    assert (tank["Diameter"], tank["Rim seal"]) == ("20 m", "shoe/rim-mounted")
-    assert (tank["vacuum-breaker/gasketed"], "2,000 m³" in tank.values()) == ("2", True)
+    assert (tank["Diameter"], tank["Rim seal"]) == ("20 m", "shoe seal, rim-mounted secondary seal")
+    assert (tank["Number of fittings (vacuum breaker, gasketed)"], "2,000 m³" in tank.values()) == (
+        "2",
+        True,
+    )
     assert list(measurement.values()) == [7, "Measurement", "r9"]
     assert {"2011 order, annex 1", "2,000 m³", "10 … 20 °C"} <= set(rack.values())
     assert "CARBURA" in vru["Method"]

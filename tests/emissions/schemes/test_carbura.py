@@ -168,7 +168,7 @@ def test_a_measurement_replaces_its_line_and_both_are_shown(site):
 
 def test_outside_the_methods_range(site):
     result = site.settings(HEAD, HOT_DAYS.replace("70", "154"), TANK).compute()
-    assert "hot_days is 154" in result.found("outside-method-range")[0]["message"]
+    assert "(hot_days) is 154" in result.found("outside-method-range")[0]["message"]
     assert (result["total_voc_kg"], result["status"]) == (None, "incomplete")
 
 
