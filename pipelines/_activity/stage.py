@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pipelines._activity.common.equipment_periods import load_periods
+from pipelines._activity.levels.fill_tables import fill_level_table
+from pipelines._activity.levels.tank_levels import gauged_tanks
 from pipelines._activity.loading.racks import rack_activity
 from pipelines._activity.model.depot import MonthlyFlow, YearActivity
 from pipelines._activity.process_plant.leaks import leak_activity, load_leak_prefixes
 from pipelines._activity.process_plant.stacks import stack_activity
-from pipelines._activity.tables import depot, process_plant
+from pipelines._activity.tables import depot, levels, process_plant
 from pipelines._activity.tanks.flows import tank_activity
 from pipelines._activity.vapour import events
 from pipelines._activity.vapour.holder import holder_activity
@@ -40,8 +42,11 @@ class ActivityTable:
 ACTIVITY_TABLES = {
     entry.table.name: entry
     for entry in (
-        ActivityTable("tanks", depot.TANK_FLOWS, ("throughput",)),
-        ActivityTable("tanks", depot.MONTHLY_FLOWS, ("throughput",)),
+        ActivityTable("levels", levels.LEVEL_DAYS, ("levels",)),
+        ActivityTable("levels", levels.LEVEL_CHANGES, ("levels",)),
+        ActivityTable("levels", levels.RECONCILIATION, ("throughput",), tables=("level_days",)),
+        ActivityTable("tanks", depot.TANK_FLOWS, ("throughput",), tables=("level_changes",)),
+        ActivityTable("tanks", depot.MONTHLY_FLOWS, ("throughput",), tables=("level_days",)),
         ActivityTable("loading", depot.RACK_LOADS, ("loading",)),
         ActivityTable("process_plant", process_plant.STACK_HOURS, ("stacks",)),
         ActivityTable("process_plant", process_plant.LEAK_POINTS, ("leaks",)),
@@ -80,6 +85,9 @@ def fill_activity_table(db: Database, entry: ActivityTable, merged: Mapping[str,
     if entry.table is depot.HOLDER_HOURS:
         fill_holder_hours(db, merged["gas_holder"].samples)
         return
+    if entry.sources == ("levels",):
+        fill_level_table(db, entry.table, merged["levels"].samples)
+        return
     if entry.sample_hours:
         fetch_samples(
             db, merged["gas_holder"].samples, f"activity/{entry.folder}/{entry.sample_hours}"
@@ -91,7 +99,8 @@ def fill_activity_table(db: Database, entry: ActivityTable, merged: Mapping[str,
 
 def year_activity(db: Database, site: Site, window: ReportingWindow, year: int) -> YearActivity:
     period = window.period(year)
-    tanks, tank_findings = tank_activity(db, site, window, year)
+    gauged = gauged_tanks(db, year)
+    tanks, tank_findings = tank_activity(db, site, window, year, gauged)
     vrus, vru_findings = vru_activity(db, site, window, year)
     racks, rack_findings = rack_activity(db, site, window, year)
     stacks, stack_findings = stack_activity(db, site, window, year)
@@ -109,6 +118,7 @@ def year_activity(db: Database, site: Site, window: ReportingWindow, year: int) 
         landings=roof_landings(db, period),
         incidents=events.incidents(db, period),
         holder=holder,
+        levels=gauged,
         monthly_flows=[
             MonthlyFlow(**row) for row in db.rows("activity/tanks/select_months", year=year)
         ],

@@ -1,5 +1,8 @@
 """Reports a log that has no row in a whole year."""
 
+from collections.abc import Iterable
+from datetime import date
+
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period, ReportingWindow
@@ -19,9 +22,11 @@ def no_rows(
     return Finding(code, severity, text, year, subject=subject, needed_by=subject)
 
 
-def needs_rows(site: Site, subject: str, unit: Equipment, period: Period) -> bool:
-    """Return whether the unit serves on some day of the period that is not stated as idle."""
-    idle = site.idle_days(subject, period)
+def needs_rows(
+    site: Site, subject: str, unit: Equipment, period: Period, excused: Iterable[date] = ()
+) -> bool:
+    """Return whether the unit serves on some day that is neither stated as idle nor excused."""
+    idle = site.idle_days(subject, period).union(excused)
     return any(unit.in_service(day) and day not in idle for day in period.each_day())
 
 

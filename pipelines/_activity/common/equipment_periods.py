@@ -34,7 +34,8 @@ def load_periods(db: Database, site: Site, window: ReportingWindow) -> None:
 def _rows(site: Site, year: Period) -> Iterator[Row]:
     for tank in site.tanks:
         for period in tank_periods(site, tank, year):
-            yield _row("tank", tank.id, tank, period, "product", "usable_volume_m3")
+            keys = ("product", "usable_volume_m3", "throughput_from")
+            yield _row("tank", tank.id, tank, period, *keys)
     for vru in site.vrus:
         for period in year.cut(vru.cut_days()):
             yield _row("vru", vru.id, vru, period)

@@ -28,6 +28,8 @@ def series_coverage(
         if each.source == "stacks" and not (each.entries or each.subject in unlogged):
             continue  # Its figures are stated in site.toml.
         lost = each.expected if each.subject in unlogged else frozenset[date]()
+        if each.source == "levels":
+            lost = each.expected - each.covered
         lost = lost.union(*(gap.missing.get(each, ()) for gap in gaps))
         days = (lost, each.amounts, each.metered, each.expected, each.in_service)
         counts = [Counter(day.month for day in own) for own in days]

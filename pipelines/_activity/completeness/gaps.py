@@ -61,7 +61,7 @@ def log_gaps(series: Mapping[SeriesKey, LogSeries], source: str, *, has_ended: b
 
 def _days_without_vapour(series: Mapping[SeriesKey, LogSeries]) -> Days:
     """Return the days on which no tank or rack is at work, and so no VRU needs to run."""
-    feeding = [each for each in series.values() if each.source in ("throughput", "loading")]
+    feeding = [s for s in series.values() if s.source in ("throughput", "levels", "loading")]
     if not feeding:
         return frozenset()
     return frozenset(feeding[0].period.each_day()).difference(*(s.expected for s in feeding))

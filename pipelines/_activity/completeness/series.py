@@ -1,15 +1,17 @@
-"""One year of each tank's inflow and outflow, and of each VRU, rack and stack, day by day."""
+"""One year of each tank's flows and level, and of each VRU, rack and stack, day by day."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 from statistics import median
 from typing import NamedTuple
 
+from pipelines._activity.levels.tank_levels import days_from_levels
 from pipelines._activity.model.completeness import Correction
 from pipelines._activity.model.depot import YearActivity
+from pipelines._activity.model.levels import TankLevels
 from pipelines._core.database import Database
 from pipelines._core.periods import Period
 from pipelines._settings.model.dated_changes import Equipment
@@ -21,7 +23,7 @@ from voc_formulas import Traced
 
 Days = frozenset[date]
 SeriesKey = tuple[str, str]
-"""The subject, and the direction of a tank's flow."""
+"""The subject, and the direction of a tank's flow, or ``level``."""
 _MOSTLY = 0.75
 _SMALLEST_SUM_SHARE = 0.25
 
@@ -56,7 +58,7 @@ class LogSeries:
     """A tank that holds gasoline, or a rack that names a VRU."""
     entries: list[DayAmount] = field(default_factory=list)
     metered: Days = frozenset()
-    """The days between an hour meter's first and last reading."""
+    """The days between an hour meter's first and last reading, or a gauge's without a gap."""
 
     @property
     def key(self) -> SeriesKey:
@@ -118,7 +120,9 @@ def is_month_edge(day: date) -> bool:
     return 1 in (day.day, (day + timedelta(days=1)).day)
 
 
-def load_series(db: Database, site: Site, period: Period) -> dict[SeriesKey, LogSeries]:
+def load_series(
+    db: Database, site: Site, period: Period, levels: Mapping[str, TankLevels]
+) -> dict[SeriesKey, LogSeries]:
     """Return a series for each piece of equipment that serves in the period or has records."""
     series = {each.key: each for each in _empty_series(site, period)}
     for row in db.rows("activity/completeness/select_daily_amounts", **vars(period)):
@@ -128,7 +132,37 @@ def load_series(db: Database, site: Site, period: Period) -> dict[SeriesKey, Log
         read = (day for day in period.each_day() if row["first_day"] <= day <= row["last_day"])
         series[row["subject"], ""].metered = frozenset(read)
     present = {each.subject for each in series.values() if each.in_service or each.entries}
+    for tank in site.tanks:
+        _add_levels(series, tank, levels.get(tank.id))
     return {key: each for key, each in series.items() if each.subject in present}
+
+
+def _add_levels(series: dict[SeriesKey, LogSeries], tank: Tank, levels: TankLevels | None) -> None:
+    """Add a tank's level series, and take the days that it answers for off the books' series."""
+    subject = f"tank/{tank.id}"
+    books = [series[subject, direction] for direction in ("in", "out")]
+    fed = days_from_levels(tank, books[0].period)
+    if not (levels or fed):
+        return
+    days = levels.days if levels else ()
+    gauge = replace(books[0], source="levels", direction="level", entries=[])
+    gauge.metered = frozenset(day.day for day in days if not day.missing_h)
+    for day in levels.read_days if levels else ():
+        moved_m3 = day.inflow_m3 + day.outflow_m3
+        # As a mere witness, it adds no amount.
+        m3 = moved_m3 if levels and day.day in fed and moved_m3 > levels.deadband_m3 else 0
+        cells = (day.readings, m3, m3, m3, True, day.sheet, day.line or 0)
+        gauge.entries.append(DayAmount(day.day, day.file or "", *cells))
+    series[gauge.key] = gauge
+    booked = {entry.day for each in books for entry in each.entries}
+    # A gauge that shows none of the movements in the books proves nothing.
+    is_witness = levels and not (booked and booked <= levels.still_days)
+    for each in books:
+        each.in_service -= fed
+        each.entries = [entry for entry in each.entries if entry.day not in fed]
+        each.idle |= levels.still_days - booked if levels and is_witness else frozenset()
+        if fed and not each.in_service:
+            del series[each.key]
 
 
 def _empty_series(site: Site, period: Period) -> Iterator[LogSeries]:
@@ -186,6 +220,18 @@ def correction(
                 share = float(figure) / logged if logged else 1 / len(figures)
                 changed.append((figure, max(float(figure) + more * share, 0)))
     return Correction(amounts=tuple(changed))
+
+
+def flow_correction(
+    activity: YearActivity, tank: str, added: Mapping[str, Mapping[date, float]]
+) -> Correction:
+    """Do the same for amounts that are added to one tank's flows, given by direction."""
+    whole = Period(date.min, date.max)
+    flows = (
+        (LogSeries("throughput", f"tank/{tank}", direction, whole, Days(), Days()), amounts)
+        for direction, amounts in added.items()
+    )
+    return correction(activity, flows)
 
 
 def _figures(activity: YearActivity, series: LogSeries) -> list[tuple[Period, list[Traced]]]:

@@ -1,6 +1,7 @@
 """Run the completeness checks on one year, so that one accident gives one finding.
 
-The checks go from causes to symptoms: settings, units, duplicates, gaps, and at last the stock.
+The checks go from causes to symptoms: settings, units, duplicates, gaps, the levels, and
+at last the stock.
 What an earlier check has explained is left out of the later ones.
 """
 
@@ -13,6 +14,7 @@ from datetime import date
 from pipelines._activity.completeness import coverage
 from pipelines._activity.completeness.duplicates import find_duplicates
 from pipelines._activity.completeness.gaps import Gap, log_gaps
+from pipelines._activity.completeness.gauges import as_gauged, gauges_of, with_unread_levels
 from pipelines._activity.completeness.movement_sizes import UNIT_FACTOR, OddSizes, odd_sizes
 from pipelines._activity.completeness.series import DayAmount, LogSeries, correction, load_series
 from pipelines._activity.completeness.setting_ranges import implausible_settings, old_measurements
@@ -22,6 +24,9 @@ from pipelines._activity.completeness.stopped_logs import stopped_logs
 from pipelines._activity.completeness.waived_rows import broad_waivers, logs_with_lost_rows
 from pipelines._activity.completeness.wording import common_subject, equipment, series_names
 from pipelines._activity.completeness.year_before import changed_paces, silent_tanks
+from pipelines._activity.levels import gauge_checks
+from pipelines._activity.levels.reconcile import Reconciliation
+from pipelines._activity.levels.tank_levels import gauged_tanks
 from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
 from pipelines._activity.model.depot import YearActivity
 from pipelines._core.database import Database
@@ -49,6 +54,8 @@ def check_completeness(
     checks.check_sizes()
     checks.check_duplicates()
     checks.check_gaps()
+    checks.check_gauges()
+    checks.check_books_against_levels()
     checks.check_standstill()
     checks.check_stock()
     checks.check_year_before()
@@ -67,7 +74,9 @@ class _Checks:
     ) -> None:
         self.db, self.site, self.window, self.activity = db, site, window, activity
         self.year, self.period, self.has_ended = year, window.period(year), window.has_ended(year)
-        self.series = load_series(db, site, self.period)
+        self.series = load_series(db, site, self.period, activity.levels)
+        self.gauges = {g.series.subject: g for g in gauges_of(site, self.series, activity)}
+        findings = with_unread_levels(findings, site, self.period)
         self.findings = findings + list(broad_waivers(site, year, findings, self.series))
         self.unread_logs = logs_with_lost_rows(site, year, findings)
         self.anomalies: list[Anomaly] = []
@@ -137,9 +146,43 @@ class _Checks:
         for source in (each for each in _REGULAR_LOGS if each not in self.unread_logs):
             members = [each for each in self.series.values() if each.source == source]
             self.findings += coverage.missing_months(members, has_ended=self.has_ended)
-            for gap in log_gaps(self.series, source, has_ended=self.has_ended):
+            for found in log_gaps(self.series, source, has_ended=self.has_ended):
+                gap, is_left_to_levels = as_gauged(found, self.gauges)
                 self.gaps.append(gap)
-                self._add(self._gap_finding(gap, members), gap.missing.items())
+                if gap.missing and not is_left_to_levels:
+                    self._add(self._gap_finding(gap, members), gap.missing.items())
+
+    def check_gauges(self) -> None:
+        for gauge in self.gauges.values():
+            self._keep(*gauge_checks.doubted_readings(gauge), *gauge_checks.odd_courses(gauge))
+            self._keep(*gauge_checks.unclear_excursions(gauge))
+            if "levels" not in self.unread_logs:
+                self._keep(*gauge_checks.gauge_gaps(gauge, has_ended=self.has_ended))
+                self._keep(*gauge_checks.sparse_readings(gauge))
+
+    def check_books_against_levels(self) -> None:
+        books = [each for each in self.series.values() if each.source == "throughput"]
+        booked = [max(each.covered) for each in books if each.entries]
+        is_absent = any(
+            f.code == "no-throughput" and not f.needed_by and not self.site.waiver_for(f, self.year)
+            for f in self.findings
+        )
+        if is_absent or "throughput" in self.unread_logs:
+            return
+        last_booked = self.period.last_day if self.has_ended or not booked else max(booked)
+        for subject, gauge in self.gauges.items():
+            own = {each.direction: each for each in books if each.subject == subject}
+            explained_m3 = self.explained_m3.get(subject, 0)
+            verdict = Reconciliation(gauge, own, last_booked).verdict(explained_m3)
+            if isinstance(verdict, Anomaly):
+                finding = self._replacing(verdict.finding, "tank-without-movements", {subject})
+                if finding.replaces:
+                    self.unlogged.add(subject)
+                if any({each.subject for each in gap.missing} == {subject} for gap in self.gaps):
+                    finding = self._replacing(finding, "missing-month", {"throughput"})
+                verdict = replace(verdict, finding=finding)
+                self.explained_m3[subject] = math.inf
+            self._keep(verdict)
 
     def check_standstill(self) -> None:
         self.findings += idle_findings(self.site, self.period, self.series)
@@ -165,11 +208,19 @@ class _Checks:
     def check_year_before(self) -> None:
         if not self.has_ended or self.year - 1 not in self.window.years:
             return
-        earlier = load_series(self.db, self.site, self.window.period(self.year - 1))
+        levels = gauged_tanks(self.db, self.year - 1)
+        earlier = load_series(self.db, self.site, self.window.period(self.year - 1), levels)
         self.findings += changed_paces(self.series, earlier, set(self.explained_m3))
         if "throughput" in self.unread_logs:
             return
-        for anomaly, tanks in silent_tanks(self.series, earlier, self.activity):
+        open_series = {k: s for k, s in self.series.items() if s.subject not in self.unlogged}
+        # One value all year is more likely a dead gauge than a busy tank that has stopped.
+        for key, each in open_series.items():
+            if each.subject in self.gauges and self.gauges[each.subject].is_stuck:
+                open_series[key] = replace(
+                    each, idle=self.site.idle_days(each.subject, self.period)
+                )
+        for anomaly, tanks in silent_tanks(open_series, earlier, self.activity):
             finding = self._replacing(anomaly.finding, "tank-without-movements", tanks)
             self.anomalies.append(replace(anomaly, finding=finding))
             self.unlogged |= tanks
@@ -196,6 +247,10 @@ class _Checks:
             finding = self._replacing(finding, "missing-month", {gap.source})
         subjects = {each.subject for each in members}
         return self._replacing(finding, "vru-meter-gap", subjects)
+
+    def _keep(self, *found: Anomaly | Finding | None) -> None:
+        self.anomalies += (each for each in found if isinstance(each, Anomaly))
+        self.findings += (each for each in found if isinstance(each, Finding))
 
     def _add(self, finding: Finding, added: Iterable[tuple[LogSeries, dict[date, float]]]) -> None:
         """Keep an anomaly whose correction adds these amounts, which then explain as much stock."""

@@ -32,14 +32,14 @@ def idle_findings(
         who = equipment([subject]) if subject else Text("completeness.site")
         text = Text("completeness.idle", who=who, days=day_ranges(days), reason=idle.reason)
         yield Finding("idle-stated", "note", text, period.year, subject=subject)
-        for source in ("throughput", "vru", "loading"):
+        for source in ("throughput", "levels", "vru", "loading"):
             named = (
                 s for s in series.values() if s.source == source and subject in (None, s.subject)
             )
             moved = {
                 each: {d for d in days if each.amounts.get(d) and d.month not in each.summed_months}
                 for each in named
-                if not each.metered
+                if source == "levels" or not each.metered
             }
             if busy := [each for each, own in moved.items() if own]:
                 logged = day_ranges(set().union(*moved.values()))

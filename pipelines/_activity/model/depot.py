@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Literal
 
 from pipelines._activity.model.completeness import Completeness
+from pipelines._activity.model.levels import TankLevels
 from pipelines._activity.model.process_plant import GroupYear, StackYear
 from pipelines._core.findings import Finding
 from pipelines._core.periods import Period
@@ -151,3 +152,5 @@ class YearActivity:
     monthly_flows: list[MonthlyFlow]
     findings: list[Finding]
     completeness: Completeness = field(default_factory=Completeness)
+    levels: dict[str, TankLevels] = field(default_factory=dict)
+    """By tank, for those with level readings in the year."""

@@ -51,6 +51,7 @@ EQUIPMENT_PERIODS = TableSchema(
         ColumnSchema("in_service", "BOOLEAN", "False before its from and after its until"),
         ColumnSchema("product", "VARCHAR", "What a tank holds"),
         ColumnSchema("usable_volume_m3", "DOUBLE", "A tank's usable volume"),
+        ColumnSchema("throughput_from", "VARCHAR", "A tank's flows: 'movements' or 'levels'"),
         ColumnSchema("opening_pressure_mbar", "DOUBLE", "The safety valve's opening pressure"),
     ),
 )

@@ -1,13 +1,17 @@
 """Sums each tank's inflow and outflow, and checks their plausibility."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 
 from pipelines._activity.common.cite_rows import summed
 from pipelines._activity.common.empty_logs import leaves_unknown, needs_rows, no_rows, unknown
 from pipelines._activity.common.equipment_periods import tank_periods
+from pipelines._activity.levels.doubt_findings import doubt_finding
+from pipelines._activity.levels.tank_levels import days_from_levels
 from pipelines._activity.model.depot import TankPeriod
+from pipelines._activity.model.levels import TankLevels
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
@@ -17,9 +21,11 @@ from pipelines._settings.model.site import Site
 from pipelines._settings.products import fuel_of
 from voc_formulas import Traced
 
+_FLOWS = ("inflow_m3", "outflow_m3")
+
 
 def tank_activity(
-    db: Database, site: Site, window: ReportingWindow, year: int
+    db: Database, site: Site, window: ReportingWindow, year: int, levels: Mapping[str, TankLevels]
 ) -> tuple[dict[str, list[TankPeriod]], list[Finding]]:
     whole = window.period(year)
     flows: dict[tuple[str, Period, str], list[Row]] = defaultdict(list)
@@ -30,12 +36,22 @@ def tank_activity(
         for tank in site.tanks
         if tank.in_service(whole.first_day, whole.last_day)
     }
-    working = [t.id for t in site.tanks if not flows and needs_rows(site, f"tank/{t.id}", t, whole)]
+    from_levels = {tank.id: days_from_levels(tank, whole) for tank in site.tanks}
+    # The books need no row while the levels give the flows, or prove that nothing moved.
+    excused = from_levels | {id_: from_levels[id_] | own.still_days for id_, own in levels.items()}
+    has_books = any(period.first_day not in from_levels[tank] for tank, period, _ in flows)
+    working = [
+        tank.id
+        for tank in site.tanks
+        if not has_books and needs_rows(site, f"tank/{tank.id}", tank, whole, excused[tank.id])
+    ]
     absences = _absences(site, window, year, working)
+    ungauged = dict(_ungauged(site, window, year, levels, from_levels))
 
     def flow(tank: str, period: Period, direction: str) -> Traced:
         name, detail = f"{direction}flow_m3", f"tank/{tank} {period}"
-        if leaves_unknown(site, absences.get(tank), year):
+        absence = ungauged if period.first_day in from_levels[tank] else absences
+        if leaves_unknown(site, absence.get(tank), year):
             return unknown(name, detail)
         return summed(flows.get((tank, period, direction), []), "volume_m3", name, detail)
 
@@ -44,8 +60,29 @@ def tank_activity(
         for tank, own in periods.items()
     }
     if absences:
-        return tanks, list(dict.fromkeys(absences.values()))
-    return tanks, [*_implausible_movements(db, site, year), *_implausible_years(db, site, whole)]
+        return tanks, [*dict.fromkeys(absences.values()), *ungauged.values()]
+    odd = [*_implausible_movements(db, site, year), *_implausible_years(db, site, whole, excused)]
+    return tanks, [*odd, *ungauged.values()]
+
+
+def _ungauged(
+    site: Site,
+    window: ReportingWindow,
+    year: int,
+    levels: Mapping[str, TankLevels],
+    from_levels: Mapping[str, frozenset[date]],
+) -> Iterator[tuple[str, Finding]]:
+    """Yield the tanks whose flows are to come from levels, of which no reading counts."""
+    whole = window.period(year)
+    for tank in site.tanks:
+        subject, own = f"tank/{tank.id}", levels.get(tank.id)
+        if not from_levels[tank.id] or (own and own.read_days):
+            continue
+        if needs_rows(site, subject, tank, whole, set(whole.each_day()) - from_levels[tank.id]):
+            text = Text("levels.no_readings", tank=tank.id)
+            absence = no_rows("no-throughput", text, year, window, subject)
+            finding = doubt_finding(tank, own.days if own else (), "blocking") or absence
+            yield tank.id, replace(finding, needed_by=subject, unknowns=_FLOWS)
 
 
 def _absences(
@@ -53,7 +90,7 @@ def _absences(
 ) -> dict[str, Finding]:
     """Map each tank to a no-throughput finding, shared unless a waiver names a tank."""
     absence = no_rows("no-throughput", Text("activity.no_throughput"), year, window)
-    absence = replace(absence, unknowns=("inflow_m3", "outflow_m3"))
+    absence = replace(absence, unknowns=_FLOWS)
     own = {tank: replace(absence, subject=f"tank/{tank}") for tank in tanks}
     waivers = (site.waiver_for(finding, year) for finding in own.values())
     by_tank = any(waiver and waiver.subject for waiver in waivers)
@@ -80,14 +117,18 @@ def _implausible_movements(db: Database, site: Site, year: int) -> Iterator[Find
             yield at_row(row, "movement-on-empty-tank", "blocking", text, subject)
 
 
-def _implausible_years(db: Database, site: Site, period: Period) -> Iterator[Finding]:
+def _implausible_years(
+    db: Database, site: Site, period: Period, excused: Mapping[str, frozenset[date]]
+) -> Iterator[Finding]:
     tanks, year = {tank.id: tank for tank in site.tanks}, period.year
     for row in db.rows("activity/tanks/select_implausible_tank_years", year=year):
         subject, tank = f"tank/{row['tank']}", tanks[row["tank"]]
         if row["net_m3"] is not None:
+            if days_from_levels(tank, period):
+                continue
             text = Text("activity.net_flow", **row)
             yield Finding("net-flow-exceeds-tank", "warning", text, year, subject=subject)
-        elif needs_rows(site, subject, tank, period):
+        elif needs_rows(site, subject, tank, period, excused[tank.id]):
             text = Text("activity.idle_tank", tank=tank.id)
             product = tank.on(period.last_day, "").settings.product
             # Many depots do not export their diesel, which adds next to nothing.

@@ -8,6 +8,11 @@ from pipelines._activity.model.completeness import Anomaly, Completeness, Correc
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.comparisons import far_lines, far_measurements
+from pipelines._emissions.declaration.gauged_tanks import (
+    levels_chapters,
+    reconciliation_fields,
+    with_mean_level,
+)
 from pipelines._emissions.declaration.measured import with_measurements
 from pipelines._emissions.declaration.model import (
     Declaration,
@@ -20,6 +25,7 @@ from pipelines._emissions.declaration.model import (
 from pipelines._emissions.declaration.scheme import Scheme
 from pipelines._emissions.declaration.stakes import weighed_findings
 from pipelines._emissions.declaration.status import limit_findings, settle_findings, status_of
+from pipelines._emissions.declaration.unlogged_landings import unlogged_landings
 from pipelines._emissions.declaration.weather_range import (
     open_range,
     total_if_gaps_were_hot,
@@ -36,7 +42,7 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
         *facts.activity.findings,
         *facts.weather.findings,
         *facts.weather.findings_about(node for mass in declared for node in mass.walk()),
-        *inventory.findings,
+        *(with_mean_level(finding, facts) for finding in inventory.findings),
         *unmatched,
     ]
     # Once every hole is waived, the total is of the lines that are known, and says so.
@@ -62,6 +68,7 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
     if not (is_in_doubt or any(finding.code == "implausible-records" for finding in raised)):
         raised += far_lines(lines, facts)
     raised += limit_findings(limits, facts.year, is_in_doubt=is_in_doubt)
+    raised += unlogged_landings(scheme, facts, inventory.lines)
     raised += _left_out(lines, counted, facts.year)
     if at_most_kg is not None:
         raised.append(open_range(facts, totals.voc_kg, at_most_kg))
@@ -73,7 +80,7 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
         edition=scheme.edition(facts),
         method=scheme.method(facts),
         status=status_of(findings, facts),
-        chapters=tuple(review.chapters),
+        chapters=(*review.chapters, *levels_chapters(facts, review.chapters)),
         lines=tuple(lines),
         sections=sections,
         totals=totals,
@@ -81,7 +88,7 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
         limits=limits,
         limits_note=scheme.limits_note,
         findings=tuple(replace(finding, year=facts.year) for finding in findings),
-        fields=review.fields,
+        fields=review.fields | reconciliation_fields(facts),
     )
 
 
@@ -110,7 +117,7 @@ def with_findings(declaration: Declaration, raised: Iterable[Finding]) -> Declar
 def declare_lines(scheme: Scheme, facts: YearFacts) -> Declaration:
     """The same lines and totals, without the cost of the scheme's review."""
     inventory = replace(scheme.inventory(facts), review=None)
-    activity = replace(facts.activity, completeness=Completeness())
+    activity = replace(facts.activity, completeness=Completeness(), levels={})
     return declare(
         replace(scheme, inventory=lambda _: inventory), replace(facts, activity=activity)
     )

@@ -95,7 +95,7 @@ def _unit_problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
         for label in (*other.tags, *other.columns.values())
     }
     for name, unit in entry.units.items():
-        fields = [field for field in numbers if name in (field.name, field.short_name)]
+        fields = [field for field in numbers if field is words.named(name)]
         fields += [f for f in numbers if f.short_name in {one.short_name for one in fields}]
         fields = fields or [m.field for m in matches_of(name, words) if m.field.kind == "number"]
         if not fields and key_of(name) not in labels:

@@ -79,6 +79,7 @@ def _read(
         last_time=max(ends, default=None),
         understood=tuple(understood_of(parts, file.doubts) or file.first_facts),
         remarks=tuple(sorted(remarks, key=lambda remark: not remark.loses_rows)[:_MOST_REMARKS]),
+        subjects=tuple(sorted({subject for part in parts for subject in part.subjects})),
     )
 
 

@@ -57,9 +57,8 @@ class TableReading:
             self.amount += sum(
                 float(np.nansum(v[candidates.kept])) for v in candidates.numbers.values()
             )
-            self.subjects.update(
-                candidates.subjects.present(candidates.kept) if candidates.subjects else []
-            )
+        if candidates.subjects:
+            self.subjects.update(candidates.subjects.present(candidates.kept))
 
 
 def read_table_to(

@@ -17,8 +17,8 @@ from pipelines._ingest.records.withdrawn import withdrawn_findings
 from pipelines._ingest.sources.registry import Source
 from pipelines._settings.model.site import Site
 
-# Too many to copy each night: they stay in Parquet, and the warehouse gets their hourly summary.
-_SAMPLED = frozenset({"gas_holder"})
+# Too many to copy each night: they stay in Parquet, and the warehouse gets their summaries.
+_SAMPLED = frozenset({"gas_holder", "levels"})
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def merge_source(
         matches = match_exclusions(db, parsed_logs.site, source)
         excluded = list(matches.values())
         if source.name in _SAMPLED:
-            samples = samples_of(db, parsed_logs.cache, source, versions, excluded, window)
+            samples = samples_of(db, parsed_logs, source, versions, excluded, window)
             _tally_samples(db, samples, excluded, window)
         else:
             staging.judge(excluded, window.today)

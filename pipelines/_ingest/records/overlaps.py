@@ -60,6 +60,9 @@ def _shared_spans(versions: list[ParsedVersion]) -> dict[int, _Span]:
                 break
             if versions[file_no].version.file == versions[other_no].version.file:
                 continue  # The later version of a rolling file covers the earlier one.
+            subjects = versions[file_no].subjects
+            if subjects and subjects.isdisjoint(versions[other_no].subjects):
+                continue  # One file for each tank.
             common = (other_first, min(last, other_last))
             for number in (file_no, other_no):
                 known = shared.get(number, common)

@@ -30,6 +30,7 @@ class ParsedVersion:
     rejects: int
     span: tuple[datetime, datetime] | None
     remarks: tuple[Remark, ...]
+    subjects: frozenset[str]
 
     @property
     def records_file(self) -> str:
@@ -92,6 +93,7 @@ class ParsedLogs:
             facts["rejects"],
             (times[0], times[1]) if times else None,
             tuple(map(Remark.from_json, facts["remarks"])),
+            frozenset(facts["subjects"]),
         )
 
     def _files(self, source: Source) -> list[str]:
@@ -121,4 +123,5 @@ class ParsedLogs:
             "rejects": reading.rejects,
             "span": [time.isoformat() for time in (reading.first_time, reading.last_time) if time],
             "remarks": [remark.to_json() for remark in reading.remarks],
+            "subjects": reading.subjects,
         }

@@ -1,4 +1,4 @@
-"""The gas holder's millions of samples, merged and queried one year at a time.
+"""The millions of gas-holder and level samples, merged and queried one year at a time.
 
 A sample's twins lie at its own instant, so each year merges alone exactly as it would among the
 others. What a query makes of a year is kept until something that bears on that year changes.
@@ -15,9 +15,10 @@ from pipelines._core.cache import Cache, Facts, digest
 from pipelines._core.database import Database, Row, identifier, parquet_list
 from pipelines._core.periods import Period, ReportingWindow
 from pipelines._core.schema import TableSchema
-from pipelines._ingest.records.parsed_logs import ParsedVersion
+from pipelines._ingest.records.parsed_logs import ParsedLogs, ParsedVersion
 from pipelines._ingest.records.staging import Staging
 from pipelines._ingest.sources.registry import Source
+from pipelines._settings.model.site import Site
 
 _RESULT_FILE = "result.parquet"
 _NO_FUTURE = date(9999, 1, 1)
@@ -37,15 +38,27 @@ class SampleYear:
     """``_NO_FUTURE`` if no sample here lies in the future, so that the date changes nothing."""
     db: Database
     cache: Cache
+    site: Site
+    window: ReportingWindow
+
+    def holds(self, period: Period) -> bool:
+        """Whether this is the period's year, and a file reaches into the period."""
+        start, end = period.instants(self.db.zone)
+        is_own = self.start <= start < self.end
+        return is_own and any(read.meets(start, end) for read in self.versions)
 
     def clip(self, instant: datetime) -> datetime:
         return min(max(instant.astimezone(UTC), self.start), self.end)
 
     def result(self, query: str, parameters: Row) -> Path:
-        def run(out_dir: Path) -> Facts:
-            return {"rows": self._merged.export(out_dir / _RESULT_FILE, query, **parameters)}
+        def run(db: Database, out_dir: Path) -> Facts:
+            return {"rows": db.export(out_dir / _RESULT_FILE, query, **parameters)}
 
-        return self.cache.get((self._inputs, query, parameters), run)[0] / _RESULT_FILE
+        return self.derived((query, parameters), run) / _RESULT_FILE
+
+    def derived(self, inputs: object, make: Callable[[Database, Path], Facts]) -> Path:
+        """Return the cached folder that ``make`` fills from the records in ``kept``."""
+        return self.cache.get((self._inputs, inputs), lambda folder: make(self._merged, folder))[0]
 
     @cached_property
     def _inputs(self) -> str:
@@ -87,7 +100,7 @@ def rows_in(files: list[Path]) -> str:
 
 def samples_of(
     db: Database,
-    cache: Cache,
+    parsed_logs: ParsedLogs,
     source: Source,
     versions: list[ParsedVersion],
     excluded: list[Row],
@@ -99,12 +112,13 @@ def samples_of(
         for year in range(window.first_year + 1, window.today.year + 1)
     )
     _, tomorrow = Period(window.today, window.today).instants(db.zone)
-    years = []
+    years, shared = [], (db, parsed_logs.cache, parsed_logs.site, window)
     for start, end in pairwise([_EVER[0], *new_years, _EVER[1]]):
         if reaching := [read for read in versions if read.meets(start, end)]:
             files = {read.version.file for read in reaching}
             rows = [row for row in excluded if row["file"] in files]
             has_future = tomorrow < end and any(read.meets(tomorrow, end) for read in reaching)
             today = window.today if has_future else _NO_FUTURE
-            years.append(SampleYear(start, end, source, reaching, rows, today, db, cache))
-    return Samples(years or [SampleYear(*_EVER, source, versions, [], _NO_FUTURE, db, cache)])
+            years.append(SampleYear(start, end, source, reaching, rows, today, *shared))
+    start, end = _EVER
+    return Samples(years or [SampleYear(start, end, source, versions, [], _NO_FUTURE, *shared)])

@@ -8,7 +8,7 @@ from pipelines._ingest.sources.registry import RECORD_COLUMNS, SOURCES, Source
 _SOURCE = ColumnSchema("source", "VARCHAR", "The folder under logs/")
 _HAS_TIME_OF_DAY = next(column for column in RECORD_COLUMNS if column.name == "has_time_of_day")
 _ROW_TEXT = ColumnSchema(
-    "row_text", "VARCHAR", "The row as written; NULL for a gas holder's sample"
+    "row_text", "VARCHAR", "The row as written; NULL for a gas-holder or level sample"
 )
 
 RAW_FILES = TableSchema(

@@ -74,6 +74,19 @@ SOURCES = {
             feeds_kilograms=False,
         ),
         Source(
+            "levels",
+            "One reading of a tank's gauge, its temperature, or both",
+            (
+                _TIME,
+                _TANK,
+                ColumnSchema("volume_m3", "DOUBLE", "The content, where a volume is logged"),
+                ColumnSchema("level_m", "DOUBLE", "The liquid's height, where that is logged"),
+                ColumnSchema("fill_pct", "DOUBLE", "The content in per cent of the usable volume"),
+                ColumnSchema("temperature_c", "DOUBLE", "The product's temperature, if logged"),
+            ),
+            feeds_kilograms=False,
+        ),
+        Source(
             "valve_events",
             "One opening of the safety valve",
             (
@@ -187,7 +200,7 @@ RECORD_COLUMNS = (
     LINE,
     ColumnSchema("has_time_of_day", "BOOLEAN", "False where the row gives a day only"),
     ColumnSchema(
-        "row_text", "VARCHAR", "The row as written; NULL for the gas holder's many samples"
+        "row_text", "VARCHAR", "The row as written; NULL for gas-holder and level samples"
     ),
     ColumnSchema("part", "INTEGER", "Which of a delivery note's compartments; NULL for the first"),
 )
@@ -240,6 +253,8 @@ class FileReading:
     understood: tuple[tuple[str, str], ...]
     """Label and value, in English, for ``check``: container, encoding, columns, units..."""
     remarks: tuple[Remark, ...] = ()
+    subjects: tuple[str, ...] = ()
+    """The equipment that its records name, as in ``tank/5``."""
 
 
 @dataclass(frozen=True)

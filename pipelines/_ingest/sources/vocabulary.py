@@ -69,6 +69,8 @@ class Field:
     bare_unit: bool = False
     """A header that is nothing but a unit means this field."""
     by_mass: bool = False
+    measures: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """For a field of several quantities: each one's record ``column`` and ``usual_max``."""
     min: float = -inf
     max: float = inf
     usual_max: float = inf
@@ -85,6 +87,17 @@ class Field:
     stands_for: str = ""
     sets: Mapping[str, str] = field(default_factory=dict)
     """A column that stands for another field, and thereby gives these fields a value."""
+
+    @property
+    def quantities(self) -> list[str]:
+        """Return the quantities whose units the field takes."""
+        return [*(self.measures or [self.quantity]), *(["mass"] if self.by_mass else [])]
+
+    @property
+    def column_names(self) -> list[str]:
+        """Return the record columns of its measures, with and without their units."""
+        columns = [measure["column"] for measure in self.measures.values()]
+        return [*columns, *(column.rpartition("_")[0] for column in columns)]
 
     @property
     def short_name(self) -> str:
@@ -122,16 +135,16 @@ class Vocabulary:
     keeps_row_text: bool = True
 
     def unit(self, of: Field, text: str) -> Unit | None:
-        found = self.units.get((of.quantity, key_of(text)))
-        return found or (self.units.get(("mass", key_of(text))) if of.by_mass else None)
+        found = (self.units.get((quantity, key_of(text))) for quantity in of.quantities)
+        return next(filter(None, found), None)
 
     def unit_names(self, of: Field) -> list[str]:
-        quantities = (of.quantity, "mass" if of.by_mass else "")
-        return list(dict.fromkeys(u.name for u in self.units.values() if u.quantity in quantities))
+        units = (unit for unit in self.units.values() if unit.quantity in of.quantities)
+        return list(dict.fromkeys(unit.name for unit in units))
 
     def named(self, name: str) -> Field | None:
         """Find a field by its name, with or without the unit."""
-        short = (field for field in self.fields.values() if field.short_name == name)
+        short = (f for f in self.fields.values() if name in (f.short_name, *f.column_names))
         return self.fields.get(name) or next(short, None)
 
 

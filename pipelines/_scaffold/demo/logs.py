@@ -11,6 +11,10 @@ from pipelines._settings.model.site import Site
 
 _HOLDER_STEP_S = 600
 _SPEC = "%Y-%m-%d %H:%M"
+_GAUGED_TANKS, _GAUGE_STEP_H = ("2", "3", "5"), 2
+
+Movement = tuple[datetime, str, str, int]
+"""Time, tank, direction and litres."""
 
 
 def days_of(year: int) -> list[date]:
@@ -37,21 +41,22 @@ def weather(year: int, chance: Random) -> Iterator[str]:
         yield f"{day},{tmax_c:.1f},{tmin_c:.1f},{chance.weibullvariate(2.6, 2.2) + 0.2:.1f}"
 
 
-def movements(site: Site, year: int, chance: Random) -> Iterator[str]:
+def tank_movements(site: Site, year: int, chance: Random) -> list[Movement]:
+    return sorted(row for tank in site.tanks for row in _tank_movements(tank, year, chance))
+
+
+def movements(rows: list[Movement], year: int) -> Iterator[str]:
     """Yield a throughput log as a Swiss spreadsheet saves it.
 
     Trucks draw each tank down, and a train refills it.
     """
     yield "Beleg;Datum;Zeit;Tank;Richtung;Menge [l]"
-    rows = sorted(row for tank in site.tanks for row in _tank_movements(tank, year, chance))
     for number, (when, tank, direction, litres) in enumerate(rows, start=1):
         amount = f"{litres:,}".replace(",", "'")
         yield f"{year}-{number:05};{when:%d.%m.%Y;%H:%M};{tank};{direction};{amount}"
 
 
-def _tank_movements(
-    tank: Tank, year: int, chance: Random
-) -> Iterator[tuple[datetime, str, str, int]]:
+def _tank_movements(tank: Tank, year: int, chance: Random) -> Iterator[Movement]:
     drawn_l = 0
     for day in days_of(year):
         if day.weekday() < 5 and tank.on(day, "").settings.product != "empty":
@@ -63,6 +68,25 @@ def _tank_movements(
                 litres = chance.randint(950_000, 1_250_000)
                 drawn_l -= litres
                 yield _at(day, chance.uniform(18, 22)), tank.id, "Ein", litres
+
+
+def levels(site: Site, rows: list[Movement], year: int, chance: Random) -> Iterator[str]:
+    """Yield a gauging system's export, with a column per tank, that follows the movements."""
+    tanks = [tank for tank in site.tanks if tank.id in _GAUGED_TANKS]
+    yield "Zeit;" + ";".join(f"Tank {tank.id} Füllstand [mm]" for tank in tanks)
+    areas_m2 = {tank.id: math.pi * (tank.diameter_m or 0) ** 2 / 4 for tank in tanks}
+    stocks_m3 = {tank.id: 0.6 * tank.usable_volume_m3 for tank in tanks}
+    waiting = [row for row in reversed(rows) if row[1] in stocks_m3]
+    for day in days_of(year):
+        for hour in range(1, 24, _GAUGE_STEP_H):
+            now = _at(day, hour)
+            while waiting and waiting[-1][0] <= now:
+                _, tank, direction, litres = waiting.pop()
+                stocks_m3[tank] += litres / (1000 if direction == "Ein" else -1000)
+            heights_mm = (1000 * m3 / areas_m2[tank] for tank, m3 in stocks_m3.items())
+            yield f"{now:%d.%m.%Y %H:%M};" + ";".join(
+                f"{mm + chance.gauss(0, 1):.0f}" for mm in heights_mm
+            )
 
 
 def vru_runs(year: int, chance: Random) -> Iterator[str]:

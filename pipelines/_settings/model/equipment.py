@@ -1,6 +1,7 @@
 """The tables of ``site.toml`` that describe equipment and products."""
 
 from datetime import date
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -22,6 +23,8 @@ BUILT_IN_PRODUCTS = (
     "ethanol",
     "empty",
 )
+_StrappingRow = Annotated[list[NotNegative], Field(min_length=2, max_length=2)]
+_HIGHEST_LEVEL_M = 60
 
 
 class Product(Changing):
@@ -100,6 +103,28 @@ class Tank(Equipment):
     conventional_wind_km_h: Positive | None = None
     authorised_before_1996: bool | None = None
     leg_height_m: Annotated[float, Field(gt=0, le=10)] | None = None
+    throughput_from: Literal["movements", "levels"] = "movements"
+    strapping: list[_StrappingRow] | None = None
+    level_deadband_m3: Positive | None = None
+
+    @model_validator(mode="after")
+    def _strapping_rises(self) -> Self:
+        if self.strapping is None:
+            return self
+        if len(self.strapping) < 2:
+            raise ValueError("strapping needs two rows or more, like [[0, 0], [12.5, 6640]]")
+        for row, following in pairwise(self.strapping):
+            if following[0] <= row[0] or following[1] <= row[1]:
+                raise ValueError(
+                    f"strapping does not rise from {row} to {following}. Give each row as "
+                    "[level_m, volume_m3], from the bottom up"
+                )
+        if (top_m := self.strapping[-1][0]) > _HIGHEST_LEVEL_M:
+            raise ValueError(
+                f"strapping reaches a level of {top_m:g} m. Give each row as "
+                "[level_m, volume_m3], in metres and cubic metres"
+            )
+        return self
 
     @model_validator(mode="after")
     def _floating_roof_has_diameter(self) -> Self:

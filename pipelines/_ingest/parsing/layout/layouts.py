@@ -82,6 +82,7 @@ def with_unit(known: Field, slot: Slot, context: ReadingContext) -> Slot:
     stated = {key_of(name): unit for name, unit in context.format.units.items()}
     standing = [name for name, other in words.fields.items() if other.stands_for == known.name]
     is_duration = known.quantity == "duration"
+    standing += known.column_names
     for name in (slot.header, known.name, known.short_name, *standing, "value"):
         if unit := words.unit(known, named := stated.get(key_of(name), "")):
             unit = HOURS_DOT_MINUTES if is_duration and has_dotted_minutes(named) else unit

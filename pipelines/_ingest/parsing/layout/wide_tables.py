@@ -131,16 +131,32 @@ def per_equipment(columns: Columns, constants: Mapping[str, str]) -> list[Layout
     shared.pop("state", None)
     layouts: dict[tuple[str, ...], Layout] = {}
     order = [name for shape in context.vocabulary.shapes for name in shape]
-    for at, (known, slot, sets) in sorted(wide.items(), key=lambda w: order.index(w[1][0].name)):
+    ranks = {at: (order.index(f.name), _measure_rank(slot, f)) for at, (f, slot, _) in wide.items()}
+    for at, (known, slot, sets) in sorted(wide.items(), key=lambda entry: ranks[entry[0]]):
         layout = Layout({**shared, known.name: replace(slot, position=at)}, sets, known.name)
         first = layouts.setdefault(tuple(sets.values()), layout)
-        if first is not layout and first.present_by == known.name:
+        if first is layout:
+            continue
+        if known.name not in first.slots and "level" in first.slots:
+            slots = {**first.slots, known.name: layout.slots[known.name]}
+            layouts[tuple(sets.values())] = replace(first, slots=slots)
+        elif first.present_by == known.name and not _outranks(first.slots[known.name], slot, known):
             columns.slots[known.name] = first.slots[known.name]
             columns.rivals[known.name] = [layout.slots[known.name]]
             columns.only(known.name)
     if layouts:
         columns.rivals = {name: columns.rivals.get(name, []) for name in shared}
     return list(layouts.values())
+
+
+def _measure_rank(slot: Slot, known: Field) -> int:
+    """Rank a gauge's columns: its volume goes before its height, and that before a share."""
+    order, quantity = list(known.measures), slot.unit.quantity if slot.unit else ""
+    return order.index(quantity) if quantity in order else len(order)
+
+
+def _outranks(slot: Slot, other: Slot, known: Field) -> bool:
+    return _measure_rank(slot, known) < _measure_rank(other, known)
 
 
 def splits(columns: Columns) -> list[Layout]:

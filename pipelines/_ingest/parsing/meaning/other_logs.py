@@ -24,6 +24,8 @@ _MOST_EVENTS = 50
 def refuse_other_log(part: TableReading) -> None:
     context, header = part.reading.context, part.reading.header
     slots = header.layouts[0].slots
+    if context.source == "levels":
+        _refuse_movements(part)
     if context.source not in _EVENT_SOURCES or context.format.read_as or not part.records:
         return
     if slots.keys() & {"state", "tag"}:
@@ -44,6 +46,16 @@ def refuse_other_log(part: TableReading) -> None:
     if is_sampled and context.source == "valve_events" and not is_asked:
         choices = [*state_choices(part), read_as("nothing"), is_events]
         raise UnreadableError("regular-rows", choices=choices, count=part.records)
+
+
+def _refuse_movements(part: TableReading) -> None:
+    """Refuse amounts with a direction, which would otherwise pass as a tank's content."""
+    read = part.reading.header.layouts[0].slots.get("level")
+    found = _columns_of("throughput", part)
+    is_movements = read and ("volume_m3", read.header) in found and "direction" in dict(found)
+    if is_movements and not part.reading.context.format.read_as:
+        columns, choices = listed([text for _, text in found]), [read_as("nothing")]
+        raise UnreadableError("other-log", choices=choices, source="throughput", columns=columns)
 
 
 def _is_regular(series: Series) -> bool:

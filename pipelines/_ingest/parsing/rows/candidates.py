@@ -41,6 +41,8 @@ class CandidateRows:
         self.moments = block.moments(layout)
         self.instants = self.moments.instants
         self.numbers: dict[str, Floats] = {}
+        self.quantities: dict[str, Mask] = {}
+        """For a field of several measures: the rows that have each."""
         self.words: dict[str, Coded] = {}
         self.columns: dict[str, Any] = {}
         """Finished Arrow arrays, by the name of their record column."""

@@ -46,6 +46,8 @@ def _doubted(candidates: CandidateRows, judge: Field, slot: Slot) -> Mask:
 
 
 def numbers_of(block: Block, known: Field, slot: Slot) -> Numbers:
+    if slot.unit and (measure := known.measures.get(slot.unit.quantity)):
+        return block.numbers(slot, measure["usual_max"] / slot.unit.factor)
     largest = min(known.max, known.usual_max) / slot.unit.factor if slot.unit else np.inf
     is_mass = slot.unit is not None and slot.unit.quantity != known.quantity
     return block.numbers(slot, largest * (1000 if is_mass else 1))
@@ -64,7 +66,8 @@ def _quantity(
     if known.quantity != "duration":
         is_unread |= numbers.kinds == Kind.DURATION
     if candidates.block.reading.samples:
-        is_unread |= _among(raw, common().sentinels)
+        # A level passes through 9999 mm, so only its neighbours can show that to be a fault.
+        is_unread |= _among(raw, [s for s in common().sentinels if s < 0 or not known.measures])
     has_value = candidates.kept & ~is_empty & ~is_unread
     if known.by_mass and not candidates.block.reading.first_amount and has_value.any():
         cells = candidates.block.rows.column(slot.position)

@@ -81,7 +81,8 @@ def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
         s for n, s in candidates.layout.slots.items() if words.fields[n].kind == "number" and s.unit
     ]
     error = _which_unit(known, slot, names)
-    if known.required or not slot.strange_unit or (candidates.block.reading.samples and not others):
+    is_needed = known.required or known.measures
+    if is_needed or not slot.strange_unit or (candidates.block.reading.samples and not others):
         raise error
     text = Text("reading.column-unread", field=slot.label, units=", ".join(names))
     candidates.block.reading.remark(
@@ -125,12 +126,16 @@ def _in_own_unit(
     if unit is HOURS_DOT_MINUTES:
         minutes = np.round(raw % 1 * 100, 6)
         return np.where(minutes < 60, np.floor(raw) + minutes / 60, np.nan)
-    if unit.factor == 1 and not unit.offset and unit.quantity == known.quantity:
+    if known.measures:
+        earlier = candidates.quantities.get(unit.quantity, False)
+        candidates.quantities[unit.quantity] = rows | earlier
+    is_own = unit.quantity == known.quantity or unit.quantity in known.measures
+    if unit.factor == 1 and not unit.offset and is_own:
         return raw
     with np.errstate(over="ignore", invalid="ignore"):
         # Rounded, so that 812500 l and 812.5 m3 are one record when two files hold it.
         values = np.round(raw * unit.factor + unit.offset, 9)
-    return values if unit.quantity == known.quantity else values / _density_kg_m3(candidates, rows)
+    return values if is_own else values / _density_kg_m3(candidates, rows)
 
 
 def _density_kg_m3(candidates: CandidateRows, rows: Mask) -> Floats:

@@ -1,0 +1,1 @@
+"""From gauge readings to each tank's stock, rises and falls."""

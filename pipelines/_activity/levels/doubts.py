@@ -1,0 +1,94 @@
+"""Find the readings that cannot be this tank's: in another unit, or at odds with a second file."""
+
+import numpy as np
+
+from pipelines._activity.levels.readings import (
+    DAY_S,
+    HEIGHT,
+    SHARE,
+    VOLUME,
+    GaugedYear,
+    Ints,
+    Mask,
+    Readings,
+    noise_m3,
+    runs,
+)
+
+# The heel and the freeboard come on top of the usable volume.
+_FULLEST_SHARE = 1.5
+_MOST_OVERFULL_SHARE = 0.2
+_BLOCK_DAYS = 30
+_UNIT_JUMP = 5
+_SHORTEST_SLIP_S = 7 * DAY_S
+_DISPUTED_SHARE = 0.02
+
+
+def overfull(readings: Readings, year: GaugedYear) -> Mask:
+    return readings.volume_m3 > _FULLEST_SHARE * max(each.shell_m3 for each in year.periods)
+
+
+def too_large(readings: Readings, year: GaugedYear) -> Mask:
+    """Mark all of a file's month where the tank is often overfull in it, as with mm read as m."""
+    is_over = overfull(readings, year)
+    if not is_over.any():
+        return is_over
+    blocks = readings.table * (year.days // _BLOCK_DAYS + 1) + readings.day // _BLOCK_DAYS
+    shares = np.bincount(blocks, is_over) / np.maximum(np.bincount(blocks), 1)
+    # One value over and over is a logger's error code, and so only a gap.
+    changes = np.bincount(blocks, is_over & (np.diff(readings.value, prepend=np.nan) != 0))
+    is_doubted = (shares > _MOST_OVERFULL_SHARE) & ((changes > 3) | is_over.all())
+    return np.asarray(is_doubted[blocks])
+
+
+def too_small(readings: Readings, year: GaugedYear) -> Mask:
+    """Mark the stretches in which the level moves, but only at the very bottom, as % read as m³.
+
+    The whole year is one stretch, and so is what lies between two jumps by a large factor.
+    """
+    found = np.zeros(len(readings), bool)
+    positive = np.flatnonzero(readings.volume_m3 > 0)
+    if not len(positive):
+        return found
+    volumes = readings.volume_m3[positive]
+    is_jump = np.abs(np.diff(np.log(volumes), prepend=np.log(volumes[0]))) > np.log(_UNIT_JUMP)
+    starts, ends = runs(np.cumsum(is_jump))
+    is_long = np.diff(readings.time_s[positive[[starts, ends - 1]]], axis=0)[0] >= _SHORTEST_SLIP_S
+    for start, end in [(0, len(positive)), *zip(starts[is_long], ends[is_long], strict=True)]:
+        highest_m3 = np.quantile(volumes[start:end], 0.99)
+        if highest_m3 <= _small_m3(readings, positive[start], year):
+            moved_m3 = highest_m3 - np.quantile(volumes[start:end], 0.01)
+            if moved_m3 > max(0.2 * highest_m3, 8 * noise_m3(volumes[start:end])):
+                found[positive[start] : positive[end - 1] + 1] = True
+    return found
+
+
+def _small_m3(readings: Readings, at: int, year: GaugedYear) -> float:
+    """Return the most that a full tank gives when its unit is mistaken for this reading's."""
+    usable_m3 = year.usable_m3
+    bounds = {
+        HEIGHT: 0.12 * usable_m3,  # Centimetres as millimetres.
+        VOLUME: max(0.02 * usable_m3, min(101, 0.6 * usable_m3)),  # Per cent as m³.
+        SHARE: 0.2 * usable_m3,  # Metres as per cent.
+    }
+    return bounds[int(readings.measure[at])]
+
+
+def second_gauge(readings: Readings, year: GaugedYear) -> tuple[Mask, Mask]:
+    """Mark the readings that lie among those of a fuller file, and those of them that differ.
+
+    Taken together, two gauges that are slightly apart would look like movements.
+    """
+    is_second, differs = np.zeros((2, len(readings)), bool)
+    streams: Ints = readings.table * 3 + readings.measure
+    switches = np.bincount(readings.day[1:], np.diff(streams) != 0, year.days)
+    for day in np.flatnonzero(switches > 2):
+        part = slice(*np.searchsorted(readings.day, [day, day + 1]))
+        time_s, volume_m3 = readings.time_s[part], readings.volume_m3[part]
+        is_main = streams[part] == np.bincount(streams[part]).argmax()
+        main_s = time_s[is_main]
+        is_second[part] = ~is_main & (time_s >= main_s[0]) & (time_s <= main_s[-1])
+        apart_m3 = np.abs(volume_m3 - np.interp(time_s, main_s, volume_m3[is_main]))
+        if (own := is_second[part]).any():
+            differs[part] = own & (np.median(apart_m3[own]) > _DISPUTED_SHARE * year.usable_m3)
+    return is_second, differs

@@ -1,0 +1,153 @@
+"""One tank's readings of one year as arrays, and their conversion to cubic metres."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipelines._activity.levels.gauge_settings import GaugeSettings, Strapping
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+VOLUME, HEIGHT, SHARE, NO_LEVEL = range(4)
+HOUR_S, DAY_S = 3600, 86400
+_STANDARD_C = 15
+
+
+@dataclass(frozen=True)
+class Readings:
+    """In order of time."""
+
+    time_s: Floats
+    day: Ints
+    """Counted from 1 January."""
+    measure: Ints
+    value: Floats
+    """In m³, m or per cent, by the measure."""
+    temperature_c: Floats
+    table: Ints
+    """The number of the file and sheet."""
+    line: Ints
+    volume_m3: Floats
+    """NaN for a height in a tank of unknown shape."""
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def take(self, rows: Mask | Ints) -> Self:
+        if rows.dtype == bool and rows.all():
+            return self
+        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+
+
+@dataclass(frozen=True)
+class GaugedYear:
+    """The days that count, and one tank's settings on them."""
+
+    midnights_s: Floats
+    """One more than there are days."""
+    periods: Sequence[GaugeSettings]
+
+    @property
+    def days(self) -> int:
+        return len(self.midnights_s) - 1
+
+    @property
+    def usable_m3(self) -> float:
+        return max(each.usable_m3 for each in self.periods)
+
+    def first_days(self) -> list[int]:
+        return [(each.first_day - self.periods[0].first_day).days for each in self.periods]
+
+    def parts(self, day: Ints) -> list[tuple[GaugeSettings, slice]]:
+        """Split readings, given by their days, into the periods."""
+        bounds = [*np.searchsorted(day, self.first_days()), len(day)]
+        return [(each, slice(*bounds[n : n + 2])) for n, each in enumerate(self.periods)]
+
+
+def readings_of(columns: dict[str, Any], year: GaugedYear) -> Readings:
+    """Sort a tank's rows, and give each level its volume and the temperature of its time."""
+    order = np.lexsort((columns["line"], columns["table_no"], columns["time_s"]))
+    time_s, temperature_c = columns["time_s"][order], columns["temperature_c"][order]
+    has_level, is_known = columns["measure"][order] != NO_LEVEL, ~np.isnan(temperature_c)
+    if is_known.any() and not is_known.all():
+        temperature_c = np.interp(time_s, time_s[is_known], temperature_c[is_known])
+    order, time_s = order[has_level], time_s[has_level]
+    day = np.searchsorted(year.midnights_s, time_s, side="right") - 1
+    measure, value = columns["measure"][order], columns["value"][order]
+    volume_m3 = value.copy()
+    for settings, part in year.parts(day):
+        own = volume_m3[part]
+        own[measure[part] == SHARE] *= settings.usable_m3 / 100
+        is_height = measure[part] == HEIGHT
+        own[is_height] = _looked_up(own[is_height], settings.strapping)
+    table, line = columns["table_no"][order], columns["line"][order]
+    return Readings(time_s, day, measure, value, temperature_c[has_level], table, line, volume_m3)
+
+
+def heights_m(readings: Readings, year: GaugedYear) -> Floats:
+    """Return each reading's height of liquid; NaN where the tank's shape does not give it."""
+    heights = np.empty(len(readings))
+    for settings, part in year.parts(readings.day):
+        by_volume = tuple((volume_m3, level_m) for level_m, volume_m3 in settings.strapping)
+        heights[part] = _looked_up(readings.volume_m3[part], by_volume)
+    return np.where(readings.measure == HEIGHT, readings.value, heights)
+
+
+def _looked_up(keys: Floats, table: Strapping) -> Floats:
+    """Interpolate in a table, and go on at its first and last slope beyond its ends."""
+    if not table:
+        return np.full(len(keys), np.nan)
+    xs, ys = np.array(table).T
+    slopes = np.diff(ys) / np.diff(xs)
+    beyond = np.minimum(keys - xs[0], 0) * slopes[0] + np.maximum(keys - xs[-1], 0) * slopes[-1]
+    return np.asarray(np.interp(keys, xs, ys) + beyond)
+
+
+def at_15_c(readings: Readings, year: GaugedYear) -> Floats | None:
+    """Return the volumes at 15 °C, or None without temperatures.
+
+    A logged volume may be at 15 °C already. It is, if the correction makes it less steady.
+    """
+    if np.isnan(readings.temperature_c).any():
+        return None
+    corrected = readings.volume_m3.copy()
+    for settings, part in year.parts(readings.day):
+        corrected[part] /= 1 + settings.expansion_per_k * (
+            readings.temperature_c[part] - _STANDARD_C
+        )
+    if (readings.measure == VOLUME).all():
+        grid = np.arange(readings.time_s[0], readings.time_s[-1], 6 * HOUR_S)
+        at = np.unique(np.searchsorted(readings.time_s, grid))
+        if len(at) > 8:
+            before, after = (
+                np.quantile(np.abs(np.diff(each[at], 2)), 0.25)
+                for each in (readings.volume_m3, corrected)
+            )
+            if after > 1.5 * before + 1e-9:
+                return readings.volume_m3
+    return corrected
+
+
+def usual_step_s(time_s: Floats) -> float:
+    steps = np.diff(time_s)
+    return float(np.median(steps[steps > 0])) if steps.any() else 0
+
+
+def runs(keys: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Return the first index of each run of equal keys, and the index after it."""
+    changes = np.flatnonzero(keys[1:] != keys[:-1]) + 1
+    return np.r_[0, changes], np.r_[changes, len(keys)]
+
+
+def noise_m3(volume_m3: Floats) -> float:
+    """Estimate the standard deviation of a gauge's noise from its second differences.
+
+    A steady flow has none, and the median leaves out the starts and stops.
+    """
+    if len(volume_m3) < 3:
+        return 0
+    return float(np.median(np.abs(np.diff(volume_m3, 2)))) / (0.6745 * 6**0.5)
