@@ -15,6 +15,7 @@ Mask = NDArray[np.bool_]
 VOLUME, HEIGHT, SHARE, NO_LEVEL = range(4)
 HOUR_S, DAY_S = 3600, 86400
 _STANDARD_C = 15
+_MEDIAN_SAMPLE = 30_000
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,9 @@ class GaugedYear:
 
 def readings_of(columns: dict[str, Any], year: GaugedYear) -> Readings:
     """Sort a tank's rows, and give each level its volume and the temperature of its time."""
-    order = np.lexsort((columns["line"], columns["table_no"], columns["time_s"]))
+    order = np.arange(len(columns["time_s"]))
+    if (np.diff(columns["time_s"]) <= 0).any():
+        order = np.lexsort((columns["line"], columns["table_no"], columns["time_s"]))
     time_s, temperature_c = columns["time_s"][order], columns["temperature_c"][order]
     has_level, is_known = columns["measure"][order] != NO_LEVEL, ~np.isnan(temperature_c)
     if is_known.any() and not is_known.all():
@@ -134,7 +137,12 @@ def at_15_c(readings: Readings, year: GaugedYear) -> Floats | None:
 
 def usual_step_s(time_s: Floats) -> float:
     steps = np.diff(time_s)
-    return float(np.median(steps[steps > 0])) if steps.any() else 0
+    return _median(steps[steps > 0]) if steps.any() else 0
+
+
+def _median(values: Floats) -> float:
+    """Return the median; of very many values, that of an even sample of them."""
+    return float(np.median(values[:: len(values) // _MEDIAN_SAMPLE | 1]))
 
 
 def runs(keys: NDArray[Any]) -> tuple[Ints, Ints]:
@@ -150,4 +158,4 @@ def noise_m3(volume_m3: Floats) -> float:
     """
     if len(volume_m3) < 3:
         return 0
-    return float(np.median(np.abs(np.diff(volume_m3, 2)))) / (0.6745 * 6**0.5)
+    return _median(np.abs(np.diff(volume_m3, 2))) / (0.6745 * 6**0.5)

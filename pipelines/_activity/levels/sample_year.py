@@ -2,9 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime, time
+from functools import partial
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +21,8 @@ from pipelines._core.database import Database, Row, query_text
 from pipelines._core.periods import Period
 
 # Bounds the memory: a reading takes about 100 bytes while it is fetched.
-_READINGS_AT_ONCE = 1_700_000
+_READINGS_AT_ONCE = 2_200_000
+_THREADS = 2
 
 
 def summarise_year(
@@ -35,18 +40,23 @@ def summarise_year(
         parameters = {"start": start, "end": end, "tanks": tanks}
         query = query_text("activity/levels/select_readings")
         columns = db.connection.execute(query, parameters).fetchnumpy()
-        for number, tank in enumerate(tanks, start=1):
-            own, year = columns["tank_no"] == number, GaugedYear(midnights_s, settings[tank])
-            readings = readings_of({name: values[own] for name, values in columns.items()}, year)
-            if len(readings):
-                summary = TankSummary(year, tables)
-                summary.add(readings)
-                days += (row | {"year": period.year, "tank": tank} for row in summary.days)
-                changes += (row | {"year": period.year, "tank": tank} for row in summary.changes)
+        summaries = [TankSummary(GaugedYear(midnights_s, settings[t]), tables) for t in tanks]
+        with ThreadPoolExecutor(_THREADS) as threads:
+            list(threads.map(partial(_add_tank, columns), summaries, count(1)))
+        for tank, summary in zip(tanks, summaries, strict=True):
+            days += (row | {"year": period.year, "tank": tank} for row in summary.days)
+            changes += (row | {"year": period.year, "tank": tank} for row in summary.changes)
     for table, rows in ((LEVEL_DAYS, days), (LEVEL_CHANGES, changes)):
         db.load(replace(table, name="level_summary"), rows, temporary=True)
         db.export(out_dir / f"{table.name}.parquet", "activity/levels/select_summary")
     return {}
+
+
+def _add_tank(columns: dict[str, Any], summary: TankSummary, number: int) -> None:
+    own = np.flatnonzero(columns["tank_no"] == number)
+    readings = readings_of({name: values[own] for name, values in columns.items()}, summary.year)
+    if len(readings):
+        summary.add(readings)
 
 
 def _batches(tables: list[Row]) -> Iterator[list[str]]:
