@@ -115,6 +115,7 @@ def read_ahead(paths: SitePaths, options: RunOptions) -> None:
                 _locked_run(paths, replace(options, offline=True)) as run,
             ):
                 run.stages.activity_table("holder_hours")
+                run.stages.activity_table("level_days")
 
 
 @contextmanager

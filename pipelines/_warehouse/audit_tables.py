@@ -98,7 +98,7 @@ DECLARATION_RUNS = TableSchema(
 )
 HOLDER_LINES = TableSchema(
     "holder_lines",
-    "One row per file version and sheet with gas holder samples that count: where they stand",
+    "One row per file version and sheet with gas-holder or level samples: where they stand",
     (
         *(replace(c, made_from=(f"records_gas_holder.{c.name}",)) for c in (FILE, SHA256, SHEET)),
         ColumnSchema("first_line", "INTEGER", "Line of the first sample", _SAMPLE_LINE),

@@ -1,8 +1,18 @@
 -- One row per unit, kind of amount and local day with a record, from $first_day to $last_day.
-WITH amounts AS (
-    SELECT 'tank' AS kind, tank AS unit, time::DATE AS day, direction AS what, '' AS arrival,
-        volume_m3 AS amount, NULL::DOUBLE AS temperature_c
+WITH flows AS (
+    SELECT tank, time::DATE AS day, 'movements' AS origin, direction, volume_m3
     FROM records_throughput
+    UNION ALL
+    SELECT tank, day, 'levels', 'in', inflow_m3 FROM level_days WHERE readings > 0
+    UNION ALL
+    SELECT tank, day, 'levels', 'out', outflow_m3 FROM level_days WHERE readings > 0
+),
+amounts AS (
+    SELECT 'tank' AS kind, tank AS unit, day, direction AS what, '' AS arrival,
+        volume_m3 AS amount, NULL::DOUBLE AS temperature_c
+    FROM flows
+    JOIN equipment_periods ON kind = 'tank' AND id = tank AND day BETWEEN first_day AND last_day
+    WHERE origin = throughput_from
     UNION ALL
     SELECT 'vru', unit, day, 'hours', '', hours, NULL
     FROM vru_hours

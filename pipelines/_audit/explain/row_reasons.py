@@ -29,6 +29,10 @@ _SAMPLE = (
     "It lies among the gas holder's samples, which are searched for peaks and gaps. "
     "No line uses it: only the last fill before a valve opening feeds one."
 )
+_LEVEL = (
+    "It lies among a tank's levels. No line uses it: only a turning point feeds one, and only "
+    'where the tank has throughput_from = "levels".'
+)
 _NO_RECORD = (
     "It is no record: a heading, a total, a comment, the rest of the row above, a cancelled, "
     "planned or stock row, or a row of a station or tag that is not read. 'vocledger check' shows "
@@ -68,7 +72,7 @@ def no_record(
     if text is not None and not text.strip():
         return "no-record", "It is blank."
     if is_sample:
-        return "unused", _SAMPLE
+        return "unused", _LEVEL if place.file.startswith("levels/") else _SAMPLE
     if place.file.partition("/")[0] not in SOURCES:
         return "unused", "No declared line uses this line of the download."
     table = place.records_table or "rows_set_aside"

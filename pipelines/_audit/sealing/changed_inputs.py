@@ -19,7 +19,7 @@ from pipelines._seals.compare import Fields
 from pipelines._settings.model.site import Site
 
 # A control system writes to these every minute, so they are never as the last run saw them.
-_LIVE_FOLDER = "gas_holder/"
+_LIVE_FOLDERS = ("gas_holder/", "levels/")
 
 
 def changed_inputs(
@@ -49,7 +49,7 @@ def _changed_logs(
         if not (version and path):
             yield from [name] if version or path else []
         elif sha256_of(path) != version.sha256 and not (
-            name.startswith(_LIVE_FOLDER)
+            name.startswith(_LIVE_FOLDERS)
             and _only_gained_later_rows(published, archive, site, version, path)
         ):
             yield name
