@@ -38,6 +38,11 @@ class ActivityTable:
     sample_hours: str = ""
     """The query that names the hours whose gas-holder samples it reads."""
 
+    @property
+    def is_from_level_samples(self) -> bool:
+        """Whether Python fills it, so that it has no query."""
+        return self.sources == ("levels",)
+
 
 ACTIVITY_TABLES = {
     entry.table.name: entry
@@ -85,7 +90,7 @@ def fill_activity_table(db: Database, entry: ActivityTable, merged: Mapping[str,
     if entry.table is depot.HOLDER_HOURS:
         fill_holder_hours(db, merged["gas_holder"].samples)
         return
-    if entry.sources == ("levels",):
+    if entry.is_from_level_samples:
         fill_level_table(db, entry.table, merged["levels"].samples)
         return
     if entry.sample_hours:

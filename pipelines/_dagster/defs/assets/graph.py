@@ -57,7 +57,8 @@ class TableAsset:
 
 
 def _activity(entry: ActivityTable) -> TableAsset:
-    queries = filter(None, (entry.table.name, *entry.steps, entry.sample_hours))
+    own_query = "" if entry.is_from_level_samples else entry.table.name
+    queries = filter(None, (own_query, *entry.steps, entry.sample_hours))
     sql = " ".join(query_text(f"activity/{entry.folder}/{name}") for name in queries)
     periods = set(re.findall(rf"\b{EQUIPMENT_PERIODS.name}\b", sql))
     records = (RECORDS[source].name for source in entry.sources)
