@@ -17,6 +17,7 @@ from pipelines._cli.commands import (
     verify,
     what_if,
 )
+from pipelines._cli.commands.app import web_app
 from pipelines._cli.common.terminal import complain, explain_os_error
 from pipelines._core.errors import RunError, UserError
 
@@ -28,6 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command("app")(web_app)
 for _command in (demo.demo, init.init, check.check, run.run, serve.serve):
     app.command()(_command)
 for _audit_command in (explain.explain, seal.seal, verify.verify, diff.diff):

@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -41,6 +42,14 @@ class Finding:
     """Coarser findings on the same accident. Waivers that accept all of them accept this one."""
     question: Question | None = None
     """What ``text`` asks, where a ``[[formats]]`` entry settles the finding."""
+    gap_days: frozenset[date] = frozenset()
+    """The days on which a log is silent."""
+    gap_subjects: tuple[str, ...] = ()
+    """The equipment that is silent on those days."""
+    other_files: tuple[str, ...] = ()
+    """The files whose rows ``file`` repeats or sums up."""
+    setting_keys: tuple[str, ...] = ()
+    """The settings in doubt, as in ``tanks.5.diameter_m``."""
 
     @property
     def blocks(self) -> bool:

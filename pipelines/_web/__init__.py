@@ -1,1 +1,1 @@
-"""The operators' local web app."""
+"""The local web app for operators."""

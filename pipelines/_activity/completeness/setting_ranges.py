@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -150,6 +151,7 @@ def _out_of_range(
     # As a row, the value narrows a waiver to itself.
     row = f"{name} = {value:.10g}"
     finding = Finding("implausible-setting", "blocking", text, year, row=row, subject=subject)
+    finding = replace(finding, setting_keys=tuple(subjects))
     return Anomaly(finding, (Correction(settings=tuple((k, allowed.usual) for k in subjects)),))
 
 
@@ -164,7 +166,8 @@ def _odd_shapes(site: Site, period: Period) -> Iterator[Anomaly]:
                 finding = Finding(
                     "implausible-setting", "blocking", text, period.year, subject=subject
                 )
-                yield Anomaly(finding, (unknown,))
+                keys = (state.key(n) for n in names if getattr(state.settings, n) is not None)
+                yield Anomaly(replace(finding, setting_keys=tuple(keys)), (unknown,))
 
 
 def _shape_problem(tank: Tank) -> Text | None:

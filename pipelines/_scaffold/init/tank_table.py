@@ -53,6 +53,14 @@ _Rows = list[tuple[int, list[str]]]
 _LARGEST = {"usable_volume_m3": 300_000, "diameter_m": 150}
 
 
+class TankTableError(UserError):
+    """A mistake in the table, with the parts from which the app words it in other languages."""
+
+    def __init__(self, message: str, kind: str, value: str = "", tank: str = "") -> None:
+        super().__init__(message)
+        self.kind, self.value, self.tank = kind, value, tank
+
+
 @dataclass(frozen=True)
 class _Header:
     line: int
@@ -69,7 +77,9 @@ def read_tank_table(path: Path) -> ImportedTanks:
         if line > header.line and _holds_a_tank(cells, header)
     ]
     if not body:
-        raise UserError(f"{path} has no tank below its header on line {header.line}.")
+        raise TankTableError(
+            f"{path} has no tank below its header on line {header.line}.", "header"
+        )
     numbers = {
         key: _numbers(key, rows, body, header, path) for key in _LARGEST if key in header.positions
     }
@@ -86,7 +96,7 @@ def read_tank_table(path: Path) -> ImportedTanks:
             tank["product"] = "winter-gasoline"
     if "inflow" in header.positions:
         remarks.append("The table's inflows were not imported: they come from logs/throughput.")
-    return ImportedTanks(tanks, language or "de", remarks)
+    return ImportedTanks(tanks, language or "de", remarks, [str(t["id"]) for t in ungraded])
 
 
 def _plain(text: str) -> str:
@@ -105,10 +115,11 @@ def _find_header(rows: _Rows, path: Path) -> _Header:
         positions = {key: meanings.index(key) for key in _HEADINGS if key in meanings}
         if {"id", "product", "type", "usable_volume_m3"} <= set(positions):
             return _Header(line, cells, positions)
-    raise UserError(
+    raise TankTableError(
         f"{path} has no header like the CARBURA paper's table 1. Head its columns Tank, Produkt, "
         "Nutzvolumen [m³], Tanktyp and Durchmesser [m]; or Rés. no, Produit, Volume utile [m³], "
-        "Type de réservoir and Diamètre [m]."
+        "Type de réservoir and Diamètre [m].",
+        "header",
     )
 
 
@@ -131,9 +142,11 @@ def _numbers(
         )
         factor = _factor(own or unit, key) if own or unit else 1
         if factor is None:
-            raise UserError(
+            raise TankTableError(
                 f'{path}, line {line if own else header.line}: "{heading}": the unit '
-                f'"{own or unit}" is not known. Give volumes in m³, hl or l, and diameters in m.'
+                f'"{own or unit}" is not known. Give volumes in m³, hl or l, and diameters in m.',
+                "unit",
+                own or unit,
             )
         factors.append(factor)
     values = parse_column([cells[key] for _, cells in body], heading, _LARGEST[key] / min(factors))
@@ -180,16 +193,22 @@ def _tank(cells: dict[str, str], numbers: dict[str, float | None], place: str) -
     tank_type = type_described(_plain(", ".join(described)))
     product = _meaning(cells["product"], _PRODUCTS)
     if not cells["id"]:
-        raise UserError(f"{place}: the tank has no number. Give it one.")
+        raise TankTableError(f"{place}: the tank has no number. Give it one.", "id")
     if product is None:
-        raise UserError(
+        raise TankTableError(
             f'{place}: the product "{cells["product"]}" is not known. Write Sommerbenzin, '
-            "Winterbenzin, Flugpetrol, Diesel, Heizöl, Ethanol or leer, or their French names."
+            "Winterbenzin, Flugpetrol, Diesel, Heizöl, Ethanol or leer, or their French names.",
+            "product",
+            cells["product"],
+            cells["id"],
         )
     if tank_type is None:
-        raise UserError(
+        raise TankTableError(
             f'{place}: the type "{cells["type"]}" is not clear. Write Schwimmdachtank, or '
-            "Festdachtank mit Membrane, ohne Membrane or mit Gaspendelung, or their French names."
+            "Festdachtank mit Membrane, ohne Membrane or mit Gaspendelung, or their French names.",
+            "type",
+            cells["type"],
+            cells["id"],
         )
     tank: TankKeys = {"id": cells["id"].removesuffix(".0"), "type": tank_type, "product": product}
     for key in _LARGEST:
@@ -197,7 +216,10 @@ def _tank(cells: dict[str, str], numbers: dict[str, float | None], place: str) -
         if (number := numbers.get(key)) and 0 < number <= _LARGEST[key]:
             tank[key] = number
         elif needed or cells.get(key, "").strip("-– "):
-            raise UserError(
-                f'{place}: {key} is "{cells.get(key, "")}". Give a number up to {_LARGEST[key]}.'
+            raise TankTableError(
+                f'{place}: {key} is "{cells.get(key, "")}". Give a number up to {_LARGEST[key]}.',
+                key,
+                cells.get(key, ""),
+                cells["id"],
             )
     return tank

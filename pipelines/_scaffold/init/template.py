@@ -41,6 +41,8 @@ class ImportedTanks:
     tanks: list[TankKeys]
     language: Language
     remarks: list[str]
+    ungraded_ids: list[str]
+    """The tanks whose gasoline has no stated grade."""
 
 
 def settings_template(site_id: str, scheme: str, imported: ImportedTanks | None) -> str:

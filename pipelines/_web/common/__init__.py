@@ -1,0 +1,1 @@
+"""What every page needs: the request, its wording and the shared state."""

@@ -1,0 +1,29 @@
+"""Errors that a page shows in the user's language."""
+
+from pipelines._core.i18n.text import Text
+
+
+class InputError(Exception):
+    """What was asked for cannot be done. ``problems`` says why, by form field; "" is the form."""
+
+    status = 422
+
+    def __init__(self, problems: Text | dict[str, Text]) -> None:
+        self.problems = {"": problems} if isinstance(problems, Text) else problems
+        super().__init__(self.problems)
+
+
+class ConflictError(InputError):
+    """The file has changed since the form was shown."""
+
+    status = 409
+
+    def __init__(self) -> None:
+        super().__init__(Text("web.changed_meanwhile"))
+
+
+class NotFoundError(InputError):
+    status = 404
+
+    def __init__(self) -> None:
+        super().__init__(Text("web.not_found"))

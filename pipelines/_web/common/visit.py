@@ -1,0 +1,128 @@
+"""One request to the app, with its form, its site and the ways to answer it."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from starlette.datastructures import FormData, UploadFile
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from pipelines._core.i18n.text import LANGUAGES, Language, Locale, Text
+from pipelines._core.workspace import SitePaths
+from pipelines._web.common.app_state import AppState
+from pipelines._web.common.errors import InputError, NotFoundError
+from pipelines._web.common.wording import LANGUAGE_NAMES, Wording
+from pipelines._web.workspace.settings_file import SettingsFile
+
+LANGUAGE_COOKIE = "vocledger-language"
+
+
+@dataclass
+class Visit:
+    request: Request
+    form: FormData
+
+    @property
+    def state(self) -> AppState:
+        shared: AppState = self.request.app.state.shared
+        return shared
+
+    @property
+    def is_post(self) -> bool:
+        return self.request.method == "POST"
+
+    @property
+    def has_site(self) -> bool:
+        return self.request.path_params.get("site") in self.state.workspace.site_ids()
+
+    @cached_property
+    def paths(self) -> SitePaths:
+        if not self.has_site:
+            raise NotFoundError
+        return SitePaths(self.state.workspace.root, self.request.path_params["site"])
+
+    @cached_property
+    def settings(self) -> SettingsFile:
+        return SettingsFile(self.paths)
+
+    @cached_property
+    def say(self) -> Wording:
+        is_french = self.has_site and self.settings.scheme == "france"
+        return Wording(Locale(language_of(self.request), "FR" if is_french else "CH"))
+
+    def text(self, name: str) -> str:
+        """Return a field of the form, or else of the address, without outer spaces."""
+        value = self.form.get(name, self.request.query_params.get(name, ""))
+        return value.strip() if isinstance(value, str) else ""
+
+    def texts(self, name: str) -> list[str]:
+        return [value.strip() for value in self.form.getlist(name) if isinstance(value, str)]
+
+    def uploads(self) -> list[UploadFile]:
+        files = self.form.getlist("files")
+        return [each for each in files if isinstance(each, UploadFile) and each.filename]
+
+    def url(self, page: str = "", /, **query: Any) -> str:
+        return site_url(self.paths.id, page, **query)
+
+    def page(self, name: str, error: InputError | None = None, /, **values: Any) -> Response:
+        notices, self.state.notices = self.state.notices, []
+        html = _render(
+            name,
+            visit=self,
+            say=self.say,
+            url=self.url,
+            site=self.settings if self.has_site else None,
+            notices=notices,
+            problems=error.problems if error else {},
+            is_conflict=bool(error and error.status == 409),
+            **values,
+        )
+        return HTMLResponse(html, error.status if error else 200)
+
+    def fragment(self, name: str, /, **values: Any) -> Response:
+        return HTMLResponse(_render(name, say=self.say, **values))
+
+    def redirect(self, url: str, notice: Text | None = None) -> Response:
+        if notice:
+            self.state.notices.append(notice)
+        return RedirectResponse(url, 303)
+
+
+def site_url(site_id: str, page: str = "", /, **query: Any) -> str:
+    given = {key: value for key, value in query.items() if value not in (None, "")}
+    return f"/sites/{quote(site_id)}/{page}?{urlencode(given, doseq=True)}".rstrip("?")
+
+
+def language_of(request: Request) -> Language:
+    """Return the language that the user chose, or else the browser's first that the app speaks."""
+    accepted = request.headers.get("accept-language", "").lower().split(",")
+    wanted = [request.cookies.get(LANGUAGE_COOKIE), *(each.strip()[:2] for each in accepted)]
+    return next((known for each in wanted for known in LANGUAGES if known == each), "en")
+
+
+def plain_page(request: Request, message: str, status: int) -> Response:
+    """Return a page that shows one message and nothing of the workspace."""
+    say = Wording(Locale(language_of(request)))
+    return HTMLResponse(_render("refused", say=say, message=say(message)), status)
+
+
+def _render(template: str, /, **values: Any) -> str:
+    return _templates().get_template(f"{template}.html").render(values)
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals.update(site_url=site_url, languages=LANGUAGE_NAMES)
+    return templates

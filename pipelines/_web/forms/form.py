@@ -1,0 +1,164 @@
+"""Shows values in a form's fields, and reads back those that the user changed."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from pipelines._core.i18n.text import Text
+from pipelines._web.common.errors import InputError
+from pipelines._web.common.visit import Visit
+from pipelines._web.common.wording import Wording
+from pipelines._web.forms.fields import Field
+from pipelines._web.forms.local_input import number_text, parse_day, parse_moment, parse_number
+
+
+@dataclass(frozen=True)
+class Form:
+    visit: Visit
+    fields: list[Field]
+    values: Mapping[str, Any]
+    """What the fields hold at first."""
+
+    def typed(self, field: Field) -> Any:
+        """Return the field's text as it was sent, or else at first; of a map, pairs of texts."""
+        visit = self.visit
+        if field.key not in visit.form:
+            return self._first_text(field)
+        if not field.is_map:
+            return _one_line_break(visit.text(field.key))
+        pairs = zip(visit.texts(f"{field.key}.name"), visit.texts(field.key), strict=False)
+        return [pair for pair in pairs if any(pair)]
+
+    def changes(self) -> dict[str, Any]:
+        """Return the changed values by key; None for a field that was emptied."""
+        changed, problems = {}, {}
+        for field in self.fields:
+            typed = self.typed(field)
+            try:
+                if field.is_required and not typed:
+                    raise InputError(Text("web.required"))
+                if typed != self._first_text(field):
+                    value = self._parse(field, typed) if typed else None
+                    if value != self.values.get(field.key):
+                        changed[field.key] = value
+            except InputError as error:
+                problems[field.key] = error.problems[""]
+        if problems:
+            raise InputError(problems)
+        return changed
+
+    def result(self) -> dict[str, Any]:
+        """Return the value of each field that is filled in."""
+        merged = {**self.values, **self.changes()}
+        return {f.key: merged[f.key] for f in self.fields if merged.get(f.key) is not None}
+
+    def options(self, field: Field, current: str) -> list[tuple[str, str]]:
+        say = self.visit.say
+        if field.kind == "bool":
+            return [("true", say("yes")), ("false", say("no"))]
+        values = dict.fromkeys([*map(str, field.choices), *filter(None, [current])])
+        return [(value, say.choice(field.key, value)) for value in values]
+
+    def hint(self, field: Field) -> str:
+        """Return the field's help, with its range."""
+        say = self.visit.say
+        bounds = {k: number_text(v, say.locale) for k, v in field.bounds.items()}
+        limits = [say(f"bound_{name}", bound=bound) for name, bound in bounds.items()]
+        is_telling = len(limits) > 1 and not field.key.endswith(("year", "entry"))
+        parts = [say.help(field.key, field.owner), f"({', '.join(limits)})" if is_telling else ""]
+        return " ".join(filter(None, [*parts, say("list_hint") if field.is_list else ""]))
+
+    def placeholder(self, field: Field) -> str:
+        say = self.visit.say
+        if field.kind in ("day", "moment"):
+            pattern = say(f"day_pattern_{say.locale.country}")
+            return pattern + (" hh:mm" if field.kind == "moment" else "")
+        if field.default is None:
+            return ""
+        return say("default", value=display(field, field.default, say))
+
+    def _first_text(self, field: Field) -> Any:
+        value, say = self.values.get(field.key), self.visit.say
+        if field.is_map:
+            pairs = value.items() if isinstance(value, dict) else ()
+            return [(name, _text(field, inner, say)) for name, inner in pairs]
+        return _text(field, value, say)
+
+    def _parse(self, field: Field, typed: Any) -> Any:
+        if not field.is_map:
+            return self._parse_list(field, typed)
+        if not all(map(all, typed)) or len(dict(typed)) < len(typed):
+            raise InputError(Text("web.incomplete_pairs"))
+        return {name: self._parse_list(field, text) for name, text in typed}
+
+    def _parse_list(self, field: Field, text: str) -> Any:
+        if not field.is_list:
+            return self._parse_one(field, text)
+        return [self._parse_one(field, part.strip()) for part in text.split(";") if part.strip()]
+
+    def _parse_one(self, field: Field, text: str) -> Any:
+        locale = self.visit.say.locale
+        match field.kind:
+            case "number" | "integer":
+                return self._parse_number(field, text)
+            case "day":
+                return parse_day(text, locale)
+            case "moment":
+                return parse_moment(text, locale)
+            case "mixed":
+                return int(text) if re.fullmatch(r"-?\d{1,9}", text) else text
+            case "bool" | "choice":
+                known = {str(each): each for each in field.choices}
+                known = {"true": True, "false": False} if field.kind == "bool" else known
+                if text not in known:
+                    raise InputError(Text("web.choose_one"))
+                return known[text]
+        return text
+
+    def _parse_number(self, field: Field, text: str) -> float:
+        locale = self.visit.say.locale
+        is_percent = field.is_share and text.endswith("%")
+        number = parse_number(text.removesuffix("%" if is_percent else field.unit), locale)
+        number = number / 100 if is_percent else number
+        if field.kind == "integer" and number != int(number):
+            raise InputError(Text("web.no_integer"))
+        value = int(number) if number == int(number) and abs(number) < 1e15 else float(number)
+        for name, bound in field.bounds.items():
+            fits = {"gt": value > bound, "ge": value >= bound, "lt": value < bound}
+            if not fits.get(name, value <= bound):
+                limit = Text(f"web.bound_{name}", bound=number_text(bound, locale))
+                is_share = field.is_share and value > 1
+                raise InputError(Text("web.no_share" if is_share else "web.must_be", limit=limit))
+        return value
+
+
+def display(field: Field, value: Any, say: Wording) -> str:
+    """Word a value for reading, as in a table."""
+    if isinstance(value, dict):
+        return ", ".join(f"{name}: {_text(field, inner, say)}" for name, inner in value.items())
+    if isinstance(value, bool):
+        return say("yes" if value else "no")
+    if field.kind == "choice" and value is not None:
+        return say.choice(field.key, str(value))
+    if field.kind == "number" and isinstance(value, int | float):
+        decimals = len(number_text(value, say.locale).replace(",", ".").partition(".")[2])
+        return f"{say.locale.number(value, decimals)}\u00a0{field.unit}".strip()
+    return _text(field, value, say)
+
+
+def _text(field: Field, value: Any, say: Wording) -> str:
+    if isinstance(value, list):
+        return "; ".join(_text(field, each, say) for each in value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return number_text(value, say.locale)
+    if isinstance(value, date):
+        return say.locale.day(value)
+    return "" if value is None else _one_line_break(str(value).strip())
+
+
+def _one_line_break(text: str) -> str:
+    return text.replace("\r\n", "\n")

@@ -1,0 +1,149 @@
+"""A year's reports and seals: reading, comparing, sealing, verifying and downloading."""
+
+from pathlib import Path
+from typing import Any
+
+from starlette.responses import FileResponse, Response
+
+from pipelines._audit.common.published import published_year
+from pipelines._audit.sealing.draft_diff import draft_diff
+from pipelines._audit.sealing.seal import seal_year
+from pipelines._audit.sealing.verification import verify_bundle
+from pipelines._core.errors import RunError, UserError
+from pipelines._core.i18n.text import Text
+from pipelines._seals.bag import BundleError
+from pipelines._seals.compare import same
+from pipelines._seals.filings import Filing, read_filing
+from pipelines._web.common.errors import ConflictError, InputError, NotFoundError
+from pipelines._web.common.routing import route
+from pipelines._web.common.visit import Visit
+from pipelines._web.workspace.site_status import SiteStatus, YearStatus
+
+# A report's own policy names its one script. This keeps any other page there from the app.
+_REPORT_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:; "
+    "form-action 'none'; frame-ancestors 'none'"
+)
+_SHOWN_TYPES = {".html": "text/html", ".pdf": "application/pdf"}
+
+
+def declaration(visit: Visit) -> Response:
+    status = SiteStatus(visit.state, visit.paths)
+    if not status.years:
+        return visit.page("no_declaration")
+    year = status.year(visit.text("year"))
+    filings = {revision: _filing(path) for revision, path in reversed(year.bundles.items())}
+    last = next(iter(filings.values()), None)
+    moved = _moved_lines(dict(last.fields), year.fields) if last else []
+    return visit.page("declaration", status=status, year=year, filings=filings, moved=moved)
+
+
+def changes(visit: Visit) -> Response:
+    status = SiteStatus(visit.state, visit.paths)
+    year = status.year(visit.text("year"))
+    with published_year(visit.paths, year.year) as published:
+        found = draft_diff(published)
+        causes = {line_id: found.causes(line_id) for line_id in found.lines}
+        sections = list(found.sections())
+    moved = _moved_lines(dict(found.filing.fields), year.fields)
+    values = {"moved": moved, "causes": causes, "sections": sections, "seal": found.filing.seal}
+    return visit.page("changes", status=status, year=year, **values)
+
+
+def seal(visit: Visit) -> Response:
+    status = SiteStatus(visit.state, visit.paths)
+    year, error = status.year(visit.text("year")), None
+    back = visit.url("declaration", year=year.year)
+    if year.fields["status"] != "complete" or status.is_outdated or status.is_running:
+        return visit.redirect(back)
+    if visit.is_post:
+        try:
+            revision = _seal(visit, year)
+            notice = Text("web.sealed_now", year=str(year.year), revision=revision)
+            return visit.redirect(back, notice)
+        except InputError as raised:
+            error = raised
+    return visit.page("seal", error, year=year)
+
+
+def _seal(visit: Visit, year: YearStatus) -> int:
+    by, reason = (" ".join(visit.text(name).split()) for name in ("by", "reason"))
+    # A nightly run may have published other figures than those that were read.
+    if visit.text("version") != year.version:
+        raise ConflictError
+    if not (by and visit.text("confirmed")):
+        raise InputError(Text("web.say_who"))
+    if year.bundles and not reason:
+        raise InputError(Text("web.give_reason"))
+    try:
+        return seal_year(visit.paths, year.year, by, reason or None).seal.revision
+    except (UserError, RunError) as error:
+        is_same = "nothing to correct" in str(error)
+        text = Text("web.nothing_to_correct" if is_same else "web.refused", cause=str(error))
+        raise InputError(text) from None
+
+
+def verify(visit: Visit) -> Response:
+    path = _bundle(visit)
+    result = verify_bundle(path)
+    if result.verdict == "other-program" and result.seal:
+        version = result.seal.program_version
+        raise InputError(Text("web.other_program", file=path.name, version=version))
+    if result.verdict != "verified":
+        cause = " ".join(result.faults) or result.verdict
+        raise InputError(Text("web.not_verified", file=path.name, cause=cause))
+    back = visit.url("declaration", year=visit.text("year"))
+    return visit.redirect(back, Text("web.verified", file=path.name))
+
+
+def download_bundle(visit: Visit) -> Response:
+    path = _bundle(visit)
+    return FileResponse(path, filename=f"{visit.paths.id}-{path.name}")
+
+
+def report(visit: Visit) -> Response:
+    folder = visit.state.workspace.reports_dir.resolve()
+    name = visit.request.path_params["name"]
+    # Before the path is touched, as Windows would contact the host in \\host\share.
+    if set(name) & set("\\:\0") or name.startswith("/"):
+        raise NotFoundError
+    path = (folder / name).resolve()
+    if not (path.is_relative_to(folder) and path.is_file()):
+        raise NotFoundError
+    if path.suffix not in _SHOWN_TYPES:
+        return FileResponse(path, filename=path.name, media_type="application/octet-stream")
+    headers = {"Content-Security-Policy": _REPORT_POLICY} if path.suffix == ".html" else {}
+    return FileResponse(path, headers=headers, media_type=_SHOWN_TYPES[path.suffix])
+
+
+def _bundle(visit: Visit) -> Path:
+    bundles = SiteStatus(visit.state, visit.paths).year(visit.text("year")).bundles
+    for revision, path in bundles.items():
+        if str(revision) == visit.text("revision"):
+            return path
+    raise NotFoundError
+
+
+def _filing(path: Path) -> Filing | None:
+    try:
+        return read_filing(path)
+    except BundleError:
+        return None
+
+
+def _moved_lines(sealed: dict[str, Any], now: dict[str, Any]) -> list[tuple[str, Any, Any]]:
+    """Return the id and both masses of each line that differs. A line that is absent is 0."""
+    before, after = ({e["id"]: e["voc_kg"] for e in each["lines"]} for each in (sealed, now))
+    rows = [(name, before.get(name, 0), after.get(name, 0)) for name in before | after]
+    rows.append(("", sealed["total_voc_kg"], now["total_voc_kg"]))
+    return [row for row in rows if not same(row[1], row[2])]
+
+
+ROUTES = [
+    route("/sites/{site}/declaration", declaration),
+    route("/sites/{site}/changes", changes),
+    route("/sites/{site}/seal", seal, "GET POST"),
+    route("/sites/{site}/verify", verify, "POST"),
+    route("/sites/{site}/bundle", download_bundle),
+    route("/reports/{name:path}", report),
+]

@@ -1,0 +1,70 @@
+"""Adds tanks from rows that were pasted from a spreadsheet, or from a file."""
+
+import json
+import tempfile
+from pathlib import Path
+
+from starlette.responses import Response
+
+from pipelines._core.errors import UserError
+from pipelines._core.i18n.text import Text
+from pipelines._scaffold.init.tank_table import TankTableError, read_tank_table
+from pipelines._scaffold.init.template import ImportedTanks
+from pipelines._web.common.errors import InputError, NotFoundError
+from pipelines._web.common.routing import route
+from pipelines._web.common.visit import Visit
+from pipelines._web.forms.form import display
+from pipelines._web.forms.settings_tree import NEW, Node
+from pipelines._web.workspace.settings_file import APPEND
+
+_KEYS = ("id", "product", "usable_volume_m3", "type", "diameter_m")
+_HEADER = "Tank\tProduct\tVolume [m3]\tType\tDiameter [m]\n"
+
+
+def import_tanks(visit: Visit) -> Response:
+    fields = {field.key: field for field in Node.at(visit.settings, ["tanks", NEW]).fields}
+    values = {"fields": [fields[key] for key in _KEYS], "display": display}
+    try:
+        if visit.is_post and visit.text("tanks"):
+            return _add(visit)
+        imported = _read(visit) if visit.is_post else None
+    except InputError as error:
+        return visit.page("tank_import", error, imported=None, new=[], **values)
+    present = visit.settings.ids("tanks")
+    new = [tank for tank in imported.tanks if tank["id"] not in present] if imported else []
+    return visit.page("tank_import", imported=imported, new=new, **values)
+
+
+def _add(visit: Visit) -> Response:
+    try:
+        tanks = [dict(each) for each in json.loads(visit.text("tanks"))]
+    except (ValueError, TypeError):
+        raise NotFoundError from None
+    visit.settings.save([(("tanks", APPEND), tank) for tank in tanks], visit.text("version"))
+    notice = Text("web.tanks_added", count=len(tanks))
+    return visit.redirect(visit.url("settings", at="tanks"), notice)
+
+
+def _read(visit: Visit) -> ImportedTanks:
+    uploads, pasted = visit.uploads(), str(visit.form.get("pasted", "")).strip("\r\n") + "\n"
+    with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
+        path = Path(folder) / "tanks"
+        path.write_bytes(uploads[0].file.read() if uploads else pasted.encode())
+        try:
+            try:
+                return read_tank_table(path)
+            except TankTableError as error:
+                if uploads or error.kind != "header":
+                    raise
+                path.write_bytes((_HEADER + pasted).encode())
+                return read_tank_table(path)
+        except TankTableError as error:
+            text = Text(f"web.import_bad_{error.kind}", value=error.value, tank=error.tank)
+        except UserError as error:
+            cause = str(error).replace(str(path), (uploads and uploads[0].filename) or "the table")
+            text = Text("web.refused", cause=cause) if pasted.strip() or uploads else _NOTHING
+    raise InputError(text)
+
+
+_NOTHING = Text("web.import_bad_header")
+ROUTES = [route("/sites/{site}/import", import_tanks, "GET POST")]

@@ -1,0 +1,80 @@
+"""Builds the web app and serves it on 127.0.0.1."""
+
+import mimetypes
+import secrets
+import socket
+import tempfile
+from pathlib import Path
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.routing import Mount
+from starlette.staticfiles import StaticFiles
+
+from pipelines._core.errors import UserError
+from pipelines._core.workspace import Workspace
+from pipelines._web.common.app_state import AppState
+from pipelines._web.common.routing import route
+from pipelines._web.guard import Guard
+from pipelines._web.pages import (
+    declaration,
+    events,
+    files,
+    finding,
+    home,
+    run,
+    settings,
+    tank_import,
+    todo,
+)
+
+_HOST = "127.0.0.1"
+_USUAL_PORT = 8750
+_PAGES = (home, todo, finding, settings, tank_import, files, events, run, declaration)
+
+
+class AppServer:
+    """Listens from its creation on, so that its address can be opened at once."""
+
+    def __init__(self, workspace: Workspace, port: int | None, *, offline: bool) -> None:
+        self._socket = _listen(port)
+        port = int(self._socket.getsockname()[1])
+        token = secrets.token_urlsafe(24)
+        self.start_url = f"http://{_HOST}:{port}/?token={token}"
+        self._temp = tempfile.TemporaryDirectory(prefix="vocledger-", ignore_cleanup_errors=True)
+        # The Windows registry may name other types, which a browser would then refuse.
+        mimetypes.add_type("text/javascript", ".js")
+        mimetypes.add_type("text/css", ".css")
+        static = Mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+        routes = [each for page in _PAGES for each in page.ROUTES]
+        app = Starlette(routes=[static, *routes, route("/{other:path}", home.not_found)])
+        app.state.shared = AppState(workspace, Path(self._temp.name), offline)
+        # No access log, which would hold the token.
+        config = uvicorn.Config(
+            Guard(app, token, port),
+            log_level="warning",
+            access_log=False,
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            timeout_graceful_shutdown=5,
+        )
+        self._server = uvicorn.Server(config)
+
+    def run(self) -> None:
+        with self._temp, self._socket:
+            self._server.run([self._socket])
+
+    def stop(self) -> None:
+        self._server.should_exit = True
+
+
+def _listen(port: int | None) -> socket.socket:
+    try:
+        return socket.create_server((_HOST, _USUAL_PORT if port is None else port))
+    except OSError as error:
+        if port is None:
+            return socket.create_server((_HOST, 0))
+        raise UserError(
+            f"Port {port} cannot be used: {error.strerror}. Give another --port, or leave it out."
+        ) from None

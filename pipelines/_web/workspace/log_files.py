@@ -1,0 +1,63 @@
+"""Adds files to a site's logs and takes them out, without ever destroying one."""
+
+import re
+import shutil
+import tempfile
+import unicodedata
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path, PurePosixPath
+
+from pipelines._core.atomic_files import move_durably
+from pipelines._core.i18n.text import Text
+from pipelines._core.workspace import SitePaths
+from pipelines._ingest.connectors.ignored_files import is_ignored
+from pipelines._ingest.sources.registry import SOURCES
+from pipelines._web.common.errors import InputError
+
+REMOVED_FOLDER = "removed-logs"
+# Also where the system would take them, since a workspace may be copied to Windows.
+_UNUSABLE = re.compile(
+    r'[\x00-\x1f\x7f/\\:*?"<>|]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.IGNORECASE
+)
+_MOST_NAME_BYTES = 200
+
+
+def log_name(paths: SitePaths, source: str, uploaded_as: str) -> str:
+    """Return an upload's name below ``logs/``, spelt like a file that differs only in case."""
+    name = unicodedata.normalize("NFC", uploaded_as)
+    is_too_long = len(name.encode(errors="replace")) > _MOST_NAME_BYTES
+    if source not in SOURCES or _UNUSABLE.search(name) or is_ignored(name) or is_too_long:
+        raise InputError(Text("web.bad_file_name", file=name))
+    present = (path.name for path in (paths.logs_dir / source).glob("*"))
+    same = (e for e in present if unicodedata.normalize("NFC", e).casefold() == name.casefold())
+    return f"{source}/{next(same, name)}"
+
+
+def free_name(paths: SitePaths, name: str) -> str:
+    path = PurePosixPath(name)
+    numbered = (str(path.with_stem(f"{path.stem} ({number})")) for number in count(2))
+    return next(each for each in numbered if not (paths.logs_dir / each).exists())
+
+
+def add_log(paths: SitePaths, name: str, content: Path) -> None:
+    """Put a file into the logs in one step. A file of that name is kept among the removed ones."""
+    target = paths.logs_dir / name
+    target.parent.mkdir(parents=True, exist_ok=True)
+    # The dot hides the unfinished copy from a run.
+    with tempfile.TemporaryDirectory(prefix=".upload-", dir=target.parent) as folder:
+        draft = shutil.copyfile(content, Path(folder) / "upload")
+        if target.exists():
+            shutil.copy2(target, _removed_place(paths, name))
+        move_durably(draft, target)
+
+
+def remove_log(paths: SitePaths, name: str, path: Path) -> None:
+    shutil.move(path, _removed_place(paths, name))
+
+
+def _removed_place(paths: SitePaths, name: str) -> Path:
+    stamp = datetime.now(UTC).strftime("%Y-%m-%d_%H%M%S_%f")
+    place = paths.logs_dir.with_name(REMOVED_FOLDER) / stamp / name
+    place.parent.mkdir(parents=True, exist_ok=True)
+    return place

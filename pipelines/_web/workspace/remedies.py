@@ -1,0 +1,145 @@
+"""Chooses the remedies that fit a published finding, and prefills them."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from pipelines._ingest.connectors.folder import list_logs
+from pipelines._ingest.sources.registry import SOURCES
+from pipelines._settings.model.site import Site
+from pipelines._settings.problems import KeyPath
+from pipelines._web.workspace.settings_file import SettingsFile
+from pipelines._web.workspace.site_status import Fields, YearStatus
+
+_LOG_OF_KIND = {"tank": "throughput", "vru": "vru", "rack": "loading", "stack": "stacks"}
+_SILENT = ("log-gap", "no-throughput", "no-vru-hours", "no-records", "tank-without-movements")
+_LACK_ROWS = (*_SILENT, "missing-month", "log-stopped", "stock-mismatch", "stack-gap")
+_LOG_OF_CODE = {
+    "no-throughput": "throughput",
+    "vru-meter-gap": "vru",
+    "weather-unavailable": "weather",
+    "weather-gap": "weather",
+    "gas-holder-gap": "gas_holder",
+    "no-valve-log": "valve_events",
+}
+_EVENTS_OF_WORD = {
+    "valve": "valve_events",
+    "cleaning": "cleanings",
+    "landing": "landings",
+    "incident": "incidents",
+}
+_TABLES_OF_CODE = {
+    "no-equipment": "tanks",
+    "identity-incomplete": "operator",
+    "unused-waiver": "waivers",
+    "broad-waiver": "waivers",
+    "unused-exclusion": "exclusions",
+    "idle-stated": "idle",
+    "file-skipped": "formats",
+    "limit-exceeded": "limits",
+    "weather-unavailable": "weather years",
+    "weather-gap": "weather years",
+    "valve-volume-unknown": "safety_valve gas_holder",
+    "gas-holder-not-monitored": "gas_holder",
+}
+_ABOUT_A_ROW = ("rejected-row", "conflicting-records", "movement-on-empty-tank", "product-mismatch")
+
+
+@dataclass(frozen=True)
+class Remedies:
+    finding: Fields
+    year: YearStatus
+    settings: SettingsFile
+
+    @property
+    def missing_log(self) -> str | None:
+        """The log to which a file could be added."""
+        code, subject = self.finding["code"], self.finding["subject"] or ""
+        if code in _LOG_OF_CODE or code not in _LACK_ROWS:
+            return _LOG_OF_CODE.get(code)
+        named = re.search(r"logs/(\w+)", self.finding["message_en"])
+        source = _LOG_OF_KIND.get(subject.partition("/")[0]) or (named and named[1]) or subject
+        return source if source in SOURCES else "throughput"
+
+    @property
+    def events(self) -> str | None:
+        words = self.finding["code"].split("-")
+        return next((source for word, source in _EVENTS_OF_WORD.items() if word in words), None)
+
+    @property
+    def idle_days(self) -> list[dict[str, str]]:
+        """The spans that could be stated as idle. One silent export of several is no standstill."""
+        if self.finding["code"] not in _SILENT or self.finding["file"]:
+            return []
+        if self.missing_log not in ("throughput", "vru", "loading"):
+            return []
+        whole = {"from": f"{self.year.year}-01-01", "until": self.year.fields["as_of"]}
+        return list(self.finding.get("gap_days") or [whole])
+
+    @property
+    def idle_subjects(self) -> list[str]:
+        if self.finding["code"] == "no-throughput" and not self.finding["subject"]:
+            return [each for each in self.settings.subjects if each.startswith("tank/")]
+        return list(self.finding.get("gap_subjects") or [self.finding["subject"]])
+
+    @cached_property
+    def duplicates(self) -> list[str]:
+        """The finding's file and those that it repeats; none if they are sheets of one file."""
+        names = [self.finding["file"], *self.finding.get("other_files", ())]
+        are_files = 1 < len(names) == len(set(names)) and set(names) <= self._files
+        return names if are_files and not self.finding["sheet"] else []
+
+    @property
+    def file(self) -> str | None:
+        return self.finding["file"] if self.finding["file"] in self._files else None
+
+    @property
+    def exclusion(self) -> dict[str, Any]:
+        if self.finding["code"] in _ABOUT_A_ROW and self.file and self.finding["row"]:
+            return {key: self.finding[key] for key in ("file", "row")}
+        return {}
+
+    @property
+    def waiver(self) -> dict[str, Any]:
+        """The narrowest waiver that accepts the finding."""
+        keys = ("code", "subject", "file", "row")
+        return {"year": self.year.year} | {k: self.finding[k] for k in keys if self.finding[k]}
+
+    @property
+    def also_waived(self) -> int:
+        """How many other open findings even that waiver would accept."""
+        named = self.waiver.items() - {("year", self.year.year)}
+        covered = (f for f in self.year.findings if all(f[key] == value for key, value in named))
+        return sum(not each["waived"] and each is not self.finding for each in covered)
+
+    @property
+    def settings_places(self) -> list[KeyPath]:
+        """The tables of the settings that the finding speaks of, the most exact first."""
+        finding = self.finding
+        named = [key.split(".") for key in finding.get("setting_keys", ())]
+        if not (finding["file"] or finding["code"] in _LACK_ROWS):
+            kind, _, name = (finding["subject"] or "").replace("-", "_", 1).partition("/")
+            named.append([kind if kind in Site.model_fields else f"{kind}s", name])
+        tables = _TABLES_OF_CODE.get(finding["code"], "").split()
+        mentioned = re.findall(r"\[([a-z_]+)[].]", finding["message_en"])
+        if not (finding.get("question") or self.duplicates):
+            tables += [each for each in mentioned if each not in ("waivers", "idle", "exclusions")]
+        places = [self._place(*parts[:2]) for parts in (*named, *([table] for table in tables))]
+        return [place for place in dict.fromkeys(places) if place[0] in Site.model_fields]
+
+    @property
+    def marked_keys(self) -> list[str]:
+        """The keys that the finding names, which a long form must not fold away."""
+        return sorted(set(re.findall(r"[a-z]+(?:_[a-z0-9]+)+", self.finding["message_en"])))
+
+    def _place(self, table: str, name: str = "") -> KeyPath:
+        entries = self.settings.tables.get(table)
+        if name in self.settings.ids(table):
+            return (table, self.settings.ids(table).index(name))
+        is_entry = isinstance(entries, dict) and isinstance(entries.get(name), dict)
+        return (table, name) if is_entry else (table,)
+
+    @cached_property
+    def _files(self) -> set[str]:
+        return set(list_logs(self.settings.paths.logs_dir).files)

@@ -1,0 +1,176 @@
+"""Edits ``site.toml``: keeps its comments, validates first, and never overwrites a newer file."""
+
+import copy
+import hashlib
+import tomllib
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT, Array, InlineTable
+
+from pipelines._core.atomic_files import write_atomically
+from pipelines._core.errors import UserError
+from pipelines._core.i18n.text import Text
+from pipelines._core.workspace import SitePaths
+from pipelines._emissions.schemes.common.missing_keys import missing_keys
+from pipelines._settings.loading import _decode, parse_site
+from pipelines._settings.model.site import Site
+from pipelines._settings.problems import KeyPath
+from pipelines._web.common.errors import ConflictError, InputError
+from pipelines._web.workspace.settings_problems import settings_problems
+
+Edit = tuple[KeyPath, Any]
+"""A place and its new value. None removes it, and a last step of ``APPEND`` adds to a list."""
+APPEND = -1
+
+
+class SettingsFile:
+    """The file as it was when this object was made."""
+
+    def __init__(self, paths: SitePaths, content: bytes | None = None) -> None:
+        self.paths = paths
+        self.content = b"" if content is None else content
+        self.tables: dict[str, Any] = {}
+        with suppress(OSError, tomllib.TOMLDecodeError, RecursionError):
+            if content is None:
+                self.content = paths.settings_file.read_bytes()
+            self.tables = tomllib.loads(_decode(self.content))
+        self.version = version_of(self.content)
+        self.name = str(self.tables.get("name", paths.id))
+        self.scheme = "france" if str(self.tables.get("scheme")).lower() == "france" else "carbura"
+
+    @cached_property
+    def site(self) -> Site:
+        """Raises ``UserError`` if the settings do not load."""
+        return parse_site(self.content, f"sites/{self.paths.id}/site.toml")
+
+    @cached_property
+    def error(self) -> str | None:
+        try:
+            _ = self.site
+        except UserError as error:
+            return str(error)
+        return None
+
+    @cached_property
+    def missing(self) -> list[KeyPath]:
+        """The keys that a tank's method still needs. They can be added one table at a time."""
+        return [] if self.error else [problem.path for problem in missing_keys(self.site)]
+
+    @property
+    def is_example(self) -> bool:
+        return self.paths.settings_file.with_name("INVENTED.txt").exists()
+
+    def ids(self, table: str) -> list[str]:
+        entries = self.tables.get(table)
+        return [str(each.get("id")) for each in entries] if isinstance(entries, list) else []
+
+    @property
+    def subjects(self) -> list[str]:
+        """What can be stated as idle."""
+        kinds = ("tank", "vru", "rack")
+        return [*(f"{kind}/{each}" for kind in kinds for each in self.ids(f"{kind}s")), "site"]
+
+    def save(self, edits: Iterable[Edit], version: str, form_path: KeyPath | None = None) -> None:
+        """Apply the edits to the version that the form showed.
+
+        Problems in the table at ``form_path`` are raised under the keys of their fields.
+        """
+        if version != self.version:
+            raise ConflictError
+        content = self.edited(edits, form_path)
+        if self.paths.settings_file.read_bytes() != self.content:
+            raise ConflictError
+        write_atomically(self.paths.settings_file, content)
+
+    def edited(self, edits: Iterable[Edit], form_path: KeyPath | None = None) -> bytes:
+        before, expected = _decode(self.content), copy.deepcopy(self.tables)
+        try:
+            document = tomlkit.parse(before if before.endswith("\n") else f"{before}\n")
+            for path, value in edits:
+                _apply(expected, path, copy.deepcopy(value), is_document=False)
+                _apply(document, path, value, is_document=True)
+            text = _with_comments_of(before, tomlkit.dumps(document))
+            is_faithful = _filled(tomllib.loads(text)) == _filled(expected)
+        except (TOMLKitError, ValueError):
+            is_faithful = False
+        if not is_faithful:
+            raise InputError(Text("web.cannot_edit", file=str(self.paths.settings_file)))
+        content = (text.replace("\n", "\r\n") if b"\r\n" in self.content else text).encode()
+        if problems := settings_problems(content, expected, form_path):
+            raise InputError(problems)
+        return content
+
+
+def version_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _apply(node: Any, path: KeyPath, value: Any, *, is_document: bool) -> None:
+    for depth, step in enumerate(path[:-1]):
+        if isinstance(step, str) and step not in node:
+            rest = value
+            for inner in reversed(path[depth + 1 :]):
+                rest = [rest] if inner == APPEND else {inner: rest}
+            path, value = path[: depth + 1], None if value is None else rest
+            break
+        node = node[step]
+    step = path[-1]
+    if value is None:
+        if isinstance(step, int) or step in node:
+            del node[step]
+        return
+    if is_document:
+        is_nested = len(path) > 2 or (len(path) == 2 and isinstance(node, Array | InlineTable))
+        value = _inline(value) if is_nested and not isinstance(node, AoT) else _table(value)
+    if step == APPEND:
+        node.append(value)
+    else:
+        node[step] = value
+
+
+def _inline(value: Any) -> Any:
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update({key: _inline(inner) for key, inner in value.items()})
+        return table
+    if isinstance(value, list):
+        array = tomlkit.array()
+        array.extend(map(_inline, value))
+        return array
+    return value
+
+
+def _table(value: Any) -> Any:
+    """Make a table with a heading, or a list of them."""
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return AoT([_table(each) for each in value])
+    if not isinstance(value, dict):
+        return value
+    holds_tables = bool(value) and all(isinstance(each, dict) for each in value.values())
+    table = tomlkit.table(holds_tables)
+    table.update({key: (_table if holds_tables else _inline)(v) for key, v in value.items()})
+    return table
+
+
+def _filled(value: Any) -> Any:
+    """Drop empty lists and tables, which TOML may write or leave out."""
+    if isinstance(value, dict):
+        inner = {key: _filled(each) for key, each in value.items()}
+        return {key: each for key, each in inner.items() if each not in ([], {})}
+    return [_filled(each) for each in value] if isinstance(value, list) else value
+
+
+def _with_comments_of(before: str, after: str) -> str:
+    """Append the comment lines that went with a removed table, as they may be about the next."""
+    old, new = (
+        Counter(line for line in text.split("\n") if line.lstrip().startswith("#"))
+        for text in (before, after)
+    )
+    lost = "".join(f"{line}\n" for line in (old - new).elements())
+    return f"{after}\n{lost}" if lost else after

@@ -1,0 +1,123 @@
+"""Sums up what a site has published and sealed, and whether that is up to date."""
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+from pipelines._audit.common.published import published_year
+from pipelines._audit.sealing.draft_diff import unread_inputs
+from pipelines._core.errors import RunError, UserError
+from pipelines._core.published import published_declarations
+from pipelines._core.workspace import SitePaths
+from pipelines._ingest.connectors.folder import list_logs
+from pipelines._seals.bundle import sealed_files
+from pipelines._web.common.app_state import AppState
+from pipelines._web.common.errors import NotFoundError
+
+Fields = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class YearStatus:
+    fields: Fields
+    """The content of ``declaration.json``."""
+    bundles: dict[int, Path]
+    is_just_sealed: bool
+    """Sealed after the last run, whose finding on an earlier seal is then out of date."""
+
+    @property
+    def year(self) -> int:
+        return int(self.fields["year"])
+
+    @property
+    def version(self) -> str:
+        return _digest(self.fields)
+
+    @cached_property
+    def findings(self) -> list[Fields]:
+        """The findings, each with an ``id``: first those of unknown kg, then the largest."""
+        named = [each | {"id": _digest([self.year, each])} for each in self.fields["findings"]]
+
+        def order(finding: Fields) -> tuple[bool, float]:
+            voc_kg = finding.get("voc_kg")
+            # What blocks and cannot be estimated may be of any size.
+            return (voc_kg is None) != (finding["severity"] == "blocking"), -abs(voc_kg or 0)
+
+        return sorted(named, key=order)
+
+    def open(self, severity: str) -> list[Fields]:
+        return [f for f in self.findings if f["severity"] == severity and not f["waived"]]
+
+    @property
+    def waived(self) -> list[Fields]:
+        return [finding for finding in self.findings if finding["waived"]]
+
+    @property
+    def status(self) -> str:
+        """The declaration's status, or else ``sealed`` or ``changed`` since its seal."""
+        if self.bundles and self.fields["status"] == "complete":
+            has_moved = any(f["code"] == "changed-since-seal" for f in self.findings)
+            return "changed" if has_moved and not self.is_just_sealed else "sealed"
+        return str(self.fields["status"])
+
+
+class SiteStatus:
+    def __init__(self, state: AppState, paths: SitePaths) -> None:
+        self.paths, self.is_running = paths, state.is_running(paths.id)
+        self._run = state.runs.get(paths.id)
+        self.last_run = _changed_at(paths.warehouse_file)
+        sealed = sealed_files(paths.sealed_dir)
+        self.years = []
+        for fields in reversed(list(published_declarations(paths))):
+            bundles = sealed.get(fields["year"], {})
+            sealed_at = _changed_at(bundles[max(bundles)]) if bundles else None
+            is_just_sealed = bool(sealed_at and self.last_run and sealed_at > self.last_run)
+            self.years.append(YearStatus(fields, bundles, is_just_sealed))
+
+    def year(self, wanted: str) -> YearStatus:
+        """Return the year that is named; without a name, the latest that has ended."""
+        if wanted:
+            found = [each for each in self.years if str(each.year) == wanted]
+        else:
+            found = [y for y in self.years if y.fields["as_of"].endswith("12-31")] or self.years
+        if not found:
+            raise NotFoundError
+        return found[0]
+
+    @cached_property
+    def failure(self) -> str | None:
+        """The cause, if the last run failed."""
+        return self._run.failure if self._run else None
+
+    @cached_property
+    def is_outdated(self) -> bool:
+        """Whether logs or settings have changed since the last run."""
+        if self.is_running or not self.years:
+            return False
+        with suppress(OSError, UserError, RunError):
+            files = [self.paths.settings_file, *list_logs(self.paths.logs_dir).files.values()]
+            stats = ((path, path.stat()) for path in (self.paths.warehouse_file, *files))
+            stamps = tuple((path, stat.st_size, stat.st_mtime_ns) for path, stat in stats)
+            return _has_unread_inputs(self.paths, self.years[0].year, stamps)
+        return True
+
+
+@lru_cache(maxsize=256)
+def _has_unread_inputs(paths: SitePaths, year: int, _stamps: object) -> bool:
+    with published_year(paths, year) as published:
+        return bool(unread_inputs(published))
+
+
+def _changed_at(path: Path) -> datetime | None:
+    with suppress(OSError):
+        return datetime.fromtimestamp(path.stat().st_mtime, UTC)
+    return None
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
