@@ -1,6 +1,7 @@
 """``declaration.json``: the declaration for programs. Unrounded; null is "not known"."""
 
 import json
+import re
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
@@ -148,7 +149,7 @@ def _completed_from_text(finding: Finding, text: Text) -> Finding:
         days = frozenset(_days_in(values["days"]))
         return replace(finding, gap_days=days, gap_subjects=(str(values["subject"]),))
     if text.key == "completeness.copy" and not finding.other_files:
-        return replace(finding, other_files=(str(values["other"]).partition(" [")[0],))
+        return replace(finding, other_files=(re.sub(r" \[[^\]]*\]$", "", str(values["other"])),))
     return finding
 
 

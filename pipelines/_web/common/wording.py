@@ -17,6 +17,12 @@ _PREFIX_BY_KEY = {
     "arrival": "france.",
 }
 _QUOTES = {"en": "“{}”", "fr": "«\u00a0{}\u00a0»"}
+# What to type under [[idle]] or [[waivers]], which the app's forms fill in by themselves.
+_ENTRY_KEYS = re.compile(
+    r'(?<=\]\]) (?:with|mit|avec|con) (?:subject|code) = "[^"]*"'
+    r"(?:, from, until \w+ reason| (?:and this file|und dieser Datei|et ce fichier|e questo file))?"
+)
+_LOG_FOLDER = re.compile(r"\blogs/(\w+)(?![\w/])")
 # A table, a dotted key or a key with an underscore, unless it is part of a file's name.
 _SETTING = re.compile(
     r"\[\[?(?P<table>[a-z_]+)(?:\.[\w-]+)?\]\]?|site\.toml"
@@ -76,7 +82,10 @@ class Wording:
         """Name equipment or a log: ``tank/5`` is "Tank 5"."""
         kind, _, name = subject.partition("/")
         if name and f"report.subject_{kind}" in catalog():
+            name = self.choice("product", name) if kind == "pumps" else name
             return self.show(Text(f"report.subject_{kind}", name=name))
+        if kind == "product":
+            return self.choice("product", name)
         text = first_message(f"web.log_{subject}", f"web_label.{subject.replace('-', '_')}")
         return self.show(text or subject)
 
@@ -124,4 +133,9 @@ class Wording:
             owner = f" ({self.subject(match['kind'] + '/' + match['id'])})" if match["id"] else ""
             return quotes.format(self.show(label)) + owner
 
+        def log_title(match: re.Match[str]) -> str:
+            title = first_message(f"web.log_{match[1]}")
+            return quotes.format(self.show(title)) if title else match[0]
+
+        message = _LOG_FOLDER.sub(log_title, _ENTRY_KEYS.sub("", message))
         return _SETTING.sub(labelled, message)

@@ -64,10 +64,10 @@ class Form:
     def hint(self, field: Field) -> str:
         """Return the field's help, with its range."""
         say = self.visit.say
-        bounds = {k: number_text(v, say.locale) for k, v in field.bounds.items()}
-        limits = [say(f"bound_{name}", bound=bound) for name, bound in bounds.items()]
+        limits = [number_text(bound, say.locale) for bound in sorted(field.bounds.values())]
         is_telling = len(limits) > 1 and not field.key.endswith(("year", "entry"))
-        parts = [say.help(field.key, field.owner), f"({', '.join(limits)})" if is_telling else ""]
+        span = say("range", lowest=limits[0], highest=limits[-1]) if is_telling else ""
+        parts = [say.help(field.key, field.owner), span]
         return " ".join(filter(None, [*parts, say("list_hint") if field.is_list else ""]))
 
     def placeholder(self, field: Field) -> str:

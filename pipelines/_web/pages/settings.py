@@ -45,7 +45,8 @@ def settings(visit: Visit) -> Response:
     node = Node.at(visit.settings, [] if parts == ["general"] else parts)
     if node.shape != "one":
         return visit.page("settings_list", **_frame(visit, node))
-    form, stations, error = Form(visit, node.fields, node.values), [], None
+    shown = (node.data or {}) if visit.text("first") else node.values
+    form, stations, error = Form(visit, node.fields, shown), [], None
     try:
         if visit.is_post and visit.text("action") == "stations":
             stations = _stations(visit, form)
@@ -112,7 +113,7 @@ def _save(visit: Visit, node: Node, form: Form) -> Response:
         edits: list[Edit] = [(path, None)]
     elif node.data is None:
         path, edits = _addition(node, form.result() | _picked_station(visit))
-    elif node.is_dated:
+    elif node.is_dated and not visit.text("first"):
         edits = _dated_edits(visit, node, form.changes())
     else:
         changes = form.changes() | _picked_station(visit)

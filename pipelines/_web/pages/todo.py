@@ -17,11 +17,11 @@ def todo(visit: Visit) -> Response:
         year = status.year(visit.text("year"))
         return visit.page("todo", status=status, year=year, answered=answered)
     sources = {name.partition("/")[0] for name in list_logs(visit.paths.logs_dir).files}
-    has_station = bool({"station", "longitude"} & {*tables.get("weather", ())})
+    has_weather = visit.settings.has_station or "weather" in sources
     steps = [
         ("equipment", visit.url("settings", at="tanks"), any(map(tables.get, _EQUIPMENT))),
         ("details", visit.url("settings"), bool(tables.get("operator"))),
-        ("weather", visit.url("settings", at="weather"), has_station or "weather" in sources),
+        ("weather", visit.url("settings", at="weather"), has_weather),
         ("files", visit.url("files"), bool(sources - {"weather"})),
     ]
     return visit.page("setup", status=status, steps=steps)

@@ -40,7 +40,8 @@ for (const button of all("[data-add-pair]")) {
 for (const input of all("[data-checks]")) {
   input.addEventListener("input", () => (document.getElementById(input.dataset.checks).checked = true));
 }
-document.querySelector(".invalid :is(input, select), .needed :is(input, select)")?.focus();
+const firstInput = (within) => document.querySelector(`${within} :is(input, select)`);
+(firstInput(".invalid") ?? firstInput(".needed"))?.focus();
 
 (async () => {
   for (const row of all("[data-summary]")) {

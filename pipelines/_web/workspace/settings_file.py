@@ -22,6 +22,7 @@ from pipelines._settings.loading import _decode, parse_site
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath
 from pipelines._web.common.errors import ConflictError, InputError
+from pipelines._web.forms.fields import children_of
 from pipelines._web.workspace.settings_problems import settings_problems
 
 Edit = tuple[KeyPath, Any]
@@ -36,10 +37,12 @@ class SettingsFile:
         self.paths = paths
         self.content = b"" if content is None else content
         self.tables: dict[str, Any] = {}
+        """Empty if the file is too broken for forms."""
         with suppress(OSError, tomllib.TOMLDecodeError, RecursionError):
             if content is None:
                 self.content = paths.settings_file.read_bytes()
-            self.tables = tomllib.loads(_decode(self.content))
+            tables = tomllib.loads(_decode(self.content))
+            self.tables = tables if _has_its_shape(tables) else {}
         self.version = version_of(self.content)
         self.name = str(self.tables.get("name", paths.id))
         self.scheme = "france" if str(self.tables.get("scheme")).lower() == "france" else "carbura"
@@ -60,11 +63,18 @@ class SettingsFile:
     @cached_property
     def missing(self) -> list[KeyPath]:
         """The keys that a tank's method still needs. They can be added one table at a time."""
-        return [] if self.error else [problem.path for problem in missing_keys(self.site)]
+        paths = [] if self.error else [problem.path for problem in missing_keys(self.site)]
+        # Either will do, and operators know the colour.
+        return [(*p[:-1], "paint") if p[-1] == "solar_absorptance" else p for p in paths]
 
     @property
     def is_example(self) -> bool:
         return self.paths.settings_file.with_name("INVENTED.txt").exists()
+
+    @property
+    def has_station(self) -> bool:
+        """Whether the weather can be downloaded."""
+        return bool({"station", "longitude"} & {*self.tables.get("weather", ())})
 
     def ids(self, table: str) -> list[str]:
         entries = self.tables.get(table)
@@ -111,6 +121,16 @@ def version_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def _has_its_shape(tables: dict[str, Any]) -> bool:
+    for key, child in children_of(Site).items():
+        kind = list if child.shape == "list" else dict
+        if not isinstance(value := tables.get(key, kind()), kind):
+            return False
+        if isinstance(value, list) and not all(isinstance(each, dict) for each in value):
+            return False
+    return True
+
+
 def _apply(node: Any, path: KeyPath, value: Any, *, is_document: bool) -> None:
     for depth, step in enumerate(path[:-1]):
         if isinstance(step, str) and step not in node:
@@ -118,6 +138,11 @@ def _apply(node: Any, path: KeyPath, value: Any, *, is_document: bool) -> None:
             for inner in reversed(path[depth + 1 :]):
                 rest = [rest] if inner == APPEND else {inner: rest}
             path, value = path[: depth + 1], None if value is None else rest
+            break
+        removes_entry = value is None and isinstance(path[-1], int) and depth == len(path) - 2
+        if removes_entry and len(node[step]) == 1:
+            # The last entry takes its list with it.
+            path = path[:-1]
             break
         node = node[step]
     step = path[-1]

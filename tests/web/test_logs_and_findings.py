@@ -1,0 +1,180 @@
+import csv
+import re
+import time
+import tomllib
+from datetime import date, timedelta
+
+import pytest
+from pytest import approx
+
+from tests.support.depots import (
+    HEAD,
+    HOLDER,
+    HOT_DAYS,
+    KG_PER_M3,
+    MOVEMENTS,
+    ONE_INFLOW,
+    STANDING_KG,
+    TANK,
+)
+from tests.support.nights import add_inflow, tiny_depot
+
+
+def movements(first_month, last_month, clock="08:00:00"):
+    days = (date(2023, 1, 1) + timedelta(days=n) for n in range(365))
+    return MOVEMENTS + "".join(
+        f"{day} {clock},5,{way},{100 + day.day}\n"
+        for day in days
+        for way in ("in", "out")
+        if first_month <= day.month <= last_month
+    )
+
+
+def link_to(app, title):
+    return re.search(rf'(finding\?[^"]+)">\s*<div><b>{title}', app.get("/sites/depot/").words)[1]
+
+
+def version_on(app, page):
+    return re.search(r'name="version" value="(\w+)"', app.get(f"/sites/depot/{page}").text)[1]
+
+
+def send(app, page, **typed):
+    return app.post(f"/sites/depot/{page}", {"version": version_on(app, page)} | typed)
+
+
+def test_a_log_is_never_overwritten_unasked_or_destroyed(app, depot):
+    tiny_depot(depot.root)
+    folder, newer = depot.paths.logs_dir / "throughput", ONE_INFLOW.replace("1000", "2000")
+    assert "with the same content" in app.upload("a.csv", ONE_INFLOW).words
+    for action, expected in [
+        ("cancel", {"a.csv": ONE_INFLOW}),
+        ("both", {"a.csv": ONE_INFLOW, "a (2).csv": newer}),
+        ("replace", {"a.csv": newer, "a (2).csv": newer}),
+    ]:
+        assert "exists already" in app.upload("A.CSV", newer).words
+        assert (folder / "a.csv").read_text() == ONE_INFLOW
+        app.post("/sites/depot/settle-upload", {"name": "throughput/a.csv", "action": action})
+        assert {path.name: path.read_text() for path in folder.iterdir()} == expected
+    app.post("/sites/depot/file?name=throughput/a (2).csv", {"action": "remove"})
+    kept = {path.name: path.read_text() for path in app.root.glob("sites/*/removed-logs/*/*/*")}
+    assert kept == {"a.csv": ONE_INFLOW, "a (2).csv": newer}
+    assert [path.name for path in folder.iterdir()] == ["a.csv"]
+
+
+def test_events_are_logs_that_count_and_can_be_corrected_and_removed(app, depot):
+    depot.settings(HEAD, HOT_DAYS, TANK, HOLDER).log("throughput/a.csv", ONE_INFLOW)
+    page, log = "events?source=incidents", depot.paths.logs_dir / "incidents/entered-in-app.csv"
+    send(app, page, time="3.5.2023", description="=1+1;@A1, -2", voc_kg="1.125")
+    send(app, page, time="1.5.2023 14:30", description="Leak", voc_kg="7")
+    for separator in ",;":
+        rows = csv.reader(log.read_text("utf-8-sig").splitlines(), delimiter=separator)
+        assert not [cell for row in rows for cell in row if re.match(r' *"*[=+\-@]', cell)]
+    assert "=1+1;@A1, -2" in app.get(f"/sites/depot/{page}").words
+    stale = version_on(app, page)
+    send(app, f"{page}&row=0", voc_kg="70")
+    late = app.post(f"/sites/depot/{page}&row=0", {"version": stale, "action": "remove"})
+    assert late.status_code == 409
+    assert "future" in send(app, page, time="1.1.2199", description="x").words
+    for source, typed in {
+        "cleanings": {"time": "2.6.2023", "tank": "5", "vapour": "recovered"},
+        "landings": {"start": "2.7.2023 08:00", "end": "4.7.2023", "tank": "5", "heel": "dry"},
+        "valve_events": {"time": "2.8.2023 14:00", "gas_volume_m3": "7'200"},
+    }.items():
+        assert "Saved." in send(app, f"events?source={source}", **typed).words, source
+    result = depot.draft()
+    assert result.kg("gasoline/incidents") == approx(71.125)
+    assert min(result.kg("gasoline/cleaning/5"), result.kg("gasoline/safety-valve")) > 0
+    for _ in range(2):
+        send(app, f"{page}&row=0", action="remove")
+    assert not log.exists()
+
+
+@pytest.mark.parametrize(("counts", "times"), [("own", 1), ("others", 1), ("both", 2)])
+def test_choosing_among_duplicates_leaves_the_files_alone(app, depot, counts, times):
+    files = {"a [1].csv": movements(1, 12), "b [2].csv": movements(1, 12, "08:00:20")}
+    for name, text in files.items():
+        depot.settings(HEAD, HOT_DAYS, TANK).log(f"throughput/{name}", text)
+    depot.publish()
+    send(app, link_to(app, "Probably counted twice"), action="duplicates", counts=counts)
+    result = depot.draft()
+    inflow_m3 = sum(int(row.split(",")[3]) for row in movements(1, 12).split("\n") if ",in," in row)
+    assert result.blocking() == []
+    assert result["total_voc_kg"] == approx(STANDING_KG + times * inflow_m3 * KG_PER_M3)
+    assert {p.name: p.read_text() for p in depot.paths.logs_dir.glob("*/*")} == files
+
+
+def test_waivers_are_narrow_and_never_the_inviting_button(app, depot):
+    bad = ["2023-03-02,5,in,much", "2023-03-03,5,in,little", "2023-03-04,5,in,some"]
+    tiny_depot(depot.root).log("throughput/a.csv", ONE_INFLOW + "\n".join(bad) + "\n").publish()
+    first, second, _ = re.findall(
+        r'blocking" href="[^"]*(finding[^"]+)', app.get("/sites/depot/").words
+    )
+    page = app.get(f"/sites/depot/{first}").text
+    assert not re.search(r'primary[^>]*value="(waive|idle|exclude)"|<details[^>]* open', page)
+    assert send(app, first, action="waive", reason=" ").status_code == 422
+    listed = send(app, first, action="waive", reason="a test entry").words
+    assert ("Answered" in listed, "have changed since" in listed) == (True, True)
+    send(app, second, action="exclude", reason="entered by mistake")
+    (waiver,) = tomllib.loads(depot.paths.settings_file.read_text())["waivers"]
+    assert (waiver["year"], waiver["file"], waiver["row"]) == (2023, "throughput/a.csv", bad[0])
+    assert [finding["row"] for finding in depot.draft().blocking()] == bad[2:]
+
+
+def test_findings_carry_their_remedy_and_the_largest_comes_first(app, depot):
+    depot.settings(HEAD, HOT_DAYS, TANK.replace("paint_factor = 1.0", "paint_factor = 0.17"))
+    depot.log("throughput/a.csv", movements(3, 10))
+    depot.publish()
+    (gap,), (setting,) = (depot.published().found(c) for c in ("log-gap", "implausible-setting"))
+    assert gap["gap_days"] == [
+        {"from": "2023-01-01", "until": "2023-02-28"},
+        {"from": "2023-11-01", "until": "2023-12-31"},
+    ]
+    assert (gap["gap_subjects"], setting["setting_keys"]) == (["tank/5"], ["tanks.5.paint_factor"])
+    listed = app.get("/sites/depot/").words
+    assert abs(setting["voc_kg"]) > gap["voc_kg"]
+    assert listed.index("An implausible setting") < listed.index("A gap in the log")
+    assert (
+        "at=tanks&at=0" in app.get(f"/sites/depot/{link_to(app, 'An implausible setting')}").words
+    )
+
+
+def test_a_question_is_answered_from_the_list(app, depot):
+    tiny_depot(depot.root).log(
+        "throughput/a.csv", ONE_INFLOW.replace("volume_m3", "Menge")
+    ).publish()
+    send(app, link_to(app, "A question about a file"), action="answer", answer="0")
+    assert depot.draft()["total_voc_kg"] == approx(STANDING_KG + 1000 * KG_PER_M3)
+
+
+def test_only_what_was_shown_is_sealed_and_a_correction_needs_a_reason(app, depot):
+    waiver = '[[waivers]]\nyear = 2023\ncode = "no-pump-rates"\nreason = "pumps are sealed"\n'
+    tiny_depot(depot.root).settings(HEAD, HOT_DAYS, TANK, waiver).publish()
+    page, signed = "seal?year=2023", {"by": "A. Tester", "confirmed": "on"}
+    assert "pumps are sealed" in app.get(f"/sites/depot/{page}").words
+    assert send(app, page, confirmed="on").status_code == 422
+    assert "revision 1" in send(app, page, **signed).words
+    shown = version_on(app, page)
+    add_inflow(depot, 500)
+    assert "Seal now" not in app.get(f"/sites/depot/{page}").words
+    depot.publish()
+    assert app.post(f"/sites/depot/{page}", signed | {"version": shown}).status_code == 409
+    assert "Changed since the seal" in app.get("/").words
+    changes = app.get("/sites/depot/changes?year=2023").words
+    assert (f"+{500 * KG_PER_M3:.1f}" in changes, "throughput/a.csv" in changes) == (True, True)
+    assert send(app, page, **signed).status_code == 422
+    assert "revision 2" in send(app, page, **signed, reason="a late note").words
+    assert "Changed since the seal" not in app.get("/").words
+    (depot.paths.sealed_dir / "2023-r2.zip").write_bytes(b"damaged")
+    assert "could not be verified" in app.post("/sites/depot/verify?year=2023&revision=2").words
+    assert "is damaged" in app.get("/sites/depot/declaration").words
+
+
+def test_a_failed_run_is_shown_with_its_cause(app, depot):
+    tiny_depot(depot.root)
+    (app.root / "store").write_text("a file where the folder should be")
+    app.post("/sites/depot/run")
+    while app.get("/sites/depot/progress").json()["step"] is not None:
+        time.sleep(0.3)
+    page = app.get("/sites/depot/run").words
+    assert re.search(r"The last calculation failed.*store", page, re.DOTALL)
+    assert "Cannot be calculated" in app.get("/").words

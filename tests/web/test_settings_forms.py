@@ -1,0 +1,245 @@
+import re
+import tomllib
+from datetime import date
+from decimal import Decimal
+from html.parser import HTMLParser
+
+import pytest
+
+from pipelines._core.findings import finding_codes
+from pipelines._core.i18n.text import Locale, catalog
+from pipelines._scaffold.demo.workspace import write_demo
+from pipelines._settings.model.site import Site
+from pipelines._web.common.errors import InputError
+from pipelines._web.common.wording import Wording, help_of, label_of
+from pipelines._web.forms.fields import children_of, fields_of
+from pipelines._web.forms.local_input import parse_number
+from tests.support.depots import HEAD, ROOT, TANK, VRU
+
+TANK_5 = "settings?at=tanks&at=0"
+
+
+def tables(depot):
+    return tomllib.loads(depot.paths.settings_file.read_text(encoding="utf-8"))
+
+
+def keys_of(model):
+    yield from ((field.key, model.__name__) for field in fields_of(model))
+    for key, child in children_of(model).items():
+        yield key, model.__name__
+        yield from keys_of(child.model)
+
+
+def test_every_setting_has_a_label_and_help():
+    """Add the missing ones to web_label.toml and web_help.toml. test_text checks the languages."""
+    keys = set(keys_of(Site))
+    assert len(keys) > 200
+    assert sorted(key for key in keys if not label_of(*key)) == []
+    assert sorted(key for key in keys if not help_of(*key)) == []
+
+
+def test_every_word_of_the_templates_exists():
+    templates = "".join(p.read_text("utf-8") for p in (ROOT / "pipelines/_web/templates").iterdir())
+    assert {f"web.{key}" for key in re.findall(r"say\(['\"](\w+)['\"][,)]", templates)} <= set(
+        catalog()
+    )
+    titled = {key.partition(".")[2] for key in catalog() if key.startswith("web_finding.")}
+    assert titled - set(finding_codes()) == {"other"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "language", "country", "number"),
+    [
+        ("33'566.5", "de", "CH", "33566.5"),
+        ("33’566", "de", "CH", "33566"),
+        ("0,98", "de", "CH", "0.98"),
+        ("0,985", "de", "CH", "0.985"),
+        ("46.217", "de", "CH", "46.217"),
+        ("33\u202f566,5", "fr", "FR", "33566.5"),
+        ("1.355,90", "fr", "FR", "1355.9"),
+        ("1,250,000", "en", "CH", "1250000"),
+        ("12,500", "de", "CH", None),
+        ("12.500", "fr", "FR", None),
+        ("12,500", "en", "CH", None),
+        ("1 2", "fr", "FR", None),
+        ("1.2.3", "de", "CH", None),
+        ("nan", "en", "CH", None),
+    ],
+)
+def test_numbers_are_read_the_local_way_or_asked_about(typed, language, country, number):
+    if number:
+        assert parse_number(typed, Locale(language, country)) == Decimal(number)
+    else:
+        with pytest.raises(InputError):
+            parse_number(typed, Locale(language, country))
+
+
+def test_a_message_names_forms_instead_of_toml():
+    message = (
+        'logs/vru is empty; say so under [[idle]] with subject = "vru/1". '
+        "Check tanks.5.paint_factor in site.toml, and weather/hot_days.csv."
+    )
+    assert Wording(Locale()).without_toml(message) == (
+        "“VRU run hours” is empty; say so under “Standstills”. "
+        "Check “Paint factor” (Tank 5) in “Settings”, and weather/hot_days.csv."
+    )
+
+
+class _Inputs(HTMLParser):
+    """What a browser would send for the fields of a page."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.sent, self.is_text = [], False
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        named = dict(attributes)
+        self.is_text = tag == "textarea"
+        if tag in ("input", "select", "textarea") and named.get("type") != "radio":
+            self.sent.append((named["name"], named.get("value", "")))
+        elif tag == "option" and "selected" in named:
+            self.sent[-1] = (self.sent[-1][0], named["value"])
+
+    def handle_data(self, text):
+        if self.is_text:
+            self.sent[-1], self.is_text = (self.sent[-1][0], text.strip()), False
+
+
+def test_every_form_of_the_demo_opens_and_saving_it_unchanged_changes_nothing(app):
+    write_demo(app.root)
+    app.session.headers["Accept-Language"] = "it-CH"
+    before = {path: path.read_bytes() for path in app.root.glob("sites/*/site.toml")}
+    waiting, seen = ["/sites/example/settings", "/sites/france/settings"], set()
+    while waiting:
+        page = app.get(address := waiting.pop())
+        assert page.status_code == 200, address
+        found = set(re.findall(r'href="(/sites/\w+/settings\?[^"]+)', page.words)) - seen
+        found = {each for each in found if not re.search(r"at=[1-9](&|$)", each)}
+        waiting, seen = waiting + sorted(found), seen | found
+        if 'value="remove"' in page.text or address.endswith("general"):
+            saved = app.post(address, _Inputs(page.text).sent, allow_redirects=False)
+            assert saved.status_code == 303, address
+    assert len(seen) > 50
+    assert {path: path.read_bytes() for path in before} == before
+
+
+def test_a_change_asks_from_when_and_leaves_the_past(app, depot):
+    depot.settings("# Ours\n", HEAD, TANK.replace("1.0\n", "1.0  # white\n"), "# Next\n", VRU)
+    assert "Say from when" in app.save(TANK_5, {"paint_factor": "1,1"}).words
+    app.save(TANK_5, {"paint_factor": "1,1", "when": "day", "when_day": "1.4.2025"})
+    app.save(TANK_5, {"paint_factor": "1.2", "diameter_m": "27 m", "when": "always"})
+    app.save(f"{TANK_5}&first=1", {"paint_factor": "0.9"})
+    (tank,) = tables(depot)["tanks"]
+    assert (tank["paint_factor"], tank["diameter_m"]) == (0.9, 27)
+    assert tank["changes"] == [{"from": date(2025, 4, 1), "paint_factor": 1.2}]
+    assert "# white" in depot.paths.settings_file.read_text()
+    app.save(TANK_5, {"action": "remove"})
+    assert "tanks" not in tables(depot)
+    assert {"# Ours", "# Next"} <= set(depot.paths.settings_file.read_text().split("\n"))
+
+
+def test_each_shape_of_table_can_be_added(app, depot):
+    text = (HEAD + TANK + VRU).replace("Test", "Dépôt").replace("\n", "\r\n")
+    depot.paths.settings_file.write_bytes(text.encode("cp1252"))
+    new = "%2B"
+    for place, typed in [
+        ("general", {"timezone": "UTC"}),
+        ("operator", {"name": 'A "B" \\ C'}),
+        (f"pumps&at={new}", {"entry": "gasoline", "in_m3_h": "400", "out_m3_h": "250"}),
+        (f"pumps&at={new}", {"entry": "jet-fuel", "in_m3_h": "40", "out_m3_h": "25"}),
+        (f"years&at={new}", {"entry": "2023"}),
+        ("years&at=2023&at=weather", {"hot_days": "62"}),
+        (f"vrus&at=0&at=measurements&at={new}", {"date": "14/06/2023", "voc_g_m3": "0,11"}),
+        (f"tanks&at=0&at=changes&at={new}", {"from": "2023-10-01", "product": "diesel"}),
+        (f"tanks&at=0&at=changes&at={new}", {"from": "2023-11-01", "product": "empty"}),
+        (
+            f"formats&at={new}",
+            {"files": "throughput/*", "skip_rows.name": "S", "skip_rows": "X; Y"},
+        ),
+    ]:
+        assert "Saved." in app.save(f"settings?at={place}", typed).words, place
+    saved = tables(depot)
+    assert (saved["name"][:5], saved["timezone"]) == ("Dépôt", "UTC")
+    assert saved["operator"] == {"name": 'A "B" \\ C'}
+    assert saved["pumps"]["jet-fuel"] == {"in_m3_h": 40, "out_m3_h": 25}
+    assert saved["years"] == {"2023": {"weather": {"hot_days": 62}}}
+    assert saved["vrus"][0]["measurements"][1] == {"date": date(2023, 6, 14), "voc_g_m3": 0.11}
+    assert [change["product"] for change in saved["tanks"][0]["changes"]] == ["diesel", "empty"]
+    assert saved["formats"] == [{"files": "throughput/*", "skip_rows": {"S": ["X", "Y"]}}]
+    assert b"\n" not in depot.paths.settings_file.read_bytes().replace(b"\r\n", b"")
+
+
+@pytest.mark.parametrize(
+    ("place", "typed", "words"),
+    [
+        (TANK_5, {"membrane_efficiency": "98"}, "Für Prozent"),
+        (TANK_5, {"diameter_m": ""}, "Bitte ausfüllen"),
+        (TANK_5, {"from": "2.1.2023", "until": "1.1.2023"}, "Ende liegt vor"),
+        (TANK_5, {"from": "31.2.2023"}, "Geben Sie ein Datum ein"),
+        ("settings?at=vrus&at=%2B", {"id": "1", "capacity_m3_h": "5"}, "gibt es bereits"),
+        ("settings?at=weather", {"station": "Genève"}, "kein Stationskürzel"),
+        (
+            "settings?at=formats&at=%2B",
+            {"files": "vru/*", "units.name": "a", "units": "x"},
+            "nicht möglich",
+        ),
+    ],
+)
+def test_a_mistake_is_explained_and_nothing_is_written(app, depot, place, typed, words):
+    depot.settings(HEAD, TANK, VRU)
+    app.session.headers["Accept-Language"] = "de"
+    answer = app.save(place, typed | {"when": "always"})
+    assert (answer.status_code, words in answer.words) == (422, True)
+    assert all(f'value="{text}"' in answer.words for text in typed.values())
+    assert depot.paths.settings_file.read_text() == HEAD + TANK + VRU
+
+
+def test_a_change_made_meanwhile_is_not_overwritten(app, depot):
+    depot.settings(HEAD, TANK)
+    address = "/sites/depot/settings?at=general"
+    form = dict(_Inputs(app.get(address).text).sent) | {"name": "Mine"}
+    depot.settings(HEAD, TANK, VRU)
+    refused = app.post(address, form)
+    assert refused.status_code == 409
+    assert app.post(address, _Inputs(refused.text).sent).status_code == 409
+    assert depot.paths.settings_file.read_text() == HEAD + TANK + VRU
+
+
+@pytest.mark.parametrize("broken", ["name = ", HEAD + "tanks = 5\nweather = 1\nproducts = 2"])
+def test_broken_settings_are_shown_with_their_line(app, depot, broken):
+    depot.settings(broken)
+    assert "Cannot be calculated" in app.get("/").words
+    assert "site.toml, line" in app.get("/sites/depot/").words
+    for page in ("settings", "settings?at=tanks", "settings?at=weather", "files", "events"):
+        assert app.get(f"/sites/depot/{page}").status_code < 500, page
+
+
+def test_stations_are_listed_by_distance_and_one_is_picked(online_app, depot):
+    depot.settings(HEAD, TANK)
+    place = {"latitude": "46", "longitude": "6", "elevation_m": "400"}
+    listed = online_app.save("settings?at=weather", place | {"action": "stations"}).words
+    assert re.findall(r'name="picked" value="(\w+)', listed) == ["HILL1", "SHUT1", "TOWN1", "LAKE1"]
+    assert ("1.1 km" in listed, "+500 m" in listed) == (True, True)
+    online_app.save("settings?at=weather", place | {"picked": "TOWN1"})
+    assert tables(depot)["weather"]["station"] == "TOWN1"
+
+
+def test_offline_the_station_is_typed(app, depot, server):
+    depot.settings(HEAD, TANK)
+    asked = {"latitude": "46", "longitude": "6", "action": "stations"}
+    assert "Type the station's id" in app.save("settings?at=weather", asked).words
+    assert server.requests == []
+
+
+def test_a_tank_table_from_a_file_adds_only_new_tanks(app, depot):
+    depot.settings(HEAD, TANK)
+    table = "Tank;Produkt;Nutzvolumen;Tanktyp\n5;Diesel;900;{0}\n6;Benzin;800;{0}\n"
+    upload = {"files": ("t.csv", table.format("Festdachtank mit Gaspendelung"))}
+    preview = app.post("/sites/depot/import", files=upload)
+    assert "No grade of gasoline is given for 6" in preview.words
+    app.save("import", {"tanks": dict(_Inputs(preview.text).sent)["tanks"]})
+    assert [tank["usable_volume_m3"] for tank in tables(depot)["tanks"]] == [10000, 800]
+    app.session.headers["Accept-Language"] = "fr"
+    assert "n'est pas clair" in app.save("import", {"pasted": table.format("rund")}).words
+    assert "Aucun réservoir" in app.save("import", {"pasted": ""}).words
