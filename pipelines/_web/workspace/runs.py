@@ -28,12 +28,19 @@ class Run:
         self._sites = [SitePaths(workspace.root, site_id) for site_id in site_ids]
         # A file, unlike a pipe, lets the run finish if the app is closed.
         self._output = temp_dir / f"run-{uuid.uuid4().hex}.log"
-        # -P keeps the current folder, which may be the workspace, off the module path.
-        command = [sys.executable, "-P", "-m", "pipelines", "run", f"--workspace={workspace.root}"]
+        command = [
+            sys.executable,
+            "-m",
+            "pipelines",
+            "run",
+            f"--workspace={workspace.root.resolve()}",
+        ]
         command += [f"--site={site_id}" for site_id in site_ids] + ["--offline"] * offline
         with self._output.open("wb") as output:
             self._process = subprocess.Popen(
                 command,
+                # "-m" looks there first, so the run is this very copy of the program.
+                cwd=Path(__file__).resolve().parents[3],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=output,
