@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import pytest
 from pytest import approx
 
+from pipelines._web.common.app_state import AppState
 from tests.support.depots import (
     HEAD,
     HOLDER,
@@ -101,6 +102,32 @@ def test_choosing_among_duplicates_leaves_the_files_alone(app, depot, counts, ti
     assert result.blocking() == []
     assert result["total_voc_kg"] == approx(STANDING_KG + times * inflow_m3 * KG_PER_M3)
     assert {p.name: p.read_text() for p in depot.paths.logs_dir.glob("*/*")} == files
+
+
+def test_of_two_files_that_contradict_each_other_one_can_be_chosen(app, depot):
+    numbered = "id,time,tank,direction,volume_m3\nA1,2023-03-01 08:00,5,in,{}\n"
+    tiny_depot(depot.root).log("throughput/a.csv", numbered.format(1000))
+    depot.log("throughput/b.csv", numbered.format(1200)).publish()
+    page = link_to(app, "Rows contradict")
+    shown = app.get(f"/sites/depot/{page}").words
+    counts = re.search(r'value="(\w+)" required><span><b>Only throughput/b.csv', shown)[1]
+    send(app, page, action="duplicates", counts=counts)
+    assert depot.draft()["total_voc_kg"] == approx(STANDING_KG + 1200 * KG_PER_M3)
+
+
+def test_the_example_speaks_the_users_language_and_can_be_hidden(app, monkeypatch):
+    started = []
+    monkeypatch.setattr(
+        AppState, "start_run", lambda _, ids, offline: started.append((ids, offline))
+    )
+    app.post("/language", {"language": "it"})
+    app.post("/example")
+    assert started == [(["example", "france"], True)]
+    assert (
+        tomllib.loads((app.root / "sites/france/site.toml").read_text("utf-8"))["language"] == "it"
+    )
+    assert "Prova l'esempio" in app.post("/example/hide").words
+    assert len(list(app.root.glob("sites/.*/site.toml"))) == 2
 
 
 def test_waivers_are_narrow_and_never_the_inviting_button(app, depot):

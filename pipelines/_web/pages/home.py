@@ -53,7 +53,10 @@ def new_site(visit: Visit) -> Response:
 
 
 def add_example(visit: Visit) -> Response:
-    site_ids = write_demo(visit.state.workspace.root)
+    workspace = visit.state.workspace
+    site_ids = write_demo(workspace.root)
+    for site in _sites(workspace):
+        site.save([(("language",), visit.say.locale.language)], site.version)
     visit.state.start_run(site_ids, offline=True)
     return visit.redirect(site_url(site_ids[0], "run"))
 

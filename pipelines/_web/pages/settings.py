@@ -1,5 +1,6 @@
 """The settings of a site: an index, a table for each list, and a form for each entry."""
 
+import glob
 from typing import Any
 
 from starlette.responses import Response
@@ -33,6 +34,7 @@ _USUAL_KEYS = {
     "vapour_molar_mass_g_mol arrival collection_efficiency recovery_efficiency vru name address "
     "site_address coordinates activity ape_code siret contact flow_m3_h voc_mg_m3 hours_a from",
 }
+_USUAL_FORMAT_KEYS = ("read_as", "series", "rolling", "timezone", "decimal", "date_order")
 _SHORT_FORM = 9
 _MOST_COLUMNS = 5
 _MOST_STATIONS = 8
@@ -46,6 +48,8 @@ def settings(visit: Visit) -> Response:
     if node.shape != "one":
         return visit.page("settings_list", **_frame(visit, node))
     shown = (node.data or {}) if visit.text("first") else node.values
+    if node.data is None and node.key == "formats" and visit.text("file"):
+        shown = {"files": glob.escape(visit.text("file"))}
     form, stations, error = Form(visit, node.fields, shown), [], None
     try:
         if visit.is_post and visit.text("action") == "stations":
@@ -57,6 +61,7 @@ def settings(visit: Visit) -> Response:
     needed = {str(path[-1]) for path in visit.settings.missing if path[:-1] == node.path}
     opened = {*needed, *node.values, *_USUAL_KEYS[visit.settings.scheme].split()}
     opened |= {*(error.problems if error else ()), *visit.request.query_params.getlist("mark")}
+    opened |= {*_USUAL_FORMAT_KEYS}
     is_short = len(form.fields) <= _SHORT_FORM
     usual = [
         f for f in form.fields if is_short or f.is_required or f.key in opened or form.typed(f)

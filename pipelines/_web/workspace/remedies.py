@@ -87,6 +87,9 @@ class Remedies:
     def duplicates(self) -> list[str]:
         """The finding's file and those that it repeats; none if they are sheets of one file."""
         names = [self.finding["file"], *self.finding.get("other_files", ())]
+        if self.finding["code"] == "conflicting-records":
+            message = self.finding["message_en"]
+            names += sorted(name for name in self._files if f" {name}, " in message)
         are_files = 1 < len(names) == len(set(names)) and set(names) <= self._files
         return names if are_files and not self.finding["sheet"] else []
 

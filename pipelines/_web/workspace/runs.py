@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import uuid
+from datetime import UTC, datetime
 from pathlib import Path
 
 from pipelines._core.published import published_declarations
@@ -25,6 +26,7 @@ class Run:
     def __init__(
         self, workspace: Workspace, site_ids: list[str], temp_dir: Path, *, offline: bool
     ) -> None:
+        self.started_at = datetime.now(UTC)
         self._sites = [SitePaths(workspace.root, site_id) for site_id in site_ids]
         # A file, unlike a pipe, lets the run finish if the app is closed.
         self._output = temp_dir / f"run-{uuid.uuid4().hex}.log"

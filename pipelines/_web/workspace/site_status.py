@@ -92,7 +92,9 @@ class SiteStatus:
     @cached_property
     def failure(self) -> str | None:
         """The cause, if the last run failed."""
-        return self._run.failure if self._run else None
+        run = self._run
+        is_latest = run and not (self.last_run and self.last_run > run.started_at)
+        return run.failure if run and is_latest else None
 
     @cached_property
     def is_outdated(self) -> bool:
