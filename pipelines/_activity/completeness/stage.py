@@ -139,6 +139,7 @@ class _Checks:
             first = min(found.copies, key=lambda copy: (copy.sheet or "", copy.line))
             place = (found.file, first.sheet, first.line)
             finding = Finding("probable-duplicates", "blocking", found.text, self.year, *place)
+            finding = replace(finding, other_files=found.other_files)
             files = {found.file, *found.other_files}
             self.copied_files.add(found.file)
             finding = self._replacing(finding, "possible-duplicates", files)
@@ -271,6 +272,8 @@ class _Checks:
         is_late = not self.has_ended and all(last_logged in days for days in gap.missing.values())
         severity: Severity = "warning" if is_late else "blocking"
         finding = Finding("log-gap", severity, text, self.year, gap.file, subject=subject)
+        silent = tuple(dict.fromkeys(each.subject for each in members))
+        finding = replace(finding, gap_days=frozenset(gap.days), gap_subjects=silent)
         if not is_late:
             finding = replace(finding, row=_iso_ranges(gap.days))
             self.findings += waived_gaps(self.site, finding)

@@ -1,15 +1,12 @@
 """``declaration.json``: the declaration for programs. Unrounded; null is "not known"."""
 
 import json
-import re
-from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 from pipelines._activity.model.completeness import Coverage
 from pipelines._core.findings import Finding
-from pipelines._core.i18n.text import Locale, Text
-from pipelines._core.periods import Period
+from pipelines._core.i18n.text import Locale
 from pipelines._core.version import program_version
 from pipelines._emissions.declaration.model import Declaration, Limit, Line
 from voc_formulas import Traced
@@ -122,7 +119,7 @@ def _finding(finding: Finding, locale: Locale) -> dict[str, Any]:
         "waived": finding.waiver_reason is not None,
         "waiver_reason": finding.waiver_reason,
         "question": finding.question.rendered(locale) if finding.question else None,
-        **_remedy_fields(_completed_from_text(finding, finding.text)),
+        **_remedy_fields(finding),
     }
 
 
@@ -138,23 +135,3 @@ def _remedy_fields(finding: Finding) -> dict[str, Any]:
         "setting_keys": list(finding.setting_keys),
     }
     return {key: value for key, value in fields.items() if value}
-
-
-def _completed_from_text(finding: Finding, text: Text) -> Finding:
-    """Take a gap's days and a duplicate's other file from the values of the message."""
-    values = dict(text.values)
-    if isinstance(inner := values.get("text"), Text):
-        return _completed_from_text(finding, inner)
-    if text.key == "completeness.gap" and not finding.gap_days:
-        days = frozenset(_days_in(values["days"]))
-        return replace(finding, gap_days=days, gap_subjects=(str(values["subject"]),))
-    if text.key == "completeness.copy" and not finding.other_files:
-        return replace(finding, other_files=(re.sub(r" \[[^\]]*\]$", "", str(values["other"])),))
-    return finding
-
-
-def _days_in(value: object) -> list[date]:
-    if not isinstance(value, Text):
-        return [value] if isinstance(value, date) else []
-    days = [day for _, inner in value.values for day in _days_in(inner)]
-    return list(Period(*days).each_day()) if value.key == "weather.range" else days

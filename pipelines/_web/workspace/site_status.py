@@ -12,6 +12,7 @@ from typing import Any
 from pipelines._audit.common.published import published_year
 from pipelines._audit.sealing.draft_diff import unread_inputs
 from pipelines._core.errors import RunError, UserError
+from pipelines._core.last_failure import last_failure
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.connectors.folder import list_logs
@@ -92,6 +93,8 @@ class SiteStatus:
     @cached_property
     def failure(self) -> str | None:
         """The cause, if the last run failed."""
+        if recorded := last_failure(self.paths):
+            return recorded.cause
         run = self._run
         is_latest = run and not (self.last_run and self.last_run > run.started_at)
         return run.failure if run and is_latest else None
