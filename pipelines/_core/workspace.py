@@ -20,6 +20,10 @@ class SitePaths:
         return self.workspace_dir / "sites" / self.id / "site.toml"
 
     @property
+    def sources_file(self) -> Path:
+        return self.settings_file.with_name("sources.toml")
+
+    @property
     def logs_dir(self) -> Path:
         return self.workspace_dir / "sites" / self.id / "logs"
 

@@ -10,6 +10,8 @@ from pipelines._core.cache import digest
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Kind
+from pipelines._ingest.connectors.fetching.fetch import fetched_versions
+from pipelines._ingest.connectors.fetching.settings import load_sources
 from pipelines._ingest.connectors.folder import LogsFolder, list_logs
 from pipelines._ingest.connectors.intake import SETTINGS_NAME
 from pipelines._ingest.sources.registry import SOURCES
@@ -41,7 +43,11 @@ def archived_inputs(paths: SitePaths, archive: Archive) -> dict[str, Hashes]:
 def present_inputs(paths: SitePaths) -> dict[str, Hashes]:
     """Return the files that a run would read now. Writes nothing, and takes no lock."""
     folder = list_logs(paths.logs_dir)
-    files = _current(Archive(paths.archive_dir), "download")
+    archive = Archive(paths.archive_dir)
+    files = _current(archive, "download")
+    # A remote source is not asked: its files are as the last run fetched them.
+    for name, version in fetched_versions(archive, load_sources(paths)).items():
+        files["log", name] = version.sha256
     files["settings", SETTINGS_NAME] = _sha256(paths.settings_file)
     for name, path in folder.files.items():
         files["log", name] = _sha256(path)

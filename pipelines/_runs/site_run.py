@@ -14,6 +14,13 @@ from pipelines._core.site_lock import site_lock
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.declaration import invariants
 from pipelines._ingest.archive.archive import Archive
+from pipelines._ingest.connectors.fetching.fetch import (
+    checked_sources,
+    fetch_sources,
+    follow_source_list,
+)
+from pipelines._ingest.connectors.fetching.status import source_findings
+from pipelines._ingest.connectors.fetching.transfer import FetchRequest
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.connectors.intake import archive_new_files
 from pipelines._ingest.records.parsed_logs import ParsedLogs
@@ -23,6 +30,7 @@ from pipelines._runs.load_settings import load_site
 from pipelines._runs.recovery import check_archive, remove_leftovers, scratch_dir
 from pipelines._runs.stages import SiteStages
 from pipelines._runs.stored_tables import StoredTables
+from pipelines._seals.bundle import sealed_files
 from pipelines._settings.model.site import Site
 from pipelines._weather.fetch import fetch_weather
 
@@ -39,6 +47,7 @@ class RunOptions:
     year: int | None = None
     as_of: date | None = None
     offline: bool = False
+    refresh: bool = False
 
     def years(self, site_id: str, window: ReportingWindow) -> list[int]:
         if self.year is None:
@@ -127,16 +136,25 @@ def _locked_run(paths: SitePaths, options: RunOptions) -> Iterator[SiteRun]:
 def run_with(
     site: Site, settings: bytes, paths: SitePaths, options: RunOptions
 ) -> Iterator[SiteRun]:
-    """Archive the logs, fetch the weather, and yield the stages that read them.
+    """Archive and fetch the logs, fetch the weather, and yield the stages that read them.
 
     The caller holds the site's lock, or has the store to itself.
     """
     window = site.reporting_window(options.as_of)
     years = options.years(paths.id, window)
+    sources = checked_sources(paths, site)
     remove_leftovers(paths)
     archive = Archive(paths.archive_dir, scratch_dir(paths))
     known_entries = len(archive.entries)
+    follow_source_list(archive, sources)
     findings = archive_new_files(paths, archive, settings)
+    if not options.offline:
+        site_dir, sealed = paths.sources_file.parent, frozenset(sealed_files(paths.sealed_dir))
+        request = FetchRequest(
+            site, window, site_dir, scratch_dir(paths), archive, sealed, options.refresh
+        )
+        fetch_sources(paths, sources, request)
+    findings += source_findings(paths, sources, site, window)
     damage = check_archive(paths, site, archive, known_entries, offline=options.offline)
     findings += damage.findings
     parsed_logs = ParsedLogs(site, archive, Cache(paths.derived_dir / "records"), damage.hashes)

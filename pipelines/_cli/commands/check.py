@@ -1,7 +1,9 @@
 """``vocledger check``."""
 
+import tempfile
 from datetime import datetime
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,18 +15,23 @@ from pipelines._core.workspace import SitePaths, Workspace
 
 if TYPE_CHECKING:
     from pipelines._core.findings import Finding
+    from pipelines._ingest.connectors.fetching.settings import RemoteSource
     from pipelines._ingest.records.preview import FilePreview
     from pipelines._settings.model.site import Site
 
 _FIXED_BY_A_DOWNLOAD = ("weather-unavailable", "weather-gap")
 
 
-def check(workspace: WorkspaceOption = CURRENT_FOLDER, site: SitesOption = None) -> None:
+def check(
+    workspace: WorkspaceOption = CURRENT_FOLDER,
+    site: SitesOption = None,
+    offline: Annotated[bool, typer.Option("--offline", help="Connect to no source.")] = False,
+) -> None:
     """Validate the settings, show how each log is read and what each year lacks. Writes nothing."""
     statuses = []
     for paths in Workspace(workspace).sites(site):
         try:
-            statuses.append(_check_site(paths))
+            statuses.append(_check_site(paths, offline=offline))
         except (UserError, RunError) as error:
             complain(str(error))
             statuses.append(2 if isinstance(error, UserError) else 1)
@@ -35,13 +42,17 @@ def check(workspace: WorkspaceOption = CURRENT_FOLDER, site: SitesOption = None)
     raise typer.Exit(max(statuses))
 
 
-def _check_site(paths: SitePaths) -> int:
+def _check_site(paths: SitePaths, *, offline: bool) -> int:
+    from pipelines._ingest.archive.archive import Archive
+    from pipelines._ingest.connectors.fetching.fetch import checked_sources, fetched_versions
+    from pipelines._ingest.connectors.fetching.state import read_states
     from pipelines._ingest.connectors.folder import list_logs
     from pipelines._ingest.records.preview import preview_file
     from pipelines._ingest.sources.registry import SOURCES
     from pipelines._runs.load_settings import load_site
 
     site, _ = load_site(paths)
+    sources = checked_sources(paths, site)
     say(f"{paths.id}: {site.name}", style="bold")
     kinds = ("tanks", "vrus", "racks", "stacks", "fugitives", "diffuse")
     counts = [f"{kind}: {len(items)}" for kind in kinds if (items := getattr(site, kind))]
@@ -54,16 +65,45 @@ def _check_site(paths: SitePaths) -> int:
         _show_file(name, preview)
         findings += preview.findings
     _show_findings(folder.findings)
-    if empty := [s for s in SOURCES if not any(name.startswith(f"{s}/") for name in folder.files)]:
+    active = [source for source in sources if not source.retired]
+    tried = [_try_source(paths, site, source) for source in active if not offline]
+    fetched = fetched_versions(Archive(paths.archive_dir), sources) if sources else {}
+    names = [*folder.files, *fetched]
+    filled = {name.partition("/")[0] for name in names} | {source.into for source in sources}
+    if empty := [source for source in SOURCES if source not in filled]:
         say(f"No files in: {', '.join(empty)}.")
+    states = read_states(paths)
+    waiting = [
+        s.name for s in active if not (states[s.folder].files or states[s.folder].last_success)
+    ]
     for index, entry in enumerate(site.formats):
-        if not any(map(entry.matches, folder.files)):
+        if not waiting and not any(map(entry.matches, names)):
             say(f'formats[{index}]: files = "{entry.files}" matches no file.', style="yellow")
     faulty = {finding.file for finding in findings if finding.severity == "blocking"}
-    say(f"Files: {len(folder.files)}. With errors that would block a declaration: {len(faulty)}.\n")
-    if not folder.files:
-        return int(bool(faulty))
-    return _show_verdicts(paths, site, findings)
+    say(f"Files: {len(names)}. With errors that would block a declaration: {len(faulty)}.\n")
+    if waiting:
+        say(f"The years are judged once 'vocledger run' has fetched: {', '.join(waiting)}.\n")
+    status = int(bool(faulty)) if waiting or not names else _show_verdicts(paths, site, findings)
+    return max(status, int(not all(tried)))
+
+
+def _try_source(paths: SitePaths, site: "Site", source: "RemoteSource") -> bool:
+    """Connect, and show how the newest file or month reads. Returns whether all is well."""
+    from pipelines._ingest.connectors.fetching.fetch import newest_file
+    from pipelines._ingest.records.preview import preview_file
+
+    say(f"Source {source.name} ({source.kind}), into {source.into}", style="bold")
+    with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
+        with progress(f"connecting to {source.name}"):
+            name, problems = newest_file(paths, site, source, copy := Path(folder) / "newest")
+        for problem in problems:
+            show_finding("warning", "source-unavailable", source.name, problem.render())
+        if not name:
+            say("" if problems else "  It answers, but has no rows for the site's years.\n")
+            return not problems
+        say("  It answers. Its newest file:")
+        _show_file(name, preview := preview_file(site, name, copy))
+    return not any(finding.severity == "blocking" for finding in preview.findings)
 
 
 def _show_verdicts(paths: SitePaths, site: "Site", shown: list["Finding"]) -> int:

@@ -31,10 +31,22 @@ def run(
         typer.Option(metavar="YYYY", help="Publish this year only; the others stay as they are."),
     ] = None,
     as_of: AsOfOption = None,
-    offline: Annotated[bool, typer.Option("--offline", help="Download no weather.")] = False,
+    offline: Annotated[
+        bool, typer.Option("--offline", help="Fetch no logs and no weather.")
+    ] = False,
+    refresh: Annotated[
+        bool,
+        typer.Option(
+            "--refresh", help="Fetch every month and file of sources.toml again, sealed years too."
+        ),
+    ] = False,
 ) -> None:
     """Read the logs, compute each year's emissions and publish the declarations."""
-    raise typer.Exit(run_sites(workspace, site, year=year, as_of=as_of, offline=offline))
+    if offline and refresh:
+        raise UserError("--refresh fetches, and --offline does not. Give only one of them.")
+    raise typer.Exit(
+        run_sites(workspace, site, year=year, as_of=as_of, offline=offline, refresh=refresh)
+    )
 
 
 def run_sites(
@@ -44,13 +56,14 @@ def run_sites(
     year: int | None = None,
     as_of: date | None = None,
     offline: bool = False,
+    refresh: bool = False,
 ) -> int:
     """Run the sites, and return the exit status. One broken site does not stop the others."""
     workspace = Workspace(workspace_dir)
     sites = workspace.sites(site_ids)
     from pipelines._runs.site_run import RunOptions
 
-    options = RunOptions(year, as_of, offline)
+    options = RunOptions(year, as_of, offline, refresh)
     outcomes = _plan(sites, options, all_sites=not site_ids)
     with reported(workspace, outcomes, offline=offline) as report:
         if ready := [outcome for outcome in outcomes if outcome.years]:
@@ -59,6 +72,7 @@ def run_sites(
 
 
 def _plan(sites: list[SitePaths], options: "RunOptions", *, all_sites: bool) -> list[Outcome]:
+    from pipelines._ingest.connectors.fetching.settings import load_sources
     from pipelines._runs.load_settings import load_site
     from pipelines._runs.report_index import report_failure
 
@@ -67,6 +81,7 @@ def _plan(sites: list[SitePaths], options: "RunOptions", *, all_sites: bool) -> 
     for paths in sites:
         try:
             window = load_site(paths)[0].reporting_window(options.as_of)
+            load_sources(paths)
         except UserError as error:
             complain(str(error))
             report_failure(paths, str(error))

@@ -11,6 +11,7 @@ from pipelines._dagster.defs.assets import (
     archive,
     emissions,
     records,
+    remote,
     reports,
     sources,
     warehouse,
@@ -23,7 +24,6 @@ from pipelines._dagster.defs.sensor import files_sensor
 
 _WORKSPACE, _OFFLINE, _WATCH = "VOCLEDGER_WORKSPACE", "VOCLEDGER_OFFLINE", "VOCLEDGER_WATCH"
 _STEPS = [
-    sources.sources,
     archive.archive,
     archive.seals,
     records.records,
@@ -55,11 +55,12 @@ def build_definitions(
     workspace_dir: Path, *, offline: bool = False, watch: bool = False
 ) -> dg.Definitions:
     workspace = Workspace(workspace_dir)
+    inputs, remote_sources = remote.with_remote_sources(sources.sources, workspace)
     # Dagster's default leaves the sources out, and a run must say which versions it read.
-    everything = dg.AssetSelection.assets(*_STEPS)
+    everything = dg.AssetSelection.assets(inputs, *_STEPS)
     description = "One site, from raw logs to reports."
     return dg.Definitions(
-        assets=_STEPS,
+        assets=[*remote_sources, inputs, *_STEPS],
         jobs=[dg.define_asset_job(JOB_NAME, everything, description=description)],
         schedules=[nightly_schedule(workspace, offline=offline)],
         sensors=[

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import dagster as dg
 
-from pipelines._core.errors import RunError
+from pipelines._core.errors import RunError, UserError
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._dagster.defs.assets.sources import VERSION_TAG, observations
 from pipelines._dagster.defs.resources import register_sites
@@ -29,7 +29,7 @@ def observing_sensor(workspace: Workspace) -> dg.SensorDefinition:
         for site in sites:
             now[site] = {}
             # The site's next run says what cannot be read.
-            with suppress(OSError, RunError):
+            with suppress(OSError, RunError, UserError):
                 for seen in observations(SitePaths(workspace.root, site)):
                     name, version = seen.asset_key.path[-1], seen.tags[VERSION_TAG]
                     now[site][name] = version

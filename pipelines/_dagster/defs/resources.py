@@ -24,7 +24,8 @@ class WorkspaceResource(dg.ConfigurableResource["WorkspaceResource"]):
     workspace: str = Field(description="The workspace's folder")
     year: int | None = Field(default=None, description="Publish this year only")
     as_of: str | None = Field(default=None, description="Last day counted, as YYYY-MM-DD")
-    offline: bool = Field(default=False, description="Download no weather")
+    offline: bool = Field(default=False, description="Fetch no logs and no weather")
+    refresh: bool = Field(default=False, description="Fetch every month and file again")
 
     _open: ExitStack = PrivateAttr()
     _runs: dict[str, tuple[SiteRun, StoredTables]] = PrivateAttr()
@@ -48,7 +49,7 @@ class WorkspaceResource(dg.ConfigurableResource["WorkspaceResource"]):
             if site_id not in self._runs:
                 as_of = date.fromisoformat(self.as_of) if self.as_of else None
                 paths = Workspace(Path(self.workspace)).site(site_id)
-                opened = site_run(paths, RunOptions(self.year, as_of, self.offline))
+                opened = site_run(paths, RunOptions(self.year, as_of, self.offline, self.refresh))
                 run = self._open.enter_context(opened)
                 self._runs[site_id] = run, run.use_stored_tables()
             yield self._runs[site_id]

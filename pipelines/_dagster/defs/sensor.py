@@ -69,6 +69,8 @@ def _state_of(paths: SitePaths) -> str:
     try:
         folder = list_logs(paths.logs_dir)
         files = {"": paths.settings_file} | folder.files
+        if paths.sources_file.exists():
+            files[paths.sources_file.name] = paths.sources_file
         stats = {name: path.stat() for name, path in files.items()}
         marks = [(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in stats.items()]
         state = ascii((marks, [finding.file for finding in folder.findings]))

@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, BinaryIO
@@ -31,9 +32,10 @@ class DamagedArchiveError(RunError):
 
 
 def damaged_copy(version: Version, folder: Path) -> DamagedArchiveError:
+    run = "'vocledger run --refresh'" if version.fetched else "a new run"
     return DamagedArchiveError(
         f"The archived copy of {version.file} from {version.at} is damaged: it no longer has the "
-        f"hash {version.sha256}. If a new run does not fix it, restore {folder / 'objects'} "
+        f"hash {version.sha256}. If {run} does not fix it, restore {folder / 'objects'} "
         "from a backup."
     )
 
@@ -63,7 +65,7 @@ class Archive:
         latest = self._history.get((kind, file), [])[-1:]
         return latest[0] if latest and isinstance(latest[0], Version) else None
 
-    def add(self, kind: Kind, file: str, stream: BinaryIO) -> Version:
+    def add(self, kind: Kind, file: str, stream: BinaryIO, *, fetched: bool = False) -> Version:
         """Stores the stream as the file's present state, unless it is that already."""
         earlier = self.current(kind, file)
         whole = hashlib.sha256()
@@ -87,9 +89,9 @@ class Archive:
         else:
             was_terminated = base is not None and (base.ends_with_line_break or base.may_be_cut)
             may_be_cut = was_terminated and not terminated
-        base_hash = base.sha256 if base else None
+        sha256, base_hash = whole.hexdigest(), base.sha256 if base else None
         version = Version(
-            kind, file, _now(), whole.hexdigest(), size, piece, base_hash, may_be_cut, terminated
+            kind, file, _now(), sha256, size, piece, base_hash, may_be_cut, terminated, fetched
         )
         self._record(version)
         return version
@@ -102,6 +104,10 @@ class Archive:
         version = Version(kind, file, at, sha256, stream.tell(), sha256, may_be_cut=may_be_cut)
         self._record(version)
         return version
+
+    def reinstate(self, version: Version) -> None:
+        """Make an earlier version the file's present state again."""
+        self._record(replace(version, at=_now()))
 
     def remove(self, kind: Kind, file: str) -> None:
         if self.current(kind, file):
@@ -135,6 +141,10 @@ class Archive:
             chain.append(self._by_hash[chain[-1].base])
         return [self.object_path(version.piece) for version in reversed(chain)]
 
+    def is_sound(self, sha256: str) -> bool:
+        """Whether every object of the version is there, and still has its hash."""
+        return all(p.is_file() and sha256_of(p) == p.name for p in self.pieces(sha256))
+
     @property
     def _journal_file(self) -> Path:
         return self.folder / "journal.jsonl"
@@ -148,10 +158,7 @@ class Archive:
         while left and (chunk := stream.read(min(left, _CHUNK_BYTES))):
             digest.update(chunk)
             left -= len(chunk)
-        return digest.hexdigest() == earlier.sha256 and all(
-            piece.is_file() and sha256_of(piece) == piece.name
-            for piece in self.pieces(earlier.sha256)
-        )
+        return digest.hexdigest() == earlier.sha256 and self.is_sound(earlier.sha256)
 
     def _store_rest(self, stream: IO[bytes], whole: "hashlib._Hash") -> str:
         piece = whole if stream.tell() == 0 else hashlib.sha256()

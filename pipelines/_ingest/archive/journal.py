@@ -29,6 +29,8 @@ class Version:
     may_be_cut: bool = False
     """The earlier version ended with a line break and this one does not."""
     ends_with_line_break: bool = False
+    fetched: bool = False
+    """It came from a source in ``sources.toml``, and not from the logs folder."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,9 @@ def append_to_journal(path: Path, entries: list[Entry]) -> None:
         for entry in entries:
             event = "stored" if isinstance(entry, Version) else "removed"
             fields = {"format": FORMAT, "event": event} | asdict(entry)
+            if not fields.get("fetched"):
+                # Other lines stay as every release has written them.
+                fields.pop("fetched", None)
             stream.write(json.dumps(fields).encode() + b"\n")
     flush_to_disk(path)
     flush_to_disk(path.parent)

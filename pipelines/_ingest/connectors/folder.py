@@ -31,7 +31,7 @@ def list_logs(logs_dir: Path) -> LogsFolder:
     strays: dict[str, list[str]] = {}
     try:
         for path in _walk(logs_dir, set()) if logs_dir.exists() else ():
-            name = _portable(path.relative_to(logs_dir).as_posix())
+            name = portable_name(path.relative_to(logs_dir).as_posix())
             folder = name.partition("/")[0]
             if folder not in SOURCES or folder == name:
                 strays.setdefault(folder, []).append(name)
@@ -64,7 +64,7 @@ def _walk(folder: Path, above: set[Path]) -> Iterator[Path]:
             yield from _walk(path, above)
 
 
-def _portable(name: str) -> str:
+def portable_name(name: str) -> str:
     try:
         name.encode()
     except UnicodeEncodeError:

@@ -21,7 +21,8 @@ _SETTLED_AFTER_NS = 3_000_000_000
 
 def archive_new_files(paths: SitePaths, archive: Archive, settings: bytes) -> list[Finding]:
     """Archives the settings and each new or changed log. Returns what it passed over."""
-    if not paths.logs_dir.is_dir() and archive.files("log"):
+    known = files_from_folder(archive)
+    if not paths.logs_dir.is_dir() and known:
         raise RunError(
             f"{paths.logs_dir} is gone, although earlier runs read logs from it. Nothing was "
             "published. Mount or restore it; to withdraw every log, create it empty."
@@ -36,12 +37,21 @@ def archive_new_files(paths: SitePaths, archive: Archive, settings: bytes) -> li
         name: _take_file(archive, name, path, seen_before.get(name))
         for name, path in folder.files.items()
     }
-    for name in archive.files("log"):
+    for name in known:
         if name not in folder.files:
             archive.remove("log", name)
     archive.commit()
     write_atomically(seen_file, json.dumps(seen).encode())
     return folder.findings
+
+
+def files_from_folder(archive: Archive) -> list[str]:
+    """List the logs whose last version came from the logs folder, removed ones too."""
+    return [
+        file
+        for file in archive.files("log")
+        if not any(version.fetched for version in archive.versions("log", file)[-1:])
+    ]
 
 
 def _take_file(archive: Archive, name: str, path: Path, seen_before: object) -> list[object] | None:

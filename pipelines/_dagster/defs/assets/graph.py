@@ -22,7 +22,10 @@ from pipelines._weather.tables import WEATHER_DAYS
 # One group, because the UI folds several away. The keys name the layers.
 GROUP = "vocledger"
 INPUTS = {
-    **{name: f"The files in logs/{source}." for source, name in LOGS.items()},
+    **{
+        name: f"The files in logs/{source}, and those fetched into it."
+        for source, name in LOGS.items()
+    },
     DOWNLOADS: "The weather that was downloaded into the archive.",
     SETTINGS: "The site's settings.",
     BUNDLES: "The filings under sealed/.",

@@ -8,6 +8,7 @@ import dagster as dg
 
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._dagster.defs.assets.graph import GROUP, IN_ALL_FILES, INPUTS, source_key
+from pipelines._dagster.defs.assets.remote import fetch_observations
 from pipelines._dagster.defs.resources import SITES, WorkspaceResource
 from pipelines._runs.input_versions import ALL_FILES, archived_inputs, present_inputs, version_of
 
@@ -59,6 +60,8 @@ def sources(
                 context.log_event(observation)
         return
     with depot.run_of(context.partition_key) as (run, _):
+        for observation in fetch_observations(run.paths):
+            context.log_event(observation)
         inputs = archived_inputs(run.paths, run.stages.parsed_logs.archive)
         for name in INPUTS:
             if source_key(name) in context.selected_asset_keys:

@@ -1,0 +1,1 @@
+"""Fetching logs from the databases, servers and shared folders that sources.toml names."""

@@ -1,0 +1,164 @@
+"""Brings the archive up to what the remote sources hold. One that fails withdraws nothing."""
+
+import tempfile
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib.util import find_spec
+from pathlib import Path
+
+from pipelines._core.atomic_files import remove_temp_files
+from pipelines._core.errors import UserError
+from pipelines._core.i18n.text import Text
+from pipelines._core.workspace import SitePaths
+from pipelines._ingest.archive.archive import Archive
+from pipelines._ingest.archive.journal import Version
+from pipelines._ingest.connectors.fetching.files import fetch_folder
+from pipelines._ingest.connectors.fetching.months import months_of
+from pipelines._ingest.connectors.fetching.settings import (
+    FolderSource,
+    RemoteSource,
+    SqlSource,
+    load_sources,
+    shown_name,
+)
+from pipelines._ingest.connectors.fetching.state import SourceState, read_states, write_states
+from pipelines._ingest.connectors.fetching.transfer import (
+    Delivery,
+    FetchRequest,
+    SourceError,
+    Transfer,
+    with_timeout,
+)
+from pipelines._ingest.connectors.folder import list_logs
+from pipelines._settings.model.formats import format_for
+from pipelines._settings.model.site import Site
+
+
+def checked_sources(paths: SitePaths, site: Site) -> list[RemoteSource]:
+    """Load ``sources.toml``, and check it against the logs folder and ``site.toml``."""
+    sources = load_sources(paths)
+    local = list_logs(paths.logs_dir).files if sources else {}
+    for source in sources:
+        place = f'{shown_name(paths)}: the source "{source.name}"'
+        if any(file.startswith(f"{source.folder}/") for file in local):
+            raise UserError(
+                f"{place} delivers to {source.folder}, but logs/{source.folder} holds files of "
+                "its own. Rename that folder, or the source."
+            )
+        if isinstance(source, SqlSource):
+            months = months_of(source, site, site.reporting_window())
+            readings = {format_for(month.file, site.formats).read_as for month in months}
+            if readings & {"totaliser", "day-counter"}:
+                raise UserError(
+                    f"{place} is fetched by month, so a counter would lose its rise from each "
+                    "month to the next. Let the query give each rise, with lag(), and take "
+                    "read_as out of its [[formats]] entry in site.toml."
+                )
+    return sources
+
+
+def fetched_versions(archive: Archive, sources: Sequence[RemoteSource]) -> dict[str, Version]:
+    """Return the last version of each file that these sources have ever delivered."""
+    folders = tuple(f"{source.folder}/" for source in sources)
+    files = (file for file in archive.files("log") if file.startswith(folders))
+    return {v.file: v for file in files for v in archive.versions("log", file) if v.fetched}
+
+
+def follow_source_list(archive: Archive, sources: Sequence[RemoteSource]) -> None:
+    """Withdraw the files of sources that were taken out, and restore those of one that is back."""
+    listed = fetched_versions(archive, sources)
+    for file in archive.files("log"):
+        current = archive.current("log", file)
+        if file in listed and not (current and current.fetched):
+            archive.reinstate(listed[file])
+        elif current and current.fetched and file not in listed:
+            archive.remove("log", file)
+    archive.commit()
+
+
+def fetch_sources(paths: SitePaths, sources: Sequence[RemoteSource], request: FetchRequest) -> None:
+    """Fetch each source that is not retired, and record how that ended."""
+    states = read_states(paths)
+    remove_temp_files(paths.archive_dir)
+    for source in sources:
+        if not source.retired:
+            _fetch_source(source, states[source.folder], request)
+            request.archive.commit()
+            write_states(paths, states)
+
+
+def _fetch_source(source: RemoteSource, state: SourceState, request: FetchRequest) -> None:
+    archive, began, problems = request.archive, datetime.now(UTC), []
+
+    def archived_hash(file: str) -> str | None:
+        return version.sha256 if (version := archive.current("log", file)) else None
+
+    # A journal from a backup may hold less than was fetched.
+    state.files = {f: last for f, last in state.files.items() if last.sha256 == archived_hash(f)}
+    with _connected(source, replace(request, known=dict(state.files))) as answers:
+        for answer in answers:
+            if isinstance(answer, Text):
+                problems.append(answer)
+                continue
+            if answer.content:
+                with answer.content.open("rb") as stream:
+                    archive.add("log", answer.file, stream, fetched=True)
+                answer.content.unlink()
+            answer.state.sha256 = archived_hash(answer.file)
+            state.files[answer.file] = answer.state
+    if len(problems) > 1:
+        problems.append(Text("fetching.and_more", problem=problems[-1], count=len(problems) - 1))
+    state.end_attempt(began, problems[-1] if problems else None)
+
+
+def newest_file(
+    paths: SitePaths, site: Site, source: RemoteSource, copy: Path
+) -> tuple[str | None, list[Text]]:
+    """Fetch only the newest file or month with rows, to ``copy``. Returns its name and problems."""
+    window, site_dir, problems = site.reporting_window(), paths.sources_file.parent, []
+    request = FetchRequest(site, window, site_dir, copy.parent, Archive(copy.parent / "empty"))
+    with _connected(source, request) as answers:
+        for answer in answers:
+            if isinstance(answer, Text):
+                problems.append(answer)
+            elif answer.content:
+                answer.content.replace(copy)
+                return answer.file, problems
+    return None, problems
+
+
+@contextmanager
+def _connected(source: RemoteSource, request: FetchRequest) -> Iterator[Iterator[Delivery | Text]]:
+    """Connect, and give the deliveries and problems. A delivered file lasts until the next."""
+    with (
+        tempfile.TemporaryDirectory(dir=request.scratch_dir, ignore_cleanup_errors=True) as folder,
+        closing(_answers(source, replace(request, scratch_dir=Path(folder)))) as answers,
+    ):
+        yield answers
+
+
+def _answers(source: RemoteSource, request: FetchRequest) -> Generator[Delivery | Text, None, None]:
+    try:
+        yield from with_timeout(_transfer(source, request), source.timeout_s)
+    except SourceError as error:
+        yield error.text
+    except Exception as error:
+        # Its text has not been searched for secrets.
+        yield Text("fetching.unforeseen", cause=type(error).__name__)
+
+
+def _transfer(source: RemoteSource, request: FetchRequest) -> Transfer:
+    """Choose the connector, and load its library only now."""
+    if isinstance(source, FolderSource):
+        return fetch_folder(source, request)
+    if isinstance(source, SqlSource):
+        from pipelines._ingest.connectors.fetching.sql import fetch_months
+
+        return fetch_months(source, request)
+    if not find_spec("paramiko"):
+        raise SourceError("no_driver", driver="paramiko", package="vocledger[sftp]")
+    from pipelines._ingest.connectors.fetching.sftp import fetch_sftp
+
+    return fetch_sftp(source, request)

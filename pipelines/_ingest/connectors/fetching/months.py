@@ -1,0 +1,87 @@
+"""Which months a query is asked for, when, and with which bounds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from pipelines._core.cache import digest
+from pipelines._core.periods import ReportingWindow
+from pipelines._ingest.connectors.fetching.settings import SqlSource
+from pipelines._ingest.connectors.fetching.state import FileState
+from pipelines._ingest.connectors.fetching.transfer import FetchRequest
+from pipelines._settings.model.formats import format_for
+from pipelines._settings.model.site import Site
+
+# Half a day short of a week, so that a run that starts a little earlier does not skip it.
+_REFRESH_AFTER = timedelta(days=6, hours=12)
+# In these logs, a state or a reading from December holds into the first year.
+_CARRIED_OVER = ("vru", "landings", "levels")
+
+
+@dataclass(frozen=True)
+class Month:
+    file: str
+    start: datetime
+    end: datetime
+    clock: ZoneInfo
+    """The zone of the database's times that have no offset."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.start:%Y-%m}"
+
+    @property
+    def bounds(self) -> dict[str, datetime]:
+        """The query's parameters, as the database's clock shows them."""
+        both = {"start": self.start, "end": self.end}
+        return {name: at.astimezone(self.clock).replace(tzinfo=None) for name, at in both.items()}
+
+    def was_fetched_whole(self, known: Mapping[str, FileState]) -> bool:
+        return self.file in known and known[self.file].fetched_at >= self.end
+
+
+def months_of(source: SqlSource, site: Site, window: ReportingWindow) -> list[Month]:
+    """List the months up to today, or up to the January whose first readings close last_year."""
+    first = _number(date(window.first_year, 1, 1)) - (source.into in _CARRIED_OVER)
+    last = _number(window.today)
+    if source.first_day:
+        first = _number(source.first_day)
+    if site.last_year:
+        last = min(last, _number(date(site.last_year + 1, 1, 1)))
+    months = []
+    for number in range(first, last + 1):
+        start, end = (_midnight(n, site.zone) for n in (number, number + 1))
+        file = f"{source.folder}/{start:%Y-%m}.csv"
+        clock = ZoneInfo(format_for(file, site.formats).timezone or site.timezone)
+        months.append(Month(file, start, end, clock))
+    return months
+
+
+def due_months(source: SqlSource, request: FetchRequest, now: datetime) -> list[Month]:
+    """List the months to fetch now, newest first."""
+    recent_from = _number(request.window.last_day) - 1
+
+    def is_due(month: Month) -> bool:
+        if request.refresh or _number(month.start) >= recent_from:
+            return True
+        if not month.was_fetched_whole(request.known):
+            return True
+        last = request.known[month.file]
+        is_fresh = timedelta() <= now - last.fetched_at < _REFRESH_AFTER
+        is_sealed = month.start.year in request.sealed_years
+        return not is_sealed and not (is_fresh and last.marks == query_marks(source, month))
+
+    return list(filter(is_due, reversed(months_of(source, request.site, request.window))))
+
+
+def query_marks(source: SqlSource, month: Month) -> str:
+    return digest((source.query, source.url_env, month.bounds))[:16]
+
+
+def _number(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def _midnight(number: int, zone: ZoneInfo) -> datetime:
+    return datetime.combine(date(number // 12, number % 12 + 1, 1), time(), zone)

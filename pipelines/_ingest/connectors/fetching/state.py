@@ -1,0 +1,75 @@
+"""What each source has delivered when, and how its last fetch ended."""
+
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from pydantic import AwareDatetime, BaseModel, Field
+
+from pipelines._core.atomic_files import write_atomically
+from pipelines._core.i18n.text import Text
+from pipelines._core.workspace import SitePaths
+
+
+class FileState(BaseModel):
+    """The last fetch of one file, or of one month of a query."""
+
+    fetched_at: AwareDatetime
+    """When the request began: the answer holds all that the source had by then."""
+    marks: str = ""
+    """A file's size and time stamps, or a hash of the query. Other marks make it due again."""
+    sha256: str | None = None
+    """Of the archived version; None if nothing was stored."""
+    rows_hash: str = ""
+    """Of a month's rows, whatever their order."""
+    unfinished: tuple[int, str] | None = None
+    """Size and SHA-256 of the whole lines of a file that was still being written."""
+
+
+class SourceState(BaseModel):
+    folder: str
+    last_attempt: AwareDatetime | None = None
+    last_success: AwareDatetime | None = None
+    failing_since: AwareDatetime | None = None
+    error: dict[str, Any] | None = None
+    files: dict[str, FileState] = Field(default_factory=dict)
+
+    @property
+    def error_text(self) -> Text | None:
+        return Text.from_json(self.error) if self.error else None
+
+    def end_attempt(self, began: datetime, error: Text | None) -> None:
+        self.last_attempt = began
+        if error:
+            self.error, self.failing_since = error.to_json(), self.failing_since or began
+        else:
+            self.error, self.failing_since, self.last_success = None, None, began
+
+
+class SourceStates(dict[str, SourceState]):
+    """By the source's folder. One that is unknown has never been fetched."""
+
+    def __missing__(self, folder: str) -> SourceState:
+        return self.setdefault(folder, SourceState(folder=folder))
+
+
+def read_states(paths: SitePaths) -> SourceStates:
+    """Read the states. A damaged one is dropped, so that its source is fetched whole again."""
+    states = SourceStates()
+    with suppress(FileNotFoundError):
+        for line in _states_file(paths).read_bytes().splitlines():
+            with suppress(ValueError):
+                state = SourceState.model_validate_json(line)
+                states[state.folder] = state
+    return states
+
+
+def write_states(paths: SitePaths, states: SourceStates) -> None:
+    lines = (f"{state.model_dump_json()}\n" for state in states.values())
+    write_atomically(_states_file(paths), "".join(lines).encode())
+
+
+def _states_file(paths: SitePaths) -> Path:
+    # Beside the journal, since only this shows offline that a year was fetched to its end.
+    return paths.archive_dir / "fetches.jsonl"

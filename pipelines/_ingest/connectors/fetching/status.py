@@ -1,0 +1,99 @@
+"""How the remote sources stand, as findings and for display. Nothing here connects."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period, ReportingWindow
+from pipelines._core.workspace import SitePaths
+from pipelines._ingest.connectors.fetching.months import months_of
+from pipelines._ingest.connectors.fetching.settings import RemoteSource, SqlSource, load_sources
+from pipelines._ingest.connectors.fetching.state import SourceState, read_states
+from pipelines._settings.model.site import Site
+
+# The third night in a row, even if its run starts a little earlier than the first one did.
+_OUTAGE_AFTER = timedelta(hours=44)
+
+
+@dataclass(frozen=True)
+class SourceStatus:
+    name: str
+    kind: str
+    """``sql``, ``sftp`` or ``folders``."""
+    folder: str
+    """Where its files count, as in ``throughput/terminal``."""
+    retired: bool
+    last_success: datetime | None
+    last_error: Text | None
+    """Why the last fetch failed; None if it did not."""
+
+
+def source_statuses(paths: SitePaths) -> list[SourceStatus]:
+    """Return each source's status. Raises ``UserError`` for a mistake in ``sources.toml``."""
+    states = read_states(paths)
+    return [
+        SourceStatus(
+            source.name,
+            source.kind,
+            source.folder,
+            source.retired,
+            states[source.folder].last_success,
+            None if source.retired else states[source.folder].error_text,
+        )
+        for source in load_sources(paths)
+    ]
+
+
+def source_findings(
+    paths: SitePaths, sources: Sequence[RemoteSource], site: Site, window: ReportingWindow
+) -> list[Finding]:
+    """Warn of each source whose last fetch failed, and block each year not fetched to its end."""
+    states = read_states(paths)
+    return [
+        finding
+        for source in sources
+        for finding in _findings(source, states[source.folder], site, window)
+    ]
+
+
+def _findings(
+    source: RemoteSource, state: SourceState, site: Site, window: ReportingWindow
+) -> Iterator[Finding]:
+    name, subject, years = source.name, f"source/{source.name}", window.years
+    error = state.error_text if state.last_attempt else Text("fetching.offline")
+    if source.retired:
+        # The year in which its fetches stopped may still lack rows. It has none for later years.
+        times = [file.fetched_at for file in state.files.values()]
+        last_fetch = max(filter(None, [state.last_success, *times]), default=None)
+        last_year = last_fetch.astimezone(site.zone).year if last_fetch else 0
+        error, years = None, range(years.start, min(years.stop, last_year + 1))
+    last = Text("fetching.never_fetched")
+    if state.last_success:
+        last = Text("fetching.last_fetched", time=state.last_success.astimezone(site.zone))
+    for year in years:
+        is_whole = _was_fetched_whole(source, state, site, window, year)
+        if error:
+            key = "unavailable_later" if is_whole else "unavailable"
+            text = Text(f"fetching.{key}", name=name, cause=error, last=last)
+            yield Finding("source-unavailable", "warning", text, year, subject=subject)
+        if window.has_ended(year) and not is_whole:
+            text = Text("fetching.year_not_fetched", name=name, year=str(year), last=last)
+            yield Finding("year-not-fetched", "blocking", text, year, subject=subject)
+    since, until = state.failing_since, state.last_attempt
+    if error and since and until and until - since >= _OUTAGE_AFTER:
+        text = Text(
+            "fetching.outage", name=name, day=since.astimezone(site.zone).date(), cause=error
+        )
+        yield Finding("source-outage", "warning", text, window.last_day.year, subject=subject)
+
+
+def _was_fetched_whole(
+    source: RemoteSource, state: SourceState, site: Site, window: ReportingWindow, year: int
+) -> bool:
+    if isinstance(source, SqlSource):
+        months = (m for m in months_of(source, site, window) if m.start.year == year)
+        return all(month.was_fetched_whole(state.files) for month in months)
+    end = Period(date(year, 1, 1), date(year, 12, 31)).instants(site.zone)[1]
+    return state.last_success is not None and state.last_success >= end
