@@ -89,6 +89,7 @@ def _check_site(paths: SitePaths, *, offline: bool) -> int:
 
 def _try_source(paths: SitePaths, site: "Site", source: "RemoteSource") -> bool:
     """Connect, and show how the newest file or month reads. Returns whether all is well."""
+    from pipelines._core.findings import Finding
     from pipelines._ingest.connectors.fetching.fetch import newest_file
     from pipelines._ingest.records.preview import preview_file
 
@@ -96,8 +97,7 @@ def _try_source(paths: SitePaths, site: "Site", source: "RemoteSource") -> bool:
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
         with progress(f"connecting to {source.name}"):
             name, problems = newest_file(paths, site, source, copy := Path(folder) / "newest")
-        for problem in problems:
-            show_finding("warning", "source-unavailable", source.name, problem.render())
+        _show_findings([Finding("source-unavailable", "warning", text) for text in problems])
         if not name:
             say("" if problems else "  It answers, but has no rows for the site's years.\n")
             return not problems

@@ -66,14 +66,24 @@ def fetched_versions(archive: Archive, sources: Sequence[RemoteSource]) -> dict[
     return {v.file: v for file in files for v in archive.versions("log", file) if v.fetched}
 
 
-def follow_source_list(archive: Archive, sources: Sequence[RemoteSource]) -> None:
-    """Withdraw the files of sources that were taken out, and restore those of one that is back."""
-    listed = fetched_versions(archive, sources)
+def source_list_changes(
+    archive: Archive, sources: Sequence[RemoteSource]
+) -> dict[str, Version | None]:
+    """Return the files of sources that are back, and with None those of sources taken out."""
+    listed, changes = fetched_versions(archive, sources), {}
     for file in archive.files("log"):
         current = archive.current("log", file)
-        if file in listed and not (current and current.fetched):
-            archive.reinstate(listed[file])
-        elif current and current.fetched and file not in listed:
+        if (file in listed) != bool(current and current.fetched):
+            changes[file] = listed.get(file)
+    return changes
+
+
+def follow_source_list(archive: Archive, sources: Sequence[RemoteSource]) -> None:
+    """Withdraw the files of sources that were taken out, and restore those of one that is back."""
+    for file, version in source_list_changes(archive, sources).items():
+        if version:
+            archive.reinstate(version)
+        else:
             archive.remove("log", file)
     archive.commit()
 
