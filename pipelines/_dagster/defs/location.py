@@ -54,7 +54,7 @@ def definitions_from_environment() -> dg.Definitions:
 def build_definitions(
     workspace_dir: Path, *, offline: bool = False, watch: bool = False
 ) -> dg.Definitions:
-    workspace = Workspace(workspace_dir)
+    workspace = Workspace(Path(workspace_dir))
     inputs, remote_sources = remote.with_remote_sources(sources.sources, workspace)
     # Dagster's default leaves the sources out, and a run must say which versions it read.
     everything = dg.AssetSelection.assets(inputs, *_STEPS)
