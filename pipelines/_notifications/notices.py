@@ -10,6 +10,9 @@ from pydantic import BaseModel, Field
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths
 
+# These only warn, but nobody would see them before the year ends.
+_ALWAYS_SENT = ("source-outage",)
+
 
 class Notice(BaseModel):
     """One event to report. Its fields are also the webhook's payload."""
@@ -42,9 +45,10 @@ class Notice(BaseModel):
 
 def published_notices(paths: SitePaths, also_codes: Collection[str]) -> Iterator[Notice]:
     """Yield a notice for each unwaived finding that blocks or is in ``also_codes``."""
+    codes = {*also_codes, *_ALWAYS_SENT}
     for declaration in published_declarations(paths):
         for finding in declaration["findings"]:
-            is_wanted = finding["severity"] == "blocking" or finding["code"] in also_codes
+            is_wanted = finding["severity"] == "blocking" or finding["code"] in codes
             if is_wanted and not finding["waived"]:
                 yield _notice(paths.id, declaration["year"], finding)
 

@@ -11,8 +11,10 @@ from pipelines._core.atomic_files import sha256_of
 from pipelines._core.database import Database
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version
+from pipelines._ingest.connectors.fetching.fetch import source_list_changes
+from pipelines._ingest.connectors.fetching.settings import load_sources
 from pipelines._ingest.connectors.folder import list_logs
-from pipelines._ingest.connectors.intake import SETTINGS_NAME
+from pipelines._ingest.connectors.intake import SETTINGS_NAME, files_from_folder
 from pipelines._ingest.parsing.reader import ReadingContext, read_file
 from pipelines._ingest.sources.registry import RECORDS_FILE, REJECTS_FILE, LogFile
 from pipelines._seals.compare import Fields
@@ -37,6 +39,7 @@ def changed_inputs(
     archived = archive.current("settings", SETTINGS_NAME)
     if not archived or archived.sha256 != hashlib.sha256(settings).hexdigest():
         changed.add(SETTINGS_NAME)
+    changed |= source_list_changes(archive, load_sources(published.paths)).keys()
     return sorted(changed | set(_changed_logs(published, draft, archive, site)))
 
 
@@ -44,7 +47,7 @@ def _changed_logs(
     published: Published, draft: Fields, archive: Archive, site: Site
 ) -> Iterator[str]:
     folder = list_logs(published.paths.logs_dir)
-    for name in {*folder.files, *archive.files("log")}:
+    for name in {*folder.files, *files_from_folder(archive)}:
         version, path = archive.current("log", name), folder.files.get(name)
         if not (version and path):
             yield from [name] if version or path else []

@@ -35,6 +35,9 @@ WORKSPACE_FINDINGS = (
     "damaged-archive",
     "unused-waiver",
     "unused-exclusion",
+    "source-unavailable",
+    "source-outage",
+    "year-not-fetched",
 )
 # Like every blocking finding, these must agree. The list is fixed, so that a release
 # which adds a warning still verifies old bundles, and no claimed version can excuse a missing one.

@@ -24,6 +24,7 @@ def launcher(workspace: Workspace, options: RunOptions) -> Iterator[Callable[[st
         "year": options.year,
         "as_of": options.as_of and options.as_of.isoformat(),
         "offline": options.offline,
+        "refresh": options.refresh,
     }
     run_config = {"resources": {"depot": {"config": depot}}, "loggers": _QUIET}
     with open_instance(workspace) as instance:
