@@ -51,7 +51,7 @@ def parse_settings(
     check: Callable[[_Model], list[Problem]] = lambda _: [],
     edit: Edit | None = None,
 ) -> _Model:
-    text = _decode(content)
+    text = decode_settings(content)
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -91,7 +91,7 @@ def _nesting_message(text: str, shown_as: str) -> str:
     return f"{shown_as}, line {number}: brackets are nested too deeply. Remove the extra ones."
 
 
-def _decode(content: bytes) -> str:
+def decode_settings(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16", errors="replace")
     else:

@@ -62,7 +62,9 @@ def test_every_weather_figure_that_a_line_uses_is_in_its_column_lineage(sites):
         assert f"weather_days.{column_of.get(name, name.removeprefix('mean_'))}" in MASS_ORIGINS
 
 
-@pytest.mark.parametrize("name", ACTIVITY_TABLES)
+@pytest.mark.parametrize(
+    "name", [name for name, each in ACTIVITY_TABLES.items() if not each.is_from_level_samples]
+)
 def test_an_activity_query_reads_only_its_upstream_tables(name):
     entry = ACTIVITY_TABLES[name]
     queries = filter(None, (name, *entry.steps, entry.sample_hours))

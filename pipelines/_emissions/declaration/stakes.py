@@ -86,6 +86,8 @@ def _stakes(
         if (masses := replay.varied(line.voc_kg)) and line.voc_kg.value is not None:
             declared_kg = float(line.voc_kg)
             changes_kg = [kg + m - declared_kg for kg, m in zip(changes_kg, masses, strict=True)]
+    for case in _feeding_unknown_lines(corrections, lines):
+        changes_kg[case] = math.nan
     feeding = set(inputs.used)
     turned = {case: limit for limit in reversed(limits) for case in _turning(limit, replay)}
     cases = iter(_Stake(abs(kg), turned.get(n), n in feeding) for n, kg in enumerate(changes_kg))
@@ -94,6 +96,15 @@ def _stakes(
         max(own, key=lambda s: (bool(s.turned), _size(s), s.feeds_a_line), default=unknown)
         for own in alternatives
     ]
+
+
+def _feeding_unknown_lines(corrections: Sequence[Correction], lines: Sequence[Line]) -> set[int]:
+    inputs = _CorrectedInputs(corrections)
+    replay = Replay(len(corrections), inputs)
+    for line in lines:
+        if line.voc_kg.value is None:
+            replay.varied(line.voc_kg)
+    return inputs.used
 
 
 def _turning(limit: Limit, replay: Replay) -> Iterator[int]:

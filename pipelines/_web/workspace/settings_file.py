@@ -18,7 +18,7 @@ from pipelines._core.errors import UserError
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.schemes.common.missing_keys import missing_keys
-from pipelines._settings.loading import _decode, parse_site
+from pipelines._settings.loading import decode_settings, parse_site
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath
 from pipelines._web.common.errors import ConflictError, InputError
@@ -41,7 +41,7 @@ class SettingsFile:
         with suppress(OSError, tomllib.TOMLDecodeError, RecursionError):
             if content is None:
                 self.content = paths.settings_file.read_bytes()
-            tables = tomllib.loads(_decode(self.content))
+            tables = tomllib.loads(decode_settings(self.content))
             self.tables = tables if _has_its_shape(tables) else {}
         self.version = version_of(self.content)
         self.name = str(self.tables.get("name", paths.id))
@@ -99,7 +99,7 @@ class SettingsFile:
         write_atomically(self.paths.settings_file, content)
 
     def edited(self, edits: Iterable[Edit], form_path: KeyPath | None = None) -> bytes:
-        before, expected = _decode(self.content), copy.deepcopy(self.tables)
+        before, expected = decode_settings(self.content), copy.deepcopy(self.tables)
         try:
             document = tomlkit.parse(before if before.endswith("\n") else f"{before}\n")
             for path, value in edits:

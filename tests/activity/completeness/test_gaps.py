@@ -262,3 +262,9 @@ def test_tanks_that_are_all_served_in_each_months_first_week(depot, without):
     logs = [rows([day for day in days(without=without) if day.day == n], str(n)) for n in tanks]
     result = with_log(depot, *logs, settings=settings).draft()
     assert len(result.found("log-gap")) == len(without)
+
+
+def test_a_gap_in_a_line_that_is_not_known_is_not_called_harmless(depot):
+    result = with_log(depot, rows(days(without=[7])), settings=HEAD + TANK).draft()
+    (finding,) = result.found("log-gap")
+    assert (finding["severity"], finding["voc_kg"]) == ("blocking", None)
