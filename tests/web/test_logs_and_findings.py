@@ -205,3 +205,11 @@ def test_a_failed_run_is_shown_with_its_cause(app, depot):
     page = app.get("/sites/depot/run").words
     assert re.search(r"The last calculation failed.*store", page, re.DOTALL)
     assert "Cannot be calculated" in app.get("/").words
+
+
+def test_the_sites_page_shows_its_fetched_logs_or_the_error_in_them(app, depot):
+    sources = depot.settings(HEAD, TANK).paths.settings_file.with_name("sources.toml")
+    sources.write_text('[[folders]]\nname = "share"\ninto = "vru"\nfiles = "exports/*.csv"\n')
+    assert re.search(r"share.*\s.*Not fetched yet", app.get("/sites/depot/").words)
+    sources.write_text("[[folders]]\n")
+    assert "sources.toml" in app.get("/sites/depot/").words

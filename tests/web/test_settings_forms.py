@@ -8,6 +8,7 @@ import pytest
 
 from pipelines._core.findings import finding_codes
 from pipelines._core.i18n.text import Locale, catalog
+from pipelines._ingest.sources.registry import SOURCES
 from pipelines._scaffold.demo.workspace import write_demo
 from pipelines._settings.model.site import Site
 from pipelines._web.common.errors import InputError
@@ -243,3 +244,15 @@ def test_a_tank_table_from_a_file_adds_only_new_tanks(app, depot):
     app.session.headers["Accept-Language"] = "fr"
     assert "n'est pas clair" in app.save("import", {"pasted": table.format("rund")}).words
     assert "Aucun réservoir" in app.save("import", {"pasted": ""}).words
+
+
+def test_a_strapping_table_is_pasted_from_a_spreadsheet(app, depot):
+    depot.settings(HEAD, TANK)
+    sent = dict(_Inputs(app.get(f"/sites/depot/{TANK_5}").text).sent)
+    app.post(f"/sites/depot/{TANK_5}", sent | {"strapping": "0\t0\r\n18.5\t10000\r\n"})
+    assert tables(depot)["tanks"][0]["strapping"] == [[0, 0], [18.5, 10000]]
+    assert ">0; 0\n18.5; 10000</textarea>" in app.get(f"/sites/depot/{TANK_5}").text
+
+
+def test_every_log_has_a_name_and_a_note():
+    assert {f"web.log_{name}{end}" for name in SOURCES for end in ("", "_note")} <= set(catalog())

@@ -67,6 +67,8 @@ class Field:
     bounds: Mapping[str, float] = field(default_factory=dict)
     is_list: bool = False
     is_map: bool = False
+    is_table: bool = False
+    """A list of lists, typed or pasted as one row a line."""
 
     @property
     def unit(self) -> str:
@@ -126,7 +128,9 @@ def _typed(blank: Field, annotation: Any, metadata: list[Any]) -> Field:
         if get_origin(kind) is dict:
             return _typed(replace(blank, is_map=True), get_args(kind)[1], [])
         if get_origin(kind) is list:
-            return _typed(replace(blank, is_list=True), get_args(kind)[0], [])
+            return _typed(
+                replace(blank, is_list=True, is_table=blank.is_list), get_args(kind)[0], []
+            )
     kind, notes = options[0]
     if get_origin(kind) is Literal:
         return blank.among(dict.fromkeys(v for each, _ in options for v in get_args(each)))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -96,6 +96,10 @@ class Form:
     def _parse_list(self, field: Field, text: str) -> Any:
         if not field.is_list:
             return self._parse_one(field, text)
+        if field.is_table:
+            row = replace(field, is_table=False)
+            lines = filter(str.strip, text.replace("\t", ";").splitlines())
+            return [self._parse_list(row, line) for line in lines]
         return [self._parse_one(field, part.strip()) for part in text.split(";") if part.strip()]
 
     def _parse_one(self, field: Field, text: str) -> Any:
@@ -150,7 +154,8 @@ def display(field: Field, value: Any, say: Wording) -> str:
 
 def _text(field: Field, value: Any, say: Wording) -> str:
     if isinstance(value, list):
-        return "; ".join(_text(field, each, say) for each in value)
+        separator = "\n" if any(isinstance(each, list) for each in value) else "; "
+        return separator.join(_text(field, each, say) for each in value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):

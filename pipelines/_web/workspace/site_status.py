@@ -15,6 +15,7 @@ from pipelines._core.errors import RunError, UserError
 from pipelines._core.last_failure import last_failure
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths
+from pipelines._ingest.connectors.fetching.status import SourceStatus, source_statuses
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._seals.bundle import sealed_files
 from pipelines._web.common.app_state import AppState
@@ -98,6 +99,14 @@ class SiteStatus:
         run = self._run
         is_latest = run and not (self.last_run and self.last_run > run.started_at)
         return run.failure if run and is_latest else None
+
+    @cached_property
+    def sources(self) -> list[SourceStatus] | str:
+        """How each of ``sources.toml`` stands, or else the error in that file."""
+        try:
+            return source_statuses(self.paths)
+        except UserError as error:
+            return str(error)
 
     @cached_property
     def is_outdated(self) -> bool:
