@@ -1,6 +1,5 @@
 """Sends a message by SMTP or to a webhook."""
 
-import html
 import os
 import smtplib
 import socket
@@ -8,15 +7,14 @@ import ssl
 from contextlib import closing, suppress
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
-from typing import Any
 from urllib.parse import urlsplit
 
 import requests
 
 from pipelines._notifications.message import Message
 from pipelines._notifications.settings import Email, Webhook
+from pipelines._notifications.webhook_bodies import webhook_body
 
-WEBHOOK_FORMAT = 1
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 
 
@@ -72,14 +70,7 @@ def _send_mail(email: Email, port: int, mail: EmailMessage, timeout_s: float) ->
 
 def _post(webhook: Webhook, message: Message, timeout_s: float) -> None:
     url = webhook.url or _secret(webhook.url_env or "")
-    body: dict[str, Any] = {
-        "format": WEBHOOK_FORMAT,
-        "subject": message.subject,
-        # Chat services show this field, and take <...> for a link or a mention.
-        "text": html.escape(f"{message.subject}\n\n{message.text}", quote=False),
-        "notices": [notice.model_dump(mode="json") for notice in message.notices],
-        "left_out": message.left_out,
-    }
+    body = webhook_body(message, webhook.format)
     # An address often holds a token, so no error quotes more of it than the host.
     try:
         host = urlsplit(url).hostname

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 
+from pipelines._core.i18n.text import Language, Locale, Text
 from pipelines._notifications.notices import Notice
 
 _MOST_SHOWN = 50
@@ -15,19 +17,34 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 @dataclass(frozen=True)
 class Message:
     subject: str
-    text: str
     notices: list[Notice]
     left_out: int
+    index_file: Path
+    locale: Locale
+
+    @property
+    def paragraphs(self) -> list[str]:
+        """One for each notice, with its heading as the first line, and the closing ones."""
+        parts = [f"{_heading(each, self.locale)}\n{each.message}" for each in self.notices]
+        if self.left_out:
+            parts.append(Text("notice.left_out", count=str(self.left_out)).render(self.locale))
+        parts.append(Text("notice.reports", path=str(self.index_file)).render(self.locale))
+        return [printable(part) for part in parts]
+
+    @property
+    def text(self) -> str:
+        return "\n\n".join(self.paragraphs)
+
+    def without_last_notice(self) -> "Message":
+        return replace(self, notices=self.notices[:-1], left_out=self.left_out + 1)
 
 
-def compose(notices: Sequence[Notice], reports_dir: Path) -> Message:
+def compose(notices: Sequence[Notice], reports_dir: Path, language: Language) -> Message:
     failures_first = sorted(notices, key=lambda notice: notice.kind == "finding")
     shown, left_out = failures_first[:_MOST_SHOWN], max(len(notices) - _MOST_SHOWN, 0)
-    parts = [_paragraph(notice) for notice in shown]
-    if left_out:
-        parts.append(f"... and {left_out} more, in the reports.")
-    parts.append(f"Reports: {reports_dir.resolve() / 'index.html'}")
-    return Message(_subject(notices), printable("\n\n".join(parts)), shown, left_out)
+    locale = Locale(language)
+    index_file = reports_dir.resolve() / "index.html"
+    return Message(_subject(notices, locale), shown, left_out, index_file, locale)
 
 
 def printable(text: str) -> str:
@@ -35,28 +52,34 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub("�", text)
 
 
-def _subject(notices: Sequence[Notice]) -> str:
+def _subject(notices: Sequence[Notice], locale: Locale) -> str:
     sites = sorted({notice.site for notice in notices})
     kinds: list[str] = [notice.kind for notice in notices]
     counts = [
-        f"{count} {noun}{'s' * (count > 1)}"
-        for kind, noun in (("failure", "failed run"), ("finding", "new finding"), ("test", "test"))
+        Text(f"notice.{kind}_{'one' if count == 1 else 'many'}", count=str(count))
+        for kind in ("failure", "finding", "test")
         if (count := kinds.count(kind))
     ]
-    named = ", ".join(sites) if len(sites) <= _MOST_SITES_NAMED else f"{len(sites)} sites"
+    counted = reduce(lambda one, other: Text("notice.both", one=one, other=other), counts)
+    named = ", ".join(sites)
+    if len(sites) > _MOST_SITES_NAMED:
+        named = Text("notice.sites", count=len(sites)).render(locale)
     # On one line, or a folder's name could add a header.
-    return printable(" ".join(f"vocledger, {named}: {' and '.join(counts)}".split()))
+    return printable(" ".join(f"vocledger, {named}: {counted.render(locale)}".split()))
 
 
-def _paragraph(notice: Notice) -> str:
+def _heading(notice: Notice, locale: Locale) -> str:
+    heading = notice.site
     if notice.kind == "finding":
-        sheet = notice.sheet and f"sheet {notice.sheet}"
-        line = notice.line and f"line {notice.line}"
-        parts = [f"{notice.severity} {notice.code}", notice.file or notice.subject, sheet, line]
-        heading = f"{notice.site} {notice.year}: {', '.join(str(p) for p in parts if p)}"
+        parts = [
+            Text(f"notice.{notice.severity}", code=notice.code),
+            notice.file or notice.subject,
+            notice.sheet and Text("notice.sheet", sheet=notice.sheet),
+            notice.line and Text("notice.line", line=str(notice.line)),
+        ]
+        heading += f" {notice.year}" if notice.year else ""
+        heading += f": {', '.join(locale.show(part) for part in parts if part)}"
     elif notice.kind == "failure":
-        heading = f"{notice.site}: the run failed, and its last reports stand"
-    else:
-        heading = notice.site
-    since = ", resolved since" if notice.resolved else ""
-    return f"{heading} ({notice.noticed_at:%Y-%m-%d %H:%M} UTC{since})\n{notice.message}"
+        heading = Text("notice.run_failed", site=notice.site).render(locale)
+    since = f", {Text('notice.resolved').render(locale)}" if notice.resolved else ""
+    return f"{heading} ({locale.day(notice.noticed_at)} UTC{since})"

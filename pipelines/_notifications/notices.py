@@ -7,8 +7,11 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from pipelines._core.i18n.text import Language, Locale
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths
+from pipelines._notifications.outdated import outdated_warning
+from pipelines._notifications.translations import read_translations
 
 
 class Notice(BaseModel):
@@ -40,16 +43,23 @@ class Notice(BaseModel):
         return json.dumps([self.kind, *what])
 
 
-def published_notices(paths: SitePaths, also_codes: Collection[str]) -> Iterator[Notice]:
-    """Yield a notice for each unwaived finding that blocks or is in ``also_codes``."""
+def published_notices(
+    paths: SitePaths, also_codes: Collection[str], language: Language
+) -> Iterator[Notice]:
+    """Yield notices of outdated files, and of unwaived findings that block or are asked for."""
+    if warning := outdated_warning(paths):
+        text, code = warning.render(Locale(language)), "outdated-file"
+        yield Notice(kind="finding", site=paths.id, message=text, code=code, severity="warning")
+    translations = read_translations(paths, language)
     for declaration in published_declarations(paths):
         for finding in declaration["findings"]:
             is_wanted = finding["severity"] == "blocking" or finding["code"] in also_codes
             if is_wanted and not finding["waived"]:
-                yield _notice(paths.id, declaration["year"], finding)
+                message = translations.get(finding["message_en"], finding["message_en"])
+                yield _notice(paths.id, declaration["year"], finding, message)
 
 
-def _notice(site: str, year: int, finding: dict[str, Any]) -> Notice:
+def _notice(site: str, year: int, finding: dict[str, Any], message: str) -> Notice:
     names = ("code", "severity", "file", "sheet", "line", "row", "subject")
     fields = {name: finding[name] for name in names}
-    return Notice(kind="finding", site=site, year=year, message=finding["message_en"], **fields)
+    return Notice(kind="finding", site=site, year=year, message=message, **fields)

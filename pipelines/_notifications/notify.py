@@ -40,13 +40,13 @@ def notify(workspace: Workspace, failures: Mapping[str, str | None], *, offline:
 def _notices(paths: SitePaths, cause: str | None, settings: Notifications) -> Iterator[Notice]:
     if cause is not None:
         yield Notice(kind="failure", site=printable(paths.id), message=printable(cause))
-    yield from published_notices(paths, settings.also_codes)
+    yield from published_notices(paths, settings.also_codes, settings.language)
 
 
 def _send_waiting(box: Outbox, name: str, settings: Notifications, workspace: Workspace) -> str:
     from pipelines._notifications.delivery import DeliveryError, deliver
 
-    message = compose(box.waiting, workspace.reports_dir)
+    message = compose(box.waiting, workspace.reports_dir, settings.language)
     try:
         remark = deliver(settings.channels[name], message, settings.timeout_s)
     except DeliveryError as error:

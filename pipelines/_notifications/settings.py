@@ -1,5 +1,6 @@
 """Reads ``notifications.toml``, which is per workspace so that it is never archived or sealed."""
 
+import os
 import re
 from typing import Annotated, Literal, Self
 
@@ -7,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pipelines._core.errors import UserError
 from pipelines._core.findings import finding_codes, nearest_code
+from pipelines._core.i18n.text import Language
 from pipelines._core.workspace import Workspace
 from pipelines._settings.loading import parse_settings
 from pipelines._settings.model.value_types import Positive, Settings, Words
@@ -14,6 +16,8 @@ from pipelines._settings.model.value_types import Positive, Settings, Words
 FILE_NAME = "notifications.toml"
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", re.ASCII)
 _VARIABLE = re.compile(r"[A-Z_][A-Z0-9_]*")
+_TEAMS_WORKFLOW = re.compile(r"https://[^/]+\.(logic\.azure|api\.powerplatform)\.com[:/]")
+WebhookFormat = Literal["json", "teams", "slack"]
 
 
 def _address(value: str) -> str:
@@ -63,6 +67,7 @@ class Email(Settings):
 class Webhook(Settings):
     url: Annotated[str, AfterValidator(_web_address)] | None = None
     url_env: _Variable | None = None
+    format: WebhookFormat = "json"
 
     @model_validator(mode="after")
     def _has_one_address(self) -> Self:
@@ -70,10 +75,17 @@ class Webhook(Settings):
             raise ValueError("give either url or url_env")
         return self
 
+    @property
+    def may_need_teams_format(self) -> bool:
+        """Whether the address is a Microsoft workflow's, and no format was chosen."""
+        url = self.url or os.environ.get(self.url_env or "", "")
+        return "format" not in self.model_fields_set and bool(_TEAMS_WORKFLOW.match(url))
+
 
 class Notifications(Settings):
     also_codes: list[Words] = Field(default_factory=list)
     """Findings that are sent although they do not block."""
+    language: Language = "en"
     when_offline: bool = False
     timeout_s: Annotated[Positive, Field(le=600)] = 10
     email: Email | None = None
@@ -85,13 +97,19 @@ class Notifications(Settings):
         return {name: channel for name, channel in both.items() if channel}
 
     def warnings(self) -> list[str]:
-        """Return a sentence for each of ``also_codes`` that no finding has."""
-        return [
+        """Return a sentence for each setting that may keep a notice from arriving."""
+        warnings = [
             f'{FILE_NAME}: also_codes: "{code}" is no finding code, so it sends nothing. '
             f'The nearest is "{nearest_code(code)}".'
             for code in self.also_codes
             if code not in finding_codes()
         ]
+        if self.webhook and self.webhook.may_need_teams_format:
+            warnings.append(
+                f"{FILE_NAME}: the webhook is a Microsoft workflow. Teams shows nothing unless you "
+                'set format = "teams". For a flow of your own, set format = "json".'
+            )
+        return warnings
 
 
 def load_notifications(workspace: Workspace) -> Notifications:

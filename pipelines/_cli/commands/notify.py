@@ -12,6 +12,7 @@ from pipelines._core.workspace import Workspace
 
 def notify(workspace: WorkspaceOption = CURRENT_FOLDER) -> None:
     """Send a test message through each channel of notifications.toml."""
+    from pipelines._core.i18n.text import Locale, Text
     from pipelines._notifications.delivery import DeliveryError, deliver
     from pipelines._notifications.message import compose
     from pipelines._notifications.notices import Notice
@@ -20,9 +21,12 @@ def notify(workspace: WorkspaceOption = CURRENT_FOLDER) -> None:
     settings = load_notifications(Workspace(workspace))
     if not settings.channels:
         raise UserError(f"Add an [email] or a [webhook] table to {workspace / FILE_NAME}.")
-    text = "Failed runs and new blocking findings will arrive like this."
-    test = Notice(kind="test", site="all sites", message=text)
-    message = compose([test], Workspace(workspace).reports_dir)
+    for warning in settings.warnings():
+        say(warning, style="yellow")
+    locale = Locale(settings.language)
+    site, text = Text("notice.all_sites").render(locale), Text("notice.test").render(locale)
+    test = Notice(kind="test", site=site, message=text)
+    message = compose([test], Workspace(workspace).reports_dir, settings.language)
     status = 0
     for name, channel in settings.channels.items():
         try:
