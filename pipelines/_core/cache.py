@@ -2,12 +2,11 @@
 
 import hashlib
 import json
-import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pipelines._core.atomic_files import sha256_of
+from pipelines._core.atomic_files import remove_tree, sha256_of
 from pipelines._core.version import code_fingerprint
 
 _RECEIPT = "receipt.json"
@@ -53,7 +52,7 @@ class Cache:
     def drop_unused(self) -> None:
         for entry in self.folder.glob("*/"):
             if entry.name not in self._used:
-                shutil.rmtree(entry, ignore_errors=True)
+                remove_tree(entry)
 
     def _look_up(self, inputs: object, make: Maker) -> str:
         key = _key(inputs)
@@ -66,7 +65,7 @@ class Cache:
 
     def _make(self, key: str, make: Maker) -> None:
         entry = self.folder / key
-        shutil.rmtree(entry, ignore_errors=True)
+        remove_tree(entry)
         entry.mkdir(parents=True)
         content = json.dumps([make(entry), _hashes(entry)])
         (entry / _RECEIPT).write_text(json.dumps([digest((key, content)), content]))

@@ -1,6 +1,7 @@
 """Explains a failed run in one sentence, which is the same each time for the same error."""
 
 import re
+import sys
 from collections.abc import Iterator, Sequence
 
 from pipelines._core.errors import RunError, UserError
@@ -17,7 +18,8 @@ _INTERRUPTIONS = ("DagsterExecutionInterruptedError", "KeyboardInterrupt")
 _DISK_FULL = re.compile(
     r"no space left|disk is full|quota exceeded|not enough space", re.IGNORECASE
 )
-_SYSTEM_ERROR = re.compile(r"\[(?:Errno|WinError) \d+\] (.+?)(?:: '(.+)')?")
+_REFUSED = re.compile(r"\[(?:Errno 13|WinError (?:5|32|33))\]")
+_SYSTEM_ERROR = re.compile(r"\[(?:Errno|WinError) \d+\] (.+?)(?:: '(.+?)'(?: -> '(.+)')?)?")
 
 
 def explain_failure(error: BaseException) -> str:
@@ -40,11 +42,20 @@ def explain_causes(causes: Sequence[Cause]) -> str:
         return "No space left on the disk, or the disk is failing: Dagster's history cannot grow."
     for _, text in causes:
         if found := _SYSTEM_ERROR.fullmatch(text):
-            place = f"{found[2]}: " if found[2] else ""
-            return f"{place}{found[1]}. Fix that, and run again."
+            # Of a rename, the target: the source is a draft with a new name each time.
+            # The error quotes a path, which doubles its backslashes.
+            path = (found[3] or found[2] or "").replace("\\\\", "\\")
+            return f"{path}{path and ': '}{found[1]}. {fix_for(text)}, and run again."
     name, text = next((c for c in causes if not c[0].startswith("Dagster")), causes[-1])
     first_line = text.strip().partition("\n")[0]
     return f"{name}: {first_line}\n'vocledger serve' shows the run's whole log."
+
+
+def fix_for(system_error: str) -> str:
+    """Return the start of a sentence that says what to do about an error of the system."""
+    if sys.platform == "win32" and _REFUSED.match(system_error):
+        return "Close it in other programs, or check its write protection and rights"
+    return "Fix that"
 
 
 def _causes(error: BaseException | None) -> Iterator[Cause]:

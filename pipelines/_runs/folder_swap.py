@@ -1,35 +1,52 @@
-"""Puts a finished folder in the place of the published one, in one step."""
+"""Puts a finished folder in the place of another: in one step, or else by two renames."""
 
 import ctypes
 import os
 import sys
+import tempfile
 from pathlib import Path
 
-from pipelines._core.atomic_files import flush_to_disk
+from pipelines._core.atomic_files import flush_to_disk, remove_tree, rename_with_retries
 
 _AT_CURRENT_DIRECTORY = -100
 _RENAME_EXCHANGE = 2
 
 
+def can_exchange(folder: Path) -> bool:
+    """Tell whether folders in this one can be exchanged atomically."""
+    with (
+        tempfile.TemporaryDirectory(dir=folder) as one,
+        tempfile.TemporaryDirectory(dir=folder) as other,
+    ):
+        return _exchanged(Path(one), Path(other))
+
+
 def swap_in(staged: Path, target: Path) -> None:
-    """Exchange the folders, so that ``staged`` holds the former content, if there was any."""
+    """Put ``staged`` in the target's place, or raise and leave the target as it was.
+
+    The caller removes what is then at ``staged``.
+    """
     for path in [*staged.rglob("*"), staged]:
-        flush_to_disk(path)
+        if not path.is_symlink():
+            flush_to_disk(path)
     if not target.exists():
-        staged.rename(target)
+        rename_with_retries(staged, target)
     elif not _exchanged(staged, target):
-        retired = _retired(target)
-        target.rename(retired)
-        staged.rename(target)
-        retired.rename(staged)
+        rename_with_retries(target, _retired(target))
+        try:
+            rename_with_retries(staged, target)
+        finally:
+            finish_interrupted_swap(target)
     flush_to_disk(target.parent)
 
 
-def finish_interrupted_swap(staged: Path, target: Path) -> None:
-    """Complete or undo a swap that a crash stopped between its renames."""
+def finish_interrupted_swap(target: Path) -> None:
+    """Complete or undo a swap that stopped between its renames."""
     retired = _retired(target)
-    if retired.exists():
-        retired.rename(staged if target.exists() else target)
+    if target.exists():
+        remove_tree(retired)
+    elif retired.exists():
+        rename_with_retries(retired, target)
 
 
 def _retired(target: Path) -> Path:

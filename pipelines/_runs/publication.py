@@ -1,4 +1,4 @@
-"""Builds a site's reports beside the published ones, and replaces those all at once."""
+"""Builds a site's reports beside the published ones, and then replaces those."""
 
 import json
 import os
@@ -8,17 +8,21 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from pipelines._core.atomic_files import sha256_of
+from pipelines._core.atomic_files import remove_tree, sha256_of
 from pipelines._core.cache import digest
 from pipelines._core.database import Database
 from pipelines._core.last_failure import clear_failure
+from pipelines._core.pending_files import files_in, newest_file, pending_dir
 from pipelines._core.progress import working_on
 from pipelines._core.version import code_fingerprint
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.declaration.model import Declaration
+from pipelines._notifications.translations import write_translations
 from pipelines._reports.html.trace import RawLines
 from pipelines._reports.render import write_year
-from pipelines._runs.folder_swap import finish_interrupted_swap, swap_in
+from pipelines._runs.file_replacement import replace_files
+from pipelines._runs.folder_swap import can_exchange, swap_in
+from pipelines._runs.recovery import staging_dir
 from pipelines._runs.report_cache_key import fingerprint
 from pipelines._runs.report_index import refresh_index
 from pipelines._settings.model.site import Site
@@ -39,8 +43,10 @@ class _Receipt:
     renderings: dict[str, str] = field(default_factory=dict)
     """By year: a hash of what its reports were made from, and of their bytes."""
 
-    def files_of(self, year: int, folder: Path) -> list[str]:
-        return [n for n in self.files if n.startswith(f"{year}/") and (folder / n).is_file()]
+    def files_of(self, year: int, paths: SitePaths) -> dict[str, Path]:
+        """Return the newest version of each of a year's files that still exists, by its name."""
+        newest = {n: _newest(paths, n) for n in self.files if n.startswith(f"{year}/")}
+        return {name: path for name, path in newest.items() if path.is_file()}
 
 
 def publish(
@@ -52,28 +58,31 @@ def publish(
     raw_lines: RawLines,
 ) -> list[int]:
     """Writes the wanted years and keeps the site's others as they are. Returns those it wrote."""
-    target = paths.reports_dir
-    staged = target.with_name(f".{paths.id}.staging")
-    finish_interrupted_swap(staged, target)
-    shutil.rmtree(staged, ignore_errors=True)
+    staged = staging_dir(paths)
     staged.mkdir(parents=True)
     try:
-        before = _read_receipt(target)
+        before = _read_receipt(paths)
         layout = warehouse_layout(db)
-        written, kept = _divide_years(site, declarations, wanted_years, before, layout, target)
-        renderings = _write_years(declarations, written, before, target, staged, raw_lines)
+        written, kept = _divide_years(site, declarations, wanted_years, before, layout, paths)
+        renderings = _write_years(declarations, written, before, paths, staged, raw_lines)
         renderings |= {str(year): before.renderings.get(str(year), "") for year in kept}
         working_on("writing the warehouse")
-        _write_warehouse(db, staged, target, set(declarations) - set(written), kept)
-        for name in (name for year in kept for name in before.files_of(year, target)):
-            _link(target / name, staged / name)
+        _write_warehouse(db, staged, paths, set(declarations) - set(written), kept)
         years, warehouse_sha256 = sorted([*written, *kept]), sha256_of(staged / _WAREHOUSE)
-        receipt = _Receipt(years, _files_in(staged), layout, warehouse_sha256, renderings)
+        not_rendered = (year for year in years if not (staged / str(year)).exists())
+        unchanged = [name for year in not_rendered for name in before.files_of(year, paths)]
+        files = sorted([*files_in(staged), *unchanged])
+        receipt = _Receipt(years, files, layout, warehouse_sha256, renderings)
         (staged / _RECEIPT).write_text(json.dumps(asdict(receipt)))
-        _keep_foreign_files(target, staged, before)
-        swap_in(staged, target)
+        findings = (finding for each in declarations.values() for finding in each.findings)
+        write_translations(paths, findings, site.locale)
+        if can_exchange(staged) and not pending_dir(paths).exists():
+            _link_remaining_files(paths.reports_dir, staged, set(before.files) - set(unchanged))
+            swap_in(staged, paths.reports_dir)
+        else:
+            replace_files(paths, staged, before.files, unchanged)
     finally:
-        shutil.rmtree(staged, ignore_errors=True)
+        remove_tree(staged)
     clear_failure(paths)
     refresh_index(paths, site)
     return written
@@ -81,12 +90,16 @@ def publish(
 
 def published_files(paths: SitePaths) -> list[Path]:
     """List the files that runs wrote, without those that people put beside them."""
-    return [paths.reports_dir / name for name in _read_receipt(paths.reports_dir).files]
+    return [paths.reports_dir / name for name in _read_receipt(paths).files]
 
 
-def _read_receipt(folder: Path) -> _Receipt:
+def _newest(paths: SitePaths, name: str) -> Path:
+    return newest_file(paths, paths.reports_dir / name)
+
+
+def _read_receipt(paths: SitePaths) -> _Receipt:
     with suppress(OSError, ValueError, TypeError):
-        return _Receipt(**json.loads((folder / _RECEIPT).read_bytes()))
+        return _Receipt(**json.loads(_newest(paths, _RECEIPT).read_bytes()))
     return _Receipt()
 
 
@@ -96,7 +109,7 @@ def _divide_years(
     wanted_years: list[int],
     before: _Receipt,
     layout: str,
-    target: Path,
+    paths: SitePaths,
 ) -> tuple[list[int], list[int]]:
     """Return the years to write, and those to keep from the last run."""
     others = [
@@ -104,11 +117,9 @@ def _divide_years(
         for year in before.years
         if year not in wanted_years and site.first_year <= year <= (site.last_year or year)
     ]
-    warehouse = target / _WAREHOUSE
     if not others or (
         before.warehouse_layout == layout
-        and warehouse.is_file()
-        and sha256_of(warehouse) == before.warehouse_sha256
+        and _sha256_if_readable(_newest(paths, _WAREHOUSE)) == before.warehouse_sha256
     ):
         return wanted_years, others
     # Their rows cannot be carried over, and reports must not disagree with the warehouse.
@@ -119,63 +130,61 @@ def _write_years(
     declarations: Mapping[int, Declaration],
     years: list[int],
     before: _Receipt,
-    target: Path,
+    paths: SitePaths,
     staged: Path,
     raw_lines: RawLines,
 ) -> dict[str, str]:
-    """Render each year, or link to its published reports if rendering would repeat them."""
+    """Render each year, unless that would only repeat its published reports."""
     # All before any is rendered, which may leave cached values in them.
     fingerprints = {year: fingerprint(each) for year, each in declarations.items()}
     renderings = {}
     for year in years:
         shown = {other: each for other, each in declarations.items() if other <= year}
         inputs = digest((code_fingerprint(), [fingerprints[other] for other in shown]))
-        names = before.files_of(year, target)
-        rendering = _rendering(inputs, target, names)
-        if rendering == before.renderings.get(str(year)):
-            for name in names:
-                _link(target / name, staged / name)
-        else:
+        rendering = _rendering(inputs, before.files_of(year, paths))
+        if rendering != before.renderings.get(str(year)):
             working_on(f"writing the reports for {year}")
-            write_year(shown, year, staged / str(year), raw_lines)
-            rendering = _rendering(inputs, staged, _files_in(staged, f"{year}/"))
+            folder = staged / str(year)
+            write_year(shown, year, folder, raw_lines)
+            rendering = _rendering(inputs, {f"{year}/{n}": folder / n for n in files_in(folder)})
         renderings[str(year)] = rendering
     return renderings
 
 
-def _rendering(inputs: str, folder: Path, names: list[str]) -> str:
+def _rendering(inputs: str, files: Mapping[str, Path]) -> str:
+    return digest((inputs, [(name, _sha256_if_readable(path)) for name, path in files.items()]))
+
+
+def _sha256_if_readable(path: Path) -> str | None:
+    """Hash a file, unless it is gone or a program on Windows has it for itself."""
     try:
-        return digest((inputs, [(name, sha256_of(folder / name)) for name in names]))
-    except PermissionError:
-        return "unreadable"
-
-
-def _files_in(folder: Path, below: str = "") -> list[str]:
-    files = filter(Path.is_file, (folder / below).rglob("*"))
-    return sorted(path.relative_to(folder).as_posix() for path in files)
+        return sha256_of(path)
+    except OSError:
+        return None
 
 
 def _write_warehouse(
-    db: Database, staged: Path, target: Path, unpublished: set[int], kept: list[int]
+    db: Database, staged: Path, paths: SitePaths, unpublished: set[int], kept: list[int]
 ) -> None:
     earlier = staged / ".earlier.duckdb"
     if kept:
         # A copy, because someone may hold the published file open for writing.
-        shutil.copyfile(target / _WAREHOUSE, earlier)
+        shutil.copyfile(_newest(paths, _WAREHOUSE), earlier)
     write_warehouse(
         db, staged / _WAREHOUSE, unpublished_years=unpublished, kept_years=kept, earlier=earlier
     )
     earlier.unlink(missing_ok=True)
 
 
-def _keep_foreign_files(target: Path, staged: Path, before: _Receipt) -> None:
+def _link_remaining_files(target: Path, staged: Path, replaced: set[str]) -> None:
+    """Carry over the unchanged reports, and the files that people put beside them."""
     # A write-ahead log belongs to the old warehouse and would corrupt the new one.
-    own = {*before.files, f"{_WAREHOUSE}.wal"}
+    dropped = {*replaced, f"{_WAREHOUSE}.wal"}
     for path in target.rglob("*"):
         name = path.relative_to(target).as_posix()
         if (
             (path.is_file() or path.is_symlink())
-            and name not in own
+            and name not in dropped
             and not (staged / name).exists()
         ):
             _link(path, staged / name)

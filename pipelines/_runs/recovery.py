@@ -1,17 +1,17 @@
 """Cleans up after killed runs and checks the archive, at the start of each run."""
 
-import shutil
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from pipelines._core.atomic_files import remove_temp_files
+from pipelines._core.atomic_files import remove_temp_files, remove_tree
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive, damaged_copy
 from pipelines._ingest.archive.integrity import scrub
 from pipelines._ingest.archive.journal import Version
+from pipelines._runs.file_replacement import finish_replacing
 from pipelines._runs.folder_swap import finish_interrupted_swap
 from pipelines._settings.model.formats import format_for
 from pipelines._settings.model.site import Site
@@ -29,12 +29,16 @@ def scratch_dir(paths: SitePaths) -> Path:
     return paths.derived_dir / "scratch"
 
 
+def staging_dir(paths: SitePaths) -> Path:
+    return paths.reports_dir.with_name(f".{paths.id}.staging")
+
+
 def remove_leftovers(paths: SitePaths) -> None:
-    """Removes what a killed run left, which also makes room on a full disk."""
-    staged = paths.reports_dir.with_name(f".{paths.id}.staging")
-    finish_interrupted_swap(staged, paths.reports_dir)
-    for folder in (staged, scratch_dir(paths), paths.derived_dir / "spill"):
-        shutil.rmtree(folder, ignore_errors=True)
+    """Remove what a killed run left, which also makes room on a full disk, and finish its work."""
+    for folder in (staging_dir(paths), scratch_dir(paths), paths.derived_dir / "spill"):
+        remove_tree(folder)
+    finish_interrupted_swap(paths.reports_dir)
+    finish_replacing(paths)
     remove_temp_files(paths.derived_dir)
     (paths.archive_dir / ".incoming").unlink(missing_ok=True)
     scratch_dir(paths).mkdir(parents=True, exist_ok=True)

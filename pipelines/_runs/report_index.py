@@ -5,10 +5,11 @@ from datetime import UTC, datetime
 
 from filelock import FileLock
 
-from pipelines._core.atomic_files import remove_temp_files, write_atomically
+from pipelines._core.atomic_files import is_in_use, remove_temp_files, write_atomically
 from pipelines._core.errors import UserError
 from pipelines._core.last_failure import Failure, write_failure
 from pipelines._core.workspace import SitePaths, Workspace
+from pipelines._notifications.outdated import update_note
 from pipelines._runs.load_settings import load_site
 from pipelines._settings.model.site import Site
 
@@ -21,7 +22,15 @@ def refresh_index(paths: SitePaths, site: Site | None) -> None:
     workspace = Workspace(paths.workspace_dir)
     with FileLock(paths.store_dir.with_name(".index.lock")):
         remove_temp_files(workspace.reports_dir)
-        write_atomically(workspace.reports_dir / "index.html", index_html(workspace, site))
+        content, outdated = index_html(workspace, site), []
+        try:
+            write_atomically(workspace.reports_dir / "index.html", content)
+        except OSError as error:
+            # Only a refused replacement, not a folder in which nothing can be written.
+            if not (is_in_use(error) and error.filename2):
+                raise
+            outdated = ["index.html"]
+        update_note(workspace.reports_dir, outdated)
 
 
 def report_failure(paths: SitePaths, cause: str, at: datetime | None = None) -> None:

@@ -11,6 +11,7 @@ import typer
 
 from pipelines._cli.commands.notify import tell
 from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.common.summary import show_outdated_files
 from pipelines._cli.common.terminal import complain, say
 from pipelines._core.errors import RunError
 from pipelines._core.published import published_declarations
@@ -85,7 +86,7 @@ def worker(
 
 def _stop_on_signal() -> threading.Event:
     stop = threading.Event()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         number = getattr(signal, name, None)
         # Under nohup, a hang-up stays ignored.
         if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
@@ -105,6 +106,7 @@ def _report_outcomes(workspace: Workspace, offline: bool, outcomes: list["RunOut
             say(
                 f"{title}: {', '.join(_statuses(workspace, outcome.site)) or 'nothing to declare'}."
             )
+            show_outdated_files(SitePaths(workspace.root, outcome.site))
     if final := {e.site: e.failure for e in outcomes if not e.will_be_retried}:
         tell(workspace, final, offline=offline)
 

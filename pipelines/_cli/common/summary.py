@@ -41,8 +41,17 @@ def show_summary(workspace: Workspace, outcomes: list[Outcome]) -> int:
             folder = workspace.reports_dir / latest["site"] / str(latest["year"])
             say(f"Report:    {(folder / 'declaration.html').resolve()}")
         say(f"All years: {(workspace.reports_dir / 'index.html').resolve()}")
+    for outcome in outcomes:
+        show_outdated_files(outcome.paths)
     incomplete = any(declaration["status"] == "incomplete" for declaration in published)
     return max([int(incomplete), *(outcome.exit_status for outcome in outcomes)])
+
+
+def show_outdated_files(paths: SitePaths) -> None:
+    from pipelines._notifications.outdated import outdated_warning
+
+    if warning := outdated_warning(paths):
+        say(f"{paths.id}: {warning}", style=COLOURS["warning"])
 
 
 def outlook_sentence(declaration: dict[str, Any]) -> str | None:

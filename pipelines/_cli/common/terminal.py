@@ -1,6 +1,7 @@
 """Writing to the terminal. Nothing that a user typed is taken for markup or a control code."""
 
 import logging
+import os
 import re
 import sys
 import time
@@ -10,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from rich.console import Console
 from rich.text import Text
 
+from pipelines._core.failure_messages import fix_for
 from pipelines._core.progress import LOGGER
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -28,8 +30,9 @@ COLOURS = {
 def console(*, stderr: bool = False) -> Console:
     stream = sys.stderr if stderr else sys.stdout
     if reconfigure := getattr(stream, "reconfigure", None):
-        # A scheduler may run us in an ASCII locale.
-        reconfigure(errors="replace")
+        # Windows would write a file in its code page, which has no − or η. Cron may have ASCII.
+        keeps_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+        reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
     width = None if stream.isatty() else _PIPED_WIDTH
     return Console(file=stream, markup=False, emoji=False, highlight=False, width=width)
 
@@ -65,8 +68,9 @@ def complain(message: str) -> None:
 
 
 def explain_os_error(error: OSError) -> str:
-    place = f"{error.filename}: " if error.filename else ""
-    return f"{place}{error.strerror or error}. Fix that, and run the command again."
+    path = error.filename2 or error.filename
+    place = f"{path}: " if path else ""
+    return f"{place}{error.strerror or error}. {fix_for(str(error))}, and run the command again."
 
 
 @contextmanager
