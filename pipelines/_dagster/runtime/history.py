@@ -1,15 +1,18 @@
 """Repairs and prunes Dagster's run history. No figure depends on it, so it must stop no run."""
 
-import shutil
+import os
 import sqlite3
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from datetime import UTC, datetime
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import dagster as dg
 
+from pipelines._core.atomic_files import remove_tree, rename_with_retries
+from pipelines._core.cache import digest
 from pipelines._core.failure_messages import KILLED
 from pipelines._core.run_markers import CHECK_REQUEST, forget, has_note, killed_runs
 from pipelines._core.workspace import SitePaths
@@ -32,9 +35,26 @@ _SILENT_FOR_S = 600
 _NEVER_BEGAN = "No process took it up, or its process died at once. The next run starts afresh."
 
 
+def database_dir(home: Path) -> Path:
+    """Return the folder of Dagster's SQLite files: its home, unless that is on a Windows share.
+
+    SQLite's write-ahead log needs shared memory, which a network file system does not give.
+    """
+    if sys.platform == "win32" and is_network_path(resolved := str(home.resolve())):
+        local = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
+        return Path(local) / "vocledger" / digest(resolved.lower())[:16]
+    return home
+
+
+def is_network_path(resolved: str) -> bool:
+    """Tell whether a resolved Windows path is on a share. Resolving replaces a mapped drive."""
+    drive = PureWindowsPath(resolved).drive
+    return drive.startswith("\\\\") and not drive.endswith(":")
+
+
 def damaged_databases(home: Path) -> list[Path]:
     is_suspect = (home / CHECK_REQUEST).exists()
-    paths = (home / name for name in _DATABASES)
+    paths = (database_dir(home) / name for name in _DATABASES)
     damaged = [path for path in paths if path.is_file() and not _is_sound(path, is_suspect)]
     if not damaged:
         (home / CHECK_REQUEST).unlink(missing_ok=True)
@@ -43,18 +63,20 @@ def damaged_databases(home: Path) -> list[Path]:
 
 def set_aside(home: Path, database: Path) -> Path:
     """Move a damaged database away with its folder: runs and events only make sense together."""
-    folder = database.relative_to(home).parts[0]
-    kept = home / _SET_ASIDE / folder
-    if (home / folder).exists():
-        shutil.rmtree(kept, ignore_errors=True)
+    base = database_dir(home)
+    folder = database.relative_to(base).parts[0]
+    kept = base / _SET_ASIDE / folder
+    if (base / folder).exists():
+        remove_tree(kept)
         kept.parent.mkdir(exist_ok=True)
-        (home / folder).rename(kept)
+        rename_with_retries(base / folder, kept)
     return kept
 
 
 def last_set_aside(home: Path) -> int:
     """Return a time stamp that changes whenever a process begins the history afresh."""
-    return (home / _SET_ASIDE).stat().st_mtime_ns if (home / _SET_ASIDE).exists() else 0
+    folder = database_dir(home) / _SET_ASIDE
+    return folder.stat().st_mtime_ns if folder.exists() else 0
 
 
 def _is_sound(path: Path, is_suspect: bool) -> bool:

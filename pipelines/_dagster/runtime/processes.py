@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 
 Child = subprocess.Popen[bytes]
@@ -31,23 +32,51 @@ def process_group(
     with ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         log = stack.enter_context(log_file.open("ab"))
-        group = stack.enter_context(_guarded_group()) if sys.platform != "win32" else None
+        if sys.platform == "win32":
+            group, add_to_job = None, stack.enter_context(_windows_job())
+        else:
+            group = stack.enter_context(_guarded_group())
         stack.callback(_stop, children, group)
 
         def start(arguments: list[str]) -> Child:
             child = subprocess.Popen(
                 [sys.executable, "-m", *arguments],
                 cwd=log_file.parent,
-                env={**os.environ, **environment, "TMPDIR": scratch},
+                env={**os.environ, **environment, "TMPDIR": scratch, "PYTHONIOENCODING": "utf-8"},
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
                 process_group=group,
             )
             children.append(child)
+            if sys.platform == "win32":
+                add_to_job(child.pid)
             return child
 
         yield start
+
+
+@contextmanager
+def _windows_job() -> Iterator[Callable[[int], None]]:
+    """Yield a function that adds a process, with all that it will start, to a job object.
+
+    Windows ends them when the job's handle closes, which it also does if we are killed.
+    """
+    # From pywin32, which Dagster needs on Windows too.
+    win32api, win32con, win32job = map(import_module, ("win32api", "win32con", "win32job"))
+
+    def add(pid: int) -> None:
+        rights = win32con.PROCESS_SET_QUOTA | win32con.PROCESS_TERMINATE
+        win32job.AssignProcessToJobObject(job, win32api.OpenProcess(rights, False, pid))
+
+    job, kind = win32job.CreateJobObject(None, ""), win32job.JobObjectExtendedLimitInformation
+    try:
+        limits = win32job.QueryInformationJobObject(job, kind)
+        limits["BasicLimitInformation"]["LimitFlags"] |= win32job.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
+        win32job.SetInformationJobObject(job, kind, limits)
+        yield add
+    finally:
+        job.Close()
 
 
 @contextmanager

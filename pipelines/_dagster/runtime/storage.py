@@ -21,6 +21,7 @@ from dagster._serdes import ConfigurableClassData
 from sqlalchemy import URL, Connection, NullPool, create_engine, make_url, text
 
 from pipelines._core.atomic_files import write_atomically
+from pipelines._dagster.runtime.history import database_dir
 
 _BUSY_TIMEOUT_S = 30
 _INDEX = "index"
@@ -52,7 +53,7 @@ class Storage(CompositeStorage):
     def from_config_value(
         cls, inst_data: ConfigurableClassData | None, config_value: Mapping[str, Any]
     ) -> "Storage":
-        home = Path(config_value["base_dir"]).absolute()
+        home = database_dir(Path(config_value["base_dir"]).absolute())
         return cls(
             _open(SqliteRunStorage, home / "history" / "runs.db"),
             EventLog(str(home / "history" / "runs")),
