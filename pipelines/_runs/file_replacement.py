@@ -42,7 +42,7 @@ def replace_files(
 def finish_replacing(paths: SitePaths, pauses_s: Sequence[float] = ()) -> None:
     """Move pending files into place, and leave a note beside those that are refused."""
     pending = pending_dir(paths)
-    finish_interrupted_swap(pending)
+    is_swap_finished = finish_interrupted_swap(pending)
     if not pending.exists():
         return
     # First, so that a crash leaves no mix of old and new files without a note.
@@ -61,7 +61,7 @@ def finish_replacing(paths: SitePaths, pauses_s: Sequence[float] = ()) -> None:
         for emptied in (folder / "tables", folder):
             with suppress(OSError):
                 emptied.rmdir()
-    if not files_in(pending):
+    if is_swap_finished and not files_in(pending):
         remove_tree(pending)
 
 

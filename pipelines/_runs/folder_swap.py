@@ -40,13 +40,18 @@ def swap_in(staged: Path, target: Path) -> None:
     flush_to_disk(target.parent)
 
 
-def finish_interrupted_swap(target: Path) -> None:
-    """Complete or undo a swap that stopped between its renames."""
+def finish_interrupted_swap(target: Path) -> bool:
+    """Complete or undo a swap that stopped between its renames.
+
+    Returns False if some of the former content is still in use. The target must then stay, or the
+    next call would put that content back.
+    """
     retired = _retired(target)
     if target.exists():
         remove_tree(retired)
     elif retired.exists():
         rename_with_retries(retired, target)
+    return not retired.exists()
 
 
 def _retired(target: Path) -> Path:

@@ -154,6 +154,17 @@ def test_a_refused_second_rename_is_rolled_back(site, monkeypatch):
     assert whole_total_kg(site) == total_kg(1200)
 
 
+def test_a_superseded_file_that_could_not_be_deleted_is_never_published(site):
+    (site.root / "reports/.depot.pending").mkdir()
+    superseded = site.root / "reports/..depot.pending.retired/warehouse.duckdb"
+    write_atomically(superseded, b"old")
+    with held_open(superseded):
+        remove_leftovers(site.paths)
+    remove_leftovers(site.paths)
+    assert whole_total_kg(site) == total_kg(1000)
+    assert is_settled(site)
+
+
 def test_an_open_index_fails_no_run_and_is_named(site):
     add_inflow(site, 500)
     with held_open(site.root / "reports/index.html"):
