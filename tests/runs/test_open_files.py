@@ -14,20 +14,17 @@ from pipelines._notifications.outdated import outdated_warning
 from pipelines._runs import file_replacement
 from pipelines._runs.recovery import remove_leftovers
 from tests.support.depots import HEAD, HOT_DAYS, TANK, TWO_YEARS
-from tests.support.nights import add_inflow, litter, tiny_depot, total_kg, whole_total_kg
+from tests.support.nights import add_inflow, litter, total_kg, whole_total_kg
 from tests.support.windows import windows  # noqa: F401
 from tests.support.windows_rules import held_open, owner_only_files
 
 pytestmark = pytest.mark.usefixtures("windows")
 
 
-@pytest.fixture
-def site(tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def _no_pauses(monkeypatch):
     for module in (atomic_files, file_replacement):
         monkeypatch.setattr(module, "RETRY_PAUSES_S", (0,))
-    depot = tiny_depot(tmp_path)
-    depot.publish()
-    return depot
 
 
 def notes(site):
