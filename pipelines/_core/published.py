@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from pipelines._core.errors import UserError
+from pipelines._core.pending_files import newest_file
 from pipelines._core.workspace import SitePaths
 
 Status = Literal["complete", "provisional", "incomplete"]
@@ -29,7 +30,7 @@ _ENTRY_KEYS = {
 
 
 def declaration_file(paths: SitePaths, year: int) -> Path:
-    return paths.reports_dir / str(year) / DECLARATION_FILE
+    return newest_file(paths, paths.reports_dir / str(year) / DECLARATION_FILE)
 
 
 def read_declaration(paths: SitePaths, year: int) -> dict[str, Any]:

@@ -8,6 +8,8 @@ from pathlib import Path
 from pipelines._core.errors import UserError
 
 _SITE_ID = re.compile(r"\w[\w .-]*(?<![ .])")
+# Windows keeps these for devices, with any extension. A workspace may move there.
+_RESERVED_NAME = re.compile(r"(con|prn|aux|nul|(com|lpt)[1-9¹²³]) *(\..*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,11 @@ class Workspace:
             raise UserError(
                 f"{site_id!r} cannot name a site's folder. Use letters, digits and hyphens, "
                 "as in 'rhone' or 'depot-2'."
+            )
+        if _RESERVED_NAME.fullmatch(site_id):
+            raise UserError(
+                f"{site_id!r} cannot name a site's folder, as Windows reserves it for a device. "
+                f"Use another name, such as 'depot-{site_id}'."
             )
         return SitePaths(self.root, site_id)
 

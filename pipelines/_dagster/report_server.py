@@ -1,5 +1,6 @@
 """Serves ``reports/`` beside Dagster's UI, as a browser follows no link from a page to a file."""
 
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,11 @@ from pipelines._core.workspace import Workspace
 HOST = "127.0.0.1"
 _DEFAULT_PORT = 3001
 _PORT_FILE = "reports-port"
+
+
+class _Server(ThreadingHTTPServer):
+    # On Windows, this option would let it bind a port that is taken.
+    allow_reuse_address = sys.platform != "win32"
 
 
 class _Handler(SimpleHTTPRequestHandler):
@@ -47,9 +53,9 @@ def serving_reports(workspace: Workspace, port: int) -> Iterator[None]:
     """Serve on that port, or on any free one if it is taken."""
     handler = partial(_Handler, directory=str(workspace.reports_dir))
     try:
-        server = ThreadingHTTPServer((HOST, port), handler)
+        server = _Server((HOST, port), handler)
     except (OSError, OverflowError):
-        server = ThreadingHTTPServer((HOST, 0), handler)
+        server = _Server((HOST, 0), handler)
     with server:
         (workspace.dagster_home / _PORT_FILE).write_text(str(server.server_port))
         threading.Thread(target=server.serve_forever, daemon=True).start()

@@ -19,6 +19,8 @@ from tests.support.depots import (
     TANK,
 )
 from tests.support.nights import add_inflow, tiny_depot
+from tests.support.windows import windows  # noqa: F401
+from tests.support.windows_rules import held_open
 
 
 def movements(first_month, last_month, clock="08:00:00"):
@@ -213,3 +215,18 @@ def test_the_sites_page_shows_its_fetched_logs_or_the_error_in_them(app, depot):
     assert re.search(r"share.*\s.*Not fetched yet", app.get("/sites/depot/").words)
     sources.write_text("[[folders]]\n")
     assert "sources.toml" in app.get("/sites/depot/").words
+
+
+@pytest.mark.usefixtures("windows")
+def test_a_run_under_windows_rules_names_the_report_that_is_open(app, depot):
+    site = tiny_depot(depot.root)
+    site.publish()
+    add_inflow(site, 500)
+    with held_open(site.paths.reports_dir / "2023/declaration.pdf", site.paths.warehouse_file):
+        app.post("/sites/depot/run")
+        while app.get("/sites/depot/progress").json()["step"] is not None:
+            time.sleep(0.3)
+        page = app.get("/sites/depot/run").words
+    assert re.search(r"Out of date: .*declaration\.pdf", page)
+    assert f"{STANDING_KG + 1500 * KG_PER_M3:,.1f}" in page
+    assert "The last calculation failed" not in page

@@ -13,6 +13,7 @@ import duckdb
 
 from pipelines._core.database import Database, literal
 from pipelines._core.errors import UserError
+from pipelines._core.pending_files import newest_file
 from pipelines._core.published import read_declaration, run_again
 from pipelines._core.workspace import SitePaths
 
@@ -44,7 +45,7 @@ def published_year(paths: SitePaths, year: int) -> Iterator[Published]:
     with ExitStack() as stack:
         db = stack.enter_context(Database())
         try:
-            _attach(db, paths.warehouse_file, stack)
+            _attach(db, newest_file(paths, paths.warehouse_file), stack)
             years = [row["year"] for row in db.rows("audit/select_years")]
             runs = db.rows("audit/select_year_run", year=year) if year in years else []
         except duckdb.Error:

@@ -17,12 +17,14 @@ from pipelines._audit.sealing.verification import Verification, verify_bundle
 from pipelines._audit.sealing.write_bundle import inputs_of, write_bundle
 from pipelines._core.atomic_files import flush_to_disk, sha256_of
 from pipelines._core.errors import RunError, UserError
+from pipelines._core.pending_files import outdated_files
 from pipelines._core.progress import working_on
 from pipelines._core.published import DECLARATION_FILE, run_again
 from pipelines._core.site_lock import site_lock
 from pipelines._core.version import program_version
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive
+from pipelines._notifications.outdated import outdated_text
 from pipelines._runs.load_settings import load_site
 from pipelines._runs.publication import published_files
 from pipelines._seals.bag import BundleError
@@ -45,6 +47,7 @@ class Sealed:
 def seal_year(paths: SitePaths, year: int, by: str, reason: str | None = None) -> Sealed:
     with site_lock(paths), published_year(paths, year) as published:
         archive, draft = Archive(paths.archive_dir), published.declaration()
+        _refuse_outdated(paths, year)
         _refuse_stale(published, draft, archive)
         _refuse_unfinished(published, draft)
         earlier = sealed_files(paths.sealed_dir).get(year, {})
@@ -72,6 +75,13 @@ def seal_year(paths: SitePaths, year: int, by: str, reason: str | None = None) -
             bundle, proof = _verified_bundle(published, archive, seal, outputs, Path(folder))
             _install(bundle, target)
         return Sealed(target, proof.fingerprint, proof.seal or seal, draft)
+
+
+def _refuse_outdated(paths: SitePaths, year: int) -> None:
+    names = [name for name in outdated_files(paths) if name.startswith(f"{year}/")]
+    if names:
+        files = (str(paths.reports_dir / name) for name in names)
+        raise UserError(f"{year} was not sealed. {outdated_text(files)}")
 
 
 def _refuse_stale(published: Published, draft: Fields, archive: Archive) -> None:

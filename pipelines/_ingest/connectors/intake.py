@@ -2,6 +2,7 @@
 
 import io
 import json
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -70,6 +71,9 @@ def _take_file(archive: Archive, name: str, path: Path, seen_before: object) -> 
         if not version or seen_before != [marks, _copy_marks(archive, version.sha256)]:
             working_on(f"archiving {name}")
             version = archive.add("log", name, stream)
+    if sys.platform == "win32":
+        # There st_ctime is the time of creation, and a copy keeps the old st_mtime.
+        return None
     if time.time_ns() - max(status.st_ctime_ns, status.st_mtime_ns) < _SETTLED_AFTER_NS:
         return None
     return [marks, _copy_marks(archive, version.sha256)]

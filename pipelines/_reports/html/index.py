@@ -11,8 +11,10 @@ from zoneinfo import ZoneInfo
 
 from pipelines._core.i18n.text import ENGLISH, LANGUAGES, Locale, Text
 from pipelines._core.last_failure import last_failure
+from pipelines._core.pending_files import outdated_files
 from pipelines._core.published import declaration_file, published_declarations
 from pipelines._core.workspace import SitePaths, Workspace
+from pipelines._notifications.outdated import outdated_text
 from pipelines._reports.document.wording import Wording, printable
 from pipelines._reports.html.pages import page
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
@@ -55,6 +57,7 @@ def index_html(workspace: Workspace, site: Site | None) -> bytes:
             "name": years[0].name if years else printable(site_id),
             "years": years,
             "failure": _failure(SitePaths(workspace.root, site_id), zone),
+            "outdated": _outdated(SitePaths(workspace.root, site_id)),
         }
         for site_id, years in published.items()
         if years or (workspace.root / "sites" / site_id).is_dir()
@@ -78,6 +81,11 @@ def _failure(paths: SitePaths, zone: ZoneInfo) -> dict[str, Text | str] | None:
         "warning": Text("operation.figures_outdated"),
         "cause": printable(failure.cause),
     }
+
+
+def _outdated(paths: SitePaths) -> Text | None:
+    names = outdated_files(paths)
+    return outdated_text(names) if names else None
 
 
 def _years(paths: SitePaths, zone: ZoneInfo) -> Iterator[_Year]:

@@ -13,10 +13,12 @@ from pipelines._audit.common.published import published_year
 from pipelines._audit.sealing.draft_diff import unread_inputs
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.last_failure import last_failure
+from pipelines._core.pending_files import newest_file
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.connectors.fetching.status import SourceStatus, source_statuses
 from pipelines._ingest.connectors.folder import list_logs
+from pipelines._notifications.outdated import outdated_warning
 from pipelines._seals.bundle import sealed_files
 from pipelines._web.common.app_state import AppState
 from pipelines._web.common.errors import NotFoundError
@@ -72,7 +74,9 @@ class SiteStatus:
     def __init__(self, state: AppState, paths: SitePaths) -> None:
         self.paths, self.is_running = paths, state.is_running(paths.id)
         self._run = state.runs.get(paths.id)
-        self.last_run = _changed_at(paths.warehouse_file)
+        self._warehouse_file = newest_file(paths, paths.warehouse_file)
+        self.last_run = _changed_at(self._warehouse_file)
+        self.open_files = outdated_warning(paths)
         sealed = sealed_files(paths.sealed_dir)
         self.years = []
         for fields in reversed(list(published_declarations(paths))):
@@ -115,7 +119,7 @@ class SiteStatus:
             return False
         with suppress(OSError, UserError, RunError):
             files = [self.paths.settings_file, *list_logs(self.paths.logs_dir).files.values()]
-            stats = ((path, path.stat()) for path in (self.paths.warehouse_file, *files))
+            stats = ((path, path.stat()) for path in (self._warehouse_file, *files))
             stamps = tuple((path, stat.st_size, stat.st_mtime_ns) for path, stat in stats)
             return _has_unread_inputs(self.paths, self.years[0].year, stamps)
         return True

@@ -1,5 +1,7 @@
 """The Parquet files of records and rejects."""
 
+import shutil
+import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -83,7 +85,11 @@ class Writer:
 
 def join(parts: list[Path], path: Path, schema: Any) -> None:
     if len(parts) == 1:
-        parts[0].replace(path)
+        if sys.platform == "win32":
+            # If it were moved, it would keep the temporary folder's owner-only rights.
+            shutil.copyfile(parts[0], path)
+        else:
+            parts[0].replace(path)
         return
     with Writer(path, schema) as writer:
         for part in parts:
