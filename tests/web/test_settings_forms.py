@@ -248,8 +248,7 @@ def test_a_tank_table_from_a_file_adds_only_new_tanks(app, depot):
 
 def test_a_strapping_table_is_pasted_from_a_spreadsheet(app, depot):
     depot.settings(HEAD, TANK)
-    sent = dict(_Inputs(app.get(f"/sites/depot/{TANK_5}").text).sent)
-    app.post(f"/sites/depot/{TANK_5}", sent | {"strapping": "0\t0\r\n18.5\t10000\r\n"})
+    app.save(TANK_5, {"when": "always", "strapping": "0\t0\r\n18.5\t10000\r\n"})
     assert tables(depot)["tanks"][0]["strapping"] == [[0, 0], [18.5, 10000]]
     assert ">0; 0\n18.5; 10000</textarea>" in app.get(f"/sites/depot/{TANK_5}").text
 

@@ -89,6 +89,8 @@ def verify(visit: Visit) -> Response:
     if result.verdict == "other-program" and result.seal:
         version = result.seal.program_version
         raise InputError(Text("web.other_program", file=path.name, version=version))
+    if result.verdict == "corrected":
+        raise InputError(Text("web.corrected_since", file=path.name))
     if result.verdict != "verified":
         cause = " ".join(result.faults) or result.verdict
         raise InputError(Text("web.not_verified", file=path.name, cause=cause))
