@@ -88,7 +88,8 @@ def _columns(layout: Layout) -> Iterator[str]:
 
 
 def _described(slot: Slot) -> str:
-    return quoted(slot.label) + (f" in {slot.unit.name}" if slot.unit else "")
+    own = quoted(slot.label) + (f" in {slot.unit.name}" if slot.unit else "")
+    return " + ".join([own, *map(_described, slot.added)])
 
 
 def _decisions(part: TableReading) -> Iterator[tuple[str, str]]:

@@ -83,7 +83,8 @@ def _unsaved_formulas(block: Block, body: Mask) -> dict[Slot, Mask]:
     return {
         slot: body & block.rows.unsaved_formulas(slot.position)
         for layout in (block.reading.header.layouts if block.rows.has_marks else [])
-        for name, slot in layout.slots.items()
+        for name, first in layout.slots.items()
+        for slot in (first, *first.added)
         if fields[name].kind in ("time", "number", "equipment", "word")
     }
 

@@ -15,7 +15,7 @@ from pipelines._ingest.sources.vocabulary import (
     key_of,
     vocabulary,
 )
-from pipelines._settings.model.formats import Format
+from pipelines._settings.model.formats import LONG_COUNTERS, Format
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath, Problem
 
@@ -74,6 +74,8 @@ def _reading_problems(entry: Format, words: Vocabulary) -> _Found:
         yield ("read_as",), _unknown("reading", entry.read_as, allowed)
     if entry.reverse_rows and "volume_m3" not in words.fields:
         yield ("reverse_rows",), "only volumes can be reversed. Use skip_rows"
+    if entry.add_columns and "volume_m3" not in words.fields:
+        yield ("add_columns",), "only volumes can be added up. Remove it"
     if entry.thousands and entry.thousands == entry.decimal:
         yield ("thousands",), "is the same sign as decimal. Correct one of them"
 
@@ -81,7 +83,7 @@ def _reading_problems(entry: Format, words: Vocabulary) -> _Found:
 def _readings(words: Vocabulary) -> list[str]:
     readings = ["entries", "nothing"]
     if words.fields.keys() & {"volume_m3", "hours"}:
-        readings += ["entries-and-subtotals", "totaliser", "day-counter"]
+        readings += ["entries-and-subtotals", "totaliser", "day-counter", *LONG_COUNTERS]
     if "volume_m3" in words.fields:
         readings.append("rate")
     return [*readings, "steps"] if "vapour" in words.fields else readings

@@ -46,7 +46,7 @@ class TableReading:
     """These three show whether a sheet repeats the others."""
 
     def count(self, candidates: CandidateRows) -> None:
-        self.found += candidates.found
+        self.found += candidates.found + candidates.further_records
         instants = candidates.instants[candidates.kept]
         if not len(instants):
             return
@@ -70,6 +70,7 @@ def read_table_to(
         is_open = may_be_cut and is_text and not table.is_packed
         reading = TableState(context, header, table.name, FormatVotes(settled), is_open, is_text)
         reading.roles = {} if reading.samples else column_roles(header, context)
+        reading.struck_lines = [] if reading.samples else _struck_lines(table, header, context)
         result = _one_pass(stem, table, reading)
         check_tags(reading)
         settled = reading.format_votes.result()
@@ -79,6 +80,16 @@ def read_table_to(
         reading.remark(Remark("format-assumed", Text("reading.winter-time"), sheet=table.name))
     _note_skipped_kinds(reading)
     return result
+
+
+def _struck_lines(table: RawTable, header: TableHeader, context: ReadingContext) -> list[int]:
+    read = {
+        slot.position
+        for layout in header.layouts
+        for name, slot in layout.slots.items()
+        if context.vocabulary.fields[name].kind in ("time", "number")
+    }
+    return [row + table.first_line for row, at in table.struck_cells() if at in read]
 
 
 def _note_skipped_kinds(reading: TableState) -> None:

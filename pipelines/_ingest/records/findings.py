@@ -8,6 +8,7 @@ from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.records.parsed_logs import ParsedVersion
+from pipelines._ingest.records.shared_questions import share_questions
 from pipelines._ingest.sources.registry import Source
 from pipelines._ingest.sources.severity import loss_severity, remark_severity
 from pipelines._settings.model.site import Site
@@ -19,8 +20,8 @@ _LONGEST_VALUE = 80
 def merge_findings(
     db: Database, site: Site, source: Source, versions: list[ParsedVersion], window: ReportingWindow
 ) -> Iterator[Finding]:
-    for read in versions:
-        yield from _remarks(read, source, site)
+    remarks = [finding for read in versions for finding in _remarks(read, source, site)]
+    yield from share_questions(remarks, {read.version.file for read in versions}, site.formats)
     yield from _faulty_rows(db, site, source, window)
     if source.feeds_kilograms:
         for row in db.rows("records/select_possible_duplicates"):

@@ -26,6 +26,12 @@ def other_words(text: str, *lists: str) -> list[str]:
     return [w for w in words if not (w.isdigit() or w in _SMALL_WORDS or w in common().months)]
 
 
+def text_before(text: str, *lists: str) -> str | None:
+    """Return what precedes the first word of the lists; None if the text has none."""
+    found = _pattern(lists).search(_spelt(text))
+    return found.string[: found.start()] if found else None
+
+
 def is_only(text: str, wanted: str, *beside: str) -> bool:
     """Whether the text has a word of the wanted list, and beyond that only words of ``beside``."""
     return has_word(text, wanted) and not other_words(text, wanted, *beside)

@@ -8,9 +8,11 @@ from pydantic import Field, field_validator
 from pipelines._settings.model.value_types import Id, Settings, Words, Zone
 
 ReadAs = Literal[
-    "entries", "entries-and-subtotals", "totaliser", "day-counter", "rate", "steps", "nothing"
-]
-SERIES_READINGS = ("totaliser", "day-counter", "rate")
+    "entries", "entries-and-subtotals", "totaliser", "day-counter", "week-counter",
+    "month-counter", "year-counter", "rate", "steps", "nothing",
+]  # fmt: skip
+LONG_COUNTERS = ("year-counter", "month-counter", "week-counter")
+SERIES_READINGS = ("totaliser", "day-counter", *LONG_COUNTERS, "rate")
 _WordsByColumn = dict[str, list[str]]
 ROW_RULES = ("count_rows", "only_rows", "reverse_rows", "skip_rows")
 """The keys that choose rows by a column's words. Where two name a row, the later one wins."""
@@ -19,6 +21,8 @@ ROW_RULES = ("count_rows", "only_rows", "reverse_rows", "skip_rows")
 class Format(Settings):
     files: Words
     columns: dict[str, str | int] = Field(default_factory=dict)
+    add_columns: list[str | int] = Field(default_factory=list)
+    """The columns whose sum is a row's volume."""
     tags: dict[str, str] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     words: dict[str, str] = Field(default_factory=dict)
@@ -36,6 +40,7 @@ class Format(Settings):
     skip_rows: _WordsByColumn = Field(default_factory=dict)
     reverse_rows: _WordsByColumn = Field(default_factory=dict)
     only_rows: _WordsByColumn = Field(default_factory=dict)
+    struck_rows: Literal["skip", "count"] | None = None
     timezone: Zone | None = None
     stamp: Literal["interval-start", "interval-end"] | None = None
     sheet: str | int | list[str | int] | None = None

@@ -147,3 +147,81 @@ def test_days_and_months_that_a_spreadsheet_swapped():
     assert times == [local(f"2023-{day}") for day in ("01-03", "01-15", "02-10", "02-20")]
     mixed = workbook(A=[["Date", "Dauer"], [date(2023, 3, 1), 5], ["15.03.2023", 5]])
     assert read("vru", mixed).values("hours") == [5, 5]
+
+
+def dated(*rows):
+    lines = [f"{time};5;Ein;{value}" for time, value in rows]
+    return "\n".join(["Zeit;Tank;Richtung;Menge [m3]", *lines, ""])
+
+
+@pytest.mark.parametrize(("count", "clock"), [(4, ""), (12, ""), (18, ""), (18, " 00:00")])
+def test_monthly_rows_that_add_up_the_year(count, clock):
+    amounts = ([250, 230, 290, 210, 260, 240] * 3)[:count]
+    days = [f"01.{at % 12 + 1:02}.{2023 + at // 12}{clock}" for at in range(count)]
+    totals = [sum(amounts[at - at % 12 : at + 1]) for at in range(count)]
+    content = dated(*zip(days, totals, strict=True))
+    assert answered("throughput", content, "year-counter").values("volume_m3") == amounts
+    plain = dated(*zip(days, amounts, strict=True))
+    assert read("throughput", plain).values("volume_m3") == amounts
+
+
+@pytest.mark.parametrize(("counter", "period"), [("month-counter", "%m"), ("week-counter", "%V")])
+def test_a_counter_that_restarts_after_more_than_a_day(counter, period):
+    totals, rows = {}, []
+    for day in (date.fromordinal(date(2023, 1, 2).toordinal() + at) for at in range(70)):
+        for hour, amount in ((8, 20), (10, 31), (13, 25), (16, 24)):
+            total = totals[format(day, period)] = totals.get(format(day, period), 0) + amount
+            rows.append((f"{day} {hour:02}:00", total))
+    for formats in ("", 'read_as = "day-counter"'):
+        asked = read("throughput", dated(*rows), formats)
+        assert all("day-counter" not in one.entry for one in asked.questions[0].answers)
+        result = read("throughput", dated(*rows), formats, answers=asked.answer(counter))
+        assert sum(result.values("volume_m3")) == 7000
+
+
+def test_a_running_total_for_each_product_of_a_rack():
+    rows = [
+        f"01.{month:02}.2023;R1;{product};{month * amount}"
+        for month in range(1, 7)
+        for product, amount in (("diesel", 900), ("ethanol", 40))
+    ]
+    content = "\n".join(["Date;Poste;Produit;Volume (m3)", *rows, ""])
+    more = '[[racks]]\nid = "R1"\ncarrier = "road"\nmode = "bottom"\n'
+    answer = read("loading", content, more=more).answer("year-counter")
+    assert sum(read("loading", content, more=more, answers=answer).values("volume_m3")) == 5640
+
+
+def test_a_preset_amount_is_not_taken_for_the_measured_one():
+    rows = ("38;25.9", "38;29.4")
+    plain = daily("Volume (m3);Volume chargé (m3)", *rows)
+    assert answered("throughput", plain, "chargé").values("volume_m3") == [25.9, 29.4]
+    named = daily("Volume préréglé (m3);Volume réel (m3)", *rows)
+    assert read("throughput", named).values("volume_m3") == [25.9, 29.4]
+    assert read("throughput", daily("Volume préréglé (m3)", 38)).questions
+    twice = daily("Volume (m3);Volume chargé (l)", "25.9;25900")
+    assert read("throughput", twice).values("volume_m3") == [25.9]
+
+
+@pytest.mark.parametrize("first", ["Volume camion (m3)", "Volume (m3)"])
+def test_columns_that_add_up(first):
+    content = daily(f"{first};Volume remorque (m3)", "15.5;10.5", "20;", ";7", ";", "3;abc")
+    result = answered("throughput", content, "add_columns")
+    assert result.kept("volume_m3") == [26, 20, 7]
+    assert sorted(result.faults) == [(5, "empty"), (6, "not-a-number")]
+
+
+@pytest.mark.parametrize(
+    "header", ["Anzahl Öffnungen", "Nombre d'ouvertures", "Number of openings"]
+)
+def test_a_count_of_openings(header):
+    content = f"Datum;{header}\n30.06.2023;0\n31.07.2023;3\n31.08.2023;1\n"
+    assert answered("valve_events", content, header).values("line") == [3, 3, 3, 4]
+    assert read("valve_events", f"Datum;{header}\n31.08.2023;1\n").values("line") == [2]
+
+
+def test_two_unknown_directions_take_one_question():
+    content = (
+        "Data;Serbatoio;Movimento;Quantità [m3]\n01.03.2023;5;Scarico;9\n02.03.2023;5;Carico;7\n"
+    )
+    result = answered("throughput", content, 'Carico = "in"')
+    assert result.values("direction", "volume_m3") == [("out", 9), ("in", 7)]

@@ -120,3 +120,45 @@ def test_a_delivery_note_with_a_row_per_compartment(depot, column, rows, conflic
     result = declare(depot, content)
     assert (inflow(result), len(result.found("conflicting-records"))) == (22, conflicts)
     assert not result.found("possible-duplicates")
+
+
+def test_files_that_raise_one_question_get_one_entry(depot):
+    depot.settings(HEAD, HOT_DAYS, TANK)
+    for day, litres in enumerate(("1.500", "2.500", "3.000", "4000"), 1):
+        content = f"Datum;Tank;Richtung;Menge [l]\n0{day}.03.2023;5;Ein;{litres}\n"
+        depot.log(f"throughput/2023-03-0{day}.csv", content)
+    found = depot.compute().found("unreadable-file")
+    (question,) = [finding["question"] for finding in found if finding["question"]]
+    (answer,) = [one for one in question["answers"] if one["formats"]["thousands"] == "."]
+    assert (len(found), answer["formats"]["files"]) == (3, "throughput/*.csv")
+    result = depot.settings(HEAD, HOT_DAYS, TANK, f"\n{answer['toml']}\n").compute()
+    assert (inflow(result), result.found("unreadable-file")) == (11, [])
+
+
+@pytest.mark.parametrize(
+    ("content", "other"),
+    [
+        ("time,tank,volume_m3\n2023-03-01,5,7\n", f"{HEADER}\n"),
+        ("Datum;Tank;Richtung;Menge\n01.03.2023;5;Ein;7\n", f"{HEADER}\n2023-03-01,5,in,7\n"),
+    ],
+)
+def test_no_pattern_gives_a_direction_or_a_unit_to_another_file(depot, content, other):
+    depot.settings(HEAD, HOT_DAYS, TANK).log("throughput/4.csv", other)
+    for number in (1, 2, 3):
+        depot.log(f"throughput/{number}.csv", content)
+    asked = [finding["question"] for finding in depot.compute().found("unreadable-file")]
+    assert [one["answers"][0]["formats"]["files"] for one in asked] == [
+        f"throughput/{number}.csv" for number in (1, 2, 3)
+    ]
+
+
+def test_counted_openings_of_one_row_are_no_duplicates(depot):
+    entry = '[[formats]]\nfiles = "valve_events/*"\ncolumns = { openings = "Anzahl" }\n'
+    depot.settings(HEAD, HOT_DAYS, TANK, entry)
+    kilograms = []
+    for count in (1, 3):
+        content = f"Datum;Anzahl;Gasvolumen [m3]\n31.07.2023 10:00;{count};9000\n"
+        result = depot.log("valve_events/a.csv", content).compute()
+        kilograms.append(result.kg("gasoline/safety-valve"))
+    assert kilograms[1] == pytest.approx(3 * kilograms[0]) != 0
+    assert not result.found("possible-duplicates")

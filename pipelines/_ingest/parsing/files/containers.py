@@ -17,8 +17,8 @@ from pipelines._ingest.parsing.common import errors
 from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError
 from pipelines._ingest.parsing.files import sheets
 from pipelines._ingest.parsing.files.decoding import encoding_of, text_blocks
-from pipelines._ingest.parsing.files.formulas import unsaved_formulas
 from pipelines._ingest.parsing.files.wrapped_lines import unwrapped
+from pipelines._ingest.parsing.files.xlsx_cells import struck_cells, unsaved_formulas
 
 _PACKERS: dict[bytes, tuple[str, Callable[[Path], Any]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
@@ -42,6 +42,7 @@ class RawTable:
     is_packed: bool = False
     sheet: tuple[int, str] | None = None
     """Position from 1 and own name, in a workbook."""
+    struck_cells: Callable[[], list[sheets.Place]] = list
 
 
 def tables_in(path: Path, scratch_dir: Path | None = None) -> Iterator[RawTable]:
@@ -164,7 +165,10 @@ def _workbook(path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[
 
         blocks = _guarded(lambda: sheets.sheet_blocks(*content()))
         container = " in ".join(("workbook", *outer))
-        return RawTable(_below(name, sheet), container, blocks, sheet=(position, sheet))
+        struck = damage_as_refusal()(partial(struck_cells, path, sheet))
+        return RawTable(
+            _below(name, sheet), container, blocks, sheet=(position, sheet), struck_cells=struck
+        )
 
     for position, sheet in enumerate(workbook.sheets_metadata, start=1):
         if sheet.typ == SheetTypeEnum.WorkSheet:

@@ -1,5 +1,6 @@
 """Sorts a block's rows by the words in its unused columns, and by ``[[formats]]``."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -7,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask, repeated
-from pipelines._ingest.parsing.kinds.word_meanings import meanings_of
+from pipelines._ingest.parsing.kinds.word_meanings import ANY_ENTRY, is_entry, meanings_of
 from pipelines._ingest.parsing.layout.column_roles import HARMLESS, Role, named_column
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.rows.blocks import Block, WordTally
@@ -27,6 +28,10 @@ _AMOUNTS = ("volume_m3", "hours", "voc_kg")
 
 def distinct_words(block: Block, slot: Slot) -> Coded:
     """Return a column's words. Of thousands, only those that may be known words are kept."""
+    if block.reading.roles[slot] == "cancelled":
+        words = block.words(slot)
+        if any(re.search(r"\d.|[2-9 ]", word) and is_entry(word) for word in words.labels):
+            return words.map(lambda word: ANY_ENTRY if is_entry(word) else "")
     cells = block.rows.column(slot.position)
     is_few = len(cells) <= MOST_WORDS or len(cells.unique()) <= MOST_WORDS
     if is_few or block.reading.roles[slot] == "message":
@@ -48,6 +53,8 @@ class RowKinds:
         self._columns: dict[Slot, tuple[Coded, dict[str, str]]] = {}
         self._states = self._logged_states()
         self._apply_rules()
+        self._struck = np.isin(block.rows.lines, block.reading.struck_lines)
+        self.unwanted |= self._struck & (block.context.format.struck_rows == "skip")
         for slot, role in block.reading.roles.items():
             self._judge(slot, role)
 
@@ -63,8 +70,11 @@ class RowKinds:
         block = self._block
         for rule in ROW_RULES:
             for name, listed in getattr(block.context.format, rule).items():
-                slot, keys = named_column(name, block.reading.header), set(map(key_of, listed))
-                rows = block.words(slot).map(key_of).where(keys.__contains__) | ("*" in keys)
+                slot = named_column(name, block.reading.header)
+                keys = {key_of(word) for word in listed if word != ANY_ENTRY}
+                rows = block.words(slot).map(key_of).where(keys.__contains__)
+                if ANY_ENTRY in listed:
+                    rows |= block.words(slot).where(is_entry) | (rule == "count_rows")
                 if rule == "only_rows":
                     self.unwanted |= ~rows
                 self.unwanted |= rows & (rule == "skip_rows")
@@ -141,20 +151,22 @@ class RowKinds:
 
     def tally(self, candidate_sets: Iterable[CandidateRows], settled: Mask) -> None:
         """Add the rows that count to each word's tally, for the questions about the table."""
-        if not self._columns:
+        if not (self._columns or self._struck.any()):
             return
         kept, amounts = np.zeros(len(settled), bool), np.zeros(len(settled))
         for candidates in candidate_sets:
             kept |= candidates.kept
             amounts += np.where(candidates.kept, _amounts(candidates), 0)
         kept &= ~settled
+        self._block.reading.struck_rows += self._block.rows.lines[kept & self._struck].tolist()
         states = {s: self._states.equals(s) for s in ("on", "off")} if self._states else {}
         for slot, (words, meanings) in self._columns.items():
             tallies = self._block.reading.tallies.setdefault(slot, {})
             counts = np.bincount(words.codes[kept], minlength=len(words.labels))
             sums = np.bincount(words.codes[kept], amounts[kept], len(words.labels))
             for code, word in enumerate(words.labels):
-                if word in meanings and (word in tallies or len(tallies) < MOST_WORDS):
+                has_room = len(tallies) < MOST_WORDS * (2 if meanings.get(word) == "doubt" else 1)
+                if word in meanings and (word in tallies or has_room):
                     tally = tallies.setdefault(word, WordTally(meanings[word]))
                     tally.meaning = tally.meaning if meanings[word] == "count" else meanings[word]
                     tally.rows += int(counts[code])

@@ -12,12 +12,21 @@ from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.rows.blocks import TableState
 from pipelines._ingest.parsing.values.name_matching import meaning_of, product_of
 from pipelines._ingest.parsing.values.time_patterns import is_time
-from pipelines._ingest.sources.row_words import has_word, is_only, other_words
+from pipelines._ingest.sources.row_words import has_word, is_only, other_words, text_before
+from pipelines._ingest.sources.vocabulary import common
 
+ANY_ENTRY = "*"
+"""Stands for all the dates, numbers and reasons in a column about cancellations."""
 _MOVEMENTS = ("throughput", "loading")
 _CHANGES = ("opening", "closing", "came", "went")
 _MOST_KINDS = 25
 _MOST_CODES = 4
+# Dashes, zeros, and the dates that databases write for "never".
+_PLACEHOLDER = re.compile(
+    r"[-–—0.,:/ ]*|(0001|1753|1899|1900|9999)([-/]\d\d){2}.*"
+    r"|(\d\d?[./]){2}(0001|1753|1899|1900|9999).*"
+)
+_CLAUSE_BREAK = re.compile(r"[,;:.()/]| [-–] ")
 
 
 def meanings_of(words: list[str], header: str, role: Role, reading: TableState) -> dict[str, str]:
@@ -25,6 +34,9 @@ def meanings_of(words: list[str], header: str, role: Role, reading: TableState) 
     context, slots = reading.context, reading.header.layouts[0].slots
     has_state = "state" in slots
     filled = [word for word in words if word]
+    if role == "cancelled" and ANY_ENTRY in words:
+        # The entry may stand on the cancelled row, or on the one that takes it back.
+        return {word: "doubt" if word == ANY_ENTRY else "count" for word in words}
     if role == "cancelled" and all(map(_is_yes_or_no, filled)):
         marked = "reversal" if has_word(header, "reversal") else "cancelled"
         return {word: marked if has_word(word, "yes") else "count" for word in words}
@@ -51,15 +63,33 @@ def meanings_of(words: list[str], header: str, role: Role, reading: TableState) 
     }
 
 
+def is_entry(word: str) -> bool:
+    """Whether a cell says more than "nothing", "no" or "OK"."""
+    is_blank = _PLACEHOLDER.fullmatch(word) or word.casefold() in common().unknown_values
+    is_denial = word.isalpha() and has_word(word, "no")
+    return not (is_blank or is_denial or is_only(word, "counted"))
+
+
+def _says_cancelled(text: str) -> bool:
+    """Whether a clause speaks of a cancellation, other than to deny it or to replace one."""
+    starts = (text_before(part, "cancelled", "reversal") for part in _CLAUSE_BREAK.split(text))
+    return any(s is not None and not has_word(s, "negations", "replacing") for s in starts)
+
+
 def _known(word: str, role: Role, source: str) -> str | None:
     """Judge a word that is known to mark rows that do not count.
 
-    Only the bare word decides. Within a longer text, as in "completed as planned", it is asked
-    about in a column of statuses or types, and passed over in a remark.
+    Only the bare word decides. Within a longer text it is asked about, but "planned" only in a
+    column of statuses or types.
     """
     if source in _MOVEMENTS and (meaning := _stock(word, role)):
         return meaning
-    if role in ("party", "harmless", "compartment") or has_word(word, "negations"):
+    if role in ("party", "harmless", "compartment"):
+        return None
+    is_bare = is_only(word, "cancelled") or is_only(word, "reversal")
+    if source in (*_MOVEMENTS, "cleanings", "landings") and not is_bare and _says_cancelled(word):
+        return "doubt"
+    if has_word(word, "negations"):
         return None
     is_kind = role in ("status", "type", "cancelled")
     for meaning in ("cancelled", "reversal"):

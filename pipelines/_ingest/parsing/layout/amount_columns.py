@@ -1,5 +1,6 @@
 """Checks that the chosen columns measure what the source needs: net amounts, and runs."""
 
+import re
 from dataclasses import replace
 
 from pipelines._core.i18n.text import Text
@@ -10,6 +11,7 @@ from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import rate_in, unit_in
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.sources.row_words import has_word
+from pipelines._ingest.sources.vocabulary import phrase_of
 
 _AMOUNT = "volume_m3"
 
@@ -28,6 +30,9 @@ def choose_amount(columns: Columns) -> None:
     if not slot and len(rates) == 1:
         columns.slots[_AMOUNT] = rates[0]
         return
+    if slot:
+        _weigh_other_volumes(columns, slot)
+        slot = columns.slots[_AMOUNT]
     chosen = (slot, *columns.rivals.get(_AMOUNT, [])) if slot else ()
     has_tare = any(has_word(one.header, "tare") for one in free)
     is_weight = bool(slot and slot.unit and slot.unit.quantity == "mass")
@@ -43,6 +48,37 @@ def choose_amount(columns: Columns) -> None:
         columns.rivals[_AMOUNT] = [net for net in nets if net.position != slot.position]
 
 
+def _weigh_other_volumes(columns: Columns, slot: Slot) -> None:
+    """Take a measured amount over a preset one. Beside a plain one, it is a rival."""
+    vetoes = columns.context.vocabulary.fields[_AMOUNT].vetoes
+    rivals = columns.rivals.get(_AMOUNT, [])
+    places = {rival.position for rival in rivals}
+    others = [
+        other
+        for other in _with_unit(columns, _AMOUNT, columns.free())
+        if other.position not in places
+        and has_word(other.header, "actual", "trailers")
+        and not (has_word(other.header, "counters", "tare", "gross") or "15" in other.header)
+        and not vetoes.intersection(phrase_of(other.header))
+        and (not slot.unit or (other.unit and other.unit.quantity == slot.unit.quantity))
+        and _digits(columns, other) not in ([], _digits(columns, slot))
+    ]
+    if has_word(slot.header, "actual"):
+        others = [other for other in others if has_word(other.header, "trailers")]
+    found = [slot, *rivals, *others]
+    first, *rest = [one for one in found if not _is_preset(one)] or found
+    columns.slots[_AMOUNT], columns.rivals[_AMOUNT] = first, rest
+
+
+def _is_preset(slot: Slot) -> bool:
+    return has_word(slot.header, "preset") and not has_word(slot.header, "actual")
+
+
+def _digits(columns: Columns, slot: Slot) -> list[str]:
+    """Return the first cells' digits, which are the same for one amount in litres and in m³."""
+    return [re.sub(r"\D", "", cell).strip("0") for cell in columns.cells(slot.position)]
+
+
 def _is_single_amount(columns: Columns) -> bool:
     return not columns.slots.keys() & {"volume_in", "volume_out"}
 
@@ -55,7 +91,7 @@ def _with_unit(columns: Columns, name: str, places: list[int]) -> list[Slot]:
 
 
 def check_amount(columns: Columns) -> None:
-    """Ask about a gross weight, and about an incident that has several masses."""
+    """Ask about a gross weight, a preset amount, and about an incident that has several masses."""
     slot = columns.slots.get(_AMOUNT)
     is_weight = slot and slot.unit and slot.unit.quantity == "mass" and not slot.is_stated
     if slot and is_weight and has_word(slot.header, "gross"):
@@ -66,6 +102,10 @@ def check_amount(columns: Columns) -> None:
         ]
         choices = columns.choices(_AMOUNT, [s.position for s in (*others, slot)])
         raise UnreadableError("gross-weight", choices=choices, column=slot.label)
+    if slot and not slot.is_stated and _is_preset(slot):
+        others = _with_unit(columns, _AMOUNT, columns.free())
+        choices = columns.choices(_AMOUNT, [s.position for s in (*others, slot)])
+        raise UnreadableError("preset-amount", choices=choices, column=slot.label)
     if "voc_kg" not in columns.context.vocabulary.fields or "voc_kg" in columns.absent:
         return
     slot = columns.slots.get("voc_kg")

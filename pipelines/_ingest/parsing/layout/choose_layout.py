@@ -90,7 +90,7 @@ def _shaped(layout: Layout, columns: Columns) -> Layout:
         slots.pop("value", None)
     for name in sorted(slots.keys() & columns.rivals.keys()):
         if words.fields[name].kind != "text":
-            columns.only(name)
+            columns.only(name, may_add=name == "volume_m3")
     return replace(layout, slots=slots)
 
 

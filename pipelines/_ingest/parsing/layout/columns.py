@@ -11,6 +11,7 @@ from pipelines._ingest.parsing.layout.header_matching import LOOSE, Match, match
 from pipelines._ingest.parsing.values.name_matching import meaning_of, tidy
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time, time_kind
+from pipelines._ingest.sources.row_words import has_word
 from pipelines._ingest.sources.vocabulary import Field, Unit, common, key_of, phrase_of
 
 
@@ -23,7 +24,9 @@ class Slot:
     is_stated: bool = False
     """Named in ``[[formats]]``."""
     parts: tuple[int, ...] = ()
-    """Of a date in several columns: where year, month and perhaps day stand."""
+    """Of a value in several columns: where year, month and perhaps day stand, or its terms."""
+    added: tuple["Slot", ...] = ()
+    """The further terms of a sum."""
 
     @property
     def label(self) -> str:
@@ -58,12 +61,17 @@ class Columns:
         taken = {at for slot in self.slots.values() for at in (slot.position, *slot.parts)}
         return [position for position in range(len(self.headers)) if position not in taken]
 
-    def only(self, name: str) -> Slot:
+    def only(self, name: str, *, may_add: bool = False) -> Slot:
         if rivals := self.rivals.get(name):
             slots = (self.slots[name], *rivals)
+            choices = self.choices(name, [slot.position for slot in slots])
+            if may_add and not any(has_word(slot.header, "gross", "net") for slot in slots):
+                text = Text("reading.columns-add-up", columns=listed([s.label for s in slots]))
+                names = [_name_of(slot.position, self.headers) for slot in slots]
+                choices.append(Choice(text, {"add_columns": names}))
             raise UnreadableError(
                 "which-column",
-                choices=self.choices(name, [slot.position for slot in slots]),
+                choices=choices,
                 field=name,
                 columns=listed([slot.label for slot in slots]),
             )
@@ -102,14 +110,22 @@ class Columns:
                 self.absent |= {f.name for f in words.fields.values() if name == f.short_name}
                 self.absent.add(known.name)
                 continue
-            position = position_of(wanted, self.headers)
-            if position is None:
-                raise UnreadableError("no-such-column", value=str(wanted), columns=self.listed())
-            header = self.headers[position]
-            unit, strange = None, ""
-            if known.kind == "number":
-                known, unit, strange = self._number_field(name, known, header)
-            self.slots[known.name] = Slot(position, header, unit, strange, is_stated=True)
+            known, slot = self._stated(name, known, wanted)
+            self.slots[known.name] = slot
+        if (terms := self.context.format.add_columns) and (known := words.fields.get("volume_m3")):
+            first, *rest = dict.fromkeys(self._stated("volume", known, one)[1] for one in terms)
+            parts = tuple(slot.position for slot in rest)
+            self.slots[known.name] = replace(first, parts=parts, added=tuple(rest))
+
+    def _stated(self, name: str, known: Field, wanted: str | int) -> tuple[Field, Slot]:
+        position = position_of(wanted, self.headers)
+        if position is None:
+            raise UnreadableError("no-such-column", value=str(wanted), columns=self.listed())
+        header = self.headers[position]
+        unit, strange = None, ""
+        if known.kind == "number":
+            known, unit, strange = self._number_field(name, known, header)
+        return known, Slot(position, header, unit, strange, is_stated=True)
 
     def _number_field(self, name: str, known: Field, header: str) -> tuple[Field, Unit | None, str]:
         """Choose the field and unit of a number column that ``[[formats]]`` names.
@@ -183,6 +199,8 @@ class Columns:
             return not any(other.unit for other in matches_of(header, self.context.vocabulary))
         if match.field.kind in ("time", "number") and match.rank[0] == LOOSE:
             return any(sign.isdigit() for cell in cells for sign in cell)
+        if match.field.name == "openings":
+            return 2 * sum(cell.isdecimal() for cell in cells) > len(cells)
         if match.field.name == "unit" and "value_unit" not in self.slots:
             return not all(key_of(cell) in ("h", "min", "s", "std") for cell in cells)
         return True
@@ -263,10 +281,15 @@ class Columns:
 
 def column_choice(known: Field, position: int, headers: list[str]) -> Choice:
     """Offer one column for a field. The short name is used, as the full one would state a unit."""
+    label = Slot(position, headers[position]).label
+    text = Text("reading.column-is", column=label, field=known.short_name)
+    return Choice(text, {"columns": {known.short_name: _name_of(position, headers)}})
+
+
+def _name_of(position: int, headers: list[str]) -> str | int:
     header = headers[position]
     is_unique = header and position_of(header, headers) == position and headers.count(header) == 1
-    text = Text("reading.column-is", column=Slot(position, header).label, field=known.short_name)
-    return Choice(text, {"columns": {known.short_name: header if is_unique else position + 1}})
+    return header if is_unique else position + 1
 
 
 def position_of(wanted: str | int, headers: list[str]) -> int | None:

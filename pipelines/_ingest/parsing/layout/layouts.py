@@ -79,6 +79,7 @@ def with_unit(known: Field, slot: Slot, context: ReadingContext) -> Slot:
     ``units`` in ``[[formats]]`` goes before the header. Its key is a field, header or tag.
     """
     words = context.vocabulary
+    slot = replace(slot, added=tuple(with_unit(known, term, context) for term in slot.added))
     stated = {key_of(name): unit for name, unit in context.format.units.items()}
     standing = [name for name, other in words.fields.items() if other.stands_for == known.name]
     is_duration = known.quantity == "duration"

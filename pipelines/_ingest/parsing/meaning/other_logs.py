@@ -28,7 +28,7 @@ def refuse_other_log(part: TableReading) -> None:
         _refuse_movements(part)
     if context.source not in _EVENT_SOURCES or context.format.read_as or not part.records:
         return
-    if slots.keys() & {"state", "tag"}:
+    if slots.keys() & {"state", "tag"} or ("openings" in slots and slots["openings"].is_stated):
         return
     is_sampled = _is_regular(Series(part))
     is_events = Choice(Text("reading.as-events"), {"read_as": "entries"})

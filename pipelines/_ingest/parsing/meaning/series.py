@@ -1,6 +1,7 @@
 """A table's records as series in time, for the rules that look at their shape."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -72,6 +73,21 @@ class Series:
             groups = groups * len(words.labels) + words.codes
         order = np.lexsort((self.instants, groups))
         yield from np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
+
+    @cached_property
+    def counters(self) -> list[Ints]:
+        """List the rows of each counter. A rack has one, or one for each product."""
+        amounts = self.amounts
+        whole, by_product = list(self.each()), list(self.each((*_KEYS, "product")))
+        falls = [
+            sum(int((np.diff(amounts[rows]) < 0).sum()) for rows in one)
+            for one in (whole, by_product)
+        ]
+        return by_product if falls[0] > 4 * falls[1] + 1 else whole
+
+    def steps(self, values: Floats | Ints) -> Floats:
+        """Return the changes of a value from each reading of a counter to its next."""
+        return np.concatenate([np.diff(values[rows]) for rows in self.counters]).astype(float)
 
     def local_times(self) -> Ints:
         """Return the records' times as the site's clock shows them."""

@@ -10,6 +10,7 @@ from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.table_reader import TableReading
 from pipelines._ingest.parsing.values.times import DAY, HOUR
 from pipelines._ingest.sources.registry import Remark
+from pipelines._settings.model.formats import LONG_COUNTERS
 
 STEPS_OF_A_CLEANING = 14 * DAY
 _MOST_SUBTOTALS = 5000
@@ -36,6 +37,9 @@ def convert_series(part: TableReading) -> None:
         series.skip(unlabelled_subtotals(series), "totals")
     elif reading == "day-counter":
         series.set_amounts(_of_day_counter(series))
+    elif reading in LONG_COUNTERS:
+        series.set_amounts(amounts := _of_long_counter(series, reading))
+        series.reject(np.isnan(amounts), "counter-falls")
     elif reading in ("totaliser", "rate"):
         amounts = _of_totaliser(series) if reading == "totaliser" else _of_rate(series)
         series.set_amounts(amounts)
@@ -49,7 +53,7 @@ def _of_totaliser(series: Series) -> Floats:
     """Give each reading its rise since the one before; NaN where the counter fell."""
     readings = series.amounts
     amounts = np.zeros(len(readings))
-    for rows in series.each():
+    for rows in series.counters:
         values = readings[rows]
         # A counter that drops for one reading and comes back has not moved in between.
         dips = np.flatnonzero((values[1:-1] < values[:-2]) & (values[2:] >= values[:-2])) + 1
@@ -66,12 +70,64 @@ def counter_days(series: Series) -> Ints:
 
 
 def _of_day_counter(series: Series) -> Floats:
+    if runs_overnight(series):
+        choices = [read_as(one) for one in (long_counter(series) or "totaliser", "entries")]
+        label = series.slot.label if series.slot else None
+        raise UnreadableError("no-day-counter", choices=choices, column=label)
     readings, days = series.amounts, counter_days(series)
     amounts = readings.copy()
-    for rows in series.each():
+    for rows in series.counters:
         rises = np.round(np.diff(readings[rows]), 9)
         continues = (np.diff(days[rows]) == 0) & (rises >= 0)
         amounts[rows[1:]] = np.where(continues, rises, readings[rows[1:]])
+    return amounts
+
+
+def runs_overnight(series: Series) -> bool:
+    """Whether the values go on rising over most nights, as a day counter's would not."""
+    steps = series.steps(series.amounts)[series.steps(counter_days(series)) != 0]
+    return bool((steps > 0).sum() >= max(10, 3 * (steps < 0).sum()))
+
+
+def periods_of(times: Ints, counter: str) -> Ints:
+    """Number the weeks, months or years of local times."""
+    if counter == "week-counter":
+        # Day 0 was a Thursday.
+        return (times // DAY + 3) // 7
+    unit = "M" if counter == "month-counter" else "Y"
+    return times.astype("datetime64[us]").astype(f"datetime64[{unit}]").astype(np.int64)
+
+
+def long_counter(series: Series) -> str | None:
+    """Name the counter of weeks, months or years whose restarts explain the values' falls."""
+    steps = series.steps(series.amounts)
+    if not 0 < 2 * (falls := int((steps < 0).sum())) < (steps > 0).sum():
+        return None
+    times = series.local_times()
+    is_next_day = series.steps(times // DAY) != 0
+    for counter in LONG_COUNTERS:
+        turns = series.steps(periods_of(times, counter)) != 0
+        may_turn = turns | (series.steps(periods_of(times - 1, counter)) != 0)
+        restarts, rises = int((steps[may_turn] < 0).sum()), (steps > 0) & ~turns
+        fits = 10 * restarts >= 9 * falls and 2 * restarts > turns.sum()
+        if fits and rises.sum() >= max(8, 2 * restarts + 4) and (rises & is_next_day).sum() > 1:
+            return counter
+    return None
+
+
+def _of_long_counter(series: Series, counter: str) -> Floats:
+    """Give each reading its rise, or its value after a restart; NaN where it falls otherwise."""
+    readings, times = series.amounts, series.local_times()
+    # A reading at the very turn may close the old period or open the new one.
+    opened, closed = periods_of(times, counter), periods_of(times - 1, counter)
+    amounts = readings.copy()
+    for rows in series.counters:
+        rises = np.round(np.diff(readings[rows]), 9)
+        turns = np.diff(opened[rows]) != 0, np.diff(closed[rows]) != 0
+        restarts = np.where(rises < 0, turns[0] | turns[1], turns[0] & turns[1])
+        amounts[rows[1:]] = np.where(
+            restarts, readings[rows[1:]], np.where(rises < 0, np.nan, rises)
+        )
     return amounts
 
 

@@ -11,11 +11,14 @@ from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.meaning.series_amounts import (
     counter_days,
     later_steps,
+    long_counter,
+    periods_of,
+    runs_overnight,
     unlabelled_subtotals,
 )
 from pipelines._ingest.parsing.table_reader import TableReading
 from pipelines._ingest.parsing.values.numbers import Kind, decimal_choices
-from pipelines._ingest.parsing.values.times import HOUR
+from pipelines._ingest.parsing.values.times import DAY, HOUR
 from pipelines._ingest.sources.row_words import has_word
 
 
@@ -43,9 +46,9 @@ def _doubts(series: Series) -> Iterator[Doubt]:
         text = Text("reading.three-decimals", column=slot.label, value=example)
         yield Doubt(text, slot.label, decimal_choices(example))
     if not is_answered and (found := _other_reading(series, slot.header)):
-        key, reading = found
+        key, *readings = found
         text = Text(f"reading.{key}", column=slot.label)
-        yield Doubt(text, slot.label, [read_as(reading), read_as("entries")])
+        yield Doubt(text, slot.label, [read_as(one) for one in (*readings, "entries")])
 
 
 def _has_thousands(series: Series) -> bool:
@@ -60,15 +63,17 @@ def _has_thousands(series: Series) -> bool:
     return bool(is_small_unit and votes.get(unclear.name) and not votes.get(proven.name))
 
 
-def _other_reading(series: Series, header: str) -> tuple[str, str] | None:
-    """Return the key of the question and the value of ``read_as`` that the shape suggests."""
+def _other_reading(series: Series, header: str) -> tuple[str, ...] | None:
+    """Return the key of the question and the values of ``read_as`` that the shape suggests."""
     if series.rate_h and not _steps_are(series, series.rate_h):
         return "rate", "rate"
+    if counter := long_counter(series):
+        return "long-counter", counter
     if _is_day_counter(series, has_word(header, "today", "counters")):
-        return "day-counter", "day-counter"
+        return ("totaliser" if runs_overnight(series) else "day-counter",) * 2
     # Whether run-hours are meter readings is decided while they are read.
     if series.field == "volume_m3" and _is_totaliser(series, has_word(header, "counters")):
-        return "totaliser", "totaliser"
+        return "totaliser", *_counters_from_zero(series), "totaliser"
     if unlabelled_subtotals(series).any():
         return "unlabelled-subtotals", "entries-and-subtotals"
     return None
@@ -82,16 +87,28 @@ def _steps_are(series: Series, hours: float) -> bool:
 
 def _is_totaliser(series: Series, is_named: bool) -> bool:
     amounts = series.amounts
-    steps = np.concatenate([np.diff(amounts[rows]) for rows in series.each()])
-    passed = np.concatenate([np.diff(series.instants[rows]) for rows in series.each()])
+    steps, passed = series.steps(amounts), series.steps(series.instants)
     # Rows of one day may simply be sorted by their amount.
     rises, falls = steps[(steps > 0) & (passed > 0)], int((steps < 0).sum())
     if is_named:
         return len(rises) > 2 * falls
+    is_monthly = len(rises) >= 3 and not falls and np.median(passed) > 27 * DAY
+    if is_monthly and _counters_from_zero(series):
+        return True
     if len(rises) < 5 or 10 * falls > len(rises) or len(np.unique(np.round(rises, 6))) == 1:
         return False
     # Five rises in a row may be chance, unless they are small beside the amounts themselves.
     return len(rises) >= 12 or bool(np.median(amounts) > 10 * np.median(rises))
+
+
+def _counters_from_zero(series: Series) -> list[str]:
+    """Name the counter of one month or year, if its first readings are as small as its rises."""
+    amounts, times = series.amounts, series.local_times()
+    steps, firsts = series.steps(amounts), [amounts[rows[0]] for rows in series.counters]
+    if np.mean(firsts) > 3 * steps[steps > 0].mean():
+        return []
+    counters = ("month-counter", "year-counter")
+    return [one for one in counters if not np.ptp(periods_of(times, one))][:1]
 
 
 def _is_day_counter(series: Series, is_named: bool) -> bool:
@@ -99,7 +116,7 @@ def _is_day_counter(series: Series, is_named: bool) -> bool:
     if not series.table["has_time_of_day"][0].as_py():
         return False
     days = counter_days(series)
-    for rows in series.each():
+    for rows in series.counters:
         steps, is_same_day = np.diff(amounts[rows]), np.diff(days[rows]) == 0
         within.append(steps[is_same_day])
         overnight.append(steps[~is_same_day])

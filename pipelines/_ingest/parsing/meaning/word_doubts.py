@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.doubts import Choice, Doubt
+from pipelines._ingest.parsing.kinds.word_meanings import ANY_ENTRY
 from pipelines._ingest.parsing.rows.blocks import WordTally
 from pipelines._ingest.parsing.table_reader import TableReading
 
@@ -28,8 +29,29 @@ def word_doubts(parts: list[TableReading]) -> Iterator[Doubt]:
     for column, tallies in columns.items():
         if asked := _words_to_ask(tallies):
             source = parts[0].reading.context.source
+            if list(asked) == [ANY_ENTRY]:
+                yield _cancellation_doubt(column, asked[ANY_ENTRY], source)
+                continue
             text = Text("reading.unknown-words", column=column, words=_listed(asked, source))
             yield Doubt(text, column, list(_choices(column, asked, tallies, parts[0])))
+    struck = [line for part in parts for line in part.reading.struck_rows]
+    if struck and not parts[0].reading.context.format.struck_rows:
+        choices = [
+            Choice(Text("reading.words-cancelled"), {"struck_rows": "skip"}),
+            Choice(Text("reading.words-count"), {"struck_rows": "count"}),
+        ]
+        text = Text("reading.struck-rows", count=len(struck), line=str(struck[0]))
+        yield Doubt(text, None, choices)
+
+
+def _cancellation_doubt(column: str, tally: WordTally, source: str) -> Doubt:
+    rules = {"cancelled": "skip_rows", "reversed": "reverse_rows", "count": "count_rows"}
+    choices = [
+        Choice(Text(f"reading.words-{reading}"), {rule: {column: [ANY_ENTRY]}})
+        for reading, rule in rules.items()
+        if reading != "reversed" or source in ("throughput", "loading")
+    ]
+    return Doubt(Text("reading.cancellation", column=column, count=tally.rows), column, choices)
 
 
 def _words_to_ask(tallies: _Tallies) -> _Tallies:
@@ -65,6 +87,10 @@ def _choices(
         Text("reading.words-count"), {"count_rows": {column: words if is_short else ["*"]}}
     )
     known = [w for w, t in tallies.items() if t.rows and w not in asked and t.meaning == "count"]
+    if not is_short and all(tally.meaning == "doubt" for tally in asked.values()):
+        # Remarks differ from row to row, so a list of those that count would lose later rows.
+        yield Choice(Text("reading.words-skipped"), {"skip_rows": {column: words}})
+        return
     if known and len(words) > 1:
         rule = {"skip_rows": {column: words}} if is_short else {"only_rows": {column: known}}
         yield Choice(Text("reading.words-skipped"), rule)

@@ -62,6 +62,10 @@ class TableState:
     tallies: dict[Slot, dict[str, "WordTally"]] = field(default_factory=dict)
     open_notes: dict[tuple[str, int], dict[str, int]] = field(default_factory=dict)
     """By id and day: the numbered compartments of the last delivery notes."""
+    struck_lines: list[int] = field(default_factory=list)
+    """The sheet's rows in which a time or an amount is struck through."""
+    struck_rows: list[int] = field(default_factory=list)
+    """Those of them that count."""
     first_amount: str = ""
     """As it is written."""
     step: int | None = None

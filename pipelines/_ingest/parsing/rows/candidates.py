@@ -49,7 +49,13 @@ class CandidateRows:
         self.is_signed: Mask = np.zeros(len(block), bool)
         """Where the amount's sign gave the direction."""
         self.subjects: Coded | None = None
+        self.repeats: Ints | None = None
+        """How many records each row stands for, if not one."""
         self._rejections: list[_Rejection] = []
+
+    @property
+    def further_records(self) -> int:
+        return 0 if self.repeats is None else int((self.repeats[self.kept] - 1).sum())
 
     def reject(
         self, rows: Mask, reason: str, about: Slot | None = None, value: Coded | None = None
@@ -111,7 +117,10 @@ class CandidateRows:
         arrays = [
             columns[f.name] if f.name in columns else pa.nulls(len(at), f.type) for f in schema
         ]
-        return pa.Table.from_arrays(arrays, schema=schema)
+        table = pa.Table.from_arrays(arrays, schema=schema)
+        if self.repeats is None:
+            return table
+        return table.take(arrow(np.repeat(np.arange(len(at)), self.repeats[at])))
 
     def rejects(self) -> list[Any]:
         return [self._rejects_for(rejection) for rejection in self._rejections]

@@ -20,7 +20,8 @@ def fill_numbers(candidates: CandidateRows) -> None:
         name: s for name, s in candidates.layout.slots.items() if fields[name].kind == "number"
     }
     for name, slot in slots.items():
-        candidates.numbers[name] = _quantity(candidates, fields[name], slot, rejections)
+        read = _sum if slot.added else _quantity
+        candidates.numbers[name] = read(candidates, fields[name], slot, rejections)
     if not (candidates.block.reading.samples and slots):
         for rows, reason, slot in rejections:
             candidates.reject(rows, reason, slot)
@@ -37,6 +38,15 @@ def fill_numbers(candidates: CandidateRows) -> None:
         candidates.reject(rows & has_none, reason, slot)
         candidates.reject_value(rows, reason, slot)
     candidates.reject(has_none, "empty", next(iter(slots.values())))
+
+
+def _sum(candidates: CandidateRows, known: Field, slot: Slot, rejections: _Rejections) -> Floats:
+    """Add up the columns of ``add_columns``. A row may leave all but one of them empty."""
+    found: _Rejections = []
+    terms = [_quantity(candidates, known, term, found) for term in (slot, *slot.added)]
+    has_none = np.asarray(np.isnan(terms).all(axis=0))
+    rejections += [one for one in found if one[1] != "empty"] + [(has_none, "empty", slot)]
+    return np.where(has_none, np.nan, np.round(np.nansum(terms, axis=0), 9))
 
 
 def _doubted(candidates: CandidateRows, judge: Field, slot: Slot) -> Mask:

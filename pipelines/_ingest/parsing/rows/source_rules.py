@@ -16,7 +16,7 @@ from pipelines._ingest.parsing.layout.columns import Slot, column_choice
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.landing_rules import apply_landing_rules
 from pipelines._ingest.parsing.rows.level_rules import split_by_measure
-from pipelines._ingest.parsing.rows.valve_rules import keep_openings
+from pipelines._ingest.parsing.rows.valve_rules import apply_valve_rules
 from pipelines._ingest.parsing.rows.weather_rules import apply_weather_rules
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
 from pipelines._ingest.sources.registry import Remark
@@ -200,7 +200,7 @@ def move_into_interval(candidates: CandidateRows) -> None:
 RULES: dict[str, Callable[[CandidateRows], None]] = {
     "throughput": _movements,
     "vru": _run_hours,
-    "valve_events": keep_openings,
+    "valve_events": apply_valve_rules,
     "landings": apply_landing_rules,
     "levels": split_by_measure,
     "weather": apply_weather_rules,

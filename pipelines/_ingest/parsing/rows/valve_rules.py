@@ -2,16 +2,46 @@
 
 import numpy as np
 
+from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import Coded, Mask
+from pipelines._ingest.parsing.common.doubts import Choice
+from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.times import HOUR
 from pipelines._ingest.sources.row_words import is_only
 
+_MOST_OPENINGS_A_ROW = 1000
 
-def keep_openings(candidates: CandidateRows) -> None:
+
+def apply_valve_rules(candidates: CandidateRows) -> None:
+    # Beside a state, a count only numbers the openings that the state shows.
+    if "state" in candidates.words:
+        _keep_openings(candidates)
+    elif "openings" in candidates.layout.slots:
+        _repeat_openings(candidates)
+
+
+def _repeat_openings(candidates: CandidateRows) -> None:
+    """Let each row stand for its count of openings. Unstated, the column might be a counter."""
+    slot = candidates.layout.slots["openings"]
+    counts = candidates.block.numbers(slot).values
+    if not slot.is_stated:
+        if (counts[candidates.kept] == 1).all():
+            return
+        choices = [
+            Choice(Text(f"reading.{reading}"), {"columns": {"openings": column}})
+            for reading, column in (("as-counts", slot.header), ("as-events", 0))
+        ]
+        raise UnreadableError("opening-counts", choices=choices, column=slot.label)
+    candidates.reject(np.isnan(counts), "not-a-number", slot)
+    is_sound = (counts >= 0) & (counts <= _MOST_OPENINGS_A_ROW) & (counts == np.round(counts))
+    candidates.reject(~is_sound, "impossible", slot)
+    candidates.skip(counts == 0, "rows that are no opening")
+    candidates.repeats = np.where(is_sound, counts, 0).astype(np.int64)
+
+
+def _keep_openings(candidates: CandidateRows) -> None:
     """Skip the rows that are no opening, or that repeat one."""
-    if "state" not in candidates.words:
-        return
     is_open = candidates.words.pop("state").equals("open")
     valves = _valves(candidates)
     for valve in valves.present(candidates.kept):
