@@ -179,16 +179,14 @@ def test_a_counter_that_restarts_after_more_than_a_day(counter, period):
         assert sum(result.values("volume_m3")) == 7000
 
 
-def test_a_running_total_for_each_product_of_a_rack():
+def test_a_running_total_for_each_product():
     rows = [
-        f"01.{month:02}.2023;R1;{product};{month * amount}"
+        f"01.{month:02}.2023;5;Entrée;{product};{month * amount}"
         for month in range(1, 7)
         for product, amount in (("diesel", 900), ("ethanol", 40))
     ]
-    content = "\n".join(["Date;Poste;Produit;Volume (m3)", *rows, ""])
-    more = '[[racks]]\nid = "R1"\ncarrier = "road"\nmode = "bottom"\n'
-    answer = read("loading", content, more=more).answer("year-counter")
-    assert sum(read("loading", content, more=more, answers=answer).values("volume_m3")) == 5640
+    content = "\n".join(["Date;Bac;Sens;Produit;Volume (m3)", *rows, ""])
+    assert sum(answered("throughput", content, "year-counter").values("volume_m3")) == 5640
 
 
 def test_a_preset_amount_is_not_taken_for_the_measured_one():
