@@ -113,3 +113,15 @@ def test_litres_and_gasoline_of_no_grade(tmp_path, heading, rows):
     (tank,) = imported.tanks
     assert (tank["usable_volume_m3"], tank["product"]) == (5000, "winter-gasoline")
     assert any("no stated grade" in remark for remark in imported.remarks)
+
+
+@pytest.mark.parametrize(
+    ("name", "product"), [("Gasolio", "diesel"), ("Gasolio da riscaldamento", "heating-oil")]
+)
+def test_italian_gas_oils(tmp_path, name, product):
+    assert one_tank(tmp_path, f"1;{name};500;Schwimmdachtank;8").tanks[0]["product"] == product
+
+
+def test_every_bad_row_is_named(tmp_path):
+    with pytest.raises(UserError, match=r"line 2: the product.*\n.*line 3: the type"):
+        one_tank(tmp_path, "1;Milch;500;Schwimmdachtank;8\n2;Diesel;500;Kugel;8")

@@ -1,6 +1,8 @@
 """``vocledger check``."""
 
 import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -47,7 +49,6 @@ def _check_site(paths: SitePaths, *, offline: bool) -> int:
     from pipelines._ingest.connectors.fetching.fetch import checked_sources, fetched_versions
     from pipelines._ingest.connectors.fetching.state import read_states
     from pipelines._ingest.connectors.folder import list_logs
-    from pipelines._ingest.records.preview import preview_file
     from pipelines._ingest.sources.registry import SOURCES
     from pipelines._runs.load_settings import load_site
 
@@ -58,12 +59,7 @@ def _check_site(paths: SitePaths, *, offline: bool) -> int:
     counts = [f"{kind}: {len(items)}" for kind in kinds if (items := getattr(site, kind))]
     say(f"site.toml is sound ({', '.join(counts) or 'no equipment yet'}).\n")
     folder = list_logs(paths.logs_dir)
-    findings = list(folder.findings)
-    for name, path in folder.files.items():
-        with progress(f"reading {name}"):
-            preview = preview_file(site, name, path)
-        _show_file(name, preview)
-        findings += preview.findings
+    findings = [*folder.findings, *_show_files(site, folder.files)]
     _show_findings(folder.findings)
     active = [source for source in sources if not source.retired]
     tried = [_try_source(paths, site, source) for source in active if not offline]
@@ -104,6 +100,21 @@ def _try_source(paths: SitePaths, site: "Site", source: "RemoteSource") -> bool:
         say("  It answers. Its newest file:")
         _show_file(name, preview := preview_file(site, name, copy))
     return not any(finding.severity == "blocking" for finding in preview.findings)
+
+
+def _show_files(site: "Site", files: Mapping[str, Path]) -> list["Finding"]:
+    from pipelines._ingest.records.preview import preview_file
+    from pipelines._ingest.records.shared_questions import share_questions
+
+    previews = {}
+    for name, path in files.items():
+        with progress(f"reading {name}"):
+            previews[name] = preview_file(site, name, path)
+    found = [finding for preview in previews.values() for finding in preview.findings]
+    found = share_questions(found, files, site.formats)
+    for name, preview in previews.items():
+        _show_file(name, replace(preview, findings=[f for f in found if f.file == name]))
+    return found
 
 
 def _show_verdicts(paths: SitePaths, site: "Site", shown: list["Finding"]) -> int:

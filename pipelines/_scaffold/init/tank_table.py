@@ -28,7 +28,7 @@ _PRODUCTS = {
     "winter-gasoline": r"winter|hiver|invernale",
     "jet-fuel": r"flugpetrol|aviation|aviazione|jet|[kc]h?eros",
     "heating-oil": r"heizol|heizoel|chauffage|mazout|fioul|riscaldamento|heating",
-    "diesel": r"diesel|gazole",
+    "diesel": r"diesel|gazole|gasolio|gas ?oil",
     "ethanol": r"^(bio)?eth?anolo?$",
     "empty": r"^(leer|vide|vuoto|empty)$",
     "gasoline": (
@@ -83,10 +83,7 @@ def read_tank_table(path: Path) -> ImportedTanks:
     numbers = {
         key: _numbers(key, rows, body, header, path) for key in _LARGEST if key in header.positions
     }
-    tanks = [
-        _tank(cells, {key: column[n] for key, column in numbers.items()}, f"{path}, line {line}")
-        for n, (line, cells) in enumerate(body)
-    ]
+    tanks = _tanks(body, numbers, path)
     product_heading = _plain(header.cells[header.positions["product"]])
     language = next((code for code, word in _LANGUAGES.items() if word in product_heading), None)
     remarks = ["Check each tank's seal and paint: the paper's defaults were written out."]
@@ -97,6 +94,23 @@ def read_tank_table(path: Path) -> ImportedTanks:
     if "inflow" in header.positions:
         remarks.append("The table's inflows were not imported: they come from logs/throughput.")
     return ImportedTanks(tanks, language or "de", remarks, [str(t["id"]) for t in ungraded])
+
+
+def _tanks(
+    body: list[tuple[int, dict[str, str]]], numbers: dict[str, list[float | None]], path: Path
+) -> list[TankKeys]:
+    """Read every row, so that one error names all the rows that need a correction."""
+    tanks, errors = [], []
+    for at, (line, cells) in enumerate(body):
+        own = {key: column[at] for key, column in numbers.items()}
+        try:
+            tanks.append(_tank(cells, own, f"{path}, line {line}"))
+        except TankTableError as error:
+            errors.append(error)
+    if errors:
+        first = errors[0]
+        raise TankTableError("\n".join(map(str, errors)), first.kind, first.value, first.tank)
+    return tanks
 
 
 def _plain(text: str) -> str:
