@@ -13,6 +13,7 @@ from pipelines._activity.levels.readings import (
     Readings,
     noise_m3,
     runs,
+    usual_step_s,
 )
 
 # The heel and the freeboard come on top of the usable volume.
@@ -22,6 +23,7 @@ _BLOCK_DAYS = 30
 _UNIT_JUMP = 5
 _SHORTEST_SLIP_S = 7 * DAY_S
 _DISPUTED_SHARE = 0.02
+_FEWEST_DAILY_READINGS, _WEEK_DAYS = 4, 7
 
 
 def overfull(readings: Readings, year: GaugedYear) -> Mask:
@@ -81,13 +83,19 @@ def second_gauge(readings: Readings, year: GaugedYear) -> tuple[Mask, Mask]:
     """
     is_second, differs = np.zeros((2, len(readings)), bool)
     streams: Ints = readings.table * 3 + readings.measure
-    switches = np.bincount(readings.day[1:], np.diff(streams) != 0, year.days)
-    for day in np.flatnonzero(switches > 2):
-        part = slice(*np.searchsorted(readings.day, [day, day + 1]))
+    is_sparse = len(readings) < _FEWEST_DAILY_READINGS * len(runs(readings.day)[0])
+    blocks = readings.day // (_WEEK_DAYS if is_sparse else 1)
+    switches = np.bincount(blocks[1:], np.diff(streams) != 0, year.days)
+    for block in np.flatnonzero(switches > 2):
+        part = slice(*np.searchsorted(blocks, [block, block + 1]))
         time_s, volume_m3 = readings.time_s[part], readings.volume_m3[part]
         is_main = streams[part] == np.bincount(streams[part]).argmax()
         main_s = time_s[is_main]
-        is_second[part] = ~is_main & (time_s >= main_s[0]) & (time_s <= main_s[-1])
+        # One step more, as the fuller file goes on in the block before and after.
+        step_s = usual_step_s(main_s)
+        is_second[part] = (
+            ~is_main & (time_s >= main_s[0] - step_s) & (time_s <= main_s[-1] + step_s)
+        )
         apart_m3 = np.abs(volume_m3 - np.interp(time_s, main_s, volume_m3[is_main]))
         if (own := is_second[part]).any():
             differs[part] = own & (np.median(apart_m3[own]) > _DISPUTED_SHARE * year.usable_m3)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from itertools import groupby, pairwise
 
 from pipelines._activity.completeness.series import LogSeries, flow_correction
 from pipelines._activity.levels.doubt_findings import doubt_finding
+from pipelines._activity.levels.gauge_settings import strapping_factor
 from pipelines._activity.levels.tank_levels import days_from_levels
 from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.depot import YearActivity
@@ -26,6 +27,9 @@ _MOST_ESTIMATED_SHARE = 0.5
 _SPARSE_STEP_H, _TOO_SPARSE_STEP_H = 20, 36
 _FILLED_SHARE = 0.05
 _FEWEST_FLAT_DAYS = 60
+_FEWEST_UNCLEAR_DAYS, _WEEK_DAYS = 4, 7
+# A sloping floor or a rounded diameter explains less than this.
+_STRAPPING_FACTOR = 1.25
 
 
 @dataclass
@@ -72,7 +76,13 @@ def doubted_readings(gauge: Gauge) -> Iterator[Anomaly | Finding]:
 def gauge_gaps(gauge: Gauge, *, has_ended: bool) -> Iterator[Anomaly | Finding]:
     """Yield the gaps of a gauge that gives the flows, with what they may hide."""
     read = gauge.levels.read_days
-    lost = [day for day in gauge.fed_days if day.missing_h and not day.doubt]
+    # The time from the last sound reading to a doubted day belongs to that day's finding.
+    before_doubt = {day.day - timedelta(days=1) for day in gauge.fed_days if day.doubt}
+    lost = [
+        day
+        for day in gauge.fed_days
+        if day.missing_h > (gauge.levels.step_h if day.day in before_doubt else 0) and not day.doubt
+    ]
     if not (read and lost):
         return
     if not has_ended:
@@ -142,17 +152,24 @@ def sparse_readings(gauge: Gauge) -> Iterator[Anomaly]:
 
 
 def unclear_excursions(gauge: Gauge) -> Iterator[Anomaly]:
-    """Warn of the flows that rest on excursions which may be errors of the gauge."""
+    """Report the flows that rest on excursions which may be errors of the gauge.
+
+    Single ones only warn. On most days of a week, they are two series in one column.
+    """
     unclear = {day.day: -day.unclear_m3 for day in gauge.fed_days if day.unclear_m3}
     if (volume_m3 := -sum(unclear.values())) > gauge.levels.deadband_m3:
         values = {"days": day_ranges(unclear), "volume_m3": volume_m3}
         text = Text("levels.unclear", tank=gauge.tank.id, **values)
-        finding = gauge.finding("implausible-records", "warning", text)
+        spans = zip(unclear, list(unclear)[_FEWEST_UNCLEAR_DAYS - 1 :], strict=False)
+        is_regular = any((last - first).days < _WEEK_DAYS for first, last in spans)
+        finding = gauge.finding(
+            "implausible-records", "blocking" if is_regular else "warning", text
+        )
         yield Anomaly(finding, (gauge.correction(dict.fromkeys(DIRECTIONS, unclear)),))
 
 
-def odd_courses(gauge: Gauge) -> Iterator[Finding]:
-    """Report a level that rises in an empty tank, never changes, or is noisier than stated."""
+def odd_courses(gauge: Gauge) -> Iterator[Anomaly | Finding]:
+    """Report a level that rises in an empty tank or never changes, and settings that do not fit."""
     levels, tank, read = gauge.levels, gauge.tank, gauge.levels.read_days
     off = [
         day
@@ -179,6 +196,30 @@ def odd_courses(gauge: Gauge) -> Iterator[Finding]:
     if gauge.fed_days and levels.deadband_m3 < levels.noise_band_m3 / 2:
         bands = {"stated_m3": levels.deadband_m3, "noise_m3": levels.noise_band_m3}
         text = Text("levels.narrow_deadband", tank=tank.id, **bands)
+        yield gauge.finding("implausible-setting", "warning", text)
+    yield from _odd_strapping(gauge)
+
+
+def _odd_strapping(gauge: Gauge) -> Iterator[Anomaly | Finding]:
+    """Report a strapping table that does not fit the diameter. With books it only warns."""
+    tank, read = gauge.tank, gauge.levels.read_days
+    odd = {}
+    for part in gauge.series.period.cut(tank.cut_days()):
+        factor = strapping_factor(tank.on(part.first_day, "").settings)
+        if not 1 / _STRAPPING_FACTOR <= factor <= _STRAPPING_FACTOR:
+            odd |= {day.day: factor for day in read if part.first_day <= day.day <= part.last_day}
+    if not odd:
+        return
+    factor = float(f"{odd[min(odd)]:.2g}")
+    text = Text("levels.odd_strapping", tank=tank.id, factor=factor, days=day_ranges(odd))
+    if fed := [day for day in gauge.fed_days if day.day in odd]:
+        added = {
+            direction: {day.day: day.gauged_m3(direction) * (1 / odd[day.day] - 1) for day in fed}
+            for direction in DIRECTIONS
+        }
+        finding = gauge.finding("implausible-setting", "blocking", text)
+        yield Anomaly(finding, (gauge.correction(added),))
+    else:
         yield gauge.finding("implausible-setting", "warning", text)
 
 

@@ -8,6 +8,7 @@ from pipelines._activity.levels.readings import (
     Floats,
     Mask,
     Readings,
+    noise_m3,
     runs,
 )
 
@@ -17,6 +18,8 @@ _ABRUPT = 3
 _FROZEN_S, _FROZEN_READINGS, _LONG_FROZEN_S = 12 * HOUR_S, 12, 7 * DAY_S
 # Pure noise turns at two readings in three.
 _FLICKER_SHARE = 0.4
+_FEWEST_TOP_RUNS = 3
+_RELEASE_SHARE, _STUCK_BAND_SHARE = 0.1, 0.005
 
 
 def dropouts(readings: Readings, usable_m3: float) -> Mask:
@@ -78,6 +81,9 @@ def frozen(readings: Readings, usable_m3: float) -> Mask:
     wobbles = (moves[1:] * moves[:-1] < 0) & is_tiny[1:] & is_tiny[:-1]
     if wobbles.sum() > max(len(np.unique(readings.day[~repeats])) / 2, _FROZEN_READINGS):
         # A gauge that shows the daily warming would show it in any week.
+        is_top = readings.value[starts] == readings.value.max()
+        # The same highest value again and again is the end of the gauge's range.
+        is_long |= is_top & (is_top.sum() >= _FEWEST_TOP_RUNS)
         return _marked(len(readings), starts[is_long] + 1, ends[is_long])
     is_long &= ends < len(readings)
     starts, ends = starts[is_long], ends[is_long]
@@ -86,6 +92,32 @@ def frozen(readings: Readings, usable_m3: float) -> Mask:
     is_stuck = (largest_m3 > 0) & (np.abs(steps[ends]) > _ABRUPT * largest_m3)
     is_stuck &= np.abs(steps[ends]) > _SMALLEST_JUMP_SHARE * usable_m3
     return _marked(len(readings), starts[is_stuck] + 1, ends[is_stuck])
+
+
+def stuck_float(readings: Readings, usable_m3: float) -> Mask:
+    """Mark a week or more in which the level only flickers, if it ends in a jump like no other.
+
+    A float that hangs still has the noise of its transmitter, so its values do not repeat.
+    """
+    time_s, volume_m3 = readings.time_s, readings.volume_m3
+    steps, hours = np.diff(volume_m3), np.diff(time_s) / HOUR_S
+    jumps = np.flatnonzero(np.abs(steps) > _RELEASE_SHARE * usable_m3 * np.maximum(hours, 1))
+    jumps = jumps[volume_m3[jumps] > _ZERO_SHARE * usable_m3]
+    rests = {}
+    for last in jumps[time_s[jumps] - time_s[0] >= _LONG_FROZEN_S]:
+        week = np.searchsorted(time_s, time_s[last] - _LONG_FROZEN_S, side="right") - 1
+        band_m3 = _STUCK_BAND_SHARE * usable_m3
+        if np.abs(volume_m3[week:last] - volume_m3[last]).max() <= band_m3:
+            moved = np.flatnonzero(np.abs(volume_m3[:week] - volume_m3[last]) > band_m3)
+            rests[last] = moved[-1] + 1 if len(moved) else 0
+    is_stuck = np.zeros(len(readings), bool)
+    for last, first in rests.items():
+        largest_m3 = (np.sign(steps[last]) * np.delete(steps, list(rests))).max()
+        # A tank that never moves that way otherwise gives nothing to compare the jump with.
+        least_m3 = max(8 * noise_m3(volume_m3), _ZERO_SHARE * usable_m3)
+        if least_m3 < largest_m3 < abs(steps[last]) / _ABRUPT:
+            is_stuck[first + 1 : last + 1] = True
+    return is_stuck
 
 
 def _marked(count: int, starts: np.ndarray, ends: np.ndarray) -> Mask:

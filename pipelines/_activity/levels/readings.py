@@ -81,14 +81,40 @@ def readings_of(columns: dict[str, Any], year: GaugedYear) -> Readings:
     order, time_s = order[has_level], time_s[has_level]
     day = np.searchsorted(year.midnights_s, time_s, side="right") - 1
     measure, value = columns["measure"][order], columns["value"][order]
-    volume_m3 = value.copy()
+    volume_m3 = np.empty(len(value))
     for settings, part in year.parts(day):
-        own = volume_m3[part]
-        own[measure[part] == SHARE] *= settings.usable_m3 / 100
-        is_height = measure[part] == HEIGHT
-        own[is_height] = _looked_up(own[is_height], settings.strapping)
+        volume_m3[part] = _volumes_m3(measure[part], value[part], settings)
     table, line = columns["table_no"][order], columns["line"][order]
     return Readings(time_s, day, measure, value, temperature_c[has_level], table, line, volume_m3)
+
+
+def _volumes_m3(measure: Ints, value: Floats, settings: GaugeSettings) -> Floats:
+    volume_m3, is_height = value.copy(), measure == HEIGHT
+    volume_m3[measure == SHARE] *= settings.usable_m3 / 100
+    volume_m3[is_height] = _looked_up(value[is_height], settings.strapping)
+    return volume_m3
+
+
+def conversion_steps_m3(readings: Readings, stock_m3: Floats, year: GaugedYear) -> Floats:
+    """Return, for each reading, what changes of the settings have added to the stock so far.
+
+    A step is what the last reading before a change gains when it is converted the new way.
+    """
+    steps_m3 = np.zeros(len(readings))
+    for settings, part in year.parts(readings.day):
+        if 0 < part.start < part.stop:
+            first, last = part.start, part.start - 1
+            (new_m3,) = _volumes_m3(
+                readings.measure[last:first], readings.value[last:first], settings
+            )
+            old_m3, next_m3 = readings.volume_m3[[last, first]]
+            # A gauge in per cent may have been set to the new volume at the same time.
+            is_reset = readings.measure[last] == SHARE and (
+                abs(next_m3 - old_m3) < abs(next_m3 - new_m3)
+            )
+            if not is_reset and not np.isnan(new_m3):
+                steps_m3[first:] += (new_m3 - old_m3) * (stock_m3[last] / old_m3 if old_m3 else 1)
+    return steps_m3
 
 
 def heights_m(readings: Readings, year: GaugedYear) -> Floats:

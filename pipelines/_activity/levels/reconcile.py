@@ -21,6 +21,7 @@ _BOOKING_DELAY_DAYS = 3
 _SCALE_FACTOR = 1.6
 _ALIKE, _FEWEST_COMPARED = 0.95, 4
 _MOST_PERIOD_SUMS = 4
+_MIRRORED = 0.7
 
 
 @dataclass
@@ -66,6 +67,11 @@ class Reconciliation:
             return self._other_scale(factor)
         missing = {each: self._missing_m3(each) for each in DIRECTIONS}
         short = {d: m3 for d, m3 in missing.items() if m3 > self._allowed_m3(d) + explained_m3}
+        if self._is_mirrored():
+            text = Text("levels.mirrored", tank=self.gauge.tank.id)
+            if is_fed or short:
+                return self._weighed(text)
+            return self.gauge.finding("implausible-records", "warning", text)
         if short and not is_fed:
             return self._short_books(short)
         return self._higher_books(explained_m3)
@@ -119,6 +125,10 @@ class Reconciliation:
     def _counted_on(self, day: date) -> date:
         return day.replace(day=1) if day.month in self._summed_months else day
 
+    def _week_of(self, day: date) -> date:
+        """Return the week's Monday. Sums by week even out most bookings that are a day late."""
+        return self._counted_on(day) - timedelta(self._counted_on(day).weekday())
+
     def _missing_m3(self, direction: str) -> float:
         """Return what the books lack in one direction.
 
@@ -157,8 +167,11 @@ class Reconciliation:
         finding = gauge.finding("stock-mismatch", "blocking", text)
         return Anomaly(finding, (gauge.correction(added),))
 
-    def _higher_books(self, explained_m3: float) -> Finding | None:
-        """Warn of books above the levels, where the gauge ran without a gap."""
+    def _higher_books(self, explained_m3: float) -> Anomaly | Finding | None:
+        """Report books above the levels, where the gauge ran without a gap.
+
+        That only warns if the books are declared.
+        """
         seen = {self._counted_on(day.day) for day in self.days}
         seen -= {self._counted_on(day.day) for day in self.days if day.missing_h}
         surplus = {
@@ -172,13 +185,20 @@ class Reconciliation:
         over = {d: m3 for d, m3 in self._differences[direction].items() if d in seen and m3 < 0}
         days = [day for day, m3 in over.items() if -m3 > levels.deadband_m3] or list(over)
         text = Text(
-            "levels.higher_books",
+            "levels.higher_books" if self.books else "levels.short_levels",
             tank=tank,
             kind=Text(f"levels.kind_{direction}"),
             days=day_ranges(days),
             **self._amounts(direction),
         )
-        return self.gauge.finding("stock-mismatch", "warning", text)
+        if self.books:
+            return self.gauge.finding("stock-mismatch", "warning", text)
+        added = {
+            each: {day: -m3 for day, m3 in own.items() if day in seen}
+            for each, own in self._differences.items()
+        }
+        finding = self.gauge.finding("stock-mismatch", "blocking", text)
+        return Anomaly(finding, (self.gauge.correction(added),))
 
     def _amounts(self, direction: str) -> dict[str, float]:
         return {"gauged_m3": self._gauged_m3(direction), "logged_m3": self._logged_m3(direction)}
@@ -188,8 +208,7 @@ class Reconciliation:
         pairs: dict[tuple[date, str], list[float]] = defaultdict(lambda: [0, 0])
         for day in self.days:
             for direction in DIRECTIONS if not day.missing_h else ():
-                # By week, which evens out most bookings that are a day late.
-                week = self._counted_on(day.day) - timedelta(self._counted_on(day.day).weekday())
+                week = self._week_of(day.day)
                 pairs[week, direction][0] += day.gauged_m3(direction)
                 pairs[week, direction][1] += day.logged_m3(direction)
         moved = [pair for pair in pairs.values() if any(pair)]
@@ -204,13 +223,29 @@ class Reconciliation:
         is_far = all(max(each, 1 / each) > _SCALE_FACTOR for each in factors if each)
         return factors[0] if is_alike and is_far else None
 
+    def _is_mirrored(self) -> bool:
+        """Tell whether the level falls in the weeks in which the books rise, as an ullage does."""
+        weeks: dict[date, list[float]] = defaultdict(lambda: [0, 0])
+        for day in self.days:
+            pair = weeks[self._week_of(day.day)]
+            pair[0] += day.inflow_m3 - day.outflow_m3
+            pair[1] += day.logged_in_m3 - day.logged_out_m3
+        net = weeks.values()
+        gauged, logged = (math.hypot(*(pair[n] for pair in net)) for n in (0, 1))
+        is_opposed = sum(one * other for one, other in net) < -_MIRRORED * gauged * logged
+        return is_opposed and gauged > self.gauge.levels.drift_m3
+
     def _other_scale(self, factor: float) -> Anomaly | Finding:
         """Report the factor without blaming the books. It only warns if they declare more."""
         gauge, is_fed = self.gauge, not self.books
         text = Text("levels.other_scale", tank=gauge.tank.id, factor=float(f"{factor:.2g}"))
         if factor < 1 and not is_fed:
             return gauge.finding("implausible-records", "warning", text)
-        sign = -1 if is_fed else 1
+        return self._weighed(text)
+
+    def _weighed(self, text: Text) -> Anomaly:
+        """Put at stake all that the declared side differs from the other."""
+        gauge, sign = self.gauge, 1 if self.books else -1
         added = {
             direction: {day: sign * m3 for day, m3 in own.items()}
             for direction, own in self._differences.items()

@@ -18,6 +18,7 @@ from pipelines._activity.levels.readings import (
     Mask,
     Readings,
     at_15_c,
+    conversion_steps_m3,
     heights_m,
     runs,
     usual_step_s,
@@ -61,7 +62,7 @@ class TankSummary:
             readings = readings.take(~is_second)
             higher = self._without(readings, doubts.too_small(readings, year), "too_small")
             readings = readings if year.periods[0].may_run_low else higher
-        for errors in (gauge_errors.dropouts, gauge_errors.frozen):
+        for errors in (gauge_errors.dropouts, gauge_errors.frozen, gauge_errors.stuck_float):
             if len(readings):
                 readings = readings.take(~errors(readings, year.usable_m3))
         return readings
@@ -93,10 +94,12 @@ class TankSummary:
             deadbands_m3[part] = settings.deadband_m3 or own_m3
         if deadbands_m3.max() > _NOISIEST_SHARE * usable_m3:
             return self._without(readings, np.ones(len(readings), bool), "noisy")
-        points = turns.settled(turns.turning_points(stock_m3, deadbands_m3), stock_m3, wander)
-        reached = turns.course(points, stock_m3)
-        self.changes = list(self._changes(readings, stock_m3, points, reached))
-        self._add_days(readings, stock_m3, reached, deadbands_m3)
+        steps_m3 = conversion_steps_m3(readings, stock_m3, self.year)
+        moved_m3 = stock_m3 - steps_m3
+        points = turns.settled(turns.turning_points(moved_m3, deadbands_m3), moved_m3, wander)
+        reached = turns.course(points, moved_m3)
+        self.changes = list(self._changes(readings, moved_m3, steps_m3, points, reached))
+        self._add_days(readings, stock_m3, moved_m3[reached], deadbands_m3)
         unclear_m3 = self._unclear_m3(readings.day, stock_m3, unclear)
         for row, m3 in zip(self.days, unclear_m3.tolist(), strict=True):
             row["is_at_15_c"], row["unclear_m3"] = corrected is not None, m3
@@ -112,7 +115,12 @@ class TankSummary:
         return np.asarray(np.maximum(with_them - without, 0))
 
     def _changes(
-        self, readings: Readings, stock_m3: Floats, points: list[int], reached: Ints
+        self,
+        readings: Readings,
+        moved_m3: Floats,
+        steps_m3: Floats,
+        points: list[int],
+        reached: Ints,
     ) -> Iterator[Row]:
         for settings, part in self.year.parts(readings.day):
             if part.start == part.stop:
@@ -120,19 +128,19 @@ class TankSummary:
             inner = (point for point in points if part.start <= point < part.stop)
             ends = [reached[max(part.start - 1, 0)], *inner, reached[part.stop - 1]]
             for start, end in pairwise(ends):
-                if stock_m3[start] != stock_m3[end]:
+                if moved_m3[start] != moved_m3[end]:
                     row: Row = {"first_day": settings.first_day}
                     for prefix, at in (("start_", start), ("end_", end)):
                         row |= self._place(readings, at, prefix)
                         row[f"{prefix}time"] = datetime.fromtimestamp(readings.time_s[at], UTC)
-                        row[f"{prefix}m3"] = float(stock_m3[at])
+                        row[f"{prefix}m3"] = float(moved_m3[at] + steps_m3[part.start])
                     yield row
 
     def _add_days(
-        self, readings: Readings, stock_m3: Floats, reached: Ints, deadbands_m3: Floats
+        self, readings: Readings, stock_m3: Floats, reached_m3: Floats, deadbands_m3: Floats
     ) -> None:
         starts, ends = runs(readings.day)
-        moves_m3 = np.diff(stock_m3[reached], prepend=stock_m3[reached[0]])
+        moves_m3 = np.diff(reached_m3, prepend=reached_m3[0])
         heights, legs_m = heights_m(readings, self.year), np.empty(len(readings))
         for settings, part in self.year.parts(readings.day):
             legs_m[part] = settings.leg_height_m or -np.inf

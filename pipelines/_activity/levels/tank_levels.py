@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import groupby
+from itertools import accumulate, groupby
 from operator import itemgetter
 
 from pipelines._activity.model.levels import LevelDay, ReconciledMonth, TankLevels
@@ -59,7 +59,8 @@ def _still_days(days: Sequence[LevelDay], deadband_m3: float, drift_m3: float) -
         return is_seen and day.inflow_m3 + day.outflow_m3 <= _DRIFT_IN_DEADBANDS * deadband_m3
 
     for run in (list(run) for quiet, run in groupby(days, is_quiet) if quiet):
-        stocks = [day.stock_m3 for day in run if day.stock_m3 is not None]
+        # From the flows, as the stock itself steps where the strapping table changes.
+        stocks = list(accumulate(day.inflow_m3 - day.outflow_m3 for day in run if day.readings))
         is_long = len(run) >= min(_FEWEST_STILL_DAYS, len(days))
         if is_long and len(stocks) > 1 and max(stocks) - min(stocks) <= drift_m3:
             yield from (day.day for day in run)
