@@ -203,7 +203,7 @@ def odd_courses(gauge: Gauge) -> Iterator[Anomaly | Finding]:
 def _odd_strapping(gauge: Gauge) -> Iterator[Anomaly | Finding]:
     """Report a strapping table that does not fit the diameter. With books it only warns."""
     tank, read = gauge.tank, gauge.levels.read_days
-    odd = {}
+    odd: dict[date, float] = {}
     for part in gauge.series.period.cut(tank.cut_days()):
         factor = strapping_factor(tank.on(part.first_day, "").settings)
         if not 1 / _STRAPPING_FACTOR <= factor <= _STRAPPING_FACTOR:
