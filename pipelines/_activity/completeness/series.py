@@ -166,9 +166,9 @@ def load_series(
 def _without_empty_movements(series: LogSeries) -> list[DayAmount]:
     """Drop timed movements of 0 m³, as a broken export leaves, but keep a daily report's 0."""
     entries = series.entries
-    is_report = len({e.day for e in entries}) >= 0.95 * len(series.expected) and all(
-        entry.row_count == 1 for entry in entries
-    )
+    is_report = len({e.day for e in entries}) >= 0.95 * len(
+        series.in_service - series.idle
+    ) and all(entry.row_count == 1 for entry in entries)
     if series.source in ("vru", "stacks") or is_report or not any(e.largest for e in entries):
         return entries
     return [entry for entry in entries if entry.largest or not entry.is_timed]
