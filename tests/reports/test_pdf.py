@@ -9,7 +9,8 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._reports.document.build import document_of
 from pipelines._reports.pdf.typeset import declaration_pdf
-from tests.support.report_sites import HOSTILE, forty_tanks, report
+from tests.support.depots import MOVEMENTS, Depot
+from tests.support.report_sites import HOSTILE, forty_tanks, head, report
 
 pytestmark = pytest.mark.xdist_group("reports")
 
@@ -98,6 +99,32 @@ def test_page_one_has_the_warnings_the_waivers_and_the_idle_time(forty):
     assert whole.count("LB=kB×Q") == 1
     for n in range(2, 31, 2):
         assert f"TankT{n}{1200 * n:,}LB,T{n}={0.74 * 1200 * n:,.0f}" in whole
+
+
+def test_page_one_has_excluded_rows_and_what_a_measurement_replaces(full):
+    first = squeezed(pages(report(full, "pdf"))[0])
+    assert squeezed("2023-05-01 08:00,5,in,777 – booked twice") in first
+    assert squeezed("830.0 kg. Berechnet, in kg: 892.6 – report 23-117 62.6 kg") in first
+
+
+def test_page_one_has_the_own_factors_and_stated_weather_that_are_used(tmp_path):
+    factor = '[[factors]]\nid = "{}"\nvalue = 0.01\nreference = "{}"\n'
+    depot = Depot(tmp_path).settings(
+        head("en"),
+        '[[tanks]]\nid = "1"\ntype = "external-floating-roof"\nproduct = "summer-gasoline"\n'
+        'usable_volume_m3 = 7000\ndiameter_m = 26\nheight_m = 14\npaint = "white"\n'
+        'seal = "shoe/rim-mounted"\nmethod = "annex-4"\n',
+        "[years.2023]\nweather = { mean_wind_m_s = 1.25, mean_tmax_c = 15, mean_tmin_c = 5, "
+        "solar_j_cm2_day = 1200, pressure_hpa = 1000 }\n",
+        factor.format("seal/average/welded/shoe/rim-mounted/k_ra", "our copy"),
+        factor.format("seal/average/welded/shoe/none/k_ra", "another seal"),
+    )
+    depot.log("throughput/a.csv", MOVEMENTS + "2023-03-01 08:00,1,out,1000\n")
+    notices = document_of(depot.declarations(), 2023).accepted_notices
+    texts = {notice.label: squeezed(" ".join(notice.texts)) for notice in notices}
+    assert texts["Own factor"].endswith("0.01kmol/(m·a)–ourcopy")
+    assert "anotherseal" not in texts["Own factor"]
+    assert "1.25m/s" in texts["Stated weather"]
 
 
 def test_page_one_names_every_kind_of_warning_however_many_there_are(forty):

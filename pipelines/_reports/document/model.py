@@ -166,7 +166,7 @@ class Tile:
 
 @dataclass(frozen=True)
 class Notice:
-    """Open findings, waived ones or stated idle times of one kind, as the first page lists them."""
+    """Open findings or the operator's statements of one kind, as the first page lists them."""
 
     tone: Tone
     label: str

@@ -1,13 +1,20 @@
-"""What a signer must know first: open findings, waivers, excluded rows and idle time."""
+"""What a signer must know first: open findings, and all that the operator has overruled."""
 
+import re
 from collections.abc import Iterator
 
 from pipelines._core.findings import Finding
+from pipelines._emissions.schemes.common.titles import factor_title
 from pipelines._reports.document.context import KG_DECIMALS, DocumentContext
 from pipelines._reports.document.findings import TONES, place_of
 from pipelines._reports.document.model import Notice, Tone
+from voc_formulas import Setting
 
 _LONGEST_ROW = 120
+_NOTES_SHOWN = {"row-excluded": "exclusion", "rows-skipped": "skipped", "idle-stated": "idle"}
+_OWN_FACTOR = re.compile(r"factors\[(\d+)\]\.value")
+# Stated hot days stand beside the total already.
+_STATED_WEATHER = re.compile(r"years\.\d+\.weather\.(?!hot_days)\w+")
 
 
 def open_notices(context: DocumentContext) -> list[Notice]:
@@ -27,7 +34,7 @@ def open_notices(context: DocumentContext) -> list[Notice]:
 
 
 def accepted_notices(context: DocumentContext) -> Iterator[Notice]:
-    """Yield each waiver with what it dropped, then the excluded rows and the idle time."""
+    """Yield each waiver with what it dropped, the rows left out, idle time and stated values."""
     say, findings = context.wording, context.declaration.findings
     waived: dict[tuple[str | None, str], list[Finding]] = {}
     for finding in findings:
@@ -36,9 +43,61 @@ def accepted_notices(context: DocumentContext) -> Iterator[Notice]:
     for (reason, _), group in waived.items():
         texts = [say("waived", reason=reason, what=each) for each in _dropped(context, group)]
         yield _notice(context, "warn", say("waiver"), group, texts)
-    for code, label in (("row-excluded", say("exclusion")), ("idle-stated", say("idle"))):
+    for code, label in _NOTES_SHOWN.items():
         if group := [f for f in findings if f.code == code and f.waiver_reason is None]:
-            yield _notice(context, "", label, group, [say.show(each.text) for each in group])
+            yield _notice(context, "", say(label), group, [_note(context, f) for f in group])
+    yield from _measured(context)
+    yield from _stated(context)
+
+
+def _note(context: DocumentContext, finding: Finding) -> str:
+    say = context.wording
+    if finding.code == "row-excluded" and finding.row:
+        reason = dict(finding.text.values).get("reason", "")
+        return say("with_reason", what=finding.row[:_LONGEST_ROW], reason=reason)
+    return say.show(finding.text)
+
+
+def _measured(context: DocumentContext) -> Iterator[Notice]:
+    """Yield the measurements that replace a calculation, with the kg by which they differ."""
+    say, entries = context.wording, []
+    for line in context.declaration.lines:
+        if line.replaced_voc_kg is not None:
+            text = say(
+                "replaced_by_measurement",
+                line=line.title,
+                measured=context.mass(line.voc_kg).text,
+                calculated=context.mass(line.replaced_voc_kg).text,
+                reference=line.reference or "",
+            )
+            entries.append(((line.voc_kg - line.replaced_voc_kg).value, text))
+    if entries:
+        entries.sort(key=lambda entry: -abs(entry[0] or 0))
+        stake = _stake(context, [kg for kg, _ in entries])
+        yield Notice("", say("measurement"), [], [text for _, text in entries], stake)
+
+
+def _stated(context: DocumentContext) -> Iterator[Notice]:
+    """Yield the site's own factors and stated weather, where a declared line uses them."""
+    say, steps, site = context.wording, context.steps, context.facts.site
+    texts: dict[str, dict[str, str]] = {"own_factor": {}, "own_weather": {}}
+    for number in steps.below(steps.number(line.voc_kg) for line in context.declaration.lines):
+        node = steps[number].node
+        if not isinstance(node.source, Setting):
+            continue
+        key = node.source.key
+        if found := _OWN_FACTOR.fullmatch(key):
+            own = site.factors[int(found[1])]
+            kind, title, reason = "own_factor", say.show(factor_title(own.id)), own.reference
+        elif _STATED_WEATHER.fullmatch(key):
+            kind, title, reason = "own_weather", say.quantity(node), ""
+        else:
+            continue
+        text = say("labelled", label=title, value=f"{say.given(node)}\u00a0{node.unit}".strip())
+        texts[kind][key] = say("with_reason", what=text, reason=reason) if reason else text
+    yield from (
+        Notice("", say(kind), [], [*own.values()], "") for kind, own in texts.items() if own
+    )
 
 
 def _dropped(context: DocumentContext, group: list[Finding]) -> list[str]:
@@ -65,8 +124,10 @@ def _notice(
     context: DocumentContext, tone: Tone, label: str, group: list[Finding], texts: list[str]
 ) -> Notice:
     places = [place for place in dict.fromkeys(place_of(context, f) for f in group) if place]
-    known = [finding for finding in group if finding.voc_kg is not None]
-    stake = f"{context.wording.rounded(_stake_kg(known), KG_DECIMALS)}\u00a0kg" if known else ""
-    if known and len(known) < len(group):
-        stake += "\u00a0+\u00a0?"
-    return Notice(tone, label, places, texts, stake)
+    return Notice(tone, label, places, texts, _stake(context, [f.voc_kg for f in group]))
+
+
+def _stake(context: DocumentContext, masses_kg: list[float | None]) -> str:
+    known = [abs(kg) for kg in masses_kg if kg is not None]
+    stake = f"{context.wording.rounded(sum(known), KG_DECIMALS)}\u00a0kg" if known else ""
+    return f"{stake}\u00a0+\u00a0?" if 0 < len(known) < len(masses_kg) else stake

@@ -5,7 +5,7 @@
 
 #let pairs(data, label-width) = grid(
   columns: (label-width, 1fr), row-gutter: 0.62em, column-gutter: 2mm,
-  ..data.pairs.map(((label, words)) => (text(quiet, label), words)).flatten(),
+  ..data.pairs.map(((label, words)) => (text(quiet, label.replace(" °", "\u{a0}°")), words)).flatten(),
 )
 
 #let totals(data) = table(
