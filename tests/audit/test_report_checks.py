@@ -12,7 +12,7 @@ from pipelines._reports.render import write_year
 from pipelines._runs import publication
 from pipelines._seals.bag import open_bag
 from pipelines._seals.bundle import Bundle
-from tests.support.bundles import claiming, command, files_of, on, redo_hashes, zipped
+from tests.support.bundles import claiming, command, edit_json, files_of, on, redo_hashes, zipped
 from tests.support.depots import MOVEMENTS
 
 pytestmark = pytest.mark.xdist_group("audit")
@@ -76,6 +76,8 @@ def test_a_changed_line_fails_in_every_form(sealed, verify, name, release):
         ("declaration.html", b">met<", b">exceeded<", None),
         ("declaration.html", b"</body>", b"<div data-advice><script>1</script></div></body>", None),
         ("declaration.xlsx", b"Calculation'!$D$4", b"Calculation'!$D$5", None),
+        ("declaration.html", b">met<", b">exceeded<", "0.1.0"),
+        ("tables/limits.csv", b";met;", b";exceeded;", "0.1.0"),
         ("tables/tanks.csv", b"1350", b"1050", "0.1.0"),
     ],
 )
@@ -84,6 +86,13 @@ def test_other_changes_fail(sealed, verify, name, old, new, release):
     files[path] = (in_workbook if name.endswith("xlsx") else bytes.replace)(files[path], old, new)
     result = verify(claiming(files, release) if release else files)
     assert (result.verdict, result.faults[0].partition(":")[0]) == ("reports-differ", name)
+
+
+def test_a_removed_table_fails(sealed, verify):
+    files, path = files_of(sealed.bundle), f"{REPORTS}/tables/limits.csv"
+    del files[path]
+    edit_json(files, "data/seal.json", lambda seal: seal["outputs"].pop(path))
+    assert "tables/limits.csv: it is missing." in verify(files).faults
 
 
 def test_a_pdf_of_another_library_passes_by_its_figures(sealed, verify):

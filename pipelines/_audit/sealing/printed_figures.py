@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from pipelines._audit.sealing.report_text import csv_rows, normalised
 from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.declaration.model import Declaration
+from pipelines._emissions.declaration.model import Declaration, Limit
 from pipelines._reports.document.model import MOST_ROWS_SHOWN
 from pipelines._reports.document.wording import Wording, decimals_for
 from pipelines._seals.compare import Fields, masses
@@ -15,6 +15,8 @@ from pipelines._seals.compare import Fields, masses
 # Row counts are over whole files, and a finding's wording is never compared.
 _NOT_FIGURES = ("files", "coverage", "findings", "assumptions", "waivers", "exclusions")
 _LIMIT_DIGITS = 4
+_WITHIN = ("met", "below_threshold", "does_not_apply")
+_BEYOND = ("exceeded", "threshold_reached")
 
 
 @dataclass
@@ -41,6 +43,7 @@ class PrintedFigures:
         self._add("total_voc_kg", self._total, 1, sealed["total_voc_kg"])
         self._add_lines(declaration)
         self._add_others(declaration)
+        self._false_verdicts = list(self._opposite_verdicts(declaration))
         self._typed = [normalised(text) for text in _typed_texts(declaration)]
 
     def add_tables(self, tables: Mapping[str, bytes]) -> None:
@@ -78,6 +81,23 @@ class PrintedFigures:
                 if all(misses):
                     printed, value = min(misses, key=len)[0]
                     yield f"{label.name} is printed as {printed}, but is {self._shown(value)}"
+        for name, pattern in self._false_verdicts:
+            if match := re.search(pattern, text, re.MULTILINE):
+                yield f'{name} is printed as "{" ".join(match["verdict"].split())}", but is not'
+
+    def _opposite_verdicts(self, declaration: Declaration) -> Iterator[tuple[str, str]]:
+        """Yield each limit's name, and a pattern for its row with the opposite verdict."""
+        met = {each["id"]: each["met"] for each in self._sealed["limits"]}
+        by_title: dict[str, list[Limit]] = {}
+        for limit in (limit for limit in declaration.limits if limit.id in met):
+            by_title.setdefault(self._words(limit.title), []).append(limit)
+        for title, (limit, *others) in by_title.items():
+            if all(met[other.id] == met[limit.id] for other in others):
+                keys = _BEYOND if met[limit.id] else _WITHIN
+                words = "|".join(self._words(Text(f"report.{key}")) for key in keys)
+                unit = self._words(getattr(limit.appraisal.limit, "unit", ""))
+                row = rf"^{title}\s+{self._number}\s+{self._number}\s+{unit}\s*"
+                yield f"limits.{limit.id}", rf"{row}(?P<verdict>{words})(?!\w)"
 
     def _misses(
         self, printed: Sequence[str], values: Sequence[float | None], decimals: int

@@ -53,7 +53,8 @@ def check_reports(
         fresh = report_files({declaration.year: declaration}, declaration.year)
         figures.add_tables({name: fresh[name] for name in fresh if name.endswith(".csv")})
     locale = declaration.facts.site.locale
-    checks = [ReportCheck(name, "none", ["it is missing."]) for name in _MAIN if name not in names]
+    expected = filter(_REPORT.fullmatch, fresh) if is_ours else _MAIN
+    checks = [ReportCheck(n, "none", ["it is missing."]) for n in expected if n not in names]
     for name in names:
         if not (name in fresh if is_ours else _REPORT.fullmatch(name)):
             checks.append(ReportCheck(name, "none", ["vocledger writes no such report."]))

@@ -28,7 +28,10 @@ _CONCLUSIONS = {
         "FAILED: a report does not show the declaration's figures or wording, although the "
         "manifests match."
     ),
-    "wrong-fingerprint": "FAILED: wrong fingerprint. This is not the bundle that was quoted.",
+    "wrong-fingerprint": (
+        "FAILED: wrong fingerprint. This is not the bundle that was quoted. Unpacking a bundle "
+        "and zipping it again changes its fingerprint too: ask for the file as it was sealed."
+    ),
     "refused": "FAILED: refused. This file is not a bundle that can be checked.",
     "altered": "FAILED: altered bytes. The bundle was changed or damaged after it was sealed.",
     "does-not-follow": (
