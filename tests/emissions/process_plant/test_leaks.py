@@ -39,7 +39,7 @@ def test_a_bare_log_with_a_repair_and_a_running_year(tmp_path):
     assert [each["status"] for each in years.values()] == ["complete", "provisional"]
     notes = " ".join(finding["message"] for finding in years[2024].found("default-applied"))
     assert "method = correlation" in notes
-    assert "compressor/gas → pump/light-liquid" in notes
+    assert "Compressor (gas) → Pump (light liquid)" in notes
     assert years[2023].found("unverified-factor")
     assert years[2024].found("leak-inventory")
 

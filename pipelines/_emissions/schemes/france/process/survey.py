@@ -4,9 +4,10 @@ from calendar import isleap
 from collections.abc import Collection, Iterator, Mapping
 
 from pipelines._activity.model.process_plant import MOST_LEAKS_LISTED, OpenLeak, Survey
-from pipelines._core.i18n.text import Text
+from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.common.titles import joined, variant_title
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.leaks import LeakSpan
 from pipelines._emissions.schemes.france.process.shared import Row, tabulate
@@ -84,7 +85,7 @@ def _report_assumptions(
 ) -> None:
     group, subject = span.group, line.id
 
-    def note(key: str, code: str = "default-applied", **values: str | int) -> None:
+    def note(key: str, code: str = "default-applied", **values: Value) -> None:
         text = Text(f"sme.{key}", group=group.id, **values)
         builder.add_finding(
             code, "note" if code == "default-applied" else "warning", text, subject=subject
@@ -96,7 +97,7 @@ def _report_assumptions(
         return
     builder.assume(subject, line.title, _defaults(span))
     if stand_ins := sorted(_stand_ins(span)):
-        note("stand_ins", rows=", ".join(stand_ins))
+        note("stand_ins", rows=joined(_stand_in_text(*each) for each in stand_ins))
     if builder.site.fugitives and all(own.id != group.id for own in builder.site.fugitives):
         note("group_not_described", "group-not-described")
     if group.listed_points is None:
@@ -121,7 +122,7 @@ def _defaults(span: LeakSpan) -> dict[str, str | float]:
     return {key: value for key, value in defaults.items() if key not in group.model_fields_set}
 
 
-def _stand_ins(span: LeakSpan) -> Iterator[str]:
+def _stand_ins(span: LeakSpan) -> Iterator[tuple[str, str]]:
     group = span.group
     level: LeakLevel = "correlation"
     if group.level == "average" or group.level == "leak-no-leak":
@@ -130,7 +131,17 @@ def _stand_ins(span: LeakSpan) -> Iterator[str]:
         row = span.row(kind, level).split("/", 3)[3]
         is_own_row = row in (kind, kind.partition("/")[0]) and group.level != "site-correlation"
         if not (is_own_row or span.own_kind(kind)):
-            yield f"{kind} → {row}"
+            yield kind, row
+
+
+def _stand_in_text(kind: str, row: str) -> Text:
+    return Text("sme.stand_in", kind=_kind_title(kind), row=_kind_title(row))
+
+
+def _kind_title(kind: str) -> Value:
+    component, _, service = kind.partition("/")
+    title, variant = Text(f"sme.component_{component}"), variant_title(service)
+    return Text("listing.qualified", title=title, variant=variant) if variant else title
 
 
 def _add_coverage(builder: InventoryBuilder, surveyed: list[LeakSpan]) -> None:
