@@ -82,8 +82,8 @@ class PrintedFigures:
                     printed, value = min(misses, key=len)[0]
                     yield f"{label.name} is printed as {printed}, but is {self._shown(value)}"
         for name, pattern in self._false_verdicts:
-            if match := re.search(pattern, text, re.MULTILINE):
-                yield f'{name} is printed as "{" ".join(match["verdict"].split())}", but is not'
+            if found := re.search(pattern, text, re.MULTILINE):
+                yield f'{name} is printed as "{" ".join(found["verdict"].split())}", but is not'
 
     def _opposite_verdicts(self, declaration: Declaration) -> Iterator[tuple[str, str]]:
         """Yield each limit's name, and a pattern for its row with the opposite verdict."""
