@@ -9,16 +9,17 @@ from pathlib import Path
 
 from pipelines._core.package_data import resource_dir
 
+# The build reads it here. Installed metadata would lag behind in a clone after "git pull".
+VERSION = "0.2.0"
 _PACKAGE = Path(__file__).resolve().parent.parent
 _SHAPE_RESULTS = (
-    *("vocledger", "duckdb", "pyarrow", "numpy", "charset-normalizer", "python-calamine"),
+    *("duckdb", "pyarrow", "numpy", "charset-normalizer", "python-calamine"),
     *("babel", "jinja2", "typst", "xlsxwriter"),
 )
 
 
-@cache
 def program_version() -> str:
-    return version("vocledger")
+    return VERSION
 
 
 @cache

@@ -62,7 +62,8 @@ def explain(
         if as_json:
             _print_json(explained.tree)
             return
-        say(f"{site} {year}, {published.status}: {explained.title}\n", style="bold")
+        say(f"{site} {year}, {published.status}: {explained.title}", style="bold")
+        say(f"As published on {published.run_on}. Later edits count from the next run.\n")
         say_lines(tree_text(explained, whole=whole or rows))
 
 
