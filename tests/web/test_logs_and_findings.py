@@ -67,7 +67,7 @@ def test_a_log_is_never_overwritten_unasked_or_destroyed(app, depot):
 def test_events_are_logs_that_count_and_can_be_corrected_and_removed(app, depot):
     depot.settings(HEAD, HOT_DAYS, TANK, HOLDER).log("throughput/a.csv", ONE_INFLOW)
     page, log = "events?source=incidents", depot.paths.logs_dir / "incidents/entered-in-app.csv"
-    send(app, page, time="3.5.2023", description="=1+1;@A1, -2", voc_kg="1.125")
+    send(app, page, time="3.5.2023", description="=1+1;@A1, -2", voc_kg="1.1250")
     send(app, page, time="1.5.2023 14:30", description="Leak", voc_kg="7")
     for separator in ",;":
         rows = csv.reader(log.read_text("utf-8-sig").splitlines(), delimiter=separator)
@@ -77,6 +77,14 @@ def test_events_are_logs_that_count_and_can_be_corrected_and_removed(app, depot)
     send(app, f"{page}&row=0", voc_kg="70")
     late = app.post(f"/sites/depot/{page}&row=0", {"version": stale, "action": "remove"})
     assert late.status_code == 409
+    assert (
+        "entered already"
+        in send(app, page, time="1.5.2023 14:30", description="Leak", voc_kg="70").words
+    )
+    assert (
+        "Write 1200 or 1.2."
+        in send(app, page, time="4.5.2023", description="x", voc_kg="1.200").words
+    )
     assert "future" in send(app, page, time="1.1.2199", description="x").words
     for source, typed in {
         "cleanings": {"time": "2.6.2023", "tank": "5", "vapour": "recovered"},
@@ -140,7 +148,8 @@ def test_waivers_are_narrow_and_never_the_inviting_button(app, depot):
     )
     page = app.get(f"/sites/depot/{first}").text
     assert not re.search(r'primary[^>]*value="(waive|idle|exclude)"|<details[^>]* open', page)
-    assert send(app, first, action="waive", reason=" ").status_code == 422
+    for reason in (" ", ".", "ok", "x y"):
+        assert send(app, first, action="waive", reason=reason).status_code == 422
     listed = send(app, first, action="waive", reason="a test entry").words
     assert ("Answered" in listed, "have changed since" in listed) == (True, True)
     send(app, second, action="exclude", reason="entered by mistake")
@@ -230,3 +239,11 @@ def test_a_run_under_windows_rules_names_the_report_that_is_open(app, depot):
     assert re.search(r"Out of date: .*declaration\.pdf", page)
     assert f"{STANDING_KG + 1500 * KG_PER_M3:,.1f}" in page
     assert "The last calculation failed" not in page
+
+
+def test_a_waived_gap_stays_in_sight_up_to_the_seal(app, depot):
+    waiver = '[[waivers]]\nyear = 2023\ncode = "log-gap"\nreason = "export lost"\n'
+    depot.settings(HEAD, HOT_DAYS, TANK, waiver).log("throughput/a.csv", movements(7, 12)).publish()
+    for page in ("", "declaration", "seal?year=2023"):
+        shown = app.get(f"/sites/depot/{page}").words
+        assert re.search(r"accepted by a waiver: 1\..*largest estimate", shown), page

@@ -255,3 +255,18 @@ def test_a_strapping_table_is_pasted_from_a_spreadsheet(app, depot):
 
 def test_every_log_has_a_name_and_a_note():
     assert {f"web.log_{name}{end}" for name in SOURCES for end in ("", "_note")} <= set(catalog())
+
+
+@pytest.mark.parametrize(
+    ("typed", "advice"), [("5.000", "5000 or 5."), ("12.345", "12345 or 12.3450.")]
+)
+def test_an_amount_that_may_be_thousands_is_asked_about(app, depot, typed, advice):
+    depot.settings(HEAD, TANK)
+    assert advice in app.save(TANK_5, {"when": "always", "usable_volume_m3": typed}).words
+    app.save(TANK_5, {"when": "always", "diameter_m": "26.500", "paint_factor": "1.100"})
+    (tank,) = tables(depot)["tanks"]
+    assert (tank["usable_volume_m3"], tank["diameter_m"], tank["paint_factor"]) == (
+        10000,
+        26.5,
+        1.1,
+    )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from math import inf
 from typing import Any
 
 from pipelines._core.i18n.text import Text
@@ -11,7 +12,13 @@ from pipelines._web.common.errors import InputError
 from pipelines._web.common.visit import Visit
 from pipelines._web.common.wording import Wording
 from pipelines._web.forms.fields import Field
-from pipelines._web.forms.local_input import number_text, parse_day, parse_moment, parse_number
+from pipelines._web.forms.local_input import (
+    number_text,
+    parse_day,
+    parse_moment,
+    parse_number,
+    parse_reason,
+)
 
 
 @dataclass(frozen=True)
@@ -119,12 +126,14 @@ class Form:
                 if text not in known:
                     raise InputError(Text("web.choose_one"))
                 return known[text]
-        return text
+        return parse_reason(text) if field.key == "reason" else text
 
     def _parse_number(self, field: Field, text: str) -> float:
         locale = self.visit.say.locale
         is_percent = field.is_share and text.endswith("%")
-        number = parse_number(text.removesuffix("%" if is_percent else field.unit), locale)
+        # A factor has no unit, and is never in the thousands.
+        largest = field.bounds.get("le", field.bounds.get("lt", inf)) if field.unit else 0
+        number = parse_number(text.removesuffix("%" if is_percent else field.unit), locale, largest)
         number = number / 100 if is_percent else number
         if field.kind == "integer" and number != int(number):
             raise InputError(Text("web.no_integer"))

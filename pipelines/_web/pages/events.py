@@ -26,6 +26,8 @@ def events(visit: Visit) -> Response:
     if visit.is_post:
         try:
             kept = [] if visit.text("action") == "remove" else [_checked(visit, form.result())]
+            if kept and kept[0] in by_row.values():
+                raise InputError(Text("web.event_is_there"))
             log.save([*by_row.values(), *kept], visit.text("version"), visit.settings.site)
             return visit.redirect(visit.url("events", source=source), Text("web.saved"))
         except InputError as raised:

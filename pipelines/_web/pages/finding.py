@@ -10,7 +10,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._web.common.errors import InputError, NotFoundError
 from pipelines._web.common.routing import route
 from pipelines._web.common.visit import Visit
-from pipelines._web.forms.local_input import parse_day
+from pipelines._web.forms.local_input import parse_day, parse_reason
 from pipelines._web.pages.files import preview_of, save_answer
 from pipelines._web.workspace.remedies import Remedies
 from pipelines._web.workspace.settings_file import APPEND
@@ -50,9 +50,7 @@ def _resolve(visit: Visit, remedies: Remedies) -> None:
 
 
 def _reason(visit: Visit) -> dict[str, str]:
-    if not visit.text("reason"):
-        raise InputError(Text("web.give_reason"))
-    return {"reason": " ".join(visit.text("reason").split())}
+    return {"reason": parse_reason(visit.text("reason"))}
 
 
 def _idle(visit: Visit, remedies: Remedies) -> _Entries:

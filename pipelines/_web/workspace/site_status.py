@@ -62,6 +62,15 @@ class YearStatus:
         return [finding for finding in self.findings if finding["waived"]]
 
     @property
+    def waived_blocking(self) -> list[Fields]:
+        return [finding for finding in self.waived if finding["severity"] == "blocking"]
+
+    @property
+    def largest_waived_kg(self) -> float:
+        """The largest stake, as findings may overlap and so cannot be added."""
+        return max((abs(each.get("voc_kg") or 0) for each in self.waived_blocking), default=0)
+
+    @property
     def status(self) -> str:
         """The declaration's status, or else ``sealed`` or ``changed`` since its seal."""
         if self.bundles and self.fields["status"] == "complete":
