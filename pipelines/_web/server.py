@@ -26,11 +26,12 @@ from pipelines._web.pages import (
     settings,
     tank_import,
     todo,
+    uploads,
 )
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 8750
-_PAGES = (home, todo, finding, settings, tank_import, files, events, run, declaration)
+_PAGES = (home, todo, finding, settings, tank_import, files, uploads, events, run, declaration)
 
 
 class AppServer:

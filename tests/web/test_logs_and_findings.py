@@ -247,3 +247,30 @@ def test_a_waived_gap_stays_in_sight_up_to_the_seal(app, depot):
     for page in ("", "declaration", "seal?year=2023"):
         shown = app.get(f"/sites/depot/{page}").words
         assert re.search(r"accepted by a waiver: 1\..*largest estimate", shown), page
+
+
+def test_a_shorter_export_warns_and_the_replaced_file_can_be_put_back(app, depot):
+    tiny_depot(depot.root).log("throughput/a.csv", movements(1, 6))
+    replace = {"name": "throughput/a.csv", "action": "replace"}
+    assert "lacks days" not in app.upload("a.csv", movements(1, 12)).words
+    assert "lacks days" in app.upload("a.csv", movements(7, 12)).words
+    app.post("/sites/depot/settle-upload", replace)
+    removed = re.search(r'name="removed" value="([^"]+)', app.get("/sites/depot/files").words)[1]
+    assert app.post("/sites/depot/put-back", {"removed": "../site.toml"}).status_code == 404
+    assert "exists already" in app.post("/sites/depot/put-back", {"removed": removed}).words
+    app.post("/sites/depot/settle-upload", replace | {"action": "both"})
+    assert (depot.paths.logs_dir / "throughput/a (2).csv").read_text() == movements(1, 6)
+
+
+@pytest.mark.parametrize("action", ["remove", "replace"])
+def test_a_new_file_does_not_inherit_that_the_old_one_did_not_count(app, depot, action):
+    left_out = '[[formats]]\nfiles = "throughput/a.csv"\nread_as = "nothing"\n'
+    depot.settings(HEAD, HOT_DAYS, TANK, left_out).log("throughput/a.csv", movements(1, 1))
+    page = "/sites/depot/file?name=throughput/a.csv"
+    assert "at=formats&at=0" in app.get(page).words
+    if action == "remove":
+        app.post(page, {"action": action})
+    app.upload("a.csv", ONE_INFLOW)
+    if action == "replace":
+        app.post("/sites/depot/settle-upload", {"name": "throughput/a.csv", "action": action})
+    assert depot.draft()["total_voc_kg"] == approx(STANDING_KG + 1000 * KG_PER_M3)

@@ -1,9 +1,7 @@
-"""A site's log files: adding them, how each is read, and the reader's questions."""
+"""A site's log files: the list, how each is read, and the reader's questions."""
 
-import filecmp
 import re
-import shutil
-import uuid
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Any
 
 from starlette.responses import Response
 
+from pipelines._core.errors import RunError, UserError
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.records.preview import FilePreview, preview_file
@@ -21,12 +20,11 @@ from pipelines._web.common.routing import route
 from pipelines._web.common.visit import Visit
 from pipelines._web.common.wording import Wording
 from pipelines._web.forms.fields import unit_of
+from pipelines._web.workspace.file_answers import answers_about, forget_whether_it_counts
 from pipelines._web.workspace.log_files import (
     REMOVED_FOLDER,
-    add_log,
-    free_name,
-    log_name,
     remove_log,
+    removed_logs,
 )
 from pipelines._web.workspace.settings_file import APPEND
 
@@ -50,53 +48,30 @@ def files(visit: Visit) -> Response:
     }
     tables = visit.settings.tables
     unused = [s for s, table in _EQUIPMENT.items() if not (tables.get(table) or by_source[s])]
-    waiting = list(visit.state.waiting_uploads.get(visit.paths.id, ()))
+    uploads = visit.state.waiting_uploads.get(visit.paths.id, {})
+    waiting = {name: _compare(visit, name, path) for name, path in uploads.items()}
     values = {"by_source": by_source, "unused": unused, "waiting": waiting}
-    return visit.page("files", strays=folder.findings, **values)
+    return visit.page("files", strays=folder.findings, removed=removed_logs(visit.paths), **values)
 
 
-def upload(visit: Visit) -> Response:
-    paths, state = visit.paths, visit.state
-    named = [(log_name(paths, visit.text("source"), f.filename or ""), f) for f in visit.uploads()]
-    if not named:
-        raise InputError(Text("web.choose_file"))
-    waiting, added = state.waiting_uploads.setdefault(paths.id, {}), []
-    for name, sent in named:
-        received, target = state.temp_dir / uuid.uuid4().hex, paths.logs_dir / name
-        with received.open("wb") as stream:
-            shutil.copyfileobj(sent.file, stream)
-        if not target.exists():
-            add_log(paths, name, received)
-            added.append(name)
-        elif filecmp.cmp(received, target, shallow=False):
-            state.notices.append(Text("web.file_is_there", file=name))
-        else:
-            waiting[name] = received
-            continue
-        received.unlink()
-    is_single = len(added) == len(named) == 1
-    url = visit.url("file", name=added[0]) if is_single else visit.url("files")
-    return visit.redirect(url, Text("web.files_added", count=len(added)) if added else None)
-
-
-def settle_upload(visit: Visit) -> Response:
-    """Replace the file that has an upload's name, keep both, or drop the upload."""
-    name, action = visit.text("name"), visit.text("action")
-    waiting = visit.state.waiting_uploads.get(visit.paths.id, {})
-    if name not in waiting:
-        raise NotFoundError
-    target = {"replace": name, "both": free_name(visit.paths, name)}.get(action)
-    if target:
-        add_log(visit.paths, target, waiting[name])
-    waiting.pop(name).unlink()
-    url = visit.url("file", name=target) if target and not waiting else visit.url("files")
-    return visit.redirect(url, Text("web.files_added", count=1) if target else None)
+def _compare(visit: Visit, name: str, upload: Path) -> dict[str, Any] | None:
+    """Read a file and the upload that would replace it, and tell whether rows would be lost."""
+    with suppress(NotFoundError, RunError, UserError):
+        old, new = preview_of(visit, name), _preview(visit.settings.content, name, upload, None)
+        is_shorter = bool(old.span) and (
+            not new.span or new.span[0] > old.span[0] or new.span[-1] < old.span[-1]
+        )
+        has_fewer = new.reading.records < old.reading.records
+        return {"old": old, "new": new, "loses_rows": is_shorter or has_fewer}
+    return None
 
 
 def file(visit: Visit) -> Response:
     name = visit.text("name")
     if visit.is_post and visit.text("action") == "remove":
-        remove_log(visit.paths, name, _path_of(visit, name))
+        path = _path_of(visit, name)
+        forget_whether_it_counts(visit.settings, name)
+        remove_log(visit.paths, name, path)
         notice = Text("web.file_removed", file=name, folder=REMOVED_FOLDER)
         return visit.redirect(visit.url("files"), notice)
     preview, error = preview_of(visit, name), None
@@ -115,6 +90,7 @@ def file(visit: Visit) -> Response:
         preview=preview,
         verdict=_verdict(preview),
         questions=questions,
+        answers=answers_about(visit.settings, name),
         columns=_COLUMN.findall(dict(preview.reading.understood).get("columns", "")),
         keys=list(dict.fromkeys(k for r in preview.first_rows for k in r if r[k] is not None)),
         cell=_cell,
@@ -177,8 +153,6 @@ def _cell(key: str, value: Any, say: Wording) -> str:
 
 ROUTES = [
     route("/sites/{site}/files", files),
-    route("/sites/{site}/upload", upload, "POST"),
-    route("/sites/{site}/settle-upload", settle_upload, "POST"),
     route("/sites/{site}/file", file, "GET POST"),
     route("/sites/{site}/file-summary", file_summary),
 ]

@@ -56,6 +56,14 @@ def remove_log(paths: SitePaths, name: str, path: Path) -> None:
     shutil.move(path, _removed_place(paths, name))
 
 
+def removed_logs(paths: SitePaths) -> dict[str, Path]:
+    """Return the removed and replaced files, newest first, by ``<time>/<name below logs>``."""
+    folder = paths.logs_dir.with_name(REMOVED_FOLDER)
+    found = {p.relative_to(folder).as_posix(): p for p in folder.glob("*/*/**/*") if p.is_file()}
+    names = (n for n, p in found.items() if n.split("/")[1] in SOURCES and not is_ignored(p.name))
+    return {name: found[name] for name in sorted(names, reverse=True)}
+
+
 def _removed_place(paths: SitePaths, name: str) -> Path:
     stamp = datetime.now(UTC).strftime("%Y-%m-%d_%H%M%S_%f")
     place = paths.logs_dir.with_name(REMOVED_FOLDER) / stamp / name
