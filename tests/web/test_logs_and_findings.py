@@ -274,3 +274,12 @@ def test_a_new_file_does_not_inherit_that_the_old_one_did_not_count(app, depot, 
     if action == "replace":
         app.post("/sites/depot/settle-upload", {"name": "throughput/a.csv", "action": action})
     assert depot.draft()["total_voc_kg"] == approx(STANDING_KG + 1000 * KG_PER_M3)
+
+
+def test_many_findings_of_one_kind_do_not_bury_the_others(app, depot):
+    cleanings = "time,tank\n" + "".join(f"2023-{month:02}-01,5\n" for month in range(1, 10))
+    tiny_depot(depot.root).log("cleanings/a.csv", cleanings).publish()
+    for page in ("", "seal?year=2023"):
+        shown, folded = app.get(f"/sites/depot/{page}").words.split("More findings of the same")
+        assert (shown.count("cleanings/a.csv"), "pump" in shown.lower()) == (5, True)
+        assert folded.count("cleanings/a.csv") == 4

@@ -76,6 +76,7 @@ def test_numbers_are_read_the_local_way_or_asked_about(typed, language, country,
 
 
 def test_a_message_names_forms_instead_of_toml():
+    assert Wording(Locale("de")).without_toml('orientation = "horizontal"') == "«Lage»: Liegend"
     message = (
         'logs/vru is empty; say so under [[idle]] with subject = "vru/1". '
         "Check tanks.5.paint_factor in site.toml, and weather/hot_days.csv."
@@ -270,3 +271,17 @@ def test_an_amount_that_may_be_thousands_is_asked_about(app, depot, typed, advic
         26.5,
         1.1,
     )
+
+
+@pytest.mark.parametrize(
+    ("pasted", "words"),
+    [
+        ("Behälter\tMedium\tInhalt\tDach\n1\tDiesel\t5000\tFestdach", "Keine Tanks gefunden"),
+        ("1\tDiesel\t10.000\tFestdach\t30", "10.000 ist zweideutig"),
+        ("1\tBenzin\t5000\tSchwimmdach", "fehlt eine Angabe: Durchmesser"),
+    ],
+)
+def test_a_pasted_table_is_refused_for_its_real_cause(app, depot, pasted, words):
+    depot.settings(HEAD, TANK)
+    app.session.headers["Accept-Language"] = "de"
+    assert words in app.save("import", {"pasted": pasted}).words

@@ -26,6 +26,7 @@ _LOG_FOLDER = re.compile(r"\blogs/(\w+)(?![\w/])")
 # A table, a dotted key or a key with an underscore, unless it is part of a file's name.
 _SETTING = re.compile(
     r"\[\[?(?P<table>[a-z_]+)(?:\.[\w-]+)?\]\]?|site\.toml|\b(?P<switch>[a-z_]+) = true"
+    r'|\b(?P<chosen>[a-z_]+) = "(?P<choice>[\w-]+)"'
     r"|(?<![\w/\"«.-])(?:(?P<kind>tank|vru|rack)s\.(?P<id>[\w-]+)\.(?:\w+\[\d+\]\.)?)?"
     r"(?P<key>[a-z]+(?:_[a-z0-9]+)+)(?![\w/-]|\.\w)"
 )
@@ -126,10 +127,12 @@ class Wording:
         quotes = _QUOTES.get(self.locale.language, "«{}»")
 
         def labelled(match: re.Match[str]) -> str:
-            key = match["table"] or match["switch"] or match["key"]
+            key = match["table"] or match["switch"] or match["chosen"] or match["key"]
             label = label_of(key) if key else Text("web.settings")
             if not label:
                 return match[0]
+            if match["chosen"]:
+                return f"{quotes.format(self.show(label))}: {self.choice(key, match['choice'])}"
             owner = f" ({self.subject(match['kind'] + '/' + match['id'])})" if match["id"] else ""
             return quotes.format(self.show(label)) + owner
 

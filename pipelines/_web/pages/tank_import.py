@@ -1,6 +1,7 @@
 """Adds tanks from rows that were pasted from a spreadsheet, or from a file."""
 
 import json
+import re
 import tempfile
 from pathlib import Path
 
@@ -13,11 +14,13 @@ from pipelines._scaffold.init.template import ImportedTanks
 from pipelines._web.common.errors import InputError, NotFoundError
 from pipelines._web.common.routing import route
 from pipelines._web.common.visit import Visit
+from pipelines._web.common.wording import label_of
 from pipelines._web.forms.form import display
 from pipelines._web.forms.settings_tree import NEW, Node
 from pipelines._web.workspace.settings_file import APPEND
 
 _KEYS = ("id", "product", "usable_volume_m3", "type", "diameter_m")
+_MEASURES = {key: label_of(key) or key for key in ("usable_volume_m3", "diameter_m")}
 _HEADER = "Tank\tProduct\tVolume [m3]\tType\tDiameter [m]\n"
 
 
@@ -54,15 +57,21 @@ def _read(visit: Visit) -> ImportedTanks:
             try:
                 return read_tank_table(path)
             except TankTableError as error:
-                if uploads or error.kind != "header":
+                # A first row without a number is a row of headings that are not known.
+                has_number = re.search(r"(^|[\t;,]) *\d", pasted.partition("\n")[0])
+                if uploads or error.kind != "header" or not has_number:
                     raise
                 path.write_bytes((_HEADER + pasted).encode())
                 return read_tank_table(path)
         except TankTableError as error:
             text = Text(f"web.import_bad_{error.kind}", value=error.value, tank=error.tank)
+            if error.kind in _MEASURES and not error.value:
+                text = Text("web.import_lacks", tank=error.tank, what=_MEASURES[error.kind])
         except UserError as error:
             cause = str(error).replace(str(path), (uploads and uploads[0].filename) or "the table")
             text = Text("web.refused", cause=cause) if pasted.strip() or uploads else _NOTHING
+            if number := re.search(r"(\S+) may have a decimal sign", cause):
+                text = Text("web.import_ambiguous", value=number[1])
     raise InputError(text)
 
 

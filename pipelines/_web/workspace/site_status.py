@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -24,6 +25,7 @@ from pipelines._web.common.app_state import AppState
 from pipelines._web.common.errors import NotFoundError
 
 Fields = dict[str, Any]
+_SHOWN_OF_A_CODE = 5
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,17 @@ class YearStatus:
 
     def open(self, severity: str) -> list[Fields]:
         return [f for f in self.findings if f["severity"] == severity and not f["waived"]]
+
+    @staticmethod
+    def split_repeats(findings: list[Fields]) -> tuple[list[Fields], list[Fields]]:
+        """Return the first few findings of each code, and the rest, which would bury others."""
+        seen: Counter[str] = Counter()
+        first: list[Fields] = []
+        rest: list[Fields] = []
+        for finding in findings:
+            seen[finding["code"]] += 1
+            (first if seen[finding["code"]] <= _SHOWN_OF_A_CODE else rest).append(finding)
+        return first, rest
 
     @property
     def waived(self) -> list[Fields]:
