@@ -76,6 +76,7 @@ def test_numbers_are_read_the_local_way_or_asked_about(typed, language, country,
 
 
 def test_a_message_names_forms_instead_of_toml():
+    assert Wording(Locale("de")).without_toml('orientation = "horizontal"') == "«Lage»: Liegend"
     message = (
         'logs/vru is empty; say so under [[idle]] with subject = "vru/1". '
         "Check tanks.5.paint_factor in site.toml, and weather/hot_days.csv."
@@ -255,3 +256,32 @@ def test_a_strapping_table_is_pasted_from_a_spreadsheet(app, depot):
 
 def test_every_log_has_a_name_and_a_note():
     assert {f"web.log_{name}{end}" for name in SOURCES for end in ("", "_note")} <= set(catalog())
+
+
+@pytest.mark.parametrize(
+    ("typed", "advice"), [("5.000", "5000 or 5."), ("12.345", "12345 or 12.3450.")]
+)
+def test_an_amount_that_may_be_thousands_is_asked_about(app, depot, typed, advice):
+    depot.settings(HEAD, TANK)
+    assert advice in app.save(TANK_5, {"when": "always", "usable_volume_m3": typed}).words
+    app.save(TANK_5, {"when": "always", "diameter_m": "26.500", "paint_factor": "1.100"})
+    (tank,) = tables(depot)["tanks"]
+    assert (tank["usable_volume_m3"], tank["diameter_m"], tank["paint_factor"]) == (
+        10000,
+        26.5,
+        1.1,
+    )
+
+
+@pytest.mark.parametrize(
+    ("pasted", "words"),
+    [
+        ("Behälter\tMedium\tInhalt\tDach\n1\tDiesel\t5000\tFestdach", "Keine Tanks gefunden"),
+        ("1\tDiesel\t10.000\tFestdach\t30", "10.000 ist zweideutig"),
+        ("1\tBenzin\t5000\tSchwimmdach", "fehlt eine Angabe: Durchmesser"),
+    ],
+)
+def test_a_pasted_table_is_refused_for_its_real_cause(app, depot, pasted, words):
+    depot.settings(HEAD, TANK)
+    app.session.headers["Accept-Language"] = "de"
+    assert words in app.save("import", {"pasted": pasted}).words
