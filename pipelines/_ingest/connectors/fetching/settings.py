@@ -14,6 +14,10 @@ from pipelines._settings.model.value_types import Day, Positive, Settings, Words
 from pipelines._settings.problems import Problem
 
 _SQL_TEXT_OR_COMMENT = re.compile(r"'[^']*'|--.*|/\*[\s\S]*?\*/")
+_ROW_LIMIT = re.compile(
+    r"(?i)\b((limit|top|offset)(?=\s+\d)|fetch\s+(first|next)\b|rownum(?=\s*<))"
+)
+_MISNAMED_FILE = re.compile(r"(?i)sources?(\.toml|\.txt)+")
 # A syntax error quotes its line, which may hold a secret that does not belong in the file.
 _QUOTED_SECRET = re.compile(r"(?i)(\b(?:pass|pwd|secret|url)\w*\s*=|://).*")
 
@@ -54,6 +58,14 @@ def _fingerprint(value: str) -> str:
     return value
 
 
+def _outer_query(query: str) -> str:
+    """Return the query without texts and comments, and with 0 for each part in brackets."""
+    code, removed = _SQL_TEXT_OR_COMMENT.sub(" ", query), 1
+    while removed:
+        code, removed = re.subn(r"\([^()]*\)", " 0 ", code)
+    return code
+
+
 def _monthly_query(value: str) -> str:
     code = _SQL_TEXT_OR_COMMENT.sub(" ", value)
     if set(re.findall(r"(?<![:\w\\]):(\w+:?)", code)) != {"start", "end"}:
@@ -62,6 +74,8 @@ def _monthly_query(value: str) -> str:
             '"where booked_at >= :start and booked_at < :end". For a date, write '
             "cast(:start as date)"
         )
+    if limit := _ROW_LIMIT.search(_outer_query(value)):
+        raise ValueError(f'must give every row of the month. Take "{limit[0]}" and its number out')
     return value
 
 
@@ -93,10 +107,7 @@ class SqlSource(_Source):
     @property
     def orders_rows(self) -> bool:
         """Whether the query itself, and not only a part in brackets, has an ORDER BY."""
-        code, removed = _SQL_TEXT_OR_COMMENT.sub(" ", self.query), 1
-        while removed:
-            code, removed = re.subn(r"\([^()]*\)", " ", code)
-        return bool(re.search(r"(?i)\border\s+by\b", code))
+        return bool(re.search(r"(?i)\border\s+by\b", _outer_query(self.query)))
 
 
 class FolderSource(_Source):
@@ -141,14 +152,30 @@ def load_sources(paths: SitePaths) -> list[RemoteSource]:
         content = paths.sources_file.read_bytes()
     except OSError as error:
         if isinstance(error, FileNotFoundError) and not paths.sources_file.is_symlink():
+            _refuse_misnamed_file(paths)
             return []
         raise UserError(f"Cannot read {paths.sources_file}: {error.strerror}.") from None
     try:
         return parse_settings(_SourcesFile, content, shown_name(paths), _repeated_names).sources
     except UserError as error:
-        message = _QUOTED_SECRET.sub(r"\1 ...", str(error))
+        message = without_secrets(str(error))
     # Outside the handler, or Dagster would record the first error as this one's context.
     raise UserError(message)
+
+
+def without_secrets(message: str) -> str:
+    """Cut each line of a settings error where it quotes a password or a URL."""
+    return _QUOTED_SECRET.sub(r"\1 ...", message)
+
+
+def _refuse_misnamed_file(paths: SitePaths) -> None:
+    # Windows hides the ".txt" that Notepad adds.
+    for path in paths.sources_file.parent.glob("*"):
+        if _MISNAMED_FILE.fullmatch(path.name):
+            raise UserError(
+                f"sites/{paths.id}/{path.name} is not read, so nothing would be fetched. "
+                f"Rename it to {paths.sources_file.name}, or move it away."
+            )
 
 
 def shown_name(paths: SitePaths) -> str:

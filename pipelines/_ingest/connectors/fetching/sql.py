@@ -3,8 +3,10 @@
 import math
 import re
 import sqlite3
+from collections.abc import Generator
 from contextlib import closing, suppress
 from datetime import UTC, datetime
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,7 @@ import sqlalchemy as sa
 
 from pipelines._core.i18n.text import Text
 from pipelines._core.progress import working_on
+from pipelines._ingest.connectors.fetching import sql_doubts
 from pipelines._ingest.connectors.fetching.months import Month, due_months, query_marks
 from pipelines._ingest.connectors.fetching.settings import SqlSource
 from pipelines._ingest.connectors.fetching.sql_rows import MonthRows
@@ -51,9 +54,12 @@ def fetch_months(source: SqlSource, request: FetchRequest) -> Transfer:
     month = None
     try:
         with _engine(source, address).connect() as connection:
+            doubts = None
             for month in due_months(source, request, datetime.now(UTC)):
                 working_on(f"fetching {month.file}")
-                yield from _fetch_month(connection, source, month, request)
+                if doubts is None:
+                    doubts = yield from _doubts_of_all_months(connection, source, month)
+                yield from _fetch_month(connection, source, month, request, doubts)
                 connection.rollback()
     except SourceError:
         raise
@@ -64,13 +70,28 @@ def fetch_months(source: SqlSource, request: FetchRequest) -> Transfer:
         raise SourceError("no_database", variable=source.url_env, cause=cause) from None
 
 
+def _doubts_of_all_months(
+    connection: sa.Connection, source: SqlSource, month: Month
+) -> Generator[None, None, list[str]]:
+    count = partial(_count_rows, connection, source, month)
+    is_sqlite = connection.dialect.name == "sqlite"
+    if is_sqlite and (yield from sql_doubts.has_times_out_of_order(count)):
+        return ["times_out_of_order"]
+    return []
+
+
 def _fetch_month(
-    connection: sa.Connection, source: SqlSource, month: Month, request: FetchRequest
+    connection: sa.Connection,
+    source: SqlSource,
+    month: Month,
+    request: FetchRequest,
+    doubts: list[str],
 ) -> Transfer:
     state = FileState(fetched_at=datetime.now(UTC), marks=query_marks(source, month))
     path = request.scratch_dir / f"{month.label}.csv"
     archived, last = request.archive.current("log", month.file), request.known.get(month.file)
-    with _execute(connection, source, month) as result:
+    count = partial(_count_rows, connection, source, month)
+    with _execute(connection, source, month, month.bounds) as result:
         rows = MonthRows(
             list(result.keys()), path.with_suffix(".db"), keep_order=source.orders_rows
         )
@@ -78,7 +99,15 @@ def _fetch_month(
             for part in result.partitions(_ROWS_PER_FETCH):
                 rows.add(part)
                 yield None
-            state.rows_hash = rows.rows_hash
+            state.rows_hash, state.first_day = rows.rows_hash, rows.first_day
+            state.doubts = list(doubts)
+            if sql_doubts.repeats_rows(rows, source.into):
+                state.doubts.append("rows_repeated")
+            if (yield from sql_doubts.skips_start(count, month)):
+                state.doubts.append("start_skipped")
+            if last and (yield from sql_doubts.was_purged(count, month, state.first_day, last)):
+                state.doubts.append("purged")
+                state.first_day = last.first_day
             is_same = last and (last.marks, last.rows_hash) == (state.marks, state.rows_hash)
             is_left_out = format_for(month.file, request.site.formats).read_as == "nothing"
             if archived and not rows.count and not is_left_out:
@@ -95,8 +124,21 @@ def _is_sound(request: FetchRequest, file: str) -> bool:
     return version is not None and request.archive.is_sound(version.sha256)
 
 
-def _execute(connection: sa.Connection, source: SqlSource, month: Month) -> sa.Result[Any]:
-    bounds: dict[str, Any] = month.bounds
+def _count_rows(
+    connection: sa.Connection, source: SqlSource, month: Month, bounds: dict[str, Any]
+) -> Generator[None, None, int]:
+    count = 0
+    with _execute(connection, source, month, bounds) as result:
+        for part in result.partitions(_ROWS_PER_FETCH):
+            count += len(part)
+            yield
+    yield
+    return count
+
+
+def _execute(
+    connection: sa.Connection, source: SqlSource, month: Month, bounds: dict[str, Any]
+) -> sa.Result[Any]:
     if connection.dialect.name == "postgresql":
         connection.execute(sa.text("SET TRANSACTION READ ONLY"))
         # The server then ends a query that we gave up, and reads the bounds in the right zone.
@@ -104,7 +146,10 @@ def _execute(connection: sa.Connection, source: SqlSource, month: Month) -> sa.R
         connection.execute(_POSTGRES_SETTINGS, {"zone": month.clock.key, "ms": limit_ms})
     elif connection.dialect.name == "sqlite":
         # It compares text. The shortest form sorts before every other spelling of that time.
-        bounds = {k: f"{at:%Y-%m-%d %H:%M}".removesuffix(" 00:00") for k, at in bounds.items()}
+        bounds = {
+            name: f"{at:%Y-%m-%d %H:%M}".removesuffix(" 00:00") if isinstance(at, datetime) else at
+            for name, at in bounds.items()
+        }
     options = {"stream_results": True, "max_row_buffer": _ROWS_PER_FETCH}
     return connection.execute(sa.text(source.query), bounds, execution_options=options)
 

@@ -4,7 +4,7 @@ import hashlib
 import re
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,20 @@ class MonthRows:
     def rows_hash(self) -> str:
         """A hash of the header and the rows, whatever their order."""
         return hashlib.sha256(b"%b%d" % (self._header, self._hash_sum)).hexdigest()
+
+    @property
+    def first_day(self) -> str:
+        """The day of the earliest row, in ISO form; empty without rows."""
+        (first,) = self._spool.execute("SELECT min(time) FROM lines").fetchone()
+        if isinstance(first, float):
+            first = datetime.fromtimestamp(first, UTC)
+        return str(first or "")[:10]
+
+    def count_distinct_and_repeated(self) -> tuple[int, int]:
+        groups = "SELECT count(*) AS copies FROM lines GROUP BY line"
+        found = self._spool.execute(f"SELECT count(*), total(copies > 1) FROM ({groups})")
+        distinct, repeated = found.fetchone()
+        return distinct, int(repeated)
 
     def write(self, path: Path) -> Iterator[None]:
         """Write the file, yielding after each part. By time, so that a new day only appends."""

@@ -23,6 +23,10 @@ class FileState(BaseModel):
     """Of the archived version; None if nothing was stored."""
     rows_hash: str = ""
     """Of a month's rows, whatever their order."""
+    first_day: str = ""
+    """Of a month's earliest row, also if the database has purged it since."""
+    doubts: list[str] = Field(default_factory=list)
+    """Signs that a month's rows are not those that were booked, as keys of their messages."""
     unfinished: tuple[int, str] | None = None
     """Size and SHA-256 of the whole lines of a file that was still being written."""
 

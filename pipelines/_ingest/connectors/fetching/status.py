@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from pathlib import PurePosixPath
 
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
@@ -11,6 +12,7 @@ from pipelines._core.workspace import SitePaths
 from pipelines._ingest.connectors.fetching.months import months_of
 from pipelines._ingest.connectors.fetching.settings import RemoteSource, SqlSource, load_sources
 from pipelines._ingest.connectors.fetching.state import SourceState, read_states
+from pipelines._settings.model.formats import format_for
 from pipelines._settings.model.site import Site
 
 # The third night in a row, even if its run starts a little earlier than the first one did.
@@ -81,12 +83,30 @@ def _findings(
         if window.has_ended(year) and not is_whole:
             text = Text("fetching.year_not_fetched", name=name, year=str(year), last=last)
             yield Finding("year-not-fetched", "blocking", text, year, subject=subject)
+        if isinstance(source, SqlSource):
+            yield from _doubts(source, state, site, year)
     since, until = state.failing_since, state.last_attempt
     if error and since and until and until - since >= _OUTAGE_AFTER:
         text = Text(
             "fetching.outage", name=name, day=since.astimezone(site.zone).date(), cause=error
         )
         yield Finding("source-outage", "warning", text, window.last_day.year, subject=subject)
+
+
+def _doubts(source: SqlSource, state: SourceState, site: Site, year: int) -> Iterator[Finding]:
+    """Give one finding for each kind of doubt about the year's months."""
+    files_of: dict[str, list[str]] = {}
+    for file, month in sorted(state.files.items()):
+        entry = format_for(file, site.formats)
+        if file.startswith(f"{source.folder}/{year}-") and entry.read_as != "nothing":
+            for doubt in month.doubts:
+                if not (doubt == "purged" and entry.rolling):
+                    files_of.setdefault(doubt, []).append(file)
+    for doubt, files in files_of.items():
+        months = ", ".join(PurePosixPath(file).stem for file in files)
+        text = Text(f"fetching.{doubt}", name=source.name, months=months, folder=source.folder)
+        subject = f"source/{source.name}"
+        yield Finding("source-in-doubt", "blocking", text, year, subject=subject, file=files[0])
 
 
 def _was_fetched_whole(

@@ -1,0 +1,90 @@
+"""Queries and databases that would give a wrong figure without any error."""
+
+import pytest
+
+from pipelines._core.errors import UserError
+from tests.support.depots import HEAD, HOT_DAYS, TANK
+from tests.support.log_servers import MOVES, fetch, night, run_sqlite, sql_source, with_sources
+from tests.support.nights import total_kg
+
+
+def book(database, *times):
+    rows = ", ".join(f"('{time}', '5', 'in', 100)" for time in times)
+    run_sqlite(database, f"insert into moves values {rows}")
+
+
+def doubts(depot, query=MOVES):
+    findings = fetch(with_sources(depot, sql_source(query)), refresh=True)
+    assert {(f.code, f.severity) for f in findings} <= {("source-in-doubt", "blocking")}
+    return " ".join(str(finding.text) for finding in findings)
+
+
+def test_a_month_that_is_purged_in_part_blocks_until_its_rows_count_again(depot, database):
+    book(database, "2023-03-20 08:00")
+    assert not doubts(depot)
+    run_sqlite(database, "delete from moves where booked_at < '2023-03-15'")
+    for _ in range(2):
+        assert "the first days of 2023-03" in doubts(depot)
+    assert night(depot)["status"] == "incomplete"
+    rolling = '[[formats]]\nfiles = "throughput/terminal/*"\nrolling = true\n'
+    result = night(depot.settings(HEAD, HOT_DAYS, TANK, rolling))
+    assert (result["total_voc_kg"], result["status"]) == (total_kg(1600), "complete")
+
+
+def test_a_first_row_that_is_deleted_after_older_ones_is_a_correction(depot, database):
+    book(database, "2023-02-20 08:00", "2023-03-20 08:00")
+    assert not doubts(depot)
+    run_sqlite(database, "delete from moves where volume_m3 = 1000")
+    assert not doubts(depot)
+
+
+def test_a_join_that_doubles_rows_blocks_and_equal_trucks_with_ids_do_not(depot, database):
+    days = [f"2023-05-0{day}" for day in range(1, 6)]
+    book(database, *days)
+    joined = MOVES.replace("moves", "moves, (select 1 union select 2)")
+    assert "more than once in 2023-05," in doubts(depot, joined)
+    book(database, *days)
+    assert not doubts(depot, MOVES.replace("select", "select rowid as id,"))
+
+
+@pytest.mark.parametrize(
+    ("condition", "is_wrong"),
+    [
+        ("booked_at > :start and booked_at < :end", True),
+        ("booked_at >= :start and booked_at < date(:end, '-1 day')", True),
+        ("booked_at > :start and booked_at <= :end", False),
+        ("booked_at between :start and :end", False),
+    ],
+)
+def test_rows_that_fall_between_two_months_block(depot, database, condition, is_wrong):
+    book(database, "2023-05-31", "2023-06-01")
+    query = f"{MOVES.partition('where')[0]} where {condition}"
+    assert ("start of 2023-06" in doubts(depot, query)) == is_wrong
+
+
+@pytest.mark.parametrize("time", ["05.03.2023 08:00", "25/03/2023", "1678000000"])
+def test_a_time_that_sqlite_sorts_into_no_month_blocks(depot, database, time):
+    book(database, time)
+    assert "in no month" in doubts(depot)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        f"{MOVES} LIMIT 50",
+        f"{MOVES} fetch first 50 rows only",
+        f"{MOVES} and rownum <= 50",
+        MOVES.replace("select", "select top (50)"),
+    ],
+)
+def test_a_row_limit_is_refused(depot, query):
+    with pytest.raises(UserError, match="must give every row"):
+        fetch(with_sources(depot, sql_source(query)))
+
+
+@pytest.mark.parametrize("name", ["source.toml", "sources.toml.txt"])
+def test_a_misnamed_sources_file_is_not_passed_over(depot, name):
+    file = with_sources(depot, sql_source()).paths.sources_file
+    file.rename(file.with_name(name))
+    with pytest.raises(UserError, match=f"{name} is not read"):
+        fetch(depot)
