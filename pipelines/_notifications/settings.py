@@ -2,6 +2,7 @@
 
 import os
 import re
+import tomllib
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -10,6 +11,7 @@ from pipelines._core.errors import UserError
 from pipelines._core.findings import finding_codes, nearest_code
 from pipelines._core.i18n.text import Language
 from pipelines._core.workspace import Workspace
+from pipelines._ingest.connectors.fetching.settings import without_secrets
 from pipelines._settings.loading import parse_settings
 from pipelines._settings.model.value_types import Positive, Settings, Words
 
@@ -121,3 +123,9 @@ def load_notifications(workspace: Workspace) -> Notifications:
         return Notifications()
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}.") from None
+    except UserError as error:
+        if not isinstance(error.__context__, tomllib.TOMLDecodeError):
+            raise
+        message = without_secrets(str(error))
+    # Outside the handler, or the first error would stay as this one's context.
+    raise UserError(message)
