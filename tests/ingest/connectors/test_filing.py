@@ -20,7 +20,7 @@ def test_a_bundle_needs_no_source_and_a_late_correction_shows_in_diff(depot, dat
     away = database.rename(database.with_suffix(".away"))
     fetch(depot)
     depot.publish()
-    assert list(published_notices(depot.paths, ())) == []
+    assert list(published_notices(depot.paths, (), "en")) == []
     with pytest.raises(UserError, match=r"terminal/2023-03\.csv"):
         seal_year(with_sources(depot).paths, 2023, "a test")
     bundle = seal_year(with_sources(depot, sql_source()).paths, 2023, "a test").path
@@ -41,4 +41,4 @@ def test_an_outage_that_lasts_is_a_notice(depot, database):
     write_states(depot.paths, states)
     fetch(depot)
     depot.publish()
-    assert [notice.code for notice in published_notices(depot.paths, ())] == ["source-outage"]
+    assert [notice.code for notice in published_notices(depot.paths, (), "en")] == ["source-outage"]
