@@ -23,6 +23,7 @@ _GROUPINGS: tuple[Callable[[LogSeries], str], ...] = (
 # Gaps that share this much of their days have one cause.
 _SAME_GAP_SHARE = 0.6
 _TURNS_OVERLAP_SHARE = 0.25
+_MOST_LEFT_OUT_SUMS = 3
 # Exports are parallel if both log on this many days. A few late tickets are no export of their own.
 _FEWEST_SHARED_DAYS, _SMALLEST_EXPORT_SHARE = 8, 0.15
 
@@ -99,10 +100,23 @@ def _group_gaps(
             expected[each] -= days
             pace = each.total / max(len(expected[each]), len(each.covered))
             amounts = dict.fromkeys(sorted(silent), pace)
-            if not rules_out(series, each, amounts):
+            if not (rules_out(series, each, amounts) or _is_left_out_sum(series, each, silent)):
                 missing[each] = amounts
     if missing:
         yield Gap(missing, days)
+
+
+def _is_left_out_sum(
+    series: Mapping[SeriesKey, LogSeries], own: LogSeries, silent: set[date]
+) -> bool:
+    """Tell whether the same file has a tank's other sum for each silent month, so this one is 0."""
+    other = series.get((own.subject, {"in": "out", "out": "in"}.get(own.direction, "none")))
+    if not (other and own.summed_months):
+        return False
+    files = {entry.file for entry in own.entries}
+    reported = {entry.day.month for entry in other.entries if entry.file in files}
+    months = {day.month for day in silent}
+    return len(months) <= _MOST_LEFT_OUT_SUMS and months <= reported & other.summed_months
 
 
 def _stopped_exports(expected: dict[LogSeries, set[date]]) -> Iterator[Gap]:

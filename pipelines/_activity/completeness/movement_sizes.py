@@ -19,6 +19,8 @@ _SMALLEST_M3 = {"in": 15, "out": 1}
 _SMALLEST_DAY_SHARE = 0.0015
 _FEWEST_SMALL_ROWS = 3
 _LEVEL_SHIFT = 200
+# A rack that loads less than a truck in its usual month.
+_FEWEST_SUMS, _SMALLEST_SUM_M3 = 6, 15
 # A rack whose usual row is one truck has no row of several.
 _LARGEST_TRUCK_M3, _SEVERAL_TRUCKS_M3 = 60, 100
 # By carrier: the smallest usual row, the largest, and the most that a rack loads a day, in m³.
@@ -72,8 +74,9 @@ def _judged(series: LogSeries, carrier: str | None) -> Iterator[tuple[str, DayAm
         usual_m3 = sorted(entry.typical for entry in entries)[-1 - len(entries) // 10]
         for month in {entry.day.month for entry in entries}:
             own = [entry for entry in entries if entry.day.month == month]
-            kind = _slip(series, carrier, own, days_each) if len(own) > 1 else None
-            if kind == "too_large" or _has_shrunk(own, usual_m3):
+            is_sum = month in series.summed_months and _is_by_sums(series)
+            kind = _slip(series, carrier, own, days_each) if len(own) > 1 or is_sum else None
+            if kind == "too_large" or _has_shrunk(own, usual_m3, is_sum=is_sum):
                 yield from ((kind or "too_small", entry) for entry in own)
             else:
                 yield from (("oversized", e) for e in own if _is_oversized(series, e))
@@ -90,7 +93,7 @@ def _slip(
     if carrier:
         smallest_m3, largest_m3, most_m3_day = _LOADS_M3[carrier]
         too_large = row_m3 > largest_m3 if is_timed else day_m3 / days_each > most_m3_day
-        too_small = row_m3 < smallest_m3
+        too_small = day_m3 < _SMALLEST_SUM_M3 if _is_by_sums(series) else row_m3 < smallest_m3
     else:
         # A row without a time of day may be the sum of all the days since the last one.
         turnovers = _MOST_TURNOVERS_A_DAY if is_timed else _MOST_MEAN_TURNOVERS_A_DAY * days_each
@@ -102,12 +105,15 @@ def _slip(
     return "too_large" if too_large else "too_small" if too_small and has_enough else None
 
 
-def _has_shrunk(month: list[DayAmount], usual_m3: float) -> bool:
+def _is_by_sums(series: LogSeries) -> bool:
+    return len(series.summed_months) >= _FEWEST_SUMS
+
+
+def _has_shrunk(month: list[DayAmount], usual_m3: float, *, is_sum: bool) -> bool:
     """Tell whether a month's rows are both tiny and far below the file's others."""
     row_m3 = median(entry.typical for entry in month)
-    return sum(entry.row_count for entry in month) > 1 and row_m3 < min(
-        _SMALLEST_M3["in"], usual_m3 / _LEVEL_SHIFT
-    )
+    is_telling = is_sum or sum(entry.row_count for entry in month) > 1
+    return is_telling and row_m3 < min(_SMALLEST_M3["in"], usual_m3 / _LEVEL_SHIFT)
 
 
 def _odd_loads(
@@ -120,7 +126,9 @@ def _odd_loads(
     if carrier == "road" and is_by_load and usual_m3 <= _LARGEST_TRUCK_M3:
         largest_m3 = _SEVERAL_TRUCKS_M3
     tiny = [e for e in entries if e.typical < min(smallest_m3, usual_m3 / _LEVEL_SHIFT)]
-    if sum(entry.row_count for entry in tiny) >= _FEWEST_SMALL_ROWS:
+    if _is_by_sums(series):
+        tiny = [e for e in entries if e.amount < min(_SMALLEST_SUM_M3, usual_m3 / _LEVEL_SHIFT)]
+    if _is_by_sums(series) or sum(entry.row_count for entry in tiny) >= _FEWEST_SMALL_ROWS:
         yield from (("too_small", entry) for entry in tiny)
     for entry in entries:
         if entry.typical > _LEVEL_SHIFT * usual_m3 and entry.typical > largest_m3:

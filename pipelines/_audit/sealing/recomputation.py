@@ -37,6 +37,7 @@ WORKSPACE_FINDINGS = (
     "unused-exclusion",
     "source-unavailable",
     "source-outage",
+    "source-in-doubt",
     "year-not-fetched",
 )
 # Like every blocking finding, these must agree. The list is fixed, so that a release

@@ -17,6 +17,9 @@ months AS (
         count(*) FILTER (copies > 1 AND is_timed AND lines_apart >= 2 * copies)
             >= 0.8 * count(*) FILTER (copies > 1)
         OR count(DISTINCT amount) FILTER (copies = 2) >= greatest(4, 0.9 * count(*))
+        -- A tank has no compartments.
+        OR count(*) FILTER (copies = 2 AND is_timed AND source = 'throughput')
+            >= greatest(4, 0.9 * count(*))
     )
 )
 SELECT source, subject, direction, file, sheet, line, day, amount * (copies - 1) AS amount

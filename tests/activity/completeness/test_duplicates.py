@@ -123,3 +123,9 @@ def test_a_waiver_of_the_possible_duplicates_still_holds(depot):
     with_log(depot, YEAR, settings=ONE_TANK + waiver("possible-duplicates"))
     result = depot.log("throughput/b.csv", MOVEMENTS + COPIES["at another temperature"][0]).draft()
     assert (result["status"], warnings(result)) == ("complete", [])
+
+
+def test_a_join_that_doubles_each_movement(depot):
+    doubled = "".join(2 * row for row in rows(days(every=3)).splitlines(keepends=True))
+    finding = only_blocking(with_log(depot, doubled).draft(), "probable-duplicates")
+    assert finding["voc_kg"] == pytest.approx(122 * 500 * KG_PER_M3)

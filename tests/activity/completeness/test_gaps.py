@@ -268,3 +268,9 @@ def test_a_gap_in_a_line_that_is_not_known_is_not_called_harmless(depot):
     result = with_log(depot, rows(days(without=[7])), settings=HEAD + TANK).draft()
     (finding,) = result.found("log-gap")
     assert (finding["severity"], finding["voc_kg"]) == ("blocking", None)
+
+
+def test_monthly_sums_may_leave_out_a_direction_without_movements(depot):
+    sums = [f"2023-{m:02},5,out,500\n" for m in range(1, 13)]
+    sums += [f"2023-{m:02},5,in,600\n" for m in range(1, 13) if m not in (6, 11)]
+    assert with_log(depot, *sums).draft().blocking() == []

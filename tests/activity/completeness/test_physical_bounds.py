@@ -181,3 +181,18 @@ def test_a_line_far_from_the_year_before_warns(depot):
     assert [(f["severity"], f["subject"]) for f in result.found("implausible-records")] == [
         ("warning", "tank/5")
     ]
+
+
+@pytest.mark.parametrize("factor", [1000, 0.001])
+@pytest.mark.parametrize("since", [1, 3, 11])
+@pytest.mark.parametrize("log", ["throughput", "loading"])
+def test_a_unit_slip_in_monthly_sums(depot, log, since, factor):
+    sums = {f"2023-{m:02}": (2500 + 7 * m % 11) * (factor if m >= since else 1) for m in range(1, 13)}
+    if log == "loading":
+        loads = "".join(f"{month},R1,fuel,{m3:.4f},10,\n" for month, m3 in sums.items())
+        depot.settings(FRANCE, FUEL, RACK).log("loading/a.csv", LOADS + loads)
+    else:
+        with_log(
+            depot, *(f"{m},5,{way},{m3:.4f}\n" for m, m3 in sums.items() for way in ("in", "out"))
+        )
+    assert only_blocking(depot.draft(), "implausible-records")["file"] == f"{log}/a.csv"

@@ -32,7 +32,7 @@ from pipelines._ingest.connectors.fetching.transfer import (
     with_timeout,
 )
 from pipelines._ingest.connectors.folder import list_logs
-from pipelines._settings.model.formats import format_for
+from pipelines._settings.model.formats import LONG_COUNTERS, format_for
 from pipelines._settings.model.site import Site
 
 
@@ -50,7 +50,7 @@ def checked_sources(paths: SitePaths, site: Site) -> list[RemoteSource]:
         if isinstance(source, SqlSource):
             months = months_of(source, site, site.reporting_window())
             readings = {format_for(month.file, site.formats).read_as for month in months}
-            if readings & {"totaliser", "day-counter"}:
+            if readings & {"totaliser", "day-counter", *LONG_COUNTERS}:
                 raise UserError(
                     f"{place} is fetched by month, so a counter would lose its rise from each "
                     "month to the next. Let the query give each rise, with lag(), and take "
