@@ -1,1 +1,1 @@
-"""What every stage shares: errors, findings, periods, paths, DuckDB, the cache and safe writes."""
+"""What every stage shares: errors, findings, periods, paths, DuckDB and safe files."""

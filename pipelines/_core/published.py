@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from pipelines._core.errors import UserError
-from pipelines._core.pending_files import newest_file
+from pipelines._core.files.pending_files import newest_file
 from pipelines._core.workspace import SitePaths
 
 Status = Literal["complete", "provisional", "incomplete"]

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from filelock import FileLock
 from pydantic import BaseModel, Field
 
-from pipelines._core.atomic_files import remove_temp_files, write_atomically
+from pipelines._core.files.atomic_files import remove_temp_files, write_atomically
 from pipelines._core.workspace import Workspace
 from pipelines._notifications.notices import Notice
 

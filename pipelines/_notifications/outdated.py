@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from pipelines._core.atomic_files import write_atomically
+from pipelines._core.files.atomic_files import write_atomically
+from pipelines._core.files.pending_files import outdated_files
 from pipelines._core.i18n.text import LANGUAGES, Locale, Text
-from pipelines._core.pending_files import outdated_files
 from pipelines._core.workspace import SitePaths
 
 _NOTE = "OUTDATED.txt"

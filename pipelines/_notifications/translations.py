@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from pipelines._core.atomic_files import write_atomically
+from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import LANGUAGES, Language, Locale
 from pipelines._core.workspace import SitePaths

@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from pipelines._core.atomic_files import (
+from pipelines._core.files.atomic_files import (
     RETRY_PAUSES_S,
     flush_to_disk,
     is_in_use,
@@ -19,7 +19,7 @@ from pipelines._core.atomic_files import (
     remove_tree,
     sha256_of,
 )
-from pipelines._core.pending_files import REMOVALS, files_in, outdated_files, pending_dir
+from pipelines._core.files.pending_files import REMOVALS, files_in, outdated_files, pending_dir
 from pipelines._core.workspace import SitePaths
 from pipelines._notifications.outdated import update_note
 from pipelines._runs.folder_swap import finish_interrupted_swap, swap_in

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from pipelines._core.atomic_files import flush_to_disk, remove_tree, rename_with_retries
+from pipelines._core.files.atomic_files import flush_to_disk, remove_tree, rename_with_retries
 
 _AT_CURRENT_DIRECTORY = -100
 _RENAME_EXCHANGE = 2

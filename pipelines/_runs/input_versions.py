@@ -5,8 +5,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import get_args
 
-from pipelines._core.atomic_files import sha256_of
-from pipelines._core.cache import digest
+from pipelines._core.files.atomic_files import sha256_of
+from pipelines._core.files.cache import digest
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Kind

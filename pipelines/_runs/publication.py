@@ -8,11 +8,11 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from pipelines._core.atomic_files import remove_tree, sha256_of
-from pipelines._core.cache import digest
 from pipelines._core.database import Database
-from pipelines._core.last_failure import clear_failure
-from pipelines._core.pending_files import files_in, newest_file, pending_dir
+from pipelines._core.files.atomic_files import remove_tree, sha256_of
+from pipelines._core.files.cache import digest
+from pipelines._core.files.last_failure import clear_failure
+from pipelines._core.files.pending_files import files_in, newest_file, pending_dir
 from pipelines._core.progress import working_on
 from pipelines._core.version import code_fingerprint
 from pipelines._core.workspace import SitePaths

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from pipelines._core.atomic_files import remove_temp_files, remove_tree
+from pipelines._core.files.atomic_files import remove_temp_files, remove_tree
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths

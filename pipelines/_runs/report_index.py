@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 
 from filelock import FileLock
 
-from pipelines._core.atomic_files import is_in_use, remove_temp_files, write_atomically
 from pipelines._core.errors import UserError
-from pipelines._core.last_failure import Failure, write_failure
+from pipelines._core.files.atomic_files import is_in_use, remove_temp_files, write_atomically
+from pipelines._core.files.last_failure import Failure, write_failure
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._notifications.outdated import update_note
 from pipelines._runs.load_settings import load_site

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
-from pipelines._core.cache import Cache
 from pipelines._core.database import Database
 from pipelines._core.errors import RunError, UserError
+from pipelines._core.files.cache import Cache
+from pipelines._core.files.site_lock import site_lock
 from pipelines._core.periods import ReportingWindow
-from pipelines._core.site_lock import site_lock
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.declaration import invariants
 from pipelines._ingest.archive.archive import Archive

@@ -10,8 +10,8 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from pipelines._core.cache import Cache, Facts, Maker, digest
 from pipelines._core.database import Database
+from pipelines._core.files.cache import Cache, Facts, Maker, digest
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import ReportingWindow

@@ -6,9 +6,9 @@ from datetime import UTC
 from hashlib import sha256
 from pathlib import Path
 
-from pipelines._core.atomic_files import sha256_of
-from pipelines._core.cache import Cache
 from pipelines._core.database import Database, Row
+from pipelines._core.files.atomic_files import sha256_of
+from pipelines._core.files.cache import Cache
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.as_json import declaration_fields

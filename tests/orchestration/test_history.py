@@ -8,7 +8,7 @@ import dagster as dg
 import pytest
 
 from pipelines._core.errors import UserError
-from pipelines._core.last_failure import last_failure
+from pipelines._core.files.last_failure import last_failure
 from pipelines._core.package_data import resource_dir
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.runtime import history

@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 import pytest
 
 from pipelines._cli.commands.run import run_sites
+from pipelines._core.files.last_failure import last_failure
 from pipelines._core.i18n.text import Locale
-from pipelines._core.last_failure import last_failure
 from pipelines._reports.csv_tables import csv_files
 from pipelines._reports.document.build import document_of
 from pipelines._reports.document.wording import Wording

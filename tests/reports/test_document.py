@@ -14,8 +14,8 @@ from pipelines._emissions.declaration.chart import Chart, Series
 from pipelines._emissions.declaration.model import Chapter, Listing, ListingColumn
 from pipelines._reports.csv_tables import csv_files
 from pipelines._reports.document.build import document_of
+from pipelines._reports.document.calculations.equations import equation, plain
 from pipelines._reports.document.causes import causes
-from pipelines._reports.document.equations import equation, plain
 from pipelines._reports.document.wording import Wording
 from pipelines._reports.html.pages import declaration_html
 from pipelines._reports.pdf.typeset import declaration_pdf

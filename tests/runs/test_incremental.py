@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from pipelines._audit.sealing.seal import seal_year
-from pipelines._core import cache
+from pipelines._core.files import cache
 from pipelines._runs import publication
 from pipelines._settings.model.site import Site
 from tests.support.depots import HOLDER, MOVEMENTS, TANK, TWO_YEARS, Depot, daily_weather, vocledger

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from pipelines._core import atomic_files
-from pipelines._core.atomic_files import write_atomically
 from pipelines._core.failure_messages import explain_causes, explain_failure
-from pipelines._core.pending_files import outdated_files
+from pipelines._core.files import atomic_files
+from pipelines._core.files.atomic_files import write_atomically
+from pipelines._core.files.pending_files import outdated_files
 from pipelines._notifications.outdated import outdated_warning
 from pipelines._runs import file_replacement
 from pipelines._runs.recovery import remove_leftovers

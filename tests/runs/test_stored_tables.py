@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 from pipelines._activity.stage import ACTIVITY_TABLES
-from pipelines._core import cache
+from pipelines._core.files import cache
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.as_json import declaration_fields

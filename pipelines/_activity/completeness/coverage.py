@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
-from pipelines._activity.completeness.gaps import Gap
-from pipelines._activity.completeness.rhythm import silence_chance
 from pipelines._activity.completeness.series import LogSeries
+from pipelines._activity.completeness.silences.gaps import Gap
+from pipelines._activity.completeness.silences.rhythm import silence_chance
 from pipelines._activity.model.completeness import Coverage, MonthCoverage, MonthStatus
 from pipelines._core.database import Database
 from pipelines._core.findings import Finding, Severity

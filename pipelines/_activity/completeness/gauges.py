@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from pipelines._activity.completeness.gaps import Gap
 from pipelines._activity.completeness.series import LogSeries, SeriesKey
+from pipelines._activity.completeness.silences.gaps import Gap
 from pipelines._activity.levels.gauge_checks import Gauge
 from pipelines._activity.levels.tank_levels import days_from_levels
 from pipelines._activity.model.depot import YearActivity

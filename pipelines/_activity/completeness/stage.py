@@ -12,16 +12,16 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from pipelines._activity.completeness import coverage
-from pipelines._activity.completeness.duplicates import find_duplicates
-from pipelines._activity.completeness.gaps import Gap, log_gaps
+from pipelines._activity.completeness.copies.duplicates import find_duplicates
 from pipelines._activity.completeness.gauges import as_gauged, gauges_of, with_unread_levels
 from pipelines._activity.completeness.movement_sizes import UNIT_FACTOR, OddSizes, odd_sizes
-from pipelines._activity.completeness.rack_fuels import gasoline_gaps
 from pipelines._activity.completeness.series import DayAmount, LogSeries, correction, load_series
 from pipelines._activity.completeness.setting_ranges import implausible_settings, old_measurements
+from pipelines._activity.completeness.silences.gaps import Gap, log_gaps
+from pipelines._activity.completeness.silences.rack_fuels import gasoline_gaps
+from pipelines._activity.completeness.silences.stopped_logs import stopped_logs
 from pipelines._activity.completeness.standstill import busy_landings, idle_findings, still_vrus
 from pipelines._activity.completeness.stock_balance import stock_mismatches
-from pipelines._activity.completeness.stopped_logs import stopped_logs
 from pipelines._activity.completeness.vru_hours import day_fractions, doubtful_runs
 from pipelines._activity.completeness.waived_rows import (
     NO_ROWS_CODES,

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from pipelines._activity.completeness.rhythm import find_gaps
 from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
+from pipelines._activity.completeness.silences.rhythm import find_gaps
 from pipelines._activity.completeness.wording import common_subject, equipment, series_names
 from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.depot import YearActivity

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from pipelines._activity.completeness.rhythm import GAP_CHANCE, silence_chance
 from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
+from pipelines._activity.completeness.silences.rhythm import GAP_CHANCE, silence_chance
 from pipelines._activity.completeness.wording import common_subject, equipment
 from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.depot import YearActivity

@@ -4,8 +4,8 @@ from functools import partial
 from pathlib import Path
 
 from pipelines._activity.levels.gauge_settings import GaugeSettings, gauge_settings
-from pipelines._core.cache import Facts
 from pipelines._core.database import Database, identifier
+from pipelines._core.files.cache import Facts
 from pipelines._core.periods import Period
 from pipelines._core.schema import TableSchema
 from pipelines._ingest.records.samples import Samples, rows_in

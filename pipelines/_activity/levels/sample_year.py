@@ -16,8 +16,8 @@ from pipelines._activity.levels.gauge_settings import GaugeSettings
 from pipelines._activity.levels.readings import GaugedYear, readings_of
 from pipelines._activity.levels.summaries import TankSummary
 from pipelines._activity.tables.levels import LEVEL_CHANGES, LEVEL_DAYS
-from pipelines._core.cache import Facts
 from pipelines._core.database import Database, Row, query_text
+from pipelines._core.files.cache import Facts
 from pipelines._core.periods import Period
 
 # Bounds the memory: a reading takes about 100 bytes while it is fetched.

@@ -13,7 +13,7 @@ import duckdb
 
 from pipelines._core.database import Database, literal
 from pipelines._core.errors import UserError
-from pipelines._core.pending_files import newest_file
+from pipelines._core.files.pending_files import newest_file
 from pipelines._core.published import read_declaration, run_again
 from pipelines._core.workspace import SitePaths
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pipelines._audit.common.published import Published
-from pipelines._core.atomic_files import sha256_of
 from pipelines._core.database import Database
+from pipelines._core.files.atomic_files import sha256_of
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version
 from pipelines._ingest.connectors.fetching.fetch import source_list_changes

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pipelines._core.cache import Cache
 from pipelines._core.database import Database, Row
 from pipelines._core.errors import UserError
+from pipelines._core.files.cache import Cache
 from pipelines._core.periods import ReportingWindow
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._emissions.declaration.model import Declaration, Line

@@ -15,12 +15,12 @@ from pipelines._audit.sealing.choose_files import selections
 from pipelines._audit.sealing.recomputation import finding_differences
 from pipelines._audit.sealing.verification import Verification, verify_bundle
 from pipelines._audit.sealing.write_bundle import inputs_of, write_bundle
-from pipelines._core.atomic_files import flush_to_disk, sha256_of
 from pipelines._core.errors import RunError, UserError
-from pipelines._core.pending_files import outdated_files
+from pipelines._core.files.atomic_files import flush_to_disk, sha256_of
+from pipelines._core.files.pending_files import outdated_files
+from pipelines._core.files.site_lock import site_lock
 from pipelines._core.progress import working_on
 from pipelines._core.published import DECLARATION_FILE, run_again
-from pipelines._core.site_lock import site_lock
 from pipelines._core.version import program_version
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive

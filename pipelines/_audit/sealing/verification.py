@@ -10,7 +10,7 @@ from typing import Literal
 
 from pipelines._audit.sealing.recomputation import Comparison, Recomputed, recompute
 from pipelines._audit.sealing.report_checks import ReportCheck, check_reports
-from pipelines._core.atomic_files import sha256_of
+from pipelines._core.files.atomic_files import sha256_of
 from pipelines._core.version import is_earlier, program_version
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.files.containers import tables_in

@@ -23,7 +23,7 @@ def reported(workspace: Workspace, outcomes: list[Outcome], *, offline: bool) ->
 
     An error that escapes, as from Dagster's own files, fails each site that was to run.
     """
-    from pipelines._core.run_markers import killed_runs, request_history_check
+    from pipelines._core.files.run_markers import killed_runs, request_history_check
 
     # Before the runs, in case these are killed as well.
     with suppress(OSError):

@@ -10,7 +10,7 @@ import dagster as dg
 from pydantic import Field, PrivateAttr
 
 from pipelines._core.errors import RunError
-from pipelines._core.run_markers import mark_running
+from pipelines._core.files.run_markers import mark_running
 from pipelines._core.workspace import Workspace
 from pipelines._runs.site_run import RunOptions, SiteRun, site_run
 from pipelines._runs.stored_tables import StoredTables

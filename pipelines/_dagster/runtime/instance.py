@@ -10,8 +10,8 @@ import dagster as dg
 from filelock import FileLock
 from sqlalchemy.exc import SQLAlchemyError
 
-from pipelines._core.atomic_files import remove_temp_files, sha256_of, write_atomically
 from pipelines._core.errors import RunError, UserError
+from pipelines._core.files.atomic_files import remove_temp_files, sha256_of, write_atomically
 from pipelines._core.package_data import resource_dir
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.resources import register_sites

@@ -9,7 +9,7 @@ from typing import Any
 import dagster as dg
 
 from pipelines._core.failure_messages import explain_causes
-from pipelines._core.run_markers import request_history_check
+from pipelines._core.files.run_markers import request_history_check
 from pipelines._dagster.defs.assets.reports import REPORTS
 from pipelines._dagster.defs.failures import causes_of, failed_step, failure_cause
 from pipelines._dagster.runtime.history import close_dead_runs, prune_runs

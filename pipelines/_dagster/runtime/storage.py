@@ -20,7 +20,7 @@ from dagster._core.storage.schedules import SqliteScheduleStorage
 from dagster._serdes import ConfigurableClassData
 from sqlalchemy import URL, Connection, NullPool, create_engine, make_url, text
 
-from pipelines._core.atomic_files import write_atomically
+from pipelines._core.files.atomic_files import write_atomically
 from pipelines._dagster.runtime.history import database_dir
 
 _BUSY_TIMEOUT_S = 30

@@ -11,8 +11,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, BinaryIO
 
-from pipelines._core.atomic_files import move_durably, sha256_of
 from pipelines._core.errors import RunError
+from pipelines._core.files.atomic_files import move_durably, sha256_of
 from pipelines._ingest.archive.journal import (
     Entry,
     Kind,

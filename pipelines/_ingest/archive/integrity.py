@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 
-from pipelines._core.atomic_files import move_durably, sha256_of, write_atomically
+from pipelines._core.files.atomic_files import move_durably, sha256_of, write_atomically
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version
 

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
-from pipelines._core.atomic_files import flush_to_disk
 from pipelines._core.errors import RunError
+from pipelines._core.files.atomic_files import flush_to_disk
 
 FORMAT = 1
 Kind = Literal["log", "settings", "download"]

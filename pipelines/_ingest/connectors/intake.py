@@ -7,8 +7,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from pipelines._core.atomic_files import write_atomically
 from pipelines._core.errors import RunError
+from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.findings import Finding
 from pipelines._core.progress import working_on
 from pipelines._core.workspace import SitePaths

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from pipelines._core.cache import Cache, Facts, digest
+from pipelines._core.files.cache import Cache, Facts, digest
 from pipelines._core.progress import working_on
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version

@@ -11,8 +11,8 @@ from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
-from pipelines._core.cache import Cache, Facts, digest
 from pipelines._core.database import Database, Row, identifier, parquet_list
+from pipelines._core.files.cache import Cache, Facts, digest
 from pipelines._core.periods import Period, ReportingWindow
 from pipelines._core.schema import TableSchema
 from pipelines._ingest.records.parsed_logs import ParsedLogs, ParsedVersion

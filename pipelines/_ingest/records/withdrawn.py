@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from datetime import UTC, timedelta
 from pathlib import Path
 
-from pipelines._core.cache import Facts
 from pipelines._core.database import Database
+from pipelines._core.files.cache import Facts
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.archive.journal import Version

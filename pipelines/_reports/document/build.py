@@ -5,11 +5,9 @@ from collections.abc import Iterator, Mapping
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.document import filing, overview
-from pipelines._reports.document.cases import results_of
-from pipelines._reports.document.charts import standard_charts
+from pipelines._reports.document.calculations.cases import results_of
 from pipelines._reports.document.context import DocumentContext
 from pipelines._reports.document.coverage import coverage_figure, coverage_table
-from pipelines._reports.document.drawing import figure_of
 from pipelines._reports.document.findings import finding_tables
 from pipelines._reports.document.model import (
     Cell,
@@ -22,6 +20,8 @@ from pipelines._reports.document.model import (
     Table,
 )
 from pipelines._reports.document.notices import accepted_notices, open_notices
+from pipelines._reports.document.pictures.charts import standard_charts
+from pipelines._reports.document.pictures.drawing import figure_of
 from pipelines._reports.document.results import all_lines, limits_table, totals_table
 
 _MOST_YEARS_COMPARED = 8

@@ -5,8 +5,8 @@ from datetime import date
 
 from pipelines._core.i18n.text import Value
 from pipelines._emissions.declaration.model import Declaration, Listing
+from pipelines._reports.document.calculations.steps import Steps
 from pipelines._reports.document.model import Cell, Column, Row, Table
-from pipelines._reports.document.steps import Steps
 from pipelines._reports.document.wording import Wording, decimals_for
 from voc_formulas import Traced
 

@@ -2,9 +2,16 @@
 
 from pipelines._activity.model.completeness import Coverage, MonthStatus
 from pipelines._core.i18n.text import Text
-from pipelines._reports.document.canvas import ALARM, INK, WIDTH, Canvas, fitted, text_width
 from pipelines._reports.document.context import DocumentContext
 from pipelines._reports.document.model import Cell, Column, Figure, Row, Table
+from pipelines._reports.document.pictures.canvas import (
+    ALARM,
+    INK,
+    WIDTH,
+    Canvas,
+    fitted,
+    text_width,
+)
 
 # Each has a sign too, for a page in black and white.
 _STYLES: dict[MonthStatus, tuple[str, str]] = {

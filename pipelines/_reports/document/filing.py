@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 from pipelines._core.i18n.text import catalog
 from pipelines._core.version import program_version
 from pipelines._emissions.declaration.model import Chapter, RawFile
+from pipelines._reports.document.calculations.workings import Workings
 from pipelines._reports.document.context import DocumentContext
 from pipelines._reports.document.coverage import coverage_figure
-from pipelines._reports.document.drawing import figure_of
 from pipelines._reports.document.model import Block, Cell, Facts, Paragraph, Part, Row, Table
 from pipelines._reports.document.overview import hot_days_tile, limits_tile
+from pipelines._reports.document.pictures.drawing import figure_of
 from pipelines._reports.document.results import section_table, totals_table
 from pipelines._reports.document.summaries import by_source, by_tank, throughput
-from pipelines._reports.document.workings import Workings
 
 
 def identity(context: DocumentContext) -> Facts:

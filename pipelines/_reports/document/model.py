@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 from pipelines._core.published import Status
-from pipelines._reports.document.steps import Steps
+from pipelines._reports.document.calculations.steps import Steps
 from pipelines._reports.document.wording import Wording
 
 Tone = Literal["", "good", "warn", "bad", "quiet", "code"]

@@ -7,7 +7,7 @@ from datetime import date, datetime
 
 from pipelines._core.i18n.text import Locale, Text, Value, catalog
 from pipelines._emissions.schemes.common.titles import section_title, variant_title
-from pipelines._reports.document.steps import is_partial_sum
+from pipelines._reports.document.calculations.steps import is_partial_sum
 from voc_formulas import Citation, FileRows, LogRows, Setting, Traced
 from voc_formulas.factors import PUBLISHED
 

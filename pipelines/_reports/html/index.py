@@ -9,9 +9,9 @@ from typing import Any
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
+from pipelines._core.files.last_failure import last_failure
+from pipelines._core.files.pending_files import outdated_files
 from pipelines._core.i18n.text import ENGLISH, LANGUAGES, Locale, Text
-from pipelines._core.last_failure import last_failure
-from pipelines._core.pending_files import outdated_files
 from pipelines._core.published import declaration_file, published_declarations
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._notifications.outdated import outdated_text

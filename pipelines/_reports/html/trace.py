@@ -6,7 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Any, TypeAlias
 
-from pipelines._reports.document.equations import equation, symbol_runs, symbols_of_inputs
+from pipelines._reports.document.calculations.equations import (
+    equation,
+    symbol_runs,
+    symbols_of_inputs,
+)
 from pipelines._reports.document.model import Document
 from pipelines._reports.document.wording import Wording, line_count, printable
 from voc_formulas import FileRows, LogRows, Traced

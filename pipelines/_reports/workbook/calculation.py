@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
-from pipelines._reports.document.equations import in_symbols, plain, symbol_runs
+from pipelines._reports.document.calculations.equations import in_symbols, plain, symbol_runs
+from pipelines._reports.document.calculations.steps import Step
 from pipelines._reports.document.model import Column, Document, Run
-from pipelines._reports.document.steps import Step
 from pipelines._reports.document.wording import decimals_for
 from pipelines._reports.workbook.book import Book, Sheet, fit_row, number_format
 from pipelines._reports.workbook.tables import write_headings

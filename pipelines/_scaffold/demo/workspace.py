@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from random import Random
 
-from pipelines._core.atomic_files import write_atomically
 from pipelines._core.errors import UserError
+from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._scaffold.demo import french_logs, logs
 from pipelines._settings.loading import parse_site

@@ -7,7 +7,7 @@ from itertools import count
 
 from starlette.responses import Response
 
-from pipelines._core.atomic_files import write_atomically
+from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.i18n.text import LANGUAGES, Text
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._ingest.sources.registry import SOURCES

@@ -8,7 +8,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-from pipelines._core.atomic_files import write_atomically
+from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.records.preview import preview_file

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path, PurePosixPath
 
-from pipelines._core.atomic_files import move_durably
+from pipelines._core.files.atomic_files import move_durably
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.connectors.ignored_files import is_ignored

@@ -13,8 +13,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Array, InlineTable
 
-from pipelines._core.atomic_files import write_atomically
 from pipelines._core.errors import UserError
+from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.schemes.common.missing_keys import missing_keys

@@ -13,8 +13,8 @@ from typing import Any
 from pipelines._audit.common.published import published_year
 from pipelines._audit.sealing.draft_diff import unread_inputs
 from pipelines._core.errors import RunError, UserError
-from pipelines._core.last_failure import last_failure
-from pipelines._core.pending_files import newest_file
+from pipelines._core.files.last_failure import last_failure
+from pipelines._core.files.pending_files import newest_file
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.connectors.fetching.status import SourceStatus, source_statuses

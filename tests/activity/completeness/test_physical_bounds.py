@@ -187,7 +187,9 @@ def test_a_line_far_from_the_year_before_warns(depot):
 @pytest.mark.parametrize("since", [1, 3, 11])
 @pytest.mark.parametrize("log", ["throughput", "loading"])
 def test_a_unit_slip_in_monthly_sums(depot, log, since, factor):
-    sums = {f"2023-{m:02}": (2500 + 7 * m % 11) * (factor if m >= since else 1) for m in range(1, 13)}
+    sums = {
+        f"2023-{m:02}": (2500 + 7 * m % 11) * (factor if m >= since else 1) for m in range(1, 13)
+    }
     if log == "loading":
         loads = "".join(f"{month},R1,fuel,{m3:.4f},10,\n" for month, m3 in sums.items())
         depot.settings(FRANCE, FUEL, RACK).log("loading/a.csv", LOADS + loads)

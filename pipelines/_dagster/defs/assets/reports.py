@@ -5,8 +5,8 @@ from urllib.parse import quote
 
 import dagster as dg
 
-from pipelines._core.atomic_files import sha256_of
-from pipelines._core.cache import digest
+from pipelines._core.files.atomic_files import sha256_of
+from pipelines._core.files.cache import digest
 from pipelines._core.published import declaration_file, published_declarations
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.assets.graph import GROUP, TABLE_ASSETS, code_version, dependencies

@@ -8,8 +8,8 @@ from datetime import UTC, datetime
 from importlib.util import find_spec
 from pathlib import Path
 
-from pipelines._core.atomic_files import remove_temp_files
 from pipelines._core.errors import UserError
+from pipelines._core.files.atomic_files import remove_temp_files
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive

@@ -10,7 +10,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from pipelines._core.atomic_files import sha256_of
+from pipelines._core.files.atomic_files import sha256_of
 from pipelines._core.i18n.text import Text
 from pipelines._core.progress import working_on
 from pipelines._ingest.connectors.fetching.file_listing import (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from pipelines._core.cache import digest
+from pipelines._core.files.cache import digest
 from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.connectors.fetching.settings import SqlSource
 from pipelines._ingest.connectors.fetching.state import FileState

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import AwareDatetime, BaseModel, Field
 
-from pipelines._core.atomic_files import write_atomically
+from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 

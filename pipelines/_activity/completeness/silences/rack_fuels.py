@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
-from pipelines._activity.completeness.gaps import Gap
-from pipelines._activity.completeness.rhythm import find_gaps
 from pipelines._activity.completeness.series import LogSeries, SeriesKey
+from pipelines._activity.completeness.silences.gaps import Gap
+from pipelines._activity.completeness.silences.rhythm import find_gaps
 from pipelines._activity.completeness.wording import equipment
 from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.depot import YearActivity

@@ -7,7 +7,7 @@ from datetime import date
 from statistics import fmean
 from typing import NamedTuple
 
-from pipelines._activity.completeness.row_pairs import Event, pair_up
+from pipelines._activity.completeness.copies.row_pairs import Event, pair_up
 from pipelines._activity.completeness.series import DayAmount, LogSeries, SeriesKey, is_month_edge
 from pipelines._activity.completeness.wording import listed, table_name
 from pipelines._core.database import Database, Row

@@ -10,8 +10,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines._activity.completeness.rhythm import SHORTEST_GAP_DAYS, find_gaps, usual_pause_days
 from pipelines._activity.completeness.series import DayAmount, Days, LogSeries, SeriesKey
+from pipelines._activity.completeness.silences.rhythm import (
+    SHORTEST_GAP_DAYS,
+    find_gaps,
+    usual_pause_days,
+)
 from pipelines._activity.completeness.stock_balance import rules_out
 
 _GROUPINGS: tuple[Callable[[LogSeries], str], ...] = (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from pipelines._core.atomic_files import write_atomically
+from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.workspace import SitePaths
 
 

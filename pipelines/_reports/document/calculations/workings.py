@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import reduce
 
 from pipelines._emissions.declaration.model import Line
-from pipelines._reports.document.cases import Cases, Equation, Sum, Use, inputs_of
-from pipelines._reports.document.context import DocumentContext
-from pipelines._reports.document.equations import (
+from pipelines._reports.document.calculations.cases import Cases, Equation, Sum, Use, inputs_of
+from pipelines._reports.document.calculations.equations import (
     in_numbers,
     in_symbols,
     indexed,
     symbol_runs,
     symbols_of_inputs,
 )
+from pipelines._reports.document.context import DocumentContext
 from pipelines._reports.document.model import (
     MOST_ROWS_SHOWN,
     Block,

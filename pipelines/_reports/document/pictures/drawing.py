@@ -6,7 +6,8 @@ from datetime import date
 from itertools import groupby
 
 from pipelines._emissions.declaration.chart import Chart, Series
-from pipelines._reports.document.canvas import (
+from pipelines._reports.document.model import Figure
+from pipelines._reports.document.pictures.canvas import (
     ALARM,
     COLOURS,
     INK,
@@ -17,7 +18,6 @@ from pipelines._reports.document.canvas import (
     fitted,
     text_width,
 )
-from pipelines._reports.document.model import Figure
 from pipelines._reports.document.wording import Wording
 
 _HEIGHT, _TOP, _BOTTOM = 220, 16, 198

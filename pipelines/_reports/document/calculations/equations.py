@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
+from pipelines._reports.document.calculations.steps import template
 from pipelines._reports.document.model import Run
-from pipelines._reports.document.steps import template
 from pipelines._reports.document.wording import Wording
 from voc_formulas import Traced
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pipelines._core.atomic_files import remove_tree, sha256_of
+from pipelines._core.files.atomic_files import remove_tree, sha256_of
 from pipelines._core.version import code_fingerprint
 
 _RECEIPT = "receipt.json"

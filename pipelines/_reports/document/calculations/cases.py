@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from pipelines._emissions.declaration.model import Line
+from pipelines._reports.document.calculations.equations import unit_of
+from pipelines._reports.document.calculations.steps import Step, is_partial_sum, template
 from pipelines._reports.document.context import DocumentContext
-from pipelines._reports.document.equations import unit_of
-from pipelines._reports.document.steps import Step, is_partial_sum, template
 from voc_formulas import Traced
 
 # A filing stays readable; the workbook holds every step.

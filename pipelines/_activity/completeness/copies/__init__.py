@@ -1,0 +1,1 @@
+"""Checks that each event is counted once."""

@@ -1,0 +1,1 @@
+"""Checks of the times for which a log has no rows."""

@@ -1,0 +1,1 @@
+"""Safe use of the disk: atomic writes, the cache, locks and markers."""
