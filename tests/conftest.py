@@ -1,8 +1,10 @@
 import os
+import pickle
 import sys
 import threading
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from tests.support.depots import Depot, vocledger
@@ -20,12 +22,28 @@ def depot(tmp_path):
     return Depot(tmp_path)
 
 
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since many tests wait for a server."""
+    return (os.cpu_count() or 1) + 1
+
+
+def _once(tmp_path_factory, name, run):
+    """Return a folder and the result of ``run(folder)``, which only the first worker calls."""
+    base = tmp_path_factory.getbasetemp()
+    root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
+    with FileLock(root.with_suffix(".lock")):
+        if not (result := root.with_suffix(".pickle")).exists():
+            root.mkdir()
+            result.write_bytes(pickle.dumps(run(root)))
+    done = pickle.loads(result.read_bytes())
+    assert done.returncode == 0, done.output
+    return root, done
+
+
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """The demo after its run, with the command's result as ``done``. Copy it to change it."""
-    root = tmp_path_factory.mktemp("demo")
-    done = vocledger("demo", "-w", root)
-    assert done.returncode == 0, done.output
+    root, done = _once(tmp_path_factory, "demo", lambda root: vocledger("demo", "-w", root))
     example = Depot(root, "example")
     example.done = done
     return example
@@ -33,10 +51,10 @@ def demo(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def after_one_night(tmp_path_factory):
-    depot = tiny_depot(tmp_path_factory.mktemp("night"))
-    done = vocledger("run", "-w", depot.root, "--offline")
-    assert done.returncode == 0, done.output
-    return depot
+    def run(root):
+        return vocledger("run", "-w", tiny_depot(root).root, "--offline")
+
+    return Depot(_once(tmp_path_factory, "night", run)[0])
 
 
 @pytest.fixture

@@ -138,6 +138,8 @@ def _encoded(value: object) -> Any:
         return value
     if type(value) is tuple:
         return [_encoded(each) for each in value]
+    if type(value) is frozenset:
+        return {"set": [_encoded(each) for each in sorted(value)]}
     if isinstance(value, date):
         return {"time" if isinstance(value, datetime) else "day": value.isoformat()}
     if isinstance(value, Text):
@@ -149,6 +151,8 @@ def _decoded(stored: Any) -> Any:
     match stored:
         case list():
             return tuple(map(_decoded, stored))
+        case {"set": members}:
+            return frozenset(map(_decoded, members))
         case {"time": time}:
             return datetime.fromisoformat(time)
         case {"day": day}:

@@ -10,6 +10,8 @@ from tests.support import swiss_case
 from tests.support.cases import CASES
 from tests.support.depots import SHARED, Depot, needs_shared, vocledger
 
+pytestmark = pytest.mark.xdist_group("swiss-case")
+
 
 @pytest.fixture(scope="module", params=["invented", pytest.param("rhone", marks=needs_shared)])
 def case(request, tmp_path_factory):

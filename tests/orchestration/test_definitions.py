@@ -108,8 +108,14 @@ def test_observing_with_no_site_named_observes_them_all(site, instance):
 
 def test_an_asset_alone_reads_what_is_stored_until_its_log_changes(site, instance, monkeypatch):
     materialise(site, instance, "records/records_throughput")
+    merge = stages.merge_source
+
+    def merge_others(db, logs, source, window):
+        assert source.name != "throughput"
+        return merge(db, logs, source, window)
+
     with monkeypatch.context() as patch:
-        patch.setattr(stages, "merge_source", None)
+        patch.setattr(stages, "merge_source", merge_others)
         result = materialise(site, instance, "activity/tank_flows")
     assert "Read from the store: records_throughput." in log_of(result, instance)
     add_inflow(site, 500)

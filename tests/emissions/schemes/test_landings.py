@@ -74,7 +74,9 @@ def test_a_swiss_internal_roof_breathes_with_at_most_the_heels_saturation(depot,
 def test_a_drained_floor_gives_no_more_than_the_space_can_hold(depot):
     own = '[[factors]]\nid = "landing/s/dry"\nvalue = 0.2\nreference = "own copy"\n'
     result = landed(depot, "2023-04-01,2023-11-01,1,dry\n", "leg_height_m = 0.2\n", own).compute()
-    assert (result.kg(LINE), blocking(result)) == (approx((0.6 + 0.2) * SATURATED_KG / 9), [])
+    assert result.kg(LINE) == approx((0.6 + 0.2) * SATURATED_KG / 9)
+    # Only legs that are implausibly short reach this bound.
+    assert blocking(result) == [("implausible-setting", None)]
 
 
 def test_a_landing_takes_the_weather_of_its_month(depot):

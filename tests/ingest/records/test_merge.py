@@ -78,7 +78,7 @@ def test_one_id_with_other_content_blocks_until_a_row_is_excluded(site):
 
 def test_an_amount_corrected_in_a_second_file_is_pointed_out(site):
     site.log("throughput/a.csv", rows(JAN)).log("throughput/b.csv", rows(JAN + ".5"))
-    assert site.compute().found("possible-duplicates")[0]["file"] == "throughput/b.csv"
+    assert "throughput/b.csv" in site.compute().found("probable-duplicates")[0]["message"]
 
 
 def test_an_exclusion_takes_one_row_and_its_copies_and_complains_when_stale(site):

@@ -61,7 +61,7 @@ class SourceStates(dict[str, SourceState]):
 def read_states(paths: SitePaths) -> SourceStates:
     """Read the states. A damaged one is dropped, so that its source is fetched whole again."""
     states = SourceStates()
-    with suppress(FileNotFoundError):
+    with suppress(FileNotFoundError, NotADirectoryError):
         for line in _states_file(paths).read_bytes().splitlines():
             with suppress(ValueError):
                 state = SourceState.model_validate_json(line)

@@ -67,7 +67,7 @@ def _other_reading(series: Series, header: str) -> tuple[str, ...] | None:
     """Return the key of the question and the values of ``read_as`` that the shape suggests."""
     if series.rate_h and not _steps_are(series, series.rate_h):
         return "rate", "rate"
-    if counter := long_counter(series):
+    if (counter := long_counter(series)) and _comes_near_zero(series):
         return "long-counter", counter
     if _is_day_counter(series, has_word(header, "today", "counters")):
         return ("totaliser" if runs_overnight(series) else "day-counter",) * 2
@@ -77,6 +77,12 @@ def _other_reading(series: Series, header: str) -> tuple[str, ...] | None:
     if unlabelled_subtotals(series).any():
         return "unlabelled-subtotals", "entries-and-subtotals"
     return None
+
+
+def _comes_near_zero(series: Series) -> bool:
+    """Whether some amount is as small as a few rises, as after a counter's restart."""
+    steps = series.steps(series.amounts)
+    return bool(np.nanmin(series.amounts) <= 10 * steps[steps > 0].mean())
 
 
 def _steps_are(series: Series, hours: float) -> bool:
