@@ -146,6 +146,9 @@ def test_the_reports_server_gives_no_hidden_file_and_answers_to_no_other_name(se
 
 def test_the_daemon_runs_a_site_whose_files_changed(served):
     root = served.depot.root
+    wait_until_said(served.server, "depot: 2023 complete.")
+    published = served.server.said().count("depot: 2023 complete.")
+    ((before_m3,),) = served.depot.query("SELECT sum(volume_m3) FROM records_throughput")
     nights.add_inflow(served.depot, 200)
     # As if the sensor had seen this edit a minute ago, which spares the test the wait.
     seen = {
@@ -154,9 +157,9 @@ def test_the_daemon_runs_a_site_whose_files_changed(served):
     }
     seen["depot"] |= {"last_change": time.time() - 60, "first_change": time.time() - 60}
     start_sensor(served.server.port, "files_changed", json.dumps(seen))
-    wait_for_publication(served, 3)
+    wait_for_publication(served, published + 1)
     assert runs_of(served, "depot")[0].tags["dagster/sensor_name"] == "files_changed"
-    assert nights.whole_total_kg(served.depot) == nights.total_kg(1700)
+    assert nights.whole_total_kg(served.depot) == nights.total_kg(before_m3 + 200)
 
 
 def test_a_port_in_use_and_a_second_server_are_said_plainly(served):

@@ -7,7 +7,14 @@ from pipelines._dagster.defs.location import build_definitions
 from pipelines._dagster.runtime.instance import open_instance
 from pipelines._ingest.records.merge import RowCounts
 from pipelines._runs import stages
-from tests.support.asset_runs import descendants, log_of, materialise, not_fresh, observe
+from tests.support.asset_runs import (
+    descendants,
+    log_of,
+    materialise,
+    nightly_requests,
+    not_fresh,
+    observe,
+)
 from tests.support.depots import HEAD, HOT_DAYS, TANK, VRU, Depot
 from tests.support.nights import add_inflow, tiny_depot, total_kg, whole_total_kg
 
@@ -128,8 +135,5 @@ def test_a_tick_asks_for_each_site_even_one_added_later(site):
     definitions = build_definitions(site.root)
     with open_instance(Workspace(site.root)) as instance:
         Depot(site.root, "new").settings(HEAD)
-        context = dg.build_schedule_context(
-            instance, repository_def=definitions.get_repository_def()
-        )
-        tick = definitions.resolve_schedule_def("nightly").evaluate_tick(context)
-    assert [request.partition_key for request in tick.run_requests] == ["depot", "new"]
+        requests = nightly_requests(definitions, instance)
+    assert [request.partition_key for request in requests] == ["depot", "new"]

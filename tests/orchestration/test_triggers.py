@@ -16,6 +16,7 @@ from pipelines._dagster.runtime import history
 from pipelines._dagster.runtime.instance import open_instance
 from pipelines._dagster.runtime.run_monitor import RunMonitor
 from pipelines._settings.model import site as site_settings
+from tests.support.asset_runs import nightly_requests
 from tests.support.depots import HEAD, HOT_DAYS, TANK
 from tests.support.nights import add_inflow, tiny_depot
 from tests.support.serving import miss_two_nights
@@ -38,10 +39,10 @@ def look(tmp_path, instance, monkeypatch):
 
     def at(second):
         monkeypatch.setattr(sensor, "time", SimpleNamespace(time=lambda: 1e9 + second))
-        context = dg.build_sensor_context(
+        with dg.build_sensor_context(
             instance_ref=instance.get_ref(), cursor=cursors[-1], definitions=definitions
-        )
-        tick = watcher.evaluate_tick(context)
+        ) as context:
+            tick = watcher.evaluate_tick(context)
         cursors.append(tick.cursor)
         return [request.partition_key for request in tick.run_requests or []]
 
@@ -71,8 +72,7 @@ def test_a_log_that_never_rests_is_run_after_an_hour(tmp_path, look):
 def test_the_same_request_closes_the_old_year_and_opens_the_new(tmp_path, instance, monkeypatch):
     depot = tiny_depot(tmp_path).settings(HEAD.replace("last_year = 2023", ""), HOT_DAYS, TANK)
     definitions = build_definitions(tmp_path, offline=True)
-    context = dg.build_schedule_context(instance, repository_def=definitions.get_repository_def())
-    (request,) = definitions.resolve_schedule_def("nightly").evaluate_tick(context).run_requests
+    (request,) = nightly_requests(definitions, instance)
     accepted = dg.validate_run_config(definitions.resolve_job_def("declare"), request.run_config)
     config = accepted["resources"]["depot"]["config"]
     assert (config.get("year"), config.get("as_of"), config["offline"]) == (None, None, True)

@@ -38,11 +38,18 @@ def not_fresh(depot, instance):
         }
 
 
+def nightly_requests(definitions, instance):
+    # A context that is left open stays Dagster's present instance, and breaks later tests.
+    repository = definitions.get_repository_def()
+    with dg.build_schedule_context(instance, repository_def=repository) as context:
+        return definitions.resolve_schedule_def("nightly").evaluate_tick(context).run_requests
+
+
 def observe(depot, instance, cursor=None):
     """Do what the daemon does at a tick of ``observe_sources``. Returns the tick."""
     definitions = build_definitions(depot.root)
-    context = dg.build_sensor_context(instance=instance, cursor=cursor, definitions=definitions)
-    tick = definitions.resolve_sensor_def("observe_sources").evaluate_tick(context)
+    with dg.build_sensor_context(instance, cursor, definitions=definitions) as context:
+        tick = definitions.resolve_sensor_def("observe_sources").evaluate_tick(context)
     for event in tick.asset_events:
         instance.report_runless_asset_event(event)
     return tick
