@@ -1,8 +1,10 @@
-"""The program's version, and a hash of its code."""
+"""The program's version, and hashes of its code."""
 
 import hashlib
 import re
 import sys
+import zoneinfo
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -12,10 +14,12 @@ from pipelines._core.package_data import resource_dir
 # The build reads it here. Installed metadata would lag behind in a clone after "git pull".
 VERSION = "0.2.0"
 _PACKAGE = Path(__file__).resolve().parent.parent
-_SHAPE_RESULTS = (
-    *("duckdb", "pyarrow", "numpy", "charset-normalizer", "python-calamine"),
-    *("babel", "jinja2", "typst", "xlsxwriter"),
+# These show results, or start runs. No parsed file or table depends on them.
+PRESENTING_PACKAGES = frozenset(
+    {"_audit", "_cli", "_dagster", "_notifications", "_reports", "_scaffold", "_web"}
 )
+_COMPUTING_LIBRARIES = ("duckdb", "pyarrow", "numpy", "python-calamine", "babel", "tzdata")
+_PRESENTING_LIBRARIES = ("jinja2", "typst", "xlsxwriter")
 
 
 def program_version() -> str:
@@ -23,13 +27,28 @@ def program_version() -> str:
 
 
 @cache
+def computing_fingerprint() -> str:
+    """Hash all code and data behind parsed files and tables, so that none of them outlives it."""
+    own = [path for path in _PACKAGE.glob("*/") if path.name not in PRESENTING_PACKAGES]
+    folders = [*sorted(own), _PACKAGE.with_name("voc_formulas"), resource_dir("sql")]
+    # Python prefers the system's time zones to those of the tzdata package.
+    zones = [Path(folder, name) for folder in zoneinfo.TZPATH for name in ("tzdata.zi", "+VERSION")]
+    return _fingerprint([sys.version, *map(version, _COMPUTING_LIBRARIES)], folders, zones)
+
+
+@cache
 def code_fingerprint() -> str:
-    """Hash the program and its libraries, so that nothing derived outlives its code."""
-    digest = hashlib.sha256(repr([sys.version, *map(version, _SHAPE_RESULTS)]).encode())
-    for folder in (_PACKAGE, _PACKAGE.with_name("voc_formulas"), resource_dir("sql")):
-        for path in sorted(folder.rglob("*.*"), key=str):
-            if "__pycache__" not in path.parts and path.is_file():
-                digest.update(path.read_bytes())
+    """Hash all code and data behind the reports."""
+    versions = [computing_fingerprint(), *map(version, _PRESENTING_LIBRARIES)]
+    return _fingerprint(versions, [_PACKAGE / "_reports"])
+
+
+def _fingerprint(versions: list[str], folders: list[Path], files: Iterable[Path] = ()) -> str:
+    digest = hashlib.sha256(repr(versions).encode())
+    in_folders = (path for folder in folders for path in sorted(folder.rglob("*.*"), key=str))
+    for path in (*in_folders, *files):
+        if "__pycache__" not in path.parts and path.is_file():
+            digest.update(path.read_bytes())
     return digest.hexdigest()
 
 

@@ -106,8 +106,8 @@ class History:
             (folder / "new.txt").write_text("a later release writes this too")
 
         self.monkeypatch.setattr(publication, "write_year", write_more)
-        for module in (publication, cache):
-            self.monkeypatch.setattr(module, "code_fingerprint", lambda: "a later release")
+        self.monkeypatch.setattr(publication, "code_fingerprint", lambda: "a later release")
+        self.monkeypatch.setattr(cache, "computing_fingerprint", lambda: "a later release")
 
     def nights(self):
         """Each change once, in a random order, two a night."""

@@ -90,7 +90,7 @@ CHANGES = {
     "history of the log": edit_and_undo,
     "removed log": lambda depot, _: (depot.paths.logs_dir / "throughput/a.csv").unlink(),
     "settings": lambda depot, _: depot.settings(HEAD, HOT_DAYS, TANK, "from = 2023-06-01\n"),
-    "code": lambda _, patch: patch.setattr(cache, "code_fingerprint", lambda: "another"),
+    "code": lambda _, patch: patch.setattr(cache, "computing_fingerprint", lambda: "another"),
     "day": another_day,
     "damage": lambda depot, _: next(depot.root.rglob("tank_flows.parquet")).write_bytes(b"PAR1"),
 }

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pipelines._core.files.atomic_files import remove_tree, sha256_of
-from pipelines._core.version import code_fingerprint
+from pipelines._core.version import computing_fingerprint
 
 _RECEIPT = "receipt.json"
 Facts = dict[str, Any]
@@ -78,7 +78,7 @@ def digest(value: object) -> str:
 
 
 def _key(inputs: object) -> str:
-    return digest((code_fingerprint(), inputs))
+    return digest((computing_fingerprint(), inputs))
 
 
 def _sound_receipt(entry: Path) -> _Receipt | None:

@@ -11,7 +11,7 @@ from pipelines._activity.stage import ACTIVITY_TABLES, ActivityTable
 from pipelines._activity.tables.depot import EQUIPMENT_PERIODS
 from pipelines._core.database import query_text
 from pipelines._core.schema import TableSchema
-from pipelines._core.version import code_fingerprint
+from pipelines._core.version import computing_fingerprint
 from pipelines._dagster.defs.resources import SITES
 from pipelines._ingest.records.tables import LOG_FILES, RAW_FILES, RECORDS, ROWS_SET_ASIDE
 from pipelines._runs.input_versions import ALL_FILES, BUNDLES, DOWNLOADS, LOGS, SETTINGS
@@ -96,10 +96,6 @@ TABLE_ASSETS = {
 }
 
 
-def code_version() -> str:
-    return code_fingerprint()[:16]
-
-
 def source_key(name: str) -> dg.AssetKey:
     return dg.AssetKey(["sources", name])
 
@@ -126,7 +122,7 @@ def specs(step: str) -> list[dg.AssetSpec]:
             kinds={"duckdb"},
             metadata=_schema_metadata(asset),
             partitions_def=SITES,
-            code_version=code_version(),
+            code_version=computing_fingerprint()[:16],
             skippable=True,
         )
         for asset in TABLE_ASSETS.values()

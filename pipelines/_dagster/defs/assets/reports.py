@@ -8,8 +8,9 @@ import dagster as dg
 from pipelines._core.files.atomic_files import sha256_of
 from pipelines._core.files.cache import digest
 from pipelines._core.published import declaration_file, published_declarations
+from pipelines._core.version import code_fingerprint
 from pipelines._core.workspace import Workspace
-from pipelines._dagster.defs.assets.graph import GROUP, TABLE_ASSETS, code_version, dependencies
+from pipelines._dagster.defs.assets.graph import GROUP, TABLE_ASSETS, dependencies
 from pipelines._dagster.defs.assets.step import open_step
 from pipelines._dagster.defs.resources import SITES, WorkspaceResource
 from pipelines._dagster.report_server import reports_url
@@ -23,7 +24,7 @@ _READ_BY_OTHERS = {name for asset in TABLE_ASSETS.values() for name in asset.ups
     deps=dependencies(TABLE_ASSETS.keys() - _READ_BY_OTHERS),
     group_name=GROUP,
     partitions_def=SITES,
-    code_version=code_version(),
+    code_version=code_fingerprint()[:16],
 )
 def reports(
     context: dg.AssetExecutionContext, depot: WorkspaceResource
