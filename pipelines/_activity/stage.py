@@ -26,7 +26,10 @@ from pipelines._settings.model.site import Site
 
 @dataclass(frozen=True)
 class ActivityTable:
-    """A table that ``sql/activity/<folder>/<table name>.sql`` fills from the sources' records."""
+    """A table that ``sql/activity/<folder>/<table name>.sql`` fills from the sources' records.
+
+    Without records, it is empty.
+    """
 
     folder: str
     table: TableSchema
@@ -92,6 +95,11 @@ def fill_activity_table(db: Database, entry: ActivityTable, merged: Mapping[str,
         return
     if entry.is_from_level_samples:
         fill_level_table(db, entry.table, merged["levels"].samples)
+        return
+    if not any(merged[source].counts.kept for source in entry.sources) and not any(
+        map(db.has_rows, entry.tables)
+    ):
+        db.create(entry.table)
         return
     if entry.sample_hours:
         fetch_samples(

@@ -2,6 +2,7 @@
 
 import glob
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from datetime import date
@@ -19,6 +20,7 @@ from pipelines._core.schema import TableSchema
 
 Row = dict[str, Any]
 _MEMORY_LIMIT = "512MB"
+_NEEDS_ROWS = re.compile(r"^-- Needs rows in: (.+)$", re.MULTILINE)
 
 
 @cache
@@ -74,8 +76,19 @@ class Database:
         return other
 
     def rows(self, query: str, /, **parameters: object) -> list[Row]:
-        """Return the result of ``sql/<query>.sql``."""
+        """Return the result of ``sql/<query>.sql``.
+
+        Planning a query takes milliseconds even if its tables are empty, as most are at most
+        sites. So it may say in a comment ``Needs rows in: table, other``, meaning either of them.
+        """
+        needs = _NEEDS_ROWS.search(query_text(query))
+        if needs and not any(map(self.has_rows, needs[1].split(", "))):
+            return []
         return self._fetch(query_text(query), parameters)
+
+    def has_rows(self, table_name: str) -> bool:
+        first = self.connection.execute(f"SELECT 1 FROM {identifier(table_name)} LIMIT 1")
+        return bool(first.fetchall())
 
     def checksum(self, table: TableSchema) -> tuple[int, int]:
         """Return the number of rows, and a hash of them that does not depend on their order."""

@@ -20,6 +20,7 @@ from pipelines._ingest.records.merge import Merged, RowCounts
 from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.records.samples import Samples
 from pipelines._ingest.records.tables import LOG_FILES, RECORDS, ROWS_SET_ASIDE, TALLIES
+from pipelines._ingest.sources.registry import SOURCES
 from pipelines._runs.input_versions import LOGS, SETTINGS, input_name
 
 # Every source's merge adds its own rows to these.
@@ -34,6 +35,7 @@ class StoredTable:
     version: str
     """A hash of its rows, whatever their order."""
     file: Path | None
+    """None for an empty table, and for samples."""
 
 
 @dataclass
@@ -56,11 +58,11 @@ class StoredTables:
 
     def write_records(self, source: str, merged: Merged) -> StoredTable:
         def add_accounting(folder: Path) -> Facts:
-            for shared in _ACCOUNTING:
+            for shared in _ACCOUNTING if was_logged else ():
                 self.db.write_parquet(shared, _file(folder, shared), files_in=f"{source}/")
             return _merge_facts(merged)
 
-        table = RECORDS[source]
+        table, was_logged = RECORDS[source], bool(self.parsed_logs.files(SOURCES[source]))
         if table.name in self.db.tables:
             return self._write(table, [source], add_accounting)
         # Samples are stored already, by year, in the cache from which a merge reads them.
@@ -74,7 +76,7 @@ class StoredTables:
             return None
         folder, facts = found
         for table in _ACCOUNTING:
-            self.db.append_parquet(table, _file(folder, table))
+            self._append(table, folder)
         findings = [
             Finding(**{k: _decoded(v) for k, v in each.items()}) for each in facts["findings"]
         ]
@@ -82,13 +84,14 @@ class StoredTables:
 
     def _write(self, table: TableSchema, sources: Sources, add_more: Maker) -> StoredTable:
         def export(folder: Path) -> Facts:
-            self.db.write_parquet(table, _file(folder, table))
+            if rows:
+                self.db.write_parquet(table, _file(folder, table))
             return add_more(folder)
 
+        rows, checksum = self.db.checksum(table) if self.db.has_rows(table.name) else (0, 0)
         folder = self._put(table, sources, export)
-        rows, checksum = self.db.checksum(table)
         version = digest((table.column_names, rows, checksum))[:16]
-        return StoredTable(rows, version, _file(folder, table))
+        return StoredTable(rows, version, _file(folder, table) if rows else None)
 
     def _put(self, table: TableSchema, sources: Sources, make: Maker) -> Path:
         cache = Cache(self.folder / table.name)
@@ -105,8 +108,13 @@ class StoredTables:
         self.was_read[table.name] = found is not None
         if found:
             self.db.create(table)
-            self.db.append_parquet(table, _file(found[0], table))
+            self._append(table, found[0])
         return found
+
+    def _append(self, table: TableSchema, folder: Path) -> None:
+        # No rows, no file. The cache has checked that none was lost.
+        if (file := _file(folder, table)).exists():
+            self.db.append_parquet(table, file)
 
     def _inputs(self, sources: Sources) -> object:
         """Identify what a table is made from. Former versions count: they may hold lost rows."""

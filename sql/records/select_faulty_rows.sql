@@ -1,6 +1,7 @@
 -- One row per faulty row and year that it concerns: the first $most of each file, and any that a
 -- waiver names. A row whose date is unknown or impossible concerns each year that its file holds,
 -- or every year if the file holds none.
+-- Needs rows in: rejects, verdicts
 WITH faults AS (
     SELECT file, sha256, sheet, line, time, row_text, 'rejected' AS verdict, reason, field, value,
         subject

@@ -1,4 +1,5 @@
 -- One row per year, file and kind of doubt, at the first row concerned.
+-- Needs rows in: verdicts
 WITH counted AS (
     FROM verdicts WHERE verdict IS NULL
 ),

@@ -58,7 +58,7 @@ class ParsedLogs:
     def active_versions(self, source: Source) -> list[ParsedVersion]:
         """Each file's current version, followed by a rolling file's earlier ones, newest first."""
         counted = []
-        for file in self._files(source):
+        for file in self.files(source):
             if current := self.archive.current("log", file):
                 rolling = format_for(file, self.site.formats).rolling
                 versions = self._distinct_versions(file) if rolling else [current]
@@ -67,7 +67,7 @@ class ParsedLogs:
 
     def replacements(self, source: Source) -> Iterator[tuple[Version, Version | None]]:
         """Each version that may have lost rows, with the one that took its place, if any."""
-        for file in self._files(source):
+        for file in self.files(source):
             for earlier, later in pairwise(self.archive.versions("log", file)):
                 if earlier.sha256 not in (later.base, later.sha256):
                     yield earlier, later
@@ -96,7 +96,8 @@ class ParsedLogs:
             frozenset(facts["subjects"]),
         )
 
-    def _files(self, source: Source) -> list[str]:
+    def files(self, source: Source) -> list[str]:
+        """List every file of the source that was ever archived."""
         return [file for file in self.archive.files("log") if file.startswith(f"{source.name}/")]
 
     def _distinct_versions(self, file: str) -> list[Version]:

@@ -1,4 +1,5 @@
 -- One row per sampled log and month of the period: the days on which it has a record.
+-- Needs rows in: holder_hours, records_leaks
 WITH days AS (
     SELECT DISTINCT 'gas_holder' AS source, first_time::DATE AS day FROM holder_hours
     WHERE year = year($first_day::DATE)

@@ -1,5 +1,6 @@
 -- One row per run of the period whose hours are in doubt, with the hours that would be added or
 -- taken off if it were a usual one.
+-- Needs rows in: records_vru
 WITH switchings AS (
     SELECT unit, time, running, file, sheet, line,
         lead(running) OVER in_order AS next_running,

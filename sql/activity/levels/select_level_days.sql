@@ -1,4 +1,5 @@
 -- One row per gauged tank and day of one year, with that day's movements in the books.
+-- Needs rows in: level_days
 WITH logged AS (
     SELECT tank, time::DATE AS day,
         fsum(if(direction = 'in', volume_m3, 0) ORDER BY volume_m3) AS in_m3,

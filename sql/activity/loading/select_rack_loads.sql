@@ -1,4 +1,5 @@
 -- One row per rack, period, product, arrival, file, and tenth of a degree or else day of one year.
+-- Needs rows in: rack_loads
 SELECT rack, first_day, last_day, product, arrival, temperature_c, day, volume_m3, file, sha256,
     sheet, lines
 FROM rack_loads

@@ -1,4 +1,5 @@
 -- One row per tank, file and kind of implausible movement, at the first such movement.
+-- Needs rows in: records_throughput
 WITH movements AS (
     SELECT periods.year, time, tank, volume_m3, usable_volume_m3, records.product,
         periods.product AS held, in_service, file, sheet, line, row_text,

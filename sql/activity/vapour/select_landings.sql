@@ -1,5 +1,6 @@
 -- One row per landing that starts up to the last day, in local time, with the first cleaning of
 -- its tank from the day of the landing on. Other years count, as a roof may be down for long.
+-- Needs rows in: records_landings
 SELECT landing.tank, landing.time::TIMESTAMP AS start_time, landing.end_time::TIMESTAMP AS end_time,
     landing.heel, landing.file, landing.sha256, landing.sheet, landing.line, landing.row_text,
     cleaning.time::TIMESTAMP AS cleaning_time, cleaning.file AS cleaning_file,

@@ -1,5 +1,6 @@
 -- One row per VRU with a log row in the period. A meter counts from its second reading, and its
 -- yearly readings may lie a few days outside.
+-- Needs rows in: records_vru
 SELECT unit
 FROM records_vru
 WHERE (meter_h IS NULL AND time::DATE BETWEEN $first_day AND $last_day)

@@ -1,4 +1,5 @@
 -- One row per VRU whose meter is read in the year: the first and last day of all its log rows.
+-- Needs rows in: records_vru
 SELECT unit, min(time)::DATE AS first, max(time)::DATE AS last
 FROM records_vru
 GROUP BY unit

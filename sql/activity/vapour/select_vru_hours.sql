@@ -1,5 +1,6 @@
 -- One row per VRU, period and file of one year, counted hours apart from the others.
 -- The row that ends a span is cited with it, and adds no hours of its own.
+-- Needs rows in: vru_hours
 WITH cited AS (
     SELECT unit, day, counted, hours, file, sha256, sheet, line FROM vru_hours WHERE year = $year
     UNION ALL

@@ -1,4 +1,5 @@
 -- One row per VRU, file and kind of doubt in one year, at the first line concerned.
+-- Needs rows in: vru_hours
 WITH doubtful AS (
     SELECT year, unit, doubt, hours,
         if(shape = 'meter', end_file, file) AS file,
