@@ -6,9 +6,9 @@ import os
 
 
 def main() -> None:
-    # Imports make a million objects that last. By default Python would search them for garbage
-    # again and again, and once more on leaving: a sixth of a small site's run.
-    gc.set_threshold(200_000, 20, 20)
+    # Imports make half a million objects that last. By default Python would search them for
+    # garbage again and again, and once more on leaving: a sixth of a small site's run.
+    gc.set_threshold(1_000_000, 20, 20)
     atexit.register(gc.freeze)
     # NumPy would start a busy thread for each core, for linear algebra that is never asked for.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -64,10 +65,14 @@ def publish(
         before = _read_receipt(paths)
         layout = warehouse_layout(db)
         written, kept = _divide_years(site, declarations, wanted_years, before, layout, paths)
-        renderings = _write_years(declarations, written, before, paths, staged, raw_lines)
+        unpublished = set(declarations) - set(written)
+        # DuckDB releases the GIL, and the reports ask it nothing.
+        with ThreadPoolExecutor(max_workers=1) as beside:
+            warehouse = beside.submit(_write_warehouse, db, staged, paths, unpublished, kept)
+            renderings = _write_years(declarations, written, before, paths, staged, raw_lines)
+            working_on("writing the warehouse")
+            warehouse.result()
         renderings |= {str(year): before.renderings.get(str(year), "") for year in kept}
-        working_on("writing the warehouse")
-        _write_warehouse(db, staged, paths, set(declarations) - set(written), kept)
         years, warehouse_sha256 = sorted([*written, *kept]), sha256_of(staged / _WAREHOUSE)
         not_rendered = (year for year in years if not (staged / str(year)).exists())
         unchanged = [name for year in not_rendered for name in before.files_of(year, paths)]

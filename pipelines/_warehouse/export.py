@@ -49,21 +49,24 @@ def _copy_tables(
     kept_years: Collection[int],
     earlier: Path | None,
 ) -> None:
-    execute = db.connection.execute
     db.add_comments()
     # Without the version, a DuckDB older than ours could not open the file.
-    execute(f"ATTACH {literal(path)} AS published (STORAGE_VERSION 'v1.4.0', BLOCK_SIZE 16384)")
-    execute("COPY FROM DATABASE memory TO published (SCHEMA)")
+    statements = [
+        f"ATTACH {literal(path)} AS published (STORAGE_VERSION 'v1.4.0', BLOCK_SIZE 16384)",
+        "COPY FROM DATABASE memory TO published (SCHEMA)",
+    ]
     if kept_years and earlier:
-        execute(f"ATTACH {literal(earlier)} AS earlier (READ_ONLY)")
+        statements.append(f"ATTACH {literal(earlier)} AS earlier (READ_ONLY)")
+    # Each commit would wait for the disk.
+    statements.append("BEGIN")
     for row in db.rows("warehouse/select_tables"):
         table = f"main.{identifier(row['table_name'])}"
         copy = f"INSERT INTO published.{table} FROM"
-        if not row["has_year"]:
-            execute(f"{copy} memory.{table}")
-            continue
-        if kept_years:
-            execute(f"{copy} earlier.{table} WHERE year IN ?::INTEGER[]", [sorted(kept_years)])
+        if row["has_year"] and kept_years:
+            statements.append(f"{copy} earlier.{table} WHERE year IN {sorted(kept_years)}")
         left_out = sorted({*unpublished_years, *kept_years})
-        execute(f"{copy} memory.{table} WHERE year NOT IN ?::INTEGER[]", [left_out])
-    execute("DETACH DATABASE IF EXISTS earlier; CHECKPOINT published; DETACH published")
+        where = f"WHERE year NOT IN {left_out}::INTEGER[]" if row["has_year"] else ""
+        statements.append(f"{copy} memory.{table} {where}")
+    statements += ["COMMIT", "DETACH DATABASE IF EXISTS earlier", "CHECKPOINT published"]
+    # In one call, which does not need the GIL until it ends.
+    db.connection.execute(";".join([*statements, "DETACH published"]))

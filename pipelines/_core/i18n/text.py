@@ -9,7 +9,7 @@ count and is grouped, so pass a year or a line number as a str.
 import math
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -133,11 +133,27 @@ def _decode(stored: Any) -> Value:
     return date.fromisoformat(stored["day"]) if "day" in stored else Text.from_json(stored)
 
 
+class _Catalog(Mapping[str, Mapping[str, str]]):
+    """Reads only the topics that are asked for."""
+
+    def __init__(self) -> None:
+        self._topics = sorted(path.stem for path in _MESSAGES_DIR.glob("*.toml"))
+
+    def __getitem__(self, key: str) -> Mapping[str, str]:
+        topic = key.partition(".")[0]
+        return (_topic(topic) if topic in self._topics else {})[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return (key for topic in self._topics for key in _topic(topic))
+
+    def __len__(self) -> int:
+        return sum(len(_topic(topic)) for topic in self._topics)
+
+
 @cache
 def catalog() -> Mapping[str, Mapping[str, str]]:
     """Return every message by key, then by language."""
-    topics = (_topic(path.stem) for path in sorted(_MESSAGES_DIR.glob("*.toml")))
-    return {key: entry for topic in topics for key, entry in topic.items()}
+    return _Catalog()
 
 
 @cache

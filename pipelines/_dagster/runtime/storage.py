@@ -5,9 +5,10 @@ from there, and this one overrides only their public methods.
 """
 
 import json
+import sqlite3
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,7 +19,7 @@ from dagster._core.storage.legacy_storage import CompositeStorage
 from dagster._core.storage.runs import SqliteRunStorage
 from dagster._core.storage.schedules import SqliteScheduleStorage
 from dagster._serdes import ConfigurableClassData
-from sqlalchemy import URL, Connection, NullPool, create_engine, make_url, text
+from sqlalchemy import URL, Connection, NullPool, Pool, create_engine, event, make_url, text
 
 from pipelines._core.files.atomic_files import write_atomically
 from pipelines._dagster.runtime.history import database_dir
@@ -54,12 +55,14 @@ class Storage(CompositeStorage):
         cls, inst_data: ConfigurableClassData | None, config_value: Mapping[str, Any]
     ) -> "Storage":
         home = database_dir(Path(config_value["base_dir"]).absolute())
-        return cls(
-            _open(SqliteRunStorage, home / "history" / "runs.db"),
-            EventLog(str(home / "history" / "runs")),
-            _open(SqliteScheduleStorage, home / "schedules" / "schedules.db"),
-            inst_data,
-        )
+        runs_file = home / "history" / "runs.db"
+        with nullcontext() if runs_file.exists() else _without_flushing():
+            return cls(
+                _open(SqliteRunStorage, runs_file),
+                EventLog(str(home / "history" / "runs")),
+                _open(SqliteScheduleStorage, home / "schedules" / "schedules.db"),
+                inst_data,
+            )
 
 
 class EventLog(SqliteEventLogStorage):
@@ -100,8 +103,10 @@ class EventLog(SqliteEventLogStorage):
                 yield connection
             return
         if run_id not in self._kept:
-            with super().run_connection(run_id):  # Creates the file's tables.
-                url = self.conn_string_for_shard(run_id)
+            if run_id != _INDEX:
+                with _without_flushing(), super().run_connection(run_id):  # Creates its tables.
+                    pass
+            url = self.conn_string_for_shard(run_id)
             options = {"timeout": _BUSY_TIMEOUT_S}
             connection = create_engine(url, poolclass=NullPool, connect_args=options).connect()
             self._kept[run_id] = connection
@@ -134,6 +139,21 @@ class EventLog(SqliteEventLogStorage):
         for suffix in ("", "-wal", "-shm"):
             with suppress(OSError):
                 Path(self.path_for_shard(run_id) + suffix).unlink()
+
+
+@contextmanager
+def _without_flushing() -> Iterator[None]:
+    """Create databases without waiting for the disk after each of their many tables and indexes."""
+
+    def set_up(connection: object, _: object) -> None:
+        if isinstance(connection, sqlite3.Connection):
+            connection.execute("PRAGMA synchronous = OFF")
+
+    event.listen(Pool, "connect", set_up)
+    try:
+        yield
+    finally:
+        event.remove(Pool, "connect", set_up)
 
 
 def _url(path: str | Path) -> str:
