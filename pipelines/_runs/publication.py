@@ -1,7 +1,6 @@
 """Builds a site's reports beside the published ones, and then replaces those."""
 
 import json
-import os
 import shutil
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +9,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from pipelines._core.database import Database
-from pipelines._core.files.atomic_files import remove_tree, sha256_of
+from pipelines._core.files.atomic_files import link_or_copy, remove_tree, sha256_of
 from pipelines._core.files.cache import digest
 from pipelines._core.files.last_failure import clear_failure
 from pipelines._core.files.pending_files import files_in, newest_file, pending_dir
@@ -192,12 +191,4 @@ def _link_remaining_files(target: Path, staged: Path, replaced: set[str]) -> Non
             and name not in dropped
             and not (staged / name).exists()
         ):
-            _link(path, staged / name)
-
-
-def _link(source: Path, copy: Path) -> None:
-    copy.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        os.link(source, copy, follow_symlinks=False)
-    except (OSError, NotImplementedError):
-        shutil.copy2(source, copy, follow_symlinks=False)
+            link_or_copy(path, staged / name)

@@ -21,7 +21,6 @@ from pipelines._ingest.connectors.fetching.fetch import (
 )
 from pipelines._ingest.connectors.fetching.status import source_findings
 from pipelines._ingest.connectors.fetching.transfer import FetchRequest
-from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.connectors.intake import archive_new_files
 from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.sources.registry import SOURCES
@@ -39,7 +38,6 @@ DECLARATION_CHECKS = {
     "nothing_negative": invariants.negative_masses,
     "every_hole_has_a_finding": invariants.unexplained_holes,
 }
-_WORTH_READING_AHEAD_BYTES = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -116,15 +114,12 @@ def site_run(paths: SitePaths, options: RunOptions) -> Iterator[SiteRun]:
 
 def read_ahead(paths: SitePaths, options: RunOptions) -> None:
     """Fill the cache for a run that is about to start, leaving any error for it to report."""
-    with suppress(Exception):
-        logs = list_logs(paths.logs_dir).files.values()
-        if sum(path.stat().st_size for path in logs) > _WORTH_READING_AHEAD_BYTES:
-            with (
-                site_lock(paths, patience_s=0),
-                _locked_run(paths, replace(options, offline=True)) as run,
-            ):
-                run.stages.activity_table("holder_hours")
-                run.stages.activity_table("level_days")
+    offline = replace(options, offline=True)
+    with suppress(Exception), site_lock(paths, patience_s=0), _locked_run(paths, offline) as run:
+        for source in SOURCES.values():
+            run.stages.parsed_logs.active_versions(source)
+        for table in ("holder_hours", "level_days", "pressure_peaks", "valve_openings"):
+            run.stages.activity_table(table)
 
 
 @contextmanager

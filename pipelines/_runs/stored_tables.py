@@ -69,7 +69,11 @@ class StoredTables:
         self._put(table, [source], lambda _: {"is_whole": False})
         years = [(year.versions, year.excluded, year.today) for year in merged.samples.years]
         content = [([(v.inputs, v.series) for v in files], *rest) for files, *rest in years]
-        return StoredTable(merged.counts.kept, digest((content, merged.counts))[:16], None)
+        return StoredTable(
+            merged.counts.kept,
+            digest((content, merged.samples.whole_versions, merged.counts))[:16],
+            None,
+        )
 
     def read_records(self, source: str) -> Merged | None:
         if not (found := self._read(RECORDS[source], [source])):

@@ -4,14 +4,28 @@ import shutil
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from random import Random
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from pipelines._audit.sealing.seal import seal_year
 from pipelines._core.files import cache
+from pipelines._ingest.parsing import checkpoints
+from pipelines._ingest.parsing.files import decoding
+from pipelines._ingest.records.staging import Staging
 from pipelines._runs import publication
 from pipelines._settings.model.site import Site
-from tests.support.depots import HOLDER, MOVEMENTS, TANK, TWO_YEARS, Depot, daily_weather, vocledger
+from tests.support.depots import (
+    HOLDER,
+    HOT_DAYS,
+    MOVEMENTS,
+    TANK,
+    TWO_YEARS,
+    Depot,
+    daily_weather,
+    vocledger,
+)
+from tests.support.gauges import FROM_LEVELS
 
 ROLLING = '[[formats]]\nfiles = "gas_holder/window.csv"\nrolling = true\n'
 SAMPLES = "time,pressure_mbar,fill_pct\n"
@@ -158,11 +172,40 @@ def assert_as_from_nothing(depot, as_of, years, other_root):
 def test_any_history_publishes_what_a_fresh_store_would(tmp_path, monkeypatch, seed):
     depot = Depot(tmp_path / "nightly")
     history = History(depot, seed, monkeypatch)
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 300)
+    monkeypatch.setattr(checkpoints, "BLOCKS_PER_SEGMENT", 1)
     first_night = history.run()
     seal_year(depot.paths, 2023, by="Test")
     assert first_night[1] == [2023, 2024]
     for as_of, years in history.nights():
         assert_as_from_nothing(depot, as_of, years, tmp_path / "fresh")
+
+
+def test_one_file_that_grows_for_years_is_summed_for_the_running_year_only(tmp_path, monkeypatch):
+    hours = [NEW_YEAR + timedelta(hours=n) for n in range(-300, 300)]
+    rows = {
+        "gas_holder": [f"{t},{19 if t.hour == t.day else 5 + t.hour % 3},50\n" for t in hours],
+        "levels": [f"{t},5,{8 + abs(n % 100 - 50) / 10}\n" for n, t in enumerate(hours)],
+    }
+    depot = Depot(tmp_path / "nightly").settings(TWO_YEARS, HOT_DAYS, TANK, FROM_LEVELS, HOLDER)
+    depot.log("gas_holder/twins.csv", SAMPLES + "".join(rows["gas_holder"][10:20]))
+
+    def night(count):
+        for source, header in (("gas_holder", SAMPLES), ("levels", "time,tank,level_m\n")):
+            depot.log(f"{source}/whole.csv", header + "".join(rows[source][:count]))
+        return depot.publish()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(decoding, "BLOCK_BYTES", 1000)
+        patch.setattr(checkpoints, "BLOCKS_PER_SEGMENT", 2)
+        night(500)
+        merged, view = set(), Staging.view_rows_between
+        patch.setattr(Staging, "view_rows_between", lambda *a: merged.add(a[1]) or view(*a))
+        years = night(600)
+    assert merged == {NEW_YEAR.replace(tzinfo=ZoneInfo("Europe/Zurich"))}
+    assert depot.published(2023).found("unlogged-valve-opening")
+    assert depot.query("SELECT count(*) > 4 FROM level_changes WHERE year = 2023") == [(True,)]
+    assert_as_from_nothing(depot, None, years, tmp_path / "in one segment")
 
 
 def test_a_new_process_leaves_a_finished_year_alone(depot):

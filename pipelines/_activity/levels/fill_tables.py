@@ -4,11 +4,11 @@ from functools import partial
 from pathlib import Path
 
 from pipelines._activity.levels.gauge_settings import GaugeSettings, gauge_settings
-from pipelines._core.database import Database, identifier
+from pipelines._core.database import Database
 from pipelines._core.files.cache import Facts
 from pipelines._core.periods import Period
 from pipelines._core.schema import TableSchema
-from pipelines._ingest.records.samples import Samples, rows_in
+from pipelines._ingest.records.samples import Samples
 
 _Settings = dict[str, tuple[GaugeSettings, ...]]
 
@@ -23,8 +23,7 @@ def fill_level_table(db: Database, table: TableSchema, samples: Samples) -> None
                 tanks = (tank for tank in site.tanks if f"tank/{tank.id}" in named)
                 settings = {tank.id: gauge_settings(site, tank, period) for tank in tanks}
                 folder = sample_year.derived((period, settings), partial(_make, period, settings))
-                rows = rows_in([folder / f"{table.name}.parquet"])
-                db.connection.execute(f"INSERT INTO {identifier(table.name)} BY NAME {rows}")
+                samples.insert(db, table, [folder / f"{table.name}.parquet"])
 
 
 def _make(period: Period, settings: _Settings, db: Database, out_dir: Path) -> Facts:

@@ -47,6 +47,15 @@ def remove_tree(folder: Path) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def link_or_copy(source: Path, copy: Path) -> None:
+    """Give a file that is never written to again a second name."""
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        os.link(source, copy, follow_symlinks=False)
+    except (OSError, NotImplementedError):
+        shutil.copy2(source, copy, follow_symlinks=False)
+
+
 def move_durably(draft: Path, path: Path) -> None:
     flush_to_disk(draft)
     rename_with_retries(draft, path)

@@ -17,7 +17,7 @@ Maker = Callable[[Path], Facts]
 class _Receipt(NamedTuple):
     facts: Facts
     files: dict[str, str]
-    """The hash of each Parquet file."""
+    """The hash of each other file."""
 
 
 class Cache:
@@ -90,4 +90,5 @@ def _sound_receipt(entry: Path) -> _Receipt | None:
 
 
 def _hashes(entry: Path) -> dict[str, str]:
-    return {path.name: sha256_of(path) for path in entry.glob("*.parquet")}
+    files = (path for path in entry.glob("*.*") if path.name != _RECEIPT)
+    return {path.name: sha256_of(path) for path in files}

@@ -136,10 +136,13 @@ class Archive:
         """The objects that, joined in this order, give the version."""
         if sha256 not in self._by_hash:
             raise DamagedArchiveError(f"The archive {self.folder} holds no file {sha256}.")
-        chain = [self._by_hash[sha256]]
-        while chain[-1].base:
-            chain.append(self._by_hash[chain[-1].base])
+        chain = [self._by_hash[sha256], *self.bases(self._by_hash[sha256])]
         return [self.object_path(version.piece) for version in reversed(chain)]
+
+    def bases(self, version: Version) -> Iterator[Version]:
+        """Yield the versions that this one begins with, the longest first."""
+        while version.base:
+            yield (version := self._by_hash[version.base])
 
     def is_sound(self, sha256: str) -> bool:
         """Whether every object of the version is there, and still has its hash."""

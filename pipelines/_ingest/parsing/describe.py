@@ -8,7 +8,7 @@ from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.layout.column_roles import named_column
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.layouts import Layout
-from pipelines._ingest.parsing.table_reader import TableReading
+from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._settings.model.formats import ROW_RULES
 
 _SEPARATORS = {"\t": "tab", " ": "two spaces or more", "\n": "none (one column)"}

@@ -21,7 +21,8 @@ from pipelines._ingest.parsing.meaning.word_doubts import word_doubts
 from pipelines._ingest.parsing.meaning.zip_members import merge_members
 from pipelines._ingest.parsing.questions import QuestionBuilder, summary_of
 from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summary
-from pipelines._ingest.parsing.table_reader import TableReading, read_table_to
+from pipelines._ingest.parsing.table_reader import read_table_to
+from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.local_time import moment_of
 from pipelines._ingest.sources.registry import (
     RECORDS_FILE,
@@ -29,6 +30,7 @@ from pipelines._ingest.sources.registry import (
     FileReading,
     LogFile,
     Remark,
+    Segment,
 )
 
 __all__ = ["ReadingContext", "read_file"]
@@ -40,7 +42,8 @@ _MOST_TRIAL_BYTES = 32 * MEGABYTE
 def read_file(log: LogFile, context: ReadingContext, out_dir: Path) -> FileReading:
     """Read a file into records and rejects in ``out_dir``, whatever it holds."""
     out_dir.mkdir(parents=True, exist_ok=True)
-    return _read(log, context, out_dir, QuestionBuilder(context, _Trials(log, out_dir).gives))
+    trials = _Trials(LogFile(log.name, log.content, log.may_be_cut), out_dir)
+    return _read(log, context, out_dir, QuestionBuilder(context, trials.gives))
 
 
 @dataclass
@@ -71,6 +74,7 @@ def _read(
         join([p.rejects_file for p in parts], out_dir / REJECTS_FILE, REJECT_SCHEMA)
     ends = [moment_of(end, ZoneInfo(context.timezone)) for part in parts for end in part.span]
     remarks = [*file.remarks, *(remark for part in parts for remark in part.reading.remarks)]
+    closed = [segment for part in parts for segment in part.segments]
     return FileReading(
         rows_found=sum(part.found for part in parts),
         records=sum(part.records for part in parts),
@@ -80,6 +84,7 @@ def _read(
         understood=tuple(understood_of(parts, file.doubts) or file.first_facts),
         remarks=tuple(sorted(remarks, key=lambda remark: not remark.loses_rows)[:_MOST_REMARKS]),
         subjects=tuple(sorted({subject for part in parts for subject in part.subjects})),
+        segments=(*closed, Segment("", "", parts[0].segment_span if closed else [])),
     )
 
 
@@ -130,8 +135,8 @@ class _File:
             self.first_facts = self.first_facts or list(container_facts(table))
             try:
                 if header := find_header(table, self.context):
-                    stem, is_cut = self.scratch_dir / str(position), self.log.may_be_cut
-                    part = read_table_to(stem, table, header, self.context, may_be_cut=is_cut)
+                    stem = self.scratch_dir / str(position)
+                    part = read_table_to(stem, table, header, self.context, self.log)
                     convert_series(part)
                     refuse_other_log(part)
                     self.parts.append(part)

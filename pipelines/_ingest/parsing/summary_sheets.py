@@ -3,7 +3,7 @@
 from math import isclose
 from zoneinfo import ZoneInfo
 
-from pipelines._ingest.parsing.table_reader import TableReading
+from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.local_time import moment_of
 from pipelines._ingest.parsing.values.times import DAY
 from pipelines._ingest.sources.vocabulary import common, phrase_of

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from pipelines._core.files.cache import digest
 from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.checkpoints import Checkpoints, is_checkpoint
+from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.common.format_votes import Decision, FormatVotes
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, Writer, record_schema
 from pipelines._ingest.parsing.extract import extract_candidates
@@ -20,58 +22,43 @@ from pipelines._ingest.parsing.layout.column_roles import column_roles
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.rows.blocks import Block, TableState
-from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.tag_logs import check_tags
-from pipelines._ingest.parsing.values.times import SECOND
-from pipelines._ingest.sources.registry import Remark
+from pipelines._ingest.parsing.table_reading import TableReading
+from pipelines._ingest.sources.registry import LogFile, Remark
 
 _MOST_PASSES = 3
 _MOST_WORDS_NAMED = 12
 
 
-@dataclass
-class TableReading:
-    table: RawTable
-    reading: TableState
-    records_file: Path
-    rejects_file: Path
-    found: int = 0
-    records: int = 0
-    rejects: int = 0
-    span: list[int] = field(default_factory=list)
-    """The first and the last instant; empty without records."""
-    amount: float = 0.0
-    sum_of_seconds: int = 0
-    subjects: set[str] = field(default_factory=set)
-    """These three show whether a sheet repeats the others."""
-
-    def count(self, candidates: CandidateRows) -> None:
-        self.found += candidates.found + candidates.further_records
-        instants = candidates.instants[candidates.kept]
-        if not len(instants):
-            return
-        ends = [*self.span, int(instants.min()), int(instants.max())]
-        self.span = [min(ends), max(ends)]
-        if not self.reading.samples:
-            self.sum_of_seconds += int((instants // SECOND).sum())
-            self.amount += sum(
-                float(np.nansum(v[candidates.kept])) for v in candidates.numbers.values()
-            )
-        if candidates.subjects:
-            self.subjects.update(candidates.subjects.present(candidates.kept))
-
-
 def read_table_to(
-    stem: Path, table: RawTable, header: TableHeader, context: ReadingContext, *, may_be_cut: bool
+    stem: Path, table: RawTable, header: TableHeader, context: ReadingContext, log: LogFile
+) -> TableReading:
+    if log.earlier_dir:
+        # An error quotes its first example, and a decision may have come up only before the
+        # checkpoint. Both need the whole file.
+        with suppress(UnreadableError, KeyError):
+            return _read_table(stem, table, header, context, log)
+    return _read_table(stem, table, header, context, replace(log, earlier_dir=None))
+
+
+def _read_table(
+    stem: Path, table: RawTable, header: TableHeader, context: ReadingContext, log: LogFile
 ) -> TableReading:
     settled: dict[Decision, Any] = {}
     for _ in range(_MOST_PASSES):
         is_text = table.encoding is not None
-        is_open = may_be_cut and is_text and not table.is_packed
+        can_grow = is_text and not table.is_packed
+        is_open = log.may_be_cut and can_grow
         reading = TableState(context, header, table.name, FormatVotes(settled), is_open, is_text)
         reading.roles = {} if reading.samples else column_roles(header, context)
         reading.struck_lines = [] if reading.samples else _struck_lines(table, header, context)
-        result = _one_pass(stem, table, reading)
+        files = stem.with_suffix(".records"), stem.with_suffix(".rejects")
+        result, checkpoints = TableReading(table, reading, *files), None
+        if log.segments_dir and can_grow and reading.samples:
+            checkpoints = Checkpoints(log.segments_dir, digest(settled)[:16])
+            if log.earlier_dir:
+                checkpoints.restore(result, log.earlier_dir)
+        _one_pass(result, checkpoints)
         check_tags(reading)
         settled = reading.format_votes.result()
         if reading.format_votes.held_throughout():
@@ -107,16 +94,20 @@ def _note_skipped_kinds(reading: TableState) -> None:
         reading.remark(Remark("rows-skipped", text, sheet=reading.sheet))
 
 
-def _one_pass(stem: Path, table: RawTable, reading: TableState) -> TableReading:
-    result = TableReading(
-        table, reading, stem.with_suffix(".records"), stem.with_suffix(".rejects")
-    )
+def _one_pass(result: TableReading, checkpoints: Checkpoints | None) -> None:
+    reading, blocks, first_line = result.reading, result.table.blocks(), result.table.first_line
+    if checkpoints:
+        blocks = islice(blocks, checkpoints.blocks_skipped, None)
+        first_line, result.segments = checkpoints.first_line, checkpoints.segments
     with (
         Writer(result.records_file, record_schema(reading.context.source)) as records,
         Writer(result.rejects_file, REJECT_SCHEMA) as rejects,
     ):
-        for rows in _ahead(split(table.blocks(), reading.header.separator, table.first_line)):
-            candidate_sets = extract_candidates(Block(rows, reading))
+        records.rows, rejects.rows, before = result.records, result.rejects, None
+        for rows in _ahead(split(blocks, reading.header.separator, first_line)):
+            if checkpoints and before and is_checkpoint(before):
+                checkpoints.save(result, before, records, rejects)
+            candidate_sets, before = extract_candidates(Block(rows, reading)), rows
             records.write(
                 [candidates.records() for candidates in candidate_sets if candidates.kept.any()]
             )
@@ -124,7 +115,6 @@ def _one_pass(stem: Path, table: RawTable, reading: TableState) -> TableReading:
             for candidates in candidate_sets:
                 result.count(candidates)
     result.records, result.rejects = records.rows, rejects.rows
-    return result
 
 
 def _ahead(blocks: Iterator[Rows]) -> Iterator[Rows]:

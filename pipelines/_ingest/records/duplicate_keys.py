@@ -36,9 +36,9 @@ _IS_OPEN_RUN = "end_time IS NULL AND running IS NULL AND meter_h IS NULL AND hou
 
 
 def identified_rows(
-    source: Source, files: Mapping[int, str], between: tuple[datetime, datetime] | None = None
+    source: Source, files: Mapping[int, list[str]], between: tuple[datetime, datetime] | None = None
 ) -> str:
-    """A query that gives the rows of numbered Parquet files the columns that the merge works on."""
+    """A query that gives the records of numbered files the columns that the merge works on."""
     identity = _identity_of(source)
     names = [column.name for column in source.columns]
     slot = [identifier(name) for name in identity.slot]
@@ -47,9 +47,12 @@ def identified_rows(
     # Of twins the fullest is kept, and a figure outweighs any text.
     weights = {c.name: len(names) if c.type == "DOUBLE" else 1 for c in source.columns}
     blanks = " + ".join(f"({identifier(n)} IS NULL)::INTEGER * {w}" for n, w in weights.items())
+    file_nos = [number for number, segments in files.items() for _ in segments]
+    paths = [path for segments in files.values() for path in segments]
     return f"""
-        SELECT *, {list(files)}[file_index::INTEGER + 1] AS file_no,
-        file_row_number AS row_no,
+        SELECT *, {file_nos}[file_index::INTEGER + 1] AS file_no,
+        -- Orders a file's rows, through all its segments.
+        (file_index::BIGINT << 32) + file_row_number AS row_no,
         row({", ".join(slot)}) AS slot,
         row({", ".join(slot + amounts)}) AS content,
         {blanks} AS blanks,
@@ -57,7 +60,7 @@ def identified_rows(
         {"greatest(time, end_time)" if "end_time" in names else "time"} AS latest_time,
         {_IS_OPEN_RUN if source.name == "vru" else "false"} AS is_unfinished,
         has_time_of_day OR {not identity.many_a_day} AS slot_is_unique
-        FROM read_parquet({parquet_list(files.values())}, hive_partitioning = false)
+        FROM read_parquet({parquet_list(paths)}, hive_partitioning = false)
         {_within(*between) if between else ""}
     """
 

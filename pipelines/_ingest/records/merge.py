@@ -11,7 +11,7 @@ from pipelines._ingest.records import tables
 from pipelines._ingest.records.exclusions import exclusion_findings, match_exclusions
 from pipelines._ingest.records.findings import merge_findings
 from pipelines._ingest.records.parsed_logs import ParsedLogs
-from pipelines._ingest.records.samples import Samples, rows_in, samples_of
+from pipelines._ingest.records.samples import Samples, samples_of
 from pipelines._ingest.records.staging import Staging
 from pipelines._ingest.records.withdrawn import withdrawn_findings
 from pipelines._ingest.sources.registry import Source
@@ -94,7 +94,9 @@ def _tally_samples(
     db: Database, samples: Samples, excluded: list[Row], window: ReportingWindow
 ) -> None:
     db.load(tables.EXCLUDED_LINES, excluded, temporary=True)
-    left_out = rows_in(samples.results("records/select_samples_left_out", lambda _: {}))
+    left_out = samples.rows_in(
+        samples.results("records/select_samples_left_out", lambda _: {}), ["sha256"]
+    )
     db.connection.execute(f"CREATE OR REPLACE TEMP TABLE verdicts AS {left_out}")
     samples.append(
         db,

@@ -1,10 +1,10 @@
 """Which archived versions count, and what the reader made of each."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 from pipelines._core.files.cache import Cache, Facts, digest
@@ -12,9 +12,20 @@ from pipelines._core.progress import working_on
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.sources.registry import RECORDS_FILE, REJECTS_FILE, LogFile, Remark, Source
+from pipelines._ingest.sources.registry import (
+    RECORDS_FILE,
+    REJECTS_FILE,
+    LogFile,
+    Remark,
+    Segment,
+    Source,
+)
 from pipelines._settings.model.formats import format_for
 from pipelines._settings.model.site import Site
+
+# A version is archived and not read only if its run fails.
+_MOST_BASES_TRIED = 10
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -31,18 +42,39 @@ class ParsedVersion:
     span: tuple[datetime, datetime] | None
     remarks: tuple[Remark, ...]
     subjects: frozenset[str]
+    segments: tuple[Segment, ...]
 
     @property
-    def records_file(self) -> str:
-        return str(self.folder() / RECORDS_FILE)
+    def records_files(self) -> list[str]:
+        return [str(self.folder() / f"{each.prefix}{RECORDS_FILE}") for each in self.segments]
 
     @property
-    def rejects_file(self) -> str:
-        return str(self.folder() / REJECTS_FILE)
+    def rejects_files(self) -> list[str]:
+        return [str(self.folder() / f"{each.prefix}{REJECTS_FILE}") for each in self.segments]
 
     def meets(self, start: datetime, end: datetime) -> bool:
         """Whether it may have a row from ``start`` on and before ``end``."""
         return self.span is not None and self.span[0] < end and self.span[1] >= start
+
+    def closed_part(self, start: datetime, end: datetime) -> "ParsedVersion":
+        """Return its segments with rows in that time, as a version that is named by their hash.
+
+        That name stays while the file grows. If the last segment is among them, return the whole.
+        """
+        spans = {
+            number: [_EPOCH + timedelta(microseconds=instant) for instant in segment.span_us]
+            for number, segment in enumerate(self.segments)
+        }
+        within = {
+            n: span for n, span in spans.items() if span and span[0] < end and span[1] >= start
+        }
+        if not within or len(self.segments) - 1 in within:
+            return self
+        segments = tuple(self.segments[number] for number in within)
+        name = digest((self.version.file, segments, sorted(self.subjects)))
+        times = [time for span in within.values() for time in span]
+        version, span = replace(self.version, sha256=name), (min(times), max(times))
+        return replace(self, version=version, inputs=name, span=span, segments=segments)
 
 
 @dataclass(frozen=True)
@@ -94,6 +126,7 @@ class ParsedLogs:
             (times[0], times[1]) if times else None,
             tuple(map(Remark.from_json, facts["remarks"])),
             frozenset(facts["subjects"]),
+            tuple(Segment(*segment) for segment in facts["segments"]),
         )
 
     def files(self, source: Source) -> list[str]:
@@ -110,6 +143,13 @@ class ParsedLogs:
     def _context(self, version: Version) -> ReadingContext:
         return ReadingContext.of(self.site, version.file)
 
+    def _earlier_reading(self, version: Version) -> Path | None:
+        """Find the cached reading of the latest version that this one begins with."""
+        for earlier in islice(self.archive.bases(version), _MOST_BASES_TRIED):
+            if found := self.cache.find(self.cache_inputs(earlier)):
+                return found[0]
+        return None
+
     def _read_into(self, version: Version, out_dir: Path) -> Facts:
         # With Arrow and NumPy, which nothing needs while the cache holds every file.
         from pipelines._ingest.parsing.reader import read_file
@@ -117,7 +157,8 @@ class ParsedLogs:
         size_mb = version.size / 1e6
         working_on(f"reading {version.file} ({size_mb:.1f} MB)", slow=size_mb > 20)
         with self.archive.content(version.sha256) as content:
-            log = LogFile(version.file, content, version.may_be_cut)
+            earlier_dir = self._earlier_reading(version)
+            log = LogFile(version.file, content, version.may_be_cut, out_dir, earlier_dir)
             reading = read_file(log, self._context(version), out_dir)
         return {
             "rows_found": reading.rows_found,
@@ -125,4 +166,5 @@ class ParsedLogs:
             "span": [time.isoformat() for time in (reading.first_time, reading.last_time) if time],
             "remarks": [remark.to_json() for remark in reading.remarks],
             "subjects": reading.subjects,
+            "segments": reading.segments,
         }

@@ -4,14 +4,15 @@ A sample's twins lie at its own instant, so each year merges alone exactly as it
 others. What a query makes of a year is kept until something that bears on that year changes.
 """
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
-from pipelines._core.database import Database, Row, identifier, parquet_list
+from pipelines._core.database import Database, Row, identifier, literal, parquet_list
 from pipelines._core.files.cache import Cache, Facts, digest
 from pipelines._core.periods import Period, ReportingWindow
 from pipelines._core.schema import TableSchema
@@ -81,6 +82,8 @@ Parameters = Callable[[SampleYear], Row | None]
 @dataclass(frozen=True)
 class Samples:
     years: list[SampleYear] = field(default_factory=list)
+    whole_versions: dict[str, str] = field(default_factory=dict)
+    """For each closed part that stands in for a version: that version's hash."""
 
     def results(self, query: str, parameters: Parameters) -> list[Path]:
         """Runs ``sql/<query>.sql`` on each year, whose records it finds in ``kept``."""
@@ -91,11 +94,21 @@ class Samples:
 
     def append(self, db: Database, table: TableSchema, query: str, parameters: Parameters) -> None:
         if files := self.results(query, parameters):
-            db.connection.execute(f"INSERT INTO {identifier(table.name)} BY NAME {rows_in(files)}")
+            self.insert(db, table, files)
 
+    def insert(self, db: Database, table: TableSchema, files: list[Path]) -> None:
+        rows = self.rows_in(files, table.column_names)
+        db.connection.execute(f"INSERT INTO {identifier(table.name)} BY NAME {rows}")
 
-def rows_in(files: list[Path]) -> str:
-    return f"FROM read_parquet({parquet_list(files)}, hive_partitioning = false)"
+    def rows_in(self, files: list[Path], columns: Iterable[str]) -> str:
+        """Return a query for the years' results, in which each row cites its whole version."""
+        rows = f"FROM read_parquet({parquet_list(files)}, hive_partitioning = false)"
+        hashes = [identifier(name) for name in columns if name.endswith("sha256")]
+        if not (hashes and self.whole_versions):
+            return rows
+        pairs = ", ".join(f"{literal(a)}: {literal(b)}" for a, b in self.whole_versions.items())
+        replaced = ", ".join(f"coalesce(MAP {{{pairs}}}[{h}], {h}) AS {h}" for h in hashes)
+        return f"SELECT * REPLACE ({replaced}) {rows}"
 
 
 def samples_of(
@@ -113,12 +126,22 @@ def samples_of(
     )
     _, tomorrow = Period(window.today, window.today).instants(db.zone)
     years, shared = [], (db, parsed_logs.cache, parsed_logs.site, window)
+    # Exclusions name a version, and a rolling file's versions are compared by their whole spans.
+    uses = Counter([*(read.version.file for read in versions), *(row["file"] for row in excluded)])
+    whole_versions = {}
     for start, end in pairwise([_EVER[0], *new_years, _EVER[1]]):
         if reaching := [read for read in versions if read.meets(start, end)]:
             files = {read.version.file for read in reaching}
             rows = [row for row in excluded if row["file"] in files]
             has_future = tomorrow < end and any(read.meets(tomorrow, end) for read in reaching)
             today = window.today if has_future else _NO_FUTURE
-            years.append(SampleYear(start, end, source, reaching, rows, today, *shared))
+            parts = [
+                r.closed_part(start, end) if uses[r.version.file] == 1 else r for r in reaching
+            ]
+            for part, read in zip(parts, reaching, strict=True):
+                if part is not read:
+                    whole_versions[part.version.sha256] = read.version.sha256
+            years.append(SampleYear(start, end, source, parts, rows, today, *shared))
     start, end = _EVER
-    return Samples(years or [SampleYear(start, end, source, versions, [], _NO_FUTURE, *shared)])
+    years = years or [SampleYear(start, end, source, versions, [], _NO_FUTURE, *shared)]
+    return Samples(years, whole_versions)

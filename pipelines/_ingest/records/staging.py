@@ -25,19 +25,19 @@ class Staging:
     def view_rows(self, wanted: Iterable[bool]) -> None:
         """Define the view ``incoming``, with at least the rows of the wanted versions."""
         chosen = self._chosen(wanted)
-        files = {number: read.records_file for number, read in chosen.items()}
+        files = {number: read.records_files for number, read in chosen.items()}
         self._db.view("read_rows", identified_rows(self._source, files))
         self._db.view("incoming", query_text("records/incoming"))
 
     def view_rows_between(self, start: datetime, end: datetime) -> None:
-        files = {number: read.records_file for number, read in enumerate(self._versions)}
+        files = {number: read.records_files for number, read in enumerate(self._versions)}
         self._db.view("read_rows", identified_rows(self._source, files, (start, end)))
         self._db.view("incoming", query_text("records/incoming"))
 
     def define_rejects(self) -> None:
         chosen = self._chosen(read.rejects > 0 for read in self._versions)
-        paths = [glob.escape(read.rejects_file) for read in chosen.values()]
-        self._db.define("rejects", "records/rejects", paths=paths, file_nos=list(chosen))
+        files = {glob.escape(p): no for no, read in chosen.items() for p in read.rejects_files}
+        self._db.define("rejects", "records/rejects", paths=[*files], file_nos=[*files.values()])
 
     def judge(self, excluded: list[Row], today: date) -> None:
         """Define ``verdicts`` and ``kept`` for the rows in view."""

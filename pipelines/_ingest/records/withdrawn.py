@@ -56,7 +56,7 @@ def _lost_rows(
     rolling = later is not None and format_for(earlier.file, parsed_logs.site.formats).rolling
 
     def compare(out_dir: Path) -> Facts:
-        files = [parsed_logs.read(version).records_file for version in (earlier, later) if version]
+        files = [parsed_logs.read(version).records_files for version in (earlier, later) if version]
         db.view("compared", identified_rows(source, dict(enumerate(files))))
         parameters = {"file": earlier.file, "sha256": earlier.sha256, "rolling": rolling}
         return {"rows": db.export(out_dir / _LOST_FILE, "records/select_lost_rows", **parameters)}

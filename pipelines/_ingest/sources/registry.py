@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pipelines._core.i18n.text import Text
 from pipelines._core.questions import Question
@@ -240,6 +240,17 @@ class Remark:
         return cls(**stored | {"text": Text.from_json(stored["text"]), "question": question})
 
 
+class Segment(NamedTuple):
+    """A stretch of a long log of samples, with a records file and a rejects file of its own."""
+
+    prefix: str
+    """Of the two files' names. The last segment has none."""
+    sha256: str
+    """Of its records file. The last segment has none, as it may still grow."""
+    span_us: list[int]
+    """The first and the last instant; empty without records."""
+
+
 @dataclass(frozen=True)
 class FileReading:
     """What was understood of one file, and what was not."""
@@ -255,6 +266,7 @@ class FileReading:
     remarks: tuple[Remark, ...] = ()
     subjects: tuple[str, ...] = ()
     """The equipment that its records name, as in ``tank/5``."""
+    segments: tuple[Segment, ...] = (Segment("", "", []),)
 
 
 @dataclass(frozen=True)
@@ -267,6 +279,10 @@ class LogFile:
     """Where its bytes are. That path's own name and ending say nothing."""
     may_be_cut: bool = False
     """Its earlier version ended with a line break and this one does not: caught mid-write."""
+    segments_dir: Path | None = None
+    """Where a long log of samples may leave segments and checkpoints."""
+    earlier_dir: Path | None = None
+    """The ``segments_dir`` of a version that this one begins with, read with the same settings."""
 
     @property
     def source(self) -> Source:

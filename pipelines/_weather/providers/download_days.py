@@ -40,7 +40,7 @@ class DownloadReader:
     def _add_rows(self, weather: Weather, version: Version, origin: Origin, period: Period) -> None:
         # The reader knows a file's source by the first part of its name.
         parsed = self._parsed_logs.read(replace(version, file=f"weather/{version.file}"))
-        path = glob.escape(parsed.records_file)
+        path = [glob.escape(file) for file in parsed.records_files]
         for row in self._db.rows("weather/select_download_days", path=path, **vars(period)):
             day, lines = (
                 row.pop("day"),

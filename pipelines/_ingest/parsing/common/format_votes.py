@@ -21,7 +21,7 @@ class FormatVotes:
         self.votes: dict[Decision, Votes] = {}
         self._settled = settled or {}
         self._rules: dict[Decision, Callable[[Votes], Any]] = {}
-        self._used: dict[Decision, set[Any]] = {}
+        self._used: dict[Decision, set[str]] = {}
 
     def decide(
         self,
@@ -37,11 +37,19 @@ class FormatVotes:
             choice = self._settled[decision] if decision in self._settled else rule(count)
         except UnreadableError:
             choice = meanwhile
-        self._used.setdefault(decision, set()).add(choice)
+        self._used.setdefault(decision, set()).add(repr(choice))
         return cast(_Choice, choice)
 
     def result(self) -> dict[Decision, Any]:
-        return {decision: rule(self.votes[decision]) for decision, rule in self._rules.items()}
+        """Decide by the final count. After ``restore``, each must have been asked again."""
+        return {decision: self._rules[decision](count) for decision, count in self.votes.items()}
 
     def held_throughout(self) -> bool:
-        return all(self._used[decision] == {choice} for decision, choice in self.result().items())
+        return all(self._used[asked] == {repr(choice)} for asked, choice in self.result().items())
+
+    def to_json(self) -> list[Any]:
+        return [[asked, count, sorted(self._used[asked])] for asked, count in self.votes.items()]
+
+    def restore(self, stored: list[Any]) -> None:
+        for (question, column), count, used in stored:
+            self.votes[question, column], self._used[question, column] = Counter(count), set(used)

@@ -41,14 +41,8 @@ class Writer:
 
     def __init__(self, path: Path, schema: Any) -> None:
         self.rows = 0
-        self._file = pq.ParquetWriter(
-            path,
-            schema,
-            use_dictionary=[f.name for f in schema if f.type == pa.string()],
-            column_encoding=dict.fromkeys(("line", "time"), "DELTA_BINARY_PACKED"),
-            write_statistics=["time"],
-            write_batch_size=1 << 14,
-        )
+        self._path, self._schema = path, schema
+        self._file = self._open()
         self._thread = ThreadPoolExecutor(1)
         self._writing: Future[None] | None = None
 
@@ -77,6 +71,25 @@ class Writer:
         else:
             self._writing = self._thread.submit(self._file.write_table, table)
 
+    def close_as(self, path: Path) -> None:
+        """Move the rows so far to another file, and go on with an empty one."""
+        self._wait()
+        self._file.close()
+        # It may be a link to a file that must stay as it is.
+        path.unlink(missing_ok=True)
+        _move(self._path, path)
+        self._file = self._open()
+
+    def _open(self) -> Any:
+        return pq.ParquetWriter(
+            self._path,
+            self._schema,
+            use_dictionary=[f.name for f in self._schema if f.type == pa.string()],
+            column_encoding=dict.fromkeys(("line", "time"), "DELTA_BINARY_PACKED"),
+            write_statistics=["time"],
+            write_batch_size=1 << 14,
+        )
+
     def _wait(self) -> None:
         writing, self._writing = self._writing, None
         if writing:
@@ -85,14 +98,18 @@ class Writer:
 
 def join(parts: list[Path], path: Path, schema: Any) -> None:
     if len(parts) == 1:
-        if sys.platform == "win32":
-            # If it were moved, it would keep the temporary folder's owner-only rights.
-            shutil.copyfile(parts[0], path)
-        else:
-            parts[0].replace(path)
+        _move(parts[0], path)
         return
     with Writer(path, schema) as writer:
         for part in parts:
             with pq.ParquetFile(part) as file:
                 for group in range(file.num_row_groups):
                     writer.write([file.read_row_group(group)])
+
+
+def _move(file: Path, path: Path) -> None:
+    if sys.platform == "win32":
+        # If it were moved, it would keep the temporary folder's owner-only rights.
+        shutil.copyfile(file, path)
+    else:
+        file.replace(path)

@@ -37,7 +37,7 @@ class Rows:
         self._is_aligned = separator == ALIGNED
         if self._is_aligned:
             block, separator = re.sub(rb"  +", b"\t", re.sub(rb"(?m)^ +", b"", block)), "\t"
-        self.separator = separator
+        self.separator, self.block_no = separator, 0
         self.is_unterminated = not block.endswith(b"\n")
         self.content = block + b"\n" if self.is_unterminated else block
         self._signs = signs = np.frombuffer(self.content, np.uint8)
@@ -192,9 +192,9 @@ class Rows:
 
 def split(blocks: Iterable[bytes], separator: str, first_line: int) -> Iterator[Rows]:
     rest = b""
-    for block in blocks:
+    for block_no, block in enumerate(blocks, start=1):
         rows = Rows(rest + block, separator, first_line, is_last=not block.endswith(b"\n"))
-        rest, first_line = rows.rest, rows.next_line
+        rest, first_line, rows.block_no = rows.rest, rows.next_line, block_no
         if len(rows):
             yield rows
     if rest:

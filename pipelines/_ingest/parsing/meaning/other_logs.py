@@ -11,7 +11,7 @@ from pipelines._ingest.parsing.common.errors import UnreadableError, listed
 from pipelines._ingest.parsing.layout.header_matching import EXACT, matches_of
 from pipelines._ingest.parsing.meaning.series import Series
 from pipelines._ingest.parsing.meaning.word_doubts import state_choices
-from pipelines._ingest.parsing.table_reader import TableReading
+from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.times import DAY, SECOND
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._ingest.sources.vocabulary import vocabulary

@@ -23,7 +23,7 @@ from pipelines._ingest.parsing.common.arrays import (
 from pipelines._ingest.parsing.common.parquet_output import Writer
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.header_matching import rate_in
-from pipelines._ingest.parsing.table_reader import TableReading
+from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.local_time import moment_of
 from pipelines._ingest.parsing.values.times import HOUR, SECOND
 

@@ -7,7 +7,7 @@ from pipelines._ingest.parsing.common.arrays import Floats, Ints, Mask
 from pipelines._ingest.parsing.common.doubts import read_as
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.meaning.series import Series, amount_slot
-from pipelines._ingest.parsing.table_reader import TableReading
+from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.times import DAY, HOUR
 from pipelines._ingest.sources.registry import Remark
 from pipelines._settings.model.formats import LONG_COUNTERS

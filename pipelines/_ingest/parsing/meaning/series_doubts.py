@@ -16,7 +16,7 @@ from pipelines._ingest.parsing.meaning.series_amounts import (
     runs_overnight,
     unlabelled_subtotals,
 )
-from pipelines._ingest.parsing.table_reader import TableReading
+from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.numbers import Kind, decimal_choices
 from pipelines._ingest.parsing.values.times import DAY, HOUR
 from pipelines._ingest.sources.row_words import has_word

@@ -7,7 +7,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.doubts import Choice, Doubt
 from pipelines._ingest.parsing.kinds.word_meanings import ANY_ENTRY
 from pipelines._ingest.parsing.rows.blocks import WordTally
-from pipelines._ingest.parsing.table_reader import TableReading
+from pipelines._ingest.parsing.table_reading import TableReading
 
 _MOST_SHOWN = 12
 _MOST_OFFERED = 6

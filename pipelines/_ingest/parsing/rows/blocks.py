@@ -52,6 +52,8 @@ class TableState:
     may_be_cut: bool
     is_text_file: bool
     clocks: dict[int, Clock] = field(default_factory=dict)
+    repeated_hours: dict[str, dict[str, list[int]]] = field(default_factory=dict)
+    """By the position of its column: what a clock remembers."""
     tags: dict[str, Layout | None] = field(default_factory=dict)
     tag_texts: dict[str, str] = field(default_factory=dict)
     """Of an alarm log: a message's text by its number."""
@@ -90,8 +92,14 @@ class TableState:
             service = self.header.service
             name = self.context.format.timezone or (service.timezone if service else None)
             stated = ZoneInfo(name) if name else zone_in(headers)
+            seen = self.repeated_hours.setdefault(str(slot.position), {})
             self.clocks[slot.position] = Clock(
-                slot.label, self.context.timezone, stated, self.format_votes, samples=self.samples
+                slot.label,
+                self.context.timezone,
+                stated,
+                self.format_votes,
+                seen,
+                samples=self.samples,
             )
         return self.clocks[slot.position]
 

@@ -37,7 +37,7 @@ def tag_layouts(block: Block, layout: Layout, rows: Mask) -> list[Layout]:
         if tag not in reading.tags and not tag.startswith("$RT_") and tag:
             if len(reading.tags) > _MOST_TAGS:
                 raise which_tags(list(reading.tags), block.context)
-            reading.tags[tag] = _layout_for(tag, layout, reading)
+            reading.tags[tag] = layout_for(tag, layout, reading)
             if (note := layout.slots.get("note")) and len(reading.tag_texts) < _MOST_TEXTS:
                 texts = block.words(note).present(rows & tags.equals(tag))
                 reading.tag_texts[tag] = texts[0]
@@ -56,7 +56,7 @@ def check_tags(reading: TableState) -> None:
         raise which_tags(sorted(reading.tags), reading.context, reading.tag_texts)
 
 
-def _layout_for(tag: str, layout: Layout, reading: TableState) -> Layout | None:
+def layout_for(tag: str, layout: Layout, reading: TableState) -> Layout | None:
     context = reading.context
     found = tag_target(tag, context) if context.format.tags else field_in(tag, context)
     if not found:

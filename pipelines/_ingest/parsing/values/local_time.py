@@ -73,7 +73,7 @@ def first_instants(wall: Ints, zone: tzinfo) -> Ints:
 
 
 class Clock:
-    """One column's clock. It remembers the repeated hour from one block to the next."""
+    """One column's clock. In ``seen`` it remembers the repeated hour from block to block."""
 
     def __init__(
         self,
@@ -81,13 +81,14 @@ class Clock:
         site_zone: str,
         stated: tzinfo | None,
         format_votes: FormatVotes,
+        seen: dict[str, list[int]],
         *,
         samples: bool,
     ) -> None:
         self.label, self.format_votes, self.samples = label, format_votes, samples
         self.site_zone, self.is_stated = ZoneInfo(site_zone), stated is not None
         self.zone = stated or self.site_zone
-        self._seen: dict[tuple[int, str], Ints] = {}
+        self._seen = seen
 
     def instants(self, times: Times, series: Coded) -> Ints:
         wall = times.day + times.clock
@@ -125,9 +126,9 @@ class Clock:
             twice = np.flatnonzero((wall >= at + after) & (wall <= at + before))
             for code in np.flatnonzero(np.bincount(series.codes[twice])):
                 rows = twice[series.codes[twice] == code]
-                key = (at, series.labels[code])
-                seen = np.concatenate((self._seen.get(key, wall[:0]), wall[rows]))
-                self._seen[key] = seen[-_MOST_REMEMBERED:]
+                key = f"{at} {series.labels[code]}"
+                seen = np.concatenate((np.array(self._seen.get(key, []), np.int64), wall[rows]))
+                self._seen[key] = seen[-_MOST_REMEMBERED:].tolist()
                 goes_on = bool(newest_first and self.samples and twice[-1] == len(wall) - 1)
                 way = -1 if newest_first else 1
                 is_second = self._second_pass(seen[::way], at + before, goes_on)[::way]
