@@ -1,7 +1,8 @@
 -- Rows that add up to what became of each file version's understood rows. Each count is taken on
 -- its own, so that their sum is a real check.
 WITH parts AS (
-    SELECT file_no, sheet, count(*) AS kept, min(line) AS first_line, max(line) AS last_line
+    SELECT file_no, sheet, count(*) AS kept, min(line) AS first_line, max(line) AS last_line,
+        min(time) AS first_time, max(time) AS last_time
     FROM kept
     GROUP BY file_no, sheet
     UNION ALL BY NAME
@@ -12,7 +13,7 @@ WITH parts AS (
     GROUP BY file_no
     UNION ALL BY NAME
     SELECT file_no, min(time) AS first_time, max(time) AS last_time
-    FROM incoming
+    FROM verdicts
     WHERE time < ($today::DATE + 1)::TIMESTAMPTZ
     GROUP BY file_no
     UNION ALL BY NAME

@@ -12,7 +12,7 @@ from pipelines._core.files.cache import digest
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.checkpoints import Checkpoints, is_checkpoint
 from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.common.format_votes import Decision, FormatVotes
+from pipelines._ingest.parsing.common.format_votes import Decision, FormatVotes, UndecidedError
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, Writer, record_schema
 from pipelines._ingest.parsing.extract import extract_candidates
 from pipelines._ingest.parsing.files.containers import RawTable
@@ -34,9 +34,8 @@ def read_table_to(
     stem: Path, table: RawTable, header: TableHeader, context: ReadingContext, log: LogFile
 ) -> TableReading:
     if log.earlier_dir:
-        # An error quotes its first example, and a decision may have come up only before the
-        # checkpoint. Both need the whole file.
-        with suppress(UnreadableError, KeyError):
+        # An error quotes its first example, which needs the whole file.
+        with suppress(UnreadableError, UndecidedError):
             return _read_table(stem, table, header, context, log)
     return _read_table(stem, table, header, context, replace(log, earlier_dir=None))
 

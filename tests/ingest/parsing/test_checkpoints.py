@@ -28,8 +28,8 @@ def plain(n, time):
     return f"{time:%d.%m.%Y %H:%M};{n % 9},5;"
 
 
-def late_tags(n, time):
-    return f"{time:%Y-%m-%d %H:%M};{'T9' if n > 40 and n % 2 else 'T5'}.Level;{1000 + n};mm"
+def two_tags(n, time):
+    return f"{time:%Y-%m-%d %H:%M};{'T9' if 10 < n < 20 else 'T5'}.Level;{1000 + n};mm"
 
 
 LOGS = {
@@ -38,7 +38,7 @@ LOGS = {
     "winter time": log(plain, SPRING, 10, WINTER_TIME),
     "Windows line ends": log(plain).replace("\n", "\r\n"),
     "rejects and footers": log(lambda n, t: ["oops;1;", "Total;9;", *[plain(n, t)] * 5][n % 7]),
-    "cells of several lines": log(lambda n, t: plain(n, t) + '"a\nb\nc"' * (n % 3 > 0)),
+    "cells of several lines": log(lambda n, t: plain(n, t) + '"a' + "\nb" * 20 + '"'),
     "the decimal sign shows late": log(
         lambda n, t: f"{t:%d.%m.%Y %H:%M};{'7,25' if n > 70 else 7};"
     ),
@@ -49,7 +49,7 @@ LOGS = {
         lambda n, t: plain(n, t) if n < 30 else f"{t.isoformat()};4;"
     ),
     "an error at the end": log(lambda n, t: plain(n, t) if n != 100 else "Zeit;Druck [bar];x"),
-    "a tag begins late": log(late_tags, header="time;tag;value;unit\n"),
+    "a tag comes and goes": log(two_tags, header="time;tag;value;unit\n"),
     "stamps at the interval's end": log(plain),
 }
 
@@ -87,7 +87,7 @@ def test_each_version_reads_as_it_would_alone(tmp_path, case):
     assert grown[0].records > ROWS / 2 or grown[0].remarks[0].code == "unreadable-file"
 
 
-@pytest.mark.parametrize("case", ["the repeated hour", "the order of dates shows late"])
+@pytest.mark.parametrize("case", ["winter time", "the order of dates shows late"])
 def test_only_the_rows_after_the_last_checkpoint_are_parsed(tmp_path, monkeypatch, case):
     read(LOGS[case][:-100], tmp_path / "before")
     first_lines, extract = [], table_reader.extract_candidates

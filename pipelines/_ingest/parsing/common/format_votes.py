@@ -4,8 +4,10 @@ Each block adds its votes and is read by the count so far. If the final count de
 the table is read again; if it cannot decide, the table is refused.
 """
 
+from ast import literal_eval
 from collections import Counter
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from pipelines._ingest.parsing.common.errors import UnreadableError
@@ -16,12 +18,18 @@ Decision = tuple[str, str]
 """What is asked, and about which column."""
 
 
+class UndecidedError(Exception):
+    """A restored decision has not come up again, and later rows may have changed it."""
+
+
 class FormatVotes:
     def __init__(self, settled: Mapping[Decision, Any] | None = None) -> None:
         self.votes: dict[Decision, Votes] = {}
         self._settled = settled or {}
         self._rules: dict[Decision, Callable[[Votes], Any]] = {}
         self._used: dict[Decision, set[str]] = {}
+        self._restored: dict[Decision, Any] = {}
+        self._has_compared = False
 
     def decide(
         self,
@@ -40,16 +48,37 @@ class FormatVotes:
         self._used.setdefault(decision, set()).add(repr(choice))
         return cast(_Choice, choice)
 
+    def of_all_columns(self, question: str) -> list[Votes]:
+        """Return every column's votes, for a rule that cannot decide by its own."""
+        self._has_compared = True
+        return [count for (asked, _), count in self.votes.items() if asked == question]
+
     def result(self) -> dict[Decision, Any]:
-        """Decide by the final count. After ``restore``, each must have been asked again."""
-        return {decision: self._rules[decision](count) for decision, count in self.votes.items()}
+        return {decision: self._choice(decision) for decision in self.votes}
 
     def held_throughout(self) -> bool:
         return all(self._used[asked] == {repr(choice)} for asked, choice in self.result().items())
 
     def to_json(self) -> list[Any]:
-        return [[asked, count, sorted(self._used[asked])] for asked, count in self.votes.items()]
+        """Store the votes. Rules cannot be stored, so their choices are, where those will last."""
+        stored = []
+        for decision, count in self.votes.items():
+            lasting, self._has_compared = None, False
+            with suppress(UnreadableError, UndecidedError):
+                choice = self._choice(decision)
+                lasting = None if self._has_compared else repr(choice)
+            stored.append([decision, count, sorted(self._used[decision]), lasting])
+        return stored
 
     def restore(self, stored: list[Any]) -> None:
-        for (question, column), count, used in stored:
+        for (question, column), count, used, lasting in stored:
             self.votes[question, column], self._used[question, column] = Counter(count), set(used)
+            if lasting:
+                self._restored[question, column] = literal_eval(lasting)
+
+    def _choice(self, decision: Decision) -> Any:
+        if decision in self._rules:
+            return self._rules[decision](self.votes[decision])
+        if decision not in self._restored:
+            raise UndecidedError
+        return self._restored[decision]

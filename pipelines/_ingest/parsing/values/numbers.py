@@ -156,9 +156,9 @@ def _decimal_sign(
     if len(unclear) == 1 and not proven[mark]:
         elsewhere = {
             sign
-            for (asked, _), other in format_votes.votes.items()
+            for other in format_votes.of_all_columns("decimal sign")
             for sign, kind in _MARKS.items()
-            if asked == "decimal sign" and other[kind.name]
+            if other[kind.name]
         }
         usual = {",": ".", ";": ","}.get(style.separator)
         is_usual = mark == usual and _OTHER[mark] not in elsewhere
