@@ -1,12 +1,14 @@
 """The program's version, and hashes of its code."""
 
 import hashlib
+import os
 import re
 import sys
 import zoneinfo
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 
 from pipelines._core.package_data import resource_dir
@@ -45,11 +47,15 @@ def code_fingerprint() -> str:
 
 def _fingerprint(versions: list[str], folders: list[Path], files: Iterable[Path] = ()) -> str:
     digest = hashlib.sha256(repr(versions).encode())
-    in_folders = (path for folder in folders for path in sorted(folder.rglob("*.*"), key=str))
-    for path in (*in_folders, *files):
-        if "__pycache__" not in path.parts and path.is_file():
-            digest.update(path.read_bytes())
+    for path in (*chain.from_iterable(map(_files_in, folders)), *filter(Path.is_file, files)):
+        digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+def _files_in(folder: Path) -> Iterator[Path]:
+    for parent, _, names in sorted(os.walk(folder)):
+        if not parent.endswith("__pycache__"):
+            yield from (Path(parent, name) for name in sorted(names))
 
 
 def is_earlier(release: str, other: str) -> bool:

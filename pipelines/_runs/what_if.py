@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from pipelines._emissions.declaration.model import Declaration
 from pipelines._ingest.archive.archive import Archive
 from pipelines._runs.load_settings import checked_site, load_site
 from pipelines._runs.site_run import RunOptions, run_with
+from pipelines._runs.stages import SiteStages
 from pipelines._seals.bundle import sealed_files
 from pipelines._settings.model.site import Site
 from pipelines._settings.overrides import Assignment
@@ -81,11 +82,13 @@ def what_if_run(
         yield WhatIfRun(scratch, year, as_of, settings, present, altered, warnings)
 
 
-def dry_run(paths: SitePaths) -> list[Declaration]:
-    """Declare every year as an offline run would, without writing to the workspace."""
+@contextmanager
+def dry_run(paths: SitePaths) -> Iterator[SiteStages]:
+    """Yield the stages of an offline run that writes nothing to the workspace."""
     options = RunOptions(offline=True)
     with _scratch_store(paths) as scratch, run_with(*load_site(paths), scratch, options) as run:
-        return list(run.stages.drafts(run.stages.window.years).values())
+        replace(run, paths=paths).use_stored_tables()
+        yield run.stages
 
 
 @contextmanager

@@ -17,7 +17,7 @@ def fill_level_table(db: Database, table: TableSchema, samples: Samples) -> None
     db.create(table)
     for sample_year in samples.years:
         site, window = sample_year.site, sample_year.window
-        named = frozenset().union(*(read.subjects for read in sample_year.versions))
+        named = {subject for read in sample_year.versions for subject in read.reading.subjects}
         for period in map(window.period, window.years):
             if named and sample_year.holds(period):
                 tanks = (tank for tank in site.tanks if f"tank/{tank.id}" in named)

@@ -1,7 +1,8 @@
 """``vocledger check``."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Collection
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -18,7 +19,9 @@ from pipelines._core.workspace import SitePaths, Workspace
 if TYPE_CHECKING:
     from pipelines._core.findings import Finding
     from pipelines._ingest.connectors.fetching.settings import RemoteSource
+    from pipelines._ingest.records.parsed_logs import ParsedLogs
     from pipelines._ingest.records.preview import FilePreview
+    from pipelines._runs.stages import SiteStages
     from pipelines._settings.model.site import Site
 
 _FIXED_BY_A_DOWNLOAD = ("weather-unavailable", "weather-gap")
@@ -30,10 +33,15 @@ def check(
     offline: Annotated[bool, typer.Option("--offline", help="Connect to no source.")] = False,
 ) -> None:
     """Validate the settings, show how each log is read and what each year lacks. Writes nothing."""
+    from pipelines._runs.what_if import dry_run
+
     statuses = []
     for paths in Workspace(workspace).sites(site):
         try:
-            statuses.append(_check_site(paths, offline=offline))
+            with ExitStack() as stack:
+                with progress(paths.id):
+                    stages = stack.enter_context(dry_run(paths))
+                statuses.append(_check_site(paths, stages, offline=offline))
         except (UserError, RunError) as error:
             complain(str(error))
             statuses.append(2 if isinstance(error, UserError) else 1)
@@ -44,26 +52,24 @@ def check(
     raise typer.Exit(max(statuses))
 
 
-def _check_site(paths: SitePaths, *, offline: bool) -> int:
-    from pipelines._ingest.archive.archive import Archive
+def _check_site(paths: SitePaths, stages: "SiteStages", *, offline: bool) -> int:
     from pipelines._ingest.connectors.fetching.fetch import checked_sources, fetched_versions
     from pipelines._ingest.connectors.fetching.state import read_states
     from pipelines._ingest.connectors.folder import list_logs
     from pipelines._ingest.sources.registry import SOURCES
-    from pipelines._runs.load_settings import load_site
 
-    site, _ = load_site(paths)
+    site = stages.parsed_logs.site
     sources = checked_sources(paths, site)
     say(f"{paths.id}: {site.name}", style="bold")
     kinds = ("tanks", "vrus", "racks", "stacks", "fugitives", "diffuse")
     counts = [f"{kind}: {len(items)}" for kind in kinds if (items := getattr(site, kind))]
     say(f"site.toml is sound ({', '.join(counts) or 'no equipment yet'}).\n")
     folder = list_logs(paths.logs_dir)
-    findings = [*folder.findings, *_show_files(site, folder.files)]
+    findings = [*folder.findings, *_show_files(stages.parsed_logs, folder.files)]
     _show_findings(folder.findings)
     active = [source for source in sources if not source.retired]
     tried = [_try_source(paths, site, source) for source in active if not offline]
-    fetched = fetched_versions(Archive(paths.archive_dir), sources) if sources else {}
+    fetched = fetched_versions(stages.parsed_logs.archive, sources) if sources else {}
     names = [*folder.files, *fetched]
     filled = {name.partition("/")[0] for name in names} | {source.into for source in sources}
     if empty := [source for source in SOURCES if source not in filled]:
@@ -79,7 +85,7 @@ def _check_site(paths: SitePaths, *, offline: bool) -> int:
     say(f"Files: {len(names)}. With errors that would block a declaration: {len(faulty)}.\n")
     if waiting:
         say(f"The years are judged once 'vocledger run' has fetched: {', '.join(waiting)}.\n")
-    status = int(bool(faulty)) if waiting or not names else _show_verdicts(paths, site, findings)
+    status = int(bool(faulty)) if waiting or not names else _show_verdicts(stages, findings)
     return max(status, int(not all(tried)))
 
 
@@ -102,14 +108,17 @@ def _try_source(paths: SitePaths, site: "Site", source: "RemoteSource") -> bool:
     return not any(finding.severity == "blocking" for finding in preview.findings)
 
 
-def _show_files(site: "Site", files: Mapping[str, Path]) -> list["Finding"]:
-    from pipelines._ingest.records.preview import preview_file
+def _show_files(logs: "ParsedLogs", files: Collection[str]) -> list["Finding"]:
+    from pipelines._ingest.records.preview import preview_reading
     from pipelines._ingest.records.shared_questions import share_questions
 
-    previews = {}
-    for name, path in files.items():
-        with progress(f"reading {name}"):
-            previews[name] = preview_file(site, name, path)
+    site, previews = logs.site, {}
+    for version in filter(None, (logs.archive.current("log", name) for name in files)):
+        with progress(f"reading {version.file}"):
+            read = logs.read(version)
+            previews[version.file] = preview_reading(
+                site, version.file, read.reading, read.folder()
+            )
     found = [finding for preview in previews.values() for finding in preview.findings]
     found = share_questions(found, files, site.formats)
     for name, preview in previews.items():
@@ -117,13 +126,13 @@ def _show_files(site: "Site", files: Mapping[str, Path]) -> list["Finding"]:
     return found
 
 
-def _show_verdicts(paths: SitePaths, site: "Site", shown: list["Finding"]) -> int:
+def _show_verdicts(stages: "SiteStages", shown: list["Finding"]) -> int:
     """Print each year's status and the findings that no file shows. Returns an exit status."""
     from pipelines._emissions.declaration.as_json import declaration_fields
-    from pipelines._runs.what_if import dry_run
 
+    site = stages.parsed_logs.site
     with progress("computing the years"):
-        years = list(map(declaration_fields, dry_run(paths)))
+        years = list(map(declaration_fields, stages.drafts(stages.window.years).values()))
     known, status = {(finding.code, finding.file) for finding in shown}, 0
     downloads = bool(site.weather.station or site.weather.place)
     for fields in years:
@@ -135,7 +144,8 @@ def _show_verdicts(paths: SitePaths, site: "Site", shown: list["Finding"]) -> in
         if verdict == "incomplete" and not is_blocked:
             verdict = "waits for the weather, which 'vocledger run' downloads"
         say(
-            plain(f"{paths.id} {fields['year']}:", "bold"), plain(verdict, COLOURS.get(verdict, ""))
+            plain(f"{stages.site_id} {fields['year']}:", "bold"),
+            plain(verdict, COLOURS.get(verdict, "")),
         )
         show_findings([f for f in findings if (f["code"], f["file"]) not in known])
         status = max(status, int(is_blocked))

@@ -46,7 +46,7 @@ def at_row(
 
 
 def _remarks(read: ParsedVersion, source: Source, site: Site) -> Iterator[Finding]:
-    for remark in read.remarks:
+    for remark in read.reading.remarks:
         years: list[int | None] = [None]
         # An earlier version of a rolling file cannot be corrected, and its successors overlap it.
         severity = remark_severity(remark, source) if read.is_current else "warning"

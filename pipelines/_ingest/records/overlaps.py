@@ -21,7 +21,7 @@ def input_files(source: Source, versions: list[ParsedVersion]) -> Iterator[Row]:
             "sha256": read.version.sha256,
             "series": read.series,
             "is_current": read.is_current,
-            "rows_found": read.rows_found,
+            "rows_found": read.reading.rows_found,
             "shared_from": span[0] if span else None,
             "shared_until": span[1] if span else None,
         }
@@ -60,8 +60,8 @@ def _shared_spans(versions: list[ParsedVersion]) -> dict[int, _Span]:
                 break
             if versions[file_no].version.file == versions[other_no].version.file:
                 continue  # The later version of a rolling file covers the earlier one.
-            subjects = versions[file_no].subjects
-            if subjects and subjects.isdisjoint(versions[other_no].subjects):
+            subjects = set(versions[file_no].reading.subjects)
+            if subjects and subjects.isdisjoint(versions[other_no].reading.subjects):
                 continue  # One file for each tank.
             common = (other_first, min(last, other_last))
             for number in (file_no, other_no):

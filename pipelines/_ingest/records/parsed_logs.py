@@ -15,9 +15,8 @@ from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.sources.registry import (
     RECORDS_FILE,
     REJECTS_FILE,
+    FileReading,
     LogFile,
-    Remark,
-    Segment,
     Source,
 )
 from pipelines._settings.model.formats import format_for
@@ -25,7 +24,7 @@ from pipelines._settings.model.site import Site
 
 # A version is archived and not read only if its run fails.
 _MOST_BASES_TRIED = 10
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 
 
 @dataclass(frozen=True)
@@ -37,20 +36,20 @@ class ParsedVersion:
     """A hash of all that its reading depends on."""
     folder: Callable[[], Path]
     """Checks the files, and reads the version again if they are damaged."""
-    rows_found: int
-    rejects: int
-    span: tuple[datetime, datetime] | None
-    remarks: tuple[Remark, ...]
-    subjects: frozenset[str]
-    segments: tuple[Segment, ...]
+    reading: FileReading
+
+    @property
+    def span(self) -> tuple[datetime, datetime] | None:
+        first, last = self.reading.first_time, self.reading.last_time
+        return (first, last) if first and last else None
 
     @property
     def records_files(self) -> list[str]:
-        return [str(self.folder() / f"{each.prefix}{RECORDS_FILE}") for each in self.segments]
+        return self.reading.files(self.folder(), RECORDS_FILE)
 
     @property
     def rejects_files(self) -> list[str]:
-        return [str(self.folder() / f"{each.prefix}{REJECTS_FILE}") for each in self.segments]
+        return self.reading.files(self.folder(), REJECTS_FILE)
 
     def meets(self, start: datetime, end: datetime) -> bool:
         """Whether it may have a row from ``start`` on and before ``end``."""
@@ -61,20 +60,18 @@ class ParsedVersion:
 
         That name stays while the file grows. If the last segment is among them, return the whole.
         """
-        spans = {
-            number: [_EPOCH + timedelta(microseconds=instant) for instant in segment.span_us]
-            for number, segment in enumerate(self.segments)
-        }
-        within = {
-            n: span for n, span in spans.items() if span and span[0] < end and span[1] >= start
-        }
-        if not within or len(self.segments) - 1 in within:
+        start_us, end_us = ((time - _EPOCH) // _MICROSECOND for time in (start, end))
+        segments = tuple(
+            each
+            for each in self.reading.segments
+            if each.span_us and each.span_us[0] < end_us and each.span_us[1] >= start_us
+        )
+        if not segments or not segments[-1].sha256:
             return self
-        segments = tuple(self.segments[number] for number in within)
-        name = digest((self.version.file, segments, sorted(self.subjects)))
-        times = [time for span in within.values() for time in span]
-        version, span = replace(self.version, sha256=name), (min(times), max(times))
-        return replace(self, version=version, inputs=name, span=span, segments=segments)
+        name = digest((self.version.file, segments, self.reading.subjects))
+        times = [_EPOCH + _MICROSECOND * instant for each in segments for instant in each.span_us]
+        part = replace(self.reading, first_time=min(times), last_time=max(times), segments=segments)
+        return replace(self, version=replace(self.version, sha256=name), inputs=name, reading=part)
 
 
 @dataclass(frozen=True)
@@ -113,20 +110,13 @@ class ParsedLogs:
 
     def read(self, version: Version) -> ParsedVersion:
         inputs, make = self.cache_inputs(version), partial(self._read_into, version)
-        facts = self.cache.facts(inputs, make)
-        times = [datetime.fromisoformat(time) for time in facts["span"]]
         return ParsedVersion(
             version,
             version is self.archive.current("log", version.file),
             format_for(version.file, self.site.formats).series or "",
             inputs,
             lambda: self.cache.get(inputs, make)[0],
-            facts["rows_found"],
-            facts["rejects"],
-            (times[0], times[1]) if times else None,
-            tuple(map(Remark.from_json, facts["remarks"])),
-            frozenset(facts["subjects"]),
-            tuple(Segment(*segment) for segment in facts["segments"]),
+            FileReading.from_json(self.cache.facts(inputs, make)),
         )
 
     def files(self, source: Source) -> list[str]:
@@ -159,12 +149,4 @@ class ParsedLogs:
         with self.archive.content(version.sha256) as content:
             earlier_dir = self._earlier_reading(version)
             log = LogFile(version.file, content, version.may_be_cut, out_dir, earlier_dir)
-            reading = read_file(log, self._context(version), out_dir)
-        return {
-            "rows_found": reading.rows_found,
-            "rejects": reading.rejects,
-            "span": [time.isoformat() for time in (reading.first_time, reading.last_time) if time],
-            "remarks": [remark.to_json() for remark in reading.remarks],
-            "subjects": reading.subjects,
-            "segments": reading.segments,
-        }
+            return read_file(log, self._context(version), out_dir).to_json()

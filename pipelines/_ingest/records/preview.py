@@ -1,22 +1,25 @@
 """How one file of the logs folder reads, without touching the store."""
 
+import glob
 import tempfile
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from pathlib import Path
-from typing import Any
 
-import pyarrow.parquet as pq
-
-from pipelines._core.database import Row
+from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.connectors.folder import unreadable
-from pipelines._ingest.parsing.common.parquet_output import INSTANT
-from pipelines._ingest.parsing.reader import ReadingContext, read_file
-from pipelines._ingest.parsing.values.local_time import moment_of
+from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.records.findings import reject_text
-from pipelines._ingest.sources.registry import RECORDS_FILE, REJECTS_FILE, FileReading, LogFile
+from pipelines._ingest.sources.registry import (
+    RECORDS_FILE,
+    REJECTS_FILE,
+    SOURCES,
+    FileReading,
+    LogFile,
+)
 from pipelines._ingest.sources.severity import loss_severity, remark_severity
 from pipelines._settings.model.site import Site
 
@@ -33,21 +36,29 @@ class FilePreview:
 
 
 def preview_file(site: Site, name: str, path: Path) -> FilePreview:
-    log = LogFile(name, path)
+    # With most of the reader, which a preview from the cache does not need.
+    from pipelines._ingest.parsing.reader import read_file
+
     try:
         path.open("rb").close()
     except OSError as error:
         raise unreadable(error) from None
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
-        reading = read_file(log, ReadingContext.of(site, name), Path(folder))
-        shown = ["line", *(column.name for column in log.source.columns)]
-        first_rows = _head(Path(folder) / RECORDS_FILE, _FIRST_ROWS, site)
-        rejects = _head(Path(folder) / REJECTS_FILE, _FIRST_REJECTS, site)
-    severity = loss_severity(log.source)
+        reading = read_file(LogFile(name, path), ReadingContext.of(site, name), Path(folder))
+        return preview_reading(site, name, reading, Path(folder))
+
+
+def preview_reading(site: Site, name: str, reading: FileReading, folder: Path) -> FilePreview:
+    """Preview a file that has been read into this folder."""
+    source = SOURCES[name.partition("/")[0]]
+    shown = ["line", *(column.name for column in source.columns)]
+    first_rows = _head(reading.files(folder, RECORDS_FILE), min(reading.records, _FIRST_ROWS), site)
+    rejects = _head(reading.files(folder, REJECTS_FILE), min(reading.rejects, _FIRST_REJECTS), site)
+    severity = loss_severity(source)
     findings = [
         Finding(
             r.code,
-            remark_severity(r, log.source),
+            remark_severity(r, source),
             r.text,
             None,
             name,
@@ -71,18 +82,18 @@ def preview_file(site: Site, name: str, path: Path) -> FilePreview:
     )
 
 
-def _head(path: Path, count: int, site: Site) -> list[Row]:
-    with pq.ParquetFile(path) as parquet:
-        batch = next(parquet.iter_batches(batch_size=count), None)
-    if not batch:
+def _head(files: list[str], count: int, site: Site) -> list[Row]:
+    if not count:
         return []
-    columns = [_values(column, site) for column in batch.columns]
-    return [dict(zip(batch.schema.names, row, strict=True)) for row in zip(*columns, strict=True)]
+    # Not with Arrow, which takes long to import.
+    with _reader().session() as db:
+        rows = db.rows("records/select_first_rows", paths=[*map(glob.escape, files)], count=count)
+    return [
+        row | {n: v.astimezone(site.zone) for n, v in row.items() if type(v) is datetime}
+        for row in rows
+    ]
 
 
-def _values(column: Any, site: Site) -> list[Any]:
-    if column.type != INSTANT:
-        return list(column.to_pylist())
-    # Arrow would import pandas to convert them.
-    instants = column.view("int64").to_pylist()
-    return [None if instant is None else moment_of(instant, site.zone) for instant in instants]
+@cache
+def _reader() -> Database:
+    return Database()

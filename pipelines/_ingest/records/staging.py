@@ -35,7 +35,7 @@ class Staging:
         self._db.view("incoming", query_text("records/incoming"))
 
     def define_rejects(self) -> None:
-        chosen = self._chosen(read.rejects > 0 for read in self._versions)
+        chosen = self._chosen(read.reading.rejects > 0 for read in self._versions)
         files = {glob.escape(p): no for no, read in chosen.items() for p in read.rejects_files}
         self._db.define("rejects", "records/rejects", paths=[*files], file_nos=[*files.values()])
 

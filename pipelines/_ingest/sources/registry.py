@@ -268,6 +268,26 @@ class FileReading:
     """The equipment that its records name, as in ``tank/5``."""
     segments: tuple[Segment, ...] = (Segment("", "", []),)
 
+    def to_json(self) -> dict[str, Any]:
+        times = {n: time.isoformat() for n, time in vars(self).items() if type(time) is datetime}
+        return vars(self) | times | {"remarks": [remark.to_json() for remark in self.remarks]}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "FileReading":
+        restored = {
+            "first_time": stored["first_time"] and datetime.fromisoformat(stored["first_time"]),
+            "last_time": stored["last_time"] and datetime.fromisoformat(stored["last_time"]),
+            "understood": tuple(map(tuple, stored["understood"])),
+            "remarks": tuple(map(Remark.from_json, stored["remarks"])),
+            "subjects": tuple(stored["subjects"]),
+            "segments": tuple(Segment(*segment) for segment in stored["segments"]),
+        }
+        return cls(**stored | restored)
+
+    def files(self, folder: Path, name: str) -> list[str]:
+        """List each segment's ``RECORDS_FILE`` or ``REJECTS_FILE``."""
+        return [str(folder / f"{segment.prefix}{name}") for segment in self.segments]
+
 
 @dataclass(frozen=True)
 class LogFile:
