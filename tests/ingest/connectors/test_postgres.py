@@ -71,6 +71,13 @@ def test_a_time_without_a_zone_is_site_time_and_text_stays_text(depot, postgres)
     ]
 
 
+def test_a_null_time_is_found_and_a_query_that_cannot_be_asked_for_it_is_fetched(depot, postgres):
+    postgres.run("insert into moves values (null, 5, 'in', 100)")
+    (finding,) = fetch(with_sources(depot, sql_source()))
+    assert "time is NULL" in str(finding.text)
+    assert fetch(with_sources(depot, sql_source(f"{MOVES} + interval '0 s'"))) == []
+
+
 def test_a_query_cannot_write(depot, postgres):
     postgres.run("create sequence counter")
     with_sources(depot, sql_source(f"{MOVES} and nextval('counter') > 0"))

@@ -3,6 +3,7 @@
 import pytest
 
 from pipelines._core.errors import UserError
+from pipelines._ingest.connectors.fetching.query_text import may_cut_rows
 from tests.support.depots import HEAD, HOT_DAYS, TANK
 from tests.support.log_servers import MOVES, fetch, night, run_sqlite, sql_source, with_sources
 from tests.support.nights import total_kg
@@ -88,3 +89,49 @@ def test_a_misnamed_sources_file_is_not_passed_over(depot, name):
     file.rename(file.with_name(name))
     with pytest.raises(UserError, match=f"{name} is not read"):
         fetch(depot)
+
+
+@pytest.mark.parametrize(
+    ("condition", "is_lost"),
+    [
+        ("booked_at >= :start and booked_at < :end", True),
+        ("date(booked_at) between date(:start) and date(:end, '-1 day')", True),
+        (":start <= moves.booked_at and :end > moves.booked_at", True),
+        ("booked_at >= :start and booked_at < :end and booked_at is not null", False),
+        ("booked_at >= :start and booked_at < :end and tank = '5'", False),
+    ],
+)
+def test_a_row_without_a_time_blocks_unless_the_query_leaves_it_out(
+    depot, database, condition, is_lost
+):
+    query = f"{MOVES.partition('where')[0]} where {condition}"
+    assert not doubts(depot, query)
+    run_sqlite(database, "insert into moves values (null, '6', 'in', 100)")
+    assert ("time is NULL" in doubts(depot, query)) == is_lost
+
+
+def test_the_one_row_of_a_sum_is_no_row_without_a_time(depot, database):
+    query = MOVES.replace("booked_at as", "max(booked_at) as").replace(
+        "volume_m3", "sum(volume_m3)"
+    )
+    assert not doubts(depot, query)
+
+
+@pytest.mark.parametrize(
+    ("query", "may_cut"),
+    [
+        (f"select * from ({MOVES} limit 50)", True),
+        (f"with m as (select * from moves limit 1, 50) {MOVES.replace('moves', 'm')}", True),
+        (f"{MOVES} and tank = (select tank from moves limit 1) -- (limit 50)", False),
+    ],
+)
+def test_a_row_limit_in_a_subquery_blocks_unless_it_is_a_look_up(depot, database, query, may_cut):
+    assert ("row limit" in doubts(depot, query)) == may_cut
+
+
+@pytest.mark.parametrize(
+    ("part", "may_cut"),
+    [("top (10)", True), ("top 1 percent", True), ("top(1)", False), ("top 100 percent", False)],
+)
+def test_the_row_limits_of_sql_server(part, may_cut):
+    assert may_cut_rows(f"select * from (select {part} * from moves) m") == may_cut

@@ -7,16 +7,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pipelines._core.errors import UserError
 from pipelines._core.workspace import SitePaths, did_you_mean
+from pipelines._ingest.connectors.fetching import query_text
 from pipelines._ingest.connectors.ignored_files import is_ignored
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.loading import parse_settings
 from pipelines._settings.model.value_types import Day, Positive, Settings, Words
 from pipelines._settings.problems import Problem
 
-_SQL_TEXT_OR_COMMENT = re.compile(r"'[^']*'|--.*|/\*[\s\S]*?\*/")
-_ROW_LIMIT = re.compile(
-    r"(?i)\b((limit|top|offset)(?=\s+\d)|fetch\s+(first|next)\b|rownum(?=\s*<))"
-)
 _MISNAMED_FILE = re.compile(r"(?i)sources?(\.toml|\.txt)+")
 # A syntax error quotes its line, which may hold a secret that does not belong in the file.
 _QUOTED_SECRET = re.compile(r"(?i)(\b(?:pass|pwd|secret|url)\w*\s*=|://).*")
@@ -58,24 +55,15 @@ def _fingerprint(value: str) -> str:
     return value
 
 
-def _outer_query(query: str) -> str:
-    """Return the query without texts and comments, and with 0 for each part in brackets."""
-    code, removed = _SQL_TEXT_OR_COMMENT.sub(" ", query), 1
-    while removed:
-        code, removed = re.subn(r"\([^()]*\)", " 0 ", code)
-    return code
-
-
 def _monthly_query(value: str) -> str:
-    code = _SQL_TEXT_OR_COMMENT.sub(" ", value)
-    if set(re.findall(r"(?<![:\w\\]):(\w+:?)", code)) != {"start", "end"}:
+    if query_text.parameters(value) != {"start", "end"}:
         raise ValueError(
             "must choose one month with :start and :end, and have no other parameter, as in "
             '"where booked_at >= :start and booked_at < :end". For a date, write '
             "cast(:start as date)"
         )
-    if limit := _ROW_LIMIT.search(_outer_query(value)):
-        raise ValueError(f'must give every row of the month. Take "{limit[0]}" and its number out')
+    if limit := query_text.outer_row_limit(value):
+        raise ValueError(f'must give every row of the month. Take "{limit}" and its number out')
     return value
 
 
@@ -103,11 +91,6 @@ class SqlSource(_Source):
     query: Annotated[str, AfterValidator(_monthly_query)]
     first_day: Day | None = Field(default=None, alias="from")
     """Months before this day's are not asked for."""
-
-    @property
-    def orders_rows(self) -> bool:
-        """Whether the query itself, and not only a part in brackets, has an ORDER BY."""
-        return bool(re.search(r"(?i)\border\s+by\b", _outer_query(self.query)))
 
 
 class FolderSource(_Source):

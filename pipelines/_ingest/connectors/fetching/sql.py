@@ -16,7 +16,7 @@ import sqlalchemy as sa
 
 from pipelines._core.i18n.text import Text
 from pipelines._core.progress import working_on
-from pipelines._ingest.connectors.fetching import sql_doubts
+from pipelines._ingest.connectors.fetching import query_text, sql_doubts
 from pipelines._ingest.connectors.fetching.months import Month, due_months, query_marks
 from pipelines._ingest.connectors.fetching.settings import SqlSource
 from pipelines._ingest.connectors.fetching.sql_rows import MonthRows
@@ -74,10 +74,35 @@ def _doubts_of_all_months(
     connection: sa.Connection, source: SqlSource, month: Month
 ) -> Generator[None, None, list[str]]:
     count = partial(_count_rows, connection, source, month)
+    doubts = ["row_limit"] if query_text.may_cut_rows(source.query) else []
     is_sqlite = connection.dialect.name == "sqlite"
     if is_sqlite and (yield from sql_doubts.has_times_out_of_order(count)):
-        return ["times_out_of_order"]
-    return []
+        doubts.append("times_out_of_order")
+    if (yield from _has_null_times(connection, source, month)):
+        doubts.append("null_times")
+    return doubts
+
+
+def _has_null_times(
+    connection: sa.Connection, source: SqlSource, month: Month
+) -> Generator[None, None, bool]:
+    """Whether the query would give further rows, if their time were not NULL."""
+    query = query_text.for_null_times(source.query)
+    # Readings that are missing show as a gap, and their tables are the large ones.
+    if not query or source.into in sql_doubts.READINGS:
+        return False
+    try:
+        rewritten = source.model_copy(update={"query": query})
+        found = yield from _count_rows(connection, rewritten, month, {})
+    except sa.exc.DBAPIError as error:
+        if error.connection_invalidated:
+            raise
+        # The rewritten query may be invalid. If the query itself is, its month reports that.
+        connection.rollback()
+        return False
+    return (
+        yield from sql_doubts.are_records(partial(_count_rows, connection, source, month), found)
+    )
 
 
 def _fetch_month(
@@ -93,7 +118,9 @@ def _fetch_month(
     count = partial(_count_rows, connection, source, month)
     with _execute(connection, source, month, month.bounds) as result:
         rows = MonthRows(
-            list(result.keys()), path.with_suffix(".db"), keep_order=source.orders_rows
+            list(result.keys()),
+            path.with_suffix(".db"),
+            keep_order=query_text.orders_rows(source.query),
         )
         with closing(rows):
             for part in result.partitions(_ROWS_PER_FETCH):

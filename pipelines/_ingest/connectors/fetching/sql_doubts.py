@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from pipelines._ingest.connectors.fetching.months import Month
@@ -15,21 +15,28 @@ Counter = Callable[[dict[str, Any]], Generator[None, None, int]]
 _DAY = timedelta(days=1)
 _FEWEST_REPEATED_ROWS, _REPEATED_SHARE = 5, 0.1
 # A reading that is given twice adds nothing.
-_READINGS = ("gas_holder", "levels", "weather")
+READINGS = ("gas_holder", "levels", "weather")
 # SQLite sorts numbers before text, and 05.03.2023 or 25.03.2023 outside these years.
 _OUTSIDE_ISO_ORDER = ({"start": -1, "end": "1900-01-01"}, {"start": "2200-01-01", "end": "~"})
+_NO_TIME = dict.fromkeys(("start", "end"), datetime.fromisoformat("1901-01-01"))
+
+
+def are_records(count: Counter, found: int) -> Generator[None, None, bool]:
+    """Whether so many rows are more than a sum or an outer join gives for no time at all."""
+    return found > 0 and found > (yield from count(_NO_TIME))
 
 
 def has_times_out_of_order(count: Counter) -> Generator[None, None, bool]:
     """Whether an SQLite query has rows that no month can select."""
     for bounds in _OUTSIDE_ISO_ORDER:
-        if (yield from count(bounds)):
+        found = yield from count(bounds)
+        if (yield from are_records(count, found)):
             return True
     return False
 
 
 def repeats_rows(rows: MonthRows, into: str) -> bool:
-    if into in _READINGS:
+    if into in READINGS:
         return False
     distinct, repeated = rows.count_distinct_and_repeated()
     return repeated >= max(_FEWEST_REPEATED_ROWS, _REPEATED_SHARE * distinct)
