@@ -34,6 +34,7 @@ from pipelines._activity.completeness.wording import common_subject, equipment, 
 from pipelines._activity.completeness.year_before import changed_paces, silent_tanks
 from pipelines._activity.levels import gauge_checks
 from pipelines._activity.levels.reconcile import Reconciliation
+from pipelines._activity.levels.tank_geometry import geometry_mismatch
 from pipelines._activity.levels.tank_levels import gauged_tanks
 from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
 from pipelines._activity.model.depot import YearActivity
@@ -173,7 +174,7 @@ class _Checks:
     def check_gauges(self) -> None:
         for gauge in self.gauges.values():
             self._keep(*gauge_checks.doubted_readings(gauge), *gauge_checks.odd_courses(gauge))
-            self._keep(*gauge_checks.unclear_excursions(gauge))
+            self._keep(geometry_mismatch(gauge), *gauge_checks.unclear_excursions(gauge))
             if "levels" not in self.unread_logs:
                 self._keep(*gauge_checks.gauge_gaps(gauge, has_ended=self.has_ended))
                 self._keep(*gauge_checks.sparse_readings(gauge))

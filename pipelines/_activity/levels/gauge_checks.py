@@ -9,7 +9,6 @@ from itertools import groupby, pairwise
 
 from pipelines._activity.completeness.series import LogSeries, flow_correction
 from pipelines._activity.levels.doubt_findings import doubt_finding
-from pipelines._activity.levels.gauge_settings import strapping_factor
 from pipelines._activity.levels.tank_levels import days_from_levels
 from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.depot import YearActivity
@@ -28,8 +27,6 @@ _SPARSE_STEP_H, _TOO_SPARSE_STEP_H = 20, 36
 _FILLED_SHARE = 0.05
 _FEWEST_FLAT_DAYS = 60
 _FEWEST_UNCLEAR_DAYS, _WEEK_DAYS = 4, 7
-# A sloping floor or a rounded diameter explains less than this.
-_STRAPPING_FACTOR = 1.25
 
 
 @dataclass
@@ -169,7 +166,7 @@ def unclear_excursions(gauge: Gauge) -> Iterator[Anomaly]:
 
 
 def odd_courses(gauge: Gauge) -> Iterator[Anomaly | Finding]:
-    """Report a level that rises in an empty tank or never changes, and settings that do not fit."""
+    """Report a level that rises in an empty tank or never changes, and too narrow a deadband."""
     levels, tank, read = gauge.levels, gauge.tank, gauge.levels.read_days
     off = [
         day
@@ -196,30 +193,6 @@ def odd_courses(gauge: Gauge) -> Iterator[Anomaly | Finding]:
     if gauge.fed_days and levels.deadband_m3 < levels.noise_band_m3 / 2:
         bands = {"stated_m3": levels.deadband_m3, "noise_m3": levels.noise_band_m3}
         text = Text("levels.narrow_deadband", tank=tank.id, **bands)
-        yield gauge.finding("implausible-setting", "warning", text)
-    yield from _odd_strapping(gauge)
-
-
-def _odd_strapping(gauge: Gauge) -> Iterator[Anomaly | Finding]:
-    """Report a strapping table that does not fit the diameter. With books it only warns."""
-    tank, read = gauge.tank, gauge.levels.read_days
-    odd: dict[date, float] = {}
-    for part in gauge.series.period.cut(tank.cut_days()):
-        factor = strapping_factor(tank.on(part.first_day, "").settings)
-        if not 1 / _STRAPPING_FACTOR <= factor <= _STRAPPING_FACTOR:
-            odd |= {day.day: factor for day in read if part.first_day <= day.day <= part.last_day}
-    if not odd:
-        return
-    factor = float(f"{odd[min(odd)]:.2g}")
-    text = Text("levels.odd_strapping", tank=tank.id, factor=factor, days=day_ranges(odd))
-    if fed := [day for day in gauge.fed_days if day.day in odd]:
-        added = {
-            direction: {day.day: day.gauged_m3(direction) * (1 / odd[day.day] - 1) for day in fed}
-            for direction in DIRECTIONS
-        }
-        finding = gauge.finding("implausible-setting", "blocking", text)
-        yield Anomaly(finding, (gauge.correction(added),))
-    else:
         yield gauge.finding("implausible-setting", "warning", text)
 
 

@@ -50,14 +50,6 @@ def leg_height_m(tank: Tank) -> float | None:
     return tank.leg_height_m or float(PUBLISHED["landing/leg-height"])
 
 
-def strapping_factor(tank: Tank) -> float:
-    """Return the table's m³ per metre over those of the upright cylinder; 1 without both."""
-    if not (tank.strapping and tank.diameter_m) or tank.orientation == "horizontal":
-        return 1
-    (low_m, low_m3), (high_m, high_m3) = tank.strapping[0], tank.strapping[-1]
-    return (high_m3 - low_m3) / (high_m - low_m) / (math.pi * tank.diameter_m**2 / 4)
-
-
 def _on(site: Site, tank: Tank, day: date) -> GaugeSettings:
     fuel = fuel_of(site, tank.product, day) or ""
     waived = {(waiver.year, waiver.code, waiver.subject) for waiver in site.waivers}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support.depots import KG_PER_M3, STANDING_KG
+from tests.support.depots import HEAD, HOT_DAYS, KG_PER_M3, STANDING_KG, TANK
 from tests.support.gauges import AREA_M2, FROM_LEVELS, Gauge, gauged_depot, inflow_m3, movements
 
 MOVES = movements()
@@ -61,6 +61,26 @@ def test_a_strapping_table_must_fit_the_diameter(tmp_path, keys, severity):
     assert (finding["severity"], "0.5 times" in finding["message"]) == (severity, True)
     if keys:
         assert finding["voc_kg"] == pytest.approx(KG_PER_M3 * TRUE_M3 / 2, 0.01)
+
+
+@pytest.mark.parametrize(("share", "is_wrong"), [(0.5, True), (1.1, False), (1.7, True)])
+def test_without_a_diameter_a_strapping_table_must_end_near_the_volume(tmp_path, share, is_wrong):
+    tank = TANK.replace("internal-floating-roof", "fixed-roof").replace("diameter_m = 26.0", "")
+    table = f"strapping = [[0, 0], [19, {10_000 * share}]]"
+    depot = gauged_depot(tmp_path, CLEAN.csv()).settings(HEAD, HOT_DAYS, tank, FROM_LEVELS, table)
+    found = [f for f in depot.draft().blocking() if f["code"] == "implausible-setting"]
+    assert [f"ends at {share} times" in f["message"] for f in found] == [True] * is_wrong
+
+
+@pytest.mark.parametrize("size", ["height_m = 12", "capacity_m3 = 6100"])
+@pytest.mark.parametrize(("scale", "codes"), [(0.9, []), (1.3, ["implausible-records"])])
+def test_a_larger_tanks_levels_lie_above_the_shell(tmp_path, size, scale, codes):
+    gauge = Gauge(CLEAN.hours, scale * CLEAN.volume_m3, CLEAN.temperature_c)
+    small = TANK.replace("10000", "6000")
+    depot = gauged_depot(tmp_path, gauge.csv()).settings(HEAD, HOT_DAYS, small, FROM_LEVELS, size)
+    result = depot.draft()
+    assert blocking(result) == codes
+    assert all("above its height" in finding["message"] for finding in result.blocking())
 
 
 @pytest.mark.parametrize(("step_h", "late_h"), [(1, 1.5), (24, 25)])

@@ -83,3 +83,27 @@ def test_movements_and_ullages_are_no_levels(tmp_path, text):
     found, reading = read(tmp_path, text)
     assert not found
     assert [remark.code for remark in reading.remarks] == ["unreadable-file"]
+
+
+@pytest.mark.parametrize(
+    ("text", "formats", "name"),
+    [
+        ("time;tank;Leerraumhöhe [mm]\n@;5;900", "", "a.csv"),
+        ("time;tank;Headspace height [mm]\n@;5;900", "", "a.csv"),
+        ("time;tank;Creux [mm]\n@;5;900", 'columns = { level = "Creux [mm]" }', "a.csv"),
+        ("time,tag,value,unit\n@,T5.Vuoto,900,mm", 'tags = { "T5.Vuoto" = "level_m/5" }', "a.csv"),
+        ("Ullage report\n\ntime;Tank 5 [mm];Tank 6 [mm]\n@;900;800", "", "a.csv"),
+        ("time;Tank 5 [mm];Tank 6 [mm]\n@;900;800", "", "ullages.csv"),
+    ],
+)
+def test_a_header_tag_title_or_name_that_says_ullage_is_asked_about(tmp_path, text, formats, name):
+    found, reading = read(tmp_path, text, formats, name)
+    assert not found
+    assert "the free space above the liquid" in str(reading.remarks[0].text)
+
+
+def test_a_level_is_read_beside_an_ullage_or_once_that_is_answered(tmp_path):
+    level = {("5", "level_m"): 0.9}
+    assert read(tmp_path, "Ullages\ntime;tank;Level [mm];Free space [m3]\n@;5;900;8000")[0] == level
+    text = "Dépôt du Creux\ntime;tank;Niveau [mm]\n@;5;900"
+    assert read(tmp_path, text, 'read_as = "entries"')[0] == level

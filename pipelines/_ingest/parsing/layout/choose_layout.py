@@ -16,6 +16,7 @@ from pipelines._ingest.parsing.layout.layouts import (
     Layout,
     with_unit,
 )
+from pipelines._ingest.parsing.layout.ullages import refuse_only_ullages
 from pipelines._ingest.parsing.layout.wide_tables import per_equipment, splits, tagged, trends
 from pipelines._ingest.sources.vocabulary import key_of
 
@@ -80,6 +81,7 @@ def _shaped(layout: Layout, columns: Columns) -> Layout:
     stated = [shape for shape in whole if all(slots[name].is_stated for name in shape)]
     shape = [] if layout.is_long else next(iter(stated + whole), None)
     if shape is None or ("time" not in slots and "start" not in shape):
+        refuse_only_ullages(columns)
         raise NoHeaderError(columns, _lacking(columns, shape))
     if "start" in words.fields and shape:
         # A VRU's shapes exclude one another; only hours can say more than start and end do.

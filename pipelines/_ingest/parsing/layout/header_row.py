@@ -14,6 +14,7 @@ from pipelines._ingest.parsing.layout.columns import Columns, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import has_dotted_minutes, matches_of
 from pipelines._ingest.parsing.layout.layouts import Layout
+from pipelines._ingest.parsing.layout.ullages import refuse_ullage_table
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
 from pipelines._ingest.sources.vocabulary import Service, common, key_of
@@ -221,6 +222,9 @@ class _Search:
     def _table_header(self, at: int | None, first: int, columns: Columns) -> TableHeader:
         layouts = layouts_of(columns, self.table.name)
         above = self._above(at, first, layouts[0], len(columns.headers))
+        titles = [cell for cells in above.values() for cell in cells]
+        levels = (layout.slots.get("level") for layout in layouts)
+        refuse_ullage_table(columns, levels, [*titles, self.table.name or ""])
         keys = set(map(key_of, columns.headers))
         service = next((s for s in self.context.vocabulary.services if s.headers & keys), None)
         is_single = len(columns.headers) == 1 and self.table.encoding

@@ -15,6 +15,7 @@ from pipelines._ingest.parsing.layout.header_matching import (
     rate_in,
     unit_in,
 )
+from pipelines._ingest.parsing.layout.ullages import refuse_ullage
 from pipelines._ingest.sources.row_words import has_word
 from pipelines._ingest.sources.vocabulary import EVENT_TARGETS, Field, key_of
 
@@ -64,6 +65,8 @@ def tag_target(tag: str, context: ReadingContext) -> tuple[Field, Slot, dict[str
     known = words.named("state" if name in EVENT_TARGETS else name)
     if not known:
         return None
+    if known.name == "level":
+        refuse_ullage([tag], context)
     unit = None
     if known.kind == "number":
         unit = unit_in(tag, known, words)[0] if tag.endswith(("]", ")")) else None
