@@ -200,6 +200,26 @@ def test_one_lane_stops_while_the_other_goes_on(depot):
     assert only_blocking(depot.draft(), "log-gap")["file"] == "loading/lane-2.csv"
 
 
+@pytest.mark.parametrize(
+    ("name", "last", "main_m3", "is_gap"),
+    [
+        ("tickets", "2023-03-31", 20, False),
+        ("manual-tickets", "2023-03-31", 30, False),
+        ("tickets", "2023-03-31", 30, True),
+        ("manual-tickets", "2023-06-30", 30, True),
+    ],
+)
+def test_a_month_of_manual_tickets_is_no_stopped_export(depot, name, last, main_m3, is_gap):
+    by_hand = [day for day in days(last=last) if day.month >= 3]
+    main = (
+        f"{d} 07:00,R1,fuel,{(main_m3 if d in by_hand else 30) + d.day % 5},10,\n" for d in days()
+    )
+    tickets = (f"{day} 15:{day.day:02},R1,fuel,10,10,\n" for day in by_hand)
+    depot.settings(FRANCE, FUEL, RACK).log("loading/system.csv", LOADS + "".join(main))
+    result = depot.log(f"loading/{name}.csv", LOADS + "".join(tickets)).draft()
+    assert [finding["code"] for finding in result.blocking()] == ["log-gap"] * is_gap
+
+
 def test_a_vru_log_that_stops(depot):
     runs = "".join(f"{day} 06:00,{day} 16:00\n" for day in days(last="2023-01-31"))
     with_log(depot, rows(days(), volume_m3=20), settings=ONE_TANK + VRU).log(

@@ -4,11 +4,13 @@ A log is judged as a whole first, then in ever smaller groups of its series. The
 no longer expected of the smaller groups, so a missing export is not reported again for each tank.
 """
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from statistics import fmean, variance
 
 from pipelines._activity.completeness.series import DayAmount, Days, LogSeries, SeriesKey
 from pipelines._activity.completeness.silences.rhythm import (
@@ -17,6 +19,7 @@ from pipelines._activity.completeness.silences.rhythm import (
     usual_pause_days,
 )
 from pipelines._activity.completeness.stock_balance import rules_out
+from pipelines._ingest.sources.row_words import has_word
 
 _GROUPINGS: tuple[Callable[[LogSeries], str], ...] = (
     lambda series: "",
@@ -30,6 +33,8 @@ _TURNS_OVERLAP_SHARE = 0.25
 _MOST_LEFT_OUT_SUMS = 3
 # Exports are parallel if both log on this many days. A few late tickets are no export of their own.
 _FEWEST_SHARED_DAYS, _SMALLEST_EXPORT_SHARE = 8, 0.15
+_LONGEST_STAND_IN_DAYS, _MONTH_DAYS = 62, 31
+_REPLACED_SHARE, _CLEAR_ERRORS = 0.7, 3
 
 
 @dataclass
@@ -138,9 +143,32 @@ def _stopped_exports(expected: dict[LogSeries, set[date]]) -> Iterator[Gap]:
             spans = [(o[0].day, o[-1].day) for o in others if not any(o is p for p in parallel)]
             due = {day for day in days if not any(first <= day <= last for first, last in spans)}
             logged = {entry.day for entry in own}
-            if silent := frozenset(day for run in find_gaps(due, logged, logged) for day in run):
+            silent = frozenset(day for run in find_gaps(due, logged, logged) for day in run)
+            if silent and not _is_stand_in(each, own, due - silent, silent):
                 pace = sum(entry.amount for entry in own) / max(len(due - silent), len(logged))
                 yield Gap({each: dict.fromkeys(sorted(silent), pace)}, silent, own[-1].file)
+
+
+def _is_stand_in(series: LogSeries, own: list[DayAmount], used: set[date], silent: Days) -> bool:
+    """Tell whether a short export holds what the others lacked for a while, as manual tickets do.
+
+    Its name says so, or the others log clearly more in the weeks around it than beside it.
+    """
+    if len(used) > _LONGEST_STAND_IN_DAYS:
+        return False
+    if all(has_word(entry.file, "manual_entries") for entry in own):
+        return True
+    files = {entry.file for entry in own}
+    others: dict[date, float] = defaultdict(float)
+    for entry in series.entries:
+        others[entry.day] += 0 if entry.file in files else entry.amount
+    near = {day for day in silent if any(abs((day - u).days) <= _MONTH_DAYS for u in used)}
+    beside, around = ([others[day] for day in days & others.keys()] for days in (used, near))
+    if min(len(beside), len(around)) < _FEWEST_SHARED_DAYS:
+        return False
+    error = math.sqrt(sum(variance(amounts) / len(amounts) for amounts in (beside, around)))
+    own_pace = sum(entry.amount for entry in own) / len(beside)
+    return fmean(around) - fmean(beside) > max(_REPLACED_SHARE * own_pace, _CLEAR_ERRORS * error)
 
 
 def _runs_beside(own: list[DayAmount], other: list[DayAmount]) -> bool:
