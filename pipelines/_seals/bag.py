@@ -6,7 +6,7 @@ import stat
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -23,6 +23,11 @@ _ANY_RATIO_UP_TO_BYTES = 32 * _MEGABYTE
 _MANIFEST, _TAG_MANIFEST = "manifest-sha256.txt", "tagmanifest-sha256.txt"
 BAG_FILES = ("bagit.txt", "bag-info.txt", _MANIFEST, _TAG_MANIFEST)
 _MANIFEST_LINE = re.compile(r"([0-9a-fA-F]{64})[ \t]+\*?(.+)")
+# Finder's view settings, and the AppleDouble files that hold other files' attributes.
+_MACOS_FILES = {
+    r"(.*/)?\.DS_Store": b"\x00\x00\x00\x01Bud1",
+    r"(.*/)?\._[^/]+": b"\x00\x05\x16\x07",
+}
 _ZIP_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OSError)
 
 
@@ -42,6 +47,8 @@ class Bag:
         if len(tops) != 1:
             raise BundleError("It is a zip file, but not a sealed bundle: it needs one bagit.txt.")
         top = tops[0].removesuffix("bagit.txt")
+        self.system_files = {n for n, m in files.items() if self._is_system_file(n, m)}
+        files = {name: member for name, member in files.items() if name not in self.system_files}
         self.members = {n.removeprefix(top): m for n, m in files.items() if n.startswith(top)}
         self._outside = [name for name in files if not name.startswith(top)]
         self._hashes: dict[str, str] = {}
@@ -85,6 +92,14 @@ class Bag:
         ]
         added = sorted(self.members.keys() - names - {_TAG_MANIFEST}) + self._outside
         return found + [f"{name} was added: no manifest lists it." for name in added]
+
+    def _is_system_file(self, name: str, member: zipfile.ZipInfo) -> bool:
+        """Whether macOS added the file when it showed or zipped the folder: by name and content."""
+        for pattern, signature in _MACOS_FILES.items():
+            if re.fullmatch(pattern, name):
+                with suppress(*_ZIP_DAMAGE), self._archive.open(member) as stream:
+                    return stream.read(len(signature)) == signature
+        return False
 
     def _hash_error(self, name: str, sha256: str) -> str | None:
         try:

@@ -58,6 +58,9 @@ def read_filing(path: Path, cache: Cache | None = None) -> Filing:
                 _, facts = cache.get(("seal", fingerprint), lambda _: {"faults": bag.alterations()})
             if faults := facts["faults"] if cache else bag.alterations():
                 raise BundleError(faults[0])
+            if bag.system_files:
+                # The next revision would name this copy's fingerprint as the one that it replaces.
+                raise BundleError("It was zipped again on a Mac, and has lost its fingerprint.")
             bundle = Bundle(bag)
             seal = bundle.seal()
             if path.name != f"{seal.year}-r{seal.revision}.zip":

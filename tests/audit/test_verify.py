@@ -8,8 +8,9 @@ import pytest
 
 from pipelines._audit.sealing import verification
 from pipelines._audit.sealing.verification import verify_bundle
-from pipelines._seals.bag import open_bag
+from pipelines._seals.bag import BundleError, open_bag
 from pipelines._seals.bundle import Bundle
+from pipelines._seals.filings import read_filing
 from tests.support.bundles import (
     FIXTURE,
     INFLOW_M3,
@@ -97,6 +98,23 @@ def test_altered_bytes(files, verdict, same_inputs, alter, words):
     said = verdict(files)
     assert "FAILED: altered bytes" in said
     assert words in said
+
+
+def test_a_bundle_zipped_again_on_a_mac_verifies_but_not_as_the_quoted_file(
+    files, tmp_path, same_inputs
+):
+    files["data/.DS_Store"] = b"\x00\x00\x00\x01Bud1"
+    bundle = zipped(files, tmp_path / "2023-r1.zip")
+    with zipfile.ZipFile(bundle, "a") as archive:
+        archive.writestr("__MACOSX/bag/._bagit.txt", b"\x00\x05\x16\x07")
+    done = command("verify", bundle)
+    assert (done.status, "zipped again on a Mac" in " ".join(done.stdout.split())) == (0, True)
+    assert verify_bundle(bundle, FINGERPRINT).verdict == "wrong-fingerprint"
+    with pytest.raises(BundleError, match="on a Mac"):
+        read_filing(bundle)
+    with zipfile.ZipFile(bundle, "a") as archive:
+        archive.writestr("__MACOSX/bag/._declaration.pdf", b"%PDF")
+    assert verify_bundle(bundle).verdict == "altered"
 
 
 def test_a_changed_log_with_its_hashes_redone_no_longer_gives_the_figures(

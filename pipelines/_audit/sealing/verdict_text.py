@@ -122,6 +122,7 @@ def details(result: Verification, quoted: str | None) -> Iterator[str]:
         "Findings of checks that were added after it was sealed; they fail nothing", later
     )
     yield from _listed("Findings that differ, but decide no figure", remarks)
+    yield from _listed("Files that macOS added; they were not read", result.system_files, most=5)
     if result.verdict in ("verified", "corrected"):
         yield from _listed("Checked", list(_checked(result, quoted)))
         yield from _listed("Not checked", list(_not_checked(result, quoted)))
@@ -130,7 +131,13 @@ def details(result: Verification, quoted: str | None) -> Iterator[str]:
 def conclusion(result: Verification, quoted: str | None) -> str:
     sealed = result.seal.program_version if result.seal else ""
     text = _CONCLUSIONS[result.verdict].format(sealed=repr(sealed)[1:-1], ours=program_version())
-    if result.verdict == "verified" and not quoted:
+    if result.system_files and result.verdict in ("verified", "corrected", "wrong-fingerprint"):
+        text += (
+            " This copy was unpacked and zipped again on a Mac. Its files match its manifests, but "
+            "it cannot have the fingerprint of the sealed zip: only the original proves what was "
+            "filed."
+        )
+    elif result.verdict == "verified" and not quoted:
         text += " Whether this is the bundle that was filed, only --fingerprint can tell."
     return text
 
@@ -138,7 +145,8 @@ def conclusion(result: Verification, quoted: str | None) -> str:
 def _checked(result: Verification, quoted: str | None) -> Iterator[str]:
     if quoted:
         yield "The fingerprint: every byte is as it was when the fingerprint was quoted."
-    yield f"The hashes of its {result.files:,} files: none differs, is missing or was added."
+    added = "was added, other than by macOS" if result.system_files else "was added"
+    yield f"The hashes of its {result.files:,} files: none differs, is missing or {added}."
     other = "other " if result.verdict == "corrected" else ""
     yield (
         f"In declaration.json, every {other}figure, the status, the statements and the findings, "

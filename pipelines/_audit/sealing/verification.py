@@ -39,6 +39,8 @@ class Verification:
     verdict: Verdict = "verified"
     faults: list[str] = field(default_factory=list)
     files: int = 0
+    system_files: list[str] = field(default_factory=list)
+    """Added by macOS on zipping the bundle again. They are not read."""
     seal: Seal | None = None
     comparison: Comparison | None = None
     reports: list[ReportCheck] = field(default_factory=list)
@@ -59,7 +61,7 @@ def verify_bundle(path: Path, quoted_fingerprint: str | None = None) -> Verifica
 
 
 def _check(bag: Bag, result: Verification) -> None:
-    result.files = len(bag.members)
+    result.files, result.system_files = len(bag.members), sorted(bag.system_files)
     result.faults = bag.alterations()
     if result.faults:
         result.verdict = "altered"
