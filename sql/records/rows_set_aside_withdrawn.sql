@@ -1,11 +1,4 @@
--- One row per lost record that no present file has brought back.
-WITH held AS (
-    SELECT hash(content) AS content_hash, count(*) AS times_held
-    FROM present
-    WHERE hash(content) IN (SELECT content_hash FROM lost)
-    GROUP BY content_hash, file_no
-)
+-- One row per withdrawn record.
 SELECT $source AS source, file, sha256, sheet, line, time, 'withdrawn' AS verdict, row_text
-FROM lost
-ANTI JOIN held ON held.content_hash = lost.content_hash AND held.times_held >= lost.occurrence
+FROM withdrawn
 ORDER BY file, sha256, sheet, line, content_hash

@@ -9,7 +9,7 @@ WITH surplus AS (
 later_span AS (
     SELECT min(time) AS first_time, max(time) AS last_time FROM compared WHERE file_no = 1
 )
-SELECT $file AS file, $sha256 AS sha256, sheet, line, time, row_text,
+SELECT $file AS file, $sha256 AS sha256, sheet, line, time, row_text, amount,
     hash(compared.content) AS content_hash,
     row_number() OVER (PARTITION BY compared.content ORDER BY row_no) AS occurrence
 FROM compared

@@ -28,6 +28,7 @@ from pipelines._activity.completeness.waived_rows import (
     broad_waivers,
     logs_with_lost_rows,
     waived_gaps,
+    with_excluded_amount,
     with_true_cause,
 )
 from pipelines._activity.completeness.wording import common_subject, equipment, series_names
@@ -68,6 +69,7 @@ def check_completeness(
     checks.check_run_hours()
     checks.check_stock()
     checks.check_year_before()
+    checks.weigh_exclusions()
     return replace(activity, findings=checks.findings, completeness=checks.result())
 
 
@@ -254,6 +256,10 @@ class _Checks:
             finding = self._replacing(anomaly.finding, "tank-without-movements", tanks)
             self.anomalies.append(replace(anomaly, finding=finding))
             self.unlogged |= tanks
+
+    def weigh_exclusions(self) -> None:
+        findings, self.findings = self.findings, []
+        self._keep(*(with_excluded_amount(each, self.series, self.activity) for each in findings))
 
     def _gap_finding(self, gap: Gap, log: list[LogSeries]) -> Finding:
         members, subject = list(gap.missing), common_subject(gap.missing)

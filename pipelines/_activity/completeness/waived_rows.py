@@ -1,12 +1,15 @@
-"""Judge what the rejected rows and unread files of a year take out of its logs."""
+"""Judge what the rejected or excluded rows and unread files of a year take out of its logs."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from pipelines._activity.completeness.series import LogSeries, SeriesKey
+from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
 from pipelines._activity.completeness.wording import listed
+from pipelines._activity.model.completeness import Anomaly
+from pipelines._activity.model.depot import YearActivity
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
+from pipelines._ingest.records.dropped_amounts import DroppedAmount
 from pipelines._settings.model.site import Site
 
 NO_ROWS_CODES = ("no-throughput", "no-vru-hours", "no-records")
@@ -38,6 +41,18 @@ def with_true_cause(finding: Finding, unread_logs: set[str]) -> Finding:
     if finding.code in NO_ROWS_CODES and source in unread_logs:
         return replace(finding, text=Text("completeness.unread", source=source))
     return finding
+
+
+def with_excluded_amount(
+    finding: Finding, series: Mapping[SeriesKey, LogSeries], activity: YearActivity
+) -> Anomaly | Finding:
+    """Give an exclusion's note the correction that puts its row back, so that it gets its kg."""
+    dropped = DroppedAmount.of(finding)
+    own = dropped and series.get((dropped.subject, dropped.flow))
+    # A rack without any other load has no figure to scale.
+    if not (dropped and own and dropped.day in own.in_service and (own.entries or dropped.flow)):
+        return finding
+    return Anomaly(finding, (correction(activity, [(own, {dropped.day: dropped.amount})]),))
 
 
 def waived_gaps(site: Site, gap: Finding) -> Iterator[Finding]:

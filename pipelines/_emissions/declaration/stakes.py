@@ -46,7 +46,9 @@ def weighed_findings(
                 tolerated_kg -= stake.voc_kg
     for place, (anomaly, stake) in enumerate(zip(anomalies, stakes, strict=True)):
         finding = _with_stake(anomaly.finding, stake, total_kg)
-        if not stake.feeds_a_line and not stake.turned and finding.code != "implausible-setting":
+        if finding.severity == "note":
+            yield replace(anomaly.finding, voc_kg=finding.voc_kg)
+        elif not stake.feeds_a_line and not stake.turned and finding.code != "implausible-setting":
             yield replace(finding, severity="note")
         else:
             yield replace(finding, severity="warning") if place in small else finding

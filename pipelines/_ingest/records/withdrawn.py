@@ -10,6 +10,7 @@ from pipelines._core.files.cache import Facts
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.archive.journal import Version
+from pipelines._ingest.records.dropped_amounts import amount_unit, with_amounts
 from pipelines._ingest.records.duplicate_keys import identified_rows
 from pipelines._ingest.records.parsed_logs import ParsedLogs, ParsedVersion
 from pipelines._ingest.records.staging import Staging
@@ -36,11 +37,15 @@ def withdrawn_findings(
         end = last + timedelta.resolution
         Staging(db, source, active).view_rows(read.meets(first, end) for read in active)
     db.view("present", "FROM incoming" if active else "SELECT 0 AS content, 0 AS file_no LIMIT 0")
+    db.define("withdrawn", "records/withdrawn")
     db.append(ROWS_SET_ASIDE, "records/rows_set_aside_withdrawn", source=source.name)
-    for row in db.rows("records/select_withdrawn_by_year", source=source.name):
+    for row in db.rows("records/select_withdrawn_by_year"):
         text = Text(
             "records.withdrawn", count=row["row_count"], first=row["first"], last=row["last"]
         )
+        if row["amount"] is not None:
+            values = {"amount": row["amount"], "unit": amount_unit(source)}
+            text = Text("records.withdrawn_amount", text=text, **values)
         yield Finding("rows-withdrawn", "warning", text, row["year"], row["file"])
 
 
@@ -57,7 +62,7 @@ def _lost_rows(
 
     def compare(out_dir: Path) -> Facts:
         files = [parsed_logs.read(version).records_file for version in (earlier, later) if version]
-        db.view("compared", identified_rows(source, dict(enumerate(files))))
+        db.view("compared", with_amounts(source, identified_rows(source, dict(enumerate(files)))))
         parameters = {"file": earlier.file, "sha256": earlier.sha256, "rolling": rolling}
         return {"rows": db.export(out_dir / _LOST_FILE, "records/select_lost_rows", **parameters)}
 

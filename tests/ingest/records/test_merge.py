@@ -15,6 +15,7 @@ from tests.support.depots import (
     STANDING_KG,
     TANK,
     TWO_YEARS,
+    VRU,
 )
 
 WITH_ID = "time,tank,direction,volume_m3,id\n"
@@ -89,6 +90,33 @@ def test_an_exclusion_takes_one_row_and_its_copies_and_complains_when_stale(site
     assert inflow(result) == 120
     assert result.found("row-excluded")[0]["line"] == 4
     assert site.log("throughput/a.csv", rows(JAN)).compute().found("unused-exclusion")
+
+
+def test_excluded_and_withdrawn_rows_say_what_they_dropped(site):
+    logs = {
+        "throughput": (rows(JAN), FEB),
+        "vru": (
+            "start,end\n2023-01-01 06:00,2023-01-01 16:00\n",
+            "2023-02-01 06:00,2023-02-01 12:00",
+        ),
+        "incidents": ("time,description,voc_kg\n", "2023-05-01,spill,12"),
+    }
+    exclusions = ""
+    for source, (kept, row) in logs.items():
+        site.log(f"{source}/a.csv", f"{kept}{row}\n")
+        exclusions += f'[[exclusions]]\nfile = "{source}/a.csv"\nrow = "{row}"\nreason = "test"\n'
+    result = site.settings(HEAD, HOT_DAYS, TANK, VRU, exclusions).compute()
+    found = {
+        f["file"]: (f["severity"], f["voc_kg"], f["message"]) for f in result.found("row-excluded")
+    }
+    said = "The row, with {}, is excluded in site.toml: test".format
+    assert found == {
+        "throughput/a.csv": ("note", pytest.approx(20 * KG_PER_M3), said("20 m³")),
+        "vru/a.csv": ("note", pytest.approx(6 * 900 * 2 / 3 * 0.1 / 1000), said("6 h")),
+        "incidents/a.csv": ("note", 12, said("12 kg")),
+    }
+    (withdrawn,) = site.log("throughput/a.csv", rows(MAR)).compute().found("rows-withdrawn")
+    assert withdrawn["message"].endswith("Together they held 120 m³.")
 
 
 def test_growing_changed_and_removed_files(site):
