@@ -9,6 +9,7 @@ from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK
 from pipelines._ingest.parsing.files.split_rows import NO_SEPARATOR, Rows, likely_separators
+from pipelines._ingest.parsing.layout.assign_fields import assign_fields
 from pipelines._ingest.parsing.layout.choose_layout import NoHeaderError, layouts_of
 from pipelines._ingest.parsing.layout.columns import Columns, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
@@ -148,9 +149,9 @@ class _Search:
         body = self.rows[first : first + _BODY_ROWS]
         columns = Columns(headers, body, self.context)
         if any(isinstance(name, str) and name for name in self.context.format.columns.values()):
-            return at, first, columns.assign()
+            return at, first, assign_fields(columns)
         with suppress(UnreadableError):
-            columns.assign()
+            assign_fields(columns)
         return at, first, columns
 
     def _headers(self, at: int) -> list[str]:
@@ -211,9 +212,9 @@ class _Search:
         has_header = first > 0 and len(self.rows[first - 1]) >= len(self.rows[first])
         headers = list(map(_spaced, self.rows[first - 1])) if has_header else [""] * width
         body = self.rows[first : first + _BODY_ROWS]
-        columns = Columns(headers, body, self.context).assign()
+        columns = assign_fields(Columns(headers, body, self.context))
         if width == 1 and has_header:
-            columns = Columns([""], body, self.context).assign()
+            columns = assign_fields(Columns([""], body, self.context))
         if columns.free() and not (self.context.format.columns or "tag" in columns.slots):
             layouts_of(columns, self.table.name)
             raise NoHeaderError(columns, ["time"])
