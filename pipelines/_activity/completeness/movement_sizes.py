@@ -1,15 +1,19 @@
 """Find movements and loads whose size does not suit their tank or carrier, as after a unit slip."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
 from math import isclose
 from statistics import median
 
 from pipelines._activity.completeness.series import DayAmount, LogSeries, SeriesKey
+from pipelines._activity.completeness.wording import common_subject, equipment
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
 from pipelines._settings.model.site import Site
 
-UNIT_FACTOR = 1000
+_UNIT_FACTOR = 1000
 # A day's movements in tank volumes; a small day tank may be turned over more often.
 _MOST_TURNOVERS_A_DAY, _MOST_MEAN_TURNOVERS_A_DAY, _ALWAYS_POSSIBLE_M3_DAY = 5, 1.5, 1000
 # A tank can be filled and drawn from at once, so one movement may be somewhat larger than it.
@@ -159,3 +163,37 @@ def _with_the_rest(
         for entry in each.entries
         if entry.file == file and (each.subject, entry.day.month) in months
     ]
+
+
+def size_finding(odd: OddSizes, year: int) -> Finding:
+    members = list(dict.fromkeys(each for each, _ in odd.entries))
+    series, example = max(odd.entries, key=lambda pair: pair[1].largest)
+    text = Text(
+        f"completeness.{odd.kind}_{series.source}",
+        equipment=equipment(each.subject for each in members),
+        days=_span(entry.day for _, entry in odd.entries),
+        example=equipment([series.subject]),
+        largest_m3=example.largest,
+        volume_m3=series.capacity_m3,
+    )
+    place = (odd.file, example.sheet, example.line)
+    is_single = (odd.kind, series.source) == ("oversized", "throughput")
+    code = "movement-exceeds-tank" if is_single else "implausible-records"
+    finding = Finding(code, "blocking", text, year, *place)
+    return replace(finding, subject=common_subject(members))
+
+
+def size_changes(odd: OddSizes) -> list[tuple[LogSeries, dict[date, float]]]:
+    """Return what each day would gain without the odd sizes."""
+    return [(each, {entry.day: _size_change(odd, entry)}) for each, entry in odd.entries]
+
+
+def _size_change(odd: OddSizes, entry: DayAmount) -> float:
+    if odd.kind == "oversized":
+        return -max(entry.largest, entry.typical * (entry.row_count - 1))
+    return entry.amount * ((_UNIT_FACTOR if odd.kind == "too_small" else 1 / _UNIT_FACTOR) - 1)
+
+
+def _span(days: Iterable[date]) -> Text:
+    ordered = sorted(days)
+    return Text("weather.range", first=ordered[0], last=ordered[-1])

@@ -7,16 +7,17 @@ What an earlier check has explained is left out of the later ones.
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 from pipelines._activity.completeness import coverage
 from pipelines._activity.completeness.copies.duplicates import find_duplicates
 from pipelines._activity.completeness.gauges import as_gauged, gauges_of, with_unread_levels
-from pipelines._activity.completeness.movement_sizes import UNIT_FACTOR, OddSizes, odd_sizes
-from pipelines._activity.completeness.series import DayAmount, LogSeries, correction, load_series
+from pipelines._activity.completeness.movement_sizes import odd_sizes, size_changes, size_finding
+from pipelines._activity.completeness.series import LogSeries, correction, load_series
 from pipelines._activity.completeness.setting_ranges import implausible_settings, old_measurements
+from pipelines._activity.completeness.silences.gap_findings import gap_finding, is_whole_log
 from pipelines._activity.completeness.silences.gaps import Gap, log_gaps
 from pipelines._activity.completeness.silences.rack_fuels import gasoline_gaps
 from pipelines._activity.completeness.silences.stopped_logs import stopped_logs
@@ -31,7 +32,6 @@ from pipelines._activity.completeness.waived_rows import (
     with_excluded_amount,
     with_true_cause,
 )
-from pipelines._activity.completeness.wording import common_subject, equipment, series_names
 from pipelines._activity.completeness.year_before import changed_paces, silent_tanks
 from pipelines._activity.levels import gauge_checks
 from pipelines._activity.levels.reconcile import Reconciliation
@@ -40,11 +40,9 @@ from pipelines._activity.levels.tank_levels import gauged_tanks
 from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
 from pipelines._activity.model.depot import YearActivity
 from pipelines._core.database import Database
-from pipelines._core.findings import Finding, Severity
-from pipelines._core.i18n.text import Text
+from pipelines._core.findings import Finding
 from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.site import Site
-from pipelines._weather.common.day_ranges import day_ranges
 
 _REGULAR_LOGS = ("throughput", "vru", "loading")
 
@@ -119,22 +117,7 @@ class _Checks:
     def check_sizes(self) -> None:
         sized = {k: s for k, s in self.series.items() if s.subject not in self.explained_m3}
         for odd in odd_sizes(sized, self.site):
-            added = [(each, {entry.day: _size_change(odd, entry)}) for each, entry in odd.entries]
-            members = list(dict.fromkeys(each for each, _ in odd.entries))
-            series, example = max(odd.entries, key=lambda pair: pair[1].largest)
-            text = Text(
-                f"completeness.{odd.kind}_{series.source}",
-                equipment=equipment(each.subject for each in members),
-                days=_span(entry.day for _, entry in odd.entries),
-                example=equipment([series.subject]),
-                largest_m3=example.largest,
-                volume_m3=series.capacity_m3,
-            )
-            place = (odd.file, example.sheet, example.line)
-            is_single = (odd.kind, series.source) == ("oversized", "throughput")
-            code = "movement-exceeds-tank" if is_single else "implausible-records"
-            finding = Finding(code, "blocking", text, self.year, *place)
-            finding = replace(finding, subject=common_subject(members))
+            finding, added = size_finding(odd, self.year), size_changes(odd)
             self._add(self._replacing(finding, "movement-exceeds-tank", {odd.file}), added)
 
     def check_duplicates(self) -> None:
@@ -262,32 +245,11 @@ class _Checks:
         self._keep(*(with_excluded_amount(each, self.series, self.activity) for each in findings))
 
     def _gap_finding(self, gap: Gap, log: list[LogSeries]) -> Finding:
-        members, subject = list(gap.missing), common_subject(gap.missing)
-        is_whole_log = not gap.file and all(each.covered.isdisjoint(gap.days) for each in log)
-        named = subject if "/" in subject else "site" if is_whole_log else members[0].subject
-        text = Text(
-            "completeness.export_gap" if gap.file else "completeness.gap",
-            source=gap.source,
-            file=gap.file,
-            equipment=series_names(members),
-            days=day_ranges(gap.days),
-            count=len(gap.days),
-            subject=named,
-        )
-        # In a running year, the time since the last row is only late so far.
-        last_logged = max(max(each.covered) for each in log if each.entries)
-        is_late = not self.has_ended and all(last_logged in days for days in gap.missing.values())
-        severity: Severity = "warning" if is_late else "blocking"
-        finding = Finding("log-gap", severity, text, self.year, gap.file, subject=subject)
-        silent = tuple(dict.fromkeys(each.subject for each in members))
-        finding = replace(finding, gap_days=frozenset(gap.days), gap_subjects=silent)
-        if not is_late:
-            finding = replace(finding, row=_iso_ranges(gap.days))
-            self.findings += waived_gaps(self.site, finding)
-        if is_whole_log:
+        finding = gap_finding(gap, log, self.year, has_ended=self.has_ended)
+        self.findings += waived_gaps(self.site, finding)
+        if is_whole_log(gap, log):
             finding = self._replacing(finding, "missing-month", {gap.source})
-        subjects = {each.subject for each in members}
-        return self._replacing(finding, "vru-meter-gap", subjects)
+        return self._replacing(finding, "vru-meter-gap", set(finding.gap_subjects))
 
     def _keep(self, *found: Anomaly | Finding | None) -> None:
         self.anomalies += (each for each in found if isinstance(each, Anomaly))
@@ -307,22 +269,3 @@ class _Checks:
         )
         self.findings = [old for old in self.findings if old not in replaced]
         return replace(finding, replaces=finding.replaces + replaced)
-
-
-def _size_change(odd: OddSizes, entry: DayAmount) -> float:
-    if odd.kind == "oversized":
-        return -max(entry.largest, entry.typical * (entry.row_count - 1))
-    return entry.amount * ((UNIT_FACTOR if odd.kind == "too_small" else 1 / UNIT_FACTOR) - 1)
-
-
-def _span(days: Iterable[date]) -> Text:
-    ordered = sorted(days)
-    return Text("weather.range", first=ordered[0], last=ordered[-1])
-
-
-def _iso_ranges(days: Collection[date]) -> str:
-    """Write the days as ``2023-03-01/2023-03-31, ...``, by which a waiver names one gap."""
-    one_day = timedelta(days=1)
-    firsts = sorted(day for day in days if day - one_day not in days)
-    lasts = sorted(day for day in days if day + one_day not in days)
-    return ", ".join(f"{first}/{last}" for first, last in zip(firsts, lasts, strict=True))
