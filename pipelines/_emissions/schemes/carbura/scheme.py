@@ -10,13 +10,13 @@ from pipelines._emissions.schemes.carbura.limits import limits
 from pipelines._emissions.schemes.carbura.measures import savings
 from pipelines._emissions.schemes.carbura.plant import add_plant_tables
 from pipelines._emissions.schemes.carbura.tanks import add_tanks
-from pipelines._emissions.schemes.common.cleanings import add_cleanings
 from pipelines._emissions.schemes.common.factors import add_factors
-from pipelines._emissions.schemes.common.incidents import add_incidents
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
-from pipelines._emissions.schemes.common.landings import add_landings
 from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.common.vrus import add_vrus
+from pipelines._emissions.schemes.events.cleanings import add_cleanings
+from pipelines._emissions.schemes.events.incidents import add_incidents
+from pipelines._emissions.schemes.events.landings import add_landings
 from pipelines._settings.model.site import Site
 from voc_formulas import Traced, carbura
 

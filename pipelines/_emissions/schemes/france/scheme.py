@@ -6,14 +6,14 @@ from functools import partial
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Inventory, Line, Review, Totals, YearFacts
 from pipelines._emissions.declaration.scheme import Scheme
-from pipelines._emissions.schemes.common.cleanings import add_cleanings
 from pipelines._emissions.schemes.common.factors import add_factors
-from pipelines._emissions.schemes.common.incidents import add_incidents
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
-from pipelines._emissions.schemes.common.landings import add_landings
 from pipelines._emissions.schemes.common.summary import permit_limits
 from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.common.vrus import add_vrus
+from pipelines._emissions.schemes.events.cleanings import add_cleanings
+from pipelines._emissions.schemes.events.incidents import add_incidents
+from pipelines._emissions.schemes.events.landings import add_landings
 from pipelines._emissions.schemes.france.benzene import voc_of_unknown_benzene
 from pipelines._emissions.schemes.france.calculation_sheet import add_calculation_sheet
 from pipelines._emissions.schemes.france.comparison import add_comparison

@@ -12,7 +12,7 @@ from pipelines._emissions.schemes.common.inventory_builder import (
     product_name,
 )
 from pipelines._emissions.schemes.common.refusals import Refusal
-from pipelines._emissions.schemes.common.tank_events import EventLines, TankEvent, line_id_of
+from pipelines._emissions.schemes.events.tank_events import EventLines, TankEvent, line_id_of
 from voc_formulas import tanks
 
 _COLUMNS = (

@@ -12,7 +12,7 @@ from pipelines._emissions.schemes.common.inventory_builder import (
     product_name,
 )
 from pipelines._emissions.schemes.common.refusals import Refusal
-from pipelines._emissions.schemes.common.tank_events import EventLines, TankEvent
+from pipelines._emissions.schemes.events.tank_events import EventLines, TankEvent
 from voc_formulas import Traced, carbura, tanks
 from voc_formulas.factors import Factors
 from voc_formulas.liquids import Liquid
