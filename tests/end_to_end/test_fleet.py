@@ -3,7 +3,6 @@
 import os
 import shutil
 import subprocess
-import tempfile
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from pipelines._core.workspace import Workspace
 from pipelines._dagster.runtime.instance import home_of, open_instance
 from tests.support import nights
 from tests.support.depots import vocledger
+from tests.support.log_servers import QUIET, postgres_server
 from tests.support.serving import (
     HURRY,
     hurry_queue,
@@ -24,7 +24,6 @@ from tests.support.serving import (
 )
 
 pytestmark = [pytest.mark.xdist_group("fleet"), nights.needs_linux]
-QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
 @contextmanager
@@ -37,34 +36,19 @@ def service(command, probe, **options):
             process.send_signal(2)
 
 
-@contextmanager
-def postgres(programs):
-    port = str(nights.free_port())
-    # Postgres refuses to run as root, and pytest's own folders are closed to others.
-    user = {"user": "nobody", "extra_groups": []} if os.geteuid() == 0 else {}
-    with tempfile.TemporaryDirectory() as folder:
-        if user:
-            shutil.chown(folder, "nobody")
-        create = [programs / "initdb", "-D", folder, "-U", "test", "-A", "trust", "-E", "UTF8"]
-        subprocess.run([*create, "--no-sync", "--no-locale"], check=True, cwd="/", **QUIET, **user)
-        address = ["-h", "127.0.0.1", "-p", port]
-        command = [programs / "postgres", "-D", folder, *address, "-k", "", "-F"]
-        with service(command, [programs / "pg_isready", *address], cwd="/", **user):
-            yield f"postgresql+psycopg2://test@127.0.0.1:{port}/postgres"
-
-
 @pytest.fixture
 def services(tmp_path, monkeypatch):
     for module in ("dagster_celery", "dagster_postgres"):
         pytest.importorskip(module, reason="the extra 'fleet' is not installed")
-    initdb = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
-    if not initdb or not shutil.which("redis-server"):
-        pytest.skip("Debian's postgresql and redis-server are not both installed")
+    if not shutil.which("redis-server"):
+        pytest.skip("Debian's redis-server is not installed")
     port = str(nights.free_port())
     redis = ["redis-server", "--bind", "127.0.0.1", "--port", port, "--save", ""]
     ping = ["redis-cli", "-h", "127.0.0.1", "-p", port, "ping"]
-    with postgres(initdb.parent) as url, service(redis, ping, cwd=tmp_path):
-        monkeypatch.setenv("VOCLEDGER_POSTGRES_URL", url)
+    with postgres_server() as postgres, service(redis, ping, cwd=tmp_path):
+        monkeypatch.setenv(
+            "VOCLEDGER_POSTGRES_URL", postgres.engine.url.render_as_string(hide_password=False)
+        )
         monkeypatch.setenv("VOCLEDGER_REDIS_URL", f"redis://127.0.0.1:{port}/0")
         yield
 
