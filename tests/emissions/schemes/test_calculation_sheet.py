@@ -40,3 +40,17 @@ def test_each_installation_has_its_method_inputs_and_mass(depot):
     assert {"2011 order, annex 1", "2,000 m³", "10 … 20 °C"} <= set(rack.values())
     assert "CARBURA" in vru["Method"]
     assert {"20 h", "900 m³/h"} <= set(vru.values())
+
+
+def test_each_landing_has_its_times_heel_and_days(depot):
+    landings = "2023-04-01 08:00,2023-04-03 20:00,1,partial\n2023-12-30 00:00,,1,dry\n"
+    depot.settings(FRANCE, FUEL, FLOATING).log("throughput/a.csv", FLOWS)
+    depot.log("landings/a.csv", "start,end,tank,heel\n" + landings)
+    (sheet,) = depot.declarations()[2023].chapters[-1].listings
+    first = max(at for at, row in enumerate(sheet.rows) if row[0])
+    assert [tuple(map(ENGLISH.show, row[1:3])) for row in sheet.rows[first + 1 : first + 5]] == [
+        ("Type", "External floating roof"),
+        ("Product", "fuel"),
+        ("Landed from 2023-04-01 08:00 to 2023-04-03 20:00; heel: partial", "2.5"),
+        ("Landed since 2023-12-30 00:00; heel: dry", "2"),
+    ]

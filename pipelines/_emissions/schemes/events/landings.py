@@ -38,7 +38,7 @@ def add_landings(
         event = TankEvent(builder, "landing", by_id[landing.tank], day, landing.place)
         if event.fuel not in (*sections, "empty"):
             continue
-        if reason := _obstacle(event):
+        if reason := obstacle(event):
             text = Text(f"scheme.landing_{reason}", tank=landing.tank, day=day)
             builder.add_finding(
                 "landing-not-counted", "blocking", text, subject=event.subject, at=landing.place
@@ -54,7 +54,7 @@ def add_landings(
     lines.finish("landing", _COLUMNS, "estimated")
 
 
-def _obstacle(event: TankEvent) -> str | None:
+def obstacle(event: TankEvent) -> str | None:
     """Return why the tank cannot have had this landing, as the end of a message's key."""
     if not event.tank.on(event.day, "").settings.type.endswith("floating-roof"):
         return "of_fixed_roof"

@@ -12,6 +12,8 @@ from pipelines._emissions.schemes.common.inventory_builder import (
     product_name,
 )
 from pipelines._emissions.schemes.common.titles import citation_title, quantity_title, variant_title
+from pipelines._emissions.schemes.events.landings import obstacle
+from pipelines._emissions.schemes.events.tank_events import TankEvent, line_id_of
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.plant import way_of_loading
 from pipelines._emissions.schemes.france.process.shared import Methods
@@ -46,7 +48,7 @@ def add_calculation_sheet(
 ) -> None:
     """List each line with its method and mass, and below it a row for each of its inputs."""
     locale, chapter = builder.site.locale, NUMBERS["calculation"]
-    described = dict(_descriptions(builder, tanks, racks))
+    described = dict(_descriptions(builder, tanks, racks)) | _landing_descriptions(builder)
     rows: list[tuple[Value, ...]] = []
     for line in lines:
         inputs: list[_Input] = [(Text("listing.origin"), line.reference, None)]
@@ -80,6 +82,27 @@ def _descriptions(
         yield f"loading/rack/{name}", _labelled(words)
 
 
+def _landing_descriptions(builder: InventoryBuilder) -> dict[str, list[_Input]]:
+    """Return, by line id, the roof and product of the landings, and each one's heel and days."""
+    by_id = {tank.id: tank for tank in builder.site.tanks}
+    found: dict[str, list[_Input]] = defaultdict(list)
+    for landing in builder.facts.activity.landings:
+        day = landing.start.date()
+        event = TankEvent(builder, "landing", by_id[landing.tank], day, landing.place)
+        if obstacle(event):
+            continue
+        roof = Text(f"france.type_{event.tank.on(day, '').settings.type}")
+        words = _labelled([("roof", roof), ("product", product_name(event.product, builder.site))])
+        label = Text(
+            "france.landing_input" if landing.end else "france.open_landing_input",
+            start=landing.start,
+            end=landing.end,
+            heel=Text(f"scheme.heel_{landing.heel or 'full'}"),
+        )
+        found[line_id_of(event, "storage")] += [*words, (label, float(landing.days), "d")]
+    return found
+
+
 def _labelled(words: list[tuple[str, Value]]) -> list[_Input]:
     return [(Text(f"listing.{key}"), value, None) for key, value in words if value]
 
@@ -107,6 +130,9 @@ def _inputs(mass: Traced, locale: Locale) -> Iterator[_Input]:
     found: dict[tuple[str, str], dict[object, Traced]] = defaultdict(dict)
     for node in mass.walk():
         is_given = not node.operands and isinstance(node.source, Setting | LogRows)
+        # Each landing's days stand in its own row.
+        if node.name == "landed_days":
+            continue
         if is_given or node.name in _PROPERTIES or node.name == "fitting_count":
             which = node.detail if node.name == "fitting_count" else ""
             # A value that two formulas use under different symbols is still one value.
