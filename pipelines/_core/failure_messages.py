@@ -4,14 +4,15 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 
-from pipelines._core.errors import RunError, UserError
+from pipelines._core.errors import Explanation, RunError, UserError
 
 Cause = tuple[str, str]
 """An exception's class name and its text."""
 
-KILLED = (
+KILLED = Explanation(
     "It was killed before it finished: by a signal, for lack of memory, or with its machine. "
-    "The next run starts afresh."
+    "The next run starts afresh.",
+    "killed",
 )
 _INTERRUPTIONS = ("DagsterExecutionInterruptedError", "KeyboardInterrupt")
 # DuckDB, SQLite, XlsxWriter and Arrow each wrap the system's error in their own.
@@ -23,32 +24,42 @@ _SYSTEM_ERROR = re.compile(r"\[(?:Errno|WinError) \d+\] (.+?)(?:: '(.+?)'(?: -> 
 
 
 def explain_failure(error: BaseException) -> str:
-    if isinstance(error, UserError | RunError):
-        return str(error)
+    if (
+        isinstance(error, UserError | RunError)
+        and error.args
+        and isinstance(error.args[0], Explanation)
+    ):
+        return error.args[0]
     return explain_causes(list(_causes(error)))
 
 
 def explain_causes(causes: Sequence[Cause]) -> str:
     """Return the user's message for a chain of exceptions, given outermost first."""
     for name, text in causes:
+        if name == "DamagedArchiveError":
+            return Explanation(text, "damaged_archive")
         if name in _own_names(UserError, RunError):
             return text
     if any(name in _INTERRUPTIONS or text == "Query interrupted" for name, text in causes):
         return KILLED
     if any(_DISK_FULL.search(text) for _, text in causes):
-        return "No space left on the disk. Free some, in the workspace and the temporary folder."
+        text = "No space left on the disk. Free some, in the workspace and the temporary folder."
+        return Explanation(text, "disk_full")
     # SQLite says no more than this when it has no room for its shared memory.
     if any("disk I/O error" in text for _, text in causes):
-        return "No space left on the disk, or the disk is failing: Dagster's history cannot grow."
+        text = "No space left on the disk, or the disk is failing: Dagster's history cannot grow."
+        return Explanation(text, "disk_full")
     for _, text in causes:
         if found := _SYSTEM_ERROR.fullmatch(text):
             # Of a rename, the target: the source is a draft with a new name each time.
             # The error quotes a path, which doubles its backslashes.
             path = (found[3] or found[2] or "").replace("\\\\", "\\")
-            return f"{path}{path and ': '}{found[1]}. {fix_for(text)}, and run again."
+            message = f"{path}{path and ': '}{found[1]}. {fix_for(text)}, and run again."
+            return Explanation(message, "file_refused" if _REFUSED.match(text) else "system_error")
     name, text = next((c for c in causes if not c[0].startswith("Dagster")), causes[-1])
     first_line = text.strip().partition("\n")[0]
-    return f"{name}: {first_line}\n'vocledger serve' shows the run's whole log."
+    message = f"{name}: {first_line}\n'vocledger serve' shows the run's whole log."
+    return Explanation(message, "unexpected")
 
 
 def fix_for(system_error: str) -> str:

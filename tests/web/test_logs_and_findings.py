@@ -1,4 +1,5 @@
 import csv
+import pickle
 import re
 import time
 import tomllib
@@ -7,6 +8,10 @@ from datetime import date, timedelta
 import pytest
 from pytest import approx
 
+from pipelines._core.errors import RunError
+from pipelines._core.failure_messages import KILLED, explain_failure
+from pipelines._ingest.archive.archive import DamagedArchiveError
+from pipelines._runs.report_index import report_failure
 from pipelines._web.common.app_state import AppState
 from tests.support.depots import (
     HEAD,
@@ -216,6 +221,24 @@ def test_a_failed_run_is_shown_with_its_cause(app, depot):
     page = app.get("/sites/depot/run").words
     assert re.search(r"The last calculation failed.*store", page, re.DOTALL)
     assert "Cannot be calculated" in app.get("/").words
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (RunError(KILLED), "vorzeitig beendet"),
+        (OSError(28, "No space left on device"), "Datenträger ist voll"),
+        (PermissionError(13, "Permission denied", "a.csv"), "anderen Programm geöffnet"),
+        (DamagedArchiveError("a.csv"), "archivierte Kopie"),
+        (KeyError("tank"), "unerwarteter Fehler"),
+    ],
+)
+def test_the_usual_causes_of_a_failure_are_in_the_pages_language(app, depot, error, words):
+    # As from a worker's process to the command.
+    passed = pickle.loads(pickle.dumps(RunError(explain_failure(error))))
+    report_failure(depot.settings(HEAD, TANK).paths, explain_failure(passed))
+    app.session.headers["Accept-Language"] = "de"
+    assert words in app.get("/sites/depot/").words
 
 
 def test_the_sites_page_shows_its_fetched_logs_or_the_error_in_them(app, depot):

@@ -197,6 +197,35 @@ def test_a_mistake_is_explained_and_nothing_is_written(app, depot, place, typed,
     assert depot.paths.settings_file.read_text() == HEAD + TANK + VRU
 
 
+@pytest.mark.parametrize(
+    ("key", "typed", "words"),
+    [
+        ("diameter_m", "2.6", "m high"),
+        ("height_m", "5", "fill 18.83 m"),
+        ("capacity_m3", "10", "does not fit its usable volume"),
+        ("strapping", "0; 0\n19; 5000", "gives 0.496 times"),
+    ],
+)
+def test_impossible_geometry_is_marked_and_saved_only_once_confirmed(app, depot, key, typed, words):
+    depot.settings(HEAD, TANK)
+    form = {key: typed, "when": "always"}
+    page = app.save(TANK_5, form).words
+    assert re.search(f'id="hint-{key}"><p class="problem">[^<]*{words}', page)
+    confirmed = {"confirmed": re.search(r'name="confirmed" value="(\w+)', page)[1]}
+    assert app.save(TANK_5, form | confirmed | {"paint_factor": "0.11"}).status_code == 422
+    assert depot.paths.settings_file.read_text() == HEAD + TANK
+    assert app.save(TANK_5, form | confirmed).status_code == 200
+    assert app.save(TANK_5, {"paint_factor": "1.2", "when": "always"}).status_code == 200
+
+
+def test_pasted_tanks_are_doubted_in_the_pages_language(app, depot):
+    depot.settings(HEAD, TANK)
+    app.session.headers["Accept-Language"] = "de"
+    row = "6\tDiesel\t{}\tSchwimmdachtank\t{}\n".format
+    assert "m hoch" in app.save("import", {"pasted": row(8000, 2.4)}).words
+    assert "8.125 ist zweideutig" in app.save("import", {"pasted": row("8.125", 24)}).words
+
+
 def test_a_change_made_meanwhile_is_not_overwritten(app, depot):
     depot.settings(HEAD, TANK)
     address = "/sites/depot/settings?at=general"

@@ -160,7 +160,7 @@ def _odd_shapes(site: Site, period: Period) -> Iterator[Anomaly]:
     for tank in site.tanks:
         for state in _states(tank, f"tanks.{tank.id}", period):
             assert isinstance(state.settings, Tank)
-            if text := _shape_problem(state.settings):
+            if text := shape_problem(state.settings):
                 names = ("usable_volume_m3", "diameter_m", "height_m", "length_m")
                 unknown = Correction(settings=tuple((state.key(name), math.nan) for name in names))
                 subject = f"tank/{tank.id}"
@@ -174,20 +174,20 @@ def _odd_shapes(site: Site, period: Period) -> Iterator[Anomaly]:
 def _odd_capacities(site: Site, period: Period) -> Iterator[Anomaly]:
     """Yield each capacity that does not fit its tank. It decides which limits apply."""
     for tank in site.tanks:
-        state = tank.on(period.last_day, "").settings
+        in_force = tank.on(period.last_day, f"tanks.{tank.id}")
+        state = in_force.settings
         share = state.capacity_m3 and state.usable_volume_m3 / state.capacity_m3
         if share and not _EMPTIEST_SHELL <= share <= 1:
             volumes = {"capacity_m3": state.capacity_m3, "volume_m3": state.usable_volume_m3}
-            text, subject = (
-                Text("completeness.odd_capacity", tank=tank.id, **volumes),
-                f"tank/{tank.id}",
-            )
-            yield Anomaly(
-                Finding("implausible-setting", "blocking", text, period.year, subject=subject), ()
-            )
+            text = Text("completeness.odd_capacity", tank=tank.id, **volumes)
+            subject = f"tank/{tank.id}"
+            finding = Finding("implausible-setting", "blocking", text, period.year, subject=subject)
+            keys = tuple(map(in_force.key, ("capacity_m3", "usable_volume_m3")))
+            yield Anomaly(replace(finding, setting_keys=keys), ())
 
 
-def _shape_problem(tank: Tank) -> Text | None:
+def shape_problem(tank: Tank) -> Text | None:
+    """Say why volume, diameter and height cannot belong to one tank."""
     if tank.diameter_m is None:
         return None
     needed_m = tank.usable_volume_m3 / (math.pi * tank.diameter_m**2 / 4)

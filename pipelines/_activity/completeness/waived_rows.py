@@ -13,7 +13,7 @@ from pipelines._ingest.records.dropped_amounts import DroppedAmount
 from pipelines._settings.model.site import Site
 
 NO_ROWS_CODES = ("no-throughput", "no-vru-hours", "no-records")
-_LOG_OF_KIND = {
+LOG_OF_KIND = {
     "tank": "throughput",
     "vru": "vru",
     "rack": "loading",
@@ -37,7 +37,7 @@ def logs_with_lost_rows(site: Site, year: int, findings: Sequence[Finding]) -> s
 def with_true_cause(finding: Finding, unread_logs: set[str]) -> Finding:
     """Reword a finding that asks for a log which is there, but was not read."""
     kind = (finding.subject or "tank").partition("/")[0]
-    source = _LOG_OF_KIND.get(kind)
+    source = LOG_OF_KIND.get(kind)
     if finding.code in NO_ROWS_CODES and source in unread_logs:
         return replace(finding, text=Text("completeness.unread", source=source))
     return finding

@@ -36,7 +36,7 @@ def _odd_strapping(gauge: Gauge) -> Anomaly | Finding | None:
     odd: dict[date, float] = {}
     kinds = []
     for tank, days in _days_with_settings(gauge):
-        if found := _strapping_problem(tank):
+        if found := strapping_problem(tank):
             kinds.append(found[0])
             odd |= {day.day: found[1] for day in days}
     if not odd:
@@ -46,7 +46,7 @@ def _odd_strapping(gauge: Gauge) -> Anomaly | Finding | None:
     return _weighed(gauge, gauge.finding("implausible-setting", "warning", text), odd)
 
 
-def _strapping_problem(tank: Tank) -> tuple[str, float] | None:
+def strapping_problem(tank: Tank) -> tuple[str, float] | None:
     """Return a message's key, and by what factor the table is off.
 
     It is held against an upright tank's diameter, or else against the tank's volume.

@@ -36,6 +36,10 @@ from pipelines._seals.filings import read_filing
 _MOST_NAMED = 8
 
 
+class NothingToCorrectError(UserError):
+    """The year is sealed, and has not changed since."""
+
+
 @dataclass(frozen=True)
 class Sealed:
     path: Path
@@ -124,7 +128,7 @@ def _refuse_needless_revision(
             or any(finding_differences(filing.fields, draft))
         )
     if is_the_same:
-        raise UserError(
+        raise NothingToCorrectError(
             f"{published.year} is sealed already, as {last}, and nothing in it has changed since. "
             "There is nothing to correct."
         )

@@ -5,6 +5,7 @@ from math import inf, isnan
 from pathlib import Path
 
 from pipelines._core.errors import UserError
+from pipelines._core.i18n.text import Text, Value
 from pipelines._ingest.parsing.common.arrays import texts
 from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError
 from pipelines._ingest.parsing.common.format_votes import FormatVotes
@@ -14,6 +15,21 @@ from pipelines._ingest.parsing.files.split_rows import Rows, likely_separators
 from pipelines._ingest.parsing.values.numbers import Kind, NumberStyle, parse_numbers
 
 _MOST_BYTES = 4 * MEGABYTE
+
+
+class UnreadableTableError(UserError):
+    def __init__(self, path: Path, reason: Text) -> None:
+        super().__init__(f"Cannot read {path}. {reason}")
+        self.reason = reason
+
+
+class AmbiguousNumberError(UserError):
+    def __init__(self, label: str, value: Value) -> None:
+        super().__init__(
+            f'In "{label}", {value} may have a decimal sign or a thousands separator. Write the '
+            "column without thousands separators, as in 33566 or 44.5."
+        )
+        self.value = value
 
 
 class _StoredNumber(str):
@@ -27,7 +43,7 @@ def read_table(path: Path) -> list[tuple[int, list[str]]]:
     try:
         tables = [_rows_of(table) for table in tables_in(path)]
     except UnreadableError as error:
-        raise UserError(f"Cannot read {path}. {error.doubt.text}") from None
+        raise UnreadableTableError(path, error.doubt.text) from None
     return max(tables, key=lambda rows: sum(bool(c) for _, row in rows for c in row), default=[])
 
 
@@ -42,10 +58,7 @@ def parse_column(cells: Sequence[str], label: str, largest: float = inf) -> list
     try:
         format_votes.result()
     except UnreadableError as error:
-        raise UserError(
-            f'In "{label}", {error.values["value"]} may have a decimal sign or a thousands '
-            "separator. Write the column without thousands separators, as in 33566 or 44.5."
-        ) from None
+        raise AmbiguousNumberError(label, error.values["value"]) from None
     pairs = zip(numbers.values.tolist(), numbers.kinds, strict=True)
     return [None if isnan(value) or kind == Kind.DURATION else value for value, kind in pairs]
 

@@ -1,5 +1,6 @@
 """Errors that a page shows in the user's language."""
 
+from pipelines._core.files.cache import digest
 from pipelines._core.i18n.text import Text
 
 
@@ -27,3 +28,12 @@ class NotFoundError(InputError):
 
     def __init__(self) -> None:
         super().__init__(Text("web.not_found"))
+
+
+class DoubtError(InputError):
+    """Values are implausible. The form saves them once the user confirms that they are right."""
+
+    @property
+    def signature(self) -> str:
+        """What the form sends back, so that a confirmation holds only for these very values."""
+        return digest(sorted(map(str, self.problems.values())))

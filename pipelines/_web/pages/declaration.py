@@ -7,7 +7,7 @@ from starlette.responses import FileResponse, Response
 
 from pipelines._audit.common.published import published_year
 from pipelines._audit.sealing.draft_diff import draft_diff
-from pipelines._audit.sealing.seal import seal_year
+from pipelines._audit.sealing.seal import NothingToCorrectError, seal_year
 from pipelines._audit.sealing.verification import verify_bundle
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.i18n.text import Text
@@ -77,10 +77,10 @@ def _seal(visit: Visit, year: YearStatus) -> int:
         raise InputError(Text("web.give_reason"))
     try:
         return seal_year(visit.paths, year.year, by, reason or None).seal.revision
+    except NothingToCorrectError:
+        raise InputError(Text("web.nothing_to_correct")) from None
     except (UserError, RunError) as error:
-        is_same = "nothing to correct" in str(error)
-        text = Text("web.nothing_to_correct" if is_same else "web.refused", cause=str(error))
-        raise InputError(text) from None
+        raise InputError(Text("web.refused", cause=str(error))) from None
 
 
 def verify(visit: Visit) -> Response:

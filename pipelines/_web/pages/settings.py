@@ -11,7 +11,7 @@ from pipelines._settings.model.dated_changes import Change
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 from pipelines._settings.problems import KeyPath
 from pipelines._weather.station_choice import NearbyStation, stations_near
-from pipelines._web.common.errors import InputError, NotFoundError
+from pipelines._web.common.errors import DoubtError, InputError, NotFoundError
 from pipelines._web.common.routing import route
 from pipelines._web.common.visit import Visit
 from pipelines._web.common.wording import Wording
@@ -19,6 +19,7 @@ from pipelines._web.forms.fields import Field
 from pipelines._web.forms.form import Form, display
 from pipelines._web.forms.local_input import parse_day
 from pipelines._web.forms.settings_tree import NEW, UNDATED_KEYS, Node
+from pipelines._web.workspace.settings_doubts import new_doubts
 from pipelines._web.workspace.settings_file import APPEND, Edit, SettingsFile
 
 # Any other table counts as equipment.
@@ -67,7 +68,8 @@ def settings(visit: Visit) -> Response:
         f for f in form.fields if is_short or f.is_required or f.key in opened or form.typed(f)
     ]
     values = {"form": form, "usual": usual, "needed": needed, "stations": stations}
-    return visit.page("settings_form", error, **values, **_frame(visit, node))
+    doubt = error if isinstance(error, DoubtError) else None
+    return visit.page("settings_form", error, doubt=doubt, **values, **_frame(visit, node))
 
 
 def _groups(file: SettingsFile) -> dict[str, list[Node]]:
@@ -123,6 +125,8 @@ def _save(visit: Visit, node: Node, form: Form) -> Response:
     else:
         changes = form.changes() | _picked_station(visit)
         edits = [((*path, key), value) for key, value in changes.items()]
+    if visit.text("action") != "remove":
+        _ask_about_doubts(visit, edits, path, form)
     visit.settings.save(edits, visit.text("version"), path)
     # Stay where there is more to fill in.
     has_more = any(key[:-1] == path for key in SettingsFile(visit.paths).missing)
@@ -131,6 +135,17 @@ def _save(visit: Visit, node: Node, form: Form) -> Response:
     if node.model is Change or (node.is_entry and len(back) > 2 and back != path):
         back = node.path[:-2]
     return visit.redirect(visit.url("settings", at=list(back)), Text("web.saved"))
+
+
+def _ask_about_doubts(visit: Visit, edits: list[Edit], path: KeyPath, form: Form) -> None:
+    before = visit.settings
+    # Saving reports a conflict, and the edits may not fit the newer file.
+    if visit.text("version") != before.version:
+        return
+    after = SettingsFile(visit.paths, before.edited(edits, path))
+    doubts = new_doubts(None if before.error else before.site, after.site, form.changes())
+    if doubts and visit.text("confirmed") != (error := DoubtError(doubts)).signature:
+        raise error
 
 
 def _addition(node: Node, values: dict[str, Any]) -> tuple[KeyPath, list[Edit]]:

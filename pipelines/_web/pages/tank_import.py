@@ -3,14 +3,18 @@
 import json
 import re
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
+from pydantic import ValidationError
 from starlette.responses import Response
 
-from pipelines._core.errors import UserError
+from pipelines._activity.completeness.setting_ranges import shape_problem
 from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.small_table import AmbiguousNumberError, UnreadableTableError
 from pipelines._scaffold.init.tank_table import TankTableError, read_tank_table
-from pipelines._scaffold.init.template import ImportedTanks
+from pipelines._scaffold.init.template import ImportedTanks, TankKeys
+from pipelines._settings.model.equipment import Tank
 from pipelines._web.common.errors import InputError, NotFoundError
 from pipelines._web.common.routing import route
 from pipelines._web.common.visit import Visit
@@ -35,7 +39,15 @@ def import_tanks(visit: Visit) -> Response:
         return visit.page("tank_import", error, imported=None, new=[], **values)
     present = visit.settings.ids("tanks")
     new = [tank for tank in imported.tanks if tank["id"] not in present] if imported else []
-    return visit.page("tank_import", imported=imported, new=new, **values)
+    doubts = [text for tank in new if (text := _shape_doubt(tank))]
+    return visit.page("tank_import", imported=imported, new=new, doubts=doubts, **values)
+
+
+def _shape_doubt(tank: TankKeys) -> Text | None:
+    # Saving reports what else is wrong with it.
+    with suppress(ValidationError):
+        return shape_problem(Tank.model_validate(tank))
+    return None
 
 
 def _add(visit: Visit) -> Response:
@@ -67,13 +79,12 @@ def _read(visit: Visit) -> ImportedTanks:
             text = Text(f"web.import_bad_{error.kind}", value=error.value, tank=error.tank)
             if error.kind in _MEASURES and not error.value:
                 text = Text("web.import_lacks", tank=error.tank, what=_MEASURES[error.kind])
-        except UserError as error:
-            cause = str(error).replace(str(path), (uploads and uploads[0].filename) or "the table")
-            text = Text("web.refused", cause=cause) if pasted.strip() or uploads else _NOTHING
-            if number := re.search(r"(\S+) may have a decimal sign", cause):
-                text = Text("web.import_ambiguous", value=number[1])
+        except AmbiguousNumberError as error:
+            text = Text("web.import_ambiguous", value=error.value)
+        except UnreadableTableError as error:
+            is_empty = not (pasted.strip() or uploads)
+            text = Text("web.import_bad_header") if is_empty else error.reason
     raise InputError(text)
 
 
-_NOTHING = Text("web.import_bad_header")
 ROUTES = [route("/sites/{site}/import", import_tanks, "GET POST")]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from pipelines._activity.completeness.waived_rows import LOG_OF_KIND
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.model.site import Site
@@ -12,7 +13,6 @@ from pipelines._settings.problems import KeyPath
 from pipelines._web.workspace.settings_file import SettingsFile
 from pipelines._web.workspace.site_status import Fields, YearStatus
 
-_LOG_OF_KIND = {"tank": "throughput", "vru": "vru", "rack": "loading", "stack": "stacks"}
 _SILENT = ("log-gap", "no-throughput", "no-vru-hours", "no-records", "tank-without-movements")
 _LACK_ROWS = (*_SILENT, "missing-month", "log-stopped", "stock-mismatch", "stack-gap")
 _LOG_OF_CODE = {
@@ -58,8 +58,7 @@ class Remedies:
         code, subject = self.finding["code"], self.finding["subject"] or ""
         if code in _LOG_OF_CODE or code not in _LACK_ROWS:
             return _LOG_OF_CODE.get(code)
-        named = re.search(r"logs/(\w+)", self.finding["message_en"])
-        source = _LOG_OF_KIND.get(subject.partition("/")[0]) or (named and named[1]) or subject
+        source = LOG_OF_KIND.get(subject.partition("/")[0], subject)
         return source if source in SOURCES else "throughput"
 
     @property
@@ -87,9 +86,6 @@ class Remedies:
     def duplicates(self) -> list[str]:
         """The finding's file and those that it repeats; none if they are sheets of one file."""
         names = [self.finding["file"], *self.finding.get("other_files", ())]
-        if self.finding["code"] == "conflicting-records":
-            message = self.finding["message_en"]
-            names += sorted(name for name in self._files if f" {name}, " in message)
         are_files = 1 < len(names) == len(set(names)) and set(names) <= self._files
         return names if are_files and not self.finding["sheet"] else []
 

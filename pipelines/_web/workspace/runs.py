@@ -14,7 +14,7 @@ from pipelines._core.workspace import SitePaths, Workspace
 # Each step, with the first words of the progress lines that belong to it.
 STEPS = {
     "start": "waiting",
-    "logs": "archiving|reading|merging|summing",
+    "logs": "fetching|archiving|reading|merging|summing",
     "weather": "gathering|downloading|looking",
     "emissions": "computing|recording",
     "reports": "writing",

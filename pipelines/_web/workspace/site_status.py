@@ -15,6 +15,7 @@ from pipelines._audit.sealing.draft_diff import unread_inputs
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.files.last_failure import last_failure
 from pipelines._core.files.pending_files import newest_file
+from pipelines._core.i18n.text import Text
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.connectors.fetching.status import SourceStatus, source_statuses
@@ -23,6 +24,7 @@ from pipelines._notifications.outdated import outdated_warning
 from pipelines._seals.bundle import sealed_files
 from pipelines._web.common.app_state import AppState
 from pipelines._web.common.errors import NotFoundError
+from pipelines._web.common.wording import first_message
 
 Fields = dict[str, Any]
 _SHOWN_OF_A_CODE = 5
@@ -125,6 +127,12 @@ class SiteStatus:
         run = self._run
         is_latest = run and not (self.last_run and self.last_run > run.started_at)
         return run.failure if run and is_latest else None
+
+    @property
+    def failure_advice(self) -> Text | None:
+        """What went wrong and what to do, in any language, for the usual kinds of cause."""
+        recorded = last_failure(self.paths)
+        return first_message(f"web.failure_{recorded.kind}") if recorded else None
 
     @cached_property
     def sources(self) -> list[SourceStatus] | str:
