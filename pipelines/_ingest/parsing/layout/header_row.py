@@ -9,11 +9,13 @@ from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK
 from pipelines._ingest.parsing.files.split_rows import NO_SEPARATOR, Rows, likely_separators
+from pipelines._ingest.parsing.layout.assign_fields import assign_fields
 from pipelines._ingest.parsing.layout.choose_layout import NoHeaderError, layouts_of
 from pipelines._ingest.parsing.layout.columns import Columns, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import has_dotted_minutes, matches_of
 from pipelines._ingest.parsing.layout.layouts import Layout
+from pipelines._ingest.parsing.layout.ullages import refuse_ullage_table
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
 from pipelines._ingest.sources.vocabulary import Service, common, key_of
@@ -147,9 +149,9 @@ class _Search:
         body = self.rows[first : first + _BODY_ROWS]
         columns = Columns(headers, body, self.context)
         if any(isinstance(name, str) and name for name in self.context.format.columns.values()):
-            return at, first, columns.assign()
+            return at, first, assign_fields(columns)
         with suppress(UnreadableError):
-            columns.assign()
+            assign_fields(columns)
         return at, first, columns
 
     def _headers(self, at: int) -> list[str]:
@@ -210,9 +212,9 @@ class _Search:
         has_header = first > 0 and len(self.rows[first - 1]) >= len(self.rows[first])
         headers = list(map(_spaced, self.rows[first - 1])) if has_header else [""] * width
         body = self.rows[first : first + _BODY_ROWS]
-        columns = Columns(headers, body, self.context).assign()
+        columns = assign_fields(Columns(headers, body, self.context))
         if width == 1 and has_header:
-            columns = Columns([""], body, self.context).assign()
+            columns = assign_fields(Columns([""], body, self.context))
         if columns.free() and not (self.context.format.columns or "tag" in columns.slots):
             layouts_of(columns, self.table.name)
             raise NoHeaderError(columns, ["time"])
@@ -221,6 +223,9 @@ class _Search:
     def _table_header(self, at: int | None, first: int, columns: Columns) -> TableHeader:
         layouts = layouts_of(columns, self.table.name)
         above = self._above(at, first, layouts[0], len(columns.headers))
+        titles = [cell for cells in above.values() for cell in cells]
+        levels = (layout.slots.get("level") for layout in layouts)
+        refuse_ullage_table(columns, levels, [*titles, self.table.name or ""])
         keys = set(map(key_of, columns.headers))
         service = next((s for s in self.context.vocabulary.services if s.headers & keys), None)
         is_single = len(columns.headers) == 1 and self.table.encoding
