@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
-from pipelines._core.errors import RunError
+from pipelines._core.errors import Explanation, RunError
 from pipelines._core.progress import working_on
 from pipelines._core.workspace import SitePaths
 
@@ -27,10 +27,11 @@ def site_lock(paths: SitePaths, patience_s: float = _TIMEOUT_S) -> Iterator[None
         try:
             lock.acquire(timeout=patience_s)
         except Timeout:
-            raise RunError(
+            message = (
                 f"Another run of {paths.id} still holds its lock after {patience_s:g} s. "
                 "Let it finish, or stop it, and run again."
-            ) from None
+            )
+            raise RunError(Explanation(message, "locked")) from None
     try:
         yield
     finally:

@@ -128,11 +128,10 @@ def _remedy_fields(finding: Finding) -> dict[str, Any]:
     days, step = finding.gap_days, timedelta(days=1)
     firsts = sorted(day for day in days if day - step not in days)
     lasts = sorted(day for day in days if day + step not in days)
-    twin = dict(finding.text.values).get("other") if finding.code == "conflicting-records" else None
     fields = {
         "gap_days": [{"from": str(a), "until": str(b)} for a, b in zip(firsts, lasts, strict=True)],
         "gap_subjects": list(finding.gap_subjects),
-        "other_files": [twin] if twin else list(finding.other_files),
+        "other_files": list(finding.other_files),
         "setting_keys": list(finding.setting_keys),
     }
     return {key: value for key, value in fields.items() if value}

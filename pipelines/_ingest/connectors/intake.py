@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from pipelines._core.errors import RunError
+from pipelines._core.errors import Explanation, RunError
 from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.findings import Finding
 from pipelines._core.progress import working_on
@@ -24,10 +24,11 @@ def archive_new_files(paths: SitePaths, archive: Archive, settings: bytes) -> li
     """Archives the settings and each new or changed log. Returns what it passed over."""
     known = files_from_folder(archive)
     if not paths.logs_dir.is_dir() and known:
-        raise RunError(
+        message = (
             f"{paths.logs_dir} is gone, although earlier runs read logs from it. Nothing was "
             "published. Mount or restore it; to withdraw every log, create it empty."
         )
+        raise RunError(Explanation(message, "logs_gone"))
     folder = list_logs(paths.logs_dir)
     seen_file = paths.derived_dir / "seen.json"
     seen_before: dict[str, object] = {}

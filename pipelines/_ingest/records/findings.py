@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding, Severity
@@ -30,7 +31,8 @@ def merge_findings(
     if source.name == "valve_events":
         for row in db.rows("records/select_disputed_openings"):
             twin = {"other": row["twin_file"], "line": str(row["twin_line"])}
-            yield at_row(row, "conflicting-records", "blocking", Text("records.disputed", **twin))
+            text = Text("records.disputed", **twin)
+            yield _with_twin(at_row(row, "conflicting-records", "blocking", text), row)
     if source.name != "weather":
         for row in db.rows("records/select_before_first_year", first_year=window.first_year):
             text = Text("records.too_early", count=row["row_count"], year=str(window.first_year))
@@ -43,6 +45,10 @@ def at_row(
     """A finding at the place that a query's row names."""
     place = (row["file"], row["sheet"], row["line"], row.get("row_text"))
     return Finding(code, severity, text, row["year"], *place, subject or row.get("subject"))
+
+
+def _with_twin(finding: Finding, row: Row) -> Finding:
+    return replace(finding, other_files=(row["twin_file"],)) if row["twin_file"] else finding
 
 
 def _remarks(read: ParsedVersion, source: Source, site: Site) -> Iterator[Finding]:
@@ -78,7 +84,7 @@ def _faulty_rows(
     severity = loss_severity(source)
     for (year, file, code), named in groups.items():
         for row in named:
-            yield at_row(row, code, severity, _error_text(row))
+            yield _with_twin(at_row(row, code, severity, _error_text(row)), row)
         if unnamed := named[0]["row_count"] - len(named):
             text = Text("records.more_rows", count=unnamed)
             yield Finding(code, severity, text, year, file, subject=named[0]["only_subject"])
