@@ -1,6 +1,6 @@
 """Tabulate how each series covers each month, and note the months in which a log is silent."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
@@ -8,6 +8,7 @@ from pipelines._activity.completeness.series import LogSeries
 from pipelines._activity.completeness.silences.gaps import Gap
 from pipelines._activity.completeness.silences.rhythm import silence_chance
 from pipelines._activity.model.completeness import Coverage, MonthCoverage, MonthStatus
+from pipelines._activity.model.depot import HolderYear
 from pipelines._core.database import Database
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
@@ -51,13 +52,12 @@ def _status(day_counts: list[int], *, is_summed: bool) -> MonthStatus:
     return "quiet" if expected else "idle" if served else "out-of-service"
 
 
-def sample_coverage(db: Database, period: Period) -> Iterator[Coverage]:
+def sample_coverage(db: Database, period: Period, holder: HolderYear) -> Iterator[Coverage]:
     """Yield the months of the gas holder's samples and of the leak surveys."""
-    days: dict[str, dict[int, int]] = defaultdict(dict)
-    for row in db.rows("activity/completeness/select_days_with_records", **vars(period)):
-        days[row["source"]][row["month"]] = row["days"]
-    for source, own in days.items():
-        yield log_coverage(source, period, own, "quiet" if source == "leaks" else "gap")
+    if holder.days:
+        yield log_coverage("gas_holder", period, Counter(d.day.month for d in holder.days), "gap")
+    if surveyed := db.rows("activity/completeness/select_survey_days", **vars(period)):
+        yield log_coverage("leaks", period, Counter(row["day"].month for row in surveyed), "quiet")
 
 
 def log_coverage(

@@ -101,7 +101,7 @@ class _Checks:
                 tanks = (s.subject for s in self.series.values() if s.source == "throughput")
                 self.unlogged.update([finding.subject] if finding.subject else tanks)
         rows = coverage.series_coverage(self.series.values(), self.gaps, self.unlogged)
-        samples = coverage.sample_coverage(self.db, self.period)
+        samples = coverage.sample_coverage(self.db, self.period, self.activity.holder)
         return Completeness(tuple(self.anomalies), (*rows, *samples))
 
     def check_settings(self) -> None:

@@ -1,5 +1,6 @@
 """Summarises the gas holder's pressure log, and detects gaps and a stuck sensor."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import groupby
@@ -18,32 +19,28 @@ _HOUR_S = 3600
 _GAP_IN_USUAL_STEPS = 3
 _STUCK_AFTER_S = 24 * _HOUR_S
 _STUCK_READINGS = 12
+_NO_HOURS: Row = {"readings": 0, "firsts_s": [], "lasts_s": [], "flat_hours": []}
 
 
 def holder_activity(db: Database, site: Site, period: Period) -> tuple[HolderYear, list[Finding]]:
-    rows = db.rows("activity/vapour/select_holder_hours", year=period.year)
+    (hours,) = db.rows("activity/vapour/select_holder_hours", year=period.year) or [_NO_HOURS]
     days = tuple(
         HolderDay(**row) for row in db.rows("activity/vapour/select_holder_days", year=period.year)
     )
-    findings = [*_gaps(site, period, rows), *_stuck(site, period.year, rows)]
-    return HolderYear(sum(row["readings"] for row in rows), days), findings
+    findings = [*_gaps(site, period, hours), *_stuck(site, period.year, hours["flat_hours"])]
+    return HolderYear(hours["readings"], days), findings
 
 
-def _gaps(site: Site, period: Period, rows: list[Row]) -> Iterator[Finding]:
+def _gaps(site: Site, period: Period, hours: Row) -> Iterator[Finding]:
     holder = site.gas_holder
     if not holder or not holder.in_service(period.first_day, period.last_day):
         return
     served = Period(max(period.first_day, holder.first_day), min(period.last_day, holder.until))
     start_s, end_s = (instant.timestamp() for instant in served.instants(site.zone))
-    rows = [row for row in rows if start_s <= row["first_s"] < end_s]
-    pauses = list(
-        zip(
-            [start_s, *(row["last_s"] for row in rows)],
-            [*(row["first_s"] for row in rows), end_s],
-            strict=True,
-        )
-    )
-    usual_s = median(end - start for start, end in pauses[1:-1]) if len(rows) > 2 else 0
+    own = slice(bisect_left(hours["firsts_s"], start_s), bisect_left(hours["firsts_s"], end_s))
+    starts_s, ends_s = [start_s, *hours["lasts_s"][own]], [*hours["firsts_s"][own], end_s]
+    pauses = list(zip(starts_s, ends_s, strict=True))
+    usual_s = median([end - start for start, end in pauses[1:-1]]) if len(pauses) > 3 else 0
     longest_ordinary_s = max(_HOUR_S, _GAP_IN_USUAL_STEPS * usual_s)
     if gaps := [(start, end) for start, end in pauses if end - start > longest_ordinary_s]:
         first, last = max(gaps, key=lambda gap: gap[1] - gap[0])
@@ -57,14 +54,10 @@ def _gaps(site: Site, period: Period, rows: list[Row]) -> Iterator[Finding]:
         yield Finding("gas-holder-gap", "warning", text, period.year, subject="gas-holder")
 
 
-def _stuck(site: Site, year: int, rows: list[Row]) -> Iterator[Finding]:
-    flat_runs = (
-        list(run)
-        for (low, high), run in groupby(
-            rows, lambda row: (row["min_pressure_mbar"], row["max_pressure_mbar"])
-        )
-        if low == high
-    )
+def _stuck(site: Site, year: int, flat_hours: list[Row]) -> Iterator[Finding]:
+    # Within a run, an hour's number and its place among the flat ones rise together.
+    runs = groupby(enumerate(flat_hours), lambda e: (e[1]["pressure_mbar"], e[1]["hour_no"] - e[0]))
+    flat_runs = ([hour for _, hour in run] for _, run in runs)
     stuck = [
         run
         for run in flat_runs
@@ -76,7 +69,7 @@ def _stuck(site: Site, year: int, rows: list[Row]) -> Iterator[Finding]:
         text = Text(
             "activity.stuck_sensor",
             count=len(stuck),
-            pressure_mbar=longest[0]["min_pressure_mbar"],
+            pressure_mbar=longest[0]["pressure_mbar"],
             first=datetime.fromtimestamp(longest[0]["first_s"], site.zone),
             last=datetime.fromtimestamp(longest[-1]["last_s"], site.zone),
         )
