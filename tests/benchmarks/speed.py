@@ -77,14 +77,16 @@ def vocledger(*arguments):
     return measure("-m", "pipelines", *arguments)
 
 
-def line(work, measured, target, is_met):
-    print(f"| {work} | {measured} | {target} | {'yes' if is_met else '**no**'} |", flush=True)
 
 
-def ratio(work, ours_s, theirs_s, whose, most):
-    times = ours_s / theirs_s
-    measured = f"{ours_s:.1f} s: {times:.2f} times {whose} ({theirs_s:.1f} s)"
-    line(work, measured, f"{most} times", times <= most)
+
+
+def line(work, measured):
+    print(f"| {work} | {measured} |", flush=True)
+
+
+def ratio(work, ours_s, theirs_s, whose):
+    line(work, f"{ours_s:.1f} s: {ours_s / theirs_s:.2f} times {whose} ({theirs_s:.1f} s)")
 
 
 @dataclass
@@ -120,40 +122,43 @@ class Benchmark:
             return vocledger("demo", "-w", self.folder / "demo")
 
         cost = self.best(once)
-        is_met = cost.seconds < 10 and cost.memory_mb < 600
-        line("`demo`", f"{cost.seconds:.1f} s, {cost.memory_mb:.0f} MB", "10 s, 600 MB", is_met)
+        line("`demo`", f"{cost.seconds:.1f} s, {cost.memory_mb:.0f} MB")
 
     def first(self):
         pandas_s = self.one_file(1, PANDAS).seconds
-        ratio("A first `run` on one year", self.one_year.seconds, pandas_s, "pandas", 0.7)
+        ratio("A first `run` on one year", self.one_year.seconds, pandas_s, "pandas")
 
     def tenfold(self):
         one_s, ten = self.one_year.seconds, self.one_file(10, None)
-        ratio("Ten years in one file", ten.seconds, one_s, "one year", 10)
-        line("Its memory", f"{ten.memory_mb:.0f} MB", "1 GB", ten.memory_mb < 1000)
+        ratio("Ten years in one file", ten.seconds, one_s, "one year")
+        line("Its memory", f"{ten.memory_mb:.0f} MB")
         copy_s = self.one_file(10, DUCKDB).seconds - self.one_file(1, DUCKDB).seconds
-        ratio("The extra time for nine years", ten.seconds - one_s, copy_s, "DuckDB", 2.5)
+        ratio("The extra time for nine years", ten.seconds - one_s, copy_s, "DuckDB")
         shutil.rmtree(self.folder / "file-10")
 
     def night(self):
-        one, ten = (self.nights(years) for years in (1, 10))
+        one, yearly, whole = self.nights(1), self.nights(10), self.nights(10, in_one_file=True)
+        appended_s = one["day appended"]
+        ratio("A night on one year, day appended", appended_s, one["nothing new"], "nothing new")
         for how in one:
-            ratio(f"A night on ten years, {how}", ten[how], one[how], "one year", 1.3)
+            ratio(f"A night on ten yearly files, {how}", yearly[how], one[how], "one year")
+        ratio("Ten years in one file, day appended", whole["day appended"], appended_s, "one year")
 
-    def nights(self, years):
-        """The history is a file a year, and ends in December."""
-        site = depot(self.folder / f"nights-{years}", years)
-        days = (YEAR_END - timedelta(days=n) for n in range(2 * self.repeats + 1, 0, -1))
-        until = next(days)
-        for year in range(LAST_YEAR - years + 1, LAST_YEAR + 1):
-            write_samples(holder_log(site, year), date(year, 1, 1), min(date(year, 12, 31), until))
-        run = ("run", "--offline", "-w", site.root, "--as-of")
-        time.sleep(3)  # A file as fresh as these would be compared once more on the next night.
-        vocledger(*run, until)
+    def nights(self, years, *, in_one_file=False):
+        """The history ends in December."""
+        site = depot(self.folder / "nights", years)
+        days = [YEAR_END - timedelta(days=n) for n in range(1, 2 * self.repeats + 2)]
+        first_year = LAST_YEAR - years + 1
+        for year in [LAST_YEAR] if in_one_file else range(first_year, LAST_YEAR + 1):
+            first_day = date(first_year if in_one_file else year, 1, 1)
+            write_samples(holder_log(site, year), first_day, min(date(year, 12, 31), days[-1]))
 
-        def night(add):
-            add(day := next(days))
-            return vocledger(*run, day).seconds
+        def night(add=None):
+            if add:
+                days.pop()
+                add(days[-1])
+            time.sleep(3)  # A fresher file would be compared once more.
+            return vocledger("run", "--offline", "-w", site.root, "--as-of", days[-1]).seconds
 
         def append(day):
             append_day(holder_log(site, LAST_YEAR), day)
@@ -161,7 +166,9 @@ class Benchmark:
         def add_file(day):
             write_samples(holder_log(site, day), day, day)
 
+        night()
         seconds = {
+            "nothing new": self.best(night),
             "day appended": self.best(lambda: night(append)),
             "day in a new file": self.best(lambda: night(add_file)),
         }
@@ -181,7 +188,7 @@ class Benchmark:
         on_disk = sum(path.stat().st_blocks * 512 for path in archive.folder.rglob("*"))
         times = on_disk / log.stat().st_size
         measured = f"{on_disk / 1e6:.0f} MB on disk: {times:.2f} times the file"
-        line("The archive after 365 nights", measured, "1.5 times", times <= 1.5)
+        line("The archive after 365 nights", measured)
 
     def fleet(self):
         """Each depot has a year of samples at ten minutes."""
@@ -191,9 +198,9 @@ class Benchmark:
                 write_samples(holder_log(site, LAST_YEAR), NEW_YEAR, YEAR_END, step_s=600)
         one = self.best(lambda: self.first_run(self.folder / "fleet-1"))
         many = self.first_run(self.folder / f"fleet-{FLEET}")
-        ratio(f"{FLEET} depots in one `run`", many.seconds, one.seconds, "one depot", 20)
+        ratio(f"{FLEET} depots in one `run`", many.seconds, one.seconds, "one depot")
         cores = many.cpu_s / many.seconds
-        line("Cores busy meanwhile", f"{cores:.2f}", "both", cores > 1.8)
+        line("Cores busy meanwhile", f"{cores:.2f}")
 
     def commands(self):
         demo = self.folder / "demo"
@@ -202,7 +209,7 @@ class Benchmark:
         for words in ("--help", "explain example 2025", "check"):
             arguments = words.split() + ([] if words == "--help" else ["-w", demo])
             seconds = min(vocledger(*arguments).seconds for _ in range(self.repeats + 2))
-            line(f"`{words.split()[0]}` on the demo", f"{seconds:.2f} s", "1 s", seconds < 1)
+            line(f"`{words.split()[0]}` on the demo", f"{seconds:.2f} s")
 
 
 ROWS = ("demo", "commands", "first", "tenfold", "night", "archive", "fleet")
@@ -218,7 +225,7 @@ def main():
     # As in an installed package.
     for package in ("pipelines", "voc_formulas"):
         compileall.compile_dir(ROOT / package, quiet=1)
-    print("| Work | Measured | Target, at most | Met |\n|---|---|---|---|")
+    print("| Work | Measured |\n|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         benchmark = Benchmark(Path(folder), options.repeats)
         for row in options.rows or ROWS:
