@@ -43,6 +43,6 @@ def report_files(
         files = {
             "declaration.html": declaration_html(document, raw_lines),
             "declaration.xlsx": declaration_xlsx(document),
-            "declaration.pdf": pdf.result(),
         }
-    return files | {f"tables/{name}": content for name, content in csv_files(document)}
+        tables = {f"tables/{name}": content for name, content in csv_files(document)}
+        return files | {"declaration.pdf": pdf.result()} | tables

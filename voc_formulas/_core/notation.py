@@ -1,12 +1,14 @@
 """Writes a traced formula for people or for a spreadsheet, with only the brackets it needs."""
 
 from collections import Counter
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from functools import lru_cache
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
     from voc_formulas._core.traced import Traced
 
+_Shape: TypeAlias = int | str | tuple[str, tuple["_Shape", ...]]
+"""An input's place, a bare number, or an operation with its operands."""
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 # Operation: its rank, its sign for people, its sign for a spreadsheet.
 _INFIX = {
@@ -28,16 +30,21 @@ _CALLS = {
 }
 
 
-def write_formula(node: "Traced", show: Callable[["Traced"], str] | None, spreadsheet: bool) -> str:
-    if show is None:
-        symbols = _symbols_by_identity(node)
-        return _Writer(lambda shown: symbols[id(shown)], spreadsheet).step(node)[0]
-    return _Writer(show, spreadsheet).step(node)[0]
+def templates(node: "Traced") -> tuple[str, str]:
+    """Write the formula for people and for a spreadsheet, with ``{0}``... for ``node.inputs``."""
+    return _templates(_shape(node, {}))
+
+
+def bracketed(text: str) -> str:
+    """Put a negative number in brackets."""
+    return f"({text})" if text.startswith(("-", "−")) else text
 
 
 def input_symbols(node: "Traced") -> list[str]:
     """The symbol of each of ``node.inputs`` in its formula; repeated ones are numbered."""
     symbols = [shown.symbol or shown.name for shown in node.inputs]
+    if len(set(symbols)) == len(symbols):
+        return symbols
     counts, seen = Counter(symbols), Counter[str]()
     for position, symbol in enumerate(symbols):
         if counts[symbol] > 1:
@@ -46,36 +53,39 @@ def input_symbols(node: "Traced") -> list[str]:
     return symbols
 
 
-def _symbols_by_identity(node: "Traced") -> dict[int, str]:
-    return dict(zip(map(id, node.inputs), input_symbols(node), strict=True))
+def _shape(node: "Traced", places: dict[int, int]) -> _Shape:
+    if node.operation is None or not node.operands:
+        return repr(float(node))
+    parts = [
+        places.setdefault(id(operand), len(places)) if operand.name else _shape(operand, places)
+        for operand in node.operands
+    ]
+    return node.operation, tuple(parts)
 
 
-class _Writer:
-    def __init__(self, show: Callable[["Traced"], str], spreadsheet: bool) -> None:
-        self.show = show
-        self.spreadsheet = spreadsheet
-
-    def step(self, node: "Traced") -> tuple[str, int]:
-        if node.operation is None or not node.operands:
-            return _atom(repr(float(node)).removesuffix(".0"))
-        parts = [
-            _atom(self.show(operand)) if operand.name else self.step(operand)
-            for operand in node.operands
-        ]
-        if node.operation in _CALLS:
-            template = _CALLS[node.operation][self.spreadsheet]
-            return template.format(*(text for text, _ in parts)), _ATOM
-        if len(parts) == 1:
-            return parts[0]
-        rank, *signs = _INFIX[node.operation]
-        associative = node.operation in ("add", "sum", "multiply")
-        least = [rank + (rank == _POWER)] + [rank + (not associative)] * (len(parts) - 1)
-        texts = [
-            text if own >= needed else f"({text})"
-            for (text, own), needed in zip(parts, least, strict=True)
-        ]
-        return signs[self.spreadsheet].join(texts), rank
+@lru_cache(maxsize=1024)
+def _templates(shape: _Shape) -> tuple[str, str]:
+    """Write each shape once: a large site uses a few dozen, each a thousand times."""
+    return _written(shape, spreadsheet=False)[0], _written(shape, spreadsheet=True)[0]
 
 
-def _atom(text: str) -> tuple[str, int]:
-    return (f"({text})" if text.startswith(("-", "−")) else text), _ATOM
+def _written(shape: _Shape, spreadsheet: bool) -> tuple[str, int]:
+    """Return a shape's text, and the rank of its outermost operation."""
+    if isinstance(shape, int):
+        return f"{{{shape}}}", _ATOM
+    if isinstance(shape, str):
+        return bracketed(shape.removesuffix(".0")), _ATOM
+    operation, operands = shape
+    parts = [_written(operand, spreadsheet) for operand in operands]
+    if operation in _CALLS:
+        return _CALLS[operation][spreadsheet].format(*(text for text, _ in parts)), _ATOM
+    if len(parts) == 1:
+        return parts[0]
+    rank, *signs = _INFIX[operation]
+    associative = operation in ("add", "sum", "multiply")
+    least = [rank + (rank == _POWER)] + [rank + (not associative)] * (len(parts) - 1)
+    texts = [
+        text if own >= needed else f"({text})"
+        for (text, own), needed in zip(parts, least, strict=True)
+    ]
+    return signs[spreadsheet].join(texts), rank

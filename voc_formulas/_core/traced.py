@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
+from voc_formulas._core.notation import bracketed, input_symbols, templates
 from voc_formulas._core.sources import Citation, Source
 from voc_formulas._core.units import unit_of
 
@@ -38,7 +39,7 @@ class Traced(float):
     (74.0, 'kg', '0.74 × Q', '0.74 × 100')
     """
 
-    __slots__ = ("detail", "name", "operands", "operation", "source", "symbol")
+    __slots__ = ("_inputs", "_texts", "detail", "name", "operands", "operation", "source", "symbol")
 
     name: str
     """What it is, ending in its unit. Empty for a bare number or a step within a formula."""
@@ -50,6 +51,9 @@ class Traced(float):
     """Where a given value comes from, or where a formula is published."""
     operation: str | None
     operands: tuple["Traced", ...]
+    # Set on first use, as the checks, the lineage and each report all ask for them.
+    _inputs: tuple["Traced", ...]
+    _texts: tuple[str, str]
 
     def __new__(
         cls,
@@ -111,11 +115,11 @@ class Traced(float):
     @property
     def inputs(self) -> tuple["Traced", ...]:
         """The named values that this one's formula uses, each once, in order of appearance."""
-        found: dict[int, Traced] = {}
-        for operand in self.operands:
-            for node in (operand,) if operand.name else operand.inputs:
-                found.setdefault(id(node), node)
-        return tuple(found.values())
+        if not self.operands:
+            return ()
+        if not hasattr(self, "_inputs"):
+            _set_inputs(self, tuple(_named_operands(self, {}).values()))
+        return self._inputs
 
     def walk(self) -> Iterator["Traced"]:
         """This value and every named one below it, each once."""
@@ -132,9 +136,10 @@ class Traced(float):
         self, show: Callable[["Traced"], str] | None = None, *, spreadsheet: bool = False
     ) -> str:
         """The right-hand side. ``show`` writes each input: its symbol, its value or its cell."""
-        from voc_formulas._core.notation import write_formula
-
-        return write_formula(self, show, spreadsheet)
+        if not hasattr(self, "_texts"):
+            _set_texts(self, templates(self))
+        shown = input_symbols(self) if show is None else map(show, self.inputs)
+        return self._texts[spreadsheet].format(*map(bracketed, shown))
 
     def recomputed(self, replacements: Mapping[str, float]) -> float:
         """The value if the given values of these names were others. Ranges are not checked."""
@@ -190,9 +195,8 @@ class Traced(float):
         return _apply("negate", self)
 
 
-_set_detail, _set_name, _set_operands, _set_operation, _set_source, _set_symbol = (
-    vars(Traced)[slot].__set__ for slot in Traced.__slots__
-)
+_set_inputs, _set_texts, *_set_fields = (vars(Traced)[slot].__set__ for slot in Traced.__slots__)
+_set_detail, _set_name, _set_operands, _set_operation, _set_source, _set_symbol = _set_fields
 
 
 def total(terms: Iterable[float]) -> Traced:
@@ -231,6 +235,15 @@ def if_at_most(value: float, bound: float, then: float, otherwise: float) -> Tra
     The tree keeps both branches, so that a spreadsheet can cross from one to the other.
     """
     return _apply("if_at_most", value, bound, then, otherwise)
+
+
+def _named_operands(node: Traced, found: dict[int, Traced]) -> dict[int, Traced]:
+    for operand in node.operands:
+        if operand.name:
+            found[id(operand)] = operand
+        elif operand.operands:
+            _named_operands(operand, found)
+    return found
 
 
 def _binary(operation: str, left: float, right: float) -> Traced:

@@ -13,6 +13,7 @@ from pipelines._reports.document.overview import hot_days_tile, limits_tile
 from pipelines._reports.document.pictures.drawing import figure_of
 from pipelines._reports.document.results import section_table, totals_table
 from pipelines._reports.document.summaries import by_source, by_tank, throughput
+from voc_formulas import Citation
 
 
 def identity(context: DocumentContext) -> Facts:
@@ -132,7 +133,8 @@ def _sources(context: DocumentContext) -> Iterator[Block]:
     if note := context.facts.site.year(context.facts.year).weather.note:
         pairs.append((say("stated_weather"), say.show(note)))
     for step in context.steps.all:
-        say.source(step.node)  # Numbers the publications that only the workbook cites.
+        if isinstance(step.node.source, Citation):
+            say.source(step.node)  # Numbers the publications that only the workbook cites.
     cited = (f"[{number}] {name}" for number, name in enumerate(say.publications, start=1))
     pairs.append((say("publications"), "\n".join(cited)))
     yield Facts((*pairs, (say("program"), f"vocledger {program_version()}")))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from pipelines._core.published import Status
 from pipelines._reports.document.calculations.steps import Steps
@@ -29,8 +29,7 @@ class Comparison:
     beyond: str
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     text: str = ""
     value: float | date | None = None
     """Unrounded. None for text, and for a figure that is not known."""
@@ -67,6 +66,8 @@ class Table:
     @cached_property
     def shown_rows(self) -> list[Row]:
         """The rows to print. A long table keeps sums, and prefers exceeded or unknown values."""
+        if len(self.rows) <= MOST_ROWS_SHOWN:
+            return list(self.rows)
         by_urgency = sorted(range(len(self.rows)), key=lambda n: not self.rows[n].is_urgent)
         kept = set(by_urgency[:MOST_ROWS_SHOWN])
         return [row for n, row in enumerate(self.rows) if n in kept or row.style]

@@ -1,7 +1,6 @@
 """Builds the overview: the total, the limits, and the change from the year before."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Declaration, Limit
@@ -73,7 +72,7 @@ def _outlook_tile(context: DocumentContext) -> Iterator[Tile]:
         for x in at_risk[:_MOST_LIMITS_NAMED]
     ]
     figure = context.cell(outlook["total_voc_kg"]["p50"], 0)
-    figure = replace(figure, tone="warn") if at_risk else figure
+    figure = figure._replace(tone="warn") if at_risk else figure
     yield Tile(say.show(Text("outlook.tile")), figure, "kg", list(map(say.show, notes)))
 
 
@@ -104,7 +103,7 @@ def limits_tile(context: DocumentContext) -> Tile:
     notes = [say("labelled", label=say("limits_unknown"), value=unknown)] if unknown else []
     if passed:
         is_offence = not all(limit.is_duty_to_report for limit in passed)
-        figure = replace(figure, tone="bad" if is_offence else "warn")
+        figure = figure._replace(tone="bad" if is_offence else "warn")
     for limit in passed[:_MOST_LIMITS_NAMED] if passed or unknown else _nearest(limits):
         notes.append(f"{say.show(limit.title)} – {_limit_status(context, limit)}")
     title = say("limits_tile" if context.declaration.status == "complete" else "limits_tile_so_far")

@@ -82,7 +82,7 @@ def _line_row(context: DocumentContext, line: Line) -> Row:
     basis = context.wording(f"basis_{line.basis}")
     mass = context.mass(line.voc_kg)
     if is_left_out(context, line):
-        basis, mass = context.wording("not_in_total"), replace(mass, tone="warn")
+        basis, mass = context.wording("not_in_total"), mass._replace(tone="warn")
     return Row(
         (
             context.cell(line.title),

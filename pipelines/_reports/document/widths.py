@@ -28,10 +28,13 @@ def _width_range(table: Table, place: int) -> tuple[float, float]:
     """Return a column's least width without a broken word, and its width without wrapping."""
     heading = table.columns[place].heading
     least = wanted = float(_longest_word(heading) + 1)
-    for cell in {row.cells[place] for row in table.shown_rows}:
-        length = len(cell.text) * _CODE_SHARE if cell.tone == "code" else _length(cell.text)
-        is_unbroken = cell.value is not None or cell.tone == "code" or length <= 12
-        least = max(least, length if is_unbroken else _longest_word(cell.text))
+    cells = (row.cells[place] for row in table.shown_rows)
+    for text, is_code, is_figure in {
+        (c.text, c.tone == "code", c.value is not None) for c in cells
+    }:
+        length = len(text) * _CODE_SHARE if is_code else _length(text)
+        is_unbroken = is_figure or is_code or length <= 12
+        least = max(least, length if is_unbroken else _longest_word(text))
         wanted = max(wanted, min(length, _LONGEST_LINE))
     if table.columns[place].is_numeric:
         wanted = max(wanted, min(len(heading), 12))

@@ -32,19 +32,19 @@ class Wording:
         """Of line ids, sections and equipment."""
         self.whole_period = ""
         """The declared period, which titles leave out."""
+        # A large site asks for the same few words and citations a hundred thousand times.
         self._plain: dict[str, str] = {}
+        self._citations: dict[Citation, tuple[str, str]] = {}
         self.publications: list[str] = []
         """Those cited so far, in the order of their numbers."""
 
     def __call__(self, key: str, /, **values: Value) -> str:
-        return self.show(Text(f"report.{key}", **values))
+        key = f"report.{key}"
+        return self.show(Text(key, **values)) if values else self._without_values(key)
 
     def show(self, value: Value) -> str:
         if isinstance(value, Text) and not value.values:
-            # A large site asks for the same few words a hundred thousand times.
-            if value.key not in self._plain:
-                self._plain[value.key] = printable(self.locale.show(value))
-            return self._plain[value.key]
+            return self._without_values(value.key)
         return printable(self.locale.show(value))
 
     def exact(self, value: float, digits: int = _EXACT_DIGITS) -> str:
@@ -82,11 +82,11 @@ class Wording:
         if is_partial_sum(node):
             return self("partial_sum")
         key = f"quantity.{node.name}"
-        return self.show(Text(key)) if key in catalog() else node.name
+        return self._without_values(key) if key in catalog() else node.name
 
     def title(self, node: Traced, known: str = "") -> str:
         """Return a node's quantity and detail, leaving out what is ``known`` from the context."""
-        which = self.detail(node.detail, known)
+        which = node.detail and self.detail(node.detail, known)
         return f"{self.quantity(node)} ({which})" if which else self.quantity(node)
 
     def detail(self, detail: str, known: str = "") -> str:
@@ -121,10 +121,7 @@ class Wording:
         """Describe a node's source, naming a publication by its number unless ``in_full``."""
         source = node.source
         if isinstance(source, Citation):
-            section = section_title(source, self.locale)
-            if source.confidence not in (None, "official-text"):
-                section += f" ({self(f'confidence_{source.confidence}')})"
-            name = self._publication(source)
+            name, section = self._citations.get(source) or self._add_citation(source)
             number = self.cite(name)
             return f"{name}, {section}" if in_full else f"[{number}]\u00a0{section}"
         if isinstance(source, LogRows):
@@ -140,6 +137,18 @@ class Wording:
     def place(self, file: str, sheet: str | None = None, line: int | None = None) -> str:
         name = printable(f"{file} [{sheet}]" if sheet else file)
         return self("at_line", file=name, line=str(line)) if line else name
+
+    def _without_values(self, key: str) -> str:
+        if key not in self._plain:
+            self._plain[key] = printable(Text(key).render(self.locale))
+        return self._plain[key]
+
+    def _add_citation(self, source: Citation) -> tuple[str, str]:
+        section = section_title(source, self.locale)
+        if source.confidence not in (None, "official-text"):
+            section += f" ({self(f'confidence_{source.confidence}')})"
+        self._citations[source] = self._publication(source), section
+        return self._citations[source]
 
     def _publication(self, source: Citation) -> str:
         if source.edition and _WHEN.fullmatch(source.edition):

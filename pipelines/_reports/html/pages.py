@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from pipelines._reports.document.model import Document
+from pipelines._reports.html.cells import cells, figure
 from pipelines._reports.html.trace import RawLines, trace_json
 
 _FOLDER = Path(__file__).parent
@@ -39,10 +40,12 @@ def _own(name: str) -> Markup:
 
 @cache
 def _environment() -> Environment:
-    return Environment(
+    environment = Environment(
         loader=FileSystemLoader(_FOLDER),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals |= {"cells": cells, "figure": figure}
+    return environment

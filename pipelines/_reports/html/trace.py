@@ -25,6 +25,7 @@ _MOST_LINES = 5000
 _MOST_LINES_OF_A_FIGURE = 400
 _LONGEST_LINE = 240
 _Version = tuple[str, str, str | None]
+_compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def trace_json(document: Document, raw_lines: RawLines | None) -> str:
@@ -52,10 +53,6 @@ def trace_json(document: Document, raw_lines: RawLines | None) -> str:
     ]
     trace = {"steps": steps, "files": files, "ends": document.wording("trace_ends")}
     return _compact(trace).replace("<", "\\u003c")
-
-
-def _compact(data: object) -> str:
-    return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
 
 
 def _steps(document: Document) -> dict[int, dict[str, Any]]:

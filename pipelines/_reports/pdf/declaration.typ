@@ -62,7 +62,9 @@
 #pagebreak()
 #text(16pt, accent, weight: "bold", data.labels.appendix) <appendix>
 #par(text(quiet, data.labels.appendix_note))
-#block(above: 9pt, {
+// Were the outline to grow as typst finds the headings, all that follows would be laid out again.
+#let entries = for part in data.appendix { if part.level == 1 { block(above: 5pt, part.title) } }
+#context block(above: 9pt, height: measure(entries).height, {
   show outline.entry: it => block(above: 5pt, link(it.element.location(),
     [#it.element.body #box(width: 1fr, text(quiet, it.fill)) #it.page()]))
   outline(title: none, target: heading.where(level: 1).after(<appendix>))

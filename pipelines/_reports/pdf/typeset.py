@@ -22,6 +22,7 @@ from pipelines._reports.document.model import (
     Working,
 )
 from pipelines._reports.document.widths import column_widths
+from pipelines._reports.pdf.row_heights import one_line_rows
 
 _TEMPLATE = Path(__file__).with_name("declaration.typ")
 _LINE_CHARACTERS = 118
@@ -161,7 +162,7 @@ def _table(document: Document, table: Table) -> dict[str, Any]:
     rows, widths = table.shown_rows, column_widths(table, _LINE_CHARACTERS)
     if len(widths) > _MOST_COLUMNS_AT_FULL_SIZE:
         widths = column_widths(table, _LINE_CHARACTERS / _SMALL_TYPE)
-    left_out = len(table.rows) - len(rows)
+    left_out, scale = len(table.rows) - len(rows), min(_LINE_CHARACTERS / sum(widths), 1)
     return {
         "kind": table.kind,
         "title": table.title,
@@ -169,7 +170,8 @@ def _table(document: Document, table: Table) -> dict[str, Any]:
         "widths": widths,
         "is_short": len(rows) <= _MOST_UNBROKEN_ROWS
         and sum(len(c.text) for r in rows for c in r.cells) < _MOST_UNBROKEN_TEXT,
-        "scale": min(_LINE_CHARACTERS / sum(widths), 1),
+        "scale": scale,
+        "is_one_line": one_line_rows(table, widths, scale),
         "rows": list(map(_row, rows)),
         "note": document.wording("further_rows", count=left_out) if left_out else "",
     }
@@ -200,6 +202,8 @@ def _cell(cell: Cell, unit: str = "") -> tuple[str, str]:
 
 def _breakable(text: str) -> str:
     """Insert zero-width spaces into long words, which typst would let run over the edge."""
+    if not _LONG_WORD.search(text):
+        return text
     return _LONG_WORD.sub(
         lambda word: word[0] if _is_prose(word[0]) else "\u200b".join(_SYLLABLE.findall(word[0])),
         text,

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from datetime import datetime
+from functools import cache
 from io import BytesIO
 from typing import Any, TypeAlias
 
@@ -125,6 +126,7 @@ def _escape_rich_text(text: str) -> str:
     return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
 
 
+@cache
 def number_format(decimals: int | None) -> str:
     if decimals is None or decimals > 12:
         return "General"
@@ -135,7 +137,7 @@ def fit_row(sheet: Sheet, row: int, texts: Iterable[tuple[str, float]]) -> None:
     """Set a row's height from each text and its column's width, as Excel does not on opening."""
     lines = 1
     for text, width in texts:
-        letters = max(width * _LETTERS_PER_UNIT - 1, 1)
-        if len(text) > letters or "\n" in text:
+        if len(text) > width * _LETTERS_PER_UNIT - 1 or "\n" in text:
+            letters = max(width * _LETTERS_PER_UNIT - 1, 1)
             lines = max(lines, sum(math.ceil(len(x) / letters) or 1 for x in text.split("\n")))
     sheet.set_row(row, min(lines * _LINE_HEIGHT_PT + 3, _HIGHEST_ROW_PT))

@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from functools import lru_cache
 
+from pipelines._core.i18n.text import Locale
 from pipelines._reports.document.calculations.steps import template
 from pipelines._reports.document.model import Run
 from pipelines._reports.document.wording import Wording
@@ -14,6 +16,7 @@ _TOKEN = re.compile(
 )
 _EQUIPMENT = re.compile(r"(?:^|/)(?:tank|cleaning|landing|vru|rack|stack)/(\S{1,12})(?: |$)")
 _MOST_TERMS = 12
+_MARKS = {"var": "", "sub": "_", "sup": "^"}
 
 
 def symbol_runs(symbol: str) -> list[Run]:
@@ -54,12 +57,13 @@ def indexed(symbol: str, index: str) -> str:
 
 def in_symbols(node: Traced, wording: Wording, symbols: list[str] | None = None) -> list[Run]:
     """Return the equation's right-hand side in symbols: these, or else the inputs' own."""
-    runs = list(map(symbol_runs, symbols or symbols_of_inputs(node)))
-    return _runs(_shortened(node), runs, wording)
+    shown = tuple(symbols or symbols_of_inputs(node))
+    return list(_with_symbols(_shortened(node), shown, wording.locale))
 
 
 def in_numbers(node: Traced, wording: Wording) -> list[Run]:
-    return _runs(_shortened(node), [[_number(shown, wording)] for shown in node.inputs], wording)
+    numbers: list[list[Run]] = [[_number(shown, wording)] for shown in node.inputs]
+    return _runs(_shortened(node), numbers, wording.locale)
 
 
 def equation(node: Traced, wording: Wording) -> tuple[list[Run], list[Run]]:
@@ -69,8 +73,7 @@ def equation(node: Traced, wording: Wording) -> tuple[list[Run], list[Run]]:
 
 def plain(runs: list[Run]) -> str:
     """Join runs as plain text, with ``_`` for subscripts and ``^`` for exponents."""
-    marks = {"var": "", "sub": "_", "sup": "^"}
-    return "".join(run if isinstance(run, str) else marks[run[0]] + run[1] for run in runs)
+    return "".join([run if isinstance(run, str) else _MARKS[run[0]] + run[1] for run in runs])
 
 
 def _is_long_sum(node: Traced) -> bool:
@@ -90,22 +93,34 @@ def _number(value: Traced, wording: Wording) -> str:
     return f"(−{text[1:]})" if value < 0 else f"({text})" if "/" in text else text
 
 
-def _runs(formula: str, inputs: list[list[Run]], wording: Wording) -> list[Run]:
+@lru_cache(maxsize=1024)
+def _with_symbols(formula: str, symbols: tuple[str, ...], locale: Locale) -> tuple[Run, ...]:
+    return tuple(_runs(formula, list(map(symbol_runs, symbols)), locale))
+
+
+def _runs(formula: str, inputs: list[list[Run]], locale: Locale) -> list[Run]:
     runs: list[Run] = []
-    position = 0
+    for piece, is_exponent in _pieces(formula, locale):
+        shown: list[Run] = inputs[piece] if isinstance(piece, int) else [piece]
+        runs += [("sup", plain(shown))] if is_exponent else shown
+    return _joined(runs)
+
+
+@lru_cache(maxsize=1024)
+def _pieces(formula: str, locale: Locale) -> tuple[tuple[str | int, bool], ...]:
+    """Split a formula into localised text and its inputs' places, and mark the exponents."""
+    wording, position = Wording(locale), 0
+    pieces: list[tuple[str | int, bool]] = []
     for token in _TOKEN.finditer(formula):
-        runs.append(formula[position : token.start()])
-        position = token.end()
+        pieces.append((formula[position : token.start()], False))
+        position, is_exponent = token.end(), bool(token["power"])
         if token["word"]:
-            runs.append(_word(token["word"], wording))
-            continue
-        shown: list[Run] = (
-            inputs[int(token["input"])]
-            if token["input"]
-            else [wording.exact(float(token["number"]), digits=10)]
-        )
-        runs += [("sup", plain(shown))] if token["power"] else shown
-    return _joined([*runs, formula[position:]])
+            pieces.append((_word(token["word"], wording), False))
+        elif token["input"]:
+            pieces.append((int(token["input"]), is_exponent))
+        else:
+            pieces.append((wording.exact(float(token["number"]), digits=10), is_exponent))
+    return (*pieces, (formula[position:], False))
 
 
 def _word(word: str, wording: Wording) -> str:

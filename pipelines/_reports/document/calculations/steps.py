@@ -1,7 +1,7 @@
 """Merges the traced trees into one numbered graph that holds each input and result once."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from voc_formulas import Setting, Traced, total
 
@@ -10,8 +10,7 @@ _MOST_INPUTS = 60
 _PARTIAL_SUM = "partial_sum:"
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     node: Traced
     inputs: tuple[int, ...]
     """The step of each of ``node.inputs``."""
@@ -35,16 +34,17 @@ class Steps:
 
         Copies of a node, such as those under another symbol, get the same number.
         """
-        if id(node) not in self._by_identity:
-            step = self._step(node)
-            # A settings key names one value, whatever it is used for.
-            detail = "" if isinstance(node.source, Setting) else node.detail
-            content = (node.name, detail, node.source, node.value, step.spreadsheet, step.inputs)
-            number = self._by_content.setdefault(content, len(self.all))
-            if number == len(self.all):
-                self.all.append(step)
-            self._by_identity[id(node)] = node, number
-        return self._by_identity[id(node)][1]
+        if known := self._by_identity.get(id(node)):
+            return known[1]
+        step = self._step(node)
+        # A settings key names one value, whatever it is used for.
+        detail = "" if isinstance(node.source, Setting) else node.detail
+        content = (node.name, detail, node.source, node.value, step.spreadsheet, step.inputs)
+        number = self._by_content.setdefault(content, len(self.all))
+        if number == len(self.all):
+            self.all.append(step)
+        self._by_identity[id(node)] = node, number
+        return number
 
     def below(
         self, roots: Iterable[int], follow: Callable[[int], Sequence[int]] | None = None
