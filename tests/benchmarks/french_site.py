@@ -1,8 +1,11 @@
 """Times the scheme on a year of 500 tanks, and on one of 100 000 loads.
 
 python -m tests.benchmarks.french_site
+
+The time to publish includes declaring the year once more.
 """
 
+import gc
 import tempfile
 import time
 from datetime import datetime, timedelta
@@ -41,6 +44,7 @@ def many_loads(depot):
 
 
 def main():
+    gc.set_threshold(200_000, 20, 20)  # As the command does.
     for build in (many_tanks, many_loads):
         with tempfile.TemporaryDirectory() as folder:
             depot = Depot(Path(folder))
@@ -52,13 +56,14 @@ def main():
                     start = time.process_time()
                     run.stages.draft(2023)
                     seconds.append(time.process_time() - start)
-                start = time.process_time()
+                start, wall_start = time.process_time(), time.perf_counter()
                 run.publish()
-                publishing_s = time.process_time() - start
+                cpu_s, wall_s = time.process_time() - start, time.perf_counter() - wall_start
             size_mb = (depot.paths.reports_dir / "2023/declaration.xlsx").stat().st_size / 1e6
             print(
                 f"{build.__name__}: {min(seconds[1:]):.2f} s of CPU to declare, {seconds[0]:.2f} s "
-                f"with reading, {publishing_s:.1f} s to publish; workbook {size_mb:.1f} MB"
+                f"with reading, {cpu_s:.1f} s to publish ({wall_s:.1f} s of wall time); "
+                f"workbook {size_mb:.1f} MB"
             )
 
 

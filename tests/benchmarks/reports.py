@@ -3,6 +3,7 @@
 python -m tests.benchmarks.reports
 """
 
+import gc
 import tempfile
 import time
 from functools import partial
@@ -40,6 +41,7 @@ def measure(label, depot):
 
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000, 20, 20)  # As the command does.
     with tempfile.TemporaryDirectory() as temporary:
         root = Path(temporary)
         for site_id in write_demo(root):

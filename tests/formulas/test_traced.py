@@ -71,3 +71,11 @@ def test_a_source_survives_formulas_and_pickling():
 def test_it_cannot_be_changed():
     with pytest.raises(AttributeError):
         A.name = "other"
+
+
+def test_formulas_of_one_shape_keep_their_own_inputs_and_numbers():
+    nodes = (A * B + 1, B * A + 1, A * A + 1, A * B + 0, A * B + -0.0)
+    texts = ["a × b + 1", "b × a + 1", "a × a + 1", "a × b + 0", "a × b + (-0)"]
+    assert [node.formula() for node in nodes] == texts
+    assert nodes[0].formula(lambda node: f"{{{-node:g}}}") == "{-7} × {-3} + 1"
+    assert nodes[0].formula(lambda node: f"{-node:g}", spreadsheet=True) == "(-7)*(-3)+1"

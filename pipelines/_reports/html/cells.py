@@ -16,7 +16,7 @@ def figure(cell: Cell) -> Markup:
 
 
 def cells(row: Row, columns: Sequence[Column]) -> Markup:
-    parts = []
+    parts: list[str] = []
     for cell, column in zip(row.cells, columns, strict=False):
         is_long = len(cell.text) > _LONGEST_UNWRAPPED
         classes = ("n " * column.is_numeric + "long " * is_long + cell.tone).strip()

@@ -63,7 +63,9 @@
 #text(16pt, accent, weight: "bold", data.labels.appendix) <appendix>
 #par(text(quiet, data.labels.appendix_note))
 // Were the outline to grow as typst finds the headings, all that follows would be laid out again.
-#let entries = for part in data.appendix { if part.level == 1 { block(above: 5pt, part.title) } }
+#let entries = for part in data.appendix.filter(part => part.level == 1) {
+  block(above: 5pt, inset: (x: 10mm), part.title) // With room for its number and its page.
+}
 #context block(above: 9pt, height: measure(entries).height, {
   show outline.entry: it => block(above: 5pt, link(it.element.location(),
     [#it.element.body #box(width: 1fr, text(quiet, it.fill)) #it.page()]))
