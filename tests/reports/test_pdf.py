@@ -1,17 +1,13 @@
-import json
 import re
 from dataclasses import replace
 from io import BytesIO
 
 import pytest
-import typst
 from pypdf import PdfReader
 
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._reports.document.build import document_of
-from pipelines._reports.pdf import typeset
-from pipelines._reports.pdf.row_heights import WIDEST_EM
 from pipelines._reports.pdf.typeset import declaration_pdf
 from tests.support.depots import MOVEMENTS, Depot
 from tests.support.report_sites import HOSTILE, forty_tanks, head, report
@@ -148,28 +144,3 @@ def test_page_one_names_every_kind_of_warning_however_many_there_are(forty):
 
 def test_the_signature_comes_within_four_pages(full):
     assert any("Unterschrift" in page for page in pages(report(full, "pdf"))[:4])
-
-
-def test_no_character_is_wider_than_its_bound_whatever_follows_it(tmp_path):
-    (tmp_path / "widths.typ").write_text("""
-        #set text(1000pt, font: "Libertinus Serif", number-width: "tabular", ligatures: false)
-        #let all = json(bytes(sys.inputs.characters))
-        #let em(words) = measure("|" + words + "|").width / 1000pt
-        #let widest(one) = calc.max(..all.map(next => em(one + next) - em(next)))
-        #context [#metadata(all.map(widest)) <widths>]
-    """)
-    found = typst.query(
-        str(tmp_path / "widths.typ"),
-        "<widths>",
-        field="value",
-        one=True,
-        ignore_system_fonts=True,
-        sys_inputs={"characters": json.dumps(list(WIDEST_EM))},
-    )
-    widths = dict(zip(WIDEST_EM, json.loads(found), strict=True))
-    assert [each for each, em in widths.items() if not 0 < em <= WIDEST_EM[each] + 1e-9] == []
-
-
-def test_rows_of_known_height_look_as_if_typst_had_measured_them(full, monkeypatch):
-    monkeypatch.setattr(typeset, "one_line_rows", lambda table, *_: [False] * len(table.shown_rows))
-    assert declaration_pdf(document_of(full.years, 2023)) == report(full, "pdf").read_bytes()

@@ -19,7 +19,6 @@
 
 #let caption(title) = block(sticky: true, above: 9pt, below: 4pt, text(9.3pt, weight: "bold", title))
 
-// row_heights.py relies on the type and the insets.
 #let show-table(data) = {
   if data.title != "" { caption(data.title) }
   // Functions of a cell's place would double the time that a long table takes.
@@ -33,10 +32,8 @@
   let numeric = data.columns.map(column => column.is_numeric)
   set text(9pt * data.scale)
   set par(leading: 0.4em)
-  let one-line = 0.658em + 2 * 2.9pt // The font's capitals, and the insets.
   block(above: 6pt, below: 8pt, breakable: not data.is_short, table(
     columns: data.widths.map(width => width * 1fr),
-    rows: (auto, ..data.is_one_line.map(is-one-line => if is-one-line { one-line } else { auto })),
     align: numeric.map(is-numeric => if is-numeric { right } else { left }),
     inset: range(numeric.len()).map(x => (y: 2.9pt, right: 3pt, left: if x > 0 and numeric.at(x - 1) and not numeric.at(x) { 8pt } else { 3pt })),
     stroke: (x: none, y: rule),

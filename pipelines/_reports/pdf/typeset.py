@@ -22,7 +22,6 @@ from pipelines._reports.document.model import (
     Working,
 )
 from pipelines._reports.document.widths import column_widths
-from pipelines._reports.pdf.row_heights import one_line_rows
 
 _TEMPLATE = Path(__file__).with_name("declaration.typ")
 _LINE_CHARACTERS = 118
@@ -162,7 +161,7 @@ def _table(document: Document, table: Table) -> dict[str, Any]:
     rows, widths = table.shown_rows, column_widths(table, _LINE_CHARACTERS)
     if len(widths) > _MOST_COLUMNS_AT_FULL_SIZE:
         widths = column_widths(table, _LINE_CHARACTERS / _SMALL_TYPE)
-    left_out, scale = len(table.rows) - len(rows), min(_LINE_CHARACTERS / sum(widths), 1)
+    left_out = len(table.rows) - len(rows)
     return {
         "kind": table.kind,
         "title": table.title,
@@ -170,8 +169,7 @@ def _table(document: Document, table: Table) -> dict[str, Any]:
         "widths": widths,
         "is_short": len(rows) <= _MOST_UNBROKEN_ROWS
         and sum(len(c.text) for r in rows for c in r.cells) < _MOST_UNBROKEN_TEXT,
-        "scale": scale,
-        "is_one_line": one_line_rows(table, widths, scale),
+        "scale": min(_LINE_CHARACTERS / sum(widths), 1),
         "rows": list(map(_row, rows)),
         "note": document.wording("further_rows", count=left_out) if left_out else "",
     }
