@@ -21,8 +21,10 @@ def fingerprint(declaration: Declaration) -> str:
     pickler = _Pickler(content)
     try:
         pickler.dump(declaration)
-        for node in pickler.nodes:  # Grows as their operands are met.
-            pickler.dump(node.__reduce__()[1:])
+        done = 0
+        while batch := pickler.nodes[done:]:  # Grows as their operands are met.
+            done += len(batch)
+            pickler.dump([node.__reduce__()[1] for node in batch])
     except (pickle.PicklingError, AttributeError, TypeError, RecursionError):
         # It holds something that cannot be compared, such as a local function.
         return secrets.token_hex()

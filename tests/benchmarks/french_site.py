@@ -5,13 +5,13 @@ python -m tests.benchmarks.french_site
 The time to publish includes declaring the year once more.
 """
 
-import gc
 import tempfile
 import time
 from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
 
+from pipelines.__main__ import _tune_garbage_collector
 from pipelines._runs.site_run import RunOptions, site_run
 from tests.support.depots import MOVEMENTS, Depot
 from tests.support.french_depot import FIXED, FLOATING, FRANCE, FUEL, LOADS, RACK
@@ -44,7 +44,7 @@ def many_loads(depot):
 
 
 def main():
-    gc.set_threshold(200_000, 20, 20)  # As the command does.
+    _tune_garbage_collector()
     for build in (many_tanks, many_loads):
         with tempfile.TemporaryDirectory() as folder:
             depot = Depot(Path(folder))

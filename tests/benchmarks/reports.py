@@ -3,7 +3,6 @@
 python -m tests.benchmarks.reports
 """
 
-import gc
 import tempfile
 import time
 from functools import partial
@@ -12,6 +11,7 @@ from statistics import median
 
 import duckdb
 
+from pipelines.__main__ import _tune_garbage_collector
 from pipelines._reports.archived_lines import archived_lines
 from pipelines._reports.render import write_year
 from pipelines._runs.site_run import RunOptions, site_run
@@ -41,7 +41,7 @@ def measure(label, depot):
 
 
 if __name__ == "__main__":
-    gc.set_threshold(200_000, 20, 20)  # As the command does.
+    _tune_garbage_collector()
     with tempfile.TemporaryDirectory() as temporary:
         root = Path(temporary)
         for site_id in write_demo(root):

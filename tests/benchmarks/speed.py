@@ -77,10 +77,6 @@ def vocledger(*arguments):
     return measure("-m", "pipelines", *arguments)
 
 
-
-
-
-
 def line(work, measured):
     print(f"| {work} | {measured} |", flush=True)
 
