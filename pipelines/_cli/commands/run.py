@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from functools import partial
+from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -137,6 +138,8 @@ def _launcher(
         from pipelines._dagster.runtime.launch import launcher
 
         with launcher(workspace, options) as launch:
+            # The last step needs it. Now the reader is still busy, and workers will share it.
+            import_module("pipelines._runs.publication")
             with progress():
                 list(reader.results())
             yield launch

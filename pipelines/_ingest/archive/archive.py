@@ -50,6 +50,8 @@ class Archive:
         self._history: dict[tuple[Kind, str], list[Entry]] = {}
         self._by_hash: dict[str, Version] = {}
         self._uncommitted: list[Entry] = []
+        self._just_hashed: set[str] = set()
+        """Versions whose every byte ``add`` has hashed a moment ago."""
         for entry in read_journal(self._journal_file):
             self._remember(entry)
 
@@ -94,6 +96,7 @@ class Archive:
             kind, file, _now(), sha256, size, piece, base_hash, may_be_cut, terminated, fetched
         )
         self._record(version)
+        self._just_hashed.add(sha256)
         return version
 
     def restore(
@@ -181,7 +184,7 @@ class Archive:
         return stored.name
 
     def _verified(self, path: Path, sha256: str) -> Path:
-        if not path.is_file() or sha256_of(path) != sha256:
+        if not path.is_file() or (sha256 not in self._just_hashed and sha256_of(path) != sha256):
             for piece in self.pieces(sha256):
                 # Decay changes no time stamp. This makes the next run look, and fix what it can.
                 with suppress(OSError):

@@ -18,7 +18,7 @@ from pipelines._ingest.parsing.rows.tag_logs import layout_for
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.sources.registry import RECORDS_FILE, REJECTS_FILE, Remark, Segment
 
-BLOCKS_PER_SEGMENT = 8
+BLOCKS_PER_SEGMENT = 4
 # Made anew from the settings and the file's first block. Every other field is stored.
 _GIVEN = frozenset({"context", "header", "sheet", "may_be_cut", "is_text_file", "clocks"})
 

@@ -103,7 +103,8 @@ def _one_pass(result: TableReading, checkpoints: Checkpoints | None) -> None:
         Writer(result.rejects_file, REJECT_SCHEMA) as rejects,
     ):
         records.rows, rejects.rows, before = result.records, result.rejects, None
-        for rows in _ahead(split(blocks, reading.header.separator, first_line)):
+        row_blocks = split(blocks, reading.header.separator, first_line)
+        for rows in _ahead(_with_columns(rows, reading.header) for rows in row_blocks):
             if checkpoints and before and is_checkpoint(before):
                 checkpoints.save(result, before, records, rejects)
             candidate_sets, before = extract_candidates(Block(rows, reading)), rows
@@ -114,6 +115,14 @@ def _one_pass(result: TableReading, checkpoints: Checkpoints | None) -> None:
             for candidates in candidate_sets:
                 result.count(candidates)
     result.records, result.rejects = records.rows, rejects.rows
+
+
+def _with_columns(rows: Rows, header: TableHeader) -> Rows:
+    """Cut out the columns that will be read, which shares the work evenly between two threads."""
+    for layout in header.layouts:
+        for slot in layout.slots.values():
+            rows.own_cells(slot.position)
+    return rows
 
 
 def _ahead(blocks: Iterator[Rows]) -> Iterator[Rows]:

@@ -12,7 +12,7 @@ from pipelines._ingest.parsing.common.errors import (
     UnreadableError,
 )
 
-BLOCK_BYTES = 2 * MEGABYTE
+BLOCK_BYTES = 4 * MEGABYTE
 _SAMPLE_BYTES = 1 << 16
 _SHORTEST_RECORD = 5
 _BLANK = b' \t\r\n;,"'
