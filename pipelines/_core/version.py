@@ -17,7 +17,7 @@ from pipelines._core.package_data import resource_dir
 VERSION = "0.2.0"
 _PACKAGE = Path(__file__).resolve().parent.parent
 # These show results, or start runs. No parsed file or table depends on them.
-PRESENTING_PACKAGES = frozenset(
+_PRESENTING_PACKAGES = frozenset(
     {"_audit", "_cli", "_dagster", "_notifications", "_reports", "_scaffold", "_web"}
 )
 _COMPUTING_LIBRARIES = ("duckdb", "pyarrow", "numpy", "python-calamine", "babel", "tzdata")
@@ -31,7 +31,7 @@ def program_version() -> str:
 @cache
 def computing_fingerprint() -> str:
     """Hash all code and data behind parsed files and tables, so that none of them outlives it."""
-    own = [path for path in _PACKAGE.glob("*/") if path.name not in PRESENTING_PACKAGES]
+    own = [path for path in _PACKAGE.glob("*/") if path.name not in _PRESENTING_PACKAGES]
     folders = [*sorted(own), _PACKAGE.with_name("voc_formulas"), resource_dir("sql")]
     # Python prefers the system's time zones to those of the tzdata package.
     zones = [Path(folder, name) for folder in zoneinfo.TZPATH for name in ("tzdata.zi", "+VERSION")]

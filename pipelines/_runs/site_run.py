@@ -96,6 +96,7 @@ class SiteRun:
                 "Nothing was published, because of a fault in vocledger itself: "
                 f"{'; '.join(errors)}."
             )
+        stages.verdicts()  # Cached for "check".
         raw_lines = partial(archived_lines, parsed_logs.archive)
         years = publish(
             self.paths, parsed_logs.site, stages.db, stages.declarations, self.years, raw_lines

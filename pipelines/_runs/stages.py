@@ -15,9 +15,11 @@ from pipelines._activity.stage import (
     year_activity,
 )
 from pipelines._core.database import Database, Row
+from pipelines._core.files.cache import Facts
 from pipelines._core.findings import Finding
 from pipelines._core.periods import ReportingWindow
 from pipelines._core.progress import working_on
+from pipelines._emissions.declaration.as_json import verdict_fields
 from pipelines._emissions.declaration.assembly import declare, with_findings
 from pipelines._emissions.declaration.model import Declaration, EarlierYear, RawFile, YearFacts
 from pipelines._emissions.outlook.supplements import SupplementBuilder
@@ -115,6 +117,17 @@ class SiteStages:
         compared = {year: with_findings(each, raised) for year, each in self._all_drafts.items()}
         load_declarations(self.db, list(compared.values()))
         return compared
+
+    def verdicts(self) -> list[Row]:
+        """Return each year's status and open findings, from the cache if no input has changed."""
+
+        def declare_all(_: Path) -> Facts:
+            return {"years": [verdict_fields(each) for each in self._all_drafts.values()]}
+
+        logs, failures = self.parsed_logs, self.download_failures or {}
+        files = (self.site_id, logs.archive.entries, sorted(logs.damaged), self.intake_findings)
+        inputs = ("verdicts", files, self.window, [each for each in failures.values() if each])
+        return list(logs.cache.facts(inputs, declare_all)["years"])
 
     def record_lineage(self) -> None:
         if not self._has_lineage:

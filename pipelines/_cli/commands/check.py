@@ -19,7 +19,6 @@ from pipelines._core.workspace import SitePaths, Workspace
 if TYPE_CHECKING:
     from pipelines._core.findings import Finding
     from pipelines._ingest.connectors.fetching.settings import RemoteSource
-    from pipelines._ingest.records.parsed_logs import ParsedLogs
     from pipelines._ingest.records.preview import FilePreview
     from pipelines._runs.stages import SiteStages
     from pipelines._settings.model.site import Site
@@ -65,7 +64,7 @@ def _check_site(paths: SitePaths, stages: "SiteStages", *, offline: bool) -> int
     counts = [f"{kind}: {len(items)}" for kind in kinds if (items := getattr(site, kind))]
     say(f"site.toml is sound ({', '.join(counts) or 'no equipment yet'}).\n")
     folder = list_logs(paths.logs_dir)
-    findings = [*folder.findings, *_show_files(stages.parsed_logs, folder.files)]
+    findings = [*folder.findings, *_show_files(stages, folder.files)]
     _show_findings(folder.findings)
     active = [source for source in sources if not source.retired]
     tried = [_try_source(paths, site, source) for source in active if not offline]
@@ -108,16 +107,16 @@ def _try_source(paths: SitePaths, site: "Site", source: "RemoteSource") -> bool:
     return not any(finding.severity == "blocking" for finding in preview.findings)
 
 
-def _show_files(logs: "ParsedLogs", files: Collection[str]) -> list["Finding"]:
+def _show_files(stages: "SiteStages", files: Collection[str]) -> list["Finding"]:
     from pipelines._ingest.records.preview import preview_reading
     from pipelines._ingest.records.shared_questions import share_questions
 
-    site, previews = logs.site, {}
+    logs, site, previews = stages.parsed_logs, stages.parsed_logs.site, {}
     for version in filter(None, (logs.archive.current("log", name) for name in files)):
         with progress(f"reading {version.file}"):
             read = logs.read(version)
             previews[version.file] = preview_reading(
-                site, version.file, read.reading, read.folder()
+                stages.db, site, version.file, read.reading, read.folder()
             )
     found = [finding for preview in previews.values() for finding in preview.findings]
     found = share_questions(found, files, site.formats)
@@ -128,15 +127,13 @@ def _show_files(logs: "ParsedLogs", files: Collection[str]) -> list["Finding"]:
 
 def _show_verdicts(stages: "SiteStages", shown: list["Finding"]) -> int:
     """Print each year's status and the findings that no file shows. Returns an exit status."""
-    from pipelines._emissions.declaration.as_json import declaration_fields
-
     site = stages.parsed_logs.site
     with progress("computing the years"):
-        years = list(map(declaration_fields, stages.drafts(stages.window.years).values()))
+        years = stages.verdicts()
     known, status = {(finding.code, finding.file) for finding in shown}, 0
     downloads = bool(site.weather.station or site.weather.place)
     for fields in years:
-        standing = [f for f in fields["findings"] if f["severity"] != "note" and not f["waived"]]
+        standing = fields["findings"]
         later = [f for f in standing if downloads and f["code"] in _FIXED_BY_A_DOWNLOAD]
         findings = [finding for finding in standing if finding not in later]
         is_blocked = any(finding["severity"] == "blocking" for finding in findings)

@@ -104,6 +104,16 @@ def _coverage(row: Coverage) -> dict[str, Any]:
     }
 
 
+def verdict_fields(declaration: Declaration) -> dict[str, Any]:
+    """Return the year, its status and the findings that ask for action, as in the JSON."""
+    standing = (f for f in declaration.findings if f.severity != "note" and f.waiver_reason is None)
+    return {
+        "year": declaration.year,
+        "status": declaration.status,
+        "findings": [_finding(finding, declaration.facts.site.locale) for finding in standing],
+    }
+
+
 def _finding(finding: Finding, locale: Locale) -> dict[str, Any]:
     return {
         "code": finding.code,

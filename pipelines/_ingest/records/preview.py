@@ -45,15 +45,22 @@ def preview_file(site: Site, name: str, path: Path) -> FilePreview:
         raise unreadable(error) from None
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
         reading = read_file(LogFile(name, path), ReadingContext.of(site, name), Path(folder))
-        return preview_reading(site, name, reading, Path(folder))
+        with _shared_database().session() as db:
+            return preview_reading(db, site, name, reading, Path(folder))
 
 
-def preview_reading(site: Site, name: str, reading: FileReading, folder: Path) -> FilePreview:
+def preview_reading(
+    db: Database, site: Site, name: str, reading: FileReading, folder: Path
+) -> FilePreview:
     """Preview a file that has been read into this folder."""
     source = SOURCES[name.partition("/")[0]]
     shown = ["line", *(column.name for column in source.columns)]
-    first_rows = _head(reading.files(folder, RECORDS_FILE), min(reading.records, _FIRST_ROWS), site)
-    rejects = _head(reading.files(folder, REJECTS_FILE), min(reading.rejects, _FIRST_REJECTS), site)
+    first_rows = _head(
+        db, reading.files(folder, RECORDS_FILE), min(reading.records, _FIRST_ROWS), site
+    )
+    rejects = _head(
+        db, reading.files(folder, REJECTS_FILE), min(reading.rejects, _FIRST_REJECTS), site
+    )
     severity = loss_severity(source)
     findings = [
         Finding(
@@ -82,18 +89,16 @@ def preview_reading(site: Site, name: str, reading: FileReading, folder: Path) -
     )
 
 
-def _head(files: list[str], count: int, site: Site) -> list[Row]:
-    if not count:
-        return []
-    # Not with Arrow, which takes long to import.
-    with _reader().session() as db:
-        rows = db.rows("records/select_first_rows", paths=[*map(glob.escape, files)], count=count)
+def _head(db: Database, files: list[str], count: int, site: Site) -> list[Row]:
+    paths = [glob.escape(file) for file in files]
+    rows = db.rows("records/select_first_rows", paths=paths, count=count) if count else []
     return [
-        row | {n: v.astimezone(site.zone) for n, v in row.items() if type(v) is datetime}
+        row | {name: v.astimezone(site.zone) for name, v in row.items() if type(v) is datetime}
         for row in rows
     ]
 
 
 @cache
-def _reader() -> Database:
+def _shared_database() -> Database:
+    """Open one for all previews, as that takes longer than reading a small file."""
     return Database()

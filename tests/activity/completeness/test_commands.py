@@ -1,5 +1,9 @@
+import pytest
+
+from pipelines._runs import stages
 from tests.support.bundles import command, on
 from tests.support.busy_depot import ONE_TANK, days, rows, waiver, with_log
+from tests.support.depots import MOVEMENTS
 
 GAP = rows(days(every=2, without=[7]))
 
@@ -8,6 +12,23 @@ def test_check_gives_the_verdict_that_a_run_would(depot):
     done = command("check", "-w", with_log(depot, GAP).root)
     assert (done.status, "log-gap" in done.output, "incomplete" in done.output) == (1, True, True)
     assert not depot.paths.reports_dir.exists()
+
+
+CHANGES = {
+    "a log": lambda depot: with_log(depot, GAP),
+    "the settings": lambda depot: depot.settings(ONE_TANK.replace("10000", "10")),
+    "a misplaced log": lambda depot: depot.log("througput/b.csv", MOVEMENTS + GAP),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_check_repeats_the_last_run_only_until_something_changes(depot, monkeypatch, change):
+    with_log(depot, rows(days(every=2))).publish()
+    with monkeypatch.context() as patch:
+        patch.delattr(stages, "declare")
+        assert "depot 2023: complete" in command("check", "-w", depot.root).output
+    CHANGES[change](depot)
+    assert "depot 2023: incomplete" in command("check", "-w", depot.root).output
 
 
 def test_seal_repeats_what_was_waived(depot):
