@@ -136,7 +136,8 @@ class ParsedLogs:
     def _earlier_reading(self, version: Version) -> Path | None:
         """Find the cached reading of the latest version that this one begins with."""
         for earlier in islice(self.archive.bases(version), _MOST_BASES_TRIED):
-            if found := self.cache.find(self.cache_inputs(earlier)):
+            # The archive may know the same bytes under another name.
+            if found := self.cache.find(self.cache_inputs(replace(earlier, file=version.file))):
                 return found[0]
         return None
 
