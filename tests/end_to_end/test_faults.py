@@ -57,7 +57,6 @@ def stages(site):
     }
 
 
-@pytest.mark.slow
 def test_a_run_killed_at_each_stage_leaves_whole_outputs_and_the_next_recovers(
     site, tmp_path, webhook
 ):

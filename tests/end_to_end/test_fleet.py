@@ -63,7 +63,6 @@ def holder_of(note, workers):
     return None
 
 
-@pytest.mark.slow
 def test_a_worker_dies_mid_run_and_the_figures_are_those_of_one_machine(services, tmp_path):
     root, inflows_m3 = tmp_path / "shared", {"aare": 200, "birs": 300, "doubs": 400}
     depots, alone = {}, {}

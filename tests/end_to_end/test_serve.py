@@ -99,7 +99,6 @@ def wait_for_publication(served, number):
     nights.wait_for(lambda: said().count("depot: 2023 complete.") == number, "the run")
 
 
-@pytest.mark.slow
 def test_in_the_browser_an_edited_log_makes_its_descendants_stale_until_materialised(served):
     wait_for_publication(served, 1)
     assert stale_assets(served) == set()

@@ -169,7 +169,6 @@ def test_a_swiss_year_with_a_question_and_a_missing_export(user, empty_app):
 
 
 @pytest.mark.parametrize("user", ["fr-FR"], indirect=True)
-@pytest.mark.slow
 def test_a_french_year_with_a_question_and_a_standstill(user, empty_app):
     page = user.page
     user.click("Créer un site")
