@@ -206,6 +206,10 @@ class Benchmark:
             arguments = words.split() + ([] if words == "--help" else ["-w", demo])
             seconds = min(vocledger(*arguments).seconds for _ in range(self.repeats + 2))
             line(f"`{words.split()[0]}` on the demo", f"{seconds:.2f} s")
+        for derived in demo.glob("store/*/derived"):
+            shutil.rmtree(derived)
+        seconds = self.best(lambda: vocledger("check", "-w", demo)).seconds
+        line("`check` with nothing cached", f"{seconds:.2f} s")
 
 
 ROWS = ("demo", "commands", "first", "tenfold", "night", "archive", "fleet")
