@@ -11,14 +11,14 @@ from statistics import median
 
 from pipelines._scaffold.demo import logs
 from pipelines._settings.loading import parse_site
-from tests.support.depots import ROOT, Depot, vocledger
+from tests.support.depots import Depot, vocledger
 
 YEARS = range(2016, 2026)
 REPEATS = 5
 
 
 def ten_years(root):
-    settings = (ROOT / "pipelines" / "_demo" / "site.toml").read_text(encoding="utf-8")
+    settings = Path(logs.__file__).with_name("site.toml").read_text(encoding="utf-8")
     settings = settings.replace("first_year = 2023", f"first_year = {YEARS[0]}")
     depot = Depot(root).settings(settings.replace("2022-05-10", "2015-05-10"))
     site = parse_site(depot.paths.settings_file.read_bytes())
@@ -28,7 +28,7 @@ def ten_years(root):
         peaks = logs.pressure_peaks(year, chance)
         for source, lines in {
             "weather": logs.weather(year, chance),
-            "throughput": logs.movements(site, year, chance),
+            "throughput": logs.movements(logs.tank_movements(site, year, chance), year),
             "vru": logs.vru_runs(year, chance),
             "gas_holder": logs.gas_holder(site, year, peaks, chance),
             "valve_events": logs.valve_events(peaks),
