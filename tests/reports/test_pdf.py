@@ -101,6 +101,22 @@ def test_page_one_has_the_warnings_the_waivers_and_the_idle_time(forty):
         assert f"TankT{n}{1200 * n:,}LB,T{n}={0.74 * 1200 * n:,.0f}" in whole
 
 
+def test_forty_tanks_are_signed_on_page_four_below_the_doubtful_logs(forty):
+    texts = list(map(squeezed, rendered(forty)))
+    assert "Signature" in texts[3]
+    assert all(f"{name}in" in texts[3] for name in ("TankT31", "TankT39", "TankT40"))
+    assert "Weather" in texts[3]
+    tanks = ",".join(f"TankT{n}" for n in range(2, 41, 2))
+    assert f"{tanks}:whitepaintisassumed" in "".join(texts)
+    assert "".join(texts).count("whitepaint") == 1
+
+
+def test_an_unknown_input_has_no_unit(holes):
+    appendix = " ".join(pages(report(holes, "pdf"))[1:])
+    assert "25 °C inconnu" in appendix
+    assert not re.search(r"inconnu (kg|d) (\(|aucune)", appendix)
+
+
 def test_page_one_has_excluded_rows_and_what_a_measurement_replaces(full):
     first = squeezed(pages(report(full, "pdf"))[0])
     assert squeezed("2023-05-01 08:00,5,in,777 – booked twice") in first

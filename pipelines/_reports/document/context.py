@@ -61,7 +61,8 @@ class DocumentContext:
         columns = tuple(
             Column(
                 _with_unit(self.wording.show(column.heading), column.unit),
-                any(isinstance(row[place], int | float) for row in listing.rows),
+                bool(column.unit)
+                or any(isinstance(row[place], int | float) for row in listing.rows),
             )
             for place, column in enumerate(listing.columns)
         )

@@ -22,16 +22,17 @@ _STYLES: dict[MonthStatus, tuple[str, str]] = {
     "out-of-service": ("#d9dcdf", "–"),
     "gap": (ALARM, "!"),
 }
-_MOST_ROWS = 36
+# With more, the signature below would often leave the page before it nearly empty.
+_MOST_ROWS = 30
 _TOP, _ROW_HEIGHT, _WIDEST_TITLE = 20, 15, 190
 
 
 def coverage_figure(context: DocumentContext) -> Figure | None:
-    """Draw a row for each series and a cell for each month. Of many rows, those with a gap stay."""
+    """Draw a row for each series and a cell for each month. Of many, the most doubtful stay."""
     say, rows = context.wording, context.facts.coverage()
     if not rows:
         return None
-    kept = sorted(rows, key=lambda row: all(m.status != "gap" for m in row.months))[:_MOST_ROWS]
+    kept = sorted(rows, key=_rank)[:_MOST_ROWS]
     shown = {_title(context, row): row for row in rows if row in kept}
     left = min(max(map(text_width, shown)) + 8, _WIDEST_TITLE)
     canvas, slot = Canvas(), (WIDTH - left) / 12
@@ -78,6 +79,12 @@ def coverage_table(context: DocumentContext) -> Table:
         for row in context.facts.coverage()
     )
     return Table("coverage", say.show(Text("completeness.title")), columns, rows)
+
+
+def _rank(row: Coverage) -> tuple[bool, bool, bool]:
+    """Rank gaps first, then series without any record, then those that are not a tank's flow."""
+    has_gap = any(month.status == "gap" for month in row.months)
+    return not has_gap, any(month.record_days for month in row.months), bool(row.direction)
 
 
 def _title(context: DocumentContext, row: Coverage) -> str:

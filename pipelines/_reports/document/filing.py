@@ -60,7 +60,8 @@ def front(context: DocumentContext, limits: Table) -> Iterator[Part]:
     say, declaration = context.wording, context.declaration
     yield opening(context)
     yield from chapter_parts(context, (c for c in declaration.chapters if c.is_in_front), "form")
-    yield Part("results", "A", say("results"), [by_source(context), *by_tank(context)])
+    rounding = Paragraph(say("rounding_note"), "quiet")
+    yield Part("results", "A", say("results"), [by_source(context), *by_tank(context), rounding])
     appraisal: list[Block] = [Paragraph(say("no_limits"), "quiet")]
     if limits.rows:
         untitled = Table(limits.id, "", limits.columns, limits.rows)
@@ -110,9 +111,10 @@ def _chapter_blocks(
     yield from filter(None, (figure_of(chart, context.wording) for chart in chapter.charts))
     if workings:
         yield from workings.of_chapter(chapter.number)
-    yield from (
-        section_table(context, s) for s in declaration.sections if s.id == chapter.summarises
-    )
+    for section in (s for s in declaration.sections if s.id == chapter.summarises):
+        # Below equations, the chapter's heading no longer says what the table is.
+        follows = any(line.chapter == chapter.number for line in declaration.lines)
+        yield section_table(context, section, context.wording("chart_sources") if follows else "")
 
 
 def _file_row(context: DocumentContext, file: RawFile) -> Row:

@@ -1,14 +1,17 @@
 """Presents findings, assumptions, waivers and excluded rows as tables."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
 from pipelines._reports.document.context import DocumentContext, without_empty_columns
 from pipelines._reports.document.model import Cell, Row, Table, Tone
 
 TONES: dict[str, Tone] = {"blocking": "bad", "warning": "warn", "note": "quiet"}
 _MOST_OF_A_KIND = {"findings": 20, "waivers": 20, "assumptions": 300, "exclusions": 600}
 _LONGEST_ROW = 200
+_MOST_NAMED_TOGETHER = 40
 _COLUMNS = {
     "findings": ("severity", "place", "finding"),
     "assumptions": ("assumption",),
@@ -20,6 +23,8 @@ _COLUMNS = {
 def finding_tables(context: DocumentContext) -> Iterator[Table]:
     for name, columns in _COLUMNS.items():
         if findings := [f for f in context.declaration.findings if _table_of(f) == name]:
+            if name == "assumptions":
+                findings = list(_merged(context, findings))
             rows = tuple(_rows(context, name, findings))
             yield without_empty_columns(
                 Table(name, context.wording(name), context.columns(*columns), rows)
@@ -31,6 +36,34 @@ def _table_of(finding: Finding) -> str:
         return "waivers"
     by_code = {"default-applied": "assumptions", "row-excluded": "exclusions"}
     return by_code.get(finding.code, "findings")
+
+
+def _merged(context: DocumentContext, findings: list[Finding]) -> Iterator[Finding]:
+    """Yield one assumption for those that differ only in the equipment that they begin with."""
+    say = context.wording
+    groups: dict[object, list[Finding]] = {}
+    for place, finding in enumerate(findings):
+        slot, text = _equipment_slot(finding.text), finding.text
+        rest = tuple(pair for pair in text.values if pair[0] != slot)
+        groups.setdefault((text.key, rest) if slot else place, []).append(finding)
+    for first, *others in groups.values():
+        if not others:
+            yield first
+            continue
+        slot, values = _equipment_slot(first.text), dict(first.text.values)
+        names = [say.show(dict(f.text.values)[slot]) for f in (first, *others)]
+        for start in range(0, len(names), _MOST_NAMED_TOGETHER):
+            head, *tail = names[start : start + _MOST_NAMED_TOGETHER]
+            if slot == "tank":  # The sentence has "Tank" only before the first id.
+                tail = [say("subject_tank", name=name) for name in tail]
+            values[slot] = ", ".join([head, *tail])
+            yield replace(first, text=Text(first.text.key, **values))
+
+
+def _equipment_slot(text: Text) -> str:
+    if text.key.startswith("carbura.default_"):
+        return "tank"
+    return "what" if text.key == "scheme.defaults" else ""
 
 
 def _rows(context: DocumentContext, name: str, findings: list[Finding]) -> Iterator[Row]:

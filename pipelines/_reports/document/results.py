@@ -27,8 +27,8 @@ def all_lines(context: DocumentContext) -> Table:
     return _table(context, "lines", context.wording("lines"), rows)
 
 
-def section_table(context: DocumentContext, section: Section) -> Table:
-    return _table(context, f"section/{section.id}", "", list(_section_rows(context, section)))
+def section_table(context: DocumentContext, section: Section, title: str) -> Table:
+    return _table(context, f"section/{section.id}", title, list(_section_rows(context, section)))
 
 
 def totals_table(context: DocumentContext) -> Table:

@@ -7,6 +7,8 @@ from pipelines._reports.document.model import Table
 _LONGEST_WORD = 24
 _LONGEST_LINE = 80
 _GAP = 2.5
+# Of words that follow a column of figures.
+_INDENT = 1.4
 _WIDE, _NARROW = re.compile("[mwA-HK-Z]"), re.compile("[fijlrt .,:']")
 # A hash is set in a small monospaced font.
 _CODE_SHARE = 0.95
@@ -38,7 +40,9 @@ def _width_range(table: Table, place: int) -> tuple[float, float]:
         wanted = max(wanted, min(length, _LONGEST_LINE))
     if table.columns[place].is_numeric:
         wanted = max(wanted, min(len(heading), 12))
-    return least + _GAP, max(least, wanted) + _GAP
+    follows_figures = place > 0 and table.columns[place - 1].is_numeric
+    gap = _GAP + (_INDENT if follows_figures and not table.columns[place].is_numeric else 0)
+    return least + gap, max(least, wanted) + gap
 
 
 def _longest_word(text: str) -> float:

@@ -6,7 +6,11 @@ from collections.abc import Iterable
 from datetime import date, datetime
 
 from pipelines._core.i18n.text import Locale, Text, Value, catalog
-from pipelines._emissions.schemes.common.titles import section_title, variant_title
+from pipelines._emissions.schemes.common.titles import (
+    publication_title,
+    section_title,
+    variant_title,
+)
 from pipelines._reports.document.calculations.steps import is_partial_sum
 from voc_formulas import Citation, FileRows, LogRows, Setting, Traced
 from voc_formulas.factors import PUBLISHED
@@ -103,6 +107,9 @@ class Wording:
         kind, _, name = subject.partition("/")
         if subject in self.titles:
             return self.titles[subject]
+        # Before the equipment: the factor "landing/wind" is no landing of a tank "wind".
+        if subject in PUBLISHED or f"fitting/{subject}/k_fa" in PUBLISHED:
+            return self.show(variant_title(subject))
         if name and f"report.subject_{kind}" in catalog():
             if kind in ("pumps", "product"):
                 name = self.titles.get(name) or self._product(name)
@@ -110,8 +117,6 @@ class Wording:
         log = f"log_{subject.replace('-', '_')}"
         if f"report.{log}" in catalog():
             return self(log)
-        if subject in PUBLISHED or f"fitting/{subject}/k_fa" in PUBLISHED:
-            return self.show(variant_title(subject))
         return self._product(subject)
 
     def _product(self, name: str) -> str:
@@ -147,13 +152,8 @@ class Wording:
         section = section_title(source, self.locale)
         if source.confidence not in (None, "official-text"):
             section += f" ({self(f'confidence_{source.confidence}')})"
-        self._citations[source] = self._publication(source), section
+        self._citations[source] = self.show(publication_title(source)), section
         return self._citations[source]
-
-    def _publication(self, source: Citation) -> str:
-        if source.edition and _WHEN.fullmatch(source.edition):
-            return self("text_of", document=source.document, day=self.detail(source.edition))
-        return " ".join(filter(None, (source.document, source.edition)))
 
     def _rows(self, files: tuple[FileRows, ...]) -> str:
         count = line_count(files)

@@ -55,9 +55,7 @@
 #let show-legend(legend) = block(above: 5pt, below: 4pt, text(7.8pt, grid(
   columns: (11mm, 1fr, 26mm, 64mm), inset: (y: 1.7pt, right: 4pt),
   ..legend.map(each => (
-    maths(each.symbol), each.title,
-    if each.figure == none { each.unit } else { with-unit(each.figure, each.unit) },
-    text(quiet, each.source),
+    maths(each.symbol), each.title, each.figure, text(quiet, each.source),
   )).flatten(),
 )))
 
@@ -99,7 +97,7 @@
       if data.in_symbols.len() > 0 { " = " + maths(data.in_symbols) }
       if only != none {
         if only.in_numbers.len() > 0 { " = " + maths(only.in_numbers) }
-        " " + box("= " + with-unit(strong(toned(..only.result)), data.unit))
+        " " + box("= " + with-unit(strong(toned(..only.result)), if only.result.at(1) == "bad" { "" } else { data.unit }))
       }
     }) }
   })
@@ -110,7 +108,7 @@
   })
 })
 
-#let show-figure(data) = block(breakable: false, {
+#let show-figure(data) = block(breakable: false, above: 11pt, {
   caption(data.title)
   image(bytes(data.svg.replace("<svg ", "<svg font-family=\"Libertinus Serif\" ")), format: "svg", width: 120mm, alt: data.title)
   set text(8pt, quiet)

@@ -46,9 +46,10 @@
 }
 #pagebreak(weak: true)
 
-#show-parts(data.parts.slice(1, -1))
+#let last = data.parts.last()
+#show-parts((..data.parts.slice(1, -1), last + (blocks: last.blocks.slice(0, -1))))
 // The signature never stands on a page without figures.
-#block(sticky: true, breakable: false, above: 15pt, width: 100%, show-parts(data.parts.slice(-1)))
+#block(sticky: true, breakable: false, above: 11pt, width: 100%, show-block(last.blocks.last()))
 
 #block(breakable: false, above: 15pt, {
   numbered((level: 1, number: "D", title: data.labels.signature))
@@ -71,4 +72,8 @@
     [#it.element.body #box(width: 1fr, text(quiet, it.fill)) #it.page()]))
   outline(title: none, target: heading.where(level: 1).after(<appendix>))
 })
-#show-parts(data.appendix)
+#show-parts(data.appendix.slice(0, -1))
+// A short list of sources stays whole, so that the last page does not hold a few stray lines.
+#let sources = data.appendix.last()
+#let rows = sources.blocks.map(each => each.at("rows", default: ()).len()).sum()
+#block(above: 15pt, width: 100%, breakable: rows > 14, show-parts((sources,)))

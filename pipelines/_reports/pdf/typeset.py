@@ -32,6 +32,8 @@ _MOST_UNBROKEN_ROWS, _MOST_UNBROKEN_TEXT = 14, 1200
 _NOTICE_SIZES = ((4, 600), (2, 400), (1, 400), (1, 200), (1, 110), (1, 64))
 _MOST_COLUMNS_AT_FULL_SIZE, _SMALL_TYPE = 5, 0.92
 _LONG_WORD = re.compile(r"\S{23,}")
+# Before a figure's unit, or before the digit that ends a text such as "annex 4".
+_UNBROKEN_SPACE = re.compile(r" (?:(?<=\d )(?=(?:kg|m³|mbar|°C|h|t)\b|%)|(?=\d$))")
 _SYLLABLE = re.compile(r"[^./_-]{0,14}[./_-]|[^./_-]{1,14}")
 # typst forgets a compilation only after this many others.
 _CACHE_AGE = 11
@@ -165,7 +167,10 @@ def _table(document: Document, table: Table) -> dict[str, Any]:
     return {
         "kind": table.kind,
         "title": table.title,
-        "columns": [vars(column) for column in table.columns],
+        "columns": [
+            vars(each) | {"heading": _UNBROKEN_SPACE.sub("\u00a0", each.heading)}
+            for each in table.columns
+        ],
         "widths": widths,
         "is_short": len(rows) <= _MOST_UNBROKEN_ROWS
         and sum(len(c.text) for r in rows for c in r.cells) < _MOST_UNBROKEN_TEXT,
@@ -185,7 +190,8 @@ def _row(row: Row) -> tuple[str, list[Any]]:
 
 def _symbol(symbol: Symbol) -> dict[str, Any]:
     texts = {"title": _breakable(symbol.title), "source": _breakable(symbol.source)}
-    return vars(symbol) | texts | {"figure": symbol.figure and symbol.figure.text}
+    figure = _cell(symbol.figure, symbol.unit)[0] if symbol.figure else symbol.unit
+    return vars(symbol) | texts | {"figure": figure}
 
 
 def _case(case: Case) -> dict[str, Any]:
@@ -199,7 +205,8 @@ def _cell(cell: Cell, unit: str = "") -> tuple[str, str]:
 
 
 def _breakable(text: str) -> str:
-    """Insert zero-width spaces into long words, which typst would let run over the edge."""
+    """Let long words break, lest they run over the edge, and keep a figure with its unit."""
+    text = _UNBROKEN_SPACE.sub("\u00a0", text)
     if not _LONG_WORD.search(text):
         return text
     return _LONG_WORD.sub(

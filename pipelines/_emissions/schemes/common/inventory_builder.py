@@ -13,7 +13,7 @@ from pipelines._emissions.declaration.chart import Chart
 from pipelines._emissions.declaration.model import Line, Listing, ListingColumn, YearFacts
 from pipelines._emissions.schemes.common.materials import Materials
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
-from pipelines._emissions.schemes.common.titles import line_title
+from pipelines._emissions.schemes.common.titles import joined, line_title, setting_title
 from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS
 from pipelines._settings.model.site import Site
 from voc_formulas import Traced, tanks, total
@@ -103,7 +103,8 @@ class InventoryBuilder:
         """Add one note for all the keys of a table that were left to their defaults."""
         if defaults:
             pairs = ", ".join(_as_set(key, value) for key, value in defaults.items())
-            text = Text("scheme.defaults", what=title, keys=pairs)
+            words = joined(setting_title(key, value) for key, value in defaults.items())
+            text = Text("scheme.defaults", what=title, words=words, keys=pairs)
             self.add_finding("default-applied", "note", text, subject=subject)
 
     def tabulate(

@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
+from datetime import date
 from functools import cache, reduce
 
 from pipelines._core.i18n.text import Locale, Text, Value, catalog
-from voc_formulas import Citation
+from voc_formulas import Citation, Traced
 from voc_formulas.factors import PUBLISHED
 
-_CITATION_WORDS = re.compile(r"\b(annex|article|equation|figure|section|table|no)\b\.?(?= [\dIVX])")
+_CITATION_WORDS = re.compile(
+    r"\b(annex|article|equation|figures?|section|table|no)e?\b\.?(?= [\dIVX])"
+)
+_DATED_EDITION = re.compile(r"\(?(\d{4}-\d\d-\d\d)\)?")
+_CHOICE_PREFIXES = ("web_choice.", "france.method_", "product.", "france.")
 _LINE_TITLES = {"safety-valve": "scheme.valve_line", "fittings": "carbura.fittings_line"}
 
 
@@ -26,12 +30,34 @@ def section_title(citation: Citation, locale: Locale) -> str:
     )
 
 
+def publication_title(citation: Citation) -> Value:
+    if dated := _DATED_EDITION.fullmatch(citation.edition or ""):
+        return Text("report.text_of", document=citation.document, day=date.fromisoformat(dated[1]))
+    return " ".join(filter(None, (citation.document, citation.edition)))
+
+
 def citation_title(citation: Citation, locale: Locale) -> str:
-    return str(replace(citation, section=section_title(citation, locale)))
+    return f"{locale.show(publication_title(citation))}, {section_title(citation, locale)}"
 
 
 def quantity_title(name: str) -> Value:
-    return Text(f"quantity.{name}") if f"quantity.{name}" in catalog() else name
+    return _first_known(name, f"quantity.{name}")
+
+
+def setting_title(key: str, value: str | float) -> Value:
+    """Word a key of ``site.toml`` and its value as the app's forms do."""
+    label = _first_known(key, f"web_label.{key}", f"quantity.{key}")
+    if not isinstance(value, str):
+        unit = Traced.given(value, key).unit
+        figure = Text("listing.with_unit", value=float(value), unit=unit) if unit else float(value)
+        return Text("listing.qualified", title=label, variant=figure)
+    word = {"true": "yes", "false": "no"}.get(value, value)
+    keys = (f"{prefix}{word}" for prefix in _CHOICE_PREFIXES)
+    return Text("listing.qualified", title=label, variant=_first_known(value, *keys))
+
+
+def _first_known(otherwise: str, *keys: str) -> Value:
+    return next((Text(key) for key in keys if key in catalog()), otherwise)
 
 
 def line_title(line_id: str) -> Value:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.model import Limit, Line, Totals
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._core.i18n.text import Text, Value
+from pipelines._emissions.declaration.model import Limit, Line, ListingColumn, Totals
+from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
 from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._emissions.schemes.common.vrus import latest_measurement
 from pipelines._emissions.schemes.france.outline import NUMBERS
@@ -13,6 +13,12 @@ from pipelines._emissions.schemes.france.racks import RackResults
 from pipelines._emissions.schemes.france.tanks import TankResults
 from pipelines._settings.model.equipment import Vru
 from voc_formulas import Traced, carbura, france, total
+
+_OFFSET_COLUMNS = (
+    ListingColumn(Text("report.source")),
+    column("voc", "kg", 1),
+    ListingColumn(Text("quantity.allowed_kg"), "kg", 1),
+)
 
 
 def outlet_limits(
@@ -56,20 +62,32 @@ def _benzene_limit(builder: InventoryBuilder, vru: Vru) -> Limit:
     return Limit(f"article-45/{subject}/benzene_mg_m3", title, appraisal, subject)
 
 
-def site_offset(limits: list[Limit], lines: Mapping[str, Line], totals: Totals) -> Iterator[Limit]:
+def site_offset(
+    builder: InventoryBuilder, limits: list[Limit], lines: Mapping[str, Line], totals: Totals
+) -> Iterator[Limit]:
     """Appraise the site's total against the sum of what its sources are allowed.
 
     Each source with a limit counts at that limit, and every other as it is declared.
     """
-    margins: list[Traced] = []
+    margins: list[tuple[Line, Traced]] = []
     for limit in limits:
         value, bound = limit.appraisal.value, limit.appraisal.limit
         if limit.id.startswith("article-48/") and limit.appraisal.applies:
-            margins.append(bound - lines[f"storage/{limit.subject}"].voc_kg)
+            line = lines[f"storage/{limit.subject}"]
+            margins.append((line, bound - line.voc_kg))
         elif limit.id.startswith("article-45/vru/") and limit.id.endswith("/voc_g_m3") and value:
-            margins.append(lines[f"ducted/{limit.subject}"].voc_kg * (bound / value - 1))
+            line = lines[f"ducted/{limit.subject}"]
+            margins.append((line, line.voc_kg * (bound / value - 1)))
     if margins:
-        allowed = totals.voc_kg + total(margins)
+        allowed = totals.voc_kg + total(margin for _, margin in margins)
+        rows: list[tuple[Value, ...]] = [
+            (line.title, float(line.voc_kg), float(line.voc_kg + margin))
+            for line, margin in margins
+        ]
+        others_kg = float(totals.voc_kg - total(line.voc_kg for line, _ in margins))
+        rows.append((Text("france.other_sources"), others_kg, others_kg))
+        rows.append((Text("report.sum"), float(totals.voc_kg), float(allowed)))
+        builder.tabulate(NUMBERS["appraisal"], "article-50", _OFFSET_COLUMNS, rows)
         yield Limit(
             "article-50/site", Text("france.article_50"), france.site_offset(totals.voc_kg, allowed)
         )

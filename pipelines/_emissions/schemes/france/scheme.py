@@ -32,12 +32,12 @@ from pipelines._emissions.schemes.france.process.plant import (
     with_guide,
 )
 from pipelines._emissions.schemes.france.racks import RackResults, add_racks
-from pipelines._emissions.schemes.france.storage_rules import storage_limits
+from pipelines._emissions.schemes.france.storage_rules import add_reductions, storage_limits
 from pipelines._emissions.schemes.france.tanks import TankResults, add_tanks
 from pipelines._settings.model.site import Site
 from voc_formulas import Setting, Traced
 
-_METHOD = "Arrêtés du 3 octobre 2010, du 12 octobre 2011 et du 31 janvier 2008 (2021-09-09)"
+_METHOD = "Arrêtés du 3 octobre 2010, du 12 octobre 2011 et du 31 janvier 2008, état au 09/09/2021"
 
 
 def _inventory(facts: YearFacts) -> Inventory:
@@ -80,8 +80,9 @@ def _review(
         *outlet_limits(builder, tanks, racks),
         *storage_limits(builder, tanks, by_id, is_terminal=_is_terminal(builder, racks)),
     ]
-    limits += list(site_offset(limits, by_id, totals))
+    limits += list(site_offset(builder, limits, by_id, totals))
     limits += loading_limits(builder, racks, by_id)
+    add_reductions(builder, limits, by_id)
     methods = depot_methods(tanks, racks)
     own = review_process(builder, process, lines, methods, _line_ids(builder.site))
     limits += own.limits

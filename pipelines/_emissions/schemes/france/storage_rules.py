@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.declaration.model import Limit, Line
+from pipelines._emissions.declaration.model import Limit, Line, ListingColumn
 from pipelines._emissions.schemes.common.factors import leaves
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
 from pipelines._emissions.schemes.common.materials import Stock
@@ -16,7 +16,7 @@ from pipelines._emissions.schemes.france.plant import stock_of
 from pipelines._emissions.schemes.france.reference_tank import ReferenceTank
 from pipelines._emissions.schemes.france.tanks import TankResults
 from pipelines._settings.model.equipment import Tank
-from voc_formulas import Appraisal, Traced, france
+from voc_formulas import Appraisal, Citation, Traced, france
 
 _DUTY_COLUMNS = (
     column("tank"),
@@ -33,6 +33,13 @@ _REFERENCE_COLUMNS = (
     column("reference_48", "kg", 0),
     column("reference_49", "kg", 0),
     column("reference_simplified", "kg", 0),
+)
+_REDUCTION_COLUMNS = (
+    column("article"),
+    ListingColumn(Text("report.source")),
+    ListingColumn(Text("quantity.reference_loss_kg"), "kg", 1),
+    ListingColumn(Text("quantity.reduction_pct"), "%", 0),
+    ListingColumn(Text("quantity.allowed_kg"), "kg", 1),
 )
 
 
@@ -74,6 +81,23 @@ def storage_limits(
         if isinstance(bound := limit.appraisal.limit, Traced) and bound.value is None:
             _remark_on_unknown(builder, limit)
     return limits
+
+
+def add_reductions(
+    builder: InventoryBuilder, limits: list[Limit], lines: Mapping[str, Line]
+) -> None:
+    """List how each limit that is a share of a reference emission follows from it."""
+    rows: list[tuple[Value, ...]] = []
+    for limit in limits:
+        bound = limit.appraisal.limit
+        if isinstance(bound, Traced) and isinstance(bound.source, Citation):
+            inputs = {each.name: float(each) for each in bound.inputs}
+            if "reduction_pct" in inputs:
+                tank = lines.get(f"storage/{limit.subject}")
+                title = tank.title if tank else Text("france.section_loading")
+                figures = inputs["reference_loss_kg"], inputs["reduction_pct"], float(bound)
+                rows.append((bound.source.section.split()[-1], title, *figures))
+    builder.tabulate(NUMBERS["appraisal"], "reductions", _REDUCTION_COLUMNS, rows)
 
 
 def _tank_years(results: TankResults, lines: Mapping[str, Line]) -> Iterator[_TankYear]:

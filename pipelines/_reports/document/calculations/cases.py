@@ -96,6 +96,7 @@ class Cases:
         if len(lines) > _MOST_LINES_NAMED:
             names[1:] = [say("others", count=len(lines) - 1)]
         what = "" if any(line.id.endswith(use.what) for line in lines) else say.subject(use.what)
+        what = "" if any(name.endswith(f"({what})") for name in names) else what
         benzene = say("benzene") if use.is_benzene else ""
         return ", ".join(dict.fromkeys(filter(None, (*names, what, use.when, benzene))))
 

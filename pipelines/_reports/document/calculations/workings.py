@@ -117,6 +117,8 @@ class Workings:
         symbols = [min(map(_symbol, alike), key=len) for alike in zip(*rows, strict=True)]
         if len(set(symbols)) < len(symbols):
             symbols = symbols_of_inputs(first)
+        whole = _symbol(self._steps[next(iter(uses))].node)
+        symbols = [indexed(symbol, "i") if symbol == whole else symbol for symbol in symbols]
         legend, varying = self._legend(symbols, rows)
         # A plain term is its own result.
         varying = [] if first.name else varying
@@ -144,7 +146,11 @@ class Workings:
         yield replace(self._case(self._steps[number].node, use, []), inputs=blanks, is_sum=True)
 
     def _case(self, node: Traced, use: Use, inputs: list[Traced]) -> Case:
-        cell, symbol = self._context.cell, indexed(_symbol(node), self._cases.unit(use))
+        cell, symbol = self._context.cell, _symbol(node)
+        # A mass of benzene may come from the same equation as the VOC's.
+        if use.is_benzene and node.unit == "kg" and "B" not in symbol:
+            symbol = indexed(symbol, "Bz")
+        symbol = indexed(symbol, self._cases.unit(use))
         label = self._cases.label(use)
         return Case(label, list(map(cell, inputs)), [], symbol_runs(symbol), cell(node))
 
