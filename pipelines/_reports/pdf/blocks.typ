@@ -75,7 +75,7 @@
     ),
     ..for case in data.cases {
       let side = if case.symbol.len() > 0 { maths(case.symbol) + " =" }
-      if in-full { side = align(left, side + " " + maths(case.in_numbers) + " =") }
+      if in-full { side = align(left, side + " " + maths(case.in_numbers) + "\u{a0}=") }
       let result = toned(..case.result)
       if case.is_sum { (strong(case.label), ..case.inputs, side, strong(result)) }
       else { (case.label, ..case.inputs, side, result) }

@@ -33,7 +33,7 @@ _NOTICE_SIZES = ((4, 600), (2, 400), (1, 400), (1, 200), (1, 110), (1, 64))
 _MOST_COLUMNS_AT_FULL_SIZE, _SMALL_TYPE = 5, 0.92
 _LONG_WORD = re.compile(r"\S{23,}")
 # Before a figure's unit, or before the digit that ends a text such as "annex 4".
-_UNBROKEN_SPACE = re.compile(r" (?:(?<=\d )(?=(?:kg|m³|mbar|°C|h|t)\b|%)|(?=\d$))")
+_UNBROKEN_SPACE = re.compile(r" (?:(?<=\d )(?=(?:kg|m³|mbar|°C|h|t)\b|%)|(?=\d(?:$| \[)))")
 _SYLLABLE = re.compile(r"[^./_-]{0,14}[./_-]|[^./_-]{1,14}")
 # typst forgets a compilation only after this many others.
 _CACHE_AGE = 11
