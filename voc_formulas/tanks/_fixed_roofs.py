@@ -118,7 +118,7 @@ def expansion_factor(
     if inputs.liquid.follows_temperature:
         highest, lowest = (
             inputs.liquid.vapour(
-                extreme.named("surface_temperature_c", symbol=f"t_{end}", source=source)
+                extreme.named("surface_temperature_c", symbol=f"t_LS{end}", source=source)
             ).pressure_kpa.labelled(symbol=f"P_V{end}")
             for end, extreme in (("max", surface_c + swing / 4), ("min", surface_c - swing / 4))
         )

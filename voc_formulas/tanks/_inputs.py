@@ -136,10 +136,10 @@ class TankInputs:
         if self.missing:
             raise MissingInputError(*self.missing)
         floats = self.tank.type != "fixed-roof"
-        names = ("standing", "withdrawal") if floats else ("breathing", "filling")
+        movement = "withdrawal" if floats else "filling"
         standing = yearly_standing * self.year_share
-        standing = standing.named(f"{names[0]}_loss_kg", symbol="E_S", source=source)
-        working = working.named(f"{names[1]}_loss_kg", symbol="E_M", source=source)
+        standing = standing.named("standing_loss_kg", symbol="E_S", source=source)
+        working = working.named(f"{movement}_loss_kg", symbol="E_M", source=source)
         whole = (standing + working).named("tank_loss_kg", symbol="E_T", source=source)
         benzene = None
         if (in_vapour := vapour.benzene_share) is not None:

@@ -66,7 +66,7 @@ def landing_loss(
     if is_refilled:
         refilling = factors[f"landing/s/{'dry' if is_cleaned else heel}"] * space.saturated_kg
         refilling = refilling.named("refilling_loss_kg", symbol="L_FL", source=LANDINGS)
-    whole = (standing + refilling).named("landing_loss_kg", symbol="L", source=LANDINGS)
+    whole = (standing + refilling).named("landing_loss_kg", symbol="L_TL", source=LANDINGS)
     return space.loss(whole, standing, refilling)
 
 
@@ -85,7 +85,9 @@ def cleaning_loss(
     """
     space = _VapourSpace(tank, liquid, weather, factors, CLEANINGS)
     saturation = factors[f"cleaning/s/{'floating-roof' if space.floats else 'fixed-roof'}"]
-    mass = (saturation * space.saturated_kg).named("cleaning_voc_kg", symbol="L", source=CLEANINGS)
+    mass = (saturation * space.saturated_kg).named(
+        "cleaning_voc_kg", symbol="L_C", source=CLEANINGS
+    )
     return space.loss(mass, Traced(0), mass)
 
 
