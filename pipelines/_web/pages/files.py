@@ -38,6 +38,7 @@ _EQUIPMENT = {
     "leaks": "fugitives",
 }
 _COLUMN = re.compile(r'(\w+) = "(.*?)"(?: in (\S+))?(?:; |$)')
+_TERM = re.compile(r'"(?: in \S+)? \+ "')
 
 
 def files(visit: Visit) -> Response:
@@ -91,7 +92,9 @@ def file(visit: Visit) -> Response:
         verdict=_verdict(preview),
         questions=questions,
         answers=answers_about(visit.settings, name),
-        columns=_COLUMN.findall(dict(preview.reading.understood).get("columns", "")),
+        columns=_COLUMN.findall(
+            _TERM.sub(" + ", dict(preview.reading.understood).get("columns", ""))
+        ),
         keys=list(dict.fromkeys(k for r in preview.first_rows for k in r if r[k] is not None)),
         cell=_cell,
         heading=_heading,
