@@ -84,6 +84,10 @@ class _Checks:
         self.db, self.site, self.window, self.activity = db, site, window, activity
         self.year, self.period, self.has_ended = year, window.period(year), window.has_ended(year)
         self.series = load_series(db, site, self.period, activity.levels)
+        self.year_before = {}
+        if year - 1 in window.years:
+            levels = gauged_tanks(db, year - 1)
+            self.year_before = load_series(db, site, window.period(year - 1), levels)
         self.gauges = {g.series.subject: g for g in gauges_of(site, self.series, activity)}
         findings = with_unread_levels(findings, site, self.period)
         self.unread_logs = logs_with_lost_rows(site, year, findings)
@@ -144,7 +148,7 @@ class _Checks:
         for source in (each for each in _REGULAR_LOGS if each not in self.unread_logs):
             members = [each for each in self.series.values() if each.source == source]
             self.findings += coverage.missing_months(members, has_ended=self.has_ended)
-            for found in log_gaps(self.series, source, has_ended=self.has_ended):
+            for found in log_gaps(self.series, self.year_before, source, has_ended=self.has_ended):
                 if found.file in self.copied_files:
                     continue
                 gap, is_left_to_levels = as_gauged(found, self.gauges)
@@ -223,9 +227,7 @@ class _Checks:
     def check_year_before(self) -> None:
         if not self.has_ended or self.year - 1 not in self.window.years:
             return
-        levels = gauged_tanks(self.db, self.year - 1)
-        earlier = load_series(self.db, self.site, self.window.period(self.year - 1), levels)
-        self.findings += changed_paces(self.series, earlier, set(self.explained_m3))
+        self.findings += changed_paces(self.series, self.year_before, set(self.explained_m3))
         if "throughput" in self.unread_logs:
             return
         open_series = {k: s for k, s in self.series.items() if s.subject not in self.unlogged}
@@ -235,7 +237,7 @@ class _Checks:
                 open_series[key] = replace(
                     each, idle=self.site.idle_days(each.subject, self.period)
                 )
-        for anomaly, tanks in silent_tanks(open_series, earlier, self.activity):
+        for anomaly, tanks in silent_tanks(open_series, self.year_before, self.activity):
             finding = self._replacing(anomaly.finding, "tank-without-movements", tanks)
             self.anomalies.append(replace(anomaly, finding=finding))
             self.unlogged |= tanks

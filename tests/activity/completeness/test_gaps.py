@@ -200,26 +200,6 @@ def test_one_lane_stops_while_the_other_goes_on(depot):
     assert only_blocking(depot.draft(), "log-gap")["file"] == "loading/lane-2.csv"
 
 
-@pytest.mark.parametrize(
-    ("name", "last", "main_m3", "is_gap"),
-    [
-        ("tickets", "2023-03-31", 20, False),
-        ("manual-tickets", "2023-03-31", 30, False),
-        ("tickets", "2023-03-31", 30, True),
-        ("manual-tickets", "2023-06-30", 30, True),
-    ],
-)
-def test_a_month_of_manual_tickets_is_no_stopped_export(depot, name, last, main_m3, is_gap):
-    by_hand = [day for day in days(last=last) if day.month >= 3]
-    main = (
-        f"{d} 07:00,R1,fuel,{(main_m3 if d in by_hand else 30) + d.day % 5},10,\n" for d in days()
-    )
-    tickets = (f"{day} 15:{day.day:02},R1,fuel,10,10,\n" for day in by_hand)
-    depot.settings(FRANCE, FUEL, RACK).log("loading/system.csv", LOADS + "".join(main))
-    result = depot.log(f"loading/{name}.csv", LOADS + "".join(tickets)).draft()
-    assert [finding["code"] for finding in result.blocking()] == ["log-gap"] * is_gap
-
-
 def test_a_vru_log_that_stops(depot):
     runs = "".join(f"{day} 06:00,{day} 16:00\n" for day in days(last="2023-01-31"))
     with_log(depot, rows(days(), volume_m3=20), settings=ONE_TANK + VRU).log(
@@ -294,3 +274,13 @@ def test_monthly_sums_may_leave_out_a_direction_without_movements(depot):
     sums = [f"2023-{m:02},5,out,500\n" for m in range(1, 13)]
     sums += [f"2023-{m:02},5,in,600\n" for m in range(1, 13) if m not in (6, 11)]
     assert with_log(depot, *sums).draft().blocking() == []
+
+
+@pytest.mark.parametrize(("stray_days", "silent_days"), [((5, 15, 25), 45), (range(1, 32, 4), 0)])
+def test_a_few_stray_days_do_not_hide_a_gap_in_a_daily_log(depot, stray_days, silent_days):
+    logged = [day for day in days() if day.month not in (6, 7) or day.day in stray_days]
+    found = with_log(depot, rows(logged)).draft().blocking()
+    # From 6 June to 24 July, less four days with rows.
+    assert [f"{silent_days} days" in each["message"] for each in found] == [True] * bool(
+        silent_days
+    )

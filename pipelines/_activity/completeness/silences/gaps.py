@@ -4,22 +4,18 @@ A log is judged as a whole first, then in ever smaller groups of its series. The
 no longer expected of the smaller groups, so a missing export is not reported again for each tank.
 """
 
-import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
-from statistics import fmean, variance
 
-from pipelines._activity.completeness.series import DayAmount, Days, LogSeries, SeriesKey
+from pipelines._activity.completeness.series import Days, LogSeries, SeriesKey
+from pipelines._activity.completeness.silences.exports import stopped_exports
 from pipelines._activity.completeness.silences.rhythm import (
-    SHORTEST_GAP_DAYS,
     find_gaps,
     usual_pause_days,
 )
 from pipelines._activity.completeness.stock_balance import rules_out
-from pipelines._ingest.sources.row_words import has_word
 
 _GROUPINGS: tuple[Callable[[LogSeries], str], ...] = (
     lambda series: "",
@@ -31,10 +27,6 @@ _GROUPINGS: tuple[Callable[[LogSeries], str], ...] = (
 _SAME_GAP_SHARE = 0.6
 _TURNS_OVERLAP_SHARE = 0.25
 _MOST_LEFT_OUT_SUMS = 3
-# Exports are parallel if both log on this many days. A few late tickets are no export of their own.
-_FEWEST_SHARED_DAYS, _SMALLEST_EXPORT_SHARE = 8, 0.15
-_LONGEST_STAND_IN_DAYS, _MONTH_DAYS = 62, 31
-_REPLACED_SHARE, _CLEAR_ERRORS = 0.7, 3
 
 
 @dataclass
@@ -50,7 +42,13 @@ class Gap:
         return next(iter(self.missing)).source
 
 
-def log_gaps(series: Mapping[SeriesKey, LogSeries], source: str, *, has_ended: bool) -> list[Gap]:
+def log_gaps(
+    series: Mapping[SeriesKey, LogSeries],
+    year_before: Mapping[SeriesKey, LogSeries],
+    source: str,
+    *,
+    has_ended: bool,
+) -> list[Gap]:
     """Return the gaps of one log. In a running year, the time since its last row is none."""
     members = [each for each in series.values() if each.source == source and each.entries]
     if not members:
@@ -68,7 +66,9 @@ def log_gaps(series: Mapping[SeriesKey, LogSeries], source: str, *, has_ended: b
             groups[grouping(each)].append(each)
         for group in groups.values():
             gaps += _group_gaps(group, expected, series)
-    gaps += _stopped_exports(expected)
+    for each, days in expected.items():
+        for file, amounts in stopped_exports(each, days, year_before.get(each.key)):
+            gaps.append(Gap({each: amounts}, frozenset(amounts), file))
     return _merged(gaps)
 
 
@@ -126,57 +126,6 @@ def _is_left_out_sum(
     reported = {entry.day.month for entry in other.entries if entry.file in files}
     months = {day.month for day in silent}
     return len(months) <= _MOST_LEFT_OUT_SUMS and months <= reported & other.summed_months
-
-
-def _stopped_exports(expected: dict[LogSeries, set[date]]) -> Iterator[Gap]:
-    """Yield a gap where one export stops while a parallel one, such as another lane's, goes on."""
-    for each, days in expected.items():
-        exports: dict[str, list[DayAmount]] = defaultdict(list)
-        for entry in each.entries:
-            exports[re.sub(r"\d{2,}", "", entry.file)].append(entry)
-        for name, own in exports.items() if len(exports) > 1 else ():
-            others = [entries for other, entries in exports.items() if other != name]
-            parallel = [entries for entries in others if _runs_beside(own, entries)]
-            if not parallel:
-                continue
-            # An export that ran at another time may be this one under another name.
-            spans = [(o[0].day, o[-1].day) for o in others if not any(o is p for p in parallel)]
-            due = {day for day in days if not any(first <= day <= last for first, last in spans)}
-            logged = {entry.day for entry in own}
-            silent = frozenset(day for run in find_gaps(due, logged, logged) for day in run)
-            if silent and not _is_stand_in(each, own, due - silent, silent):
-                pace = sum(entry.amount for entry in own) / max(len(due - silent), len(logged))
-                yield Gap({each: dict.fromkeys(sorted(silent), pace)}, silent, own[-1].file)
-
-
-def _is_stand_in(series: LogSeries, own: list[DayAmount], used: set[date], silent: Days) -> bool:
-    """Tell whether a short export holds what the others lacked for a while, as manual tickets do.
-
-    Its name says so, or the others log clearly more in the weeks around it than beside it.
-    """
-    if len(used) > _LONGEST_STAND_IN_DAYS:
-        return False
-    if all(has_word(entry.file, "manual_entries") for entry in own):
-        return True
-    files = {entry.file for entry in own}
-    others: dict[date, float] = defaultdict(float)
-    for entry in series.entries:
-        others[entry.day] += 0 if entry.file in files else entry.amount
-    near = {day for day in silent if any(abs((day - u).days) <= _MONTH_DAYS for u in used)}
-    beside, around = ([others[day] for day in days & others.keys()] for days in (used, near))
-    if min(len(beside), len(around)) < _FEWEST_SHARED_DAYS:
-        return False
-    error = math.sqrt(sum(variance(amounts) / len(amounts) for amounts in (beside, around)))
-    own_pace = sum(entry.amount for entry in own) / len(beside)
-    return fmean(around) - fmean(beside) > max(_REPLACED_SHARE * own_pace, _CLEAR_ERRORS * error)
-
-
-def _runs_beside(own: list[DayAmount], other: list[DayAmount]) -> bool:
-    shared = {entry.day for entry in own} & {entry.day for entry in other}
-    first, last = max(own[0].day, other[0].day), min(own[-1].day, other[-1].day)
-    own_m3, other_m3 = (sum(e.amount for e in o if first <= e.day <= last) for o in (own, other))
-    is_lasting = len(shared) >= _FEWEST_SHARED_DAYS and (last - first).days >= SHORTEST_GAP_DAYS
-    return is_lasting and own_m3 >= _SMALLEST_EXPORT_SHARE * (own_m3 + other_m3)
 
 
 def _merged(gaps: list[Gap]) -> list[Gap]:

@@ -1,7 +1,7 @@
 """Find the silences that are too long for a series' own rhythm."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from itertools import groupby, pairwise
 from statistics import fmean, median, pvariance
@@ -9,6 +9,7 @@ from statistics import fmean, median, pvariance
 SHORTEST_GAP_DAYS = 21
 GAP_CHANCE = 1e-4
 _FEWEST_PAUSES = 7
+_SHORTEST_PART_DAYS, _PART_IN_USUAL_PAUSES, _MOST_STRAY_DAYS = 7, 5, 2
 # Even a timetable slips now and then, so no series is taken as more regular than this.
 _MOST_REGULAR = 12
 
@@ -21,14 +22,35 @@ def find_gaps(
     Days that are not expected are skipped, so a run may reach across them.
     """
     days = sorted(expected)
-    runs = (list(run) for is_covered, run in groupby(days, covered.__contains__) if not is_covered)
+    silences = (
+        list(run) for is_covered, run in groupby(days, covered.__contains__) if not is_covered
+    )
     gaps: list[list[date]] = []
+    runs = _joined(days, silences, usual_pause_days(evidence))
     for run in sorted((r for r in runs if len(r) >= SHORTEST_GAP_DAYS), key=len, reverse=True):
         if silence_chance([day in evidence for day in days], len(run)) >= GAP_CHANCE:
             break
         gaps.append(run)
         days = [day for day in days if not run[0] <= day <= run[-1]]
     return sorted(gaps)
+
+
+def _joined(
+    days: list[date], runs: Iterable[list[date]], usual_days: float
+) -> Iterator[list[date]]:
+    """Join unusually long silences that only a stray day or two with records interrupt."""
+    places = {day: place for place, day in enumerate(days)}
+    shortest_days = max(_SHORTEST_PART_DAYS, _PART_IN_USUAL_PAUSES * usual_days)
+    joined: list[date] = []
+    for run in runs:
+        if len(run) < shortest_days:
+            yield run
+        elif joined and places[run[0]] - places[joined[-1]] - 1 <= _MOST_STRAY_DAYS:
+            joined += run
+        else:
+            yield joined
+            joined = run
+    yield joined
 
 
 def usual_pause_days(logged: Collection[date]) -> float:
