@@ -107,3 +107,19 @@ def test_a_level_is_read_beside_an_ullage_or_once_that_is_answered(tmp_path):
     assert read(tmp_path, "Ullages\ntime;tank;Level [mm];Free space [m3]\n@;5;900;8000")[0] == level
     text = "Dépôt du Creux\ntime;tank;Niveau [mm]\n@;5;900"
     assert read(tmp_path, text, 'read_as = "entries"')[0] == level
+
+
+@pytest.mark.parametrize(
+    ("second_header", "is_refused"),
+    [
+        ("Zeit;Tank 6 [m];Tank 5 [m]", True),
+        ("Zeit;Tank 5 [t];Tank 6 [t]", True),
+        ("Zeit;Tank 5 [m];Tank 6 [m]", False),
+    ],
+)
+def test_a_table_whose_columns_change_is_refused(tmp_path, second_header, is_refused):
+    _, reading = read(
+        tmp_path, f"Zeit;Tank 5 [m];Tank 6 [m]\n@;1,5;2,5\n{second_header}\n@;2,5;1,5"
+    )
+    assert ["Another header" in str(r.text) for r in reading.remarks] == [True] * is_refused
+    assert reading.records == (0 if is_refused else 4)

@@ -8,9 +8,10 @@ import pyarrow.compute as pc
 from pipelines._ingest.parsing.common.arrays import Mask, arrow, mask_of, matches, texts
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.files.split_rows import Rows
-from pipelines._ingest.parsing.layout.header_row import is_header
+from pipelines._ingest.parsing.layout.header_row import TableHeader, is_header
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.total_rows import bare_sums, named_total
+from pipelines._ingest.parsing.values.time_patterns import is_time
 from pipelines._ingest.sources.vocabulary import common, key_of
 
 _NOTHING = r'[\s;,|"\x{a0}]*'
@@ -72,13 +73,26 @@ def _repeated_headers(block: Block, odd: Mask) -> Mask:
         cells = Rows(line.encode() + b"\n", separator, 1, is_last=True).cells(1)[0]
         if _essence(cells) in known:
             repeated.append(line)
-        elif is_header(cells, block.context):
+        elif is_header(cells, block.context) or _has_same_time_header(cells, header):
             number = block.rows.lines[at[lines.index(texts([line])[0]).as_py()]]
             raise UnreadableError("header-changes", at_line=int(number), value=line[:200])
     found = np.zeros(len(odd), bool)
     found[at] = mask_of(pc.is_in(lines, value_set=texts(repeated)))
     block.reading.skip("repeated headers", found)
     return found
+
+
+def _has_same_time_header(cells: list[str], header: TableHeader) -> bool:
+    """Whether a row repeats the time column's header, and names every other column that is read.
+
+    A column for each tank may be headed by no word for a quantity.
+    """
+    slots = [pair for layout in header.layouts for pair in layout.slots.items()]
+    if any(slot.position >= len(cells) or not cells[slot.position] for _, slot in slots):
+        return False
+    times = [slot for name, slot in slots if name in ("time", "date") and slot.header]
+    is_same = any(key_of(cells[slot.position]) == key_of(slot.header) for slot in times)
+    return is_same and not any(map(is_time, cells))
 
 
 def _essence(cells: list[str]) -> str:

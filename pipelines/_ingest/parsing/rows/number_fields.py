@@ -73,6 +73,7 @@ def _quantity(
     ]:
         is_empty = is_empty | np.isin(raw, missing)
     is_unread = np.isnan(raw)
+    is_unlike = is_unread & (numbers.kinds > Kind.DURATION)
     if known.quantity != "duration":
         is_unread |= numbers.kinds == Kind.DURATION
     if candidates.block.reading.samples:
@@ -88,12 +89,15 @@ def _quantity(
     is_sound = (values >= max(known.min, -1e12)) & (values <= min(known.max, 1e12))
     is_bad = ~is_empty & (is_unread | ~is_sound)
     if candidates.block.reading.samples:
-        rejections.append((is_bad, "no-reading", slot))
+        rejections += [
+            (is_bad & is_unlike, "unlike-column", slot),
+            (is_bad & ~is_unlike, "no-reading", slot),
+        ]
     else:
         is_required = known.required and "start" not in candidates.layout.slots
         rejections += [
             (is_empty & is_required, "empty", slot),
-            (is_bad & is_unread & (numbers.kinds > Kind.DURATION), "unlike-column", slot),
+            (is_bad & is_unlike, "unlike-column", slot),
             (is_bad & is_unread, "not-a-number", slot),
             (is_bad & (values < 0) & (known.min == 0), "negative", slot),
             (is_bad, "impossible", slot),
