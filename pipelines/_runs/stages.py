@@ -122,11 +122,19 @@ class SiteStages:
         """Return each year's status and open findings, from the cache if no input has changed."""
 
         def declare_all(_: Path) -> Facts:
-            return {"years": [verdict_fields(each) for each in self._all_drafts.values()]}
+            return {"years": [verdict_fields(each) for each in self.compared.values()]}
 
         logs, failures = self.parsed_logs, self.download_failures or {}
         files = (self.site_id, logs.archive.entries, sorted(logs.damaged), self.intake_findings)
-        inputs = ("verdicts", files, self.window, [each for each in failures.values() if each])
+        sealed = sealed_files(self.sealed_dir) if self.sealed_dir else {}
+        seals = [(p.name, p.lstat().st_mtime_ns) for year in sealed.values() for p in year.values()]
+        inputs = (
+            "verdicts",
+            files,
+            seals,
+            self.window,
+            [each for each in failures.values() if each],
+        )
         return list(logs.cache.facts(inputs, declare_all)["years"])
 
     def record_lineage(self) -> None:

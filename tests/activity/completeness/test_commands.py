@@ -31,6 +31,14 @@ def test_check_repeats_the_last_run_only_until_something_changes(depot, monkeypa
     assert "depot 2023: incomplete" in command("check", "-w", depot.root).output
 
 
+def test_check_notices_a_damaged_seal(depot):
+    with_log(depot, rows(days(every=2))).publish()
+    assert on(depot, "seal").status == 0
+    depot.publish()
+    next(depot.paths.sealed_dir.glob("*.zip")).write_bytes(b"PK")
+    assert "damaged-seal" in command("check", "-w", depot.root).output
+
+
 def test_seal_repeats_what_was_waived(depot):
     with_log(depot, GAP, settings=ONE_TANK + waiver("log-gap")).publish()
     done = on(depot, "seal")
