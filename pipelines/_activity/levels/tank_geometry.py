@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
+from statistics import median
 
 from pipelines._activity.levels.gauge_checks import DIRECTIONS, Gauge
 from pipelines._activity.model.completeness import Anomaly
@@ -17,13 +19,14 @@ from pipelines._weather.common.day_ranges import day_ranges
 _STRAPPING_FACTOR = 1.25
 # The heel and the freeboard come on top of the usable volume.
 _LARGEST_SHELL = 1.5
+_ROW_FACTOR = 1.15
 _ABOVE_SHELL = 1.05
 _FEWEST_DAYS_ABOVE = 3
 
 
 def geometry_mismatch(gauge: Gauge) -> Anomaly | Finding | None:
     """Report a table or levels that do not fit the tank. With books it only warns."""
-    return _odd_strapping(gauge) or _above_shell(gauge)
+    return _odd_strapping(gauge) or _odd_row(gauge) or _above_shell(gauge)
 
 
 def _days_with_settings(gauge: Gauge) -> Iterator[tuple[Tank, list[LevelDay]]]:
@@ -65,6 +68,26 @@ def strapping_problem(tank: Tank) -> tuple[str, float] | None:
     if full_m3 < tank.usable_volume_m3 / _STRAPPING_FACTOR:
         return "odd_strapping_top", full_m3 / tank.usable_volume_m3
     return ("odd_strapping_top", top_m3 / shell_m3) if top_m3 > _LARGEST_SHELL * shell_m3 else None
+
+
+def _odd_row(gauge: Gauge) -> Anomaly | Finding | None:
+    for tank, days in _days_with_settings(gauge):
+        if text := mistyped_strapping_row(tank):
+            finding = gauge.finding("implausible-setting", "warning", text)
+            return _weighed(gauge, finding, {day.day: math.nan for day in days})
+    return None
+
+
+def mistyped_strapping_row(tank: Tank) -> Text | None:
+    """Name a row that makes one step far too steep and the next far too flat, as no shell does."""
+    table = tank.strapping or ()
+    slopes = [(b_m3 - a_m3) / (b_m - a_m) for (a_m, a_m3), (b_m, b_m3) in pairwise(table)]
+    for place, both in enumerate(pairwise(slopes) if len(slopes) > 2 else ()):
+        others = slopes[:place] + slopes[place + 2 :]
+        if max(both) > _ROW_FACTOR * max(others) and min(both) * _ROW_FACTOR < median(others):
+            level_m, volume_m3 = table[place + 1]
+            return Text("levels.odd_strapping_row", tank=tank.id, level_m=level_m, m3=volume_m3)
+    return None
 
 
 def _above_shell(gauge: Gauge) -> Anomaly | Finding | None:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 
 from pipelines._activity.completeness.setting_ranges import implausible_settings
-from pipelines._activity.levels.tank_geometry import strapping_problem
+from pipelines._activity.levels.tank_geometry import mistyped_strapping_row, strapping_problem
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._settings.model.site import Site
@@ -29,6 +29,9 @@ def _doubts(site: Site) -> Iterator[tuple[Text, list[str]]]:
             yield anomaly.finding.text, [key.rpartition(".")[2] for key in keys]
         for tank in site.tanks:
             for part in period.cut(tank.cut_days()):
-                if found := strapping_problem(tank.on(part.first_day, "").settings):
+                settings = tank.on(part.first_day, "").settings
+                if odd_row := mistyped_strapping_row(settings):
+                    yield odd_row, ["strapping"]
+                if found := strapping_problem(settings):
                     text = Text("web.odd_strapping", tank=tank.id, factor=round(found[1], 3))
                     yield text, ["strapping", "diameter_m", "usable_volume_m3"]

@@ -140,3 +140,19 @@ def test_a_month_in_a_wrong_unit_is_one_finding(tmp_path):
     gauge.volume_m3[(gauge.hours >= JULY_H) & (gauge.hours < JULY_H + 31 * 24)] /= 10
     result = gauged_depot(tmp_path, gauge.csv(), FROM_LEVELS).draft()
     assert (blocking(result), result.found("log-gap")) == (["implausible-records"], [])
+
+
+@pytest.mark.parametrize(
+    ("shares", "odd_level"),
+    [
+        ((0, 3, 6, 9, 9.2, 15, 18), 12),
+        ((0, 0.3, 6, 9, 12, 15, 18), 3),
+        ((0, 2, 5, 8, 11, 14, 17), None),  # A conical floor.
+        ((0, 1.97, 5.25, 9, 12.75, 16.03, 18), None),  # The curve of a lying cylinder.
+    ],
+)
+def test_a_mistyped_row_of_a_strapping_table_is_named(tmp_path, shares, odd_level):
+    table = [[3 * row, share * AREA_M2] for row, share in enumerate(shares)]
+    result = gauged_depot(tmp_path, CLEAN.csv(), FROM_LEVELS, f"strapping = {table}").draft()
+    named = [f"at {odd_level} m" in f["message"] for f in result.blocking()]
+    assert named == [True] * bool(odd_level)
