@@ -43,11 +43,12 @@ def declared_2024(depot, exports):
     [
         ({"lane-1-2024": (2024, 30)}, True),
         ({"lane-1-2024": (2024, 30), "lane-2-2024": (2024, 20)}, False),
+        ({"lane-1-2024": (2024, 30), "manual": (2024, 20, "02-20")}, True),
         ({"lane-1-2024": (2024, 48)}, False),
         ({"lane-1-2024": (2024, 30), "north": (2024, 8)}, False),
         ({"lane-1-2024": (2024, 30), "lane-2-2023": (2023, 20, "09-30")}, False),
     ],
-    ids=["forgotten", "goes on", "taken over", "renamed", "ended in autumn"],
+    ids=["forgotten", "goes on", "beside tickets", "taken over", "renamed", "ended in autumn"],
 )
 def test_an_export_that_ran_until_new_year_is_missed_in_the_next(depot, exports, is_missed):
     gaps = declared_2024(depot, LAST_YEAR | exports).found("log-gap")

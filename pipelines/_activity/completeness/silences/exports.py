@@ -38,8 +38,8 @@ def stopped_exports(
         if silent and (was_regular or not _is_stand_in(series, own, due - silent, silent)):
             pace = sum(entry.amount for entry in own) / max(len(due - silent), len(logged))
             yield own[-1].file, dict.fromkeys(sorted(silent), pace)
-    # A new name may be that of a renamed export.
-    if year_before and exports.keys() <= earlier.keys():
+    # Any other new name may be that of a renamed export.
+    if year_before and all(has_word(new, "manual_entries") for new in exports.keys() - earlier):
         for name in sorted(earlier.keys() - exports.keys()):
             yield from _ended_with_its_year(earlier[name], year_before, series, expected)
 
