@@ -189,6 +189,12 @@ def test_a_running_total_for_each_product():
     assert sum(answered("throughput", content, "year-counter").values("volume_m3")) == 5640
 
 
+def test_a_few_scattered_movements_may_rise_by_chance():
+    rows = ["08-20,out,170", "08-20,in,290", "10-28,out,300", "11-06,out,450", "11-06,in,400"]
+    content = "tank,time,direction,volume_m3\n" + "".join(f"5,2023-{row}\n" for row in rows)
+    assert read("throughput", content).questions == []
+
+
 def test_a_preset_amount_is_not_taken_for_the_measured_one():
     rows = ("38;25.9", "38;29.4")
     plain = daily("Volume (m3);Volume chargé (m3)", *rows)

@@ -98,7 +98,9 @@ def _is_totaliser(series: Series, is_named: bool) -> bool:
     rises, falls = steps[(steps > 0) & (passed > 0)], int((steps < 0).sum())
     if is_named:
         return len(rises) > 2 * falls
-    is_monthly = len(rises) >= 3 and not falls and np.median(passed) > 27 * DAY
+    # So few rises may be chance, unless the rows keep to the months as a report does.
+    usual_pause = np.min if len(rises) < 5 else np.median
+    is_monthly = len(rises) >= 3 and not falls and usual_pause(passed) > 27 * DAY
     if is_monthly and _counters_from_zero(series):
         return True
     if len(rises) < 5 or 10 * falls > len(rises) or len(np.unique(np.round(rises, 6))) == 1:
