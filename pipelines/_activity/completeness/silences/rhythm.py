@@ -9,7 +9,7 @@ from statistics import fmean, median, pvariance
 SHORTEST_GAP_DAYS = 21
 GAP_CHANCE = 1e-4
 _FEWEST_PAUSES = 7
-_SHORTEST_PART_DAYS, _PART_IN_USUAL_PAUSES, _MOST_STRAY_DAYS = 7, 5, 2
+_FEWEST_DAILY_DAYS, _SHORTEST_PART_DAYS, _MOST_STRAY_DAYS = 120, 7, 2
 # Even a timetable slips now and then, so no series is taken as more regular than this.
 _MOST_REGULAR = 12
 
@@ -26,7 +26,9 @@ def find_gaps(
         list(run) for is_covered, run in groupby(days, covered.__contains__) if not is_covered
     )
     gaps: list[list[date]] = []
-    runs = _joined(days, silences, usual_pause_days(evidence))
+    # In a sparser series, chance alone puts long silences side by side.
+    is_daily = len(evidence) >= _FEWEST_DAILY_DAYS and usual_pause_days(evidence) == 1
+    runs = _joined(days, silences) if is_daily else silences
     for run in sorted((r for r in runs if len(r) >= SHORTEST_GAP_DAYS), key=len, reverse=True):
         if silence_chance([day in evidence for day in days], len(run)) >= GAP_CHANCE:
             break
@@ -35,15 +37,12 @@ def find_gaps(
     return sorted(gaps)
 
 
-def _joined(
-    days: list[date], runs: Iterable[list[date]], usual_days: float
-) -> Iterator[list[date]]:
-    """Join unusually long silences that only a stray day or two with records interrupt."""
+def _joined(days: list[date], runs: Iterable[list[date]]) -> Iterator[list[date]]:
+    """Join silences of a week or more that only a stray day or two with records interrupt."""
     places = {day: place for place, day in enumerate(days)}
-    shortest_days = max(_SHORTEST_PART_DAYS, _PART_IN_USUAL_PAUSES * usual_days)
     joined: list[date] = []
     for run in runs:
-        if len(run) < shortest_days:
+        if len(run) < _SHORTEST_PART_DAYS:
             yield run
         elif joined and places[run[0]] - places[joined[-1]] - 1 <= _MOST_STRAY_DAYS:
             joined += run
