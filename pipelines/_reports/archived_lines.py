@@ -2,7 +2,7 @@
 
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.parsing.raw_lines import raw_lines
-from pipelines._ingest.sources.registry import LogFile
+from pipelines._ingest.sources.file_reading import LogFile
 from voc_formulas import FileRows
 
 

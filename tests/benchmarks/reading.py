@@ -49,7 +49,7 @@ def copy(log, _rows):
 
 def read(log, rows):
     from pipelines._ingest.parsing.reader import ReadingContext, read_file
-    from pipelines._ingest.sources.registry import LogFile
+    from pipelines._ingest.sources.file_reading import LogFile
     from pipelines._settings.loading import parse_site
 
     site = parse_site(b'name = "Invented"\nscheme = "carbura"\nfirst_year = 2015')

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from pipelines._ingest.parsing.format_checks import format_problems
 from pipelines._ingest.parsing.reader import ReadingContext, read_file
-from pipelines._ingest.sources.registry import RECORDS_FILE, REJECTS_FILE, FileReading, LogFile
+from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, FileReading, LogFile
 from pipelines._settings.loading import parse_site
 
 ZURICH = ZoneInfo("Europe/Zurich")

@@ -7,7 +7,7 @@ from pipelines._audit.explain.tree import Node
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.parsing.raw_lines import raw_lines
-from pipelines._ingest.sources.registry import LogFile
+from pipelines._ingest.sources.file_reading import LogFile
 
 
 def read_lines(

@@ -16,7 +16,7 @@ from pipelines._ingest.connectors.fetching.settings import load_sources
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.connectors.intake import SETTINGS_NAME, files_from_folder
 from pipelines._ingest.parsing.reader import ReadingContext, read_file
-from pipelines._ingest.sources.registry import RECORDS_FILE, REJECTS_FILE, LogFile
+from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, LogFile
 from pipelines._seals.compare import Fields
 from pipelines._settings.model.site import Site
 

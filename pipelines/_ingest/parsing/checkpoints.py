@@ -16,7 +16,7 @@ from pipelines._ingest.parsing.files.split_rows import Rows
 from pipelines._ingest.parsing.rows.blocks import TableState
 from pipelines._ingest.parsing.rows.tag_logs import layout_for
 from pipelines._ingest.parsing.table_reading import TableReading
-from pipelines._ingest.sources.registry import RECORDS_FILE, REJECTS_FILE, Remark, Segment
+from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, Remark, Segment
 
 BLOCKS_PER_SEGMENT = 4
 # Made anew from the settings and the file's first block. Every other field is stored.

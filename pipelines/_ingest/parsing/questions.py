@@ -15,7 +15,8 @@ from pipelines._ingest.parsing.common.arrays import texts
 from pipelines._ingest.parsing.common.doubts import Choice, Doubt
 from pipelines._ingest.parsing.common.errors import quoted
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.sources.registry import SOURCES, FileReading
+from pipelines._ingest.sources.file_reading import FileReading
+from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.model.formats import ROW_RULES, Format, added_up, format_for
 
 _MOST_ANSWERS = 24

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.files.sheets import shown
-from pipelines._ingest.sources.registry import LogFile
+from pipelines._ingest.sources.file_reading import LogFile
 
 
 def raw_lines(log: LogFile, sheet: str | None, lines: Iterable[int]) -> dict[int, str]:

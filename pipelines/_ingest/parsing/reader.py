@@ -24,7 +24,7 @@ from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summ
 from pipelines._ingest.parsing.table_reader import read_table_to
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.local_time import moment_of
-from pipelines._ingest.sources.registry import (
+from pipelines._ingest.sources.file_reading import (
     RECORDS_FILE,
     REJECTS_FILE,
     FileReading,

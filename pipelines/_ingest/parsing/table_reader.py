@@ -24,7 +24,7 @@ from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.rows.blocks import Block, TableState
 from pipelines._ingest.parsing.rows.tag_logs import check_tags
 from pipelines._ingest.parsing.table_reading import TableReading
-from pipelines._ingest.sources.registry import LogFile, Remark
+from pipelines._ingest.sources.file_reading import LogFile, Remark
 
 _MOST_PASSES = 3
 _MOST_WORDS_NAMED = 12

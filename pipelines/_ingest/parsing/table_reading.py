@@ -9,7 +9,7 @@ from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.rows.blocks import TableState
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.times import SECOND
-from pipelines._ingest.sources.registry import Segment
+from pipelines._ingest.sources.file_reading import Segment
 
 
 @dataclass

@@ -12,13 +12,8 @@ from pipelines._core.progress import working_on
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.sources.registry import (
-    RECORDS_FILE,
-    REJECTS_FILE,
-    FileReading,
-    LogFile,
-    Source,
-)
+from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, FileReading, LogFile
+from pipelines._ingest.sources.registry import Source
 from pipelines._settings.model.formats import format_for
 from pipelines._settings.model.site import Site
 

@@ -1,7 +1,8 @@
 """Gives lost rows and remarks their severity."""
 
 from pipelines._core.findings import Severity
-from pipelines._ingest.sources.registry import Remark, Source
+from pipelines._ingest.sources.file_reading import Remark
+from pipelines._ingest.sources.registry import Source
 
 
 def loss_severity(source: Source) -> Severity:

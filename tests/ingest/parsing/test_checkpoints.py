@@ -10,7 +10,7 @@ import pytest
 from pipelines._ingest.parsing import checkpoints, table_reader
 from pipelines._ingest.parsing.files import decoding
 from pipelines._ingest.parsing.reader import ReadingContext, read_file
-from pipelines._ingest.sources.registry import RECORDS_FILE, REJECTS_FILE, LogFile
+from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, LogFile
 from tests.support.log_files import ZURICH, site_with, utc
 
 ROWS = 120

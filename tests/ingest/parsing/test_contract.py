@@ -11,8 +11,9 @@ from pipelines._core.i18n.text import LANGUAGES, catalog
 from pipelines._ingest.parsing.raw_lines import raw_lines
 from pipelines._ingest.parsing.reader import ReadingContext, read_file
 from pipelines._ingest.parsing.small_table import parse_column, read_table
-from pipelines._ingest.sources import registry
-from pipelines._ingest.sources.registry import SOURCES, LogFile
+from pipelines._ingest.sources import file_reading, registry
+from pipelines._ingest.sources.file_reading import LogFile
+from pipelines._ingest.sources.registry import SOURCES
 from tests.support.depots import ROOT
 from tests.support.log_files import SECOND_VRU, local, read, site_with, workbook
 
@@ -23,8 +24,8 @@ def test_both_files_have_their_exact_columns_even_when_empty(source, tmp_path):
     log = LogFile(f"{source}/a.csv", tmp_path / "log")
     read_file(log, ReadingContext.of(site_with(), log.name), tmp_path)
     files = {
-        registry.RECORDS_FILE: registry.RECORD_COLUMNS + log.source.columns,
-        registry.REJECTS_FILE: registry.REJECT_COLUMNS,
+        file_reading.RECORDS_FILE: registry.RECORD_COLUMNS + log.source.columns,
+        file_reading.REJECTS_FILE: registry.REJECT_COLUMNS,
     }
     for name, columns in files.items():
         table = duckdb.read_parquet(str(tmp_path / name))

@@ -4,7 +4,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from pipelines._ingest.parsing.reader import ReadingContext, read_file
-from pipelines._ingest.sources.registry import RECORDS_FILE, LogFile
+from pipelines._ingest.sources.file_reading import RECORDS_FILE, LogFile
 from pipelines._settings.loading import parse_site
 from tests.support.depots import HEAD, TANK
 

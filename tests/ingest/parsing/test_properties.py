@@ -8,7 +8,7 @@ import pytest
 
 from pipelines._ingest.parsing.files import decoding
 from pipelines._ingest.parsing.raw_lines import raw_lines
-from pipelines._ingest.sources.registry import LogFile
+from pipelines._ingest.sources.file_reading import LogFile
 from tests.support.log_files import ZURICH, read, utc, workbook, zipped
 from tests.support.sample_logs import ALARMS, CONTAINERS, TAGS, WINCC
 

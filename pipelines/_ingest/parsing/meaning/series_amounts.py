@@ -9,7 +9,7 @@ from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.times import DAY, HOUR
-from pipelines._ingest.sources.registry import Remark
+from pipelines._ingest.sources.file_reading import Remark
 from pipelines._settings.model.formats import LONG_COUNTERS
 
 STEPS_OF_A_CLEANING = 14 * DAY

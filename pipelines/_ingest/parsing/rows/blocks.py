@@ -26,7 +26,8 @@ from pipelines._ingest.parsing.values.local_time import Clock, zone_in
 from pipelines._ingest.parsing.values.name_matching import tidy
 from pipelines._ingest.parsing.values.numbers import Numbers, NumberStyle, parse_numbers
 from pipelines._ingest.parsing.values.times import DAY, Times, TimeStyle, parse_times
-from pipelines._ingest.sources.registry import SOURCES, Remark
+from pipelines._ingest.sources.file_reading import Remark
+from pipelines._ingest.sources.registry import SOURCES
 from pipelines._ingest.sources.vocabulary import common
 
 

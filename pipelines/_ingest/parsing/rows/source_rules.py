@@ -19,7 +19,7 @@ from pipelines._ingest.parsing.rows.level_rules import split_by_measure
 from pipelines._ingest.parsing.rows.valve_rules import apply_valve_rules
 from pipelines._ingest.parsing.rows.weather_rules import apply_weather_rules
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
-from pipelines._ingest.sources.registry import Remark
+from pipelines._ingest.sources.file_reading import Remark
 from pipelines._ingest.sources.vocabulary import vocabulary
 
 _HOURS_A_YEAR = 8784

@@ -9,7 +9,7 @@ from pipelines._ingest.parsing.common.arrays import Mask, arrow
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
-from pipelines._ingest.sources.registry import Remark
+from pipelines._ingest.sources.file_reading import Remark
 
 
 def cut_row(block: Block, body: Mask) -> Mask:

@@ -14,7 +14,7 @@ from pipelines._ingest.parsing.layout.header_matching import HOURS_DOT_MINUTES
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.numbers import Kind, Numbers
 from pipelines._ingest.parsing.values.times import DAY
-from pipelines._ingest.sources.registry import Remark
+from pipelines._ingest.sources.file_reading import Remark
 from pipelines._ingest.sources.vocabulary import Field, Unit
 
 

@@ -7,7 +7,7 @@ from pipelines._ingest.parsing.common.arrays import Coded, arrow
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.times import HOUR
-from pipelines._ingest.sources.registry import Remark
+from pipelines._ingest.sources.file_reading import Remark
 from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
 
 # sql/weather/select_file_days.sql looks for this ending of the provider's name.
