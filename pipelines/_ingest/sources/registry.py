@@ -1,4 +1,4 @@
-"""What the reader is given and what it hands to the later stages."""
+"""The kinds of log, with the columns of their records and rejects."""
 
 from dataclasses import dataclass
 
