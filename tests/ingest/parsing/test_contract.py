@@ -77,7 +77,7 @@ def test_reading_imports_neither_pandas_nor_duckdb():
     script = (
         "import sys, tempfile, pathlib\n"
         "from pipelines._ingest.parsing.reader import *\n"
-        "from pipelines._ingest.sources.registry import LogFile\n"
+        "from pipelines._ingest.sources.file_reading import LogFile\n"
         "from pipelines._settings.model.site import Site\n"
         "site = Site(name='a', scheme='carbura', first_year=2023)\n"
         "with tempfile.TemporaryDirectory() as folder:\n"
