@@ -1,7 +1,6 @@
 """``declaration.json``: the declaration for programs. Unrounded; null is "not known"."""
 
 import json
-from datetime import timedelta
 from typing import Any
 
 from pipelines._activity.model.completeness import Coverage
@@ -9,6 +8,7 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Locale
 from pipelines._core.version import program_version
 from pipelines._emissions.declaration.model import Declaration, Limit, Line
+from pipelines._weather.common.day_ranges import day_runs
 from voc_formulas import Traced
 
 FORMAT = 1
@@ -135,11 +135,8 @@ def _finding(finding: Finding, locale: Locale) -> dict[str, Any]:
 
 def _remedy_fields(finding: Finding) -> dict[str, Any]:
     """Return those of the fields for a prefilled remedy that the finding has."""
-    days, step = finding.gap_days, timedelta(days=1)
-    firsts = sorted(day for day in days if day - step not in days)
-    lasts = sorted(day for day in days if day + step not in days)
     fields = {
-        "gap_days": [{"from": str(a), "until": str(b)} for a, b in zip(firsts, lasts, strict=True)],
+        "gap_days": [{"from": str(a), "until": str(b)} for a, b in day_runs(finding.gap_days)],
         "gap_subjects": list(finding.gap_subjects),
         "other_files": list(finding.other_files),
         "setting_keys": list(finding.setting_keys),

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 from pipelines._activity.completeness.series import LogSeries
 from pipelines._activity.completeness.silences.gaps import Gap
 from pipelines._activity.completeness.wording import common_subject, series_names
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
-from pipelines._weather.common.day_ranges import day_ranges
+from pipelines._weather.common.day_ranges import day_ranges, day_runs
 
 
 def is_whole_log(gap: Gap, log: list[LogSeries]) -> bool:
@@ -41,7 +41,4 @@ def gap_finding(gap: Gap, log: list[LogSeries], year: int, *, has_ended: bool) -
 
 def _iso_ranges(days: Collection[date]) -> str:
     """Write the days as ``2023-03-01/2023-03-31, ...``, by which a waiver names one gap."""
-    one_day = timedelta(days=1)
-    firsts = sorted(day for day in days if day - one_day not in days)
-    lasts = sorted(day for day in days if day + one_day not in days)
-    return ", ".join(f"{first}/{last}" for first, last in zip(firsts, lasts, strict=True))
+    return ", ".join(f"{first}/{last}" for first, last in day_runs(days))
