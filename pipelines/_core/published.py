@@ -1,7 +1,7 @@
 """Find and read the ``declaration.json`` files that a site has published."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args
 
 from pipelines._core.errors import UserError
 from pipelines._core.files.pending_files import newest_file
+from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 
 Status = Literal["complete", "provisional", "incomplete"]
@@ -53,6 +54,15 @@ def published_declarations(paths: SitePaths) -> Iterator[dict[str, Any]]:
     for folder in sorted(paths.reports_dir.glob("[0-9][0-9][0-9][0-9]")):
         with suppress(OSError, UserError):
             yield read_declaration(paths, int(folder.name))
+
+
+def text_of(finding: Mapping[str, Any]) -> Text:
+    """Return a published finding's message. That of another release may have only its wording."""
+    with suppress(LookupError, TypeError, ValueError, AttributeError, OSError):
+        text = Text.from_json({**finding, "key": finding["message_key"]})
+        text.render()
+        return text
+    return Text("report.verbatim", text=finding["message_en"])
 
 
 def run_again(paths: SitePaths) -> str:

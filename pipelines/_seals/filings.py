@@ -125,9 +125,8 @@ def _changed_since(filing: Filing, db: Database, draft: Declaration) -> list[Fin
     if attribution.direct:
         settings = {each.sha256 for each in draft.facts.raw_files if each.kind == "settings"}
         has_same_inputs = not changes.files and sha256(filing.settings).hexdigest() in settings
-        text = Text(
+        text += Text(
             "audit.release_alone" if has_same_inputs else "audit.release_too",
-            text=text,
             release=filing.seal.program_version,
             corrections=joined(Text(f"audit.correction_{c.id}") for c in attribution.corrections),
         )

@@ -202,15 +202,15 @@ class WeatherFindings:
         if failures or not has_weather:
             return failures[0] if failures else self.fix
         fix = Text("weather.fix_column", field=quantity)
-        return Text("weather.and_no_gusts", text=fix) if quantity == "wind_m_s" else fix
+        return fix + Text("weather.and_no_gusts") if quantity == "wind_m_s" else fix
 
     def _explained(self, text: Text, gaps: list[date]) -> Text:
         """Append the reason why days that seem to be there have no maximum."""
         forecast = frozenset[date]().union(*(d.forecast_days for d in self.year.downloads))
         if count := len(forecast.intersection(gaps)):
-            text = Text("weather.and_forecast", text=text, count=count)
+            text += Text("weather.and_forecast", count=count)
         if count := len(self.year.files.warmest_samples_c.keys() & gaps):
-            text = Text("weather.and_uncovered", text=text, count=count)
+            text += Text("weather.and_uncovered", count=count)
         return text
 
     def _gaps(self, quantity: str, period: Period) -> list[date]:
@@ -239,7 +239,7 @@ class WeatherFindings:
 
 
 def _texts_in(text: Text) -> Iterator[Text]:
-    for _, value in text.values:
+    for value in (*dict(text.values).values(), *text.further):
         if isinstance(value, Text):
             yield value
             yield from _texts_in(value)

@@ -43,3 +43,4 @@ def test_typed_text_is_not_taken_for_a_blank():
 def test_a_text_survives_json():
     text = Text("a.b", day=date(2023, 1, 2), time=datetime(2023, 1, 2, 3), inner=Text("c.d", n=1))
     assert Text.from_json(text.to_json()) == text
+    assert Text.from_json((text + text).to_json()) == text + text != text

@@ -115,7 +115,7 @@ def _anomaly(balances: list[_Balance], activity: YearActivity) -> Anomaly:
         files=listed(e.file for s in (worst.inflow, worst.outflow) for e in s.entries),
     )
     if others := [each.subject for each in members if each is not worst.inflow]:
-        text = Text("completeness.likewise", text=text, others=equipment(others))
+        text += Text("completeness.likewise", others=equipment(others))
     year, subject = worst.inflow.period.year, common_subject(members)
     # Either direction may be the wrong one, unless one has no rows at all.
     doubted = {"no_receipts": ["in"], "no_deliveries": ["out"]}.get(worst.kind, ["in", "out"])

@@ -82,7 +82,7 @@ def broad_waivers(
                 "completeness.broad_waiver", key=f"waivers[{index}]", count=count, files=files
             )
             if amount_m3 := sum(_row_count(each) * _mean_row_m3(each, series) for each in taken):
-                text = Text("completeness.waived_amount", text=text, amount_m3=amount_m3)
+                text += Text("completeness.waived_amount", amount_m3=amount_m3)
             yield Finding("broad-waiver", "warning", text, year, subject=waiver.subject)
 
 

@@ -1,15 +1,22 @@
 """Wording that is kept as a key and its values until a language is chosen.
 
 The sentences are in ``messages/*.toml``: the key ``weather.gap`` is the table ``[gap]`` of
-``weather.toml``, with one entry per language. A value is named in braces. A float is written to
-four significant digits, or to the decimals that follow a colon, as in ``{voc_kg:1}``. An int is a
-count and is grouped, so pass a year or a line number as a str.
+``weather.toml``, with one entry per language. An entry may hold:
+
+``{voc_kg}``, ``{voc_kg:1}``
+    A value. A float is written to four significant digits, or to the decimals after the colon. An
+    int is a count and is grouped, so pass a year or a line number as a str.
+``{count|day|days}``
+    The singular or the plural, as that number asks for in the language.
+Backticks
+    A name as it is typed in the workspace: a key, a table, or a folder of logs. The app shows its
+    label instead.
 """
 
 import math
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -17,6 +24,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
+from babel import Locale as BabelLocale
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 Language = Literal["de", "fr", "it", "en"]
@@ -24,7 +32,7 @@ LANGUAGES: tuple[Language, ...] = get_args(Language)
 Value: TypeAlias = "str | int | float | date | Text | None"
 
 _MESSAGES_DIR = Path(__file__).parent / "messages"
-_PLACEHOLDER = re.compile(r"\{(\w+)(?::(\d))?\}")
+_PLACEHOLDER = re.compile(r"\{(\w+)(?::(\d)|\|([^|{}]*)\|([^|{}]*))?\}")
 UNKNOWN = "?"
 # A half goes up, as it does in the workbook.
 _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
@@ -34,6 +42,8 @@ _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
 class Locale:
     language: Language = "en"
     country: Literal["CH", "FR"] = "CH"
+    label: Callable[[str], str] = str
+    """Words a name that a message has in backticks."""
 
     def number(self, value: float, decimals: int | None = None) -> str:
         """Format a number for the locale; without ``decimals``, to four digits or more."""
@@ -69,6 +79,11 @@ class Locale:
             return value
         return self.number(value, decimals)
 
+    def is_singular(self, count: Value) -> bool:
+        if not (isinstance(count, int | float) and math.isfinite(count)):
+            return False
+        return BabelLocale(self.language).plural_form(Decimal(f"{count:.4g}")) == "one"
+
     @property
     def _number_locale(self) -> str:
         if self.language == "en":
@@ -92,29 +107,63 @@ class Text:
 
     key: str
     values: tuple[tuple[str, Value], ...]
+    further: tuple["Text", ...]
+    """Sentences that follow it. ``+`` adds one, and the key stays that of the first."""
 
-    def __init__(self, key: str, /, **values: Value) -> None:
-        object.__setattr__(self, "key", key)
-        object.__setattr__(self, "values", tuple(values.items()))
+    def __init__(self, key: str, /, *further: "Text", **values: Value) -> None:
+        vars(self).update(key=key, values=tuple(values.items()), further=further)
+
+    def __add__(self, other: "Text") -> "Text":
+        return Text(self.key, *self.further, other, **dict(self.values))
+
+    def __str__(self) -> str:
+        return self.render()
 
     def render(self, locale: Locale = ENGLISH) -> str:
         values = dict(self.values)
 
         def fill(match: re.Match[str]) -> str:
-            return locale.show(values[match[1]], int(match[2]) if match[2] else None)
+            name, decimals, singular, plural = match.groups()
+            if singular is not None:
+                return str(singular if locale.is_singular(values[name]) else plural)
+            return locale.show(values[name], int(decimals) if decimals else None)
 
         entry = _topic(self.key.partition(".")[0])[self.key]
-        return _PLACEHOLDER.sub(fill, entry.get(locale.language) or entry["en"])
+        # Split before it is filled, so that a backtick in a user's text stays text.
+        parts = [_PLACEHOLDER.sub(fill, part) for part in entry[locale.language].split("`")]
+        parts[1::2] = map(locale.label, parts[1::2])
+        return " ".join(["".join(parts), *(each.render(locale) for each in self.further)])
 
-    def __str__(self) -> str:
-        return self.render()
+    def names(self) -> list[str]:
+        """List the keys, tables and folders that it has in backticks."""
+        names: list[str] = []
+
+        def keep(name: str) -> str:
+            names.append(name)
+            return name
+
+        self.render(Locale(label=keep))
+        return names
 
     def to_json(self) -> dict[str, Any]:
-        return {"key": self.key, "values": {name: _encode(value) for name, value in self.values}}
+        """Return the form in which ``declaration.json`` and ``fetches.jsonl`` hold it."""
+        further = {"further": [each.to_json() for each in self.further]} if self.further else {}
+        return {"key": self.key, "values": {n: _encode(v) for n, v in self.values}, **further}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Text":
-        return cls(stored["key"], **{name: _decode(v) for name, v in stored["values"].items()})
+        values = {name: _decode(value) for name, value in stored["values"].items()}
+        return cls(stored["key"], *map(cls.from_json, stored.get("further", ())), **values)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: object) -> Any:
+        """Let pydantic store any dataclass or model that holds a text."""
+        from pydantic_core import core_schema
+
+        return core_schema.no_info_plain_validator_function(
+            lambda value: value if isinstance(value, cls) else cls.from_json(value),
+            serialization=core_schema.plain_serializer_function_ser_schema(cls.to_json),
+        )
 
 
 def _encode(value: Value) -> Any:
@@ -122,6 +171,8 @@ def _encode(value: Value) -> Any:
         return value.to_json()
     if isinstance(value, date):
         return {"time" if isinstance(value, datetime) else "day": value.isoformat()}
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     return value
 
 

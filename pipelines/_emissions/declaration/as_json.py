@@ -115,11 +115,15 @@ def verdict_fields(declaration: Declaration) -> dict[str, Any]:
 
 
 def _finding(finding: Finding, locale: Locale) -> dict[str, Any]:
+    text = finding.text.to_json()
     return {
         "code": finding.code,
         "severity": finding.severity,
         "message": finding.text.render(locale),
         "message_en": finding.text.render(),
+        "message_key": text["key"],
+        "values": text["values"],
+        "further": text.get("further", []),
         "file": finding.file,
         "sheet": finding.sheet,
         "line": finding.line,

@@ -78,7 +78,7 @@ def with_mean_level(finding: Finding, facts: YearFacts) -> Finding:
     if "mean_level_m" not in str(finding.text):
         return finding
     values = {"level_m": levels.mean_level_m, "days": len(levels.read_days)}
-    return replace(finding, text=Text("levels.measured_mean", text=finding.text, **values))
+    return replace(finding, text=finding.text + Text("levels.measured_mean", **values))
 
 
 def _gauged(facts: YearFacts) -> Iterator[tuple[Tank, TankLevels]]:

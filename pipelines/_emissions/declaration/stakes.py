@@ -61,16 +61,13 @@ def _size(stake: _Stake) -> float:
 def _with_stake(finding: Finding, stake: _Stake, total_kg: float) -> Finding:
     if math.isnan(stake.voc_kg):
         return finding
-    text = Text("completeness.no_stake", text=finding.text)
+    text = finding.text
     if stake.voc_kg:
-        rounded_kg = float(f"{stake.voc_kg:.2g}")
-        text = Text("completeness.stake", text=finding.text, voc_kg=rounded_kg, total_kg=total_kg)
+        text += Text("completeness.stake", voc_kg=float(f"{stake.voc_kg:.2g}"), total_kg=total_kg)
     if stake.turned:
-        text = Text(
-            "completeness.turns",
-            text=text if stake.voc_kg else finding.text,
-            title=stake.turned.title,
-        )
+        text += Text("completeness.turns", title=stake.turned.title)
+    elif not stake.voc_kg:
+        text += Text("completeness.no_stake")
     return replace(finding, text=text, voc_kg=stake.voc_kg)
 
 

@@ -34,7 +34,7 @@ def with_nearly_hot_kg(finding: Finding, facts: YearFacts, total_kg: Traced) -> 
     if highest_kg is None:
         return finding
     added_kg = highest_kg - float(total_kg)
-    text = Text("weather.could_add", text=finding.text, voc_kg=added_kg)
+    text = finding.text + Text("weather.could_add", voc_kg=added_kg)
     return replace(finding, text=text, voc_kg=added_kg)
 
 

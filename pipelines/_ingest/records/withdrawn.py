@@ -45,7 +45,7 @@ def withdrawn_findings(
         )
         if row["amount"] is not None:
             values = {"amount": row["amount"], "unit": amount_unit(source)}
-            text = Text("records.withdrawn_amount", text=text, **values)
+            text += Text("records.withdrawn_amount", **values)
         yield Finding("rows-withdrawn", "warning", text, row["year"], row["file"])
 
 

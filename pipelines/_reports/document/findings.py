@@ -45,7 +45,7 @@ def _merged(context: DocumentContext, findings: list[Finding]) -> Iterator[Findi
     for place, finding in enumerate(findings):
         slot, text = _equipment_slot(finding.text), finding.text
         rest = tuple(pair for pair in text.values if pair[0] != slot)
-        groups.setdefault((text.key, rest) if slot else place, []).append(finding)
+        groups.setdefault((text.key, rest, text.further) if slot else place, []).append(finding)
     for first, *others in groups.values():
         if not others:
             yield first
@@ -57,7 +57,7 @@ def _merged(context: DocumentContext, findings: list[Finding]) -> Iterator[Findi
             if slot == "tank":  # The sentence has "Tank" only before the first id.
                 tail = [say("subject_tank", name=name) for name in tail]
             values[slot] = ", ".join([head, *tail])
-            yield replace(first, text=Text(first.text.key, **values))
+            yield replace(first, text=Text(first.text.key, *first.text.further, **values))
 
 
 def _equipment_slot(text: Text) -> str:

@@ -47,7 +47,7 @@ class Wording:
         return self.show(Text(key, **values)) if values else self._without_values(key)
 
     def show(self, value: Value) -> str:
-        if isinstance(value, Text) and not value.values:
+        if isinstance(value, Text) and not (value.values or value.further):
             return self._without_values(value.key)
         return printable(self.locale.show(value))
 

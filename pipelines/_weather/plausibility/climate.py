@@ -96,9 +96,7 @@ def low_minima(maxima: Values, minima: Values, climate: Climate) -> Iterator[Pro
     if days:
         text = Text("weather.low_minima", count=len(days), value=min(minima[day] for day in days))
         is_grave = bool(too_low) or len(days) >= _FEWEST_WIDE_DAYS
-        yield Problem(
-            Text("weather.correct_rows", text=text), ("tmin_c",), frozenset(days), is_grave
-        )
+        yield Problem(text + Text("weather.correct_rows"), ("tmin_c",), frozenset(days), is_grave)
 
 
 def wrong_dates(maxima: Values) -> Iterator[Problem]:

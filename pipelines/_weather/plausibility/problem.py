@@ -41,7 +41,7 @@ class Problem:
         series = year.weather[self.quantities[0]]
         readings = [series[day] for day in sorted(self.days) if day in series]
         files = ", ".join(list(dict.fromkeys(each.rows[0].file for each in readings))[:3])
-        text = Text("weather.problem", text=self.text, files=files, days=day_ranges(self.days))
+        text = self.text + Text("weather.problem", files=files, days=day_ranges(self.days))
         severity: Severity = "blocking" if self.is_grave and needed_by else "warning"
         place = place_of(readings[0])
         return Finding(

@@ -64,9 +64,9 @@ def wrong_radiation(
     text = Text("weather.wrong_radiation", value=mean, least=least, most=most)
     if units and usual and len(wrong) >= _FEWEST_DAYS:
         unit = min(units, key=lambda name: abs(math.log(units[name] / usual)))
-        text = Text("weather.radiation_unit", text=text, unit=unit, converted=units[unit])
+        text += Text("weather.radiation_unit", unit=unit, converted=units[unit])
     else:
-        text = Text("weather.correct_rows", text=text)
+        text += Text("weather.correct_rows")
     yield Problem(text, ("solar_j_cm2",), frozenset(wrong), is_grave=True)
 
 

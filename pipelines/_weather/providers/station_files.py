@@ -98,7 +98,7 @@ def _own_station(
     listed = ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
     if wanted and present and not _called(wanted, everyone):
         text = Text("weather.no_such_file_station", station=wanted, stations=listed)
-        return set(), Text("weather.and_nearest_id", text=text, id=_most_like(wanted, names))
+        return set(), text + Text("weather.and_nearest_id", id=_most_like(wanted, names))
     if wanted:
         return _called(wanted, present), None
     if len(set(map(station_key, present))) <= 1:
