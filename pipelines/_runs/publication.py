@@ -69,7 +69,7 @@ def publish(
         with ThreadPoolExecutor(max_workers=1) as beside:
             warehouse = beside.submit(_write_warehouse, db, staged, paths, unpublished, kept)
             renderings = _write_years(declarations, written, before, paths, staged, raw_lines)
-            working_on("writing the warehouse")
+            working_on("reports", "writing the warehouse")
             warehouse.result()
         renderings |= {str(year): before.renderings.get(str(year), "") for year in kept}
         years, warehouse_sha256 = sorted([*written, *kept]), sha256_of(staged / _WAREHOUSE)
@@ -147,7 +147,7 @@ def _write_years(
         inputs = digest((code_fingerprint(), [fingerprints[other] for other in shown]))
         rendering = _rendering(inputs, before.files_of(year, paths))
         if rendering != before.renderings.get(str(year)):
-            working_on(f"writing the reports for {year}")
+            working_on("reports", f"writing the reports for {year}")
             folder = staged / str(year)
             write_year(shown, year, folder, raw_lines)
             rendering = _rendering(inputs, {f"{year}/{n}": folder / n for n in files_in(folder)})

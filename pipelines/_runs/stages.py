@@ -76,7 +76,7 @@ class SiteStages:
 
     def records(self, source: str) -> Merged:
         if source not in self._merged:
-            working_on(f"merging {source}")
+            working_on("logs", f"merging {source}")
             stored = self.stored.read_records(source) if self.stored else None
             self._merged[source] = stored or merge_source(
                 self.db, self.parsed_logs, SOURCES[source], self.window
@@ -92,14 +92,14 @@ class SiteStages:
                 self.records(source)
             for earlier in entry.tables:
                 self.activity_table(earlier)
-            working_on(f"summing {name}")
+            working_on("logs", f"summing {name}")
             fill_activity_table(self.db, entry, self._merged)
         self._filled.add(name)
 
     @cached_property
     def weather(self) -> dict[int, WeatherYear]:
         self.records("weather")
-        working_on("gathering the weather")
+        working_on("weather", "gathering the weather")
         return gather_weather(self.db, self.parsed_logs, self.window, self.download_failures)
 
     @cached_property
@@ -140,7 +140,7 @@ class SiteStages:
     def record_lineage(self) -> None:
         if not self._has_lineage:
             drafts = self._all_drafts.values()
-            working_on("recording the lineage")
+            working_on("emissions", "recording the lineage")
             load_lineage(self.db, drafts, self.parsed_logs.archive, self.window)
             self._has_lineage = True
 
@@ -153,7 +153,7 @@ class SiteStages:
         scheme, declared = SCHEMES[self.parsed_logs.site.scheme], dict[int, Declaration]()
         for year in range(max(years.start - 1, self.window.first_year), years.stop):
             facts = self._facts(year, declared.get(year - 1))
-            working_on(f"computing the emissions of {year}")
+            working_on("emissions", f"computing the emissions of {year}")
             declared[year] = declare(scheme, facts)
         return {year: declared[year] for year in years}
 

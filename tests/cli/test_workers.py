@@ -13,7 +13,7 @@ from pipelines._cli.common.terminal import progress
 from pipelines._cli.common.process_pool import site_pool
 
 def task(site):
-    working_on("reading", slow=True)
+    working_on("logs", "reading", slow=True)
     if site.startswith("killed"):
         os.kill(os.getpid(), signal.SIGKILL)
     return UserError("a mistake") if site == "wrong" else None

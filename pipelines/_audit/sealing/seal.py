@@ -158,7 +158,9 @@ def _verified_bundle(
     """Build the smallest bundle that reproduces every finding, else the smallest verified one."""
     verified = None
     for attempt, versions in enumerate(selections(published, archive)):
-        working_on(f"packing {len(versions)} raw files, to compute the year from them alone")
+        working_on(
+            "emissions", f"packing {len(versions)} raw files, to compute the year from them alone"
+        )
         bundle = folder / f"{attempt}.zip"
         write_bundle(
             bundle, seal.model_copy(update={"inputs": inputs_of(versions)}), outputs, archive

@@ -56,7 +56,8 @@ class SitePool:
                         self._assign(self._fork())
                     continue
                 if isinstance(message, tuple):
-                    working_on(f"{self._titles[self._busy[pipe]]}: {message[0]}", slow=message[1])
+                    step, what, slow = message
+                    working_on(step, f"{self._titles[self._busy[pipe]]}: {what}", slow=slow)
                 else:
                     yield self._busy.pop(pipe), message
                     self._assign(pipe)
@@ -100,7 +101,7 @@ def site_pool(task: Task, titles: dict[str, str], size: int) -> Iterator[SitePoo
 def _work(task: Task, pipe: Connection, inherited: list[Connection]) -> None:
     class Relay(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            pipe.send((record.getMessage(), getattr(record, "slow", False)))
+            pipe.send((vars(record)["step"], record.getMessage(), vars(record)["slow"]))
 
     # While a worker holds the parent's end open, it cannot notice that the parent is gone.
     for end in inherited:

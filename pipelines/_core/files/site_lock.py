@@ -23,7 +23,7 @@ def site_lock(paths: SitePaths, patience_s: float = _TIMEOUT_S) -> Iterator[None
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        working_on(f"waiting for another run of {paths.id}", slow=True)
+        working_on("start", f"waiting for another run of {paths.id}", slow=True)
         try:
             lock.acquire(timeout=patience_s)
         except Timeout:

@@ -70,7 +70,7 @@ def _take_file(archive: Archive, name: str, path: Path, seen_before: object) -> 
     with stream:
         version = archive.current("log", name)
         if not version or seen_before != [marks, _copy_marks(archive, version.sha256)]:
-            working_on(f"archiving {name}")
+            working_on("logs", f"archiving {name}")
             version = archive.add("log", name, stream)
     if sys.platform == "win32":
         # There st_ctime is the time of creation, and a copy keeps the old st_mtime.

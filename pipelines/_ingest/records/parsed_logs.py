@@ -141,7 +141,7 @@ class ParsedLogs:
         from pipelines._ingest.parsing.reader import read_file
 
         size_mb = version.size / 1e6
-        working_on(f"reading {version.file} ({size_mb:.1f} MB)", slow=size_mb > 20)
+        working_on("logs", f"reading {version.file} ({size_mb:.1f} MB)", slow=size_mb > 20)
         with self.archive.content(version.sha256) as content:
             earlier_dir = self._earlier_reading(version)
             log = LogFile(version.file, content, version.may_be_cut, out_dir, earlier_dir)

@@ -49,7 +49,7 @@ class HttpClient:
         # An address may come from a catalogue, and urllib would open a local file too.
         if urlsplit(url).scheme not in ("http", "https"):
             raise DownloadError(f"{url[:80]} is no web address", is_outage=False)
-        working_on(f"downloading {url}", slow=True)
+        working_on("weather", f"downloading {url}", slow=True)
         request = Request(url, headers=headers | {"User-Agent": "vocledger"})
         content, deadline = bytearray(), time.monotonic() + _LONGEST_DOWNLOAD_S
         with self._opener.open(request, timeout=_TIMEOUT_S) as answer:

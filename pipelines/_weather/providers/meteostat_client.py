@@ -81,7 +81,7 @@ class Meteostat:
 
     def _days(self, station: str, year: int) -> dict[date, Day] | DownloadError:
         if (station, year) not in self._answers:
-            working_on(f"downloading {year} of Meteostat station {station}", slow=True)
+            working_on("weather", f"downloading {year} of Meteostat station {station}", slow=True)
             try:
                 self._answers[station, year] = self._retries.attempt(
                     partial(_download, station, year)
@@ -191,7 +191,7 @@ def _station_list() -> Iterator[None]:
     """Prepare a look into the station list, and turn its failures into ``DownloadError``."""
     config = meteostat.config
     retries, config.network_max_retries = config.network_max_retries, 0
-    working_on("looking in Meteostat's station list", slow=True)
+    working_on("weather", "looking in Meteostat's station list", slow=True)
     try:
         # The client passes over a value that it cannot read, and asks its own servers instead.
         stated = os.environ.get("MS_STATIONS_DB_ENDPOINTS")

@@ -63,7 +63,7 @@ def fetch_files(
         time.sleep(_PAUSE_S / 10)
         yield None
     for name, file in due.items():
-        working_on(f"fetching {name}")
+        working_on("logs", f"fetching {name}")
         if file.status.size > MAX_FILE_BYTES:
             yield Text("fetching.too_large", file=name, limit_gib=MAX_FILE_BYTES >> 30)
             continue

@@ -56,7 +56,7 @@ def fetch_months(source: SqlSource, request: FetchRequest) -> Transfer:
         with _engine(source, address).connect() as connection:
             doubts = None
             for month in due_months(source, request, datetime.now(UTC)):
-                working_on(f"fetching {month.file}")
+                working_on("logs", f"fetching {month.file}")
                 if doubts is None:
                     doubts = yield from _doubts_of_all_months(connection, source, month)
                 yield from _fetch_month(connection, source, month, request, doubts)
