@@ -4,15 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
+from pipelines._activity.model.completeness import Completeness
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.comparisons import far_filings, far_lines, far_measurements
-from pipelines._emissions.declaration.gauged_tanks import (
-    levels_chapters,
-    reconciliation_fields,
-    with_mean_level,
-)
+from pipelines._emissions.declaration.gauged_tanks import levels_chapters, reconciliation_fields
 from pipelines._emissions.declaration.measured import with_measurements
 from pipelines._emissions.declaration.model import (
     Declaration,
@@ -42,7 +38,7 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
         *facts.activity.findings,
         *facts.weather.findings,
         *facts.weather.findings_about(node for mass in declared for node in mass.walk()),
-        *(with_mean_level(finding, facts) for finding in inventory.findings),
+        *inventory.findings,
         *unmatched,
     ]
     # Once every hole is waived, the total is of the lines that are known, and says so.
@@ -60,8 +56,7 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
     limits = (*scheme.limits(facts, totals), *review.limits)
     raised += review.findings
     at_most_kg = total_if_gaps_were_hot(facts, totals.voc_kg)
-    raised, filled = _filled_gaps(raised, lines)
-    anomalies = [*facts.activity.completeness.anomalies, *filled]
+    anomalies = [*facts.activity.completeness.anomalies, *inventory.anomalies]
     weighed = list(weighed_findings(anomalies, lines, limits, facts))
     is_in_doubt = any(f.blocks and not facts.site.waiver_for(f, facts.year) for f in weighed)
     raised += [*weighed, *far_measurements(lines, facts.year), *far_filings(totals, facts)]
@@ -90,18 +85,6 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
         findings=tuple(replace(finding, year=facts.year) for finding in findings),
         fields=review.fields | reconciliation_fields(facts),
     )
-
-
-def _filled_gaps(raised: list[Finding], lines: list[Line]) -> tuple[list[Finding], list[Anomaly]]:
-    """Take out the gaps that a scheme has filled with an estimate, to weigh them like any other."""
-    masses = {line.subject: line.voc_kg for line in lines if line.basis != "measured"}
-    filled = {
-        finding: Correction(amounts=((mass, float(mass) - finding.voc_kg),))
-        for finding in raised
-        if finding.code == "stack-gap" and finding.voc_kg and (mass := masses.get(finding.subject))
-    }
-    anomalies = [Anomaly(replace(f, severity="blocking"), (c,)) for f, c in filled.items()]
-    return [finding for finding in raised if finding not in filled], anomalies
 
 
 def with_findings(declaration: Declaration, raised: Iterable[Finding]) -> Declaration:

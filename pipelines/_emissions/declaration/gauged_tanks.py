@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
 from pipelines._activity.levels.tank_levels import days_from_levels
 from pipelines._activity.model.levels import TankLevels
-from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.chart import Chart, Series
 from pipelines._emissions.declaration.model import Chapter, Listing, ListingColumn, YearFacts
@@ -67,18 +65,6 @@ def levels_chapters(facts: YearFacts, earlier: Sequence[Chapter]) -> tuple[Chapt
     number = max((int(each.number.partition(".")[0]) for each in earlier), default=1) + 1
     notes = (Text("levels.method"),)
     return (Chapter(str(number), Text("levels.title"), notes, listings, charts=charts),)
-
-
-def with_mean_level(finding: Finding, facts: YearFacts) -> Finding:
-    """Put the measured mean level beside a default that a method took for it."""
-    kind, _, tank = (finding.subject or "").partition("/")
-    levels = facts.activity.levels.get(tank) if kind == "tank" else None
-    if finding.code != "default-applied" or not levels or levels.mean_level_m is None:
-        return finding
-    if "mean_level_m" not in str(finding.text):
-        return finding
-    values = {"level_m": levels.mean_level_m, "days": len(levels.read_days)}
-    return replace(finding, text=finding.text + Text("levels.measured_mean", **values))
 
 
 def _gauged(facts: YearFacts) -> Iterator[tuple[Tank, TankLevels]]:

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from pipelines._activity.completeness.coverage import log_coverage
-from pipelines._activity.model.completeness import Coverage
+from pipelines._activity.model.completeness import Anomaly, Coverage
 from pipelines._activity.model.depot import YearActivity
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text, Value
@@ -176,6 +176,8 @@ class Inventory:
     lines: list[Line] = field(default_factory=list)
     chapters: list[Chapter] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    anomalies: list[Anomaly] = field(default_factory=list)
+    """Doubts that are weighed like those of the completeness checks."""
     review: Callable[[Sequence[Line], Totals], Review] | None = None
     """Its chapters take the place of these; its limits and findings are added."""
 

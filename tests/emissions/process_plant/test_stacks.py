@@ -66,6 +66,8 @@ def test_a_gap_is_filled_at_the_running_mean_and_a_standstill_is_not(logged):
 def test_a_line_that_is_mostly_gap_is_an_estimate(logged):
     (line,) = [line for line in logged["lines"] if line["id"] == "ducted/stack/short"]
     assert (line["voc_kg"], line["basis"]) == (approx(87.6), "estimated")
+    (gap,) = about(logged, "stack-gap", "short")
+    assert (gap["severity"], gap["voc_kg"]) == ("blocking", approx(363 * 24 * 0.01))
 
 
 def test_a_gap_that_nothing_can_fill_blocks(logged):

@@ -81,7 +81,7 @@ def _inventory(facts: YearFacts) -> Inventory:
     ]
     order = list(_CHAPTER_TITLES)
     lines = sorted(builder.lines, key=lambda line: order.index(line.chapter))
-    return Inventory(lines, chapters, builder.findings)
+    return Inventory(lines, chapters, builder.findings, builder.anomalies)
 
 
 def _line_ids(site: Site) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.depot import Place
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text, Value
@@ -27,6 +28,7 @@ class InventoryBuilder:
     facts: YearFacts
     lines: list[Line] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    anomalies: list[Anomaly] = field(default_factory=list)
     notes: dict[str, list[Text]] = field(default_factory=lambda: defaultdict(list))
     """The notes by chapter. Listings and charts are kept likewise."""
     listings: dict[str, list[Listing]] = field(default_factory=lambda: defaultdict(list))
@@ -99,12 +101,14 @@ class InventoryBuilder:
         self.add_finding(refusal.code, "blocking", text, subject=subject, needed_by=line_id)
         return unknown_kg()
 
-    def assume(self, subject: str, title: Value, defaults: Mapping[str, str | float]) -> None:
+    def assume(
+        self, subject: str, title: Value, defaults: Mapping[str, str | float], *further: Text
+    ) -> None:
         """Add one note for all the keys of a table that were left to their defaults."""
         if defaults:
             pairs = ", ".join(_as_set(key, value) for key, value in defaults.items())
             words = joined(setting_title(key, value) for key, value in defaults.items())
-            text = Text("scheme.defaults", what=title, words=words, keys=pairs)
+            text = Text("scheme.defaults", *further, what=title, words=words, keys=pairs)
             self.add_finding("default-applied", "note", text, subject=subject)
 
     def tabulate(

@@ -43,10 +43,12 @@ def declared_result(builder: InventoryBuilder, span: TankSpan, line_id: str) -> 
     if isinstance(loss, Refusal):
         return Result(span, method, builder.refuse(line_id, subject, loss))
     chosen: dict[str, str | float] = {} if tank.method else {"method": method}
-    builder.assume(subject, Text("scheme.tank_line", tank=tank.id), chosen | dict(loss.assumed))
+    title = Text("scheme.tank_line", tank=tank.id)
+    gauged = _gauged_mean_level(builder, tank) if "mean_level_m" in loss.assumed else []
+    builder.assume(subject, title, chosen | dict(loss.assumed), *gauged)
     remark_on_stock(builder, span.stock)
     if span.stock.is_seasonal and _spans_both_seasons(span):
-        warn_about_one_grade(builder, span.stock, subject, Text("scheme.tank_line", tank=tank.id))
+        warn_about_one_grade(builder, span.stock, subject, title)
     if not span.stock.liquid.follows_temperature and method in ("annex-3", "ap-42"):
         _remark_on_steady_pressure(builder, span)
     for key in _CARBURA_KEYS:
@@ -54,6 +56,13 @@ def declared_result(builder: InventoryBuilder, span: TankSpan, line_id: str) -> 
             text = Text("scheme.key_not_used", tank=tank.id, key=key)
             builder.add_finding("setting-not-used", "note", text, subject=subject)
     return Result(span, method, loss.total_kg, loss.benzene_kg)
+
+
+def _gauged_mean_level(builder: InventoryBuilder, tank: Tank) -> list[Text]:
+    levels = builder.facts.activity.levels.get(tank.id)
+    if not levels or levels.mean_level_m is None:
+        return []
+    return [Text("levels.measured_mean", level_m=levels.mean_level_m, days=len(levels.read_days))]
 
 
 def remark_on_stock(builder: InventoryBuilder, stock: Stock) -> None:

@@ -60,9 +60,8 @@ def _inventory(facts: YearFacts) -> Inventory:
         builder.add_finding("no-equipment", "blocking", Text("scheme.no_equipment"))
     if site.pumps:
         builder.add_finding("setting-not-used", "warning", Text("france.pumps_not_used"))
-    return Inventory(
-        builder.lines, [], list(builder.findings), partial(_review, builder, tanks, racks, process)
-    )
+    review = partial(_review, builder, tanks, racks, process)
+    return Inventory(builder.lines, [], list(builder.findings), builder.anomalies, review)
 
 
 def _review(

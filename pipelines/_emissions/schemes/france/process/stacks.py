@@ -1,11 +1,13 @@
 """Each stack's line: from its readings where the year has any, or else from stated figures."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 from pipelines._activity.common.empty_logs import unknown
+from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.process_plant import StackPeriod, StackRun, StackYear
+from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Basis, Line
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
@@ -143,7 +145,7 @@ def _line(builder: InventoryBuilder, outlet: Outlet) -> Line:
     benzene = None
     if all(state.benzene_mg_m3 is not None for state in states):
         benzene = total(outlet.parts(_benzene)).named("benzene_kg", symbol="B", detail=line_id)
-    gap_kg = _report_gaps(builder, outlet, mass)
+    is_mostly_gap = _report_gaps(builder, outlet, line_id, mass)
     basis: Basis = "measured" if outlet.year.is_logged and mass.value is not None else "calculated"
     waits = not (outlet.year.is_logged or builder.facts.has_ended) and mass.value is None
     return Line(
@@ -152,33 +154,44 @@ def _line(builder: InventoryBuilder, outlet: Outlet) -> Line:
         NUMBERS["ducted"],
         mass,
         benzene,
-        "estimated" if gap_kg > mass / 2 else basis,
+        "estimated" if is_mostly_gap else basis,
         outlet.subject,
         may_be_unknown=waits,
     )
 
 
-def _report_gaps(builder: InventoryBuilder, outlet: Outlet, mass: Traced) -> float:
-    """Report a stack's spot readings and gaps, and return the mass that was filled in."""
-    stack, subject, gap_kg = outlet.stack.id, outlet.subject, 0.0
+def _report_gaps(builder: InventoryBuilder, outlet: Outlet, line_id: str, mass: Traced) -> bool:
+    """Report a stack's spot readings and gaps, and tell whether most of its mass was filled in.
+
+    Such a gap is weighed, and may block, unless ``[[measured]]`` replaces the line.
+    """
+    stack, subject, year = outlet.stack.id, outlet.subject, builder.facts.year
     if any(run.is_spot for _, run in outlet.runs):
         key = "spot_stated_hours" if outlet.takes_stated_hours else "spot_all_hours"
         builder.add_finding(
             "default-applied", "note", Text(f"sme.{key}", stack=stack), subject=subject
         )
-    first = len(builder.findings)
+    file, sheet, line = outlet.year.before_gap or (None, None, None)
+    gap = partial(
+        Finding, "stack-gap", year=year, file=file, sheet=sheet, line=line, subject=subject
+    )
     if count := outlet.year.overdue_readings:
-        text = Text("sme.stack_overdue", stack=stack, count=count)
-        builder.add_finding("stack-gap", "warning", text, subject=subject)
-    if outlet.gap_hours is not None and mass.value is None:
+        builder.findings.append(gap("warning", Text("sme.stack_overdue", stack=stack, count=count)))
+    if outlet.gap_hours is None:
+        return False
+    if mass.value is None:
         text = Text("sme.stack_gap_open", stack=stack, hours=float(outlet.gap_hours))
-        builder.add_finding("stack-gap", "blocking", text, subject=subject, needed_by=subject)
-    elif outlet.gap_hours is not None:
-        gap_kg = float(outlet.parts(concentration)[-1])
-        text = Text("sme.stack_gap", stack=stack, hours=float(outlet.gap_hours), voc_kg=gap_kg)
-        builder.add_finding("stack-gap", "warning", text, subject=subject, voc_kg=gap_kg)
-    if place := outlet.year.before_gap:
-        file, name, line = place
-        raised = builder.findings[first:]
-        builder.findings[first:] = [replace(f, file=file, sheet=name, line=line) for f in raised]
-    return gap_kg
+        builder.findings.append(gap("blocking", text, needed_by=subject))
+        return False
+    gap_kg = float(outlet.parts(concentration)[-1])
+    text = Text("sme.stack_gap", stack=stack, hours=float(outlet.gap_hours), voc_kg=gap_kg)
+    is_mostly_gap = gap_kg > mass / 2
+    is_replaced = any(
+        (each.year, each.line_id) == (year, line_id) for each in builder.site.measured
+    )
+    if is_mostly_gap and not is_replaced:
+        without_gap = Correction(amounts=((mass, float(mass) - gap_kg),))
+        builder.anomalies.append(Anomaly(gap("blocking", text, voc_kg=gap_kg), (without_gap,)))
+    else:
+        builder.findings.append(gap("warning", text, voc_kg=gap_kg))
+    return is_mostly_gap
