@@ -39,7 +39,7 @@ class Finding:
     """The mass in question, where there is one."""
     waiver_reason: str | None = None
     replaces: tuple["Finding", ...] = ()
-    """Coarser findings on the same accident. Waivers that accept all of them accept this one."""
+    """The signs that this finding explains. Waivers that accept all of them accept this one."""
     question: Question | None = None
     """What ``text`` asks, where a ``[[formats]]`` entry settles the finding."""
     gap_days: frozenset[date] = frozenset()

@@ -1,8 +1,8 @@
 """Run the completeness checks on one year, so that one accident gives one finding.
 
-The checks go from causes to symptoms: settings, units, duplicates, gaps, the levels, and
-at last the stock.
-What an earlier check has explained is left out of the later ones.
+The checks go from causes to symptoms: settings, units, duplicates, gaps, the levels, and at last
+the stock. What an earlier check has explained is left out of the later ones. A mere sign of an
+accident becomes a finding only at the end, if no check has found its cause.
 """
 
 import math
@@ -22,7 +22,7 @@ from pipelines._activity.completeness.silences.gaps import Gap, log_gaps
 from pipelines._activity.completeness.silences.rack_fuels import gasoline_gaps
 from pipelines._activity.completeness.silences.stopped_logs import stopped_logs
 from pipelines._activity.completeness.standstill import busy_landings, idle_findings, still_vrus
-from pipelines._activity.completeness.stock_balance import stock_mismatches
+from pipelines._activity.completeness.stock_balance import net_flows, stock_mismatches
 from pipelines._activity.completeness.vru_hours import day_fractions, doubtful_runs
 from pipelines._activity.completeness.waived_rows import (
     NO_ROWS_CODES,
@@ -32,7 +32,11 @@ from pipelines._activity.completeness.waived_rows import (
     with_excluded_amount,
     with_true_cause,
 )
-from pipelines._activity.completeness.year_before import changed_paces, silent_tanks
+from pipelines._activity.completeness.year_before import (
+    changed_paces,
+    silent_tanks,
+    tanks_without_movements,
+)
 from pipelines._activity.levels import gauge_checks
 from pipelines._activity.levels.reconcile import Reconciliation
 from pipelines._activity.levels.tank_geometry import geometry_mismatch
@@ -45,6 +49,7 @@ from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.site import Site
 
 _REGULAR_LOGS = ("throughput", "vru", "loading")
+_SIGNS = ("movement-exceeds-tank", "possible-duplicates", "vru-long-run", "vru-meter-gap")
 
 
 def check_completeness(
@@ -67,7 +72,7 @@ def check_completeness(
     checks.check_run_hours()
     checks.check_stock()
     checks.check_year_before()
-    checks.weigh_exclusions()
+    checks.report_unexplained_signs()
     return replace(activity, findings=checks.findings, completeness=checks.result())
 
 
@@ -91,9 +96,17 @@ class _Checks:
         self.gauges = {g.series.subject: g for g in gauges_of(site, self.series, activity)}
         findings = with_unread_levels(findings, site, self.period)
         self.unread_logs = logs_with_lost_rows(site, year, findings)
-        self.findings = [with_true_cause(finding, self.unread_logs) for finding in findings]
-        self.findings += broad_waivers(site, year, findings, self.series)
+        self.findings: list[Finding] = []
         self.anomalies: list[Anomaly] = []
+        self.signs = [each for each in findings if each.code in _SIGNS]
+        self.explained_signs: set[Finding] = set()
+        for finding in (each for each in findings if each.code not in _SIGNS):
+            finding = with_true_cause(finding, self.unread_logs)
+            self._keep(with_excluded_amount(finding, self.series, activity))
+        self.findings += broad_waivers(site, year, findings, self.series)
+        if not any(each.code == "no-throughput" and not each.needed_by for each in findings):
+            self.signs += net_flows(self.series, site)
+            self.signs += tanks_without_movements(self.series, site)
         self.gaps: list[Gap] = []
         self.explained_m3: dict[str, float] = defaultdict(float)
         self.unlogged: set[str] = set()
@@ -122,7 +135,7 @@ class _Checks:
         sized = {k: s for k, s in self.series.items() if s.subject not in self.explained_m3}
         for odd in odd_sizes(sized, self.site):
             finding, added = size_finding(odd, self.year), size_changes(odd)
-            self._add(self._replacing(finding, "movement-exceeds-tank", {odd.file}), added)
+            self._add(self._explaining(finding, "movement-exceeds-tank", {odd.file}), added)
 
     def check_duplicates(self) -> None:
         for found in find_duplicates(self.db, self.site, self.period, self.series):
@@ -132,7 +145,7 @@ class _Checks:
             finding = replace(finding, other_files=found.other_files)
             files = {found.file, *found.other_files}
             self.copied_files.add(found.file)
-            finding = self._replacing(finding, "possible-duplicates", files)
+            finding = self._explaining(finding, "possible-duplicates", files)
             if found.file.partition("/")[0] in _REGULAR_LOGS:
                 self._add(
                     finding, [(self.series[c.series], {c.day: -c.amount}) for c in found.copies]
@@ -147,7 +160,7 @@ class _Checks:
         # A file that was not read explains its own gap, until it is fixed or waived.
         for source in (each for each in _REGULAR_LOGS if each not in self.unread_logs):
             members = [each for each in self.series.values() if each.source == source]
-            self.findings += coverage.missing_months(members, has_ended=self.has_ended)
+            self.signs += coverage.missing_months(members, has_ended=self.has_ended)
             for found in log_gaps(self.series, self.year_before, source, has_ended=self.has_ended):
                 if found.file in self.copied_files:
                     continue
@@ -183,11 +196,11 @@ class _Checks:
             explained_m3 = self.explained_m3.get(subject, 0)
             verdict = Reconciliation(gauge, own, last_booked).verdict(explained_m3)
             if isinstance(verdict, Anomaly):
-                finding = self._replacing(verdict.finding, "tank-without-movements", {subject})
+                finding = self._explaining(verdict.finding, "tank-without-movements", {subject})
                 if finding.replaces:
                     self.unlogged.add(subject)
                 if any({each.subject for each in gap.missing} == {subject} for gap in self.gaps):
-                    finding = self._replacing(finding, "missing-month", {"throughput"})
+                    finding = self._explaining(finding, "missing-month", {"throughput"})
                 verdict = replace(verdict, finding=finding)
                 self.explained_m3[subject] = math.inf
             self._keep(verdict)
@@ -204,7 +217,7 @@ class _Checks:
         for anomaly in doubtful_runs(
             self.db, self.period, self.series, self.activity, has_ended=self.has_ended
         ):
-            finding = self._replacing(
+            finding = self._explaining(
                 anomaly.finding, "vru-long-run", {anomaly.finding.subject or ""}
             )
             self.anomalies.append(replace(anomaly, finding=finding))
@@ -212,17 +225,9 @@ class _Checks:
     def check_stock(self) -> None:
         if "throughput" not in self.unread_logs:
             for anomaly, tanks in stock_mismatches(self.series, self.activity, self.explained_m3):
-                finding = self._replacing(anomaly.finding, "net-flow-exceeds-tank", tanks)
+                finding = self._explaining(anomaly.finding, "net-flow-exceeds-tank", tanks)
                 self.anomalies.append(replace(anomaly, finding=finding))
                 self.explained_m3.update(dict.fromkeys(tanks, math.inf))
-        symptoms = ("net-flow-exceeds-tank", "movement-exceeds-tank")
-        self.findings = [
-            finding
-            for finding in self.findings
-            if finding.code not in symptoms
-            or self.site.waiver_for(finding, self.year)
-            or not (finding.subject in self.explained_m3 or "throughput" in self.unread_logs)
-        ]
 
     def check_year_before(self) -> None:
         if not self.has_ended or self.year - 1 not in self.window.years:
@@ -238,20 +243,26 @@ class _Checks:
                     each, idle=self.site.idle_days(each.subject, self.period)
                 )
         for anomaly, tanks in silent_tanks(open_series, self.year_before, self.activity):
-            finding = self._replacing(anomaly.finding, "tank-without-movements", tanks)
+            finding = self._explaining(anomaly.finding, "tank-without-movements", tanks)
             self.anomalies.append(replace(anomaly, finding=finding))
             self.unlogged |= tanks
 
-    def weigh_exclusions(self) -> None:
-        findings, self.findings = self.findings, []
-        self._keep(*(with_excluded_amount(each, self.series, self.activity) for each in findings))
+    def report_unexplained_signs(self) -> None:
+        for sign in self.signs:
+            is_accounted_for = sign.code in ("net-flow-exceeds-tank", "movement-exceeds-tank") and (
+                sign.subject in self.explained_m3 or "throughput" in self.unread_logs
+            )
+            if sign not in self.explained_signs and (
+                not is_accounted_for or self.site.waiver_for(sign, self.year)
+            ):
+                self.findings.append(sign)
 
     def _gap_finding(self, gap: Gap, log: list[LogSeries]) -> Finding:
         finding = gap_finding(gap, log, self.year, has_ended=self.has_ended)
         self.findings += waived_gaps(self.site, finding)
         if is_whole_log(gap, log):
-            finding = self._replacing(finding, "missing-month", {gap.source})
-        return self._replacing(finding, "vru-meter-gap", set(finding.gap_subjects))
+            finding = self._explaining(finding, "missing-month", {gap.source})
+        return self._explaining(finding, "vru-meter-gap", set(finding.gap_subjects))
 
     def _keep(self, *found: Anomaly | Finding | None) -> None:
         self.anomalies += (each for each in found if isinstance(each, Anomaly))
@@ -264,10 +275,9 @@ class _Checks:
             self.explained_m3[series.subject] += sum(map(abs, amounts.values()))
         self.anomalies.append(Anomaly(finding, (correction(self.activity, added),)))
 
-    def _replacing(self, finding: Finding, code: str, places: set[str]) -> Finding:
-        """Let a finding replace those of that code on these files or subjects."""
-        replaced = tuple(
-            old for old in self.findings if old.code == code and places & {old.file, old.subject}
-        )
-        self.findings = [old for old in self.findings if old not in replaced]
-        return replace(finding, replaces=finding.replaces + replaced)
+    def _explaining(self, finding: Finding, code: str, places: set[str]) -> Finding:
+        """Return the finding as the cause of the signs of that code on these files or subjects."""
+        unexplained = (sign for sign in self.signs if sign not in self.explained_signs)
+        own = tuple(s for s in unexplained if s.code == code and places & {s.file, s.subject})
+        self.explained_signs.update(own)
+        return replace(finding, replaces=finding.replaces + own)

@@ -8,10 +8,12 @@ from itertools import accumulate
 
 from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
 from pipelines._activity.completeness.wording import common_subject, equipment, listed
+from pipelines._activity.levels.tank_levels import days_from_levels
 from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.depot import YearActivity
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
+from pipelines._settings.model.site import Site
 
 # Room for the heel and a generous fill; and for meter error and volumes at different temperatures.
 _VOLUME_ALLOWANCE, _METER_ERROR_SHARE = 1.1, 0.02
@@ -83,6 +85,18 @@ def rules_out(
     filled = _balance(inflow, outflow, {day: sign * amount for day, amount in missing.items()})
     fits = logged.span_m3 <= _VOLUME_ALLOWANCE * inflow.capacity_m3
     return fits and filled.span_m3 > filled.allowed_m3
+
+
+def net_flows(series: Mapping[SeriesKey, LogSeries], site: Site) -> Iterator[Finding]:
+    """Yield each tank that gained or lost more in the year than it holds."""
+    for tank in site.tanks:
+        inflow = series.get((subject := f"tank/{tank.id}", "in"))
+        if inflow and inflow.in_service and not days_from_levels(tank, inflow.period):
+            net_m3, year = inflow.total - series[subject, "out"].total, inflow.period.year
+            if abs(net_m3) > inflow.capacity_m3:
+                values = {"net_m3": net_m3, "usable_volume_m3": inflow.capacity_m3}
+                text = Text("activity.net_flow", tank=tank.id, **values)
+                yield Finding("net-flow-exceeds-tank", "warning", text, year, subject=subject)
 
 
 def stock_mismatches(

@@ -8,12 +8,30 @@ from pipelines._activity.completeness.silences.rhythm import GAP_CHANCE, silence
 from pipelines._activity.completeness.wording import common_subject, equipment
 from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.depot import YearActivity
-from pipelines._core.findings import Finding
+from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
+from pipelines._settings.model.site import Site
+from pipelines._settings.products import fuel_of
 
 _Series = Mapping[SeriesKey, LogSeries]
 FAR_RATIO = 3
 _FEWEST_DAYS = 12
+
+
+def tanks_without_movements(series: _Series, site: Site) -> Iterator[Finding]:
+    """Yield each tank that could have moved, and of which neither books nor levels tell."""
+    for tank in site.tanks:
+        keys = ((f"tank/{tank.id}", direction) for direction in ("in", "out", "level"))
+        own = [series[key] for key in keys if key in series]
+        books = [each for each in own if each.source == "throughput"]
+        has_moved = any(each.entries for each in books) or any(each.total for each in own)
+        if books and books[0].expected and not has_moved:
+            day = books[0].period.last_day
+            # Many depots do not export their diesel, which adds next to nothing.
+            is_heavy = fuel_of(site, tank.on(day, "").settings.product, day) == "heavy"
+            severity: Severity = "note" if is_heavy else "warning"
+            text, subject = Text("activity.idle_tank", tank=tank.id), books[0].subject
+            yield Finding("tank-without-movements", severity, text, day.year, subject=subject)
 
 
 def silent_tanks(

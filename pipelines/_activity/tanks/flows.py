@@ -61,8 +61,7 @@ def tank_activity(
     }
     if absences:
         return tanks, [*dict.fromkeys(absences.values()), *ungauged.values()]
-    odd = [*_implausible_movements(db, site, year), *_implausible_years(db, site, whole, excused)]
-    return tanks, [*odd, *ungauged.values()]
+    return tanks, [*_implausible_movements(db, site, year), *ungauged.values()]
 
 
 def _ungauged(
@@ -115,23 +114,3 @@ def _implausible_movements(db: Database, site: Site, year: int) -> Iterator[Find
             yield at_row(row, "product-mismatch", severity, text, subject)
         else:
             yield at_row(row, "movement-on-empty-tank", "blocking", text, subject)
-
-
-def _implausible_years(
-    db: Database, site: Site, period: Period, excused: Mapping[str, frozenset[date]]
-) -> Iterator[Finding]:
-    tanks, year = {tank.id: tank for tank in site.tanks}, period.year
-    for row in db.rows("activity/tanks/select_implausible_tank_years", year=year):
-        subject, tank = f"tank/{row['tank']}", tanks[row["tank"]]
-        if row["net_m3"] is not None:
-            if days_from_levels(tank, period):
-                continue
-            text = Text("activity.net_flow", **row)
-            yield Finding("net-flow-exceeds-tank", "warning", text, year, subject=subject)
-        elif needs_rows(site, subject, tank, period, excused[tank.id]):
-            text = Text("activity.idle_tank", tank=tank.id)
-            product = tank.on(period.last_day, "").settings.product
-            # Many depots do not export their diesel, which adds next to nothing.
-            is_heavy = fuel_of(site, product, period.last_day) == "heavy"
-            severity: Severity = "note" if is_heavy else "warning"
-            yield Finding("tank-without-movements", severity, text, year, subject=subject)
