@@ -106,9 +106,14 @@ class Workspace:
         return [SitePaths(self.root, site_id) for site_id in dict.fromkeys(wanted or known)]
 
 
-def did_you_mean(typed: str, known: list[str]) -> str:
-    """Return a sentence, with a leading space, that suggests the nearest name, or ""."""
+def nearest_name(typed: str, known: list[str]) -> str | None:
     longer = [name for name in known if len(typed) > 2 and name.startswith(typed.lower())]
     nearest = get_close_matches(typed.lower(), known, n=1, cutoff=0.75) or longer
     nearest = nearest or get_close_matches(typed.lower(), known, n=1, cutoff=0.55)
-    return f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return nearest[0] if nearest else None
+
+
+def did_you_mean(typed: str, known: list[str]) -> str:
+    """Return a sentence, with a leading space, that suggests the nearest name, or ""."""
+    nearest = nearest_name(typed, known)
+    return f" Did you mean {nearest!r}?" if nearest else ""

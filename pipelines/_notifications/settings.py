@@ -2,50 +2,25 @@
 
 import os
 import re
-import tomllib
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pipelines._core.errors import UserError
 from pipelines._core.findings import finding_codes, nearest_code
-from pipelines._core.i18n.text import Language
+from pipelines._core.i18n.text import Language, Text
 from pipelines._core.workspace import Workspace
-from pipelines._ingest.connectors.fetching.settings import without_secrets
-from pipelines._settings.loading import parse_settings
-from pipelines._settings.model.value_types import Positive, Settings, Words
+from pipelines._settings.loading import parse_settings, read_settings
+from pipelines._settings.model.value_types import Positive, Settings, Words, matching
 
 FILE_NAME = "notifications.toml"
-_ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", re.ASCII)
-_VARIABLE = re.compile(r"[A-Z_][A-Z0-9_]*")
+_ADDRESS = matching(r"(?a)[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", Text("settings.bad_address"))
+_VARIABLE = matching(r"[A-Z_][A-Z0-9_]*", Text("settings.secret_in_file"))
+_WEB_ADDRESS = matching(r"(?s)https?://.*", Text("settings.bad_url"))
 _TEAMS_WORKFLOW = re.compile(r"https://[^/]+\.(logic\.azure|api\.powerplatform)\.com[:/]")
 WebhookFormat = Literal["json", "teams", "slack"]
-
-
-def _address(value: str) -> str:
-    if not _ADDRESS.fullmatch(value):
-        raise ValueError('must be one plain address, like "depot@example.org"')
-    return value
-
-
-def _variable(value: str) -> str:
-    if not _VARIABLE.fullmatch(value):
-        raise ValueError(
-            "must be the name of the environment variable that holds the secret, in capitals, "
-            "and not the secret itself"
-        )
-    return value
-
-
-def _web_address(value: str) -> str:
-    if not value.startswith(("https://", "http://")):
-        raise ValueError("must begin with https:// or http://")
-    return value
-
-
-_Address = Annotated[str, AfterValidator(_address)]
+_Address = Annotated[str, AfterValidator(_ADDRESS)]
 _Addresses = Annotated[list[_Address], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
-_Variable = Annotated[str, AfterValidator(_variable)]
+_Variable = Annotated[str, AfterValidator(_VARIABLE)]
 
 
 class Email(Settings):
@@ -60,21 +35,21 @@ class Email(Settings):
     @model_validator(mode="after")
     def _login_is_whole_and_encrypted(self) -> Self:
         if (self.user is None) != (self.password_env is None):
-            raise ValueError("give both user and password_env, or neither")
+            raise ValueError(Text("settings.half_login"))
         if self.user and self.security == "none":
-            raise ValueError('a password is never sent unencrypted. Use security = "starttls"')
+            raise ValueError(Text("settings.unencrypted_password"))
         return self
 
 
 class Webhook(Settings):
-    url: Annotated[str, AfterValidator(_web_address)] | None = None
+    url: Annotated[str, AfterValidator(_WEB_ADDRESS)] | None = None
     url_env: _Variable | None = None
     format: WebhookFormat = "json"
 
     @model_validator(mode="after")
     def _has_one_address(self) -> Self:
         if (self.url is None) == (self.url_env is None):
-            raise ValueError("give either url or url_env")
+            raise ValueError(Text("settings.one_url"))
         return self
 
     @property
@@ -116,16 +91,5 @@ class Notifications(Settings):
 
 def load_notifications(workspace: Workspace) -> Notifications:
     """Load the notification settings. Without the file there is no channel."""
-    path = workspace.root / FILE_NAME
-    try:
-        return parse_settings(Notifications, path.read_bytes(), FILE_NAME)
-    except FileNotFoundError:
-        return Notifications()
-    except OSError as error:
-        raise UserError(f"Cannot read {path}: {error.strerror}.") from None
-    except UserError as error:
-        if not isinstance(error.__context__, tomllib.TOMLDecodeError):
-            raise
-        message = without_secrets(str(error))
-    # Outside the handler, or the first error would stay as this one's context.
-    raise UserError(message)
+    content = read_settings(workspace.root / FILE_NAME, is_optional=True)
+    return parse_settings(Notifications, content, FILE_NAME)

@@ -1,19 +1,20 @@
-"""Reads ``site.toml``. Every mistake is reported with its line, its key and the fix."""
+"""Reads a settings file. Every mistake is reported with its line, its key and the fix."""
 
 import codecs
 import re
 import tomllib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from pipelines._core.errors import UserError
-from pipelines._core.workspace import SitePaths
+from pipelines._core.i18n.text import Text
 from pipelines._settings.consistency import inconsistencies
 from pipelines._settings.local_spellings import correct_case, corrected_line
 from pipelines._settings.model.site import Site
-from pipelines._settings.problems import KeyPath, Problem, problem_from
+from pipelines._settings.problems import KeyPath, Problem, SettingsError, allowed_at, problem_from
 
 SiteCheck = Callable[[Site], Iterable[Problem]]
 Edit = Callable[[dict[str, Any]], None]
@@ -21,13 +22,16 @@ Edit = Callable[[dict[str, Any]], None]
 _Model = TypeVar("_Model", bound=BaseModel)
 _MOST_PROBLEMS_SHOWN = 30
 _HEADER = re.compile(r"\s*(\[\[?)([^\[\]=]+)\]\]?\s*(#.*)?")
+_SECRET = re.compile(r"(?i)(\b(?:pass|pwd|secret|url)\w*\s*=|://).*")
 
 
-def read_settings_bytes(paths: SitePaths) -> bytes:
+def read_settings(path: Path, *, is_optional: bool = False) -> bytes:
     try:
-        return paths.settings_file.read_bytes()
+        return path.read_bytes()
     except OSError as error:
-        raise UserError(f"Cannot read {paths.settings_file}: {error.strerror}.") from None
+        if is_optional and isinstance(error, FileNotFoundError):
+            return b""
+        raise UserError(f"Cannot read {path}: {error.strerror}.") from None
 
 
 def parse_site(
@@ -48,30 +52,32 @@ def parse_settings(
     model: type[_Model],
     content: bytes,
     shown_as: str,
-    check: Callable[[_Model], list[Problem]] = lambda _: [],
+    check: Callable[[_Model], Iterable[Problem]] = lambda _: [],
     edit: Edit | None = None,
 ) -> _Model:
-    text = decode_settings(content)
+    """Parse and check a settings file, or raise a ``SettingsError``."""
+    text, problems = decode_settings(content), []
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise UserError(_syntax_message(error, text, shown_as)) from None
+        lines = _syntax_lines(error, text, shown_as)
     except RecursionError:
-        raise UserError(_nesting_message(text, shown_as)) from None
-    if edit:
-        edit(tables)
-        text = ""  # Its lines no longer say what is wrong.
-    try:
-        settings = _validated(model, tables)
-    except ValidationError as error:
-        problems = [problem_from(entry, model) for entry in error.errors()]
+        depths = [line.count("[") + line.count("{") for line in text.split("\n")]
+        lines = [_placed(Text("settings.too_deep"), shown_as, depths.index(max(depths)) + 1)]
     else:
-        if not (problems := check(settings)):
-            return settings
-    messages = [_message(problem, tables, text, shown_as) for problem in problems]
-    if len(messages) > _MOST_PROBLEMS_SHOWN:
-        messages[_MOST_PROBLEMS_SHOWN:] = [f"... and {len(messages) - _MOST_PROBLEMS_SHOWN} more."]
-    raise UserError("\n".join(messages))
+        if edit:
+            edit(tables)
+            text = ""  # Its lines no longer say what is wrong.
+        try:
+            settings = _validated(model, tables)
+        except ValidationError as error:
+            problems = [problem_from(entry, model) for entry in error.errors()]
+        else:
+            if not (problems := list(check(settings))):
+                return settings
+        lines = list(_problem_lines(problems, tables, text, shown_as))
+    # Outside the handlers, or Dagster would record the first error, which may quote a secret.
+    raise SettingsError(lines if model is Site else [_no_secrets(t) for t in lines], problems)
 
 
 def _validated(model: type[_Model], tables: dict[str, Any]) -> _Model:
@@ -80,15 +86,21 @@ def _validated(model: type[_Model], tables: dict[str, Any]) -> _Model:
         try:
             return model.model_validate(tables)
         except ValidationError as error:
-            corrected = [correct_case(entry, tables) for entry in error.errors()]
+            found = [(entry, allowed_at(entry["loc"], model)[1]) for entry in error.errors()]
+            corrected = [correct_case(entry, choices, tables) for entry, choices in found]
             if not any(corrected):
                 raise
 
 
-def _nesting_message(text: str, shown_as: str) -> str:
-    depths = [line.count("[") + line.count("{") for line in text.split("\n")]
-    number = depths.index(max(depths)) + 1
-    return f"{shown_as}, line {number}: brackets are nested too deeply. Remove the extra ones."
+def _no_secrets(text: Text) -> Text:
+    """Cut what a message quotes from the file at a password or a URL."""
+    values = dict(text.values)
+    for name, value in text.values:
+        if isinstance(value, Text):
+            values[name] = _no_secrets(value)
+        elif isinstance(value, str):
+            values[name] = _SECRET.sub(r"\1 ...", value)
+    return Text(text.key, *map(_no_secrets, text.further), **values)
 
 
 def decode_settings(content: bytes) -> str:
@@ -102,36 +114,41 @@ def decode_settings(content: bytes) -> str:
     return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
 
 
-def _syntax_message(error: tomllib.TOMLDecodeError, text: str, shown_as: str) -> str:
+def _syntax_lines(error: tomllib.TOMLDecodeError, text: str, shown_as: str) -> list[Text]:
     lines = text.rstrip("\n").split("\n")
+    # Before Python 3.14, the error has no fields.
     found = re.search(r"at line (\d+)", str(error))
     number = min(int(found[1]), len(lines)) if found else len(lines)
     cause = re.sub(r" \(at .*\)", "", str(error))
-    fix = (
-        'Write text in straight "double quotes", numbers like 33566 or 44.5, dates like '
-        "2023-10-01 and paths with /."
-    )
-    if line := corrected_line(lines[number - 1]):
-        fix = f"Write the line like this: {line}"
+    fix = Text("settings.write_toml")
+    if corrected := corrected_line(lines[number - 1]):
+        fix = Text("settings.write_line", corrected=corrected)
     if re.search("overwrite|twice", cause):
-        fix = "A key or table stands twice. Remove one, or begin a new [[table]] above it."
-    return f"{shown_as}, line {number}: {cause}: {lines[number - 1].strip()[:200]}\n{fix}"
+        fix = Text("settings.key_twice")
+    mistake = Text("settings.syntax", cause=cause, written=lines[number - 1].strip()[:200])
+    return [_placed(mistake, shown_as, number), fix]
 
 
-def _message(problem: Problem, tables: dict[str, Any], text: str, shown_as: str) -> str:
-    line = _line_of(problem.path, text)
-    place = f"{shown_as}, line {line}" if line else shown_as
-    written = text.split("\n")[line - 1] if line else ""
-    if problem.expects_number_or_date and (
-        corrected := corrected_line(written, str(problem.path[-1]))
-    ):
-        stop = f".\nWrite the line like this: {corrected}"
-    else:
-        stop = "" if problem.sentence.endswith(("?", ".")) else "."
-    return f"{place}: {_key_name(problem.path, tables)}: {problem.sentence}{stop}"
+def _problem_lines(
+    problems: list[Problem], tables: dict[str, Any], text: str, shown_as: str
+) -> Iterator[Text]:
+    for problem in problems[:_MOST_PROBLEMS_SHOWN]:
+        line = _line_of(problem.path, text)
+        named = Text("settings.at_key", key=key_name(problem.path, tables), problem=problem.text)
+        yield _placed(named, shown_as, line)
+        written = text.split("\n")[line - 1] if line and problem.expects_number_or_date else ""
+        if corrected := corrected_line(written, str(problem.path[-1])):
+            yield Text("settings.write_line", corrected=corrected)
+    if len(problems) > _MOST_PROBLEMS_SHOWN:
+        yield Text("settings.more", count=len(problems) - _MOST_PROBLEMS_SHOWN)
 
 
-def _key_name(path: KeyPath, node: Any) -> str:
+def _placed(problem: Text, file: str, line: int | None) -> Text:
+    key = "settings.at_line" if line else "settings.in_file"
+    return Text(key, file=file, line=str(line), problem=problem)
+
+
+def key_name(path: KeyPath, node: Any) -> str:
     """The key as people know it: ``tanks.5.diameter_m`` names the tank by its id."""
     name = ""
     for part in path:

@@ -16,13 +16,11 @@ _VALUE = re.compile(
 _LONGEST_LINE = 500
 
 
-def correct_case(error: Mapping[str, Any], tables: dict[str, Any]) -> bool:
+def correct_case(error: Mapping[str, Any], choices: list[Any], tables: dict[str, Any]) -> bool:
     """Replace a value in the tables by the choice that differs from it in case only."""
-    if error["type"] == "in_change":
-        error = {**error["ctx"]["inner"], "loc": error["loc"]}
     if error["type"] != "literal_error" or not isinstance(typed := error["input"], str):
         return False
-    choices = re.findall(r"'([^']*)'", error["ctx"]["expected"])
+    choices = [one for one in choices if isinstance(one, str)]
     meant = next((one for one in choices if one.casefold() == typed.casefold()), None)
     node: Any = tables
     for part in error["loc"] if meant else ():

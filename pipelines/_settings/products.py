@@ -1,30 +1,17 @@
 """Looks up a product's fuel and grade, and the method of a tank that holds it."""
 
 from datetime import date
-from typing import Literal
 
-from pipelines._settings.model.equipment import Tank
+from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS, FuelKind, Tank
 from pipelines._settings.model.scheme_traits import TankMethod
 from pipelines._settings.model.site import Site
 from voc_formulas.carbura import Grade
 
-FuelKind = Literal["gasoline", "jet-fuel", "heavy", "other", "empty"]
-
-_BUILT_IN: dict[str, FuelKind] = {
-    "summer-gasoline": "gasoline",
-    "winter-gasoline": "gasoline",
-    "jet-fuel": "jet-fuel",
-    "diesel": "heavy",
-    "heating-oil": "heavy",
-    "ethanol": "other",
-    "empty": "empty",
-}
-
 
 def fuel_of(site: Site, product: str, day: date) -> FuelKind | None:
     """Return a product's kind of fuel, or None if unknown. A log may say just "gasoline"."""
-    if product in _BUILT_IN:
-        return _BUILT_IN[product]
+    if product in BUILT_IN_PRODUCTS:
+        return BUILT_IN_PRODUCTS[product]
     if product not in site.products:
         return "gasoline" if product == "gasoline" else None
     product_class = site.products[product].on(day, "").settings.product_class

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.workspace import did_you_mean
 from pipelines._emissions.declaration.model import Line, YearFacts
 from pipelines._settings.model.site import Site
+from pipelines._settings.model.value_types import not_among
 from pipelines._settings.problems import Problem
 from voc_formulas import Setting, Traced
 
@@ -16,11 +16,8 @@ def measured_problems(site: Site, possible_ids: list[str]) -> Iterator[Problem]:
     """Yield a problem for each ``[[measured]]`` entry that names no line of the site."""
     for index, entry in enumerate(site.measured):
         if entry.line_id not in possible_ids:
-            yield Problem(
-                ("measured", index, "line_id"),
-                f'"{entry.line_id}" is no line of this site.'
-                f"{did_you_mean(entry.line_id, possible_ids)} Copy an id from declaration.json",
-            )
+            text = Text("settings.unknown_line", **not_among(entry.line_id, possible_ids))
+            yield Problem(("measured", index, "line_id"), text)
 
 
 def with_measurements(lines: list[Line], facts: YearFacts) -> tuple[list[Line], list[Finding]]:

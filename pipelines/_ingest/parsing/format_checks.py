@@ -1,9 +1,9 @@
 """Mistakes in ``[[formats]]`` that show without opening a file."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from fnmatch import fnmatchcase
 
-from pipelines._core.workspace import did_you_mean
+from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.layout.context import equipment_ids
 from pipelines._ingest.parsing.layout.header_matching import matches_of
 from pipelines._ingest.parsing.values.name_matching import Equipment, meaning_of
@@ -17,9 +17,10 @@ from pipelines._ingest.sources.vocabulary import (
 )
 from pipelines._settings.model.formats import LONG_COUNTERS, Format
 from pipelines._settings.model.site import Site
+from pipelines._settings.model.value_types import not_among
 from pipelines._settings.problems import KeyPath, Problem
 
-_Found = Iterator[tuple[KeyPath, str]]
+_Found = Iterator[tuple[KeyPath, Text]]
 
 
 def format_problems(site: Site) -> Iterator[Problem]:
@@ -29,28 +30,21 @@ def format_problems(site: Site) -> Iterator[Problem]:
         reach = folder if slash and "*" not in folder else folder.partition("*")[0] + "*"
         sources = [s for s in SOURCES if fnmatchcase(s, reach) and (slash or "*" in folder)]
         if not sources:
-            yield Problem(("formats", index, "files"), _no_source(folder))
+            text = Text("settings.files_outside_logs", **not_among(folder, SOURCES))
+            yield Problem(("formats", index, "files"), text)
             continue
         found = [dict(_problems(entry, site, vocabulary(source))) for source in sources]
-        for path, sentence in min(found, key=len).items():
+        for path, text in min(found, key=len).items():
             if all(path in other for other in found):
-                yield Problem(("formats", index, *path), sentence)
-
-
-def _no_source(folder: str) -> str:
-    hint = did_you_mean(folder, list(SOURCES))
-    return (
-        f'must begin with a folder below logs/, as in "throughput/*.csv".{hint} '
-        f"The folders are {', '.join(SOURCES)}"
-    )
+                yield Problem(("formats", index, *path), text)
 
 
 def _problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
     for name, column in entry.columns.items():
         if not words.named(name):
-            yield ("columns", name), _unknown("field", name, list(words.fields))
+            yield ("columns", name), _unknown(_what("field"), name, words.fields)
         elif isinstance(column, int) and column < 0:
-            yield ("columns", name), "must be a header, a position from 1, or 0 for no column"
+            yield ("columns", name), Text("settings.bad_column")
     yield from _unit_problems(entry, site, words)
     yield from _reading_problems(entry, words)
     yield from _tag_problems(entry, site, words)
@@ -58,26 +52,26 @@ def _problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
     settable |= {n: f for n, f in words.fields.items() if n in ("direction", "station")}
     for name, value in entry.constants.items():
         if name not in settable:
-            yield ("constants", name), _unknown("field that can be constant", name, list(settable))
-        elif sentence := _wrong_value(settable[name], value, site, words):
-            yield ("constants", name), sentence
+            yield ("constants", name), _unknown(_what("constant"), name, settable)
+        elif wrong := _wrong_value(settable[name], value, site, words):
+            yield ("constants", name), wrong
     meanings = [meaning for field in words.fields.values() for meaning in field.values.values()]
     meanings += [*equipment_ids(site, words), *site.product_names, "gasoline"]
     for word, meant in entry.words.items():
         is_spelling = any(meaning_of(meant, field, {}) for field in words.fields.values())
         if meant not in meanings and not is_spelling:
-            yield ("words", word), _unknown("meaning", meant, list(dict.fromkeys(meanings)))
+            yield ("words", word), _unknown(_what("meaning"), meant, meanings)
 
 
 def _reading_problems(entry: Format, words: Vocabulary) -> _Found:
     if entry.read_as and entry.read_as not in (allowed := _readings(words)):
-        yield ("read_as",), _unknown("reading", entry.read_as, allowed)
+        yield ("read_as",), _unknown(_what("reading"), entry.read_as, allowed)
     if entry.reverse_rows and "volume_m3" not in words.fields:
-        yield ("reverse_rows",), "only volumes can be reversed. Use skip_rows"
+        yield ("reverse_rows",), Text("settings.cannot_reverse")
     if entry.add_columns and "volume_m3" not in words.fields:
-        yield ("add_columns",), "only volumes can be added up. Remove it"
+        yield ("add_columns",), Text("settings.cannot_add_up")
     if entry.thousands and entry.thousands == entry.decimal:
-        yield ("thousands",), "is the same sign as decimal. Correct one of them"
+        yield ("thousands",), Text("settings.same_sign")
 
 
 def _readings(words: Vocabulary) -> list[str]:
@@ -101,10 +95,13 @@ def _unit_problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
         fields += [f for f in numbers if f.short_name in {one.short_name for one in fields}]
         fields = fields or [m.field for m in matches_of(name, words) if m.field.kind == "number"]
         if not fields and key_of(name) not in labels:
-            yield ("units", name), _unknown("quantity", name, [field.name for field in numbers])
+            yield (
+                ("units", name),
+                _unknown(_what("quantity"), name, [field.name for field in numbers]),
+            )
         elif not any(words.unit(field, unit) for field in fields or numbers):
             units = [known for field in fields or numbers for known in words.unit_names(field)]
-            yield ("units", name), _unknown("unit", unit, list(dict.fromkeys(units)))
+            yield ("units", name), _unknown(_what("unit"), unit, units)
 
 
 def _tag_problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
@@ -117,22 +114,30 @@ def _tag_problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
         if is_events and name in (*EVENT_TARGETS, "state"):
             continue
         if not field or field.name not in targets:
-            yield ("tags", tag), _unknown("target", name, ["event"] if is_events else targets)
+            yield (
+                ("tags", tag),
+                _unknown(_what("target"), name, ["event"] if is_events else targets),
+            )
         elif piece and not words.equipment:
-            yield ("tags", tag), f'names no equipment in this folder. Write "{name}"'
+            yield ("tags", tag), Text("settings.tag_without_equipment", name=name)
         elif piece and (wrong := _wrong_value(words.fields[words.equipment], piece, site, words)):
             yield ("tags", tag), wrong
 
 
-def _wrong_value(field: Field, value: str, site: Site, words: Vocabulary) -> str | None:
+def _wrong_value(field: Field, value: str, site: Site, words: Vocabulary) -> Text | None:
     ids = equipment_ids(site, words)
     if field.kind == "equipment" and not Equipment(field, ids, {}).id_of(value):
-        return _unknown(field.name, value, list(ids))
+        return _unknown(field.name, value, ids)
     if field.kind == "word" and not meaning_of(value, field, {}):
-        return _unknown(field.name, value, list(dict.fromkeys(field.values.values())))
+        return _unknown(field.name, value, field.values.values())
     return None
 
 
-def _unknown(what: str, typed: str, known: list[str]) -> str:
-    choices = f"Use one of {', '.join(known)}" if known else "This folder has none: remove it"
-    return f'"{typed}" is no {what} here.{did_you_mean(typed, known)} {choices}'
+def _what(noun: str) -> Text:
+    return Text(f"settings.what_{noun}")
+
+
+def _unknown(what: Text | str, typed: str, known: Collection[str]) -> Text:
+    values = not_among(typed, dict.fromkeys(known))
+    fix = Text("settings.use_one_of", **values) if known else Text("settings.none_here")
+    return Text("settings.unknown_here", what=what, **values) + fix

@@ -6,10 +6,10 @@ from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import ReportingWindow
-from pipelines._core.workspace import did_you_mean
 from pipelines._ingest.records.dropped_amounts import DroppedAmount, amount_unit, with_amounts
 from pipelines._ingest.sources.registry import SOURCES, Source
 from pipelines._settings.model.site import Site
+from pipelines._settings.model.value_types import not_among
 from pipelines._settings.problems import Problem
 
 
@@ -17,17 +17,10 @@ def exclusion_problems(site: Site) -> Iterator[Problem]:
     for index, exclusion in enumerate(site.exclusions):
         folder = exclusion.file.partition("/")[0]
         if folder not in SOURCES:
-            yield Problem(
-                ("exclusions", index, "file"),
-                "must be relative to logs/ and begin with a source's folder, like "
-                f'"throughput/2023.csv".{did_you_mean(folder, list(SOURCES))}',
-            )
+            text = Text("settings.file_outside_logs", **not_among(folder, SOURCES))
+            yield Problem(("exclusions", index, "file"), text)
         elif exclusion.row is None and SOURCES[folder].feeds_kilograms:
-            yield Problem(
-                ("exclusions", index),
-                "row is missing. Add the row's text: after a re-export, the line number alone "
-                "would exclude another row",
-            )
+            yield Problem(("exclusions", index), Text("settings.no_row_text"))
 
 
 def match_exclusions(db: Database, site: Site, source: Source) -> dict[int, Row]:

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._settings.model.factor_names import FactorId
 from pipelines._settings.model.value_types import Day, NotNegative, Settings, Words, Year
@@ -56,7 +57,9 @@ class Idle(Settings):
     @model_validator(mode="after")
     def _runs_forward(self) -> Self:
         if self.until < self.first_day:
-            raise ValueError(f"until ({self.until}) lies before from ({self.first_day})")
+            raise ValueError(
+                Text("settings.runs_backward", until=self.until, first_day=self.first_day)
+            )
         return self
 
     def days_in(self, period: Period) -> list[date]:
@@ -74,5 +77,5 @@ class Exclusion(Settings):
     @model_validator(mode="after")
     def _names_a_row(self) -> Self:
         if self.row is None and self.line is None:
-            raise ValueError("names no row. Add row (the row's text), line, or both")
+            raise ValueError(Text("settings.names_no_row"))
         return self

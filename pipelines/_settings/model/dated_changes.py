@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
 from pydantic import ConfigDict, Field, ValidationError, model_validator
-from pydantic_core import InitErrorDetails, PydanticCustomError
 
+from pipelines._core.i18n.text import Text
 from pipelines._settings.model.value_types import Day, Settings
 from voc_formulas import Setting, Traced
 
@@ -34,7 +34,10 @@ class Changing(Settings):
             try:
                 state = self.model_validate(values)
             except ValidationError as error:
-                raise _under_change(index, error) from None
+                moved: list[Any] = [
+                    {**each, "loc": ("changes", index, *each["loc"])} for each in error.errors()
+                ]
+                raise ValidationError.from_exception_data(error.title, moved) from None
             states.append((change.first_day, state, states[-1][2] | dict.fromkeys(changed, index)))
         return states
 
@@ -44,9 +47,9 @@ class Changing(Settings):
         for change in self.changes:
             for key in change.model_extra or {}:
                 if key in _FIXED_KEYS:
-                    raise ValueError(f"changes cannot hold '{key}'. Set it beside changes")
+                    raise ValueError(Text("settings.cannot_change", key=key))
                 if (change.first_day, key) in seen:
-                    raise ValueError(f"changes sets '{key}' twice on {change.first_day}. Keep one")
+                    raise ValueError(Text("settings.changed_twice", key=key, day=change.first_day))
                 seen.add((change.first_day, key))
         _ = self._states
         return self
@@ -69,7 +72,9 @@ class Equipment(Changing):
     @model_validator(mode="after")
     def _service_runs_forward(self) -> Self:
         if self.until < self.first_day:
-            raise ValueError(f"until ({self.until}) lies before from ({self.first_day})")
+            raise ValueError(
+                Text("settings.runs_backward", until=self.until, first_day=self.first_day)
+            )
         return self
 
     def in_service(self, first_day: date, last_day: date | None = None) -> bool:
@@ -102,17 +107,3 @@ class InForce(Generic[_State]):
 
     def stated(self, name: str) -> Traced | None:
         return None if getattr(self.settings, name) is None else self.traced(name)
-
-
-def _under_change(index: int, error: ValidationError) -> ValidationError:
-    details: list[InitErrorDetails] = []
-    for problem in error.errors():
-        context: dict[str, Any] = {"inner": problem}
-        details.append(
-            {
-                "type": PydanticCustomError("in_change", "wrong in a change", context),
-                "loc": ("changes", index, *problem["loc"]),
-                "input": problem["input"],
-            }
-        )
-    return ValidationError.from_exception_data(error.title, details)

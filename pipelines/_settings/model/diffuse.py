@@ -4,16 +4,24 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from pipelines._core.workspace import did_you_mean
+from pipelines._core.i18n.text import Text
 from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.stacks import YearlyHours
-from pipelines._settings.model.value_types import Id, NotNegative, Positive, Settings, Share, Words
+from pipelines._settings.model.value_types import (
+    Id,
+    NotNegative,
+    Positive,
+    Settings,
+    Share,
+    Words,
+    not_among,
+)
 from voc_formulas.petrochemicals import GUIDE, Component, Industry, Service
 
 LeakMethod = Literal["per-point", "average", "leak-no-leak", "correlation", "site-correlation"]
 DEFAULT_GROUP = "site"
 """Takes the points that nothing assigns to a group."""
-_KINDS = [f"{part}/{service}" for part in get_args(Component) for service in get_args(Service)]
+LEAK_KINDS = [f"{part}/{service}" for part in get_args(Component) for service in get_args(Service)]
 _LITCHFIELD = (
     "oil_m3_a",
     "density_kg_m3",
@@ -24,12 +32,11 @@ _LITCHFIELD = (
 
 
 def _known_kind(kind: str) -> str:
-    if kind in _KINDS:
+    if kind in LEAK_KINDS:
         return kind
-    raise ValueError(
-        f'"{kind}" is no known component/service.{did_you_mean(kind, _KINDS)} Join one of '
-        f"{', '.join(get_args(Component))} with one of {', '.join(get_args(Service))}"
-    )
+    parts, services = (", ".join(get_args(each)) for each in (Component, Service))
+    unknown = not_among(kind, LEAK_KINDS)
+    raise ValueError(Text("settings.unknown_leak_kind", parts=parts, services=services, **unknown))
 
 
 _Kind = Annotated[str, AfterValidator(_known_kind)]
@@ -78,17 +85,17 @@ class LeakGroup(Equipment):
     @model_validator(mode="after")
     def _has_what_its_method_needs(self) -> Self:
         if self.level == "per-point" and None in (self.listed_points, self.kg_point_a):
-            raise ValueError("a figure per point needs points and kg_point_a. Add both")
+            raise ValueError(Text("settings.per_point_lacks"))
         if self.level == "site-correlation" and not self.correlations:
-            raise ValueError('correlations is missing. Add it, or use method = "correlation"')
+            raise ValueError(Text("settings.no_correlations"))
         if self.level == "leak-no-leak" and self.industry != "chemical":
-            raise ValueError('"leak-no-leak" has no factors for a terminal. Use "correlation"')
+            raise ValueError(Text("settings.no_terminal_factors"))
         if self.points not in (None, self.listed_points):
-            raise ValueError(f"components add up to {self.listed_points}, unlike points. Keep one")
+            raise ValueError(Text("settings.points_differ", count=str(self.listed_points)))
         if self.inaccessible_points > (self.listed_points or 0):
-            raise ValueError("inaccessible_points are part of points. Give all points there")
+            raise ValueError(Text("settings.too_many_inaccessible"))
         if self.minor_leak_ppm >= self.major_leak_ppm:
-            raise ValueError("minor_leak_ppm must lie below major_leak_ppm")
+            raise ValueError(Text("settings.minor_above_major"))
         return self
 
 
@@ -110,8 +117,8 @@ class DiffuseSource(Equipment):
     @model_validator(mode="after")
     def _has_what_its_method_needs(self) -> Self:
         if self.method is None and None not in (self.voc_kg_a, self.oil_m3_a):
-            raise ValueError("voc_kg_a and oil_m3_a each give the mass. Keep one, or set method")
+            raise ValueError(Text("settings.two_masses"))
         keys = _LITCHFIELD if self.level == "litchfield" else ("voc_kg_a", "reference")
-        if missing := [key for key in keys if getattr(self, key) is None]:
-            raise ValueError(f'method "{self.level}" lacks {", ".join(missing)}. Add each')
+        if missing := ", ".join(key for key in keys if getattr(self, key) is None):
+            raise ValueError(Text("settings.method_lacks", method=self.level, keys=missing))
         return self

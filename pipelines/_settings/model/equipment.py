@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pipelines._core.i18n.text import Text
 from pipelines._settings.model import factor_names
 from pipelines._settings.model.dated_changes import Changing, Equipment
 from pipelines._settings.model.scheme_traits import TankMethod
@@ -14,15 +15,16 @@ from voc_formulas.carbura import TankType
 from voc_formulas.france import Category
 from voc_formulas.liquids import ProductClass
 
-BUILT_IN_PRODUCTS = (
-    "summer-gasoline",
-    "winter-gasoline",
-    "jet-fuel",
-    "diesel",
-    "heating-oil",
-    "ethanol",
-    "empty",
-)
+FuelKind = Literal["gasoline", "jet-fuel", "heavy", "other", "empty"]
+BUILT_IN_PRODUCTS: dict[str, FuelKind] = {
+    "summer-gasoline": "gasoline",
+    "winter-gasoline": "gasoline",
+    "jet-fuel": "jet-fuel",
+    "diesel": "heavy",
+    "heating-oil": "heavy",
+    "ethanol": "other",
+    "empty": "empty",
+}
 _StrappingRow = Annotated[list[NotNegative], Field(min_length=2, max_length=2)]
 _HIGHEST_LEVEL_M = 60
 
@@ -45,14 +47,11 @@ class Product(Changing):
     def _has_one_vapour_pressure(self) -> Self:
         keys = ("rvp_kpa", "vapour_pressure_kpa", "components")
         if len(given := [key for key in keys if getattr(self, key) is not None]) > 1:
-            raise ValueError(f"{' and '.join(given)} each give the vapour pressure. Keep one")
+            raise ValueError(Text("settings.two_pressures", one=given[0], other=given[1]))
         if self.components is not None:
             whole = sum(self.components.values())
             if not 0.99 <= whole <= 1.01:
-                raise ValueError(
-                    f"components add up to {whole:g}. Give every compound's share by mass, so "
-                    "that they make 1; or use rvp_kpa with benzene_vapour_share"
-                )
+                raise ValueError(Text("settings.components_sum", whole=whole))
         return self
 
 
@@ -112,26 +111,21 @@ class Tank(Equipment):
         if self.strapping is None:
             return self
         if len(self.strapping) < 2:
-            raise ValueError("strapping needs two rows or more, like [[0, 0], [12.5, 6640]]")
-        for row, following in pairwise(self.strapping):
+            raise ValueError(Text("settings.short_strapping"))
+        for number, (row, following) in enumerate(pairwise(self.strapping), start=2):
             if following[0] <= row[0] or following[1] <= row[1]:
-                raise ValueError(
-                    f"strapping does not rise from {row} to {following}. Give each row as "
-                    "[level_m, volume_m3], from the bottom up"
-                )
+                rows = {"row": str(row), "following": str(following)}
+                raise ValueError(Text("settings.falling_strapping", number=number, **rows))
         if (top_m := self.strapping[-1][0]) > _HIGHEST_LEVEL_M:
-            raise ValueError(
-                f"strapping reaches a level of {top_m:g} m. Give each row as "
-                "[level_m, volume_m3], in metres and cubic metres"
-            )
+            raise ValueError(Text("settings.high_strapping", top_m=f"{top_m:g}"))
         return self
 
     @model_validator(mode="after")
     def _floating_roof_has_diameter(self) -> Self:
         if self.type.endswith("floating-roof") and self.diameter_m is None:
-            raise ValueError("diameter_m is missing, and a floating roof needs it. Add it")
+            raise ValueError(Text("settings.no_diameter"))
         if self.height_m and (self.mean_level_m or 0) > self.height_m:
-            raise ValueError("mean_level_m lies above height_m. Give the liquid's mean height")
+            raise ValueError(Text("settings.level_above_height"))
         return self
 
 
@@ -144,7 +138,7 @@ class Measurement(Settings):
     @model_validator(mode="after")
     def _measures_something(self) -> Self:
         if self.voc_g_m3 is None and self.benzene_mg_m3 is None:
-            raise ValueError("nothing is measured. Add voc_g_m3, benzene_mg_m3 or both")
+            raise ValueError(Text("settings.nothing_measured"))
         return self
 
 
@@ -160,7 +154,7 @@ class Vru(Equipment):
             days = [m.date for m in self.measurements if getattr(m, key) is not None]
             for day in days:
                 if days.count(day) > 1:
-                    raise ValueError(f"measurements gives {key} twice for {day}. Keep one")
+                    raise ValueError(Text("settings.measured_twice_a_day", key=key, day=day))
         return self
 
     def latest_measurement(self, key: str, until: date) -> int | None:
@@ -188,12 +182,9 @@ class SafetyValve(Equipment):
     @model_validator(mode="after")
     def _pressures_are_gauge_and_ordered(self) -> Self:
         if self.opening_pressure_mbar >= 1000:
-            raise ValueError(
-                "opening_pressure_mbar looks like an absolute pressure. Give it above the "
-                "atmosphere's (gauge): 18, not 1031"
-            )
+            raise ValueError(Text("settings.absolute_pressure"))
         if (self.closing_pressure_mbar or 0) >= self.opening_pressure_mbar:
-            raise ValueError("closing_pressure_mbar must lie below opening_pressure_mbar")
+            raise ValueError(Text("settings.closes_above"))
         return self
 
 

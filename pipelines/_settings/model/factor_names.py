@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator
 
-from pipelines._core.workspace import did_you_mean
+from pipelines._core.i18n.text import Text
+from pipelines._settings.model.value_types import not_among
 from voc_formulas import liquids, tanks
 from voc_formulas.factors import PUBLISHED
 
@@ -40,10 +41,10 @@ def _among(names: Collection[str], what: str) -> AfterValidator:
     def known(name: str) -> str:
         if name in names:
             return name
-        fix = f"Use one of {', '.join(names)}"
-        if len(names) > _MOST_LISTED:
-            fix = "docs/settings.md tells which there are"
-        raise ValueError(f'"{name}" is no known {what}.{did_you_mean(name, list(names))} {fix}')
+        values = not_among(name, names)
+        fix = "settings.see_manual" if len(names) > _MOST_LISTED else "settings.use_one_of"
+        text = Text("settings.unknown_name", what=Text(f"settings.what_{what}"), **values)
+        raise ValueError(text + Text(fix, **values))
 
     return AfterValidator(known)
 
@@ -72,7 +73,7 @@ Seal = Annotated[
     _among(tanks.SEALS, "seal"),
 ]
 Fitting = Annotated[str, _among(tanks.FITTINGS, "fitting")]
-DeckConstruction = Annotated[str, _among(tanks.DECK_CONSTRUCTIONS, "deck construction")]
+DeckConstruction = Annotated[str, _among(tanks.DECK_CONSTRUCTIONS, "deck")]
 Compound = Annotated[
     str,
     _also({name.replace("-", "_"): name for name in liquids.COMPOUNDS}),

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from pipelines._core.i18n.text import Text
 from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.value_types import Id, Share
 from voc_formulas.loading import Arrival, Carrier, Mode
@@ -28,11 +29,7 @@ class Rack(Equipment):
     def _collected_vapour_goes_somewhere(self) -> Self:
         is_treated = self.vru is not None or self.recovery_efficiency is not None
         if is_treated and self.collection_efficiency is None:
-            raise ValueError(
-                "collection_efficiency is missing. Add the share of the vapour that is collected"
-            )
+            raise ValueError(Text("settings.no_collection"))
         if self.collection_efficiency and not is_treated:
-            raise ValueError(
-                "recovery_efficiency is missing. Add it, or name the vru that takes the vapour"
-            )
+            raise ValueError(Text("settings.no_recovery"))
         return self

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from pipelines._core.i18n.text import Text
 from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.diffuse import Count, LeakMethod
 from pipelines._settings.model.racks import LoadingMethod
@@ -52,10 +53,7 @@ class Flow(Settings):
         needed, allowed = _KEYS[self.kind]
         given = self.model_fields_set - {"name", "lines", "method"}
         if not needed <= given <= needed | allowed:
-            raise ValueError(
-                "is no whole flow of one kind. Give flow_m3_h and voc_mg_m3 for a ducted one; "
-                "points, kg_point_a and target_kg_point_a for a fugitive one; or else voc_kg_a"
-            )
+            raise ValueError(Text("settings.mixed_flow"))
         return self
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pipelines._core.i18n.text import Text
 from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.value_types import Id, NotNegative, Positive, Share
 
@@ -38,10 +39,7 @@ class Stack(Equipment):
     @model_validator(mode="after")
     def _parts_fit_their_whole(self) -> Self:
         if self.voc_mg_m3 is not None and (self.methane_mg_m3 or 0) > self.voc_mg_m3:
-            raise ValueError(
-                "methane_mg_m3 lies above voc_mg_m3. Give the total with its methane, or leave "
-                "methane_mg_m3 out if it is subtracted already"
-            )
+            raise ValueError(Text("settings.methane_above_voc"))
         if self.cmr_mg_m3 is not None and (self.benzene_mg_m3 or 0) > self.cmr_mg_m3:
-            raise ValueError("benzene_mg_m3 lies above cmr_mg_m3, which includes it. Correct one")
+            raise ValueError(Text("settings.benzene_above_cmr"))
         return self

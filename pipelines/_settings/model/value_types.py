@@ -1,15 +1,45 @@
-"""The kinds of value that ``site.toml`` holds."""
+"""The kinds of value that settings hold.
 
+A validator refuses a value with ``ValueError(Text(...))``.
+"""
+
+import re
+from collections.abc import Callable, Collection
 from datetime import date
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from pipelines._core.i18n.text import Text, Value
+from pipelines._core.workspace import nearest_name
+
 
 class Settings(BaseModel):
     # Strict, or `true` would pass as 1 and "1,5" as an error about something else.
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+def suggestion(typed: str, known: Collection[str]) -> Text | str:
+    """Return a sentence, with a leading space, that suggests the nearest name, or ""."""
+    nearest = nearest_name(typed, list(known))
+    return Text("settings.did_you_mean", name=nearest) if nearest else ""
+
+
+def not_among(typed: str, known: Collection[str]) -> dict[str, Value]:
+    """Return the values of a message about a name that is not known."""
+    return {"typed": typed, "hint": suggestion(typed, known), "known": ", ".join(known)}
+
+
+def matching(pattern: str, otherwise: Text) -> Callable[[object], str]:
+    """Make a validator that refuses all but a text of that pattern."""
+
+    def check(value: object) -> str:
+        if not (isinstance(value, str) and re.fullmatch(pattern, value)):
+            raise ValueError(otherwise)
+        return value
+
+    return check
 
 
 def _id_as_text(value: object) -> object:
@@ -18,7 +48,7 @@ def _id_as_text(value: object) -> object:
 
 def _usable_id(value: str) -> str:
     if not value or value != value.strip() or "/" in value or not value.isprintable():
-        raise ValueError("an id must not be empty, hold a '/', or begin or end with a space")
+        raise ValueError(Text("settings.bad_id"))
     return value
 
 
@@ -29,25 +59,16 @@ def _quoted_date(value: object) -> object:
         return value
 
 
-def _not_blank(value: str) -> str:
-    if not value.strip():
-        raise ValueError("must not be empty")
-    return value
-
-
 def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise ValueError(
-            f'"{name}" is no time zone. Write one like "Europe/Zurich", "Europe/Paris" or "UTC"; '
-            'a clock that stays on Central European winter time is "Etc/GMT-1"'
-        ) from None
+        raise ValueError(Text("settings.no_zone", typed=name)) from None
     return name
 
 
 Id = Annotated[str, BeforeValidator(_id_as_text), AfterValidator(_usable_id)]
-Words = Annotated[str, AfterValidator(_not_blank)]
+Words = Annotated[str, AfterValidator(matching(r"(?s)\s*\S.*", Text("settings.blank")))]
 Day = Annotated[date, BeforeValidator(_quoted_date)]
 Year = Annotated[int, Field(ge=1950, le=2200)]
 Zone = Annotated[str, AfterValidator(_known_zone)]

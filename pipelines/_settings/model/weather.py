@@ -5,23 +5,21 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from pipelines._core.i18n.text import Text
 from pipelines._settings.model.value_types import Id, Settings
 
 Provider = Literal["meteostat", "meteoswiss", "meteo-france"]
 _Temperature = Annotated[float, Field(ge=-60, le=60)]
-_ID_FORMS: dict[Provider, tuple[str, str]] = {
-    "meteostat": (
-        "[A-Za-z0-9]{1,7}",
-        'Meteostat id, which has five letters or digits, like "06700"',
-    ),
-    "meteoswiss": ("[A-Za-z]{3}", 'MeteoSwiss station, which has three letters, like "GVE"'),
-    "meteo-france": ("[0-9]{7,8}", 'Météo-France station, which has eight digits, like "91027002"'),
+_ID_FORMS: dict[Provider, str] = {
+    "meteostat": "[A-Za-z0-9]{1,7}",
+    "meteoswiss": "[A-Za-z]{3}",
+    "meteo-france": "[0-9]{7,8}",
 }
 
 
 def _station_id(provider: Provider, text: str) -> str | None:
     """Spell a station's id as the provider does; None if it is not of the provider's form."""
-    if not re.fullmatch(_ID_FORMS[provider][0], text):
+    if not re.fullmatch(_ID_FORMS[provider], text):
         return None
     return {"meteoswiss": text.upper(), "meteo-france": text.zfill(8)}.get(provider, text)
 
@@ -45,11 +43,10 @@ class WeatherSource(Settings):
         if station := _station_id(info.data["provider"], text):
             return station
         fitting = [provider for provider in reversed(_ID_FORMS) if _station_id(provider, text)]
-        raise ValueError(
-            f'"{text}" is no {_ID_FORMS[info.data["provider"]][1]}. '
-            + (f'To download this station, set provider = "{fitting[0]}". ' if fitting else "")
-            + "A station within a weather file is named by file_station"
-        )
+        refusal = Text(f"settings.no_station_{info.data['provider']}", typed=text)
+        if fitting:
+            refusal += Text("settings.other_provider", provider=fitting[0])
+        raise ValueError(refusal + Text("settings.station_in_file"))
 
     @property
     def second_download(self) -> tuple[Provider, str] | None:
@@ -69,12 +66,9 @@ class WeatherSource(Settings):
     def _place_is_whole(self) -> Self:
         if self.longitude is not None and not (self.station or self.file_station or self.place):
             lacking = "latitude" if self.latitude is None else "elevation_m"
-            raise ValueError(
-                f"{lacking} is missing. The nearest station is chosen by latitude, longitude and "
-                "elevation_m, because 200 m of height can change the hot days by a third"
-            )
+            raise ValueError(Text("settings.place_lacks", key=lacking))
         if self.second_station and self.second_station in (self.station, self.file_station):
-            raise ValueError("second_station is the site's own station. Name another one")
+            raise ValueError(Text("settings.same_station"))
         return self
 
 

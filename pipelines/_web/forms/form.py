@@ -141,7 +141,7 @@ class Form:
         for name, bound in field.bounds.items():
             fits = {"gt": value > bound, "ge": value >= bound, "lt": value < bound}
             if not fits.get(name, value <= bound):
-                limit = Text(f"web.bound_{name}", bound=number_text(bound, locale))
+                limit = Text(f"settings.bound_{name}", bound=number_text(bound, locale))
                 is_share = field.is_share and value > 1
                 raise InputError(Text("web.no_share" if is_share else "web.must_be", limit=limit))
         return value

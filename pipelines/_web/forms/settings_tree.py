@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel
 
 from pipelines._core.findings import finding_codes
 from pipelines._core.published import published_declarations
 from pipelines._settings.model.dated_changes import Change, Changing
+from pipelines._settings.model.diffuse import LEAK_KINDS
 from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath
@@ -17,12 +18,10 @@ from pipelines._web.forms.fields import Child, Field, Shape, children_of, fields
 from pipelines._web.workspace.settings_file import SettingsFile
 from voc_formulas import liquids, tanks
 from voc_formulas.factors import PUBLISHED
-from voc_formulas.petrochemicals import Component, Service
 
 NEW = "+"
 """In a path, the entry that is about to be added."""
 UNDATED_KEYS = ("id", "from", "until")
-_LEAK_KINDS = [f"{part}/{service}" for part in get_args(Component) for service in get_args(Service)]
 
 
 @dataclass(frozen=True)
@@ -132,14 +131,14 @@ def with_choices(field: Field, file: SettingsFile) -> Field:
         "deck_construction": tanks.DECK_CONSTRUCTIONS,
         "like": liquids.PETROLEUM_LIQUIDS,
         "Product-components": liquids.COMPOUNDS,
-        "LeakGroup-components": _LEAK_KINDS,
-        "correlations-entry": _LEAK_KINDS,
+        "LeakGroup-components": LEAK_KINDS,
+        "correlations-entry": LEAK_KINDS,
     }
     suggested: dict[str, Iterable[str]] = {
         "timezone": ("Europe/Zurich", "Europe/Paris", "UTC", "Etc/GMT-1"),
         "code": finding_codes(),
         "OwnFactor-id": PUBLISHED,
-        "products-entry": BUILT_IN_PRODUCTS[:-1],
+        "products-entry": (name for name in BUILT_IN_PRODUCTS if name != "empty"),
         "line_id": (e["id"] for year in published_declarations(file.paths) for e in year["lines"]),
     }
     for name in (f"{field.owner}-{field.key}", field.key):

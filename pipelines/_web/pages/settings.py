@@ -11,7 +11,7 @@ from pipelines._settings.model.dated_changes import Change
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 from pipelines._settings.problems import KeyPath
 from pipelines._weather.station_choice import NearbyStation, stations_near
-from pipelines._web.common.errors import DoubtError, InputError, NotFoundError
+from pipelines._web.common.errors import ConflictError, DoubtError, InputError, NotFoundError
 from pipelines._web.common.routing import route
 from pipelines._web.common.visit import Visit
 from pipelines._web.common.wording import Wording
@@ -113,8 +113,8 @@ def _columns(node: Node) -> list[Field]:
 
 
 def _save(visit: Visit, node: Node, form: Form) -> Response:
-    path = node.path
-    if visit.text("action") == "remove":
+    file, path, is_removal = node.file, node.path, visit.text("action") == "remove"
+    if is_removal:
         if not path or node.data is None:
             raise NotFoundError
         edits: list[Edit] = [(path, None)]
@@ -125,27 +125,21 @@ def _save(visit: Visit, node: Node, form: Form) -> Response:
     else:
         changes = form.changes() | _picked_station(visit)
         edits = [((*path, key), value) for key, value in changes.items()]
-    if visit.text("action") != "remove":
-        _ask_about_doubts(visit, edits, path, form)
-    visit.settings.save(edits, visit.text("version"), path)
+    if visit.text("version") != file.version:
+        raise ConflictError
+    after = SettingsFile(visit.paths, file.edited(edits, None if is_removal else path))
+    if not is_removal:
+        doubts = new_doubts(None if file.error else file.site, after.site, form.changes())
+        if doubts and visit.text("confirmed") != (error := DoubtError(doubts)).signature:
+            raise error
+    file.write(after.content)
     # Stay where there is more to fill in.
-    has_more = any(key[:-1] == path for key in SettingsFile(visit.paths).missing)
+    has_more = any(key[:-1] == path for key in after.missing)
     has_more |= node.data is None and bool(node.children.keys() - {"changes", "weather"})
-    back = path if has_more and visit.text("action") != "remove" else node.path[:-1]
+    back = path if has_more and not is_removal else node.path[:-1]
     if node.model is Change or (node.is_entry and len(back) > 2 and back != path):
         back = node.path[:-2]
     return visit.redirect(visit.url("settings", at=list(back)), Text("web.saved"))
-
-
-def _ask_about_doubts(visit: Visit, edits: list[Edit], path: KeyPath, form: Form) -> None:
-    before = visit.settings
-    # Saving reports a conflict, and the edits may not fit the newer file.
-    if visit.text("version") != before.version:
-        return
-    after = SettingsFile(visit.paths, before.edited(edits, path))
-    doubts = new_doubts(None if before.error else before.site, after.site, form.changes())
-    if doubts and visit.text("confirmed") != (error := DoubtError(doubts)).signature:
-        raise error
 
 
 def _addition(node: Node, values: dict[str, Any]) -> tuple[KeyPath, list[Edit]]:
@@ -156,7 +150,7 @@ def _addition(node: Node, values: dict[str, Any]) -> tuple[KeyPath, list[Edit]]:
         return (*parent.path, len(parent.entries)), [((*parent.path, APPEND), values)]
     path = (*parent.path, str(values.pop("entry"))) if parent.shape == "map" else node.path
     if path[-1] in (parent.data or {}):
-        raise InputError({"entry": Text("web.duplicate_id")})
+        raise InputError({"entry": Text("settings.duplicate_id_in_form")})
     return path, [(path, values)]
 
 

@@ -13,17 +13,17 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Array, InlineTable
 
-from pipelines._core.errors import UserError
 from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.schemes.common.missing_keys import missing_keys
+from pipelines._runs.load_settings import ENTRY_CHECKS
 from pipelines._settings.loading import decode_settings, parse_site
 from pipelines._settings.model.site import Site
-from pipelines._settings.problems import KeyPath
+from pipelines._settings.problems import KeyPath, SettingsError
 from pipelines._web.common.errors import ConflictError, InputError
 from pipelines._web.forms.fields import children_of
-from pipelines._web.workspace.settings_problems import settings_problems
+from pipelines._web.workspace.settings_problems import by_field
 
 Edit = tuple[KeyPath, Any]
 """A place and its new value. None removes it, and a last step of ``APPEND`` adds to a list."""
@@ -49,15 +49,15 @@ class SettingsFile:
 
     @cached_property
     def site(self) -> Site:
-        """Raises ``UserError`` if the settings do not load."""
+        """Raises ``SettingsError`` if the settings do not load."""
         return parse_site(self.content, f"sites/{self.paths.id}/site.toml")
 
     @cached_property
-    def error(self) -> str | None:
+    def error(self) -> SettingsError | None:
         try:
             _ = self.site
-        except UserError as error:
-            return str(error)
+        except SettingsError as error:
+            return error
         return None
 
     @cached_property
@@ -86,19 +86,19 @@ class SettingsFile:
         kinds = ("tank", "vru", "rack")
         return [*(f"{kind}/{each}" for kind in kinds for each in self.ids(f"{kind}s")), "site"]
 
-    def save(self, edits: Iterable[Edit], version: str, form_path: KeyPath | None = None) -> None:
-        """Apply the edits to the version that the form showed.
-
-        Problems in the table at ``form_path`` are raised under the keys of their fields.
-        """
+    def save(self, edits: Iterable[Edit], version: str) -> None:
+        """Apply the edits to the version that the form showed."""
         if version != self.version:
             raise ConflictError
-        content = self.edited(edits, form_path)
+        self.write(self.edited(edits))
+
+    def write(self, content: bytes) -> None:
         if self.paths.settings_file.read_bytes() != self.content:
             raise ConflictError
         write_atomically(self.paths.settings_file, content)
 
     def edited(self, edits: Iterable[Edit], form_path: KeyPath | None = None) -> bytes:
+        """Return the checked new content. ``form_path`` is the table whose fields are shown."""
         before, expected = decode_settings(self.content), copy.deepcopy(self.tables)
         try:
             document = tomlkit.parse(before if before.endswith("\n") else f"{before}\n")
@@ -112,8 +112,10 @@ class SettingsFile:
         if not is_faithful:
             raise InputError(Text("web.cannot_edit", file=str(self.paths.settings_file)))
         content = (text.replace("\n", "\r\n") if b"\r\n" in self.content else text).encode()
-        if problems := settings_problems(content, expected, form_path):
-            raise InputError(problems)
+        try:
+            parse_site(content, also=ENTRY_CHECKS)
+        except SettingsError as error:
+            raise InputError(by_field(error.problems, expected, form_path)) from None
         return content
 
 

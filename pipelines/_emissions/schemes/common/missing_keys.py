@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from datetime import date
 from functools import partial
 
+from pipelines._core.i18n.text import Text
 from pipelines._emissions.schemes.common.materials import Materials
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
 from pipelines._emissions.schemes.common.tank_spans import design_of, with_full_keys
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.equipment import Tank
 from pipelines._settings.model.site import Site
-from pipelines._settings.problems import Problem
+from pipelines._settings.problems import Problem, either
 from pipelines._settings.products import fuel_of, method_of
 from voc_formulas import MissingInputError, tanks
 
@@ -68,7 +69,7 @@ def _problem(key: str, index: int, state: InForce[Tank]) -> Problem:
     is_own = key.startswith(f"{state.table_key}.")
     table = state.table_key if is_own else f"products.{product}"
     name, *others = key.removeprefix(f"{table}.").split(" / ")
-    fix = f"Add it, or {' or '.join(others)}" if others else "Add it"
+    fix = Text("settings.add_it_or", others=either(others)) if others else Text("settings.add_it")
     if is_own:
-        return Problem(("tanks", index, name), f"is missing, and the tank's method needs it. {fix}")
-    return Problem(("products", product, name), f"is missing, and a tank's method needs it. {fix}")
+        return Problem(("tanks", index, name), Text("settings.tank_lacks") + fix)
+    return Problem(("products", product, name), Text("settings.product_lacks") + fix)
