@@ -55,7 +55,10 @@ def parse_settings(
     check: Callable[[_Model], Iterable[Problem]] = lambda _: [],
     edit: Edit | None = None,
 ) -> _Model:
-    """Parse and check a settings file, or raise a ``SettingsError``."""
+    """Parse and check a settings file, or raise a ``SettingsError``.
+
+    Any file but ``site.toml`` names servers, so a password may have been typed into it.
+    """
     text, problems = decode_settings(content), []
     try:
         tables = tomllib.loads(text)
@@ -134,7 +137,7 @@ def _problem_lines(
 ) -> Iterator[Text]:
     for problem in problems[:_MOST_PROBLEMS_SHOWN]:
         line = _line_of(problem.path, text)
-        named = Text("settings.at_key", key=key_name(problem.path, tables), problem=problem.text)
+        named = Text("settings.at_key", key=_key_name(problem.path, tables), problem=problem.text)
         yield _placed(named, shown_as, line)
         written = text.split("\n")[line - 1] if line and problem.expects_number_or_date else ""
         if corrected := corrected_line(written, str(problem.path[-1])):
@@ -148,7 +151,7 @@ def _placed(problem: Text, file: str, line: int | None) -> Text:
     return Text(key, file=file, line=str(line), problem=problem)
 
 
-def key_name(path: KeyPath, node: Any) -> str:
+def _key_name(path: KeyPath, node: Any) -> str:
     """The key as people know it: ``tanks.5.diameter_m`` names the tank by its id."""
     name = ""
     for part in path:

@@ -1,3 +1,4 @@
+import pickle
 from datetime import date
 
 import pytest
@@ -70,12 +71,26 @@ def test_a_mistake_names_line_key_and_cure(right, wrong, words):
         ),
         ('[[exclusions]]\nfile = "throughput/a.csv"\nline = 3\nreason = "r"', "row is missing"),
         ("[years.23]", "1950"),
+        ('[[fugitives]]\nid = "g"\npegged_ppm = 5', "Use 10000 or 100000"),
+        ("[pumps.petrol]\nin_m3_h = 1\nout_m3_h = 1", 'Use "gasoline" or "jet-fuel"'),
         ("[pumps.gasoline]\nin_m3_h = 1", "pumps.gasoline.out_m3_h: is missing"),
     ],
 )
 def test_tables_must_agree_with_each_other(extra, words):
     with pytest.raises(UserError, match=words):
         checked_site((SOUND + extra).encode())
+
+
+def test_the_error_carries_each_problem_with_its_path_and_key():
+    change = "changes = [{ from = 2023-05-01, height_m = -1 }]\n"
+    with pytest.raises(UserError) as caught:
+        checked_site((HEAD + TANK + change + VRU.replace('"1"', '"a/b"')).encode())
+    assert [(problem.path, problem.text.key) for problem in caught.value.problems] == [
+        (("tanks", 0, "changes", 0, "height_m"), "settings.is_but_must_be"),
+        (("vrus", 0, "id"), "settings.bad_id"),
+    ]
+    assert "height_m: Hier steht -1. Erwartet: über 0." in caught.value.render("de")
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16"])

@@ -173,28 +173,56 @@ def test_each_shape_of_table_can_be_added(app, depot):
 
 
 @pytest.mark.parametrize(
-    ("place", "typed", "words"),
+    ("place", "typed", "field", "words"),
     [
-        (TANK_5, {"membrane_efficiency": "98"}, "Für Prozent"),
-        (TANK_5, {"diameter_m": ""}, "Bitte ausfüllen"),
-        (TANK_5, {"from": "2.1.2023", "until": "1.1.2023"}, "Ende liegt vor"),
-        (TANK_5, {"from": "31.2.2023"}, "Geben Sie ein Datum ein"),
-        ("settings?at=vrus&at=%2B", {"id": "1", "capacity_m3_h": "5"}, "gibt es bereits"),
-        ("settings?at=weather", {"station": "Genève"}, "kein Stationskürzel"),
+        (TANK_5, {"membrane_efficiency": "98"}, "membrane_efficiency", "Für Prozent"),
+        (TANK_5, {"diameter_m": ""}, "diameter_m", "«Durchmesser» fehlt"),
+        (TANK_5, {"from": "2.1.2023", "until": "1.1.2023"}, "until", "Ende liegt vor"),
+        (TANK_5, {"from": "31.2.2023"}, "from", "Geben Sie ein Datum ein"),
+        (
+            TANK_5,
+            {"height_m": "19", "mean_level_m": "20", "when_day": "1.4.2023"},
+            "mean_level_m",
+            "mittlere Höhe der Flüssigkeit",
+        ),
+        ("settings?at=vrus&at=%2B", {"id": "1", "capacity_m3_h": "5"}, "id", "gibt es bereits"),
+        ("settings?at=weather", {"station": "Genève"}, "station", "kein Stationskürzel"),
+        ("settings?at=products&at=%2B", {"entry": "sp95"}, "class", "Wählen Sie die Klasse"),
         (
             "settings?at=formats&at=%2B",
             {"files": "vru/*", "units.name": "a", "units": "x"},
-            "nicht möglich",
+            "units",
+            "«a» ist hier als Grösse nicht möglich",
         ),
     ],
 )
-def test_a_mistake_is_explained_and_nothing_is_written(app, depot, place, typed, words):
+def test_a_mistake_is_explained_at_its_field_and_nothing_is_written(
+    app, depot, place, typed, field, words
+):
     depot.settings(HEAD, TANK, VRU)
     app.session.headers["Accept-Language"] = "de"
-    answer = app.save(place, typed | {"when": "always"})
-    assert (answer.status_code, words in answer.words) == (422, True)
+    answer = app.save(place, typed | {"when": "day" if "when_day" in typed else "always"})
+    assert answer.status_code == 422
+    assert words in re.search(f'id="hint-{field}"><p class="problem">([^<]*)', answer.words)[1]
     assert all(f'value="{text}"' in answer.words for text in typed.values())
     assert depot.paths.settings_file.read_text() == HEAD + TANK + VRU
+
+
+def test_a_mistake_in_another_table_is_named_with_its_place(app, depot):
+    depot.settings(HEAD, TANK, '[[idle]]\nsubject = "tank/5"\nfrom = 2023-04-01\nreason = "r"\n')
+    app.session.headers["Accept-Language"] = "de"
+    page = app.save(TANK_5, {"action": "remove"}).words
+    assert "«Stillstände», Eintrag 1: «Anlage»: Ein Stillstand verweist noch" in page
+    assert len(tables(depot)["tanks"]) == 1
+
+
+def test_a_wording_for_forms_needs_only_values_that_it_is_given():
+    def blanks(key):
+        return set(re.findall(r"\{(\w+)", catalog()[key]["en"]))
+
+    keys = [key for key in catalog() if key.endswith("_in_form")]
+    extra = {name for key in keys for name in blanks(key) - blanks(key.removesuffix("_in_form"))}
+    assert extra == {"number"}  # The row of a strapping table.
 
 
 @pytest.mark.parametrize(
@@ -242,6 +270,8 @@ def test_broken_settings_are_shown_with_their_line(app, depot, broken):
     depot.settings(broken)
     assert "Cannot be calculated" in app.get("/").words
     assert "site.toml, line" in app.get("/sites/depot/").words
+    app.session.headers["Accept-Language"] = "fr"
+    assert "site.toml, ligne" in app.get("/sites/depot/").words
     for page in ("settings", "settings?at=tanks", "settings?at=weather", "files", "events"):
         assert app.get(f"/sites/depot/{page}").status_code < 500, page
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from pipelines._core.i18n.text import Text, catalog
-from pipelines._settings.loading import key_name
 from pipelines._settings.problems import KeyPath, Problem
 
 
@@ -16,14 +15,13 @@ def by_field(
         text = problem.text
         if (for_form := f"{text.key}_in_form") in catalog():
             text = Text(for_form, **dict(text.values))
-        # A check of a whole table names the key to correct first.
-        names = (name for name in (*problem.text.names(), *text.names()) if name.isidentifier())
         steps = _steps_within(problem.path, form_path)
         if steps is None:
-            named = Text("settings.at_key", key=key_name(problem.path, tables), problem=text)
-            found.setdefault("", named)
+            found.setdefault("", _with_place(text, problem.path, tables))
         else:
-            found.setdefault(str(steps[0]) if steps else next(names, ""), text)
+            # A check of a whole table names first the key to correct.
+            keys = [*map(str, steps), *filter(str.isidentifier, problem.text.names()), ""]
+            found.setdefault(keys[0], text)
     return found
 
 
@@ -34,3 +32,17 @@ def _steps_within(path: KeyPath, form_path: KeyPath | None) -> KeyPath | None:
     steps = path[len(form_path) :]
     # What is typed with a day is saved as a change.
     return steps[2:] if steps[:1] == ("changes",) else steps
+
+
+def _with_place(text: Text, path: KeyPath, tables: dict[str, Any]) -> Text:
+    table, *steps = path
+    holder: Any = tables.get(str(table))
+    entry = ""
+    if steps and isinstance(steps[0], int):
+        entry = str(holder[steps[0]].get("id", steps[0] + 1))
+    elif steps and isinstance(holder.get(steps[0]), dict):
+        entry = str(steps[0])
+    if steps[bool(entry) :]:
+        text = Text("settings.at_key", key=str(steps[-1]), problem=text)
+    key = "settings.at_entry" if entry else "settings.at_key"
+    return Text(key, key=str(table), entry=entry, problem=text)
