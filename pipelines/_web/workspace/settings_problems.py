@@ -42,7 +42,7 @@ def _with_place(text: Text, path: KeyPath, tables: dict[str, Any]) -> Text:
         entry = str(holder[steps[0]].get("id", steps[0] + 1))
     elif steps and isinstance(holder.get(steps[0]), dict):
         entry = str(steps[0])
-    if steps[bool(entry) :]:
-        text = Text("settings.at_key", key=str(steps[-1]), problem=text)
+    if steps := steps[bool(entry) :]:
+        text = Text("settings.at_key", key=str(steps[0]), problem=text)
     key = "settings.at_entry" if entry else "settings.at_key"
     return Text(key, key=str(table), entry=entry, problem=text)
