@@ -7,8 +7,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from pipelines._core.numbers import readings_of
+
 _DATE = r"(?P<day>\d\d?)[./](?P<month>\d\d?)[./](?P<year>\d{4})"
-_NUMBER = r"(?P<number>-?(?:\d{1,3}(?:['’ \xa0\u202f.,]\d{3})+|\d+)(?:[.,]\d+)?)"
+_NUMBER = r"(?P<number>-?\d(?:[^\w\"#}]?\d)*)"
 _VALUE = re.compile(
     rf"""(?P<key>[\w"-]+)(?P<equals>\s*=\s*)(?P<quote>"?)(?:{_DATE}|{_NUMBER})(?P=quote)"""
     r"(?=\s*(?:[,}#]|$))"
@@ -47,7 +49,9 @@ def corrected_line(line: str, quoted_key: str | None = None) -> str | None:
         if found["year"]:
             value = f"{found['year']}-{found['month']:0>2}-{found['day']:0>2}"
         else:
-            value = _number(found["number"], grouped=grouped)
+            readings = readings_of(found["number"]) or [found["number"]]
+            # TOML has settled what 12.500 means.
+            value = readings[0 if grouped and "," in found["number"] else -1]
         return f"{found['key']}{found['equals']}{value}"
 
     line = line.strip()
@@ -57,17 +61,6 @@ def corrected_line(line: str, quoted_key: str | None = None) -> str | None:
         _VALUE.sub(partial(corrected, grouped=grouped), line) for grouped in (True, False)
     )
     return "   or   ".join(one for one in readings if one != line and _is_toml(one)) or None
-
-
-def _number(written: str, *, grouped: bool) -> str:
-    digits = re.sub(r"[^-\d.,]", "", written)
-    marks = re.findall(r"[.,]", digits)
-    is_unclear = (
-        marks == [","] and digits == written and re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", digits)
-    )
-    if (is_unclear and grouped) or (len(marks) > 1 and len(set(marks)) == 1):
-        return re.sub(r"[.,]", "", digits)
-    return re.sub(r"[.,](?=.*[.,])", "", digits).replace(",", ".")
 
 
 def _is_toml(line: str) -> bool:

@@ -6,10 +6,10 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from pipelines._core.i18n.text import Locale, Text
+from pipelines._core.numbers import readings_of
 from pipelines._web.common.errors import InputError
 
-_GROUPED = re.compile(r"-?[1-9]\d{0,2}(?P<sign>[ '.,])\d{3}(?:(?P=sign)\d{3})*(?P<rest>[.,]\d+)?")
-_PLAIN = re.compile(r"-?(\d{1,15}([.,]\d+)?|[.,]\d+)([eE][-+]?\d{1,2})?")
+_TOO_LARGE = 10**15
 _DAY_PATTERNS = ("%d.%m.%Y", "%d/%m/%Y", "%Y-%m-%d")
 
 
@@ -18,23 +18,15 @@ def parse_number(typed: str, locale: Locale, largest: float = 0) -> Decimal:
 
     With the page's own decimal sign, it could be either if 12500 is at most ``largest``.
     """
-    text = re.sub(r"\s", " ", typed.strip()).replace("’", "'").replace("−", "-")
-    grouped = _GROUPED.fullmatch(text)
-    if grouped and grouped["sign"] != (grouped["rest"] or "x")[0]:
-        sign = grouped["sign"]
-        if sign in " '" or grouped["rest"] or text.count(sign) > 1:
-            text = text.replace(sign, "")
-        elif sign != _decimal_sign(locale) or abs(int(text.replace(sign, ""))) <= largest:
-            whole, decimal = (
-                text.replace(sign, ""),
-                number_text(float(text.replace(",", ".")), locale),
-            )
-            # A fourth decimal settles it.
-            decimal += "0" if _GROUPED.fullmatch(decimal) else ""
-            raise InputError(Text("web.ambiguous_number", whole=whole, decimal=decimal))
-    if not _PLAIN.fullmatch(text):
+    readings = readings_of(typed)
+    if not readings or abs(number := Decimal(readings[-1])) >= _TOO_LARGE:
         raise InputError(Text("web.no_number", example=locale.number(1250.5)))
-    return Decimal(text.replace(",", "."))
+    if len(readings) > 1 and (_decimal_sign(locale) not in typed or abs(number) * 1000 <= largest):
+        decimal = number_text(float(number), locale)
+        # A fourth decimal settles it.
+        decimal += "0" if len(readings_of(decimal)) > 1 else ""
+        raise InputError(Text("web.ambiguous_number", whole=readings[0], decimal=decimal))
+    return number
 
 
 def number_text(value: float, locale: Locale) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import Mask, arrow
 from pipelines._ingest.parsing.rows.blocks import Block
+from pipelines._ingest.parsing.values.digit_patterns import shape_of
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
 from pipelines._ingest.sources.file_reading import Remark
@@ -41,8 +42,7 @@ def cut_row(block: Block, body: Mask) -> Mask:
 def _is_shorter(cell: str, earlier: list[str]) -> bool:
     """Whether a cell is shorter than its column's fixed format allows."""
     if len(earlier) >= 3 and all(map(is_time, earlier)):
-        shapes = {re.sub(r"\d", "9", text) for text in earlier}
-        shape = re.sub(r"\d", "9", cell)
+        shapes, shape = set(map(shape_of, earlier)), shape_of(cell)
         return len(shapes) == 1 and shape not in shapes and shapes.pop().startswith(shape)
     if not re.fullmatch(r"[-+]?[\d'’ .,]*", cell) or not cell or len(earlier) < 3:
         return False

@@ -59,6 +59,10 @@ class Group:
         return value
 
 
+def shape_of(cell: str) -> str:
+    return re.sub("[0-8]", "9", cell)
+
+
 def groups_of(column: Texts) -> Iterator[Group]:
     if not len(column):
         return

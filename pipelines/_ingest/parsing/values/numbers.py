@@ -1,4 +1,4 @@
-"""Numbers as they are written in four languages. The decimal sign is decided per column."""
+"""A column of numbers, as programs export them. The decimal sign is decided per column."""
 
 import re
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipelines._core.i18n.text import Text
+from pipelines._core.numbers import OTHER_SIGN, UNSIGNED, spelling_of
 from pipelines._ingest.parsing.common.arrays import (
     Coded,
     Floats,
@@ -31,6 +32,7 @@ from pipelines._ingest.parsing.values.digit_patterns import (
     Places,
     groups_of,
     places_in,
+    shape_of,
 )
 
 
@@ -50,15 +52,11 @@ _SAMPLE_CELLS = 1000
 _EXACT_DIGITS = 15
 _BLANK = re.compile(r"\s*[-–—]*\s*")
 _NUMBER = re.compile(
-    r"'?(?P<sign>[-+−–]?)\s?"
-    r"(?P<whole>9{1,3}(?P<group>['’‘´`ʼ\s.,])999(?:(?P=group)999)*|9*)"
-    r"(?:(?P<mark>[.,])(?P<fraction>9*))?(?:[eE](?P<exponent>[-+]?9{1,3}))?"
-    r"(?P<minus>-)?\s*(?P<unit>(?:[^\W\d]|[%°])[^9]*)?"
+    rf"'?(?P<sign>[-+−–]?)\s?{UNSIGNED}(?P<minus>-)?\s*(?P<unit>(?:[^\W\d]|[%°])[^9]*)?"
 )
 _DURATION = re.compile(r"(?P<h>9{1,6}) ?[:h] ?(?P<min>99)(?::(?P<s>99))? ?(?:h|min)?")
 _MARKS = {".": Kind.POINT, ",": Kind.COMMA}
 _UNCLEAR = {".": Kind.POINT_OR_GROUP, ",": Kind.COMMA_OR_GROUP}
-_OTHER = {".": ",", ",": "."}
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ class _Form:
     shrinks: bool = False
     unit: str = ""
     grouping: str = ""
-    """'grouped' or 'ungrouped', where the number shows how its column writes thousands."""
+    """Whether a point or comma sets its thousands apart: 'grouped' or 'ungrouped'."""
 
 
 @dataclass(frozen=True)
@@ -116,8 +114,8 @@ def parse_numbers(column: Texts, style: NumberStyle, format_votes: FormatVotes) 
     example = cells[int(unclear[0])].as_py().strip() if len(unclear) else "1.234"
     rule = partial(_decimal_sign, style, format_votes, example)
     mark, groups = format_votes.decide(("decimal sign", style.label), votes, rule, (".", False))
-    values[kinds == _MARKS[_OTHER[mark]]] = np.nan
-    grouped = kinds == _UNCLEAR[_OTHER[mark]]
+    values[kinds == _MARKS[OTHER_SIGN[mark]]] = np.nan
+    grouped = kinds == _UNCLEAR[OTHER_SIGN[mark]]
     values[grouped] = np.round(values[grouped] * 1000) if groups else np.nan
     with_units = Coded(unit_codes[codes], list(units)) if len(units) > 1 else None
     return Numbers(values[codes], kinds[codes], with_units)
@@ -138,7 +136,12 @@ def _distinct(column: Texts) -> tuple[Texts, Ints]:
 
 
 def is_number(cell: str) -> bool:
-    return _form_of(re.sub("[0-8]", "9", cell.replace("m3", "m³"))).kind > Kind.TEXT
+    return _form_of(shape_of(cell.replace("m3", "m³"))).kind > Kind.TEXT
+
+
+def unit_after(cell: str) -> str:
+    """Return what follows the cell's number."""
+    return _form_of(shape_of(cell.replace("m3", "m³"))).unit
 
 
 def _decimal_sign(
@@ -151,8 +154,8 @@ def _decimal_sign(
     unclear = [mark for mark, kind in _UNCLEAR.items() if votes[kind.name]]
     mark = max(proven, key=lambda mark: (proven[mark], mark in unclear))
     is_grouped = bool(votes["grouped"] or not votes["ungrouped"])
-    if not unclear or proven[mark] > 3 * proven[_OTHER[mark]]:
-        return mark, not proven[_OTHER[mark]] and is_grouped
+    if not unclear or proven[mark] > 3 * proven[OTHER_SIGN[mark]]:
+        return mark, not proven[OTHER_SIGN[mark]] and is_grouped
     if len(unclear) == 1 and not proven[mark]:
         elsewhere = {
             sign
@@ -161,11 +164,11 @@ def _decimal_sign(
             if other[kind.name]
         }
         usual = {",": ".", ";": ","}.get(style.separator)
-        is_usual = mark == usual and _OTHER[mark] not in elsewhere
+        is_usual = mark == usual and OTHER_SIGN[mark] not in elsewhere
         if is_usual or elsewhere == {mark} or votes["too large"] * 4 > votes["unclear"]:
             return mark, False
-        if elsewhere == {_OTHER[mark]} and mark != usual and is_grouped:
-            return _OTHER[mark], True
+        if elsewhere == {OTHER_SIGN[mark]} and mark != usual and is_grouped:
+            return OTHER_SIGN[mark], True
     choices = decimal_choices(example)
     raise UnreadableError("which-decimal", choices=choices, column=style.label, value=example)
 
@@ -181,7 +184,7 @@ def decimal_choices(example: str) -> list[Choice]:
         ),
         Choice(
             Text("reading.as-thousands", value=example, number=f"{whole} {rest}"),
-            {"decimal": _OTHER[mark], "thousands": mark},
+            {"decimal": OTHER_SIGN[mark], "thousands": mark},
         ),
     ]
 
@@ -198,26 +201,20 @@ def _form_of(shape: str) -> _Form:
     if shape.startswith("(") and shape.endswith(")"):
         shape = f"-{shape[1:-1]}"
     found = _NUMBER.fullmatch(shape)
-    if not found or not (found["whole"] or found["fraction"]) or (found["sign"] and found["minus"]):
+    if not (found and (number := spelling_of(found))) or (found["sign"] and found["minus"]):
         return _Form(Kind.TEXT, {})
-    places, group, mark = places_in(found), found["group"], found["mark"]
-    kind, grouping = _MARKS.get(mark, Kind.CERTAIN), ""
-    if group in _MARKS and group == mark:
-        return _Form(Kind.TEXT, {})
-    if group in _MARKS and not mark and found["whole"].count(group) == 1:
+    places = places_in(found)
+    if number.fraction and not found["mark"]:
         places |= {"whole": places["whole"][:-3], "fraction": places["whole"][-3:]}
-        kind = _MARKS[group] if found["exponent"] else _UNCLEAR[group]
-    elif group in _MARKS:
-        kind, grouping = _MARKS[_OTHER[group]], "grouped"
-    elif len(places.get("whole", ())) > 3 and not is_typed:
-        grouping = "ungrouped"
+    kind = (_UNCLEAR if number.may_be_grouped else _MARKS).get(number.decimal_sign, Kind.CERTAIN)
+    grouping = "ungrouped" if len(number.whole) > 3 and not is_typed else ""
     return _Form(
         Kind.CERTAIN if is_typed else kind,
         places,
         is_negative=found["sign"] not in "+" or bool(found["minus"]),
-        shrinks=(found["exponent"] or "").startswith("-"),
+        shrinks=number.exponent.startswith("-"),
         unit=found["unit"] or "",
-        grouping=grouping,
+        grouping="grouped" if found["group"] in OTHER_SIGN and number.is_grouped else grouping,
     )
 
 

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from pipelines._ingest.parsing.files.sheets import TYPED
-from pipelines._ingest.parsing.values.digit_patterns import LONGEST_CELL, Places, places_in
+from pipelines._ingest.parsing.values.digit_patterns import (
+    LONGEST_CELL,
+    Places,
+    places_in,
+    shape_of,
+)
 from pipelines._ingest.sources.vocabulary import common, folded
 
 _ZONE = (
@@ -84,7 +89,7 @@ def is_time(cell: str) -> bool:
 
 
 def time_kind(cell: str) -> str:
-    return time_form(re.sub("[0-8]", "9", cell)).kind
+    return time_form(shape_of(cell)).kind
 
 
 def _form(kind: str, found: re.Match[str]) -> TimeForm | None:
