@@ -42,6 +42,9 @@ _UNIT_BY_SUFFIX = {
     "kg_point_a": "kg/a",
     "c": "°C",
     "j_cm2_day": "J/(cm²·d)",
+    "w_m2": "W/m²",
+    "latitude": "° N",
+    "longitude": "° E",
 }
 
 

@@ -9,6 +9,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from voc_formulas import Traced
+
 Kind = Literal["text", "number", "integer", "day", "moment", "bool", "choice", "mixed"]
 Shape = Literal["one", "list", "map"]
 _KINDS: dict[object, Kind] = {
@@ -18,39 +20,6 @@ _KINDS: dict[object, Kind] = {
     date: "day",
     datetime: "moment",
     bool: "bool",
-}
-# The first ending that fits a key gives its unit.
-_UNITS = {
-    "kmol_m_a": "kmol/(m·a)",
-    "kmol_a": "kmol/a",
-    "j_cm2_day": "J/cm²",
-    "kg_point_a": "kg/a",
-    "mg_m3": "mg/m³",
-    "kg_m3": "kg/m³",
-    "g_m3": "g/m³",
-    "g_mol": "g/mol",
-    "m3_h": "m³/h",
-    "m3_a": "m³/a",
-    "kg_a": "kg/a",
-    "kg_h": "kg/h",
-    "km_h": "km/h",
-    "g_h": "g/h",
-    "m_m2": "m/m²",
-    "m_s": "m/s",
-    "hours_a": "h/a",
-    "m3": "m³",
-    "mbar": "mbar",
-    "kpa": "kPa",
-    "hpa": "hPa",
-    "ppm": "ppm",
-    "pct": "%",
-    "kg": "kg",
-    "mm": "mm",
-    "m": "m",
-    "c": "°C",
-    "h": "h",
-    "latitude": "° N",
-    "longitude": "° E",
 }
 
 
@@ -93,7 +62,7 @@ class Child:
 
 
 def unit_of(key: str) -> str:
-    return next((unit for end, unit in _UNITS.items() if f"_{key}".endswith(f"_{end}")), "")
+    return Traced.given(None, key).unit
 
 
 def fields_of(model: type[BaseModel]) -> list[Field]:
