@@ -46,11 +46,11 @@ def test_init_imports_table_1(tmp_path, table, language):
 @pytest.mark.parametrize(
     ("right", "wrong", "words"),
     [
-        ("Sommerbenzin", "Mondöl", 'line 3: the product "Mondöl"'),
-        ("geschlossen mit Gaspendelung", "geschlossen", "line 4: the type"),
-        ("Schwimmdachtank;19.6", "Schwimmdachtank;", "line 5: diameter_m"),
+        ("Sommerbenzin", "Mondöl", 'line 3: Tank 5: the product "Mondöl"'),
+        ("geschlossen mit Gaspendelung", "geschlossen", "line 4: Tank 9: the type"),
+        ("Schwimmdachtank;19.6", "Schwimmdachtank;", "line 5: Tank 13 lacks a value: Diameter"),
         ("Nutzvolumen [m³]", "Nutzvolumen [gal]", "line 2: .* in m³"),
-        ("Produkt", "Ware", "no header"),
+        ("Produkt", "Ware", "needs the columns Tank, Product"),
     ],
 )
 def test_what_is_unclear_is_refused(tmp_path, right, wrong, words):
@@ -105,6 +105,7 @@ def test_a_column_for_each_feature(tmp_path):
         ("Volumen [l]", "5;Benzin;5'000'000;Festdach"),
         ("Volumen in Liter", "5;Benzin;5000000;Festdach"),
         ("Volumen", "5;Benzin;50000 hl;Festdach"),
+        ("Volumen [m<sup>3</sup>]", "5;Benzin;5000;Festdach"),
         ("Volumen", ";;l;\n5;Benzin;5000000;Festdach"),
     ],
 )
@@ -123,5 +124,7 @@ def test_italian_gas_oils(tmp_path, name, product):
 
 
 def test_every_bad_row_is_named(tmp_path):
-    with pytest.raises(UserError, match=r"line 2: the product.*\n.*line 3: the type"):
+    with pytest.raises(
+        UserError, match=r"line 2: Tank 1: the product.*\n.*line 3: Tank 2: the type"
+    ):
         one_tank(tmp_path, "1;Milch;500;Schwimmdachtank;8\n2;Diesel;500;Kugel;8")

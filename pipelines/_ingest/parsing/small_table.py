@@ -5,7 +5,7 @@ from math import inf, isnan
 from pathlib import Path
 
 from pipelines._core.errors import UserError
-from pipelines._core.i18n.text import Text, Value
+from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import texts
 from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError
 from pipelines._ingest.parsing.common.format_votes import FormatVotes
@@ -17,19 +17,12 @@ from pipelines._ingest.parsing.values.numbers import Kind, NumberStyle, parse_nu
 _MOST_BYTES = 4 * MEGABYTE
 
 
-class UnreadableTableError(UserError):
-    def __init__(self, path: Path, reason: Text) -> None:
-        super().__init__(f"Cannot read {path}. {reason}")
-        self.reason = reason
+class TableError(UserError):
+    """The mistakes in a table, each with its place. The app shows the first one's reason."""
 
-
-class AmbiguousNumberError(UserError):
-    def __init__(self, label: str, value: Value) -> None:
-        super().__init__(
-            f'In "{label}", {value} may have a decimal sign or a thousands separator. Write the '
-            "column without thousands separators, as in 33566 or 44.5."
-        )
-        self.value = value
+    def __init__(self, *mistakes: tuple[str | Path, Text]) -> None:
+        super().__init__("\n".join(f"{place}: {reason}" for place, reason in mistakes))
+        self.mistakes, self.reason = mistakes, mistakes[0][1]
 
 
 class _StoredNumber(str):
@@ -43,7 +36,7 @@ def read_table(path: Path) -> list[tuple[int, list[str]]]:
     try:
         tables = [_rows_of(table) for table in tables_in(path)]
     except UnreadableError as error:
-        raise UnreadableTableError(path, error.doubt.text) from None
+        raise TableError((f"Cannot read {path}", error.doubt.text)) from None
     return max(tables, key=lambda rows: sum(bool(c) for _, row in rows for c in row), default=[])
 
 
@@ -58,7 +51,8 @@ def parse_column(cells: Sequence[str], label: str, largest: float = inf) -> list
     try:
         format_votes.result()
     except UnreadableError as error:
-        raise AmbiguousNumberError(label, error.values["value"]) from None
+        example = dict(error.doubt.text.values)["value"]
+        raise TableError((f'In "{label}"', Text("web.import_ambiguous", value=example))) from None
     pairs = zip(numbers.values.tolist(), numbers.kinds, strict=True)
     return [None if isnan(value) or kind == Kind.DURATION else value for value, kind in pairs]
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipelines._core.errors import UserError
-from pipelines._core.i18n.text import Language
-from pipelines._ingest.parsing.small_table import parse_column, read_table
-from pipelines._ingest.sources.vocabulary import folded
+from pipelines._core.i18n.text import Language, Text
+from pipelines._ingest.parsing.small_table import TableError, parse_column, read_table
+from pipelines._ingest.parsing.values.numbers import unit_after
+from pipelines._ingest.sources.vocabulary import folded, key_of, vocabulary
 from pipelines._scaffold.init.tank_types import FEATURES, type_described
 from pipelines._scaffold.init.template import ImportedTanks, TankKeys
 
@@ -37,28 +37,14 @@ _PRODUCTS = {
     ),
 }
 _LANGUAGES: dict[Language, str] = {"fr": "produit", "it": "prodotto", "en": "product"}
-_UNITS = {
-    "usable_volume_m3": {
-        r"m\W*(sup\W*)?3|cbm": 1,
-        r"l|lt|ltr|lit(er|re|ri)[ns]?": 0.001,
-        "hl": 0.1,
-    },
-    "diameter_m": {r"m|met(er|re|ri)s?": 1, "cm": 0.01, "mm": 0.001},
-}
+_QUANTITIES = {"usable_volume_m3": "volume", "diameter_m": "length"}
 _GRADE = (
     'Tanks {ids} hold gasoline of no stated grade. "winter-gasoline" was written, which emits '
     'more: correct it where they hold "summer-gasoline".'
 )
+NO_TANKS = Text("web.import_bad_header")
 _Rows = list[tuple[int, list[str]]]
 _LARGEST = {"usable_volume_m3": 300_000, "diameter_m": 150}
-
-
-class TankTableError(UserError):
-    """A mistake in the table, with the parts from which the app words it in other languages."""
-
-    def __init__(self, message: str, kind: str, value: str = "", tank: str = "") -> None:
-        super().__init__(message)
-        self.kind, self.value, self.tank = kind, value, tank
 
 
 @dataclass(frozen=True)
@@ -77,9 +63,7 @@ def read_tank_table(path: Path) -> ImportedTanks:
         if line > header.line and _holds_a_tank(cells, header)
     ]
     if not body:
-        raise TankTableError(
-            f"{path} has no tank below its header on line {header.line}.", "header"
-        )
+        raise TableError((f"{path}, below line {header.line}", NO_TANKS))
     numbers = {
         key: _numbers(key, rows, body, header, path) for key in _LARGEST if key in header.positions
     }
@@ -100,16 +84,16 @@ def _tanks(
     body: list[tuple[int, dict[str, str]]], numbers: dict[str, list[float | None]], path: Path
 ) -> list[TankKeys]:
     """Read every row, so that one error names all the rows that need a correction."""
-    tanks, errors = [], []
+    tanks = []
+    mistakes: list[tuple[str | Path, Text]] = []
     for at, (line, cells) in enumerate(body):
         own = {key: column[at] for key, column in numbers.items()}
         try:
             tanks.append(_tank(cells, own, f"{path}, line {line}"))
-        except TankTableError as error:
-            errors.append(error)
-    if errors:
-        first = errors[0]
-        raise TankTableError("\n".join(map(str, errors)), first.kind, first.value, first.tank)
+        except TableError as error:
+            mistakes += error.mistakes
+    if mistakes:
+        raise TableError(*mistakes)
     return tanks
 
 
@@ -129,12 +113,7 @@ def _find_header(rows: _Rows, path: Path) -> _Header:
         positions = {key: meanings.index(key) for key in _HEADINGS if key in meanings}
         if {"id", "product", "type", "usable_volume_m3"} <= set(positions):
             return _Header(line, cells, positions)
-    raise TankTableError(
-        f"{path} has no header like the CARBURA paper's table 1. Head its columns Tank, Produkt, "
-        "Nutzvolumen [m³], Tanktyp and Durchmesser [m]; or Rés. no, Produit, Volume utile [m³], "
-        "Type de réservoir and Diamètre [m].",
-        "header",
-    )
+    raise TableError((path, NO_TANKS))
 
 
 def _numbers(
@@ -149,19 +128,11 @@ def _numbers(
         unit = _plain(below[at]).strip("[]()- ")
     factors = []
     for line, cells in body:
-        own = (
-            re.sub(r"^[\d\W]*(e[-+]?\d+)?\s*", "", _plain(cells[key]))
-            if re.match(r"\d", cells[key])
-            else ""
-        )
+        own = _plain(unit_after(cells[key]))
         factor = _factor(own or unit, key) if own or unit else 1
         if factor is None:
-            raise TankTableError(
-                f'{path}, line {line if own else header.line}: "{heading}": the unit '
-                f'"{own or unit}" is not known. Give volumes in m³, hl or l, and diameters in m.',
-                "unit",
-                own or unit,
-            )
+            reason = Text("web.import_bad_unit", value=own or unit)
+            raise TableError((f'{path}, line {line if own else header.line}: "{heading}"', reason))
         factors.append(factor)
     values = parse_column([cells[key] for _, cells in body], heading, _LARGEST[key] / min(factors))
     return [
@@ -179,8 +150,9 @@ def _unit_in(heading: str, key: str) -> str:
 
 
 def _factor(unit: str, key: str) -> float | None:
-    known = _UNITS[key].items()
-    return next((f for name, f in known if re.fullmatch(rf"(?:{name})\W*(sup\W*)?", unit)), None)
+    # A table that is copied from a web page may have m<sup>3</sup>.
+    known = vocabulary("levels").units.get((_QUANTITIES[key], key_of(unit.replace("sup", ""))))
+    return known.factor if known else None
 
 
 def _holds_a_tank(cells: list[str], header: _Header) -> bool:
@@ -190,7 +162,7 @@ def _holds_a_tank(cells: list[str], header: _Header) -> bool:
     is_footnote = len(filled) < 2 and not (filled and len(filled[0]) < 8)
     named = (cells[at] for key in ("product", "type") if (at := header.positions[key]) < len(cells))
     measures = (
-        cells[at] for key, at in header.positions.items() if key in _UNITS and at < len(cells)
+        cells[at] for key, at in header.positions.items() if key in _LARGEST and at < len(cells)
     )
     is_units = not re.search(r"\w", "".join(named)) and not any(
         re.match(r"\d", c) for c in measures
@@ -206,34 +178,27 @@ def _tank(cells: dict[str, str], numbers: dict[str, float | None], place: str) -
         described += [f"{word}: {cells[key] or 'no'}"] if key in cells else []
     tank_type = type_described(_plain(", ".join(described)))
     product = _meaning(cells["product"], _PRODUCTS)
+
+    def mistake(key: str) -> TableError:
+        value = cells.get(key, "")
+        reason = Text(
+            f"web.import_bad_{key}", tank=cells["id"], value=value, most=_LARGEST.get(key)
+        )
+        if key in _LARGEST and not value:
+            reason = Text("web.import_lacks", tank=cells["id"], what=Text(f"quantity.{key}"))
+        return TableError((place, reason))
+
     if not cells["id"]:
-        raise TankTableError(f"{place}: the tank has no number. Give it one.", "id")
+        raise mistake("id")
     if product is None:
-        raise TankTableError(
-            f'{place}: the product "{cells["product"]}" is not known. Write Sommerbenzin, '
-            "Winterbenzin, Flugpetrol, Diesel, Heizöl, Ethanol or leer, or their French names.",
-            "product",
-            cells["product"],
-            cells["id"],
-        )
+        raise mistake("product")
     if tank_type is None:
-        raise TankTableError(
-            f'{place}: the type "{cells["type"]}" is not clear. Write Schwimmdachtank, or '
-            "Festdachtank mit Membrane, ohne Membrane or mit Gaspendelung, or their French names.",
-            "type",
-            cells["type"],
-            cells["id"],
-        )
+        raise mistake("type")
     tank: TankKeys = {"id": cells["id"].removesuffix(".0"), "type": tank_type, "product": product}
     for key in _LARGEST:
         needed = key == "usable_volume_m3" or tank_type.endswith("floating-roof")
         if (number := numbers.get(key)) and 0 < number <= _LARGEST[key]:
             tank[key] = number
         elif needed or cells.get(key, "").strip("-– "):
-            raise TankTableError(
-                f'{place}: {key} is "{cells.get(key, "")}". Give a number up to {_LARGEST[key]}.',
-                key,
-                cells.get(key, ""),
-                cells["id"],
-            )
+            raise mistake(key)
     return tank

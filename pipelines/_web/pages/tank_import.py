@@ -11,20 +11,18 @@ from starlette.responses import Response
 
 from pipelines._activity.completeness.setting_ranges import shape_problem
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.small_table import AmbiguousNumberError, UnreadableTableError
-from pipelines._scaffold.init.tank_table import TankTableError, read_tank_table
+from pipelines._ingest.parsing.small_table import TableError
+from pipelines._scaffold.init.tank_table import NO_TANKS, read_tank_table
 from pipelines._scaffold.init.template import ImportedTanks, TankKeys
 from pipelines._settings.model.equipment import Tank
 from pipelines._web.common.errors import InputError, NotFoundError
 from pipelines._web.common.routing import route
 from pipelines._web.common.visit import Visit
-from pipelines._web.common.wording import label_of
 from pipelines._web.forms.form import display
 from pipelines._web.forms.settings_tree import NEW, Node
 from pipelines._web.workspace.settings_file import APPEND
 
 _KEYS = ("id", "product", "usable_volume_m3", "type", "diameter_m")
-_MEASURES = {key: label_of(key) or key for key in ("usable_volume_m3", "diameter_m")}
 _HEADER = "Tank\tProduct\tVolume [m3]\tType\tDiameter [m]\n"
 
 
@@ -68,23 +66,15 @@ def _read(visit: Visit) -> ImportedTanks:
         try:
             try:
                 return read_tank_table(path)
-            except TankTableError as error:
+            except TableError as error:
                 # A first row without a number is a row of headings that are not known.
                 has_number = re.search(r"(^|[\t;,]) *\d", pasted.partition("\n")[0])
-                if uploads or error.kind != "header" or not has_number:
+                if uploads or error.reason != NO_TANKS or not has_number:
                     raise
                 path.write_bytes((_HEADER + pasted).encode())
                 return read_tank_table(path)
-        except TankTableError as error:
-            text = Text(f"web.import_bad_{error.kind}", value=error.value, tank=error.tank)
-            if error.kind in _MEASURES and not error.value:
-                text = Text("web.import_lacks", tank=error.tank, what=_MEASURES[error.kind])
-        except AmbiguousNumberError as error:
-            text = Text("web.import_ambiguous", value=error.value)
-        except UnreadableTableError as error:
-            is_empty = not (pasted.strip() or uploads)
-            text = Text("web.import_bad_header") if is_empty else error.reason
-    raise InputError(text)
+        except TableError as error:
+            raise InputError(error.reason) from None
 
 
 ROUTES = [route("/sites/{site}/import", import_tanks, "GET POST")]

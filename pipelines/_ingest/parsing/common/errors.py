@@ -34,7 +34,7 @@ class UnreadableError(Exception):
         **values: Value,
     ) -> None:
         super().__init__(key)
-        self.line, self.values = at_line, values
+        self.line = at_line
         self.doubt = Doubt(Text(f"reading.{key}", column=column, **values), column, choices)
         self.holds_no_records = key == "not-a-table"
         """True for notes or a picture, which may lie beside the sheets that do."""
