@@ -27,20 +27,19 @@ def extract_candidates(block: Block) -> list[CandidateRows]:
     Every row of the body ends as a record, as a reject, or counted among the skipped.
     """
     body = body_of(block)
-    layouts = block.reading.header.layouts
+    layouts, has_time = block.reading.header.layouts, block.has_time
     first = layouts[0]
     cut = cut_row(block, body)
-    has_time = np.logical_or.reduce([block.moments(one).times.has_day for one in layouts])
     overflows = body & block.rows.overflows(len(block.reading.header.headers))
     kinds = RowKinds(block, body & ~cut & ~overflows)
     block.reading.skip(BY_FORMATS, body & kinds.unwanted)
     body = body & ~kinds.unwanted
-    left_out = {"page titles": page_titles(block, body, has_time), **kinds.left_out}
+    left_out = {"page titles": page_titles(block, body), **kinds.left_out}
     dated_totals = marked_as_total(block, body & has_time)
     waived, excluded = named_rows(block, body)
     if not block.reading.samples:
         items = body & ~np.logical_or.reduce(list(left_out.values()))
-        left_out["totals"], doubted = subtotals(block, items & ~cut & ~overflows, has_time)
+        left_out["totals"], doubted = subtotals(block, items & ~cut & ~overflows)
         dated_totals |= doubted & ~excluded
     for what, rows in left_out.items():
         block.reading.skip(what, rows & body & ~waived & ~excluded)
@@ -82,8 +81,7 @@ def _unsaved_formulas(block: Block, body: Mask) -> dict[Slot, Mask]:
     fields = block.context.vocabulary.fields
     return {
         slot: body & block.rows.unsaved_formulas(slot.position)
-        for layout in (block.reading.header.layouts if block.rows.has_marks else [])
-        for name, first in layout.slots.items()
+        for name, first in (block.reading.header.slots if block.rows.has_marks else [])
         for slot in (first, *first.added)
         if fields[name].kind in ("time", "number", "equipment", "word")
     }
@@ -104,7 +102,7 @@ def _reject_untimed(candidates: CandidateRows, rows: Mask) -> None:
     moments = candidates.moments
     if not (rows & candidates.kept).any():
         return
-    day = moments.day_slot or moments.slot
+    day = moments.day_slot
     candidates.reject(rows & candidates.block.parsed(day).is_empty, "empty", day)
     candidates.reject(rows & ~candidates.block.parsed(day).has_day, "not-a-time", day)
     candidates.reject(rows, "not-a-time", moments.slot)
@@ -115,10 +113,8 @@ def _rows_for(block: Block, layout: Layout) -> Mask:
         return tags_of(block, block.reading.header.layouts[0]).where(layout.tags.__contains__)
     if not layout.present_by:
         return np.ones(len(block), bool)
-    slot, known = (
-        layout.slots[layout.present_by],
-        block.context.vocabulary.fields[layout.present_by],
-    )
+    slot = layout.slots[layout.present_by]
+    known = block.context.vocabulary.fields[layout.present_by]
     if known.kind == "number":
         numbers = numbers_of(block, known, slot)
         # Beside an amount that came in, a 0 that went out is no movement.
@@ -127,10 +123,12 @@ def _rows_for(block: Block, layout: Layout) -> Mask:
     named, equipment = block.words(slot), block.context.equipment
     if known.kind != "equipment" or not (equipment and layout.other_end):
         return ~named.equals("")
-    is_tank = named.where(lambda text: equipment.id_of(text) or equipment.looks_like_one(text))
-    is_alone = ~block.words(layout.other_end).where(equipment.id_of)
-    is_alone &= ~block.words(layout.other_end).where(equipment.looks_like_one)
-    return is_tank | (is_alone & ~named.equals(""))
+
+    def is_tank(text: str) -> bool:
+        return bool(equipment.id_of(text)) or equipment.looks_like_one(text)
+
+    is_alone = ~block.words(layout.other_end).where(is_tank)
+    return named.where(is_tank) | (is_alone & ~named.equals(""))
 
 
 def _settle_unclaimed(rest: CandidateRows) -> None:

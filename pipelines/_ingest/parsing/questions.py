@@ -1,6 +1,7 @@
 """Turns a doubt into a question, by reading the file once for each possible answer."""
 
 import re
+import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,20 +14,22 @@ from pipelines._core.i18n.text import Text
 from pipelines._core.questions import Answer, Question
 from pipelines._ingest.parsing.common.arrays import texts
 from pipelines._ingest.parsing.common.doubts import Choice, Doubt
-from pipelines._ingest.parsing.common.errors import quoted
+from pipelines._ingest.parsing.common.errors import MEGABYTE, quoted
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.sources.file_reading import FileReading
-from pipelines._ingest.sources.registry import SOURCES
+from pipelines._ingest.sources.file_reading import RECORDS_FILE, FileReading, LogFile
+from pipelines._ingest.sources.registry import AMOUNT_COLUMNS, SOURCES
 from pipelines._settings.model.formats import ROW_RULES, Format, added_up, format_for
 
 _MOST_ANSWERS = 24
-_SUMMED = ("volume_m3", "hours", "voc_kg")
+_MOST_TRIAL_BYTES = 32 * MEGABYTE
 
 
 @dataclass
 class QuestionBuilder:
+    log: LogFile
     context: ReadingContext
-    try_reading: Callable[[ReadingContext], Text | None]
+    scratch_dir: Path
+    read: Callable[[LogFile, ReadingContext, Path, None], FileReading]
     _gives: dict[str, Text | None] = field(default_factory=dict)
 
     def question(self, doubt: Doubt) -> Question:
@@ -45,8 +48,15 @@ class QuestionBuilder:
         if entry not in self._gives:
             entries = [current.model_copy(update={"files": "*"}), Format.model_validate(settings)]
             answered = replace(self.context, format=format_for(current.files, entries))
-            self._gives[entry] = self.try_reading(answered)
+            self._gives[entry] = self._try(answered)
         return Answer(choice.reading, self._gives[entry], entry)
+
+    def _try(self, context: ReadingContext) -> Text | None:
+        if (len(self._gives) + 1) * self.log.content.stat().st_size > _MOST_TRIAL_BYTES:
+            return None
+        with tempfile.TemporaryDirectory(dir=self.scratch_dir) as folder:
+            reading = self.read(self.log, context, Path(folder), None)
+            return _summary(reading, Path(folder) / RECORDS_FILE, context.source)
 
 
 def _pairs(table: Mapping[str, Any]) -> list[str]:
@@ -64,7 +74,7 @@ def _toml(value: object) -> str:
     return quoted(value) if isinstance(value, str) else str(value)
 
 
-def summary_of(reading: FileReading, records_file: Path, source: str) -> Text:
+def _summary(reading: FileReading, records_file: Path, source: str) -> Text:
     """Say what a reading gives: its records, their days, and their sum or range."""
     if not (reading.first_time and reading.last_time):
         if any(remark.loses_rows for remark in reading.remarks):
@@ -90,7 +100,7 @@ def summary_of(reading: FileReading, records_file: Path, source: str) -> Text:
                 for rows in (groups, pc.invert(groups))
             ]
             text = Text("reading.gives-flows", before=text, inflow=sums[0], outflow=sums[1])
-        elif name in _SUMMED:
+        elif name in AMOUNT_COLUMNS:
             total = pc.sum(table[name]).as_py()
             text = Text("reading.gives-sum", before=text, field=name, total=total)
         else:

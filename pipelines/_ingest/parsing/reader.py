@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.doubts import Choice, Doubt
-from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError, listed
+from pipelines._ingest.parsing.common.errors import UnreadableError, listed
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, join, record_schema
 from pipelines._ingest.parsing.describe import container_facts, understood_of
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
@@ -19,7 +19,7 @@ from pipelines._ingest.parsing.meaning.series_amounts import convert_series
 from pipelines._ingest.parsing.meaning.series_doubts import series_doubts
 from pipelines._ingest.parsing.meaning.word_doubts import word_doubts
 from pipelines._ingest.parsing.meaning.zip_members import merge_members
-from pipelines._ingest.parsing.questions import QuestionBuilder, summary_of
+from pipelines._ingest.parsing.questions import QuestionBuilder
 from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summary
 from pipelines._ingest.parsing.table_reader import read_table_to
 from pipelines._ingest.parsing.table_reading import TableReading
@@ -36,31 +36,13 @@ from pipelines._ingest.sources.file_reading import (
 __all__ = ["ReadingContext", "read_file"]
 
 _MOST_REMARKS = 50
-_MOST_TRIAL_BYTES = 32 * MEGABYTE
 
 
 def read_file(log: LogFile, context: ReadingContext, out_dir: Path) -> FileReading:
     """Read a file into records and rejects in ``out_dir``, whatever it holds."""
     out_dir.mkdir(parents=True, exist_ok=True)
-    trials = _Trials(LogFile(log.name, log.content, log.may_be_cut), out_dir)
-    return _read(log, context, out_dir, QuestionBuilder(context, trials.gives))
-
-
-@dataclass
-class _Trials:
-    """Reads a file with other settings, to show what an answer gives."""
-
-    log: LogFile
-    scratch_dir: Path
-    bytes_read: int = 0
-
-    def gives(self, context: ReadingContext) -> Text | None:
-        self.bytes_read += self.log.content.stat().st_size
-        if self.bytes_read > _MOST_TRIAL_BYTES:
-            return None
-        with tempfile.TemporaryDirectory(dir=self.scratch_dir) as folder:
-            reading = _read(self.log, context, Path(folder), None)
-            return summary_of(reading, Path(folder) / RECORDS_FILE, context.source)
+    whole = LogFile(log.name, log.content, log.may_be_cut)
+    return _read(log, context, out_dir, QuestionBuilder(whole, context, out_dir, _read))
 
 
 def _read(
@@ -115,7 +97,7 @@ class _File:
             if has_records and (error.holds_no_records or is_named_summary(sheet, self.parts)):
                 self._leave_out(sheet, "sheet-skipped")
             else:
-                self._refuse(sheet, error)
+                self._ask("unreadable-file", error.doubt, sheet, error.line)
         while not self.context.format.sheet and (found := find_summary(self.parts)):
             self._leave_out_summary(*found)
         if merge_members(self.parts):
@@ -174,13 +156,11 @@ class _File:
             Choice(Text("reading.as-summary"), {"sheet": names}),
             Choice(Text("reading.as-own-records"), {"sheet": "*"}),
         ]
-        self._refuse(summary.table.name, UnreadableError("which-sheets", choices=choices))
+        doubt = UnreadableError("which-sheets", choices=choices).doubt
+        self._ask("unreadable-file", doubt, summary.table.name)
 
     def _leave_out(self, sheet: str | None, key: str) -> None:
         self.remarks.append(Remark("sheet-skipped", Text(f"reading.{key}"), sheet=sheet))
-
-    def _refuse(self, sheet: str | None, error: UnreadableError) -> None:
-        self._ask("unreadable-file", error.doubt, sheet, error.line)
 
     def _ask(
         self, code: str, doubt: Doubt, sheet: str | None = None, line: int | None = None

@@ -17,14 +17,14 @@ from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, Write
 from pipelines._ingest.parsing.extract import extract_candidates
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.split_rows import Rows, split
-from pipelines._ingest.parsing.kinds.row_kinds import BY_FORMATS, BY_WORD
+from pipelines._ingest.parsing.kinds.row_kinds import BY_FORMATS
 from pipelines._ingest.parsing.layout.column_roles import column_roles
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.rows.blocks import Block, TableState
 from pipelines._ingest.parsing.rows.tag_logs import check_tags
 from pipelines._ingest.parsing.table_reading import TableReading
-from pipelines._ingest.sources.file_reading import LogFile, Remark
+from pipelines._ingest.sources.file_reading import LogFile
 
 _MOST_PASSES = 3
 _MOST_WORDS_NAMED = 12
@@ -63,34 +63,25 @@ def _read_table(
         if reading.format_votes.held_throughout():
             break
     if any(asked == "winter time" and choice for (asked, _), choice in settled.items()):
-        reading.remark(Remark("format-assumed", Text("reading.winter-time"), sheet=table.name))
+        reading.remark("format-assumed", Text("reading.winter-time"))
     _note_skipped_kinds(reading)
     return result
 
 
 def _struck_lines(table: RawTable, header: TableHeader, context: ReadingContext) -> list[int]:
-    read = {
-        slot.position
-        for layout in header.layouts
-        for name, slot in layout.slots.items()
-        if context.vocabulary.fields[name].kind in ("time", "number")
-    }
+    fields = context.vocabulary.fields
+    read = {slot.position for name, slot in header.slots if fields[name].kind in ("time", "number")}
     return [row + table.first_line for row, at in table.struck_cells() if at in read]
 
 
 def _note_skipped_kinds(reading: TableState) -> None:
     """Tell the declaration's readers of rows that look like records and do not count."""
-    by_word = {
-        k.removeprefix(BY_WORD): n for k, n in reading.skipped.items() if k.startswith(BY_WORD)
-    }
-    texts = []
-    if by_word:
-        words = ", ".join(list(by_word)[:_MOST_WORDS_NAMED])
-        texts.append(Text("reading.skipped-by-word", words=words, count=sum(by_word.values())))
-    if count := reading.skipped.get(BY_FORMATS):
-        texts.append(Text("reading.skipped-by-formats", count=count))
-    for text in texts:
-        reading.remark(Remark("rows-skipped", text, sheet=reading.sheet))
+    if labels := [label for label in reading.skipped if label in reading.skipping_words]:
+        words = ", ".join(f'"{reading.skipping_words[one]}"' for one in labels[:_MOST_WORDS_NAMED])
+        count = sum(reading.skipped[label] for label in labels)
+        reading.remark("rows-skipped", Text("reading.skipped-by-word", words=words, count=count))
+    if count := reading.skipped.get(BY_FORMATS, 0):
+        reading.remark("rows-skipped", Text("reading.skipped-by-formats", count=count))
 
 
 def _one_pass(result: TableReading, checkpoints: Checkpoints | None) -> None:
@@ -119,9 +110,8 @@ def _one_pass(result: TableReading, checkpoints: Checkpoints | None) -> None:
 
 def _with_columns(rows: Rows, header: TableHeader) -> Rows:
     """Cut out the columns that will be read, which shares the work evenly between two threads."""
-    for layout in header.layouts:
-        for slot in layout.slots.values():
-            rows.own_cells(slot.position)
+    for _, slot in header.slots:
+        rows.own_cells(slot.position)
     return rows
 
 

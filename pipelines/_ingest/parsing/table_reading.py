@@ -33,7 +33,9 @@ class TableReading:
     """These three show whether a sheet repeats the others."""
 
     def count(self, candidates: CandidateRows) -> None:
-        self.found += candidates.found + candidates.further_records
+        self.found += candidates.found
+        if candidates.repeats is not None:
+            self.found += int((candidates.repeats[candidates.kept] - 1).sum())
         instants = candidates.instants[candidates.kept]
         if not len(instants):
             return

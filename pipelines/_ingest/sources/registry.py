@@ -189,6 +189,9 @@ SOURCES = {
         ),
     )
 }
+MOVEMENT_SOURCES = ("throughput", "loading")
+AMOUNT_COLUMNS = ("volume_m3", "hours", "voc_kg")
+"""The columns whose values add up."""
 
 RECORD_COLUMNS = (
     SHEET,

@@ -18,8 +18,7 @@ Movement = tuple[datetime, str, str, int]
 
 
 def days_of(year: int) -> list[date]:
-    whole = Period(date(year, 1, 1), date(year, 12, 31))
-    return [whole.first_day + timedelta(days=n) for n in range(whole.days)]
+    return list(Period(date(year, 1, 1), date(year, 12, 31)).each_day())
 
 
 def _at(day: date, hour: float) -> datetime:

@@ -1,6 +1,5 @@
 """The commented ``site.toml`` that ``init`` writes."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -10,6 +9,7 @@ from typing import Literal
 
 from pipelines._core.errors import UserError
 from pipelines._core.i18n.text import Language
+from pipelines._ingest.parsing.common.errors import quoted
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 
 TankKeys = dict[str, str | float]
@@ -97,5 +97,4 @@ def _carbura_options(tank: TankKeys) -> list[str]:
 
 
 def _toml(value: str | float) -> str:
-    # A JSON string is a TOML string.
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else f"{value:.10g}"
+    return quoted(value) if isinstance(value, str) else f"{value:.10g}"

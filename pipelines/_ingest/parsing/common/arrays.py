@@ -3,7 +3,7 @@
 Arrow's own converters import pandas, which takes 0.3 s.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -98,11 +98,16 @@ class Coded:
     def equals(self, wanted: str) -> Mask:
         return self.where(wanted.__eq__)
 
-    def numbers(self, value_of: Callable[[str], float]) -> Floats:
-        return np.array([value_of(label) for label in self.labels], float)[self.codes]
-
     def present(self, among: Mask) -> list[str]:
         return [self.labels[code] for code in np.flatnonzero(np.bincount(self.codes[among]))]
 
     def texts(self) -> Texts:
         return texts([label or None for label in self.labels]).take(arrow(self.codes))
+
+
+def combined_codes(columns: Iterable[Coded], count: int) -> Ints:
+    """Give the rows that agree in all these columns one code."""
+    codes: Ints = np.zeros(count, np.int64)
+    for column in columns:
+        codes = codes * len(column.labels) + column.codes
+    return codes

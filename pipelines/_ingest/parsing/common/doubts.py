@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 from pipelines._core.i18n.text import Text
@@ -29,3 +30,14 @@ def constant_choice(field: str, value: str) -> Choice:
     """Offer one value of a field for all rows."""
     text = Text("reading.all-rows-are", field=field, value=value)
     return Choice(text, {"constants": {field: value}})
+
+
+def direction_choices(column: str, words: Sequence[str], **settings: Any) -> list[Choice]:
+    """Offer two words as in and out, either way round."""
+    return [
+        Choice(
+            Text("reading.as-directions", column=column, inward=inward, outward=outward),
+            {**settings, "words": {inward: "in", outward: "out"}},
+        )
+        for inward, outward in permutations(words)
+    ]

@@ -133,9 +133,7 @@ class _Unpacker:
 
 def _text(path: Path, name: str | None, outer: tuple[str, ...]) -> RawTable:
     container = " in ".join(("text", *outer))
-    try:
-        encoding = encoding_of(path)
-    except UnreadableError:
+    if not (encoding := encoding_of(path)):
         return RawTable(name, container, _no_table)
     return RawTable(
         name, container, lambda: unwrapped(text_blocks(path, encoding)), encoding, 1, bool(outer)
@@ -143,10 +141,7 @@ def _text(path: Path, name: str | None, outer: tuple[str, ...]) -> RawTable:
 
 
 def _no_table() -> Iterator[bytes]:
-    """Refuse a file that is no table.
-
-    Refuses only once it is read, so that a picture in a zip does not stop the rest.
-    """
+    """Refuse a file only once it is read, so that a picture in a zip does not stop the rest."""
     raise UnreadableError("not-a-table")
 
 

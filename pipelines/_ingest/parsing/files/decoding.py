@@ -31,8 +31,8 @@ _DOCUMENT = re.compile(rb"(?i)%PDF|\0{16}|(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
-def encoding_of(path: Path) -> str:
-    """Detect a text file's encoding.
+def encoding_of(path: Path) -> str | None:
+    """Detect a text file's encoding; None for any other file.
 
     Judged on the file's beginning. Stray bytes of a code page are still read further on.
     """
@@ -46,7 +46,7 @@ def encoding_of(path: Path) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     is_binary = len(_CONTROL.findall(sample)) > 4 + len(sample) // 50
     if is_binary or _DOCUMENT.match(sample):
-        raise UnreadableError("not-a-table")
+        return None
     return "utf-8" if sample.isascii() or _UTF8_LETTER.search(sample) else _code_page(sample)
 
 

@@ -15,15 +15,13 @@ from pipelines._ingest.parsing.rows.blocks import Block, WordTally
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.number_fields import raw_amounts
 from pipelines._ingest.parsing.values.name_matching import meaning_of, tidy
+from pipelines._ingest.sources.registry import AMOUNT_COLUMNS
 from pipelines._ingest.sources.row_words import rough_pattern
 from pipelines._ingest.sources.vocabulary import key_of
 from pipelines._settings.model.formats import ROW_RULES
 
 BY_FORMATS = "rows left out by [[formats]]"
-BY_WORD = "rows with "
-"""Labels of skipped rows; the second is followed by the word."""
 MOST_WORDS = 2000
-_AMOUNTS = ("volume_m3", "hours", "voc_kg")
 
 
 def distinct_words(block: Block, slot: Slot) -> Coded:
@@ -94,7 +92,9 @@ class RowKinds:
         skipped = rows & words.where(lambda word: meanings.get(word) == "skip")
         skipped |= self._cancelled(words, meanings, rows, role)
         for word in words.present(skipped):
-            self.left_out[f'{BY_WORD}"{word[:40]}"'] = skipped & words.equals(word)
+            label = f'rows with "{word[:40]}"'
+            self.left_out[label] = skipped & words.equals(word)
+            block.reading.skipping_words[label] = word[:40]
         self._columns[slot] = words, meanings
 
     def _settle_outages(self, words: Coded, meanings: dict[str, str], rows: Mask) -> None:
@@ -177,7 +177,7 @@ class RowKinds:
 
 
 def _amounts(candidates: CandidateRows) -> Floats | float:
-    name = next((name for name in _AMOUNTS if name in candidates.numbers), None)
+    name = next((name for name in AMOUNT_COLUMNS if name in candidates.numbers), None)
     return np.nan_to_num(candidates.numbers[name]) if name else 0.0
 
 

@@ -1,11 +1,11 @@
 """Finds the rows that hold the sum of rows above them."""
 
 import re
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
-from pipelines._ingest.parsing.common.arrays import Coded, Floats, Ints, Mask
+from pipelines._ingest.parsing.common.arrays import Coded, Floats, Ints, Mask, combined_codes
 from pipelines._ingest.parsing.kinds.row_kinds import distinct_words
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.number_fields import amount_columns
@@ -15,14 +15,13 @@ from pipelines._ingest.sources.vocabulary import key_of
 _COMPANY_NAMES = ("total", "totale")
 
 
-def subtotals(block: Block, body: Mask, timed: Mask) -> tuple[Mask, Mask]:
+def subtotals(block: Block, body: Mask) -> tuple[Mask, Mask]:
     """Mark the rows that are subtotals, and those that only may be."""
     found, doubted = np.zeros(len(block), bool), np.zeros(len(block), bool)
-    layout = block.reading.header.layouts[0]
+    layout, timed = block.reading.header.layouts[0], block.has_time
     if (body & ~timed).any():
         # A spreadsheet writes "14.03.2023 Ergebnis" into the column that it groups by.
-        moments = block.moments(layout)
-        days = Coded.of(block.rows.column((moments.day_slot or moments.slot).position))
+        days = Coded.of(block.rows.column(block.moments(layout).day_slot.position))
         named = {day for day in days.present(body & ~timed) if is_only(day, "sums", "periods")}
         found |= body & days.where(named.__contains__)
     amounts = amount_columns(block)
@@ -83,9 +82,7 @@ def _rows_summed(
     """
     summed = np.zeros(len(rows), np.int64)
     for used in product((False, True), repeat=len(keys)):
-        groups = np.zeros(len(rows), np.int64)
-        for key in (key for key, is_used in zip(keys, used, strict=True) if is_used):
-            groups = groups * len(key.labels) + key.codes
+        groups = combined_codes(compress(keys, used), len(rows))
         for group in np.unique(groups[rows]):
             own, at = items & (groups == group), np.flatnonzero(ends & (groups == group))
             counts = np.cumsum(own)[at]

@@ -12,12 +12,12 @@ from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.rows.blocks import TableState
 from pipelines._ingest.parsing.values.name_matching import meaning_of, product_of
 from pipelines._ingest.parsing.values.time_patterns import is_time
+from pipelines._ingest.sources.registry import MOVEMENT_SOURCES
 from pipelines._ingest.sources.row_words import has_word, is_only, other_words, text_before
 from pipelines._ingest.sources.vocabulary import common
 
 ANY_ENTRY = "*"
 """Stands for all the dates, numbers and reasons in a column about cancellations."""
-_MOVEMENTS = ("throughput", "loading")
 _CHANGES = ("opening", "closing", "came", "went")
 _MOST_KINDS = 25
 _MOST_CODES = 4
@@ -82,12 +82,16 @@ def _known(word: str, role: Role, source: str) -> str | None:
     Only the bare word decides. Within a longer text it is asked about, but "planned" only in a
     column of statuses or types.
     """
-    if source in _MOVEMENTS and (meaning := _stock(word, role)):
+    if source in MOVEMENT_SOURCES and (meaning := _stock(word, role)):
         return meaning
     if role in ("party", "harmless", "compartment"):
         return None
     is_bare = is_only(word, "cancelled") or is_only(word, "reversal")
-    if source in (*_MOVEMENTS, "cleanings", "landings") and not is_bare and _says_cancelled(word):
+    if (
+        source in (*MOVEMENT_SOURCES, "cleanings", "landings")
+        and not is_bare
+        and _says_cancelled(word)
+    ):
         return "doubt"
     if has_word(word, "negations"):
         return None
@@ -102,7 +106,7 @@ def _known(word: str, role: Role, source: str) -> str | None:
         return "skip"
     if is_kind and source != "incidents" and has_word(word, "cancelled", "reversal"):
         return "doubt"
-    is_planned = source in _MOVEMENTS and (has_word if is_kind else is_only)(word, "planned")
+    is_planned = source in MOVEMENT_SOURCES and (has_word if is_kind else is_only)(word, "planned")
     return "doubt" if is_planned and role not in ("remark", "description") else None
 
 
@@ -125,7 +129,7 @@ def _asks(words: list[str], role: Role, source: str) -> bool:
         return True
     if source in ("cleanings", "landings"):
         return role == "status"
-    if source not in (*_MOVEMENTS, "valve_events"):
+    if source not in (*MOVEMENT_SOURCES, "valve_events"):
         return False
     if role == "other":
         code = r"[^\W\d]|\d([.,]0+)?" if source == "valve_events" else r"[^\W\d]"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.doubts import Choice, read_as
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed
+from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import rate_in, unit_in
@@ -23,7 +23,7 @@ def choose_amount(columns: Columns) -> None:
     so there both remain possible.
     """
     known, slot = columns.context.vocabulary.fields.get(_AMOUNT), columns.slots.get(_AMOUNT)
-    if not known or (slot and slot.is_stated) or not _is_single_amount(columns):
+    if not known or (slot and slot.is_stated) or columns.slots.keys() & {"volume_in", "volume_out"}:
         return
     free = [Slot(at, columns.headers[at]) for at in columns.free()]
     rates = [one for one in free if rate_in(one.header, known, columns.context.vocabulary)]
@@ -79,10 +79,6 @@ def _digits(columns: Columns, slot: Slot) -> list[str]:
     return [re.sub(r"\D", "", cell).strip("0") for cell in columns.cells(slot.position)]
 
 
-def _is_single_amount(columns: Columns) -> bool:
-    return not columns.slots.keys() & {"volume_in", "volume_out"}
-
-
 def _with_unit(columns: Columns, name: str, places: list[int]) -> list[Slot]:
     words = columns.context.vocabulary
     slots = (Slot(at, columns.headers[at]) for at in places)
@@ -93,19 +89,14 @@ def _with_unit(columns: Columns, name: str, places: list[int]) -> list[Slot]:
 def check_amount(columns: Columns) -> None:
     """Ask about a gross weight, a preset amount, and about an incident that has several masses."""
     slot = columns.slots.get(_AMOUNT)
-    is_weight = slot and slot.unit and slot.unit.quantity == "mass" and not slot.is_stated
-    if slot and is_weight and has_word(slot.header, "gross"):
-        others = [
-            s
-            for s in _with_unit(columns, _AMOUNT, columns.free())
-            if not has_word(s.header, "tare")
-        ]
-        choices = columns.choices(_AMOUNT, [s.position for s in (*others, slot)])
-        raise UnreadableError("gross-weight", choices=choices, column=slot.label)
-    if slot and not slot.is_stated and _is_preset(slot):
-        others = _with_unit(columns, _AMOUNT, columns.free())
-        choices = columns.choices(_AMOUNT, [s.position for s in (*others, slot)])
-        raise UnreadableError("preset-amount", choices=choices, column=slot.label)
+    if slot and not slot.is_stated:
+        is_gross = slot.unit and slot.unit.quantity == "mass" and has_word(slot.header, "gross")
+        if is_gross or _is_preset(slot):
+            others = _with_unit(columns, _AMOUNT, columns.free())
+            others = [one for one in others if not (is_gross and has_word(one.header, "tare"))]
+            choices = columns.choices(_AMOUNT, [one.position for one in (*others, slot)])
+            key = "gross-weight" if is_gross else "preset-amount"
+            raise UnreadableError(key, choices=choices, column=slot.label)
     if "voc_kg" not in columns.context.vocabulary.fields or "voc_kg" in columns.absent:
         return
     slot = columns.slots.get("voc_kg")
@@ -114,12 +105,7 @@ def check_amount(columns: Columns) -> None:
     masses = [*filter(None, [slot]), *_with_unit(columns, "voc_kg", columns.free())]
     masses = [mass for mass in masses if not has_word(mass.header, "other_substances")]
     if len(masses) > 1:
-        raise UnreadableError(
-            "which-column",
-            choices=columns.choices("voc_kg", [mass.position for mass in masses]),
-            field="voc_kg",
-            columns=listed([mass.label for mass in masses]),
-        )
+        raise columns.which_of("voc_kg", masses)
 
 
 def refuse_outages(layouts: list[Layout], context: ReadingContext) -> None:

@@ -6,6 +6,7 @@ from pipelines._ingest.parsing.common.errors import UnreadableError, listed
 from pipelines._ingest.parsing.layout.columns import Slot, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
+from pipelines._ingest.sources.registry import MOVEMENT_SOURCES
 from pipelines._ingest.sources.row_words import has_word, is_only
 
 Role = Literal[
@@ -32,12 +33,7 @@ _ROLES: tuple[tuple[str, Role], ...] = (
 def column_roles(header: TableHeader, context: ReadingContext) -> dict[Slot, Role]:
     """Give a role to each column whose words may say that a row does not count."""
     fields = context.vocabulary.fields
-    read = {
-        at: name
-        for layout in header.layouts
-        for name, slot in layout.slots.items()
-        for at in (slot.position, *slot.parts)
-    }
+    read = {at: name for name, slot in header.slots for at in (slot.position, *slot.parts)}
     is_long = header.layouts[0].is_long
     roles: dict[Slot, Role] = {}
     for at, text in enumerate(header.headers):
@@ -50,7 +46,7 @@ def column_roles(header: TableHeader, context: ReadingContext) -> dict[Slot, Rol
 
 
 def _role(header: str, source: str) -> Role:
-    if source in ("throughput", "loading") and is_only(header, "sites"):
+    if source in MOVEMENT_SOURCES and is_only(header, "sites"):
         return "site"
     if source in ("vru", "valve_events") and is_only(header, "messages"):
         return "message"
@@ -59,9 +55,8 @@ def _role(header: str, source: str) -> Role:
 
 def named_column(name: str, header: TableHeader) -> Slot:
     """Find the column that a row rule of ``[[formats]]`` names, by header or as "#3"."""
-    position = position_of(name, header.headers)
-    if name.startswith("#") and name[1:].isdecimal():
-        position = position_of(int(name[1:]), header.headers)
+    is_position = name.startswith("#") and name[1:].isdecimal()
+    position = position_of(int(name[1:]) if is_position else name, header.headers)
     if position is None:
         raise UnreadableError("no-such-column", value=name, columns=listed(header.headers))
     return Slot(position, header.headers[position])

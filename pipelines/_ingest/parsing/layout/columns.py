@@ -53,19 +53,17 @@ class Columns:
 
     def only(self, name: str, *, may_add: bool = False) -> Slot:
         if rivals := self.rivals.get(name):
-            slots = (self.slots[name], *rivals)
-            choices = self.choices(name, [slot.position for slot in slots])
-            if may_add and not any(has_word(slot.header, "gross", "net") for slot in slots):
-                text = Text("reading.columns-add-up", columns=listed([s.label for s in slots]))
-                names = [_name_of(slot.position, self.headers) for slot in slots]
-                choices.append(Choice(text, {"add_columns": names}))
-            raise UnreadableError(
-                "which-column",
-                choices=choices,
-                field=name,
-                columns=listed([slot.label for slot in slots]),
-            )
+            raise self.which_of(name, [self.slots[name], *rivals], may_add=may_add)
         return self.slots[name]
+
+    def which_of(self, name: str, slots: list[Slot], *, may_add: bool = False) -> UnreadableError:
+        choices = self.choices(name, [slot.position for slot in slots])
+        labels = listed([slot.label for slot in slots])
+        if may_add and not any(has_word(slot.header, "gross", "net") for slot in slots):
+            text = Text("reading.columns-add-up", columns=labels)
+            names = [_name_of(slot.position, self.headers) for slot in slots]
+            choices.append(Choice(text, {"add_columns": names}))
+        return UnreadableError("which-column", choices=choices, field=name, columns=labels)
 
     def fitting(self, name: str) -> list[int]:
         """List the free columns whose values could be that field's."""

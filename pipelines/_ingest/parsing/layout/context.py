@@ -35,42 +35,34 @@ class ReadingContext:
         source = file.partition("/")[0]
         fields = vocabulary(source).fields
         by_mass = any(field.by_mass for field in fields.values())
-        densities = tuple(
-            (name, day, product.on(day, name).settings.density_kg_m3)
-            for name, product in sorted(site.products.items())
-            for day in sorted({date.min, *product.cut_days()})
-            if by_mass
-        )
-        tank_products = tuple(
-            (tank.id, day, tank.on(day, tank.id).settings.product)
-            for tank in (site.tanks if by_mass else [])
-            for day in sorted({date.min, *(change.first_day for change in tank.changes)})
-        )
-        # How files are merged has no bearing on how one is read.
-        format_ = format_for(file, site.formats).model_copy(
-            update={"rolling": False, "series": None}
-        )
-        products = tuple(sorted(site.product_names)) if "product" in fields else ()
-        ids = equipment_ids(site, vocabulary(source))
         has_kinds = SOURCES[source].feeds_kilograms
-        waivers = tuple(
-            (waiver.code, waiver.year, (waiver.row or "").strip())
-            for waiver in site.waivers
-            if has_kinds and waiver.code in _ROW_CODES and waiver.file in (None, file)
-        )
-        excluded = tuple(
-            one.row.strip() for one in site.exclusions if has_kinds and one.file == file and one.row
-        )
+        # How files are merged has no bearing on how one is read.
+        unmerged = {"rolling": False, "series": None}
         return cls(
             source,
             site.timezone,
-            format_,
-            ids,
-            products,
-            densities,
-            tank_products,
-            waivers,
-            excluded,
+            format_for(file, site.formats).model_copy(update=unmerged),
+            equipment_ids(site, vocabulary(source)),
+            products=tuple(sorted(site.product_names)) if "product" in fields else (),
+            densities_kg_m3=tuple(
+                (name, day, product.on(day, name).settings.density_kg_m3)
+                for name, product in sorted(site.products.items())
+                for day in sorted({date.min, *product.cut_days()})
+                if by_mass
+            ),
+            tank_products=tuple(
+                (tank.id, day, tank.on(day, tank.id).settings.product)
+                for tank in (site.tanks if by_mass else [])
+                for day in sorted({date.min, *(change.first_day for change in tank.changes)})
+            ),
+            waivers=tuple(
+                (waiver.code, waiver.year, (waiver.row or "").strip())
+                for waiver in site.waivers
+                if has_kinds and waiver.code in _ROW_CODES and waiver.file in (None, file)
+            ),
+            excluded_rows=tuple(
+                e.row.strip() for e in site.exclusions if has_kinds and e.file == file and e.row
+            ),
         )
 
     @property

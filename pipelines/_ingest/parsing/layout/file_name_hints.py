@@ -5,10 +5,7 @@ from pathlib import PurePosixPath
 
 from pipelines._ingest.parsing.layout.columns import Columns
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.layouts import (
-    Layout,
-    which_equipment,
-)
+from pipelines._ingest.parsing.layout.layouts import Layout, which_equipment
 from pipelines._ingest.parsing.values.name_matching import Equipment, meaning_of
 from pipelines._ingest.sources.vocabulary import phrase_of
 

@@ -11,7 +11,7 @@ from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK
 from pipelines._ingest.parsing.files.split_rows import NO_SEPARATOR, Rows, likely_separators
 from pipelines._ingest.parsing.layout.assign_fields import assign_fields
 from pipelines._ingest.parsing.layout.choose_layout import NoHeaderError, layouts_of
-from pipelines._ingest.parsing.layout.columns import Columns, position_of
+from pipelines._ingest.parsing.layout.columns import Columns, Slot, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import has_dotted_minutes, matches_of
 from pipelines._ingest.parsing.layout.layouts import Layout
@@ -35,6 +35,11 @@ class TableHeader:
     above: dict[int, list[str]]
     """The lines before the first record, with their cells: titles, header, units."""
     service: Service | None
+
+    @property
+    def slots(self) -> list[tuple[str, Slot]]:
+        """List the fields of all layouts, with their columns."""
+        return [pair for layout in self.layouts for pair in layout.slots.items()]
 
 
 def find_header(table: RawTable, context: ReadingContext) -> TableHeader | None:
@@ -85,7 +90,6 @@ class _Search:
         self, lines: dict[int, list[str]], separator: str, table: RawTable, context: ReadingContext
     ) -> None:
         self.separator, self.table, self.context = separator, table, context
-        self.all_lines = lines
         self.numbers = [number for number, cells in lines.items() if any(cells)]
         self.rows = [lines[number] for number in self.numbers]
 

@@ -6,12 +6,7 @@ from dataclasses import replace
 
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
 from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
-from pipelines._ingest.parsing.layout.layouts import (
-    Layout,
-    field_in,
-    tag_target,
-    which_tags,
-)
+from pipelines._ingest.parsing.layout.layouts import Layout, field_in, tag_target, which_tags
 from pipelines._ingest.parsing.values.name_matching import meaning_of
 from pipelines._ingest.parsing.values.time_patterns import is_time, time_kind
 from pipelines._ingest.sources.vocabulary import Field, key_of, phrase_of
@@ -140,10 +135,10 @@ def per_equipment(columns: Columns, constants: Mapping[str, str]) -> list[Layout
         if known.name not in first.slots and "level" in first.slots:
             slots = {**first.slots, known.name: layout.slots[known.name]}
             layouts[tuple(sets.values())] = replace(first, slots=slots)
-        elif first.present_by == known.name and not _outranks(first.slots[known.name], slot, known):
-            columns.slots[known.name] = first.slots[known.name]
-            columns.rivals[known.name] = [layout.slots[known.name]]
-            columns.only(known.name)
+        elif first.present_by == known.name:
+            rival = first.slots[known.name]
+            if _measure_rank(rival, known) >= _measure_rank(slot, known):
+                raise columns.which_of(known.name, [rival, layout.slots[known.name]])
     if layouts:
         columns.rivals = {name: columns.rivals.get(name, []) for name in shared}
     return list(layouts.values())
@@ -153,10 +148,6 @@ def _measure_rank(slot: Slot, known: Field) -> int:
     """Rank a gauge's columns: its volume goes before its height, and that before a share."""
     order, quantity = list(known.measures), slot.unit.quantity if slot.unit else ""
     return order.index(quantity) if quantity in order else len(order)
-
-
-def _outranks(slot: Slot, other: Slot, known: Field) -> bool:
-    return _measure_rank(slot, known) < _measure_rank(other, known)
 
 
 def splits(columns: Columns) -> list[Layout]:

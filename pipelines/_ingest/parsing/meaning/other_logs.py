@@ -60,7 +60,7 @@ def _refuse_movements(part: TableReading) -> None:
 
 def _is_regular(series: Series) -> bool:
     """Whether the rows come at a fixed step of less than a day, as samples do."""
-    steps = np.concatenate([np.diff(series.instants[rows]) for rows in series.each()])
+    steps = series.pauses()
     if len(steps) + 1 < _FEWEST_SAMPLES:
         return False
     usual = np.median(steps)

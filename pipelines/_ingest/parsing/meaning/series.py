@@ -16,6 +16,7 @@ from pipelines._ingest.parsing.common.arrays import (
     Ints,
     Mask,
     arrow,
+    combined_codes,
     numpy_of,
     repeated,
     texts,
@@ -24,8 +25,8 @@ from pipelines._ingest.parsing.common.parquet_output import Writer
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.header_matching import rate_in
 from pipelines._ingest.parsing.table_reading import TableReading
-from pipelines._ingest.parsing.values.local_time import moment_of
-from pipelines._ingest.parsing.values.times import HOUR, SECOND
+from pipelines._ingest.parsing.values.local_time import offset_at
+from pipelines._ingest.parsing.values.times import HOUR
 
 AMOUNT_FIELDS = {"throughput": "volume_m3", "loading": "volume_m3", "vru": "hours"}
 _KEYS = ("tank", "rack", "unit", "direction")
@@ -68,9 +69,8 @@ class Series:
 
     def each(self, keys: tuple[str, ...] = _KEYS) -> Iterator[Ints]:
         """Yield the rows of each tank and direction, rack or VRU, in order of time."""
-        groups = np.zeros(len(self.instants), np.int64)
-        for words in (self.words(name) for name in keys if name in self.table.column_names):
-            groups = groups * len(words.labels) + words.codes
+        columns = (self.words(name) for name in keys if name in self.table.column_names)
+        groups = combined_codes(columns, len(self.instants))
         order = np.lexsort((self.instants, groups))
         yield from np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
 
@@ -89,23 +89,26 @@ class Series:
         """Return the changes of a value from each reading of a counter to its next."""
         return np.concatenate([np.diff(values[rows]) for rows in self.counters]).astype(float)
 
+    def pauses(self) -> Ints:
+        """Return the times from each row of a piece of equipment to its next."""
+        return np.concatenate([np.diff(self.instants[rows]) for rows in self.each()])
+
     def local_times(self) -> Ints:
         """Return the records' times as the site's clock shows them."""
         zone = ZoneInfo(self.context.timezone)
         hours, at = np.unique(self.instants // HOUR, return_inverse=True)
-        offsets = (
-            moment_of(hour * HOUR, zone).astimezone(zone).utcoffset() for hour in hours.tolist()
-        )
-        seconds = np.array(
-            [offset.total_seconds() if offset else 0 for offset in offsets], np.int64
-        )
-        return self.instants + seconds[at] * SECOND
+        offsets = np.array([offset_at(hour * HOUR, zone) for hour in hours.tolist()], np.int64)
+        return self.instants + offsets[at]
 
-    def set_amounts(self, amounts: Floats) -> None:
+    def set_amounts(self, amounts: Floats, if_unknown: str = "") -> None:
+        """Replace the amounts, and reject the unknown ones for that reason, if one is given."""
         at = self.table.column_names.index(self.field)
         self.table = self.table.set_column(at, self.field, arrow(amounts, ~np.isnan(amounts)))
         self.part.amount = float(np.nansum(amounts))
-        self._write(np.ones(len(amounts), bool))
+        rejected = np.isnan(amounts) & bool(if_unknown)
+        if rejected.any():
+            self._add_rejects(rejected, if_unknown)
+        self._write(~rejected)
 
     def skip(self, rows: Mask, what: str) -> None:
         """Take rows out of the records. This ends the use of the series."""
@@ -113,10 +116,7 @@ class Series:
         self.part.found -= int(rows.sum())
         self._write(~rows)
 
-    def reject(self, rows: Mask, reason: str) -> None:
-        """Move rows from the records to the rejects. This ends the use of the series."""
-        if not rows.any():
-            return
+    def _add_rejects(self, rows: Mask, reason: str) -> None:
         table = self.table.filter(arrow(rows))
         label = self.slot.label if self.slot else ""
         stated = {"reason": f"reading.{reason}", "field": label, "value": "", "subject": None}
@@ -129,7 +129,6 @@ class Series:
         with Writer(self.part.rejects_file, earlier.schema) as writer:
             writer.write([earlier, pa.Table.from_arrays(arrays, schema=earlier.schema)])
         self.part.rejects = writer.rows
-        self._write(~rows)
 
     def _write(self, kept: Mask) -> None:
         with Writer(self.part.records_file, self.table.schema) as writer:

@@ -9,7 +9,6 @@ from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.times import DAY, HOUR
-from pipelines._ingest.sources.file_reading import Remark
 from pipelines._settings.model.formats import LONG_COUNTERS
 
 STEPS_OF_A_CLEANING = 14 * DAY
@@ -31,22 +30,19 @@ def convert_series(part: TableReading) -> None:
     if series.rate_h and series.slot and not (reading or series.slot.is_stated):
         choices = [read_as("rate"), read_as("entries")]
         raise UnreadableError("rate", choices=choices, column=series.slot.label)
-    if np.isnan(amounts := series.amounts).all():
+    if np.isnan(series.amounts).all():
         return
     if reading == "entries-and-subtotals":
         series.skip(unlabelled_subtotals(series), "totals")
     elif reading == "day-counter":
         series.set_amounts(_of_day_counter(series))
     elif reading in LONG_COUNTERS:
-        series.set_amounts(amounts := _of_long_counter(series, reading))
-        series.reject(np.isnan(amounts), "counter-falls")
-    elif reading in ("totaliser", "rate"):
-        amounts = _of_totaliser(series) if reading == "totaliser" else _of_rate(series)
-        series.set_amounts(amounts)
-        series.reject(np.isnan(amounts), "counter-falls" if reading == "totaliser" else "lone-rate")
-    if reading == "totaliser":
-        text = Text("reading.totaliser-start")
-        part.reading.remark(Remark("format-assumed", text, sheet=part.table.name))
+        series.set_amounts(_of_long_counter(series, reading), if_unknown="counter-falls")
+    elif reading == "rate":
+        series.set_amounts(_of_rate(series), if_unknown="lone-rate")
+    elif reading == "totaliser":
+        series.set_amounts(_of_totaliser(series), if_unknown="counter-falls")
+        part.reading.remark("format-assumed", Text("reading.totaliser-start"))
 
 
 def _of_totaliser(series: Series) -> Floats:
@@ -152,7 +148,8 @@ def _of_rate(series: Series) -> Floats:
 
 def later_steps(series: Series) -> Mask:
     """Mark all rows but one of each run of cleanings that follow closely on one tank."""
-    vapour = series.words("vapour").numbers({"vented": 2, "recovered": 1, "": 0}.__getitem__)
+    logged = series.words("vapour")
+    vapour = 2 * logged.equals("vented") + logged.equals("recovered")
     later = np.ones(len(vapour), bool)
     for rows in series.each():
         starts = np.flatnonzero(np.diff(series.instants[rows]) > STEPS_OF_A_CLEANING) + 1

@@ -65,7 +65,8 @@ def _has_thousands(series: Series) -> bool:
 
 def _other_reading(series: Series, header: str) -> tuple[str, ...] | None:
     """Return the key of the question and the values of ``read_as`` that the shape suggests."""
-    if series.rate_h and not _steps_are(series, series.rate_h):
+    # Where the rows lie one unit of time apart, each rate equals its amount.
+    if series.rate_h and min(series.pauses(), default=0) != round(series.rate_h * HOUR):
         return "rate", "rate"
     if (counter := long_counter(series)) and _comes_near_zero(series):
         return "long-counter", counter
@@ -83,12 +84,6 @@ def _comes_near_zero(series: Series) -> bool:
     """Whether some amount is as small as a few rises, as after a counter's restart."""
     steps = series.steps(series.amounts)
     return bool(np.nanmin(series.amounts) <= 10 * steps[steps > 0].mean())
-
-
-def _steps_are(series: Series, hours: float) -> bool:
-    """Whether the rows lie one unit of time apart, so that each rate equals its amount."""
-    steps = np.concatenate([np.diff(series.instants[rows]) for rows in series.each()])
-    return len(steps) > 0 and bool(steps.min() == round(hours * HOUR))
 
 
 def _is_totaliser(series: Series, is_named: bool) -> bool:
@@ -120,15 +115,10 @@ def _counters_from_zero(series: Series) -> list[str]:
 
 
 def _is_day_counter(series: Series, is_named: bool) -> bool:
-    amounts, within, overnight = series.amounts, [], []
     if not series.table["has_time_of_day"][0].as_py():
         return False
-    days = counter_days(series)
-    for rows in series.counters:
-        steps, is_same_day = np.diff(amounts[rows]), np.diff(days[rows]) == 0
-        within.append(steps[is_same_day])
-        overnight.append(steps[~is_same_day])
-    steps, resets = np.concatenate(within), int((np.concatenate(overnight) < 0).sum())
+    steps, is_same_day = series.steps(series.amounts), series.steps(counter_days(series)) == 0
+    steps, resets = steps[is_same_day], int((steps[~is_same_day] < 0).sum())
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     if 20 * falls > rises or not resets:
         return False

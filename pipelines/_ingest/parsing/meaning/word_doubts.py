@@ -8,6 +8,7 @@ from pipelines._ingest.parsing.common.doubts import Choice, Doubt
 from pipelines._ingest.parsing.kinds.word_meanings import ANY_ENTRY
 from pipelines._ingest.parsing.rows.blocks import WordTally
 from pipelines._ingest.parsing.table_reading import TableReading
+from pipelines._ingest.sources.registry import MOVEMENT_SOURCES
 
 _MOST_SHOWN = 12
 _MOST_OFFERED = 6
@@ -49,7 +50,7 @@ def _cancellation_doubt(column: str, tally: WordTally, source: str) -> Doubt:
     choices = [
         Choice(Text(f"reading.words-{reading}"), {rule: {column: [ANY_ENTRY]}})
         for reading, rule in rules.items()
-        if reading != "reversed" or source in ("throughput", "loading")
+        if reading != "reversed" or source in MOVEMENT_SOURCES
     ]
     return Doubt(Text("reading.cancellation", column=column, count=tally.rows), column, choices)
 
@@ -106,7 +107,7 @@ def _choices(
             yield Choice(
                 Text("reading.word-skipped", word=word), {"skip_rows": {column: [word]}, **rest}
             )
-        if source in ("throughput", "loading") and is_short and len(words) <= _MOST_REVERSED:
+        if source in MOVEMENT_SOURCES and is_short and len(words) <= _MOST_REVERSED:
             yield Choice(
                 Text("reading.word-reversed", word=word), {"reverse_rows": {column: [word]}, **rest}
             )

@@ -1,11 +1,13 @@
 """One block of rows with its columns parsed, each at most once, whichever layouts need them."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow.compute as pc
 
+from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import (
     Coded,
     Ints,
@@ -25,7 +27,7 @@ from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.values.local_time import Clock, zone_in
 from pipelines._ingest.parsing.values.name_matching import tidy
 from pipelines._ingest.parsing.values.numbers import Numbers, NumberStyle, parse_numbers
-from pipelines._ingest.parsing.values.times import DAY, Times, TimeStyle, parse_times
+from pipelines._ingest.parsing.values.times import DAY, Times, parse_times
 from pipelines._ingest.sources.file_reading import Remark
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._ingest.sources.vocabulary import common
@@ -62,7 +64,7 @@ class TableState:
     """By tag and valve: whether its last row said "open", and when."""
     roles: dict[Slot, Role] = field(default_factory=dict)
     """What each column is that may tell kinds of rows apart."""
-    tallies: dict[Slot, dict[str, "WordTally"]] = field(default_factory=dict)
+    tallies: dict[Slot, dict[str, WordTally]] = field(default_factory=dict)
     open_notes: dict[tuple[str, int], dict[str, int]] = field(default_factory=dict)
     """By id and day: the numbered compartments of the last delivery notes."""
     struck_lines: list[int] = field(default_factory=list)
@@ -74,6 +76,8 @@ class TableState:
     step: int | None = None
     """Between two samples, in microseconds."""
     skipped: dict[str, int] = field(default_factory=dict)
+    skipping_words: dict[str, str] = field(default_factory=dict)
+    """By a label of ``skipped``: the word that left those rows out."""
     remarks: list[Remark] = field(default_factory=list)
 
     @property
@@ -84,7 +88,8 @@ class TableState:
         if count := int(rows.sum()):
             self.skipped[what] = self.skipped.get(what, 0) + count
 
-    def remark(self, remark: Remark) -> None:
+    def remark(self, code: str, text: Text, line: int | None = None) -> None:
+        remark = Remark(code, text, sheet=self.sheet, line=line)
         if remark not in self.remarks:
             self.remarks.append(remark)
 
@@ -110,7 +115,7 @@ class Moments:
     times: Times
     instants: Ints
     slot: Slot
-    day_slot: Slot | None
+    day_slot: Slot
 
 
 class Block:
@@ -123,6 +128,11 @@ class Block:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @cached_property
+    def has_time(self) -> Mask:
+        days = [self.moments(layout).times.has_day for layout in self.reading.header.layouts]
+        return np.asarray(np.logical_or.reduce(days))
 
     def words(self, slot: Slot) -> Coded:
         if slot.position not in self._words:
@@ -150,14 +160,14 @@ class Block:
         slot = slots[name]
         if slot.position not in self._moments:
             days = ("date",) if name == "time" else (f"{name}_date", "start_date", "date", "time")
-            day_slot = next((slots[day] for day in days if day in slots), None)
+            day_slot = next((slots[day] for day in days if day in slots), slot)
             times = self.parsed(slot)
-            times = times.on_days(self.parsed(day_slot)) if day_slot else times
+            times = times if day_slot is slot else times.on_days(self.parsed(day_slot))
             if name == "end":
                 times = self._after_start(times, slot, layout)
             if (service := self.reading.header.service) and service.daily:
                 times.clock[:], times.has_clock[:] = 0, False
-            clock = self.reading.clock(slot, slot.header + " " + (day_slot or slot).header)
+            clock = self.reading.clock(slot, f"{slot.header} {day_slot.header}")
             instants = clock.instants(times, self._series(layout))
             self._moments[slot.position] = Moments(times, instants, slot, day_slot)
         return self._moments[slot.position]
@@ -182,19 +192,12 @@ class Block:
 
     def parsed(self, slot: Slot) -> Times:
         if slot.position not in self._times:
-            context = self.context
-            style = TimeStyle(
-                slot.label,
-                context.format.date_order,
-                not context.timezone.startswith(("America/", "US/")),
-                context.vocabulary.takes_months,
-                context.format.date_cells,
-            )
             column = self.rows.column(slot.position)
             if slot.parts:
                 parts = [pc.utf8_trim_whitespace(self.rows.column(at)) for at in slot.parts]
                 column = pc.binary_join_element_wise(*parts, texts(["-"])[0])
-            self._times[slot.position] = parse_times(column, style, self.reading.format_votes)
+            votes = self.reading.format_votes
+            self._times[slot.position] = parse_times(column, slot.label, self.context, votes)
         return self._times[slot.position]
 
     def _cells(self, slot: Slot, *, merged: bool = True) -> Texts:

@@ -1,6 +1,5 @@
 """The records that one layout draws from one block, while they are being judged."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,14 +24,6 @@ from pipelines._ingest.parsing.rows.blocks import Block
 _LONGEST_VALUE = 80
 
 
-@dataclass(frozen=True)
-class _Rejection:
-    rows: Ints
-    reason: str
-    field: str | None
-    values: Texts
-
-
 class CandidateRows:
     def __init__(self, block: Block, layout: Layout, candidates: Mask) -> None:
         self.block, self.layout, self.context = block, layout, block.context
@@ -51,11 +42,8 @@ class CandidateRows:
         self.subjects: Coded | None = None
         self.repeats: Ints | None = None
         """How many records each row stands for, if not one."""
-        self._rejections: list[_Rejection] = []
-
-    @property
-    def further_records(self) -> int:
-        return 0 if self.repeats is None else int((self.repeats[self.kept] - 1).sum())
+        self._rejections: list[tuple[Ints, str, str, Texts]] = []
+        """The rows, the reason's key, the column's label and the cells at fault."""
 
     def reject(
         self, rows: Mask, reason: str, about: Slot | None = None, value: Coded | None = None
@@ -92,9 +80,7 @@ class CandidateRows:
         else:
             shown = self.block.rows.text(at)
         shown = pc.utf8_slice_codeunits(pc.utf8_trim_whitespace(shown), 0, _LONGEST_VALUE)
-        self._rejections.append(
-            _Rejection(at, f"reading.{reason}", about.label if about else "", shown)
-        )
+        self._rejections.append((at, f"reading.{reason}", about.label if about else "", shown))
 
     def records(self) -> Any:
         block, schema = self.block, record_schema(self.context.source)
@@ -123,19 +109,18 @@ class CandidateRows:
         return table.take(arrow(np.repeat(np.arange(len(at)), self.repeats[at])))
 
     def rejects(self) -> list[Any]:
-        return [self._rejects_for(rejection) for rejection in self._rejections]
+        return [self._rejects_for(*rejection) for rejection in self._rejections]
 
-    def _rejects_for(self, rejection: _Rejection) -> Any:
-        rows, count = rejection.rows, len(rejection.rows)
+    def _rejects_for(self, rows: Ints, reason: str, label: str, cells: Texts) -> Any:
         subjects = self.subjects or Coded.constant("", len(self.block))
         arrays = [
-            repeated(self.block.reading.sheet, count),
+            repeated(self.block.reading.sheet, len(rows)),
             arrow(self.block.rows.lines[rows]),
             arrow(self.instants[rows], self.moments.times.has_day[rows], INSTANT),
             self.block.rows.text(rows),
-            repeated(rejection.reason, count),
-            repeated(rejection.field, count),
-            rejection.values,
+            repeated(reason, len(rows)),
+            repeated(label, len(rows)),
+            cells,
             Coded(subjects.codes[rows], subjects.labels).texts(),
         ]
         return pa.Table.from_arrays(arrays, schema=REJECT_SCHEMA)

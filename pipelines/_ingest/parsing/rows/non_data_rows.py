@@ -14,6 +14,7 @@ from pipelines._ingest.parsing.rows.total_rows import bare_sums, named_total
 from pipelines._ingest.parsing.values.time_patterns import is_time
 from pipelines._ingest.sources.vocabulary import common, key_of
 
+MISTYPED_DAY = r"^\s*\d+[-./]\d+[-./]"
 _NOTHING = r'[\s;,|"\x{a0}]*'
 _ORNAMENT = r'[-=_*\s;,|"\x{a0}]*'
 _MOST_LOOKED_AT = 200
@@ -40,17 +41,16 @@ def _patterns() -> dict[str, str]:
 def body_of(block: Block) -> Mask:
     """Find the rows that are, or were meant to be, records."""
     rows, reading = block.rows, block.reading
-    layouts = reading.header.layouts
+    layout, is_timed = reading.header.layouts[0], block.has_time
     body = np.ones(len(rows), bool)
     if rows.lines[0] <= max(reading.header.above, default=-1):
         body = ~np.isin(rows.lines, list(reading.header.above))
-    is_timed = np.logical_or.reduce([block.moments(one).times.has_day for one in layouts])
     if len(odd := np.flatnonzero(body & ~is_timed)):
-        lines, moments = rows.text(odd), block.moments(layouts[0])
-        days = rows.column((moments.day_slot or moments.slot).position).take(arrow(odd))
+        lines = rows.text(odd)
+        days = rows.column(block.moments(layout).day_slot.position).take(arrow(odd))
         # A mistyped day makes it a record, though its customer be called Total.
-        is_mistyped = matches(days, r"^\s*\d+[-./]\d+[-./]")
-        if described := layouts[0].slots.get("description"):
+        is_mistyped = matches(days, MISTYPED_DAY)
+        if described := layout.slots.get("description"):
             is_mistyped = is_mistyped | matches(block.text(described), r"\pL\s+\pL")[odd]
         for what, pattern in _patterns().items():
             found = np.zeros(len(rows), bool)
@@ -58,7 +58,7 @@ def body_of(block: Block) -> Mask:
             reading.skip(what, found & body)
             body &= ~found
         body &= ~_repeated_headers(block, body & ~is_timed)
-    totals = body & (named_total(block) | bare_sums(block, body & is_timed, body & ~is_timed))
+    totals = body & (named_total(block) | bare_sums(block, body))
     reading.skip("totals", totals)
     return body & ~totals
 
@@ -87,10 +87,9 @@ def _has_same_time_header(cells: list[str], header: TableHeader) -> bool:
 
     A column for each tank may be headed by no word for a quantity.
     """
-    slots = [pair for layout in header.layouts for pair in layout.slots.items()]
-    if any(slot.position >= len(cells) or not cells[slot.position] for _, slot in slots):
+    if any(slot.position >= len(cells) or not cells[slot.position] for _, slot in header.slots):
         return False
-    times = [slot for name, slot in slots if name in ("time", "date") and slot.header]
+    times = [slot for name, slot in header.slots if name in ("time", "date") and slot.header]
     is_same = any(key_of(cells[slot.position]) == key_of(slot.header) for slot in times)
     return is_same and not any(map(is_time, cells))
 

@@ -8,6 +8,7 @@ from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.units import converted
 from pipelines._ingest.parsing.values.numbers import Kind, Numbers
+from pipelines._ingest.sources.registry import AMOUNT_COLUMNS
 from pipelines._ingest.sources.vocabulary import Field, common, phrase_of
 
 _Rejections = list[tuple[Mask, str, Slot]]
@@ -116,9 +117,8 @@ def amount_columns(block: Block) -> list[Floats]:
     fields = block.context.vocabulary.fields
     slots = {
         slot.position: (name, slot)
-        for layout in block.reading.header.layouts
-        for name, slot in layout.slots.items()
-        if name in ("volume_m3", "hours", "run_hours", "voc_kg")
+        for name, slot in block.reading.header.slots
+        if name in (*AMOUNT_COLUMNS, "run_hours")
     }
     return [numbers_of(block, fields[name], slot).values for name, slot in slots.values()]
 

@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import permutations
 
 import numpy as np
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask, arrow
-from pipelines._ingest.parsing.common.doubts import Choice, constant_choice, read_as
+from pipelines._ingest.parsing.common.doubts import (
+    Choice,
+    constant_choice,
+    direction_choices,
+    read_as,
+)
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.common.parquet_output import INSTANT
@@ -19,7 +23,6 @@ from pipelines._ingest.parsing.rows.level_rules import split_by_measure
 from pipelines._ingest.parsing.rows.valve_rules import apply_valve_rules
 from pipelines._ingest.parsing.rows.weather_rules import apply_weather_rules
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
-from pipelines._ingest.sources.file_reading import Remark
 from pipelines._ingest.sources.vocabulary import vocabulary
 
 _HOURS_A_YEAR = 8784
@@ -48,8 +51,7 @@ def _movements(candidates: CandidateRows) -> None:
     rule_out = partial(_are_negative, candidates.layout.present_by == "volume_m3")
     if reading.format_votes.decide(("withdrawals", ""), votes, rule_out, False) and is_out.any():
         candidates.numbers["volume_m3"] = np.where(is_out, 0.0 - volumes, volumes)
-        text = Text("reading.negative-withdrawals")
-        reading.remark(Remark("format-assumed", text, sheet=reading.sheet))
+        reading.remark("format-assumed", Text("reading.negative-withdrawals"))
 
 
 def _are_negative(has_own_column: bool, votes: Votes) -> bool:
@@ -64,12 +66,9 @@ def _direction_choices(candidates: CandidateRows) -> list[Choice]:
         if role not in ("type", "other"):
             continue
         words = candidates.block.words(slot).present(candidates.kept)
-        for inward, outward in permutations(words) if len(words) == 2 and all(words) else ():
-            text = Text("reading.as-directions", column=slot.label, inward=inward, outward=outward)
+        if len(words) == 2 and all(words):
             columns = {"direction": slot.header or slot.position + 1}
-            choices.append(
-                Choice(text, {"columns": columns, "words": {inward: "in", outward: "out"}})
-            )
+            choices += direction_choices(slot.label, words, columns=columns)
     return choices
 
 
@@ -134,7 +133,7 @@ def _is_latest(candidates: CandidateRows) -> Mask:
     return np.asarray(candidates.instants == latest[units])
 
 
-def _meter_votes(candidates: CandidateRows, values: Floats) -> Votes:
+def _meter_votes(candidates: CandidateRows, values: Floats) -> dict[str, int]:
     """Count the evidence for meter readings against hours run.
 
     A meter hardly ever falls, and soon shows more hours than lie between two rows.
@@ -145,7 +144,7 @@ def _meter_votes(candidates: CandidateRows, values: Floats) -> Votes:
     follows = (np.diff(units[order]) == 0) & (np.diff(times) > 0)
     passed_h, rise = np.diff(times)[follows] / HOUR, np.diff(values)[follows]
     smaller = np.minimum(values[1:], values[:-1])[follows]
-    counts = {
+    return {
         "steps": len(rise),
         "too many": (smaller > np.maximum(passed_h * 1.11, 25)).sum(),
         "rises": (rise > 0).sum(),
@@ -154,7 +153,6 @@ def _meter_votes(candidates: CandidateRows, values: Floats) -> Votes:
         "over a day": (values > 25).sum(),
         "over a year": (values > _HOURS_A_YEAR).sum(),
     }
-    return Votes({name: int(count) for name, count in counts.items()})
 
 
 def _meter_or_hours(slot: Slot, headers: list[str], votes: Votes) -> str:

@@ -66,13 +66,10 @@ def layout_for(tag: str, layout: Layout, reading: TableState) -> Layout | None:
     if value := slots.get("value") or slots.get("state"):
         slot = replace(slot, position=value.position)
         if known.kind == "number" and "value" in slots and not slot.unit:
-            slot = replace(slot, unit=context.vocabulary.unit(known, _bracketed(value.header)))
+            bracketed = value.header.replace("(", "[").partition("[")[2]
+            slot = replace(slot, unit=context.vocabulary.unit(known, bracketed))
         slots[known.name] = with_unit(known, slot, context) if known.kind == "number" else slot
     role = context.vocabulary.equipment
     if role and role not in slots and role not in constants:
         raise which_equipment(context, listed(reading.header.headers))
     return Layout(slots, constants, tags=frozenset({tag}))
-
-
-def _bracketed(header: str) -> str:
-    return header.replace("(", "[").partition("[")[2]

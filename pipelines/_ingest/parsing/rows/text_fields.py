@@ -1,12 +1,9 @@
 """Fills the words and texts of candidate rows, and rejects rows with unknown words."""
 
-from itertools import permutations
-
 import pyarrow.compute as pc
 
-from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.arrays import Coded, Mask, repeated, texts
-from pipelines._ingest.parsing.common.doubts import Choice
+from pipelines._ingest.parsing.common.doubts import direction_choices
 from pipelines._ingest.parsing.common.errors import UnreadableError, listed
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
@@ -70,16 +67,9 @@ def judge_words(candidates: CandidateRows) -> None:
 def _ask_directions(candidates: CandidateRows, slot: Slot) -> None:
     """Ask which of two unknown words is in. "Carico" may be said of the tank or of the truck."""
     words = sorted(filter(None, candidates.block.words(slot).present(candidates.kept)))
-    if len(words) != 2:
-        return
-    choices = [
-        Choice(
-            Text("reading.as-directions", column=slot.label, inward=inward, outward=outward),
-            {"words": {inward: "in", outward: "out"}},
-        )
-        for inward, outward in permutations(words)
-    ]
-    raise UnreadableError("which-way", choices=choices, column=slot.label, words=listed(words))
+    if len(words) == 2:
+        choices = direction_choices(slot.label, words)
+        raise UnreadableError("which-way", choices=choices, column=slot.label, words=listed(words))
 
 
 def _is_flagged(candidates: CandidateRows, flag: Field, slot: Slot) -> Mask:

@@ -19,21 +19,21 @@ def named_total(block: Block) -> Mask:
     return found
 
 
-def bare_sums(block: Block, timed: Mask, untimed: Mask) -> Mask:
+def bare_sums(block: Block, body: Mask) -> Mask:
     """Mark unlabelled rows that hold only the sum of the rows above."""
-    rows = np.flatnonzero(untimed)
+    rows = np.flatnonzero(body & ~block.has_time)
     found = np.zeros(len(block), bool)
     if block.reading.samples or not len(rows):
         return found
-    layouts, fields = block.reading.header.layouts, block.context.vocabulary.fields
+    fields = block.context.vocabulary.fields
     is_bare, adds_up = np.ones(len(rows), bool), np.zeros(len(rows), bool)
-    for name, slot in {pair for layout in layouts for pair in layout.slots.items()}:
+    for name, slot in set(block.reading.header.slots):
         if fields[name].kind != "number":
             is_bare &= matches(block.text(slot), "^$")[rows]
             continue
         values = numbers_of(block, fields[name], slot).values
         with np.errstate(all="ignore"):
-            sums = np.nancumsum(np.where(timed, values, 0))
+            sums = np.nancumsum(np.where(body & block.has_time, values, 0))
             adds_up |= np.isclose(values[rows], sums[rows], rtol=1e-4)
     found[rows] = is_bare & adds_up
     return found
@@ -44,7 +44,7 @@ def marked_as_total(block: Block, rows: Mask) -> Mask:
     found, header = np.zeros(len(block), bool), block.reading.header
     if block.reading.samples:
         return found
-    read = {slot.position for layout in header.layouts for slot in layout.slots.values()}
+    read = {slot.position for _, slot in header.slots}
     pattern = rf"^\s*(?:{'|'.join(common().totals)})\b"
     for position in set(range(len(header.headers))) - read:
         cells = block.rows.column(position)

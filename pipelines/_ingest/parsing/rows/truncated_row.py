@@ -10,7 +10,6 @@ from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.values.digit_patterns import shape_of
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
-from pipelines._ingest.sources.file_reading import Remark
 
 
 def cut_row(block: Block, body: Mask) -> Mask:
@@ -25,7 +24,7 @@ def cut_row(block: Block, body: Mask) -> Mask:
         str.strip, rows.column(last).take(arrow(np.append(earlier, len(rows) - 1))).to_pylist()
     )
     usual_width = rows.widths[earlier].min(initial=len(reading.header.headers))
-    is_read = any(s.position == last for one in reading.header.layouts for s in one.slots.values())
+    is_read = any(slot.position == last for _, slot in reading.header.slots)
     cut[-1] = (
         reading.may_be_cut
         or rows.ends_in_open_quote
@@ -34,8 +33,7 @@ def cut_row(block: Block, body: Mask) -> Mask:
     )
     if not cut[-1] and is_read and is_number(cell) and rows.content[-2:-1] != b'"':
         text = Text("reading.unterminated-last-line", value=cell)
-        line = int(rows.lines[-1])
-        reading.remark(Remark("unterminated-last-line", text, sheet=reading.sheet, line=line))
+        reading.remark("unterminated-last-line", text, int(rows.lines[-1]))
     return cut
 
 

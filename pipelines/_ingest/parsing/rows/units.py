@@ -14,7 +14,6 @@ from pipelines._ingest.parsing.layout.header_matching import HOURS_DOT_MINUTES
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.numbers import Kind, Numbers
 from pipelines._ingest.parsing.values.times import DAY
-from pipelines._ingest.sources.file_reading import Remark
 from pipelines._ingest.sources.vocabulary import Field, Unit
 
 
@@ -27,27 +26,21 @@ def converted(
     """
     words = candidates.context.vocabulary
     unit_slot = candidates.layout.slots.get("value_unit")
-    sources = [
-        numbers.units,
-        candidates.block.words(unit_slot)
-        if unit_slot and _takes_unit_column(candidates, slot)
-        else None,
-    ]
+    sources = [(numbers.units, "not-a-number", slot)] if numbers.units else []
+    if unit_slot and _takes_unit_column(candidates, slot):
+        sources.append((candidates.block.words(unit_slot), "unknown-unit", unit_slot))
     values, waiting = np.full(len(has_value), np.nan), has_value.copy()
     is_duration = numbers.kinds == Kind.DURATION
     if known.quantity == "duration":
         values[is_duration], waiting = numbers.values[is_duration], waiting & ~is_duration
-    for names in filter(None, sources):
+    for names, reason, about in sources:
         for name in filter(None, names.present(waiting)[:50]):
             if unit := words.unit(known, name):
                 rows = waiting & names.equals(name)
                 values[rows] = _in_own_unit(candidates, known, unit, numbers.values, rows)[rows]
         stated = waiting & ~names.equals("")
         if not candidates.block.reading.samples:
-            reason = "not-a-number" if names is numbers.units else "unknown-unit"
-            candidates.reject(
-                stated & np.isnan(values), reason, slot if names is numbers.units else unit_slot
-            )
+            candidates.reject(stated & np.isnan(values), reason, about)
         waiting &= ~stated
     if not waiting.any():
         return values
@@ -80,14 +73,11 @@ def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
     others = [
         s for n, s in candidates.layout.slots.items() if words.fields[n].kind == "number" and s.unit
     ]
-    error = _which_unit(known, slot, names)
     is_needed = known.required or known.measures
     if is_needed or not slot.strange_unit or (candidates.block.reading.samples and not others):
-        raise error
+        raise _which_unit(known, slot, names)
     text = Text("reading.column-unread", field=slot.label, units=", ".join(names))
-    candidates.block.reading.remark(
-        Remark("column-unread", text, sheet=candidates.block.reading.sheet)
-    )
+    candidates.block.reading.remark("column-unread", text)
 
 
 def _which_unit(known: Field, slot: Slot, units: list[str]) -> UnreadableError:

@@ -7,7 +7,6 @@ from pipelines._ingest.parsing.common.arrays import Coded, arrow
 from pipelines._ingest.parsing.common.format_votes import Votes
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.times import HOUR
-from pipelines._ingest.sources.file_reading import Remark
 from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
 
 # sql/weather/select_file_days.sql looks for this ending of the provider's name.
@@ -25,7 +24,7 @@ def apply_weather_rules(candidates: CandidateRows) -> None:
         )
     is_labelled = candidates.layout.slots.keys() & {"tmax_source", "temperature_source"}
     if service and service.provider == "Meteostat" and not is_labelled:
-        reading.remark(Remark("format-assumed", Text("weather.unlabelled"), sheet=reading.sheet))
+        reading.remark("format-assumed", Text("weather.unlabelled"))
     # One row a day holds that day's figures, whatever time of day it bears.
     steps = np.diff(np.unique(candidates.instants[candidates.kept]))
     votes = {

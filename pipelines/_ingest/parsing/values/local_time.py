@@ -31,7 +31,7 @@ def moment_of(instant: int, zone: tzinfo) -> datetime:
     return (_EPOCH + timedelta(microseconds=instant)).astimezone(zone)
 
 
-def _offset_at(instant: int, zone: tzinfo) -> int:
+def offset_at(instant: int, zone: tzinfo) -> int:
     return (moment_of(instant, zone).utcoffset() or timedelta()) // timedelta(microseconds=1)
 
 
@@ -41,10 +41,10 @@ def _changes(zone: tzinfo, span: int) -> list[tuple[int, int, int]]:
     changes = []
     for week in range(span * _SPAN, (span + 1) * _SPAN, _WEEK):
         low, high = week, week + _WEEK
-        before, after = _offset_at(low, zone), _offset_at(high, zone)
+        before, after = offset_at(low, zone), offset_at(high, zone)
         while before != after and high - low > SECOND:
             middle = (low + high) // (2 * SECOND) * SECOND
-            low, high = (middle, high) if _offset_at(middle, zone) == before else (low, middle)
+            low, high = (middle, high) if offset_at(middle, zone) == before else (low, middle)
         if before != after:
             changes.append((high, before, after))
     return changes
@@ -54,7 +54,7 @@ def _changes_over(wall: Ints, zone: tzinfo) -> tuple[int, list[tuple[int, int, i
     first, last = int(wall.min()) - DAY, int(wall.max()) + DAY
     spans = range(first // _SPAN, last // _SPAN + 1)
     changes = [change for span in spans for change in _changes(zone, span)]
-    return _offset_at(first, zone), [change for change in changes if first < change[0] <= last]
+    return offset_at(first, zone), [change for change in changes if first < change[0] <= last]
 
 
 def first_instants(wall: Ints, zone: tzinfo) -> Ints:

@@ -1,6 +1,5 @@
 """A column of times as the clock on the wall showed them, in microseconds since 1970."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,6 +9,7 @@ from pipelines._ingest.parsing.common.arrays import Ints, Mask, Texts
 from pipelines._ingest.parsing.common.doubts import Choice
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.common.format_votes import FormatVotes, Votes
+from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.values.digit_patterns import Group, groups_of
 from pipelines._ingest.parsing.values.time_patterns import TimeForm, time_form
 
@@ -48,23 +48,14 @@ class Times:
         return joined
 
 
-@dataclass(frozen=True)
-class TimeStyle:
-    label: str
-    date_order: str | None = None
-    day_first_is_usual: bool = True
-    takes_months: bool = False
-    date_cells: str | None = None
-
-
-def parse_times(column: Texts, style: TimeStyle, format_votes: FormatVotes) -> Times:
+def parse_times(
+    column: Texts, label: str, context: ReadingContext, format_votes: FormatVotes
+) -> Times:
     groups = [(group, time_form(group.shape)) for group in groups_of(column)]
-    order = _date_order(groups, style, format_votes)
+    order = _date_order(groups, label, context, format_votes)
     kinds = Votes(form.kind for _, form in groups)
     # Among days, a month is a heading or a subtotal.
-    months = format_votes.decide(
-        ("months", style.label), kinds, lambda votes: not votes["day"], False
-    )
+    months = format_votes.decide(("months", label), kinds, lambda votes: not votes["day"], False)
     has_fractions = any(form.kind == "count" and "fraction" in form.places for _, form in groups)
     times = Times(len(column))
     for group, form in groups:
@@ -73,19 +64,25 @@ def parse_times(column: Texts, style: TimeStyle, format_votes: FormatVotes) -> T
         elif form.kind in ("count", "share of a day"):
             _read_count(group, form, times, has_fractions)
         elif form.kind in ("day", "clock") or (
-            form.kind == "month" and months and style.takes_months
+            form.kind == "month" and months and context.vocabulary.takes_months
         ):
             _read_written(group, form, times, order)
-    _check_date_cells(groups, times, style, format_votes)
+    if (stated := context.format.date_cells) != "as-stored":
+        _check_date_cells(groups, times, label, stated, format_votes)
     return times
 
 
 def _date_order(
-    groups: list[tuple[Group, TimeForm]], style: TimeStyle, format_votes: FormatVotes
+    groups: list[tuple[Group, TimeForm]],
+    label: str,
+    context: ReadingContext,
+    format_votes: FormatVotes,
 ) -> str:
+    if context.format.date_order:
+        return context.format.date_order
     votes, example = Votes(), ""
     for group, form in groups:
-        if "first" not in form.places or style.date_order:
+        if "first" not in form.places:
             continue
         if form.mark == "." and not form.half:
             votes["dotted"] += len(group)
@@ -100,13 +97,12 @@ def _date_order(
         row = np.arange(len(group.column))[group.rows][unclear.argmax()]
         example = example or group.column[int(row)].as_py().strip()
     if not votes:
-        return style.date_order or "dmy"
-    return format_votes.decide(
-        ("date order", style.label), votes, partial(_order, style, example), "dmy"
-    )
+        return "dmy"
+    rule = partial(_order, label, context.timezone, example)
+    return format_votes.decide(("date order", label), votes, rule, "dmy")
 
 
-def _order(style: TimeStyle, example: str, votes: Votes) -> str:
+def _order(label: str, timezone: str, example: str, votes: Votes) -> str:
     day_first, month_first = votes["dmy"] + votes["dotted"], votes["mdy"]
     if not votes["year first?"]:
         if day_first > 3 * month_first:
@@ -116,16 +112,20 @@ def _order(style: TimeStyle, example: str, votes: Votes) -> str:
             votes["twelve hours"] or month_first > 1 or votes["unclear"] < 6
         ):
             return "mdy"
-        is_usual = style.day_first_is_usual and not (votes["twelve hours"] or month_first)
-        if is_usual or not votes["unclear"]:
+        is_american = timezone.startswith(("America/", "US/")) or votes["twelve hours"]
+        if not (is_american or month_first) or not votes["unclear"]:
             return "dmy"
     orders = ("dmy", "mdy", "ymd") if votes["year first?"] else ("dmy", "mdy")
     choices = [Choice(Text(f"reading.as-{order}"), {"date_order": order}) for order in orders]
-    raise UnreadableError("which-date-order", choices=choices, column=style.label, value=example)
+    raise UnreadableError("which-date-order", choices=choices, column=label, value=example)
 
 
 def _check_date_cells(
-    groups: list[tuple[Group, TimeForm]], times: Times, style: TimeStyle, format_votes: FormatVotes
+    groups: list[tuple[Group, TimeForm]],
+    times: Times,
+    label: str,
+    stated: str | None,
+    format_votes: FormatVotes,
 ) -> None:
     """Ask about, or undo, a spreadsheet's swap of day and month.
 
@@ -134,7 +134,7 @@ def _check_date_cells(
     """
     cells = [(g, form) for g, form in groups if form.kind == "day" and "month" in form.places]
     written = [(g, form) for g, form in groups if "first" in form.places]
-    if style.date_cells == "as-stored" or not (cells and (written or style.date_cells)):
+    if not (cells and (written or stated)):
         return
     swapped, votes = times.day.copy(), Votes()
     for group, form in cells:
@@ -142,7 +142,7 @@ def _check_date_cells(
         midnight, exists = _midnight(year, day, month)
         swapped[group.rows] = np.where(exists, midnight, times.day[group.rows])
         votes["against"] += int((~exists).sum())
-    if style.date_cells:
+    if stated:
         times.day = swapped
         return
     for group, form in written:
@@ -158,10 +158,10 @@ def _check_date_cells(
                 Choice(Text(f"reading.as-cells-{way}"), {"date_cells": way})
                 for way in ("swapped", "as-stored")
             ]
-            raise UnreadableError("swapped-dates", choices=choices, column=style.label)
+            raise UnreadableError("swapped-dates", choices=choices, column=label)
         return False
 
-    format_votes.decide(("date cells", style.label), votes, rule, False)
+    format_votes.decide(("date cells", label), votes, rule, False)
 
 
 def _read_written(group: Group, form: TimeForm, times: Times, order: str) -> None:
