@@ -11,6 +11,7 @@ from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._settings.model.formats import ROW_RULES
 
+_MOST_VALUES = 30
 _SEPARATORS = {"\t": "tab", " ": "two spaces or more", "\n": "none (one column)"}
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -29,7 +30,26 @@ def understood_of(parts: list[TableReading], doubts: list[Doubt]) -> list[tuple[
         values["sheets"] = [listed(names, most=24)]
     if skipped:
         values["skipped"] = [f"{what}: {count}" for what, count in skipped.items()]
-    return [(label, "; ".join(found[:30])) for label, found in values.items()]
+    return [(label, "; ".join(found[:_MOST_VALUES])) for label, found in values.items()]
+
+
+def columns_of(parts: list[TableReading]) -> tuple[tuple[str, str, str], ...]:
+    """List the field, header and unit of each column that is read."""
+    columns = (
+        (
+            name,
+            " + ".join(s.label for s in (slot, *slot.added)),
+            slot.unit.name if slot.unit else "",
+        )
+        for part in parts
+        for layout in _layouts(part)
+        for name, slot in layout.slots.items()
+    )
+    return tuple(dict.fromkeys(columns))[:_MOST_VALUES]
+
+
+def _layouts(part: TableReading) -> list[Layout]:
+    return [*part.reading.header.layouts, *filter(None, part.reading.tags.values())]
 
 
 def container_facts(table: RawTable) -> Iterator[tuple[str, str]]:
@@ -46,7 +66,7 @@ def _facts(part: TableReading, asked: set[str | None]) -> Iterator[tuple[str, st
     if header.service:
         yield "layout", header.service.name
     yield "header", "none" if header.header_line is None else f"line {header.header_line}"
-    layouts = [*header.layouts, *filter(None, reading.tags.values())]
+    layouts = _layouts(part)
     for layout in layouts:
         yield from (("columns", column) for column in _columns(layout))
     read = {

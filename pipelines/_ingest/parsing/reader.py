@@ -10,7 +10,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.common.doubts import Choice, Doubt
 from pipelines._ingest.parsing.common.errors import UnreadableError, listed
 from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, join, record_schema
-from pipelines._ingest.parsing.describe import container_facts, understood_of
+from pipelines._ingest.parsing.describe import columns_of, container_facts, understood_of
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import find_header
@@ -64,6 +64,7 @@ def _read(
         first_time=min(ends, default=None),
         last_time=max(ends, default=None),
         understood=tuple(understood_of(parts, file.doubts) or file.first_facts),
+        columns=columns_of(parts),
         remarks=tuple(sorted(remarks, key=lambda remark: not remark.loses_rows)[:_MOST_REMARKS]),
         subjects=tuple(sorted({subject for part in parts for subject in part.subjects})),
         segments=(*closed, Segment("", "", parts[0].segment_span if closed else [])),

@@ -55,6 +55,8 @@ class FileReading:
     last_time: datetime | None
     understood: tuple[tuple[str, str], ...]
     """Label and value, in English, for ``check``: container, encoding, columns, units..."""
+    columns: tuple[tuple[str, str, str], ...] = ()
+    """The field, header and unit of each column that is read."""
     remarks: tuple[Remark, ...] = ()
     subjects: tuple[str, ...] = ()
     """The equipment that its records name, as in ``tank/5``."""
@@ -70,6 +72,7 @@ class FileReading:
             "first_time": stored["first_time"] and datetime.fromisoformat(stored["first_time"]),
             "last_time": stored["last_time"] and datetime.fromisoformat(stored["last_time"]),
             "understood": tuple(map(tuple, stored["understood"])),
+            "columns": tuple(map(tuple, stored["columns"])),
             "remarks": tuple(map(Remark.from_json, stored["remarks"])),
             "subjects": tuple(stored["subjects"]),
             "segments": tuple(Segment(*segment) for segment in stored["segments"]),

@@ -1,6 +1,5 @@
 """A site's log files: the list, how each is read, and the reader's questions."""
 
-import re
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -37,8 +36,6 @@ _EQUIPMENT = {
     "stacks": "stacks",
     "leaks": "fugitives",
 }
-_COLUMN = re.compile(r'(\w+) = "(.*?)"(?: in (\S+))?(?:; |$)')
-_TERM = re.compile(r'"(?: in \S+)? \+ "')
 
 
 def files(visit: Visit) -> Response:
@@ -92,9 +89,7 @@ def file(visit: Visit) -> Response:
         verdict=_verdict(preview),
         questions=questions,
         answers=answers_about(visit.settings, name),
-        columns=_COLUMN.findall(
-            _TERM.sub(" + ", dict(preview.reading.understood).get("columns", ""))
-        ),
+        columns=preview.reading.columns,
         keys=list(dict.fromkeys(k for r in preview.first_rows for k in r if r[k] is not None)),
         cell=_cell,
         heading=_heading,

@@ -48,6 +48,7 @@ def test_what_was_understood():
         "decimal sign": '","',
         "skipped": "totals: 1",
     }
+    assert ("volume_m3", "Menge [l]", "l") in file.columns
     assert file.first_time == file.last_time == local("2023-03-01")
     assert pickle.loads(pickle.dumps(file)) == file
 
