@@ -1,15 +1,29 @@
 """The downloads in the archive, and the stations that they are of."""
 
 import io
-import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import TypeVar
+
+from pydantic import TypeAdapter
 
 from pipelines._ingest.archive.archive import Archive
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.readings import Lines, Weather
 from pipelines._weather.common.stations import Station, StationKey
+
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class _Choice:
+    site: dict[str, float]
+    station: str
+
+
+_STATION, _CHOICE = TypeAdapter(Station), TypeAdapter(_Choice)
+_UPDATE = TypeAdapter(dict[str, date])
 
 
 @dataclass(frozen=True)
@@ -41,42 +55,42 @@ class Downloads:
 
     def station(self, key: StationKey) -> Station:
         """Return the archived station, or only its id if the station list could not be had."""
-        return Station(**self._json(_station_file(key)) or {"id": key.id})
+        return self._record(_station_file(key), _STATION) or Station(key.id)
 
     def station_lines(self, key: StationKey) -> tuple[Lines, ...]:
         version = self.archive.current("download", _station_file(key))
         return (Lines(version.file, version.sha256, None, (1,)),) if version else ()
 
     def add_station(self, key: StationKey, station: Station) -> None:
-        self._add_json(_station_file(key), asdict(station))
+        self._add_record(_station_file(key), _STATION, station)
 
     def own_station(self, source: WeatherSource) -> StationKey | None:
         """Return the named station, else the one that was chosen for exactly this place."""
         station = source.station
         if source.place:
-            choice = self._json(f"{source.provider}/nearest.json")
-            station = choice["station"] if choice.get("site") == source.place else None
+            choice = self._record(f"{source.provider}/nearest.json", _CHOICE)
+            station = choice.station if choice and choice.site == source.place else None
         return StationKey(source.provider, station) if station else None
 
     def keep_nearest(self, station: Station, source: WeatherSource) -> None:
         self.add_station(StationKey(source.provider, station.id), station)
-        choice = {"site": source.place, "station": station.id}
-        self._add_json(f"{source.provider}/nearest.json", choice)
+        choice = _Choice(source.place, station.id)
+        self._add_record(f"{source.provider}/nearest.json", _CHOICE, choice)
 
     def updated(self, key: StationKey, year: int) -> date | None:
         """Return when the service last updated a year's rows, where its licence asks for that."""
-        day = self._json(_update_file(key, year)).get("updated")
-        return date.fromisoformat(day) if day else None
+        return (self._record(_update_file(key, year), _UPDATE) or {}).get("updated")
 
     def add_updated(self, key: StationKey, year: int, day: date) -> None:
         latest = max(day, self.updated(key, year) or day)
-        self._add_json(_update_file(key, year), {"updated": latest.isoformat()})
+        self._add_record(_update_file(key, year), _UPDATE, {"updated": latest})
 
-    def _add_json(self, file: str, fields: dict[str, Any]) -> None:
-        self.add(file, (json.dumps(fields, ensure_ascii=False) + "\n").encode())
+    def _add_record(self, file: str, form: TypeAdapter[_T], record: _T) -> None:
+        self.add(file, form.dump_json(record) + b"\n")
 
-    def _json(self, file: str) -> dict[str, Any]:
-        return dict(json.loads(self.read(file)[1] or "{}"))
+    def _record(self, file: str, form: TypeAdapter[_T]) -> _T | None:
+        content = self.read(file)[1]
+        return form.validate_json(content) if content else None
 
 
 def _station_file(key: StationKey) -> str:

@@ -3,7 +3,6 @@
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from pydantic import AwareDatetime, BaseModel, Field
 
@@ -36,17 +35,13 @@ class SourceState(BaseModel):
     last_attempt: AwareDatetime | None = None
     last_success: AwareDatetime | None = None
     failing_since: AwareDatetime | None = None
-    error: dict[str, Any] | None = None
+    error: Text | None = None
     files: dict[str, FileState] = Field(default_factory=dict)
-
-    @property
-    def error_text(self) -> Text | None:
-        return Text.from_json(self.error) if self.error else None
 
     def end_attempt(self, began: datetime, error: Text | None) -> None:
         self.last_attempt = began
         if error:
-            self.error, self.failing_since = error.to_json(), self.failing_since or began
+            self.error, self.failing_since = error, self.failing_since or began
         else:
             self.error, self.failing_since, self.last_success = None, None, began
 
@@ -63,7 +58,7 @@ def read_states(paths: SitePaths) -> SourceStates:
     states = SourceStates()
     with suppress(FileNotFoundError, NotADirectoryError):
         for line in _states_file(paths).read_bytes().splitlines():
-            with suppress(ValueError):
+            with suppress(ValueError, LookupError, TypeError, AttributeError):
                 state = SourceState.model_validate_json(line)
                 states[state.folder] = state
     return states

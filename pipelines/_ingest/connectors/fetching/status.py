@@ -42,7 +42,7 @@ def source_statuses(paths: SitePaths) -> list[SourceStatus]:
             source.folder,
             source.retired,
             states[source.folder].last_success,
-            None if source.retired else states[source.folder].error_text,
+            None if source.retired else states[source.folder].error,
         )
         for source in load_sources(paths)
     ]
@@ -64,7 +64,7 @@ def _findings(
     source: RemoteSource, state: SourceState, site: Site, window: ReportingWindow
 ) -> Iterator[Finding]:
     name, subject, years = source.name, f"source/{source.name}", window.years
-    error = state.error_text if state.last_attempt else Text("fetching.offline")
+    error = state.error if state.last_attempt else Text("fetching.offline")
     if source.retired:
         # The year in which its fetches stopped may still lack rows. It has none for later years.
         times = [file.fetched_at for file in state.files.values()]
