@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from pipelines._core.errors import RunError
 from pipelines._core.periods import Period
 from pipelines._settings.model.weather import Provider, WeatherSource
 from pipelines._weather.common.stations import (
@@ -32,14 +31,10 @@ def stations_near(
 ) -> list[NearbyStation]:
     """List the provider's stations within 50 km of a place, the nearest first.
 
-    It asks the provider's server, and raises ``RunError`` if that fails. It archives nothing.
+    It asks the provider's server, and raises ``DownloadError`` if that fails. It archives nothing.
     """
     place = Station("", None, latitude, longitude, elevation_m)
-    try:
-        return _by_distance(open_service(provider).stations(latitude, longitude, NEARBY_KM), place)
-    except DownloadError as error:
-        name = PROVIDER_NAMES[provider]
-        raise RunError(f"The stations of {name} could not be listed ({error}).") from None
+    return _by_distance(open_service(provider).stations(latitude, longitude, NEARBY_KM), place)
 
 
 def open_service(provider: Provider) -> Service:
@@ -59,7 +54,7 @@ def nearest_fit_station(
 ) -> Station | None:
     """Choose the nearest station at a similar height that has data.
 
-    An outage raises ``DownloadError``, because it must not decide the choice.
+    An outage raises ``OutageError``, because it must not decide the choice.
     """
     listed = service.stations(source.place["latitude"], source.place["longitude"], NEARBY_KM)
     candidates = [

@@ -102,13 +102,13 @@ def test_a_failure_says_why_and_archives_nothing(server, depot, answer, tries, r
 def test_a_stalled_server_blocks_with_its_cause_and_a_retry_gets_through(
     server, depot, monkeypatch
 ):
-    monkeypatch.setattr("pipelines._weather.providers.http_client._TIMEOUT_S", 0.1)
+    monkeypatch.setattr("pipelines._weather.providers.national_service._TIMEOUT_S", 0.1)
     serve_swiss(server, historical=STALL, recent=STALL)
     result = online(swiss(depot, TOWN))
     assert (result["total_voc_kg"], len(server.requests)) == (None, 3)
     assert weather_findings(result) == [("weather-unavailable", "blocking")]
     assert "timed out" in message(result, "weather-unavailable")
-    monkeypatch.setattr("pipelines._weather.providers.http_client._TIMEOUT_S", 20)
+    monkeypatch.setattr("pipelines._weather.providers.national_service._TIMEOUT_S", 20)
     serve_swiss(server, historical=[500, YEAR], recent=404)
     assert fetched(depot) == []
 
@@ -171,7 +171,7 @@ def test_requests_go_through_the_system_s_proxy(server, depot, monkeypatch):
 
 
 def test_stations_are_listed_by_distance(server):
-    with pytest.raises(RunError, match=r"MeteoSwiss could not be listed \(HTTP 404"):
+    with pytest.raises(RunError, match="HTTP 404"):
         stations_near("meteoswiss", 46.0, 6.0)
     serve_swiss(server)
     listed = stations_near("meteoswiss", 46.0, 6.0, 400)

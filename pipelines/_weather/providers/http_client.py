@@ -1,64 +1,110 @@
 """Download a file with a timeout, a size limit and retries, through the system's proxy."""
 
+import ssl
 import time
 from collections.abc import Callable
 from http import HTTPStatus
-from typing import TypeVar
-from urllib.error import HTTPError
+from http.client import HTTPException, IncompleteRead
+from typing import Any, TypeVar
 from urllib.parse import urlsplit
-from urllib.request import Request, build_opener
+
+import requests
+import urllib3
 
 from pipelines._core.progress import working_on
-from pipelines._weather.providers.service import DownloadError, Retries
+from pipelines._weather.providers.service import DownloadError, NotFoundError, OutageError
 
 _T = TypeVar("_T")
-_TIMEOUT_S = 20
+RETRIES = 2
+_PAUSE_S = 0.5
+# Of one run. A dead server must not cost a timeout for every try of every file.
+_STALLS_WITH_RETRY, _MOST_STALLS = 2, 4
 _LONGEST_DOWNLOAD_S = 600
-_RETRIES = 2
 _MOST_BYTES = 300_000_000
 _CHUNK_BYTES = 1 << 16
 
 
+class NotModifiedError(DownloadError):
+    """The file is still the version that was archived."""
+
+
 class HttpClient:
-    """Uses urllib, which takes a company's proxy and certificates from Windows' own settings."""
+    """One run's requests to a provider. It remembers each file, and each outage."""
 
-    def __init__(self) -> None:
-        self._retries, self._opener = Retries(_RETRIES), build_opener()
+    def __init__(self, timeout_s: float, retries: int = RETRIES) -> None:
+        self.contents: dict[str, bytes] = {}
+        self.etags: dict[str, str | None] = {}
+        self._outages: dict[str, DownloadError] = {}
+        self._timeout_s, self._tries, self._stalls = timeout_s, 1 + max(retries, 0), 0
 
-    def get(self, url: str, parse: Callable[[bytes], _T]) -> _T:
-        """Download and parse a file. An answer that ``parse`` finds damaged is asked for again."""
-        return self._retries.attempt(lambda: parse(self._request(url, {})[0]))
+    def get(self, url: str, parse: Callable[[bytes], _T], etag: str | None = None) -> _T:
+        """Download and parse a file, or raise ``DownloadError``.
 
-    def get_if_changed(
-        self, url: str, parse: Callable[[bytes], _T], etag: str | None
-    ) -> tuple[_T, str | None] | None:
-        """Return the parsed file and its new ETag, or None if it still has the given one."""
-
-        def request() -> tuple[_T, str | None] | None:
+        urllib3's ``Retry`` would not repeat an answer that is cut, or that ``parse`` finds damaged.
+        """
+        if url in self._outages:
+            raise self._outages[url]
+        failure: DownloadError = OutageError("no answer to earlier requests")
+        for attempt in range(self._tries):
+            is_given_up = self._stalls >= (_STALLS_WITH_RETRY if attempt else _MOST_STALLS)
+            if is_given_up and url not in self.contents:
+                break
+            time.sleep(_PAUSE_S * attempt)
             try:
-                content, new_etag = self._request(url, {"If-None-Match": etag} if etag else {})
-            except HTTPError as error:
-                if etag and error.code == HTTPStatus.NOT_MODIFIED:
-                    return None
-                raise
-            return parse(content), new_etag
+                if url not in self.contents:
+                    self.contents[url], self.etags[url] = self._request(url, etag)
+                return parse(self.contents[url])
+            except Exception as error:
+                self._stalls += isinstance(cause := _cause(error), TimeoutError)
+                failure = _as_download_error(cause)
+            if not isinstance(failure, OutageError):
+                raise failure
+            self.contents.pop(url, None)
+        self._outages[url] = failure
+        raise failure
 
-        return self._retries.attempt(request)
-
-    def _request(self, url: str, headers: dict[str, str]) -> tuple[bytes, str | None]:
-        # An address may come from a catalogue, and urllib would open a local file too.
+    def _request(self, url: str, etag: str | None) -> tuple[bytes, str | None]:
         if urlsplit(url).scheme not in ("http", "https"):
-            raise DownloadError(f"{url[:80]} is no web address", is_outage=False)
+            raise DownloadError(f"{url[:80]} is no web address")
         working_on("weather", f"downloading {url}", slow=True)
-        request = Request(url, headers=headers | {"User-Agent": "vocledger"})
+        headers = {"User-Agent": "vocledger", "Accept-Encoding": "identity", "If-None-Match": etag}
         content, deadline = bytearray(), time.monotonic() + _LONGEST_DOWNLOAD_S
-        with self._opener.open(request, timeout=_TIMEOUT_S) as answer:
-            while chunk := answer.read1(_CHUNK_BYTES):
-                content += chunk
-                if len(content) > _MOST_BYTES:
-                    raise DownloadError("the file is too large", is_outage=False)
-                if time.monotonic() > deadline:
-                    raise TimeoutError("timed out")
-            if len(content) < int(answer.headers.get("Content-Length", 0)):
-                raise DownloadError("the file is cut short", is_outage=True)
-            return bytes(content), answer.headers.get("ETag")
+        with requests.Session() as session:
+            session.mount("https://", _SystemCertificates())
+            with session.get(url, headers=headers, timeout=self._timeout_s, stream=True) as answer:
+                if (status := answer.status_code) >= HTTPStatus.MULTIPLE_CHOICES:
+                    errors = {304: NotModifiedError if etag else OutageError, 404: NotFoundError}
+                    raise errors.get(status, OutageError)(f"HTTP {status}")
+                # iter_content would wait for a full chunk, however slowly it comes.
+                while chunk := answer.raw.read1(_CHUNK_BYTES):
+                    content += chunk
+                    if len(content) > _MOST_BYTES:
+                        raise DownloadError("the file is too large")
+                    if time.monotonic() > deadline:
+                        raise TimeoutError("timed out")
+        return bytes(content), answer.headers.get("ETag")
+
+
+class _SystemCertificates(requests.adapters.HTTPAdapter):
+    """Also trusts the system's authorities, such as that of a company's proxy on Windows."""
+
+    def build_connection_pool_key_attributes(self, *args: Any, **kwargs: Any) -> tuple[Any, Any]:
+        host, pool = super().build_connection_pool_key_attributes(*args, **kwargs)
+        return host, pool | {"ssl_context": ssl.create_default_context()}
+
+
+def _cause(error: BaseException) -> BaseException:
+    """Return the error that requests and urllib3 have wrapped in their own."""
+    inner = error.__cause__ or error.__context__
+    is_wrapper = isinstance(error, requests.RequestException | urllib3.exceptions.HTTPError)
+    return _cause(inner) if is_wrapper and inner else error
+
+
+def _as_download_error(error: BaseException) -> DownloadError:
+    if isinstance(error, DownloadError):
+        return error
+    if isinstance(error, IncompleteRead):
+        return OutageError("the file is cut short")
+    reason = str(error)[:120] or type(error).__name__
+    is_outage = isinstance(error, OSError | EOFError | HTTPException)
+    return OutageError(reason) if is_outage else DownloadError(reason)

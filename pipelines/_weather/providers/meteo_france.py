@@ -3,13 +3,14 @@
 import json
 import os
 import re
+from functools import cached_property
 from typing import ClassVar
 
 from pipelines._weather.common.stations import Station
 from pipelines._weather.providers.departments import department_of, departments_near
 from pipelines._weather.providers.national_rows import Cells, Layout
 from pipelines._weather.providers.national_service import NationalService, RemoteFile
-from pipelines._weather.providers.service import DownloadError
+from pipelines._weather.providers.service import DownloadError, OutageError
 
 _ADDRESS = "https://www.data.gouv.fr/api/1/datasets/6569b51ae64326786e4e8e1a/"
 _YEARS = re.compile(r"(?:(\d{4})|avant)-(\d{4})")
@@ -25,14 +26,10 @@ class MeteoFrance(NationalService):
     columns: ClassVar = {"tmax_c": "TX", "tmin_c": "TN", "wind_m_s": "FFM"}
     absent_year_key = "weather.not_in_department"
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._catalogue: _Catalogue | DownloadError | None = None
-
     def files(self, station: str, part: str) -> list[RemoteFile]:
         department = department_of(station)
         if not (files := self._files_of(department, part)) and part == self.parts[0]:
-            raise DownloadError(f"none is listed for department {department}", is_outage=False)
+            raise DownloadError(f"none is listed for department {department}")
         return files
 
     def stations(self, latitude: float, longitude: float, radius_km: float) -> list[Station]:
@@ -41,33 +38,23 @@ class MeteoFrance(NationalService):
         for department in departments_near(latitude, longitude, radius_km):
             files = self._files_of(department, self.parts[0])
             for file in (file for file in files if file.years.stop == files[-1].years.stop):
-                content, stations = self._http.get(file.url, self._with_stations)
-                self._contents[file.url] = content, file.last_modified
-                found |= stations
+                found |= self._http.get(file.url, self._parse_stations)
         return list(found.values())
 
     def station(self, station: str) -> Station | None:
         """Take the name and place from the rows that this run has downloaded."""
-        for content, _ in reversed(self._contents.values()):
-            if cells := next(self.layout.rows(content, station), None):
+        for url, content in reversed(self._http.contents.items()):
+            if url != _address() and (cells := next(self.layout.rows(content, station), None)):
                 return _station(cells)
         return None
 
-    def _with_stations(self, content: bytes) -> tuple[bytes, dict[str, Station]]:
+    def _parse_stations(self, content: bytes) -> dict[str, Station]:
         rows = {cells["NUM_POSTE"]: cells for cells in self.layout.rows(content) if cells.get("TX")}
         stations = map(_station, rows.values())
-        return content, {station.id: station for station in stations if station.id.isalnum()}
+        return {station.id: station for station in stations if station.id.isalnum()}
 
     def _files_of(self, department: str, part: str) -> list[RemoteFile]:
         """List a department's files of one part, the oldest years first."""
-        if self._catalogue is None:
-            address = os.environ.get("VOCLEDGER_METEO_FRANCE_URL") or _ADDRESS
-            try:
-                self._catalogue = self._http.get(address, _parse_catalogue)
-            except DownloadError as error:
-                self._catalogue = DownloadError(f"list of files: {error}", is_outage=True)
-        if isinstance(self._catalogue, DownloadError):
-            raise self._catalogue
         marks = [f"_{name}_" for name in _NAMES_IN_TITLES.get(department, (department,))]
         files = [
             file
@@ -75,6 +62,17 @@ class MeteoFrance(NationalService):
             if part in title and any(mark in title for mark in marks)
         ]
         return sorted(files, key=lambda file: file.years.stop)
+
+    @cached_property
+    def _catalogue(self) -> _Catalogue:
+        try:
+            return self._http.get(_address(), _parse_catalogue)
+        except DownloadError as error:
+            raise OutageError(f"list of files: {error}") from None
+
+
+def _address() -> str:
+    return os.environ.get("VOCLEDGER_METEO_FRANCE_URL") or _ADDRESS
 
 
 def _parse_catalogue(content: bytes) -> _Catalogue:
@@ -85,7 +83,7 @@ def _parse_catalogue(content: bytes) -> _Catalogue:
             if entry.get("title") and entry.get("url")
         ]
     except (ValueError, LookupError, TypeError, AttributeError):
-        raise DownloadError("the answer is not the expected JSON", is_outage=True) from None
+        raise OutageError("the answer is not the expected JSON") from None
 
 
 def _remote_file(entry: dict[str, str]) -> RemoteFile:

@@ -3,13 +3,12 @@
 import csv
 import io
 import os
-from functools import cached_property
 from typing import ClassVar
 
 from pipelines._weather.common.stations import Station
 from pipelines._weather.providers.national_rows import Layout
 from pipelines._weather.providers.national_service import NationalService, RemoteFile
-from pipelines._weather.providers.service import DownloadError
+from pipelines._weather.providers.service import DownloadError, OutageError
 
 _ADDRESS = "https://data.geo.admin.ch/ch.meteoschweiz.ogd-smn"
 _PLACE_COLUMNS = (
@@ -34,12 +33,11 @@ class MeteoSwiss(NationalService):
         return [RemoteFile(f"{stem}_recent.csv"), RemoteFile(f"{stem}_historical.csv")]
 
     def stations(self, latitude: float, longitude: float, radius_km: float) -> list[Station]:
-        return self._station_list
+        return self._station_list()
 
     def station(self, station: str) -> Station | None:
-        return next((each for each in self._station_list if each.id == station), None)
+        return next((each for each in self._station_list() if each.id == station), None)
 
-    @cached_property
     def _station_list(self) -> list[Station]:
         return self._http.get(f"{_address()}/ogd-smn_meta_stations.csv", _parse_stations)
 
@@ -52,7 +50,7 @@ def _parse_stations(content: bytes) -> list[Station]:
     rows = list(csv.DictReader(io.StringIO(content.decode("cp1252", "replace")), delimiter=";"))
     columns = {"station_abbr", "station_name", *_PLACE_COLUMNS}
     if not rows or not columns <= rows[0].keys() or None in rows[-1].values():
-        raise DownloadError("the station list is damaged", is_outage=True)
+        raise OutageError("the station list is damaged")
     return [
         Station(row["station_abbr"], row["station_name"], *(float(row[c]) for c in _PLACE_COLUMNS))
         for row in rows

@@ -10,7 +10,7 @@ from datetime import date
 
 from pipelines._ingest.sources.vocabulary import vocabulary
 from pipelines._weather.common.stations import station_key
-from pipelines._weather.providers.service import DownloadError
+from pipelines._weather.providers.service import DownloadError, OutageError
 
 Cells = dict[str, str]
 """One row's texts by column."""
@@ -33,13 +33,13 @@ class Layout:
         lines = _lines(content)
         header = self._cells(next(lines, b"").removeprefix(b"\xef\xbb\xbf"))
         if not {self.station_column, self.day_column} <= set(header):
-            raise DownloadError("the answer is not the expected table", is_outage=True)
+            raise OutageError("the answer is not the expected table")
         wanted = station_key(station or "")
         in_line = wanted.upper().encode()
         for line in filter(bytes.strip, lines):
             if not line.endswith(b"\n"):
                 if line.count(b";") + 1 < len(header):
-                    raise DownloadError("the file is cut short", is_outage=True)
+                    raise OutageError("the file is cut short")
                 if header[-1] in _columns_read():
                     return  # Its last value may be cut: 25.3 would count as 2.
             # Most of a department's lines are of other stations, and are not worth splitting.
@@ -54,7 +54,7 @@ class Layout:
         for cells in self.rows(content, station):
             day = self._day(cells)
             if day.year in wanted and years[day.year].setdefault(day, cells) != cells:
-                raise DownloadError(f"{day} stands twice in its file", is_outage=False)
+                raise DownloadError(f"{day} stands twice in its file")
         return dict(years)
 
     def as_file(self, rows: Rows) -> bytes:
@@ -72,7 +72,7 @@ class Layout:
         try:
             return date(*(int(text[part]) for part in self.year_month_day))
         except ValueError:
-            raise DownloadError(f'"{text[:20]}" is no date', is_outage=False) from None
+            raise DownloadError(f'"{text[:20]}" is no date') from None
 
 
 def merge_rows(archived: Rows, new: Rows) -> tuple[Rows, list[date]]:
@@ -103,4 +103,4 @@ def _lines(content: bytes) -> Iterator[bytes]:
         is_packed = content.startswith(_GZIP_START)
         yield from io.BufferedReader(gzip.GzipFile(fileobj=stream)) if is_packed else stream
     except (EOFError, OSError, zlib.error):
-        raise DownloadError("the file is cut short or damaged", is_outage=True) from None
+        raise OutageError("the file is cut short or damaged") from None

@@ -1,29 +1,33 @@
 """Download a national service's daily files into the archive: what both services share."""
 
-import json
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import Any, ClassVar
+from functools import partial
+from typing import ClassVar
+
+from pydantic import TypeAdapter
 
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._settings.model.weather import Provider
 from pipelines._weather.common.day_ranges import day_ranges
-from pipelines._weather.common.readings import days_of
 from pipelines._weather.common.stations import PROVIDER_NAMES, StationKey
-from pipelines._weather.providers.http_client import HttpClient
+from pipelines._weather.providers.http_client import HttpClient, NotModifiedError
 from pipelines._weather.providers.national_rows import Layout, Rows, merge_rows
 from pipelines._weather.providers.service import (
     Destination,
     DownloadError,
     DownloadFailures,
+    NotFoundError,
+    OutageError,
     failure_text,
 )
 
+_TIMEOUT_S = 20
 _USUAL_DELAY = timedelta(days=4)
 _VERSIONS_FILE = "download-versions.json"
 
@@ -37,6 +41,20 @@ class RemoteFile:
     """As a catalogue gives it. Without it, the server is asked by ETag."""
 
 
+@dataclass(frozen=True)
+class _Version:
+    """Which state of a remote file is archived. Losing this costs one download."""
+
+    tag: str | None
+    asked: set[int]
+    years: set[int]
+    """Those of the years asked for that it holds."""
+
+
+# By the folder in the archive, then by the file's address.
+_VERSIONS = TypeAdapter(dict[str, dict[str, _Version]])
+
+
 @dataclass
 class _Answer:
     """What the files of one part gave in this run."""
@@ -45,7 +63,7 @@ class _Answer:
     unchanged: set[int] = field(default_factory=set)
     """The years that a file holds which has not changed since it was archived."""
     errors: dict[int, DownloadError] = field(default_factory=dict)
-    versions: dict[RemoteFile, dict[str, Any]] = field(default_factory=dict)
+    versions: dict[RemoteFile, _Version] = field(default_factory=dict)
 
 
 class NationalService(ABC):
@@ -59,8 +77,7 @@ class NationalService(ABC):
     """The message for a year that no file holds."""
 
     def __init__(self) -> None:
-        self._http = HttpClient()
-        self._contents: dict[str, tuple[bytes, str | None]] = {}
+        self._http = HttpClient(_TIMEOUT_S)
 
     @abstractmethod
     def files(self, station: str, part: str) -> list[RemoteFile]:
@@ -70,15 +87,18 @@ class NationalService(ABC):
         years = {period.year for period in periods}
         answer = self._ask(station, self.parts[0], years, {})
         for year, error in answer.errors.items():
-            if error.is_outage and year not in answer.rows:
+            if isinstance(error, OutageError) and year not in answer.rows:
                 raise error
         rows = {day: cells for year in answer.rows.values() for day, cells in year.items()}
-        days = [rows.get(day, {}) for period in periods for day in days_of(period)]
+        days = [rows.get(day, {}) for period in periods for day in period.each_day()]
         found = sum(bool(cells.get(self.columns[name])) for cells in days for name in needed)
         return found // len(needed)
 
     def download(self, station: str, periods: list[Period], to: Destination) -> DownloadFailures:
-        key, versions = StationKey(self.provider, station), _read_versions(to)
+        key, versions_file = StationKey(self.provider, station), to.cache_dir / _VERSIONS_FILE
+        versions = {}
+        with suppress(OSError, ValueError):
+            versions = _VERSIONS.validate_json(versions_file.read_bytes())
         failures: DownloadFailures = defaultdict(list)
         years = {period.year for period in periods}
         for part in self.parts:
@@ -86,21 +106,20 @@ class NationalService(ABC):
             known = {
                 url: version
                 for url, version in versions.get(folder, {}).items()
-                if _is_archived(to, folder, version["years"])
+                if _is_archived(to, folder, version.years)
             }
             answer = self._ask(station, part, years, known)
             for period in periods:
                 failures[period.year] += self._archive(key, part, period, answer, to)
             # A file that lost rows is read again next time, so that its warning stays.
-            versions[folder] = known | {
-                file.url: version
-                for file, version in answer.versions.items()
-                if not any(t.key == "weather.rows_kept" for y in years for t in failures[y])
-            }
-        _write_versions(to, versions)
+            if not any(text.key == "weather.rows_kept" for y in years for text in failures[y]):
+                known |= {file.url: version for file, version in answer.versions.items()}
+            versions[folder] = known
+        to.cache_dir.mkdir(parents=True, exist_ok=True)
+        versions_file.write_bytes(_VERSIONS.dump_json(versions))
         return failures
 
-    def _ask(self, station: str, part: str, years: set[int], known: dict[str, Any]) -> _Answer:
+    def _ask(self, station: str, part: str, years: set[int], known: dict[str, _Version]) -> _Answer:
         answer = _Answer()
         try:
             files = self.files(station, part)
@@ -109,42 +128,31 @@ class NationalService(ABC):
         for file in files:
             if not (wanted := {year for year in years if year in file.years}):
                 continue
-            earlier = known.get(file.url, {})
-            is_sufficient = wanted <= set(earlier.get("asked", ()))
+            earlier = known.get(file.url)
             try:
-                found = self._get(file, station, wanted, earlier["tag"] if is_sufficient else None)
+                tag = earlier.tag if earlier and wanted <= earlier.asked else None
+                rows = self._get(file, station, wanted, tag)
+            except NotModifiedError:
+                answer.unchanged |= known[file.url].years
+                continue
             except DownloadError as error:
                 for year in wanted:
                     answer.errors[year] = max(answer.errors.get(year, error), error, key=_gravity)
                 continue
-            if found is None:
-                answer.unchanged.update(earlier["years"])
-                continue
-            rows, tag = found
-            answer.versions[file] = {"tag": tag, "asked": sorted(wanted), "years": sorted(rows)}
+            tag = file.last_modified or self._http.etags[file.url]
+            answer.versions[file] = _Version(tag, wanted, set(rows))
             for year, days in rows.items():
                 answer.rows[year] = answer.rows.get(year, {}) | days
         return answer
 
     def _get(
         self, file: RemoteFile, station: str, years: set[int], tag: str | None
-    ) -> tuple[dict[int, Rows], str | None] | None:
-        """Return the station's rows and the file's version, or None if that is still ``tag``."""
+    ) -> dict[int, Rows]:
+        """Return the station's rows. Raises ``NotModifiedError`` if the file still has ``tag``."""
         if tag and tag == file.last_modified:
-            return None
-        if file.url in self._contents:
-            content, new_tag = self._contents[file.url]
-            return self.layout.years(content, station, years), new_tag
-        found = self._http.get_if_changed(
-            file.url,
-            lambda content: (content, self.layout.years(content, station, years)),
-            None if file.last_modified else tag,
-        )
-        if found is None:
-            return None
-        (content, rows), etag = found
-        self._contents[file.url] = content, file.last_modified or etag
-        return rows, file.last_modified or etag
+            raise NotModifiedError
+        parse = partial(self.layout.years, station=station, wanted=years)
+        return self._http.get(file.url, parse, None if file.last_modified else tag)
 
     def _archive(
         self, key: StationKey, part: str, period: Period, answer: _Answer, to: Destination
@@ -152,7 +160,7 @@ class NationalService(ABC):
         """Merge a year's rows into the archive, and yield why it may lack some."""
         year, name, is_main = period.year, PROVIDER_NAMES[self.provider], part == self.parts[0]
         values = {"provider": name, "station": key.id, "year": str(year)}
-        file = year_file(key, part, year)
+        file = f"{key.folder}/{part}/{year}.csv"
         content = to.downloads.read(file)[1]
         rows = self.layout.years(content, key.id, [year]).get(year, {}) if content else {}
         new = {day: cells for day, cells in answer.rows.get(year, {}).items() if day < to.today}
@@ -164,9 +172,8 @@ class NationalService(ABC):
                 _keep_update_day(key, year, answer, to)
         is_listed = bool(new) or year in answer.unchanged
         is_behind = is_listed and max(rows) < min(period.last_day, to.today - _USUAL_DELAY)
-        if (error := answer.errors.get(year)) and (
-            not is_listed or (is_behind and error.is_outage)
-        ):
+        error = answer.errors.get(year)
+        if error and (not is_listed or (is_behind and isinstance(error, OutageError))):
             yield failure_text(error, name, key.id, year)
         elif lost and year not in answer.unchanged:
             yield Text("weather.rows_kept", count=len(lost), days=day_ranges(lost), **values)
@@ -176,35 +183,18 @@ class NationalService(ABC):
             yield Text("weather.stale", day=max(rows), **values)
 
 
-def year_file(key: StationKey, part: str, year: int) -> str:
-    return f"{key.folder}/{part}/{year}.csv"
-
-
 def _gravity(error: DownloadError) -> tuple[bool, bool]:
     """Rank a year's errors. A missing file says least, as another may be meant to hold the year."""
-    return error.is_outage, str(error) != "HTTP 404"
+    return isinstance(error, OutageError), not isinstance(error, NotFoundError)
 
 
 def _keep_update_day(key: StationKey, year: int, answer: _Answer, to: Destination) -> None:
     for file, version in answer.versions.items():
-        if file.last_modified and year in version["years"]:
+        if file.last_modified and year in version.years:
             with suppress(ValueError):
                 to.downloads.add_updated(key, year, date.fromisoformat(file.last_modified[:10]))
 
 
-def _is_archived(to: Destination, folder: str, years: list[int]) -> bool:
+def _is_archived(to: Destination, folder: str, years: set[int]) -> bool:
     """Return whether the years are still there. A damaged download is removed, to be had again."""
     return all(to.downloads.archive.current("download", f"{folder}/{year}.csv") for year in years)
-
-
-def _read_versions(to: Destination) -> dict[str, Any]:
-    """Read which version of each remote file is archived. Losing this costs one download."""
-    try:
-        return dict(json.loads((to.cache_dir / _VERSIONS_FILE).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return {}
-
-
-def _write_versions(to: Destination, versions: dict[str, Any]) -> None:
-    to.cache_dir.mkdir(parents=True, exist_ok=True)
-    (to.cache_dir / _VERSIONS_FILE).write_text(json.dumps(versions), encoding="utf-8")
