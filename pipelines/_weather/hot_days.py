@@ -8,7 +8,7 @@ from pipelines._weather.common.readings import Series, around, cited, missing
 from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced
 
-_WARM_MONTHS = range(4, 11)
+WARM_MONTHS = range(4, 11)
 _MONTHS_BESIDE_THEM = (3, 11)
 _WARM_ABOVE_C = 20.0
 _REACH_DAYS = 3
@@ -28,11 +28,11 @@ class HotDays:
         return int(self.count) + len(self.open_days) if is_open else None
 
 
-def count_hot_days(year: YearDays, stated: int | None) -> HotDays:
+def count_hot_days(year: YearDays, stated: int | None, *, is_wrong_unit: bool) -> HotDays:
     if stated is not None:
         key = Setting(f"years.{year.period.year}.weather.hot_days")
         return HotDays(Traced.given(stated, "hot_days", source=key), [])
-    maxima = year.weather["tmax_c"]
+    maxima = {} if is_wrong_unit else year.weather["tmax_c"]
     hot = [reading for reading in maxima.values() if HOT_DAY.is_hot(reading.value)]
     count = Traced.given(len(hot) if maxima else None, "hot_days", source=cited(hot))
     hints = year.files.warmest_samples_c | dict.fromkeys(year.files.disputed_days, HOT_DAY.above_c)
@@ -50,7 +50,7 @@ def nearly_hot_days(maxima: Series) -> list[date]:
 
 
 def _could_be_hot(day: date, maxima: Series, warmest_sample_c: float | None) -> bool:
-    if day.month in _WARM_MONTHS:
+    if day.month in WARM_MONTHS:
         return True
     nearby = [maxima[other].value for other in around(day, _REACH_DAYS) if other in maxima]
     if max([*nearby, warmest_sample_c or 0]) > _WARM_ABOVE_C:

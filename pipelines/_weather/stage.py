@@ -13,7 +13,7 @@ from pipelines._weather.common.needs import OUTLOOK_YEARS, range_limited_quantit
 from pipelines._weather.common.readings import Origin, Reading, Weather, cited, days_of
 from pipelines._weather.common.stations import PROVIDER_NAMES, Station
 from pipelines._weather.findings import WeatherFindings
-from pipelines._weather.hot_days import HotDays, count_hot_days, nearly_hot_days
+from pipelines._weather.hot_days import count_hot_days, nearly_hot_days
 from pipelines._weather.means import Means
 from pipelines._weather.merge_sources import WeatherMerger
 from pipelines._weather.model import WeatherDay, WeatherYear
@@ -85,10 +85,9 @@ def _weather_year(
 ) -> WeatherYear:
     source, period, maxima = site.weather, year.period, year.weather["tmax_c"]
     stated = site.year(period.year).weather
-    hot_days = count_hot_days(year, stated.hot_days)
     problems = find_problems(year, site, downloads)
-    if stated.hot_days is None and any(problem.is_wrong_unit for problem in problems):
-        hot_days = HotDays(Traced.given(None, "hot_days", source=cited([])), [])
+    is_wrong_unit = any(problem.is_wrong_unit for problem in problems)
+    hot_days = count_hot_days(year, stated.hot_days, is_wrong_unit=is_wrong_unit)
     means = Means(year.weather, stated, _location("elevation_m", source, year, downloads))
     summer_days = sum(reading.value >= HOT_DAY.above_c for reading in maxima.values())
     return WeatherYear(

@@ -29,7 +29,7 @@ def find_problems(year: YearDays, site: Site, downloads: Downloads) -> tuple[Pro
     # A waiver accepts the readings as they stand.
     return tuple(
         replace(problem, is_wrong_unit=False)
-        if site.waiver_for(problem.finding(year, None), year.period.year)
+        if site.waiver_for(problem.warning(year), year.period.year)
         else problem
         for problem in _one_per_cause(ranked)
     )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines._core.findings import Finding, Severity
+from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._weather.common.day_ranges import day_ranges
@@ -36,14 +36,12 @@ class Problem:
         is_of_it = not _QUANTITIES_OF_FIGURE[figure].isdisjoint(self.quantities)
         return is_of_it and any(period.first_day <= day <= period.last_day for day in self.days)
 
-    def finding(self, year: YearDays, needed_by: str | None) -> Finding:
-        """Report it. It blocks only if it is grave, and a declared line uses ``needed_by``."""
+    def warning(self, year: YearDays, needed_by: str | None = None) -> Finding:
         series = year.weather[self.quantities[0]]
         readings = [series[day] for day in sorted(self.days) if day in series]
         files = ", ".join(list(dict.fromkeys(each.rows[0].file for each in readings))[:3])
         text = self.text + Text("weather.problem", files=files, days=day_ranges(self.days))
-        severity: Severity = "blocking" if self.is_grave and needed_by else "warning"
         place = place_of(readings[0])
         return Finding(
-            "weather-implausible", severity, text, year.period.year, *place, needed_by=needed_by
+            "weather-implausible", "warning", text, year.period.year, *place, needed_by=needed_by
         )
