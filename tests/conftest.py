@@ -86,7 +86,7 @@ def _weather_server(tmp_path_factory):
 @pytest.fixture
 def server(_weather_server, monkeypatch):
     """The weather server with invented stations. Without this fixture it answers only 404."""
-    monkeypatch.setattr("pipelines._weather.providers.service._PAUSE_S", 0)
+    monkeypatch.setattr("pipelines._weather.providers.http_client._PAUSE_S", 0)
     _weather_server.open()
     yield _weather_server
     _weather_server.clear()

@@ -56,7 +56,7 @@ def _subject(notices: Sequence[Notice], locale: Locale) -> str:
     sites = sorted({notice.site for notice in notices})
     kinds: list[str] = [notice.kind for notice in notices]
     counts = [
-        Text(f"notice.{kind}_{'one' if count == 1 else 'many'}", count=str(count))
+        Text(f"notice.{kind}s", count=count)
         for kind in ("failure", "finding", "test")
         if (count := kinds.count(kind))
     ]

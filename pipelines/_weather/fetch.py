@@ -24,8 +24,6 @@ from pipelines._weather.providers.service import Destination, DownloadError, Dow
 from pipelines._weather.station_choice import nearest_fit_station, open_service
 from pipelines._weather.year_days import YearDays
 
-__all__ = ["DownloadFailures", "fetch_weather"]
-
 
 def fetch_weather(parsed_logs: ParsedLogs, window: ReportingWindow) -> DownloadFailures:
     """Download each year that the site's own files and earlier downloads leave open.
@@ -48,7 +46,7 @@ class _Fetcher:
         if window.years and not window.has_ended(last_year):
             window = replace(window, first_year=min(window.first_year, last_year - OUTLOOK_YEARS))
         self._merger = WeatherMerger(db, parsed_logs, window)
-        self._downloads = self._merger.reader.downloads
+        self._downloads = self._merger.downloads
         self._destination = Destination(self._downloads, parsed_logs.cache.folder, window.today)
         self._service = cache(open_service)
         has_landings = any(
@@ -116,7 +114,7 @@ class _Fetcher:
         # Observations and corrections arrive up to months late.
         if year.period.year >= self._window.today.year - 1:
             return True
-        archived = self._merger.reader.year(key, year.period).weather
+        archived = self._merger.archived(key, year.period).weather
         if year.period.year not in self._window.years:
             return not any(archived.values())
         fill(archived, year.weather)

@@ -85,7 +85,7 @@ class WeatherFindings:
                 yield replace(finding, severity="blocking", unknowns=unknowns)
 
     def _on_failures(self, judged: list[Traced]) -> Iterator[Finding]:
-        """Warn of each failed download, but not of one that an unknown figure gives as its cause."""
+        """Warn of each failed download, unless an unknown figure gives it as its cause."""
         if self.year.files.which_station:
             return
         unknown = (_QUANTITIES.get(node.name) for node in judged if node.value is None)
@@ -187,14 +187,13 @@ class WeatherFindings:
             yield self._finding("default-applied", "note", Text("weather.air_stated"))
 
     def _unavailable(self, name: str, period: Period) -> Iterator[Finding]:
-        quantity, values = (
-            _QUANTITIES[name],
-            {"quantity": Text(f"quantity.{name}"), "setting": name},
-        )
+        quantity, title = _QUANTITIES[name], Text(f"quantity.{name}")
         if self.year.weather[quantity]:
-            text = Text("weather.none_in_period", days=day_ranges(period.each_day()), **values)
+            days = day_ranges(period.each_day())
+            text = Text("weather.none_in_period", quantity=title, days=days, setting=name)
         else:
-            text = Text("weather.unavailable", fix=self._fix_for(quantity), **values)
+            fix = self._fix_for(quantity)
+            text = Text("weather.unavailable", quantity=title, fix=fix, setting=name)
         if quantity == "tmax_c":
             text = self._explained(text, self._gaps(quantity, period))
         return self._blocking("weather-unavailable", text, name)

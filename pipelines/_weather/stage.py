@@ -10,7 +10,7 @@ from pipelines._settings.model.site import Site
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.needs import OUTLOOK_YEARS, range_limited_quantities
-from pipelines._weather.common.readings import Origin, Reading, Weather, cited, days_of
+from pipelines._weather.common.readings import Origin, Reading, Weather, cited
 from pipelines._weather.common.stations import PROVIDER_NAMES, Station
 from pipelines._weather.findings import WeatherFindings
 from pipelines._weather.hot_days import count_hot_days, nearly_hot_days
@@ -72,7 +72,7 @@ def _year_days(
 ) -> dict[int, YearDays]:
     merger = WeatherMerger(db, parsed_logs, window)
     merger.fill_gaps()
-    site, downloads = parsed_logs.site, merger.reader.downloads
+    site, downloads = parsed_logs.site, merger.downloads
     for year in merger.years.values():
         latitude = _location("latitude", site.weather, year, downloads).value
         if latitude is not None:
@@ -101,7 +101,7 @@ def _weather_year(
             WeatherDay(day, reading.value, reading.origin.is_second_station)
             if (reading := maxima.get(day))
             else WeatherDay(day, None)
-            for day in days_of(period)
+            for day in period.each_day()
         ),
         origins=tuple(origin_texts(year, site, downloads)),
         findings=tuple(origin_findings(year, site)),

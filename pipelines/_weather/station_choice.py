@@ -7,12 +7,11 @@ from pipelines._core.periods import Period
 from pipelines._settings.model.weather import Provider, WeatherSource
 from pipelines._weather.common.stations import (
     NEARBY_KM,
-    PROVIDER_NAMES,
     SIMILAR_HEIGHT_M,
     Place,
     Station,
 )
-from pipelines._weather.providers.service import DownloadError, Service
+from pipelines._weather.providers.service import Service
 
 _MOST_CANDIDATES = 8
 _ENOUGH_SHARE = 0.9

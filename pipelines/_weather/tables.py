@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from pipelines._core.database import Database
 from pipelines._core.schema import YEAR, ColumnSchema, TableSchema
-from pipelines._weather.common.readings import days_of
 from pipelines._weather.year_days import YearDays
 
 _TIME = ("records_weather.time",)
@@ -56,7 +55,7 @@ WEATHER_DAYS = TableSchema(
 
 
 def load_days(db: Database, years: Collection[YearDays]) -> None:
-    days = [day for year in years for day in days_of(year.period)]
+    days = [day for year in years for day in year.period.each_day()]
     cells: list[Sequence[object]] = [[day.year for day in days], days]
     for quantity in _QUANTITIES:
         series = {day: found for year in years for day, found in year.weather[quantity].items()}

@@ -1,5 +1,7 @@
-"""The real client against a server of our own."""
+"""Meteostat's downloads against a server of our own."""
 
+import csv
+import gzip
 import hashlib
 import shutil
 from datetime import date
@@ -7,6 +9,8 @@ from datetime import date
 import pytest
 
 from pipelines._ingest.archive.archive import Archive
+from pipelines._weather.providers.download_archive import Downloads
+from pipelines._weather.providers.meteostat_archive import PARAMETERS
 from tests.support.depots import HEAD, HOT_DAYS, TANK, TWO_YEARS, vocledger
 from tests.support.meteostat_server import DROP, PLACE, STALL, Cut, year_file
 from tests.support.outlook_depots import tank_kg
@@ -30,9 +34,8 @@ EPA_KEYS = (
 
 def test_the_client_knows_only_the_test_server(server):
     from meteostat import config
-    from meteostat.providers.meteostat import daily as provider
 
-    addresses = [provider.ENDPOINT, config.hourly_endpoint, *config.stations_db_endpoints]
+    addresses = [config.daily_endpoint, *config.stations_db_endpoints]
     assert all(address.startswith(server.address) for address in addresses)
 
 
@@ -90,6 +93,36 @@ def test_a_failure_is_never_a_cool_year(server, depot, answer, tries, reason):
     assert reason in message(result, "weather-unavailable")
     assert len(server.taken()) == tries
     assert Archive(depot.paths.archive_dir).files("download") == []
+
+
+def test_the_file_is_read_as_meteostat_s_client_reads_it(server, depot):
+    import meteostat
+
+    rows = [
+        "year,month,day,tmax,tmax_source,tmin,wspd,wspd_source,tsun,tsun_source",
+        "2022,12,31,9.0,metar,1.0,9.0,metar,,",
+        "2023,7,1,25.04,ghcnd,9.0,151.0,metar,600.6,dwd_daily",
+        "2023,7,2,25.26,metar  isd_lite,9.0,7.25,metar,1441,dwd_daily",
+        "2023,7,3,99.0,ghcnd,9.0,NaN,metar,30,",
+    ]
+    server.serve("TOWN1", gzip.compress("\n".join(rows).encode()))
+    fetched(swiss(depot, TOWN))
+    content = Downloads(Archive(depot.paths.archive_dir)).read("meteostat/TOWN1/2023.csv")[1]
+    ours = {
+        (row["date"], name): float(row[name])
+        for row in csv.DictReader(content.decode().splitlines())
+        for name in PARAMETERS
+        if row[name]
+    }
+    frame = meteostat.daily(meteostat.Station("TOWN1"), date(2023, 1, 1), date(2023, 12, 31)).fetch(
+        squash=False
+    )
+    theirs = {
+        (str(time.date()), name): value
+        for name in PARAMETERS
+        for (time, _), value in frame[name].dropna().items()
+    }
+    assert (ours, len(ours)) == (theirs, 5)
 
 
 def test_a_retry_gets_through_and_one_lost_year_spares_the_other(server, depot):

@@ -9,7 +9,6 @@ from pipelines._emissions.declaration.chart import Chart, Series
 from pipelines._emissions.outlook.forecast import Forecast, Risk
 from pipelines._emissions.outlook.scenarios import whole_year
 from pipelines._emissions.outlook.spread import Spread
-from pipelines._weather.common.readings import days_of
 
 # A limit further above the fan than this would press it flat.
 _MOST_TIMES_ABOVE = 3
@@ -55,7 +54,7 @@ def _bounds(risk: Risk, total_kg: float) -> bool:
 
 def _hot_days_chart(forecast: Forecast) -> Chart:
     facts = forecast.draft.facts
-    days, passed = days_of(whole_year(facts.year)), facts.period.days
+    days, passed = tuple(whole_year(facts.year).each_day()), facts.period.days
     counts = zip(*(each.hot_days_by_day for each in forecast.scenarios), strict=True)
     spreads = list(map(Spread.of, counts))
     course = dict(zip(days, [_UNKNOWN] * (passed - 1) + spreads[passed - 1 :], strict=True))

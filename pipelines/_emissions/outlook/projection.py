@@ -15,7 +15,6 @@ from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.equipment import Tank, Vru
 from pipelines._settings.model.racks import Rack
 from pipelines._settings.model.site import Site
-from pipelines._weather.common.readings import days_of
 from voc_formulas import Traced
 
 _NOWHERE = Place("", "", None, 0)
@@ -121,7 +120,7 @@ def _loads(
 
 def _spread_over(days: Period, what: FlowKey, expected: Amount) -> list[Loads]:
     """At the temperature that was logged in that season, or else at each day's."""
-    temperatures: list[Traced | date] = list(days_of(days))
+    temperatures: list[Traced | date] = list(days.each_day())
     if expected.temperature_c is not None:
         temperatures = [Traced.given(expected.temperature_c, "load_temperature_c")]
     volume = Traced.given(expected.amount / len(temperatures), "loaded_volume_m3")

@@ -11,7 +11,7 @@ from pipelines._core.findings import Finding
 from pipelines._core.periods import Period
 from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.needs import OUTLOOK_YEARS
-from pipelines._weather.common.readings import Reading, Series, Weather, around, days_of, no_weather
+from pipelines._weather.common.readings import Reading, Series, Weather, around, no_weather
 from pipelines._weather.means import AIR_TEMPERATURE, MOST_MISSING_SHARE, QUANTITY_OF_MEAN, Means
 from pipelines._weather.model import WeatherYear
 from voc_formulas import Traced
@@ -47,7 +47,7 @@ class Scenario:
     @cached_property
     def hot_days_by_day(self) -> list[int]:
         maxima = self._filled("tmax_c")
-        days = days_of(whole_year(self.year))
+        days = whole_year(self.year).each_day()
         return list(accumulate(int(HOT_DAY.is_hot(maxima[day].value)) for day in days))
 
     def hot_days(self, until: date = date.max) -> int:
@@ -86,7 +86,7 @@ class Scenario:
         own, past = self.so_far.means.weather.get(quantity, {}), self.past[quantity]
         return {
             day: Reading(found.value, found.origin, ())
-            for day in days_of(whole_year(self.year))
+            for day in whole_year(self.year).each_day()
             if (found := own.get(day) or _nearest(past, same_day(day, self.past_year)))
         }
 
@@ -113,7 +113,7 @@ def scenarios(so_far: WeatherYear, year: int, past: Mapping[int, Weather]) -> li
 
 def _is_complete(maxima: Series, year: Period) -> bool:
     few_gaps = year.days - len(maxima) <= _MOST_MISSING_DAYS
-    return few_gaps and all(_nearest(maxima, day) for day in days_of(year))
+    return few_gaps and all(_nearest(maxima, day) for day in year.each_day())
 
 
 def typical(among: list[Scenario]) -> Scenario:

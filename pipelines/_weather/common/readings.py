@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
-from functools import lru_cache
 from typing import Literal, NamedTuple, get_args
 
 from pipelines._core.log_citations import cite_lines
@@ -68,17 +67,12 @@ def fill(weather: Weather, other: Weather) -> None:
         weather[quantity] = series | weather[quantity]
 
 
-@lru_cache(maxsize=64)
-def days_of(period: Period) -> tuple[date, ...]:
-    return tuple(period.first_day + timedelta(days=n) for n in range(period.days))
-
-
 def within(series: Series, period: Period) -> list[Reading]:
-    return [series[day] for day in days_of(period) if day in series]
+    return [series[day] for day in period.each_day() if day in series]
 
 
 def missing(series: Series, period: Period) -> list[date]:
-    return [day for day in days_of(period) if day not in series]
+    return [day for day in period.each_day() if day not in series]
 
 
 def around(day: date, reach_days: int) -> list[date]:

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import asdict, dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, TypeAlias
 
-from pipelines._settings.model.weather import Provider
+from pipelines._settings.model.weather import Provider, WeatherSource
 
 NEARBY_KM = 50
 SIMILAR_HEIGHT_M = 100
@@ -14,17 +14,7 @@ PROVIDER_NAMES: dict[Provider, str] = {
     "meteo-france": "Météo-France",
 }
 EARTH_RADIUS_KM = 6371
-
-
-class Place(Protocol):
-    """A site's ``[weather]`` table, or a station."""
-
-    @property
-    def latitude(self) -> float | None: ...
-    @property
-    def longitude(self) -> float | None: ...
-    @property
-    def elevation_m(self) -> float | None: ...
+Place: TypeAlias = "Station | WeatherSource"
 
 
 class StationKey(NamedTuple):

@@ -11,6 +11,7 @@ from datetime import date
 from statistics import fmean, median
 
 from pipelines._core.i18n.text import Text
+from pipelines._weather.hot_days import WARM_MONTHS
 from pipelines._weather.plausibility.problem import Problem
 from pipelines._weather.plausibility.series import Values, by_month, in_months, runs, steps, varies
 from pipelines._weather.plausibility.stuck import LEAST_STEPS
@@ -50,20 +51,18 @@ def too_hot(maxima: Values) -> Iterator[Problem]:
     """Yield maxima above any record of their month: single errors, or a wrong unit."""
     if not (days := [day for day, value in maxima.items() if value > _HIGHEST_C[day.month]]):
         return
-    key = "weather.too_hot"
+    count, value = len(days), max(maxima[day] for day in days)
+    cold_days = [day for day in maxima if day.month not in WARM_MONTHS]
     # The reader rejects what lies above 60, so only the cold days of such a file get here.
-    if len(days) >= sum(map(_is_cold_season, maxima)) / 6 and _is_cold_season(days[0]):
+    if count >= len(cold_days) / 6 and days[0] in cold_days:
         is_fahrenheit = min(maxima.values()) >= 10 and median(maxima.values()) >= 32
-        key = "weather.fahrenheit" if is_fahrenheit else "weather.tenths"
-    text = Text(key, count=len(days), value=max(maxima[day] for day in days))
-    if key == "weather.too_hot":
-        yield Problem(text, _MAXIMA, frozenset(days), is_grave=True)
-    else:
+        text = Text(
+            "weather.fahrenheit" if is_fahrenheit else "weather.tenths", count=count, value=value
+        )
         yield Problem(text, _BOTH, frozenset(maxima), is_grave=True, is_wrong_unit=True)
-
-
-def _is_cold_season(day: date) -> bool:
-    return day.month not in range(4, 11)
+    else:
+        text = Text("weather.too_hot", count=count, value=value)
+        yield Problem(text, _MAXIMA, frozenset(days), is_grave=True)
 
 
 def too_cold(maxima: Values, climate: Climate) -> Iterator[Problem]:

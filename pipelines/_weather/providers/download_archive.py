@@ -1,6 +1,7 @@
 """The downloads in the archive, and the stations that they are of."""
 
 import io
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import TypeVar
@@ -8,10 +9,10 @@ from typing import TypeVar
 from pydantic import TypeAdapter
 
 from pipelines._ingest.archive.archive import Archive
+from pipelines._ingest.archive.journal import Version
 from pipelines._settings.model.weather import WeatherSource
 from pipelines._weather.common.readings import Lines, Weather
 from pipelines._weather.common.stations import Station, StationKey
-
 
 _T = TypeVar("_T")
 
@@ -52,6 +53,12 @@ class Downloads:
             return "", b""
         with self.archive.content(version.sha256) as path:
             return version.sha256, path.read_bytes()
+
+    def parts(self, key: StationKey, year: int) -> Iterator[Version]:
+        for file in self.archive.files("download"):
+            is_wanted = file.startswith(f"{key.folder}/") and file.endswith(f"/{year}.csv")
+            if is_wanted and (version := self.archive.current("download", file)):
+                yield version
 
     def station(self, key: StationKey) -> Station:
         """Return the archived station, or only its id if the station list could not be had."""

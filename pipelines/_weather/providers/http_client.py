@@ -67,7 +67,9 @@ class HttpClient:
         if urlsplit(url).scheme not in ("http", "https"):
             raise DownloadError(f"{url[:80]} is no web address")
         working_on("weather", f"downloading {url}", slow=True)
-        headers = {"User-Agent": "vocledger", "Accept-Encoding": "identity", "If-None-Match": etag}
+        headers = {"User-Agent": "vocledger", "Accept-Encoding": "identity"}
+        if etag:
+            headers["If-None-Match"] = etag
         content, deadline = bytearray(), time.monotonic() + _LONGEST_DOWNLOAD_S
         with requests.Session() as session:
             session.mount("https://", _SystemCertificates())

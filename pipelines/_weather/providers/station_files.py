@@ -46,13 +46,10 @@ class FileYear:
     """Why the year's files give no daily maximum, if none has a column for it."""
 
 
-@dataclass(frozen=True)
-class WeatherFiles:
-    years: dict[int, FileYear]
-    hold_second_station: bool
-
-
-def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> WeatherFiles:
+def read_files(
+    db: Database, source: WeatherSource, window: ReportingWindow
+) -> tuple[dict[int, FileYear], bool]:
+    """Return each year's days, and whether the files hold the second station."""
     named = db.rows("weather/select_stations")
     contents = db.rows("weather/select_files")
     everyone = {row["station"] for row in named}
@@ -82,7 +79,7 @@ def read_files(db: Database, source: WeatherSource, window: ReportingWindow) -> 
         counted = {None, *own[year]}
         _take(files, [row for row in by_year[year] if row["station"] in counted], is_second=False)
         _take(files, [row for row in by_year[year] if row["station"] in second], is_second=True)
-    return WeatherFiles(years, bool(second))
+    return years, bool(second)
 
 
 def _called(wanted: str | None, stations: set[str]) -> set[str]:

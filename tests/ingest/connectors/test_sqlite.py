@@ -201,6 +201,16 @@ def test_a_query_that_writes_changes_nothing(depot, database):
     assert database.read_bytes() == before
 
 
+def test_a_stored_error_loads_and_a_damaged_state_spares_the_others(depot):
+    depot.paths.archive_dir.mkdir(parents=True, exist_ok=True)
+    (depot.paths.archive_dir / "fetches.jsonl").write_text(
+        '{"folder":"vru/a","error":{"key":"fetching.no_variable","values":{"variable":"A_URL"}}}\n'
+        '{"folder":"vru/b","error":{"key":"fetching.no_variable"}}\n'
+    )
+    (state,) = read_states(depot.paths).values()
+    assert "A_URL is not set" in str(state.error)
+
+
 def test_refresh_repairs_a_damaged_copy(depot):
     fetch(depot)
     archived_object(depot, MARCH, 0).write_text("damaged")

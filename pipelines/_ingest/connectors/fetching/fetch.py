@@ -1,8 +1,8 @@
 """Brings the archive up to what the remote sources hold. One that fails withdraws nothing."""
 
 import tempfile
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.util import find_spec
@@ -107,7 +107,7 @@ def _fetch_source(source: RemoteSource, state: SourceState, request: FetchReques
 
     # A journal from a backup may hold less than was fetched.
     state.files = {f: last for f, last in state.files.items() if last.sha256 == archived_hash(f)}
-    with _connected(source, replace(request, known=dict(state.files))) as answers:
+    with closing(_answers(source, replace(request, known=dict(state.files)))) as answers:
         for answer in answers:
             if isinstance(answer, Text):
                 problems.append(answer)
@@ -129,7 +129,7 @@ def newest_file(
     """Fetch only the newest file or month with rows, to ``copy``. Returns its name and problems."""
     window, site_dir, problems = site.reporting_window(), paths.sources_file.parent, []
     request = FetchRequest(site, window, site_dir, copy.parent, Archive(copy.parent / "empty"))
-    with _connected(source, request) as answers:
+    with closing(_answers(source, request)) as answers:
         for answer in answers:
             if isinstance(answer, Text):
                 problems.append(answer)
@@ -139,24 +139,17 @@ def newest_file(
     return None, problems
 
 
-@contextmanager
-def _connected(source: RemoteSource, request: FetchRequest) -> Iterator[Iterator[Delivery | Text]]:
-    """Connect, and give the deliveries and problems. A delivered file lasts until the next."""
-    with (
-        tempfile.TemporaryDirectory(dir=request.scratch_dir, ignore_cleanup_errors=True) as folder,
-        closing(_answers(source, replace(request, scratch_dir=Path(folder)))) as answers,
-    ):
-        yield answers
-
-
 def _answers(source: RemoteSource, request: FetchRequest) -> Generator[Delivery | Text, None, None]:
-    try:
-        yield from with_timeout(_transfer(source, request), source.timeout_s)
-    except SourceError as error:
-        yield error.text
-    except Exception as error:
-        # Its text has not been searched for secrets.
-        yield Text("fetching.unforeseen", cause=type(error).__name__)
+    """Connect, and yield the deliveries and problems. A delivered file lasts until the next."""
+    with tempfile.TemporaryDirectory(dir=request.scratch_dir, ignore_cleanup_errors=True) as folder:
+        try:
+            transfer = _transfer(source, replace(request, scratch_dir=Path(folder)))
+            yield from with_timeout(transfer, source.timeout_s)
+        except SourceError as error:
+            yield error.text
+        except Exception as error:
+            # Its text has not been searched for secrets.
+            yield Text("fetching.unforeseen", cause=type(error).__name__)
 
 
 def _transfer(source: RemoteSource, request: FetchRequest) -> Transfer:

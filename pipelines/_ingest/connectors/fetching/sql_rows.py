@@ -92,14 +92,14 @@ def _text(value: object) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _number(text: str) -> str:
+def _unambiguous(text: str) -> str:
     # 812.125 could be 812 125 with a point between the thousands. 812.1250 cannot.
     return f"{text}0" if text[-4:-3] == "." else text
 
 
 def _decimal(value: Decimal) -> str:
     text = f"{value:f}"
-    return _number(text.rstrip("0").rstrip(".") if "." in text else text)
+    return _unambiguous(text.rstrip("0").rstrip(".") if "." in text else text)
 
 
 def _duration(value: timedelta) -> str:
@@ -118,7 +118,7 @@ _WRITERS: dict[type, Callable[[Any], str]] = {
     bool: lambda value: str(int(value)),
     int: str,
     datetime: str,
-    float: lambda value: _number(repr(value)),
+    float: lambda value: _unambiguous(repr(value)),
     Decimal: _decimal,
     timedelta: _duration,
     bytes: _binary,
