@@ -141,16 +141,6 @@ class Database:
         statement = f"COPY ({query_text(query)}) TO {literal(path)} (FORMAT parquet)"
         return int(self.connection.execute(statement, parameters).fetchall()[0][0])
 
-    def write_parquet(self, table: TableSchema, path: Path, files_in: str = "") -> None:
-        """Write the table, or only its rows whose ``file`` begins with ``files_in``."""
-        where = f"WHERE starts_with(file, {literal(files_in)})" if files_in else ""
-        rows = f"FROM {identifier(table.name)} {where}"
-        self.connection.execute(f"COPY ({rows}) TO {literal(path)} (FORMAT parquet)")
-
-    def append_parquet(self, table: TableSchema, path: Path) -> None:
-        rows = f"FROM read_parquet({parquet_list([path])}, hive_partitioning = false)"
-        self.connection.execute(f"INSERT INTO {identifier(table.name)} BY NAME {rows}")
-
     def view(self, name: str, select: str) -> None:
         self.connection.execute(f"CREATE OR REPLACE TEMP VIEW {identifier(name)} AS {select}")
 

@@ -44,6 +44,14 @@ class SitePaths:
         return self.store_dir / "derived"
 
     @property
+    def cache_dir(self) -> Path:
+        return self.derived_dir / "records"
+
+    @property
+    def scratch_dir(self) -> Path:
+        return self.derived_dir / "scratch"
+
+    @property
     def reports_dir(self) -> Path:
         return self.workspace_dir / "reports" / self.id
 

@@ -25,23 +25,20 @@ class Damage:
     findings: list[Finding]
 
 
-def scratch_dir(paths: SitePaths) -> Path:
-    return paths.derived_dir / "scratch"
-
-
 def staging_dir(paths: SitePaths) -> Path:
     return paths.reports_dir.with_name(f".{paths.id}.staging")
 
 
 def remove_leftovers(paths: SitePaths) -> None:
     """Remove what a killed run left, which also makes room on a full disk, and finish its work."""
-    for folder in (staging_dir(paths), scratch_dir(paths), paths.derived_dir / "spill"):
+    # Of the derived folders only the cache outlasts a run.
+    for folder in {staging_dir(paths), *paths.derived_dir.glob("*/")} - {paths.cache_dir}:
         remove_tree(folder)
     finish_interrupted_swap(paths.reports_dir)
     finish_replacing(paths)
     remove_temp_files(paths.derived_dir)
     (paths.archive_dir / ".incoming").unlink(missing_ok=True)
-    scratch_dir(paths).mkdir(parents=True, exist_ok=True)
+    paths.scratch_dir.mkdir(parents=True, exist_ok=True)
 
 
 def check_archive(

@@ -38,12 +38,16 @@ class _Pickler(pickle.Pickler):
         super().__init__(stream)
         self.nodes: list[Traced] = []
 
+    def persistent_id(self, value: object) -> object:
+        # The order of a set differs from process to process, and reducer_override sees none.
+        return sorted(value, key=repr) if isinstance(value, set | frozenset) else None
+
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, Traced):
             # Set aside, as a long sum is deeper than Python's stack.
             self.nodes.append(value)
             return int, (len(self.nodes),)
         if isinstance(value, BaseModel):
-            # It holds a set, whose order differs from process to process.
+            # Without the values that it has cached, which depend on what the run asked of it.
             return str, (repr(value.model_dump(exclude_unset=True)),)
         return NotImplemented

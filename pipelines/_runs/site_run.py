@@ -26,9 +26,8 @@ from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._reports.archived_lines import archived_lines
 from pipelines._runs.load_settings import load_site
-from pipelines._runs.recovery import check_archive, remove_leftovers, scratch_dir
+from pipelines._runs.recovery import check_archive, remove_leftovers
 from pipelines._runs.stages import SiteStages
-from pipelines._runs.stored_tables import StoredTables
 from pipelines._seals.bundle import sealed_files
 from pipelines._settings.model.site import Site
 from pipelines._weather.fetch import fetch_weather
@@ -76,12 +75,6 @@ class SiteRun:
                 errors.append(f"the rows of {source} do not add up: {counts}")
         return errors
 
-    def use_stored_tables(self) -> StoredTables:
-        """Let the stages read materialised tables that are up to date, in place of computing."""
-        stages, folder = self.stages, self.paths.derived_dir / "tables"
-        stages.stored = StoredTables(folder, stages.db, stages.parsed_logs, stages.window)
-        return stages.stored
-
     def publish(self) -> list[int]:
         """Publish the reports and the warehouse, and return the years written.
 
@@ -96,37 +89,27 @@ class SiteRun:
                 "Nothing was published, because of a fault in vocledger itself: "
                 f"{'; '.join(errors)}."
             )
-        stages.verdicts()  # Cached for "check".
         raw_lines = partial(archived_lines, parsed_logs.archive)
         years = publish(
             self.paths, parsed_logs.site, stages.db, stages.declarations, self.years, raw_lines
         )
-        # A run that read stored records has not looked at the parsed files, which still count.
-        if not (stages.stored and any(stages.stored.was_read.values())):
-            parsed_logs.cache.drop_unused()
+        parsed_logs.cache.drop_unused()
         return years
 
 
 @contextmanager
-def site_run(paths: SitePaths, options: RunOptions) -> Iterator[SiteRun]:
-    with site_lock(paths), _locked_run(paths, options) as run:
+def site_run(paths: SitePaths, options: RunOptions, *, wait: bool = True) -> Iterator[SiteRun]:
+    with site_lock(paths, wait=wait), run_with(*load_site(paths), paths, options) as run:
         yield run
 
 
 def read_ahead(paths: SitePaths, options: RunOptions) -> None:
     """Fill the cache for a run that is about to start, leaving any error for it to report."""
-    offline = replace(options, offline=True)
-    with suppress(Exception), site_lock(paths, patience_s=0), _locked_run(paths, offline) as run:
+    with suppress(Exception), site_run(paths, replace(options, offline=True), wait=False) as run:
         for source in SOURCES.values():
             run.stages.parsed_logs.active_versions(source)
         for table in ("holder_hours", "level_days", "pressure_peaks", "valve_openings"):
             run.stages.activity_table(table)
-
-
-@contextmanager
-def _locked_run(paths: SitePaths, options: RunOptions) -> Iterator[SiteRun]:
-    with run_with(*load_site(paths), paths, options) as run:
-        yield run
 
 
 @contextmanager
@@ -141,21 +124,21 @@ def run_with(
     years = options.years(paths.id, window)
     sources = checked_sources(paths, site)
     remove_leftovers(paths)
-    archive = Archive(paths.archive_dir, scratch_dir(paths))
+    archive = Archive(paths.archive_dir, paths.scratch_dir)
     known_entries = len(archive.entries)
     follow_source_list(archive, sources)
     findings = archive_new_files(paths, archive, settings)
     if not options.offline:
         site_dir, sealed = paths.sources_file.parent, frozenset(sealed_files(paths.sealed_dir))
         request = FetchRequest(
-            site, window, site_dir, scratch_dir(paths), archive, sealed, options.refresh
+            site, window, site_dir, paths.scratch_dir, archive, sealed, options.refresh
         )
         fetch_sources(paths, sources, request)
     findings += source_findings(paths, sources, site, window)
     damage = check_archive(paths, site, archive, known_entries, offline=options.offline)
     findings += damage.findings
-    parsed_logs = ParsedLogs(site, archive, Cache(paths.derived_dir / "records"), damage.hashes)
+    parsed_logs = ParsedLogs(site, archive, Cache(paths.cache_dir), damage.hashes)
     failures = None if options.offline else fetch_weather(parsed_logs, window)
-    with Database(site.timezone, paths.derived_dir / "spill") as db:
+    with Database(site.timezone, paths.scratch_dir / "spill") as db:
         stages = SiteStages(paths.id, parsed_logs, window, db, failures, findings, paths.sealed_dir)
         yield SiteRun(paths, stages, years)

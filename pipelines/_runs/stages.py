@@ -15,11 +15,9 @@ from pipelines._activity.stage import (
     year_activity,
 )
 from pipelines._core.database import Database, Row
-from pipelines._core.files.cache import Facts
 from pipelines._core.findings import Finding
 from pipelines._core.periods import ReportingWindow
 from pipelines._core.progress import working_on
-from pipelines._emissions.declaration.as_json import verdict_fields
 from pipelines._emissions.declaration.assembly import declare, with_findings
 from pipelines._emissions.declaration.model import Declaration, EarlierYear, RawFile, YearFacts
 from pipelines._emissions.outlook.supplements import SupplementBuilder
@@ -29,7 +27,6 @@ from pipelines._ingest.records.merge import Merged, create_accounting_tables, me
 from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.records.tables import RAW_FILES
 from pipelines._ingest.sources.registry import SOURCES
-from pipelines._runs.stored_tables import StoredTables
 from pipelines._seals.bundle import sealed_files
 from pipelines._seals.filings import load_filings
 from pipelines._warehouse.declaration_tables import load_declarations
@@ -38,12 +35,6 @@ from pipelines._weather.common.readings import Weather
 from pipelines._weather.model import WeatherYear
 from pipelines._weather.providers.service import DownloadFailures
 from pipelines._weather.stage import gather_weather, weather_before
-
-
-def sources_behind(activity_table: str) -> set[str]:
-    """Return the kinds of log that an activity table is made from, also through other tables."""
-    entry = ACTIVITY_TABLES[activity_table]
-    return set(entry.sources).union(*map(sources_behind, entry.tables))
 
 
 @dataclass
@@ -58,8 +49,6 @@ class SiteStages:
     """None where no download was tried."""
     intake_findings: list[Finding] = field(default_factory=list)
     sealed_dir: Path | None = None
-    stored: StoredTables | None = None
-    """Where a Dagster run finds the upstream tables that it does not materialise itself."""
 
     def __post_init__(self) -> None:
         self._merged: dict[str, Merged] = {}
@@ -69,16 +58,13 @@ class SiteStages:
         prepare_activity(self.db, self.parsed_logs.site, self.window)
 
     def list_raw_files(self) -> None:
-        if RAW_FILES.name not in self.db.tables and not (
-            self.stored and self.stored.read(RAW_FILES)
-        ):
+        if RAW_FILES.name not in self.db.tables:
             self.db.load(RAW_FILES, self._raw_file_rows())
 
     def records(self, source: str) -> Merged:
         if source not in self._merged:
             working_on("logs", f"merging {source}")
-            stored = self.stored.read_records(source) if self.stored else None
-            self._merged[source] = stored or merge_source(
+            self._merged[source] = merge_source(
                 self.db, self.parsed_logs, SOURCES[source], self.window
             )
         return self._merged[source]
@@ -87,13 +73,12 @@ class SiteStages:
         if name in self._filled:
             return
         entry = ACTIVITY_TABLES[name]
-        if not (self.stored and self.stored.read(entry.table, sources_behind(name))):
-            for source in entry.sources:
-                self.records(source)
-            for earlier in entry.tables:
-                self.activity_table(earlier)
-            working_on("logs", f"summing {name}")
-            fill_activity_table(self.db, entry, self._merged)
+        for source in entry.sources:
+            self.records(source)
+        for earlier in entry.tables:
+            self.activity_table(earlier)
+        working_on("logs", f"summing {name}")
+        fill_activity_table(self.db, entry, self._merged)
         self._filled.add(name)
 
     @cached_property
@@ -117,25 +102,6 @@ class SiteStages:
         compared = {year: with_findings(each, raised) for year, each in self._all_drafts.items()}
         load_declarations(self.db, list(compared.values()))
         return compared
-
-    def verdicts(self) -> list[Row]:
-        """Return each year's status and open findings, from the cache if no input has changed."""
-
-        def declare_all(_: Path) -> Facts:
-            return {"years": [verdict_fields(each) for each in self.compared.values()]}
-
-        logs, failures = self.parsed_logs, self.download_failures or {}
-        files = (self.site_id, logs.archive.entries, sorted(logs.damaged), self.intake_findings)
-        sealed = sealed_files(self.sealed_dir) if self.sealed_dir else {}
-        seals = [(p.name, p.lstat().st_mtime_ns) for year in sealed.values() for p in year.values()]
-        inputs = (
-            "verdicts",
-            files,
-            seals,
-            self.window,
-            [each for each in failures.values() if each],
-        )
-        return list(logs.cache.facts(inputs, declare_all)["years"])
 
     def record_lineage(self) -> None:
         if not self._has_lineage:

@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -87,7 +87,6 @@ def dry_run(paths: SitePaths) -> Iterator[SiteStages]:
     """Yield the stages of an offline run that writes nothing to the workspace."""
     options = RunOptions(offline=True)
     with _scratch_store(paths) as scratch, run_with(*load_site(paths), scratch, options) as run:
-        replace(run, paths=paths).use_stored_tables()
         yield run.stages
 
 
@@ -110,7 +109,7 @@ def _mirror(paths: SitePaths, scratch: SitePaths) -> None:
     # These are replaced or removed, but never written to, so a link keeps the original safe.
     for file in paths.archive_dir.glob("objects/*/*"):
         _link_or_copy(file, scratch.store_dir / file.relative_to(paths.store_dir), is_fixed=True)
-    for file in paths.derived_dir.glob("records/*/*"):
+    for file in paths.cache_dir.glob("*/*"):
         copy = scratch.store_dir / file.relative_to(paths.store_dir)
         _link_or_copy(file, copy, is_fixed=file.suffix == ".parquet")
 

@@ -6,7 +6,6 @@ from pipelines._dagster.defs.assets.graph import TABLE_ASSETS
 from pipelines._dagster.defs.location import build_definitions
 from pipelines._dagster.runtime.instance import open_instance
 from pipelines._ingest.records.merge import RowCounts
-from pipelines._runs import stages
 from tests.support.asset_runs import (
     descendants,
     log_of,
@@ -15,7 +14,7 @@ from tests.support.asset_runs import (
     not_fresh,
     observe,
 )
-from tests.support.depots import HEAD, HOT_DAYS, TANK, VRU, Depot
+from tests.support.depots import HEAD, HOLDER, HOT_DAYS, TANK, VRU, Depot
 from tests.support.nights import add_inflow, tiny_depot, total_kg, whole_total_kg
 
 REPORTS = "published/reports"
@@ -32,7 +31,7 @@ def instance(site):
         yield opened
 
 
-def test_a_run_records_counts_and_passed_checks_and_reads_nothing_stored(site, instance):
+def test_a_run_records_counts_and_passed_checks(site, instance):
     assert not instance.telemetry_enabled
     result = materialise(site, instance)
     metadata = {
@@ -40,16 +39,11 @@ def test_a_run_records_counts_and_passed_checks_and_reads_nothing_stored(site, i
         for event in result.get_asset_materialization_events()
     }
     assert set(metadata) == {*TABLE_ASSETS, "reports"}
-    flows = metadata["tank_flows"]
-    assert flows["dagster/row_count"].value == 1
-    assert site.query(f"SELECT volume_m3 FROM '{flows['path'].value}'") == [(1000,)]
+    assert metadata["tank_flows"]["dagster/row_count"].value == 1
     checks = {check.check_name: check.passed for check in result.get_asset_check_evaluations()}
     assert checks["every_row_accounted_for"] is checks["lines_add_up_to_total"] is True
     assert checks["nothing_negative"] is checks["limits_met"] is True
-    log = log_of(result, instance)
-    assert "tank_flows: rows = 1" in log
-    assert "Read from the store" not in log
-    assert "Computed for this run only" not in log
+    assert "tank_flows: rows = 1" in log_of(result, instance)
 
 
 def test_a_failed_check_publishes_nothing(site, instance, monkeypatch):
@@ -113,22 +107,23 @@ def test_observing_with_no_site_named_observes_them_all(site, instance):
     assert (record.partition_key, record.asset_observation.metadata["files"].value) == ("depot", 1)
 
 
-def test_an_asset_alone_reads_what_is_stored_until_its_log_changes(site, instance, monkeypatch):
-    materialise(site, instance, "records/records_throughput")
-    merge = stages.merge_source
+def test_an_asset_alone_is_made_from_the_present_files(site, instance):
+    def rows_and_version(key):
+        (event,) = materialise(site, instance, key).get_asset_materialization_events()
+        made = event.materialization
+        return made.metadata["dagster/row_count"].value, made.tags["dagster/data_version"]
 
-    def merge_others(db, logs, source, window):
-        assert source.name != "throughput"
-        return merge(db, logs, source, window)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(stages, "merge_source", merge_others)
-        result = materialise(site, instance, "activity/tank_flows")
-    assert "Read from the store: records_throughput." in log_of(result, instance)
+    sample = "time,pressure_mbar\n2023-03-01 08:00,5\n"
+    site.settings(HEAD, HOT_DAYS, TANK, HOLDER).log("gas_holder/a.csv", sample)
+    keys = ("records/records_throughput", "records/records_gas_holder", "activity/tank_flows")
+    before = [rows_and_version(key) for key in keys]
     add_inflow(site, 500)
-    log = log_of(materialise(site, instance, REPORTS), instance)
-    assert "records_throughput" in log.partition("Computed for this run only")[2]
-    assert whole_total_kg(site) == total_kg(1500)
+    site.log("gas_holder/a.csv", sample.replace(",5", ",6"))
+    after = [rows_and_version(key) for key in keys]
+    assert [rows for rows, _ in before + after] == [1, 1, 1, 2, 1, 1]
+    assert not set(before) & set(after)
+    materialise(site, instance, REPORTS)
+    assert site.query("SELECT volume_m3 FROM tank_flows") == [(1500,)]
 
 
 def test_a_tick_asks_for_each_site_even_one_added_later(site):

@@ -14,6 +14,7 @@ from pipelines._ingest.parsing import checkpoints
 from pipelines._ingest.parsing.files import decoding
 from pipelines._ingest.records.staging import Staging
 from pipelines._runs import publication
+from pipelines._runs.report_cache_key import fingerprint
 from pipelines._settings.model.site import Site
 from tests.support.depots import (
     HOLDER,
@@ -206,6 +207,13 @@ def test_one_file_that_grows_for_years_is_summed_for_the_running_year_only(tmp_p
     assert depot.published(2023).found("unlogged-valve-opening")
     assert depot.query("SELECT count(*) > 4 FROM level_changes WHERE year = 2023") == [(True,)]
     assert_as_from_nothing(depot, None, years, tmp_path / "in one segment")
+
+
+def test_the_order_of_a_set_does_not_renew_the_reports():
+    # These two collide in a small set, so that it keeps the order in which they came.
+    one, other = frozenset([0, 8]), frozenset([8, 0])
+    assert list(one) != list(other)
+    assert fingerprint([one]) == fingerprint([other]) != fingerprint([frozenset([0, 16])])
 
 
 def test_a_new_process_leaves_a_finished_year_alone(depot):

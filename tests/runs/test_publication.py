@@ -40,6 +40,16 @@ def test_running_again_changes_nothing_even_without_the_derived_files(site):
     assert (site.paths.archive_dir / "journal.jsonl").read_bytes() == journal
 
 
+def test_derived_folders_of_an_earlier_release_are_removed(site):
+    (tables := site.paths.derived_dir / "tables" / "tank_flows").mkdir(parents=True)
+    (tables / "tank_flows.parquet").write_bytes(b"PAR1")
+    cached = {path: path.stat().st_mtime_ns for path in site.paths.cache_dir.rglob("*.parquet")}
+    site.publish()
+    assert not tables.parent.exists()
+    assert cached
+    assert {path: path.stat().st_mtime_ns for path in cached} == cached
+
+
 def test_the_warehouse_stands_alone_with_comments_in_an_old_format(site, tmp_path):
     copy = shutil.copy(site.paths.warehouse_file, tmp_path / "copy.duckdb")
     expected = totals(site)

@@ -127,9 +127,11 @@ def _show_files(stages: "SiteStages", files: Collection[str]) -> list["Finding"]
 
 def _show_verdicts(stages: "SiteStages", shown: list["Finding"]) -> int:
     """Print each year's status and the findings that no file shows. Returns an exit status."""
+    from pipelines._emissions.declaration.as_json import verdict_fields
+
     site = stages.parsed_logs.site
     with progress("computing the years"):
-        years = stages.verdicts()
+        years = [verdict_fields(each) for each in stages.compared.values()]
     known, status = {(finding.code, finding.file) for finding in shown}, 0
     downloads = bool(site.weather.station or site.weather.place)
     for fields in years:

@@ -38,11 +38,6 @@ class Cache:
         """Return the facts alone, without the cost of checking files that may not be needed."""
         return self._used[self._look_up(inputs, make)].facts
 
-    def put(self, inputs: object, make: Maker) -> Path:
-        """Fill the folder for these inputs anew, and return it."""
-        self._make(key := _key(inputs), make)
-        return self.folder / key
-
     def find(self, inputs: object) -> tuple[Path, Facts] | None:
         """Return the folder and the facts for these inputs, if they are there and sound."""
         entry = self.folder / _key(inputs)

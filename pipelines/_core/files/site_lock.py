@@ -13,12 +13,13 @@ _TIMEOUT_S = 900
 
 
 @contextmanager
-def site_lock(paths: SitePaths, patience_s: float = _TIMEOUT_S) -> Iterator[None]:
-    """Hold the site's lock, waiting up to ``patience_s`` for another run to release it.
+def site_lock(paths: SitePaths, *, wait: bool = True) -> Iterator[None]:
+    """Hold the site's lock, by default waiting for another run to release it.
 
     The operating system frees the lock of a killed process.
     """
     paths.store_dir.mkdir(parents=True, exist_ok=True)
+    patience_s = _TIMEOUT_S if wait else 0
     lock = FileLock(paths.store_dir / "lock", thread_local=False)
     try:
         lock.acquire(timeout=0)

@@ -13,7 +13,6 @@ from pipelines._core.errors import RunError
 from pipelines._core.files.run_markers import mark_running
 from pipelines._core.workspace import Workspace
 from pipelines._runs.site_run import RunOptions, SiteRun, site_run
-from pipelines._runs.stored_tables import StoredTables
 
 SITES = dg.DynamicPartitionsDefinition(name="sites")
 
@@ -28,7 +27,7 @@ class WorkspaceResource(dg.ConfigurableResource["WorkspaceResource"]):
     refresh: bool = Field(default=False, description="Fetch every month and file again")
 
     _open: ExitStack = PrivateAttr()
-    _runs: dict[str, tuple[SiteRun, StoredTables]] = PrivateAttr()
+    _runs: dict[str, SiteRun] = PrivateAttr()
     _has_failed: bool = PrivateAttr()
 
     @contextmanager
@@ -41,7 +40,7 @@ class WorkspaceResource(dg.ConfigurableResource["WorkspaceResource"]):
             yield self
 
     @contextmanager
-    def run_of(self, site_id: str) -> Iterator[tuple[SiteRun, StoredTables]]:
+    def run_of(self, site_id: str) -> Iterator[SiteRun]:
         """Give a step the site's run. After a failed step it may be half done, and none gets it."""
         if self._has_failed:
             raise RunError("An earlier step of this run failed.")
@@ -50,8 +49,7 @@ class WorkspaceResource(dg.ConfigurableResource["WorkspaceResource"]):
                 as_of = date.fromisoformat(self.as_of) if self.as_of else None
                 paths = Workspace(Path(self.workspace)).site(site_id)
                 opened = site_run(paths, RunOptions(self.year, as_of, self.offline, self.refresh))
-                run = self._open.enter_context(opened)
-                self._runs[site_id] = run, run.use_stored_tables()
+                self._runs[site_id] = self._open.enter_context(opened)
             yield self._runs[site_id]
         except Exception:
             self._has_failed = True

@@ -59,10 +59,10 @@ class SampleYear:
 
     def derived(self, inputs: object, make: Callable[[Database, Path], Facts]) -> Path:
         """Return the cached folder that ``make`` fills from the records in ``kept``."""
-        return self.cache.get((self._inputs, inputs), lambda folder: make(self._merged, folder))[0]
+        return self.cache.get((self.inputs, inputs), lambda folder: make(self._merged, folder))[0]
 
     @cached_property
-    def _inputs(self) -> str:
+    def inputs(self) -> str:
         files = [(read.inputs, read.series, read.is_current) for read in self.versions]
         return digest((self.start, self.end, files, self.excluded, self.today))
 
@@ -84,6 +84,11 @@ class Samples:
     years: list[SampleYear] = field(default_factory=list)
     whole_versions: dict[str, str] = field(default_factory=dict)
     """For each closed part that stands in for a version: that version's hash."""
+
+    @property
+    def checksum(self) -> str:
+        """A hash of all that the samples are merged from."""
+        return digest(([year.inputs for year in self.years], self.whole_versions))
 
     def results(self, query: str, parameters: Parameters) -> list[Path]:
         """Runs ``sql/<query>.sql`` on each year, whose records it finds in ``kept``."""

@@ -96,6 +96,6 @@ def test_a_site_has_one_writer(depot):
     with (
         site_lock(depot.paths),
         pytest.raises(RunError, match="Another run"),
-        site_lock(depot.paths, 0.05),
+        site_lock(depot.paths, wait=False),
     ):
         pass

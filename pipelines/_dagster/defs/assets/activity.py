@@ -6,7 +6,6 @@ from pipelines._activity.stage import ACTIVITY_TABLES
 from pipelines._dagster.defs.assets.graph import specs
 from pipelines._dagster.defs.assets.step import Results, open_step
 from pipelines._dagster.defs.resources import WorkspaceResource
-from pipelines._runs.stages import sources_behind
 from pipelines._weather.tables import WEATHER_DAYS
 
 
@@ -18,9 +17,7 @@ def activity(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Res
             # The others come from the settings, when the run opens.
             if table.name in ACTIVITY_TABLES:
                 step.run.stages.activity_table(table.name)
-                yield step.result(table, step.stored.write(table, sources_behind(table.name)))
-            else:
-                yield step.result(table, step.stored.write(table))
+            yield step.result(table)
 
 
 @dg.multi_asset(specs=specs("weather"))
@@ -31,4 +28,4 @@ def weather(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Resu
         for year, found in step.run.stages.weather.items():
             details[f"{year} hot_days"] = found.hot_days.value
             details[f"{year} missing_days"] = found.missing_days
-        yield step.result(WEATHER_DAYS, step.stored.write(WEATHER_DAYS), **details)
+        yield step.result(WEATHER_DAYS, **details)

@@ -14,7 +14,7 @@ def archive(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Resu
     with open_step(context, depot) as step:
         step.run.stages.list_raw_files()
         entries = len(step.run.stages.parsed_logs.archive.entries)
-        yield step.result(RAW_FILES, step.stored.write(RAW_FILES), journal_entries=entries)
+        yield step.result(RAW_FILES, journal_entries=entries)
 
 
 @dg.multi_asset(specs=specs("seals"), can_subset=True)
@@ -23,4 +23,4 @@ def seals(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Result
     with open_step(context, depot) as step:
         step.run.stages.filings({})
         for table in step.tables():
-            yield step.result(table, step.stored.write(table))
+            yield step.result(table)

@@ -62,7 +62,7 @@ def emissions(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Re
     with open_step(context, depot) as step:
         years = step.run.stages.compared.values()
         for table in step.tables():
-            yield step.result(table, step.stored.write(table), **_details(table, years))
+            yield step.result(table, **_details(table, years))
         for check in step.checks():
             if advise := _ADVISORY_BY_NAME.get(check.name):
                 problems = [f"{each.year}: {text}" for each in years for text in advise(each)]

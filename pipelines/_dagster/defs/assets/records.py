@@ -23,13 +23,14 @@ def records(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Resu
         for table in step.tables():
             if source := _SOURCE_OF.get(table.name):
                 merged = stages.records(source)
-                stored = step.stored.write_records(source, merged)
+                is_sampled = table.name not in stages.db.tables
+                samples = (merged.counts.kept, merged.samples.checksum) if is_sampled else None
                 counts = {name: n for name, n in vars(merged.counts).items() if name != "kept"}
-                yield step.result(table, stored, **counts, findings=len(merged.findings))
+                yield step.result(table, samples, **counts, findings=len(merged.findings))
             else:
                 for source in RECORDS:
                     stages.records(source)
-                yield step.result(table, step.stored.write(table))
+                yield step.result(table)
         for check in step.checks():
             rows = stages.records(_SOURCE_OF[check.asset_key.path[-1]]).counts
             problems = [] if rows.balanced else [f"The rows do not add up: {rows}."]

@@ -59,7 +59,7 @@ def sources(
             for observation in observations(SitePaths(workspace.root, site)):
                 context.log_event(observation)
         return
-    with depot.run_of(context.partition_key) as (run, _):
+    with depot.run_of(context.partition_key) as run:
         for observation in fetch_observations(run.paths):
             context.log_event(observation)
         inputs = archived_inputs(run.paths, run.stages.parsed_logs.archive)

@@ -9,11 +9,11 @@ from typing import Any
 
 import dagster as dg
 
+from pipelines._core.files.cache import digest
 from pipelines._core.schema import TableSchema
 from pipelines._dagster.defs.assets.graph import TABLE_ASSETS
 from pipelines._dagster.defs.resources import SITES, WorkspaceResource
 from pipelines._runs.site_run import SiteRun
-from pipelines._runs.stored_tables import StoredTable, StoredTables
 
 Results = Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]
 _MOST_PROBLEMS_SHOWN = 20
@@ -36,7 +36,6 @@ def check_spec(table: TableSchema, name: str, about: str, *, blocking: bool) -> 
 class Step:
     context: dg.AssetExecutionContext
     run: SiteRun
-    stored: StoredTables
 
     def tables(self) -> list[TableSchema]:
         """List the step's tables that are to be materialised, upstream ones first."""
@@ -47,20 +46,22 @@ class Step:
         return sorted(self.context.selected_asset_check_keys, key=str)
 
     def result(
-        self, table: TableSchema, stored: StoredTable, **details: Any
+        self, table: TableSchema, content: tuple[int, object] | None = None, **details: Any
     ) -> dg.MaterializeResult[None]:
-        asset = TABLE_ASSETS[table.name]
+        """Report a table. ``content`` is the count and a hash of rows that the database lacks."""
+        rows, checksum = content or self.run.stages.db.checksum(table)
         # The columns and their lineage are on the definition. Here they would slow every run.
         metadata = dict(details)
-        metadata["dagster/row_count"] = metadata["dagster/partition_row_count"] = stored.rows
+        metadata["dagster/row_count"] = metadata["dagster/partition_row_count"] = rows
         metadata["counted_until"] = str(self.run.stages.window.last_day)
-        if stored.file:
-            metadata["path"] = dg.MetadataValue.path(stored.file)
-        if stored.rows:
+        if rows:
             said = "".join(f", {name} = {value}" for name, value in details.items() if value)
-            self.context.log.info(f"{table.name}: rows = {stored.rows}{said}")
-        version = dg.DataVersion(stored.version)
-        return dg.MaterializeResult(asset_key=asset.key, metadata=metadata, data_version=version)
+            self.context.log.info(f"{table.name}: rows = {rows}{said}")
+        return dg.MaterializeResult(
+            asset_key=TABLE_ASSETS[table.name].key,
+            metadata=metadata,
+            data_version=dg.DataVersion(digest((table.column_names, rows, checksum))[:16]),
+        )
 
     def verdict(
         self, check: dg.AssetCheckKey, problems: list[str], *, is_error: bool = True, **details: Any
@@ -81,16 +82,5 @@ class Step:
 
 @contextmanager
 def open_step(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Iterator[Step]:
-    """Join the site's run, and log afterwards where the upstream tables came from."""
-    with depot.run_of(context.partition_key) as (run, stored):
-        stored.materialising |= {key.path[-1] for key in context.selected_asset_keys}
-        known = set(stored.was_read)
-        yield Step(context, run, stored)
-        needed = {name: was_read for name, was_read in stored.was_read.items() if name not in known}
-        if read := [name for name in needed if needed[name]]:
-            context.log.info(f"Read from the store: {', '.join(read)}.")
-        if computed := [name for name in needed if not needed[name]]:
-            context.log.warning(
-                f"Computed for this run only: {', '.join(computed)}. No sound copy is stored for "
-                "the present files, settings, code and days. Materialise them to store one."
-            )
+    with depot.run_of(context.partition_key) as run:
+        yield Step(context, run)

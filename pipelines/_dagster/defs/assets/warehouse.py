@@ -13,4 +13,4 @@ def warehouse(context: dg.AssetExecutionContext, depot: WorkspaceResource) -> Re
     with open_step(context, depot) as step:
         step.run.stages.record_lineage()
         for table in step.tables():
-            yield step.result(table, step.stored.write(table))
+            yield step.result(table)
