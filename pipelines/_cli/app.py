@@ -18,8 +18,9 @@ from pipelines._cli.commands import (
     what_if,
 )
 from pipelines._cli.commands.app import web_app
-from pipelines._cli.common.terminal import complain, explain_os_error
+from pipelines._cli.common.terminal import complain
 from pipelines._core.errors import RunError, UserError
+from pipelines._core.failure_messages import failure_of
 
 app = typer.Typer(
     help="Yearly VOC declarations for fuel depots, traceable from each kilogram to its log line.",
@@ -59,12 +60,7 @@ def _options(
 def main() -> None:
     try:
         app(prog_name="vocledger")
-    except UserError as error:
-        complain(str(error))
-        sys.exit(2)
-    except RunError as error:
-        complain(str(error))
-        sys.exit(1)
-    except OSError as error:
-        complain(explain_os_error(error))
-        sys.exit(1)
+    except (UserError, RunError, OSError) as error:
+        failure = failure_of(error)
+        complain(failure.cause)
+        sys.exit(failure.exit_status)

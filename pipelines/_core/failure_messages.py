@@ -1,82 +1,102 @@
-"""Explains a failed run in one sentence, which is the same each time for the same error."""
+"""Why a run failed: a kind for programs, and a sentence that is the same for the same error."""
 
+import errno
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 
-from pipelines._core.errors import Explanation, RunError, UserError
+from pipelines._core.errors import RunError, UserError
 
-Cause = tuple[str, str]
-"""An exception's class name and its text."""
 
-KILLED = Explanation(
+@dataclass(frozen=True)
+class Failure:
+    cause: str
+    """In English, as the command line gives it."""
+    kind: str = ""
+    """The app adds the advice ``web.failure_<kind>``, where there is one."""
+
+    @property
+    def exit_status(self) -> int:
+        return 2 if self.kind == "user_error" else 1
+
+
+KILLED = Failure(
     "It was killed before it finished: by a signal, for lack of memory, or with its machine. "
     "The next run starts afresh.",
     "killed",
 )
-_INTERRUPTIONS = ("DagsterExecutionInterruptedError", "KeyboardInterrupt")
-# DuckDB, SQLite, XlsxWriter and Arrow each wrap the system's error in their own.
-_DISK_FULL = re.compile(
+_DISK_FULL = Failure(
+    "No space left on the disk. Free some, in the workspace and the temporary folder.", "disk_full"
+)
+_HISTORY_FULL = Failure(
+    "No space left on the disk, or the disk is failing: Dagster's history cannot grow.", "disk_full"
+)
+_DISK_FULL_WORDS = re.compile(
     r"no space left|disk is full|quota exceeded|not enough space", re.IGNORECASE
 )
-_REFUSED = re.compile(r"\[(?:Errno 13|WinError (?:5|32|33))\]")
-_SYSTEM_ERROR = re.compile(r"\[(?:Errno|WinError) \d+\] (.+?)(?:: '(.+?)'(?: -> '(.+)')?)?")
 
 
-def explain_failure(error: BaseException) -> str:
-    if (
-        isinstance(error, UserError | RunError)
-        and error.args
-        and isinstance(error.args[0], Explanation)
-    ):
-        return error.args[0]
-    return explain_causes(list(_causes(error)))
+def failure_of(error: BaseException) -> Failure:
+    """Classify an exception by itself and by those that led to it."""
+    chain = list(_chain(error))
+    for each in chain:
+        if isinstance(each, RunError | UserError):
+            return Failure(str(each), each.kind if isinstance(each, RunError) else "user_error")
+    for each in chain:
+        # SQLite reports an I/O error when it has no room for its shared memory.
+        if getattr(each, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            return _HISTORY_FULL
+        if isinstance(each, OSError) and each.errno:
+            return _system_failure(each)
+    return failure_in_words([(type(each).__name__, str(each)) for each in chain])
 
 
-def explain_causes(causes: Sequence[Cause]) -> str:
-    """Return the user's message for a chain of exceptions, given outermost first."""
-    for name, text in causes:
-        if name == "DamagedArchiveError":
-            return Explanation(text, "damaged_archive")
-        if name in _own_names(UserError, RunError):
-            return text
-    if any(name in _INTERRUPTIONS or text == "Query interrupted" for name, text in causes):
-        return KILLED
-    if any(_DISK_FULL.search(text) for _, text in causes):
-        text = "No space left on the disk. Free some, in the workspace and the temporary folder."
-        return Explanation(text, "disk_full")
-    # SQLite says no more than this when it has no room for its shared memory.
-    if any("disk I/O error" in text for _, text in causes):
-        text = "No space left on the disk, or the disk is failing: Dagster's history cannot grow."
-        return Explanation(text, "disk_full")
-    for _, text in causes:
-        if found := _SYSTEM_ERROR.fullmatch(text):
-            # Of a rename, the target: the source is a draft with a new name each time.
-            # The error quotes a path, which doubles its backslashes.
-            path = (found[3] or found[2] or "").replace("\\\\", "\\")
-            message = f"{path}{path and ': '}{found[1]}. {fix_for(text)}, and run again."
-            return Explanation(message, "file_refused" if _REFUSED.match(text) else "system_error")
-    name, text = next((c for c in causes if not c[0].startswith("Dagster")), causes[-1])
+def failure_in_words(errors: list[tuple[str, str]]) -> Failure:
+    """Classify errors of which only class name and text are known, outermost first.
+
+    DuckDB gives no number for an error of the system, and Dagster's history keeps no exception.
+    """
+    for name, text in errors:
+        if name == "DagsterExecutionInterruptedError" or text == "Query interrupted":
+            return KILLED
+        if _DISK_FULL_WORDS.search(text):
+            return _DISK_FULL
+    # Dagster's wrappers, its ``Failure`` among them, say less than what they wrap.
+    own = (each for each in errors if not each[0].startswith(("Dagster", "Failure")))
+    name, text = next(own, errors[-1])
     first_line = text.strip().partition("\n")[0]
-    message = f"{name}: {first_line}\n'vocledger serve' shows the run's whole log."
-    return Explanation(message, "unexpected")
+    cause = f"{name}: {first_line}\n'vocledger serve' shows the run's whole log."
+    return Failure(cause, "unexpected")
 
 
-def fix_for(system_error: str) -> str:
-    """Return the start of a sentence that says what to do about an error of the system."""
-    if sys.platform == "win32" and _REFUSED.match(system_error):
-        return "Close it in other programs, or check its write protection and rights"
-    return "Fix that"
+@contextmanager
+def reporting(consequence: str) -> Iterator[None]:
+    """Run a step that only reports on runs. Its error is printed, and changes no run's result."""
+    try:
+        yield
+    except Exception as error:
+        with suppress(OSError):
+            print(consequence, failure_of(error).cause.partition("\n")[0], file=sys.stderr)
 
 
-def _causes(error: BaseException | None) -> Iterator[Cause]:
+def _system_failure(error: OSError) -> Failure:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return _DISK_FULL
+    is_refused, fix = isinstance(error, PermissionError), "Fix that"
+    if is_refused and sys.platform == "win32":
+        fix = "Close it in other programs, or check its write protection and rights"
+    # Of a rename, the target: the source is a draft with a new name each time.
+    place = f"{path}: " if (path := error.filename2 or error.filename) else ""
+    cause = f"{place}{error.strerror}. {fix}, and run again."
+    return Failure(cause, "file_refused" if is_refused else "system_error")
+
+
+def _chain(error: BaseException | None) -> Iterator[BaseException]:
     # Dagster raises our error from within its wrapper of that error, so the chain can be cyclic.
     seen = set()
     while error and id(error) not in seen:
         seen.add(id(error))
-        yield type(error).__name__, str(error)
+        yield error
         error = error.__cause__ or error.__context__
-
-
-def _own_names(*classes: type) -> set[str]:
-    return {name for c in classes for name in (c.__name__, *_own_names(*c.__subclasses__()))}

@@ -1,6 +1,7 @@
 """Find and read the ``declaration.json`` files that a site has published."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
@@ -9,6 +10,7 @@ from typing import Any, Literal, get_args
 
 from pipelines._core.errors import UserError
 from pipelines._core.files.pending_files import newest_file
+from pipelines._core.findings import SEVERITIES
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 
@@ -22,12 +24,13 @@ _TYPES: dict[str, Any] = {
     "scheme": str,
     "total_voc_kg": float | int | None,
 }
-_ENTRY_KEYS = {
-    "lines": {"id", "voc_kg"},
-    "limits": {"id", "met"},
-    "findings": {"code", "severity", "message_en", "waived"}
-    | {"file", "sheet", "line", "row", "subject"},
+_ENTRY_TYPES: dict[str, dict[str, Any]] = {
+    "lines": {"id": str, "voc_kg": float | int | None},
+    "limits": {"id": str, "met": bool | None},
+    "findings": {"code": str, "message_en": str, "waived": bool, "line": int | None}
+    | dict.fromkeys(("file", "sheet", "row", "subject"), str | None),
 }
+_DAMAGE = (ValueError, LookupError, TypeError, OverflowError, RecursionError)
 
 
 def declaration_file(paths: SitePaths, year: int) -> Path:
@@ -37,16 +40,25 @@ def declaration_file(paths: SitePaths, year: int) -> Path:
 def read_declaration(paths: SitePaths, year: int) -> dict[str, Any]:
     """Return one year's fields. Raises ``UserError`` if the file is missing or damaged."""
     path = declaration_file(paths, year)
-    with suppress(FileNotFoundError, ValueError, LookupError, TypeError, AttributeError):
+    with suppress(FileNotFoundError, *_DAMAGE):
         fields: dict[str, Any] = json.loads(path.read_bytes())
         date.fromisoformat(fields["as_of"])
         if (
             fields["status"] in get_args(Status)
-            and all(isinstance(fields[key], kind) for key, kind in _TYPES.items())
-            and all(keys <= e.keys() for name, keys in _ENTRY_KEYS.items() for e in fields[name])
+            and _has_types(fields, _TYPES | dict.fromkeys(_ENTRY_TYPES, list))
+            and all(
+                _has_types(e, types) for name, types in _ENTRY_TYPES.items() for e in fields[name]
+            )
+            and all(finding["severity"] in SEVERITIES for finding in fields["findings"])
+            and fields["year"] == year
+            and math.isfinite(fields["total_voc_kg"] or 0)
         ):
             return fields
     raise UserError(f"{path} is missing or damaged. {run_again(paths)}")
+
+
+def _has_types(fields: Mapping[str, Any], types: Mapping[str, Any]) -> bool:
+    return all(isinstance(fields[key], kind) for key, kind in types.items())
 
 
 def published_declarations(paths: SitePaths) -> Iterator[dict[str, Any]]:

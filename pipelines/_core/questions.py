@@ -1,7 +1,6 @@
 """Questions about a log file, each with the ``[[formats]]`` entries that answer it."""
 
 import tomllib
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,18 +50,3 @@ class Question:
         ]
         text = self.text.render(locale)
         return {"file": self.file, "column": self.column, "text": text, "answers": answers}
-
-    def to_json(self) -> dict[str, Any]:
-        answers = [
-            [one.reading.to_json(), one.gives.to_json() if one.gives else None, one.entry]
-            for one in self.answers
-        ]
-        return vars(self) | {"text": self.text.to_json(), "answers": answers}
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Question":
-        answers = tuple(
-            Answer(Text.from_json(reading), Text.from_json(gives) if gives else None, entry)
-            for reading, gives, entry in stored["answers"]
-        )
-        return cls(stored["file"], stored["column"], Text.from_json(stored["text"]), answers)

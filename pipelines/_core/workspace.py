@@ -34,6 +34,10 @@ class SitePaths:
         return self.workspace_dir / "store" / self.id
 
     @property
+    def failure_file(self) -> Path:
+        return self.store_dir / "last-failure.json"
+
+    @property
     def archive_dir(self) -> Path:
         """The durable folder of raw files and their journal."""
         return self.store_dir / "archive"

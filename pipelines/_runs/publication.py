@@ -1,17 +1,15 @@
 """Builds a site's reports beside the published ones, and then replaces those."""
 
-import json
 import shutil
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pipelines._core.database import Database
 from pipelines._core.files.atomic_files import link_or_copy, remove_tree, sha256_of
 from pipelines._core.files.cache import digest
-from pipelines._core.files.last_failure import clear_failure
+from pipelines._core.files.json_files import read_json, write_json
 from pipelines._core.files.pending_files import files_in, newest_file, pending_dir
 from pipelines._core.progress import working_on
 from pipelines._core.version import code_fingerprint
@@ -77,7 +75,7 @@ def publish(
         unchanged = [name for year in not_rendered for name in before.files_of(year, paths)]
         files = sorted([*files_in(staged), *unchanged])
         receipt = _Receipt(years, files, layout, warehouse_sha256, renderings)
-        (staged / _RECEIPT).write_text(json.dumps(asdict(receipt)))
+        write_json(staged / _RECEIPT, receipt)
         findings = (finding for each in declarations.values() for finding in each.findings)
         write_translations(paths, findings, site.locale)
         if can_exchange(staged) and not pending_dir(paths).exists():
@@ -87,7 +85,7 @@ def publish(
             replace_files(paths, staged, before.files, unchanged)
     finally:
         remove_tree(staged)
-    clear_failure(paths)
+    paths.failure_file.unlink(missing_ok=True)
     refresh_index(paths, site)
     return written
 
@@ -102,9 +100,7 @@ def _newest(paths: SitePaths, name: str) -> Path:
 
 
 def _read_receipt(paths: SitePaths) -> _Receipt:
-    with suppress(OSError, ValueError, TypeError):
-        return _Receipt(**json.loads(_newest(paths, _RECEIPT).read_bytes()))
-    return _Receipt()
+    return read_json(_newest(paths, _RECEIPT), _Receipt) or _Receipt()
 
 
 def _divide_years(

@@ -7,21 +7,21 @@ import pytest
 
 SCRIPT = """
 import os, signal
-from pipelines._core.errors import UserError
+from pipelines._core.failure_messages import Failure
 from pipelines._core.progress import working_on
 from pipelines._cli.common.terminal import progress
-from pipelines._cli.common.process_pool import site_pool
+from pipelines._cli.common.process_pool import SitePool
 
 def task(site):
     working_on("logs", "reading", slow=True)
     if site.startswith("killed"):
         os.kill(os.getpid(), signal.SIGKILL)
-    return UserError("a mistake") if site == "wrong" else None
+    return Failure("a mistake", "user_error") if site == "wrong" else None
 
 titles = {site: site.upper() for site in ("killed-1", "killed-2", "wrong", "a", "b")}
-with site_pool(task, titles, 2) as workers, progress():
+with SitePool(task, titles, 2) as workers, progress():
     for site, failure in workers.results():
-        print(site, type(failure).__name__, str(failure)[:13])
+        print(site, failure and failure.kind)
 """
 
 
@@ -31,11 +31,11 @@ def test_a_killed_worker_fails_only_its_own_site():
         [sys.executable, "-c", SCRIPT], capture_output=True, text=True, timeout=60
     )
     assert sorted(done.stdout.splitlines()) == [
-        "a NoneType None",
-        "b NoneType None",
-        "killed-1 RunError It was killed",
-        "killed-2 RunError It was killed",
-        "wrong UserError a mistake",
+        "a None",
+        "b None",
+        "killed-1 killed",
+        "killed-2 killed",
+        "wrong user_error",
     ]
     assert "WRONG: reading" in done.stderr
     assert done.returncode == 0

@@ -98,7 +98,7 @@ def test_a_schedule_whose_last_tick_failed_is_an_outage(instance):
         instance.create_tick(TickData(*names, status, time.time(), **fields))
         return RunMonitor(instance).failed_tick()
 
-    assert "sites: Stale file handle" in after_tick(TickStatus.FAILURE, error=error)
+    assert "Stale file handle: 'sites'" in after_tick(TickStatus.FAILURE, error=error)
     assert after_tick(TickStatus.SKIPPED) is None
 
 

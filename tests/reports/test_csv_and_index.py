@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 import pytest
 
 from pipelines._cli.commands.run import run_sites
+from pipelines._core.failure_messages import Failure
 from pipelines._core.files.last_failure import last_failure
 from pipelines._core.i18n.text import Locale
 from pipelines._reports.csv_tables import csv_files
@@ -77,7 +78,7 @@ def test_the_index_shows_a_settings_error_until_the_next_good_run(site):
 
 def test_a_failure_is_shown_in_the_sites_language_and_time_and_stays_text(depot):
     depot.settings(HEAD.replace('"en"', '"de"'))
-    report_failure(depot.paths, "<b>a.csv</b>", datetime(2024, 7, 1, 1, 30, tzinfo=UTC))
+    report_failure(depot.paths, Failure("<b>a.csv</b>"), datetime(2024, 7, 1, 1, 30, tzinfo=UTC))
     index = (depot.root / "reports" / "index.html").read_text()
     assert "fehlgeschlagen, am 01.07.2024 03:30 CEST." in index
     assert "&lt;b&gt;a.csv" in index

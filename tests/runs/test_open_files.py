@@ -1,12 +1,13 @@
 """Publication under Windows' rules."""
 
+import errno
 import os
 import shutil
 from pathlib import Path
 
 import pytest
 
-from pipelines._core.failure_messages import explain_causes, explain_failure
+from pipelines._core.failure_messages import failure_of
 from pipelines._core.files import atomic_files
 from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.files.pending_files import outdated_files
@@ -180,10 +181,11 @@ def test_a_file_that_is_open_for_a_moment_is_waited_for_and_else_named(tmp_path,
         monkeypatch.setattr(atomic_files.time, "sleep", lambda _: scanner.close())
         write_atomically(path, b"new")
     assert (path.read_bytes(), litter(tmp_path)) == (b"new", [])
-    assert explain_failure(refused.value).startswith(f"{path}: Access is denied. Close it in other")
+    assert failure_of(refused.value).cause.startswith(
+        f"{path}: Access is denied. Close it in other"
+    )
 
 
 def test_a_windows_path_is_named_as_it_is_typed():
-    error = r"[WinError 5] Zugriff verweigert: 'D:\\w\\.writing-1' -> '\\\\server\\w\\a.json'"
-    message = explain_causes([("PermissionError", error)])
-    assert message.startswith(r"\\server\w\a.json: Zugriff verweigert. Close it")
+    error = OSError(errno.EACCES, "Zugriff verweigert", r"D:\w\.writing-1", 5, r"\\server\w\a.json")
+    assert failure_of(error).cause.startswith(r"\\server\w\a.json: Zugriff verweigert. Close it")

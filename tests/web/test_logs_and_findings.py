@@ -1,5 +1,4 @@
 import csv
-import pickle
 import re
 import time
 import tomllib
@@ -9,8 +8,7 @@ import pytest
 from pytest import approx
 
 from pipelines._core.errors import RunError
-from pipelines._core.failure_messages import KILLED, explain_failure
-from pipelines._ingest.archive.archive import DamagedArchiveError
+from pipelines._core.failure_messages import failure_of
 from pipelines._runs.report_index import report_failure
 from pipelines._web.common.app_state import AppState
 from tests.support.depots import (
@@ -226,17 +224,15 @@ def test_a_failed_run_is_shown_with_its_cause(app, depot):
 @pytest.mark.parametrize(
     ("error", "words"),
     [
-        (RunError(KILLED), "vorzeitig beendet"),
+        (RuntimeError("Query interrupted"), "vorzeitig beendet"),
         (OSError(28, "No space left on device"), "Datenträger ist voll"),
         (PermissionError(13, "Permission denied", "a.csv"), "anderen Programm geöffnet"),
-        (DamagedArchiveError("a.csv"), "archivierte Kopie"),
+        (RunError("a.csv", "damaged_archive"), "archivierte Kopie"),
         (KeyError("tank"), "unerwarteter Fehler"),
     ],
 )
 def test_the_usual_causes_of_a_failure_are_in_the_pages_language(app, depot, error, words):
-    # As from a worker's process to the command.
-    passed = pickle.loads(pickle.dumps(RunError(explain_failure(error))))
-    report_failure(depot.settings(HEAD, TANK).paths, explain_failure(passed))
+    report_failure(depot.settings(HEAD, TANK).paths, failure_of(error))
     app.session.headers["Accept-Language"] = "de"
     assert words in app.get("/sites/depot/").words
 

@@ -14,6 +14,7 @@ from pipelines._cli.common.options import CURRENT_FOLDER, SitesOption, Workspace
 from pipelines._cli.common.summary import show_finding, show_findings
 from pipelines._cli.common.terminal import COLOURS, complain, plain, progress, say
 from pipelines._core.errors import RunError, UserError
+from pipelines._core.failure_messages import failure_of
 from pipelines._core.workspace import SitePaths, Workspace
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def check(
                 statuses.append(_check_site(paths, stages, offline=offline))
         except (UserError, RunError) as error:
             complain(str(error))
-            statuses.append(2 if isinstance(error, UserError) else 1)
+            statuses.append(failure_of(error).exit_status)
     from pipelines._notifications.settings import load_notifications
 
     for warning in load_notifications(Workspace(workspace)).warnings():

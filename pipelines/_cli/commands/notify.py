@@ -7,6 +7,7 @@ import typer
 from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
 from pipelines._cli.common.terminal import complain, say
 from pipelines._core.errors import UserError
+from pipelines._core.failure_messages import reporting
 from pipelines._core.workspace import Workspace
 
 
@@ -42,16 +43,18 @@ def notify(workspace: WorkspaceOption = CURRENT_FOLDER) -> None:
 
 
 def tell(workspace: Workspace, failures: Mapping[str, str | None], *, offline: bool) -> int:
-    """Send the notifications that are due.
+    """Send the notifications that are due. Never raises.
 
     Returns an exit status: 2 for a mistake in notifications.toml, else 0.
     """
     from pipelines._notifications.notify import notify as send
 
-    try:
-        for remark in send(workspace, failures, offline=offline):
-            say(remark)
-    except UserError as error:
-        complain(f"{error}\nNo notification was sent.")
-        return 2
-    return 0
+    status = 0
+    with reporting("Notifications may not have been sent."):
+        try:
+            for remark in send(workspace, failures, offline=offline):
+                say(remark)
+        except UserError as error:
+            status = 2
+            complain(f"{error}\nNo notification was sent.")
+    return status

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines._cli.commands.run_reporting import fail, reported
+from pipelines._cli.commands.run_reporting import conclude, report_killed_runs, report_outcomes
 from pipelines._cli.common.options import CURRENT_FOLDER, AsOfOption, SitesOption, WorkspaceOption
-from pipelines._cli.common.process_pool import site_pool, usable_cores
-from pipelines._cli.common.summary import Outcome
+from pipelines._cli.common.process_pool import SitePool, usable_cores
+from pipelines._cli.common.summary import UNFINISHED, Outcome
 from pipelines._cli.common.terminal import complain, progress, say
-from pipelines._core.errors import RunError, UserError
-from pipelines._core.failure_messages import explain_failure
+from pipelines._core.errors import UserError
+from pipelines._core.failure_messages import Failure, failure_of
 from pipelines._core.workspace import SitePaths, Workspace
 
 if TYPE_CHECKING:
@@ -66,16 +66,26 @@ def run_sites(
 
     options = RunOptions(year, as_of, offline, refresh)
     outcomes = _plan(sites, options, all_sites=not site_ids)
-    with reported(workspace, outcomes, offline=offline) as report:
-        if ready := [outcome for outcome in outcomes if outcome.years]:
+    # Before the runs, in case these are killed as well.
+    report_killed_runs(workspace, offline=offline)
+    ready = [outcome for outcome in outcomes if outcome.years]
+    left_over = UNFINISHED
+    try:
+        if ready:
             _launch_all(workspace, options, ready)
-    return report.exit_status
+    except Exception as error:  # As from Dagster's own files.
+        left_over = failure_of(error)
+        if not any(outcome.failure is UNFINISHED for outcome in ready):
+            complain(left_over.cause)
+    for outcome in ready:
+        if outcome.failure is UNFINISHED:
+            conclude(outcome, left_over)
+    return report_outcomes(workspace, outcomes, offline=offline)
 
 
 def _plan(sites: list[SitePaths], options: "RunOptions", *, all_sites: bool) -> list[Outcome]:
     from pipelines._ingest.connectors.fetching.settings import load_sources
     from pipelines._runs.load_settings import load_site
-    from pipelines._runs.report_index import report_failure
 
     outcomes: list[Outcome] = []
     without_year: list[UserError] = []
@@ -83,19 +93,19 @@ def _plan(sites: list[SitePaths], options: "RunOptions", *, all_sites: bool) -> 
         try:
             window = load_site(paths)[0].reporting_window(options.as_of)
             load_sources(paths)
-        except UserError as error:
-            complain(str(error))
-            report_failure(paths, str(error))
-            outcomes.append(Outcome(paths, [], exit_status=2, failure=str(error)))
+        except Exception as error:
+            outcomes.append(Outcome(paths, []))
+            conclude(outcomes[-1], failure_of(error))
             continue
         try:
             years = options.years(paths.id, window)
         except UserError as error:
             without_year.append(error)
             continue
+        outcomes.append(Outcome(paths, years))
         if not years:
             say(f"{paths.id}: nothing to declare, as {window.last_day} lies before first_year.")
-        outcomes.append(Outcome(paths, years))
+            conclude(outcomes[-1], None)
     if without_year and not (all_sites and outcomes):
         raise without_year[0]
     for skipped in without_year:
@@ -112,16 +122,14 @@ def _launch_all(workspace: Workspace, options: "RunOptions", ready: list[Outcome
     with _launcher(workspace, options, titles) as launch:
         task = partial(_attempt, launch)
         if len(ready) > 1 and usable_cores() > 1:
-            with site_pool(task, titles, usable_cores()) as workers, progress():
+            with SitePool(task, titles, usable_cores()) as workers, progress():
                 for site_id, failure in workers.results():
-                    if failure:
-                        fail(outcomes[site_id], failure)
+                    conclude(outcomes[site_id], failure)
             return
         for site_id, title in titles.items():
             with progress(title):
                 failure = task(site_id)
-            if failure:
-                fail(outcomes[site_id], failure)
+            conclude(outcomes[site_id], failure)
 
 
 @contextmanager
@@ -132,9 +140,7 @@ def _launcher(
     from pipelines._runs.site_run import read_ahead
 
     first = dict(islice(titles.items(), 1 if usable_cores() > 1 else 0))
-    with site_pool(
-        lambda site_id: read_ahead(workspace.site(site_id), options), first, 1
-    ) as reader:
+    with SitePool(lambda site_id: read_ahead(workspace.site(site_id), options), first, 1) as reader:
         from pipelines._dagster.runtime.launch import launcher
 
         with launcher(workspace, options) as launch:
@@ -145,13 +151,9 @@ def _launcher(
             yield launch
 
 
-def _attempt(launch: Callable[[str], None], site_id: str) -> Exception | None:
-    """Run one site, and return its error, if any.
-
-    The error is rebuilt from its message, as not every exception can pass between processes.
-    """
+def _attempt(launch: Callable[[str], None], site_id: str) -> Failure | None:
     try:
         launch(site_id)
     except Exception as error:
-        return (UserError if isinstance(error, UserError) else RunError)(explain_failure(error))
+        return failure_of(error)
     return None

@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -14,6 +14,7 @@ from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
 from pipelines._cli.common.summary import show_outdated_files
 from pipelines._cli.common.terminal import complain, say
 from pipelines._core.errors import RunError
+from pipelines._core.failure_messages import reporting
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths, Workspace
 
@@ -97,31 +98,31 @@ def _stop_on_signal() -> threading.Event:
 
 def _report_outcomes(workspace: Workspace, offline: bool, outcomes: list["RunOutcome"]) -> None:
     for outcome in outcomes:
-        title = f"{_now()} {outcome.site}"
-        if outcome.will_be_retried:
-            say(f"{title}: the run was cut short, and its last reports stand. It will be repeated.")
-        elif outcome.failure:
-            complain(f"{title}: the run failed, and its last reports stand. {outcome.failure}")
-        else:
-            say(
-                f"{title}: {', '.join(_statuses(workspace, outcome.site)) or 'nothing to declare'}."
-            )
-            show_outdated_files(SitePaths(workspace.root, outcome.site))
-    if final := {e.site: e.failure for e in outcomes if not e.will_be_retried}:
+        with reporting(f"{outcome.site}: the run's result could not be shown."):
+            _show_outcome(SitePaths(workspace.root, outcome.site), outcome)
+    if final := {each.site: each.failure for each in outcomes if not each.will_be_retried}:
         tell(workspace, final, offline=offline)
 
 
-def _report_outage(workspace: Workspace, offline: bool, cause: str | None) -> None:
-    if cause:
-        complain(f"{_now()} {cause}")
+def _show_outcome(paths: SitePaths, outcome: "RunOutcome") -> None:
+    title = f"{_now()} {paths.id}"
+    if outcome.will_be_retried:
+        say(f"{title}: the run was cut short, and its last reports stand. It will be repeated.")
+    elif outcome.failure is not None:
+        complain(f"{title}: the run failed, and its last reports stand. {outcome.failure}")
     else:
-        say(f"{_now()} Dagster works again.")
+        years = [f"{each['year']} {each['status']}" for each in published_declarations(paths)]
+        say(f"{title}: {', '.join(years) or 'nothing to declare'}.")
+        show_outdated_files(paths)
+
+
+def _report_outage(workspace: Workspace, offline: bool, cause: str | None) -> None:
+    with suppress(OSError):  # The output may be a file on the disk that is full.
+        if cause:
+            complain(f"{_now()} {cause}")
+        else:
+            say(f"{_now()} Dagster works again.")
     tell(workspace, {_SERVE_AS_SITE: cause}, offline=offline)
-
-
-def _statuses(workspace: Workspace, site: str) -> Iterator[str]:
-    for fields in published_declarations(SitePaths(workspace.root, site)):
-        yield f"{fields['year']} {fields['status']}"
 
 
 def _now() -> str:

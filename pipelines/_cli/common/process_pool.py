@@ -9,19 +9,18 @@ import multiprocessing
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
-from typing import cast
+from typing import Self, cast
 
-from pipelines._core.errors import RunError
-from pipelines._core.failure_messages import KILLED
-from pipelines._core.progress import LOGGER, working_on
+from pipelines._core.failure_messages import KILLED, Failure
+from pipelines._core.progress import LOGGER
 
 # Each takes some 400 MB, and a container may show cores that it cannot use.
 _MOST_WORKERS = 4
 
 
-Task = Callable[[str], Exception | None]
+Task = Callable[[str], Failure | None]
 
 
 def usable_cores() -> int:
@@ -43,26 +42,30 @@ class SitePool:
         for _ in range(min(size, len(titles))):
             self._assign(self._fork())
 
-    def results(self) -> Iterator[tuple[str, Exception | None]]:
-        """Yield each site and its error as it ends, and pass on the workers' progress."""
+    def results(self) -> Iterator[tuple[str, Failure | None]]:
+        """Yield each site and its failure as it ends, and pass on the workers' progress."""
         while self._busy:
             for pipe in cast(list[Connection], wait(self._busy)):
                 try:
                     message = pipe.recv()
                 except (EOFError, ConnectionError):
                     pipe.close()
-                    yield self._busy.pop(pipe), RunError(KILLED)
+                    yield self._busy.pop(pipe), KILLED
                     if self._waiting:
                         self._assign(self._fork())
                     continue
                 if isinstance(message, tuple):
-                    step, what, slow = message
-                    working_on(step, f"{self._titles[self._busy[pipe]]}: {what}", slow=slow)
+                    what, slow = message
+                    title = self._titles[self._busy[pipe]]
+                    LOGGER.info("%s: %s", title, what, extra={"slow": slow})
                 else:
                     yield self._busy.pop(pipe), message
                     self._assign(pipe)
 
-    def close(self) -> None:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
         """Wait for the workers to exit. One that is still busy stops when it next reports."""
         for pipe in self._busy:
             pipe.close()
@@ -89,19 +92,10 @@ class SitePool:
         return ours
 
 
-@contextmanager
-def site_pool(task: Task, titles: dict[str, str], size: int) -> Iterator[SitePool]:
-    working = SitePool(task, titles, size)
-    try:
-        yield working
-    finally:
-        working.close()
-
-
 def _work(task: Task, pipe: Connection, inherited: list[Connection]) -> None:
     class Relay(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            pipe.send((vars(record)["step"], record.getMessage(), vars(record)["slow"]))
+            pipe.send((record.getMessage(), vars(record)["slow"]))
 
     # While a worker holds the parent's end open, it cannot notice that the parent is gone.
     for end in inherited:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipelines._cli.common.terminal import COLOURS, plain, say, show_table
+from pipelines._core.failure_messages import Failure
 from pipelines._core.published import read_declaration
 from pipelines._core.workspace import SitePaths, Workspace
 
 _MOST_REPORTS_NAMED = 3
 _FIGURES = ("Total VOC kg", "Mean kg/h", "Hot days", "Blocking", "Warnings", "Notes")
 _SHOWN_PER_CODE = 3
+UNFINISHED = Failure("It ended without a result.")
 
 
 @dataclass
@@ -19,18 +21,20 @@ class Outcome:
 
     paths: SitePaths
     years: list[int]
-    exit_status: int = 0
-    failure: str | None = None
+    """Those that it is to publish."""
+    failure: Failure | None = UNFINISHED
+    """None only once the run is known to have succeeded."""
 
 
-def show_summary(workspace: Workspace, outcomes: list[Outcome]) -> int:
-    """Print the findings, totals and report paths, and return the exit status."""
-    published = [read_declaration(each.paths, year) for each in outcomes for year in each.years]
+def show_summary(workspace: Workspace, outcomes: list[Outcome]) -> bool:
+    """Print the findings, totals and report paths. Returns whether no year is incomplete."""
+    succeeded = [outcome for outcome in outcomes if not outcome.failure]
+    published = [read_declaration(each.paths, year) for each in succeeded for year in each.years]
     if published:
         for declaration in published:
             show_open_findings(declaration)
         rows = [_row(declaration) for declaration in published]
-        rows += [[o.paths.id, "", "failed"] for o in outcomes if o.exit_status]
+        rows += [[o.paths.id, "", "failed"] for o in outcomes if o.failure]
         show_table(("Site", "Year", "Status", *_FIGURES), rows, right=_FIGURES)
         say()
         for declaration in published:
@@ -43,8 +47,7 @@ def show_summary(workspace: Workspace, outcomes: list[Outcome]) -> int:
         say(f"All years: {(workspace.reports_dir / 'index.html').resolve()}")
     for outcome in outcomes:
         show_outdated_files(outcome.paths)
-    incomplete = any(declaration["status"] == "incomplete" for declaration in published)
-    return max([int(incomplete), *(outcome.exit_status for outcome in outcomes)])
+    return all(declaration["status"] != "incomplete" for declaration in published)
 
 
 def show_outdated_files(paths: SitePaths) -> None:

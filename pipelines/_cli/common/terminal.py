@@ -11,7 +11,6 @@ from contextlib import ExitStack, contextmanager
 from rich.console import Console
 from rich.text import Text
 
-from pipelines._core.failure_messages import fix_for
 from pipelines._core.progress import LOGGER
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -67,12 +66,6 @@ def complain(message: str) -> None:
     console(stderr=True).print(plain(message, "red"), soft_wrap=True)
 
 
-def explain_os_error(error: OSError) -> str:
-    path = error.filename2 or error.filename
-    place = f"{path}: " if path else ""
-    return f"{place}{error.strerror or error}. {fix_for(str(error))}, and run the command again."
-
-
 @contextmanager
 def progress(title: str = "") -> Iterator[None]:
     """Shows what the stages report: as a spinner, or in a log as a line every few seconds."""
@@ -87,9 +80,7 @@ def progress(title: str = "") -> Iterator[None]:
                 message = plain(f"{title}{title and ': '}{record.getMessage()}")
                 if status:
                     status.update(message)
-                elif time.monotonic() - self.last_shown > _QUIET_FOR_S or getattr(
-                    record, "slow", False
-                ):
+                elif vars(record)["slow"] or time.monotonic() - self.last_shown > _QUIET_FOR_S:
                     errors.print(message, soft_wrap=True)
                     self.last_shown = time.monotonic()
 

@@ -1,45 +1,22 @@
 """A site's last run, if it failed. The next publication removes the record."""
 
-import json
-from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
-from pathlib import Path
+from datetime import MAXYEAR, MINYEAR, datetime
 
-from pipelines._core.errors import Explanation
-from pipelines._core.files.atomic_files import write_atomically
+from pipelines._core.failure_messages import Failure
+from pipelines._core.files.json_files import read_json
 from pipelines._core.workspace import SitePaths
 
 
-@dataclass(frozen=True)
-class Failure:
+@dataclass(frozen=True, kw_only=True)
+class LastFailure(Failure):
     at: datetime
-    cause: str
-    """In English, as the command line gives it."""
 
-    @property
-    def kind(self) -> str:
-        return self.cause.kind if isinstance(self.cause, Explanation) else ""
+    def __post_init__(self) -> None:
+        if not MINYEAR < self.at.year < MAXYEAR:
+            raise ValueError("Not every time zone can show this time.")
 
 
-def last_failure(paths: SitePaths) -> Failure | None:
+def last_failure(paths: SitePaths) -> LastFailure | None:
     """Return the failure that came after the site's last publication, if one did."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        fields = json.loads(_file(paths).read_bytes())
-        cause = Explanation(str(fields["cause"]), str(fields.get("kind", "")))
-        return Failure(datetime.fromisoformat(fields["at"]), cause)
-    return None
-
-
-def write_failure(paths: SitePaths, failure: Failure) -> None:
-    at = failure.at.isoformat(timespec="seconds")
-    fields = {"at": at, "cause": failure.cause, "kind": failure.kind}
-    write_atomically(_file(paths), json.dumps(fields).encode())
-
-
-def clear_failure(paths: SitePaths) -> None:
-    _file(paths).unlink(missing_ok=True)
-
-
-def _file(paths: SitePaths) -> Path:
-    return paths.store_dir / "last-failure.json"
+    return read_json(paths.failure_file, LastFailure)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
-from pipelines._core.errors import Explanation, RunError
+from pipelines._core.errors import RunError
 from pipelines._core.progress import working_on
 from pipelines._core.workspace import SitePaths
 
@@ -32,7 +32,7 @@ def site_lock(paths: SitePaths, *, wait: bool = True) -> Iterator[None]:
                 f"Another run of {paths.id} still holds its lock after {patience_s:g} s. "
                 "Let it finish, or stop it, and run again."
             )
-            raise RunError(Explanation(message, "locked")) from None
+            raise RunError(message, "locked") from None
     try:
         yield
     finally:

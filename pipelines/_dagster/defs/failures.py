@@ -5,9 +5,10 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines._core.failure_messages import KILLED, Cause, explain_causes
+from pipelines._core.failure_messages import KILLED, Failure, failure_in_words
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._dagster.defs.assets.reports import REPORTS
+from pipelines._dagster.defs.resources import FAILURE_KIND
 from pipelines._runs.report_index import report_failure
 
 _LOOK_EVERY_S = 10
@@ -26,8 +27,8 @@ def failure_sensor(workspace: Workspace) -> dg.SensorDefinition:
         ended = record.end_time or record.update_timestamp.timestamp()
         later = dg.AssetRecordsFilter(REPORTS, asset_partitions=[site], after_timestamp=ended)
         if not context.instance.fetch_materializations(later, limit=1).records:
-            cause, at = failure_cause(context.failure_event), datetime.fromtimestamp(ended, UTC)
-            report_failure(SitePaths(workspace.root, site), cause, at)
+            failure, at = run_failure(context.failure_event), datetime.fromtimestamp(ended, UTC)
+            report_failure(SitePaths(workspace.root, site), failure, at)
 
     return run_failed
 
@@ -37,18 +38,22 @@ def failed_step(failure: dg.DagsterEvent) -> dg.DagsterEvent | None:
     return failure.job_failure_data.first_step_failure_event if failure.job_failure_data else None
 
 
-def failure_cause(failure: dg.DagsterEvent) -> str:
-    step = failed_step(failure)
-    data = step.step_failure_data if step else failure.job_failure_data
-    causes = causes_of(data.error if data else None)
-    return explain_causes(causes) if causes else failure.message or KILLED
+def run_failure(event: dg.DagsterEvent) -> Failure:
+    step = failed_step(event)
+    if step and (own := step.step_failure_data.user_failure_data):
+        return Failure(own.description or "", str(own.metadata[FAILURE_KIND].value))
+    data = step.step_failure_data if step else event.job_failure_data
+    if data and data.error:
+        return stored_failure(data.error)
+    # Marked failed from outside: its process died, or never began.
+    return Failure(event.message or KILLED.cause, KILLED.kind)
 
 
-def causes_of(error: Any) -> list[Cause]:
-    """List an error as Dagster stored it, and those that led to it."""
-    causes = []
+def stored_failure(error: Any) -> Failure:
+    """Classify an error that arose outside our steps, as Dagster has stored it."""
+    errors = []
     while error:
         name = error.cls_name or ""
-        causes.append((name, error.message.partition(f"{name}: ")[2].strip()))
+        errors.append((name, error.message.partition(f"{name}: ")[2].strip()))
         error = error.cause or error.context
-    return causes
+    return failure_in_words(errors)

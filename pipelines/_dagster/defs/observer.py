@@ -6,7 +6,6 @@ from contextlib import suppress
 
 import dagster as dg
 
-from pipelines._core.errors import RunError, UserError
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._dagster.defs.assets.sources import VERSION_TAG, observations
 from pipelines._dagster.defs.resources import register_sites
@@ -28,8 +27,8 @@ def observing_sensor(workspace: Workspace) -> dg.SensorDefinition:
         register_sites(context.instance, [site for site in sites if site not in before])
         for site in sites:
             now[site] = {}
-            # The site's next run says what cannot be read.
-            with suppress(OSError, RunError, UserError):
+            # The site's next run says what is damaged. The other sites are still observed.
+            with suppress(Exception):
                 for seen in observations(SitePaths(workspace.root, site)):
                     name, version = seen.asset_key.path[-1], seen.tags[VERSION_TAG]
                     now[site][name] = version

@@ -10,11 +10,13 @@ import dagster as dg
 from pydantic import Field, PrivateAttr
 
 from pipelines._core.errors import RunError
+from pipelines._core.failure_messages import failure_of
 from pipelines._core.files.run_markers import mark_running
 from pipelines._core.workspace import Workspace
 from pipelines._runs.site_run import RunOptions, SiteRun, site_run
 
 SITES = dg.DynamicPartitionsDefinition(name="sites")
+FAILURE_KIND = "failure_kind"
 
 
 class WorkspaceResource(dg.ConfigurableResource["WorkspaceResource"]):
@@ -51,9 +53,11 @@ class WorkspaceResource(dg.ConfigurableResource["WorkspaceResource"]):
                 opened = site_run(paths, RunOptions(self.year, as_of, self.offline, self.refresh))
                 self._runs[site_id] = self._open.enter_context(opened)
             yield self._runs[site_id]
-        except Exception:
+        except Exception as error:
             self._has_failed = True
-            raise
+            # Classified here, as Dagster's history keeps only the text of an exception.
+            failure = failure_of(error)
+            raise dg.Failure(failure.cause, {FAILURE_KIND: failure.kind}) from error
 
 
 def register_sites(instance: dg.DagsterInstance, sites: list[str]) -> None:

@@ -1,14 +1,14 @@
 """Runs a site when its files have changed and have come to rest."""
 
-import hashlib
-import json
 import time
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import dagster as dg
+from pydantic import TypeAdapter
 
 from pipelines._core.errors import RunError
+from pipelines._core.files.cache import digest
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._dagster.defs.resources import register_sites
 from pipelines._dagster.defs.schedule import JOB_NAME, run_request
@@ -41,22 +41,23 @@ class _FilesSeen:
         )
 
 
+_CURSOR = TypeAdapter(dict[str, _FilesSeen])
+
+
 def files_sensor(workspace: Workspace, *, offline: bool, running: bool) -> dg.SensorDefinition:
     status = dg.DefaultSensorStatus.RUNNING if running else dg.DefaultSensorStatus.STOPPED
 
     @dg.sensor(job_name=JOB_NAME, minimum_interval_seconds=_LOOK_EVERY_S, default_status=status)
     def files_changed(context: dg.SensorEvaluationContext) -> Iterator[dg.RunRequest]:
         """Run each site whose logs or settings changed and then rested for a minute."""
-        before = json.loads(context.cursor or "{}")
-        seen_by_site = {site: _FilesSeen(**before.get(site, {})) for site in workspace.site_ids()}
+        before = _CURSOR.validate_json(context.cursor or "{}")
+        seen_by_site = {site: before.get(site, _FilesSeen()) for site in workspace.site_ids()}
         for site, seen in seen_by_site.items():
             if seen.is_due(_state_of(SitePaths(workspace.root, site)), time.time()):
                 register_sites(context.instance, [site])
                 yield run_request(workspace, site, None, offline=offline)
                 seen.first_change = None
-        context.update_cursor(
-            json.dumps({site: asdict(seen) for site, seen in seen_by_site.items()})
-        )
+        context.update_cursor(_CURSOR.dump_json(seen_by_site).decode())
 
     return files_changed
 
@@ -73,7 +74,6 @@ def _state_of(paths: SitePaths) -> str:
             files[paths.sources_file.name] = paths.sources_file
         stats = {name: path.stat() for name, path in files.items()}
         marks = [(name, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in stats.items()]
-        state = ascii((marks, [finding.file for finding in folder.findings]))
+        return digest((marks, [finding.file for finding in folder.findings]))
     except (OSError, RunError) as error:
-        state = ascii(str(error))
-    return hashlib.sha256(state.encode()).hexdigest()
+        return digest(str(error))

@@ -11,7 +11,7 @@ from pathlib import Path, PureWindowsPath
 
 import dagster as dg
 
-from pipelines._core.failure_messages import KILLED
+from pipelines._core.failure_messages import KILLED, Failure
 from pipelines._core.files.atomic_files import remove_tree, rename_with_retries
 from pipelines._core.files.cache import digest
 from pipelines._core.files.run_markers import CHECK_REQUEST, forget, has_note, killed_runs
@@ -32,7 +32,9 @@ _FINISHED = [dg.DagsterRunStatus.SUCCESS, dg.DagsterRunStatus.FAILURE, dg.Dagste
 _KEPT_FOR_S = 90 * 86400
 _PRUNED_PER_SITE = 20
 _SILENT_FOR_S = 600
-_NEVER_BEGAN = "No process took it up, or its process died at once. The next run starts afresh."
+_NEVER_BEGAN = Failure(
+    "No process took it up, or its process died at once. The next run starts afresh.", KILLED.kind
+)
 
 
 def database_dir(home: Path) -> Path:
@@ -112,12 +114,12 @@ def close_dead_runs(instance: dg.DagsterInstance, *, launched_too: bool = False)
     home = Path(instance.root_directory)
     killed = killed_runs(home)
     closed = []
-    for run, cause in _dead_runs(instance, killed, launched_too):
+    for run, failure in _dead_runs(instance, killed, launched_too):
         # The sensor would miss a run of the command line, and one that ends with the daemon.
         if site := run.tags.get("dagster/partition"):
-            report_failure(SitePaths(home.parents[1], site), cause)
+            report_failure(SitePaths(home.parents[1], site), failure)
         try:
-            instance.report_run_failed(run, cause)
+            instance.report_run_failed(run, failure.cause)
             closed.append(run.run_id)
         except Exception:
             # Its own event file is damaged too.
@@ -129,7 +131,7 @@ def close_dead_runs(instance: dg.DagsterInstance, *, launched_too: bool = False)
 
 def _dead_runs(
     instance: dg.DagsterInstance, killed: dict[str, str], launched_too: bool
-) -> Iterator[tuple[dg.DagsterRun, str]]:
+) -> Iterator[tuple[dg.DagsterRun, Failure]]:
     home = Path(instance.root_directory)
     for record in instance.get_run_records(dg.RunsFilter(statuses=_UNFINISHED)):
         run = record.dagster_run

@@ -8,10 +8,9 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines._core.failure_messages import explain_causes
 from pipelines._core.files.run_markers import request_history_check
 from pipelines._dagster.defs.assets.reports import REPORTS
-from pipelines._dagster.defs.failures import causes_of, failed_step, failure_cause
+from pipelines._dagster.defs.failures import failed_step, run_failure, stored_failure
 from pipelines._dagster.runtime.history import close_dead_runs, prune_runs
 
 _END_EVENTS: tuple[Any, ...] = (dg.DagsterEventType.RUN_SUCCESS, dg.DagsterEventType.RUN_FAILURE)
@@ -21,7 +20,7 @@ _BATCH = 500
 @dataclass(frozen=True)
 class RunOutcome:
     site: str
-    failure: str | None = None
+    failure: str | None
     will_be_retried: bool = False
 
 
@@ -50,7 +49,7 @@ class RunMonitor:
         return outcomes
 
     def prune(self, sites: int) -> None:
-        with suppress(Exception):
+        with suppress(Exception):  # ``new_outcomes`` reports a history that cannot be used.
             prune_runs(self._instance, sites)
 
     def failed_tick(self) -> str | None:
@@ -60,7 +59,7 @@ class RunMonitor:
             # A tick that is under way says nothing yet.
             last = next((tick for tick in ticks if tick.end_timestamp), None)
             if state.is_running and last and last.is_failure and last.error:
-                cause = explain_causes(causes_of(last.error)).partition("\n")[0]
+                cause = stored_failure(last.error).cause.partition("\n")[0]
                 return f"'{state.instigator_name}' could not start its runs. {cause}"
         return None
 
@@ -78,9 +77,9 @@ class RunMonitor:
 
     def _outcome(self, run: dg.DagsterRun, site: str, event: dg.DagsterEvent) -> RunOutcome:
         if event.is_job_success:
-            return RunOutcome(site)
+            return RunOutcome(site, None)
         request_history_check(Path(self._instance.root_directory))
-        return RunOutcome(site, failure_cause(event), self._will_be_retried(run, event))
+        return RunOutcome(site, run_failure(event).cause, self._will_be_retried(run, event))
 
     def _will_be_retried(self, run: dg.DagsterRun, failure: dg.DagsterEvent) -> bool:
         """Predict Dagster's retry, whose own tag is written a moment after the event."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from pipelines._core.errors import RunError, UserError
-from pipelines._core.failure_messages import explain_failure
+from pipelines._core.failure_messages import failure_of, reporting
 from pipelines._core.files.run_markers import request_history_check
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.location import location_environment
@@ -75,7 +75,7 @@ class Server:
             with process_group(self.log_file, environment) as start:
                 self._watch(self._start(start), monitor, stop)
             # The next start does this again, and repairs a history that refuses it now.
-            with suppress(Exception):
+            with reporting("The last runs could not be looked up."):
                 close_dead_runs(instance, launched_too=not self.fleet)
                 self.on_outcomes(monitor.new_outcomes())
 
@@ -120,7 +120,7 @@ class Server:
             outcomes = monitor.new_outcomes()
             outage = monitor.failed_tick()
         except Exception as error:
-            cause = explain_failure(error).partition("\n")[0]
+            cause = failure_of(error).cause.partition("\n")[0]
             outage = f"Dagster's run history cannot be used, so no site may run. {cause}"
         if bool(outage) != bool(known_outage):
             request_history_check(self._home)

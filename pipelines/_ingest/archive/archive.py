@@ -27,16 +27,13 @@ _CHUNK_BYTES = 1 << 20
 _LINE_ENDS = (b"\n", b"\r", b"\n\x00", b"\r\x00")
 
 
-class DamagedArchiveError(RunError):
-    pass
-
-
-def damaged_copy(version: Version, folder: Path) -> DamagedArchiveError:
+def damaged_copy(version: Version, folder: Path) -> RunError:
     run = "'vocledger run --refresh'" if version.fetched else "a new run"
-    return DamagedArchiveError(
+    return RunError(
         f"The archived copy of {version.file} from {version.at} is damaged: it no longer has the "
         f"hash {version.sha256}. If {run} does not fix it, restore {folder / 'objects'} "
-        "from a backup."
+        "from a backup.",
+        "damaged_archive",
     )
 
 
@@ -138,7 +135,7 @@ class Archive:
     def pieces(self, sha256: str) -> list[Path]:
         """The objects that, joined in this order, give the version."""
         if sha256 not in self._by_hash:
-            raise DamagedArchiveError(f"The archive {self.folder} holds no file {sha256}.")
+            raise RunError(f"The archive {self.folder} holds no file {sha256}.", "damaged_archive")
         chain = [self._by_hash[sha256], *self.bases(self._by_hash[sha256])]
         return [self.object_path(version.piece) for version in reversed(chain)]
 

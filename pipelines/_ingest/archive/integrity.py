@@ -1,21 +1,20 @@
 """Finds damaged objects also where nothing reads them, and mends those whose bytes still exist."""
 
 import hashlib
-import json
 import time
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from pathlib import Path
 
-from pipelines._core.files.atomic_files import move_durably, sha256_of, write_atomically
+from pipelines._core.files.atomic_files import move_durably, sha256_of
+from pipelines._core.files.json_files import read_json, write_json
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version
 
 # An object that looks untouched is read again after one to two such spans, not all in one night.
 _TRUSTED_DAYS = 30
 _CHUNK_BYTES = 1 << 20
-_Checks = dict[str, list[int]]
-"""By object: the day of its last check, then its size and its times of change."""
+_Check = tuple[int, int, int, int]
+"""The day of an object's last check, then its size and its times of change."""
 
 
 def scrub(
@@ -29,17 +28,14 @@ def scrub(
     The caller holds the site's lock.
     """
     versions = [entry for entry in archive.entries if isinstance(entry, Version)]
-    before: _Checks = {}
-    with suppress(OSError, ValueError, TypeError, AttributeError):
-        stored = json.loads(checks_file.read_bytes())
-        before = {piece: [int(day), *marks] for piece, (day, *marks) in stored.items()}
+    before = read_json(checks_file, dict[str, _Check]) or {}
     checks = {
         piece: check
         for piece in {version.piece for version in versions}
         if (check := _checked(archive.object_path(piece), before.get(piece), piece in just_stored))
     }
     if checks != before:
-        write_atomically(checks_file, json.dumps(checks).encode())
+        write_json(checks_file, checks)
     sound, sizes = set(checks), {version.sha256: version.size for version in versions}
     for version in versions:
         if version.piece not in sound and (source := original(version)):
@@ -51,15 +47,15 @@ def scrub(
     return [v for v in versions if any(p.name not in sound for p in archive.pieces(v.sha256))]
 
 
-def _checked(path: Path, last: list[int] | None, just_stored: bool) -> list[int] | None:
+def _checked(path: Path, last: _Check | None, just_stored: bool) -> _Check | None:
     today = int(time.time() // 86400)
     try:
         status = path.stat()
-        marks = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+        marks = (status.st_size, status.st_mtime_ns, status.st_ctime_ns)
         trusted_days = _TRUSTED_DAYS + int(path.name[:2], 16) % _TRUSTED_DAYS
         if last and last[1:] == marks and 0 <= today - last[0] < trusted_days:
             return last
-        return [today, *marks] if just_stored or sha256_of(path) == path.name else None
+        return (today, *marks) if just_stored or sha256_of(path) == path.name else None
     except PermissionError:
         raise
     except (OSError, ValueError):

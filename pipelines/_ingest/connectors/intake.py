@@ -1,14 +1,12 @@
 """Brings the archive up to what the logs folder holds now."""
 
 import io
-import json
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 
-from pipelines._core.errors import Explanation, RunError
-from pipelines._core.files.atomic_files import write_atomically
+from pipelines._core.errors import RunError
+from pipelines._core.files.json_files import read_json, write_json
 from pipelines._core.findings import Finding
 from pipelines._core.progress import working_on
 from pipelines._core.workspace import SitePaths
@@ -28,12 +26,10 @@ def archive_new_files(paths: SitePaths, archive: Archive, settings: bytes) -> li
             f"{paths.logs_dir} is gone, although earlier runs read logs from it. Nothing was "
             "published. Mount or restore it; to withdraw every log, create it empty."
         )
-        raise RunError(Explanation(message, "logs_gone"))
+        raise RunError(message, "logs_gone")
     folder = list_logs(paths.logs_dir)
     seen_file = paths.derived_dir / "seen.json"
-    seen_before: dict[str, object] = {}
-    with suppress(OSError, ValueError, TypeError):
-        seen_before = dict(json.loads(seen_file.read_bytes()))
+    seen_before = read_json(seen_file, dict[str, object]) or {}
     archive.add("settings", SETTINGS_NAME, io.BytesIO(settings))
     seen = {
         name: _take_file(archive, name, path, seen_before.get(name))
@@ -43,7 +39,8 @@ def archive_new_files(paths: SitePaths, archive: Archive, settings: bytes) -> li
         if name not in folder.files:
             archive.remove("log", name)
     archive.commit()
-    write_atomically(seen_file, json.dumps(seen).encode())
+    if seen != seen_before:
+        write_json(seen_file, seen)
     return folder.findings
 
 

@@ -5,15 +5,15 @@ A file is cut into blocks at fixed offsets, and all that one block leaves to the
 checkpoint are closed as a segment, which later versions of the file share.
 """
 
-import json
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from pipelines._core.files.atomic_files import link_or_copy, sha256_of
+from pipelines._core.files.json_files import read_json, write_json
+from pipelines._ingest.parsing.common.format_votes import StoredVotes
 from pipelines._ingest.parsing.common.parquet_output import Writer
 from pipelines._ingest.parsing.files.split_rows import Rows
-from pipelines._ingest.parsing.rows.blocks import TableState
 from pipelines._ingest.parsing.rows.tag_logs import layout_for
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, Remark, Segment
@@ -21,6 +21,21 @@ from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, R
 BLOCKS_PER_SEGMENT = 4
 # Made anew from the settings and the file's first block. Every other field is stored.
 _GIVEN = frozenset({"context", "header", "sheet", "may_be_cut", "is_text_file", "clocks"})
+
+
+@dataclass(frozen=True)
+class _Checkpoint:
+    blocks: int
+    next_line: int
+    segments: list[Segment]
+    counts: dict[str, int]
+    span: list[int]
+    subjects: set[str]
+    format_votes: list[StoredVotes]
+    remarks: list[Remark]
+    tags: list[str]
+    plain_state: dict[str, Any]
+    """The other fields of ``TableState``."""
 
 
 def is_checkpoint(rows: Rows) -> bool:
@@ -46,43 +61,35 @@ class Checkpoints:
         rejects.close_as(self.folder / f"{prefix}{REJECTS_FILE}")
         self.segments.append(Segment(prefix, sha256_of(file), result.segment_span))
         result.segment_span = []
-        stored = {
-            "blocks": self.blocks_skipped + rows.block_no,
-            "next_line": rows.next_line,
-            "segments": self.segments,
-            "counts": {"found": result.found, "records": records.rows, "rejects": rejects.rows},
-            "span": result.span,
-            "subjects": sorted(result.subjects),
-            "state": _state_of(result.reading),
-        }
-        (self.folder / f"{self.name}.json").write_text(json.dumps(stored))
+        state = {name: value for name, value in vars(result.reading).items() if name not in _GIVEN}
+        checkpoint = _Checkpoint(
+            blocks=self.blocks_skipped + rows.block_no,
+            next_line=rows.next_line,
+            segments=self.segments,
+            counts={"found": result.found, "records": records.rows, "rejects": rejects.rows},
+            span=result.span,
+            subjects=result.subjects,
+            format_votes=state.pop("format_votes").stored(),
+            remarks=state.pop("remarks"),
+            tags=list(state.pop("tags")),
+            plain_state=state,
+        )
+        write_json(self.folder / f"{self.name}.json", checkpoint)
 
     def restore(self, result: TableReading, earlier: Path) -> None:
         """Take over the last checkpoint in the folder of an earlier version, if there is one."""
-        if not (file := earlier / f"{self.name}.json").exists():
+        if not (last := read_json(file := earlier / f"{self.name}.json", _Checkpoint)):
             return
-        (self.folder / file.name).write_bytes(content := file.read_bytes())
-        stored = json.loads(content)
-        self.blocks_skipped, self.first_line = stored["blocks"], stored["next_line"]
-        self.segments = [Segment(*segment) for segment in stored["segments"]]
+        link_or_copy(file, self.folder / file.name)
+        self.blocks_skipped, self.first_line = last.blocks, last.next_line
+        self.segments = last.segments
         for segment in self.segments:
             for name in (segment.prefix + RECORDS_FILE, segment.prefix + REJECTS_FILE):
                 link_or_copy(earlier / name, self.folder / name)
-        vars(result).update(stored["counts"], span=stored["span"], subjects=set(stored["subjects"]))
-        _restore_state(result.reading, stored["state"])
-
-
-def _state_of(reading: TableState) -> dict[str, Any]:
-    return {name: value for name, value in vars(reading).items() if name not in _GIVEN} | {
-        "format_votes": reading.format_votes.to_json(),
-        "remarks": [remark.to_json() for remark in reading.remarks],
-        "tags": list(reading.tags),
-    }
-
-
-def _restore_state(reading: TableState, state: dict[str, Any]) -> None:
-    reading.format_votes.restore(state.pop("format_votes"))
-    reading.remarks = [Remark.from_json(remark) for remark in state.pop("remarks")]
-    for tag in state.pop("tags"):
-        reading.tags[tag] = layout_for(tag, reading.header.layouts[0], reading)
-    vars(reading).update(state)
+        vars(result).update(last.counts, span=last.span, subjects=last.subjects)
+        reading = result.reading
+        reading.format_votes.restore(last.format_votes)
+        reading.remarks = last.remarks
+        for tag in last.tags:
+            reading.tags[tag] = layout_for(tag, reading.header.layouts[0], reading)
+        vars(reading).update(last.plain_state)

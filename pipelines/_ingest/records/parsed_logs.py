@@ -7,6 +7,8 @@ from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
 from pipelines._core.files.cache import Cache, Facts, digest
 from pipelines._core.progress import working_on
 from pipelines._ingest.archive.archive import Archive
@@ -17,6 +19,7 @@ from pipelines._ingest.sources.registry import Source
 from pipelines._settings.model.formats import format_for
 from pipelines._settings.model.site import Site
 
+_READING = TypeAdapter(FileReading)
 # A version is archived and not read only if its run fails.
 _MOST_BASES_TRIED = 10
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
@@ -111,7 +114,7 @@ class ParsedLogs:
             format_for(version.file, self.site.formats).series or "",
             inputs,
             lambda: self.cache.get(inputs, make)[0],
-            FileReading.from_json(self.cache.facts(inputs, make)),
+            _READING.validate_python(self.cache.facts(inputs, make)),
         )
 
     def files(self, source: Source) -> list[str]:
@@ -145,4 +148,6 @@ class ParsedLogs:
         with self.archive.content(version.sha256) as content:
             earlier_dir = self._earlier_reading(version)
             log = LogFile(version.file, content, version.may_be_cut, out_dir, earlier_dir)
-            return read_file(log, self._context(version), out_dir).to_json()
+            reading = read_file(log, self._context(version), out_dir)
+        facts: Facts = _READING.dump_python(reading, mode="json")
+        return facts

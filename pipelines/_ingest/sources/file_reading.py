@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pipelines._core.i18n.text import Text
 from pipelines._core.questions import Question
@@ -21,15 +21,6 @@ class Remark:
     sheet: str | None = None
     line: int | None = None
     question: Question | None = None
-
-    def to_json(self) -> dict[str, Any]:
-        question = self.question.to_json() if self.question else None
-        return vars(self) | {"text": self.text.to_json(), "question": question}
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Remark":
-        question = Question.from_json(stored["question"]) if stored["question"] else None
-        return cls(**stored | {"text": Text.from_json(stored["text"]), "question": question})
 
 
 class Segment(NamedTuple):
@@ -61,23 +52,6 @@ class FileReading:
     subjects: tuple[str, ...] = ()
     """The equipment that its records name, as in ``tank/5``."""
     segments: tuple[Segment, ...] = (Segment("", "", []),)
-
-    def to_json(self) -> dict[str, Any]:
-        times = {n: time.isoformat() for n, time in vars(self).items() if type(time) is datetime}
-        return vars(self) | times | {"remarks": [remark.to_json() for remark in self.remarks]}
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "FileReading":
-        restored = {
-            "first_time": stored["first_time"] and datetime.fromisoformat(stored["first_time"]),
-            "last_time": stored["last_time"] and datetime.fromisoformat(stored["last_time"]),
-            "understood": tuple(map(tuple, stored["understood"])),
-            "columns": tuple(map(tuple, stored["columns"])),
-            "remarks": tuple(map(Remark.from_json, stored["remarks"])),
-            "subjects": tuple(stored["subjects"]),
-            "segments": tuple(Segment(*segment) for segment in stored["segments"]),
-        }
-        return cls(**stored | restored)
 
     def files(self, folder: Path, name: str) -> list[str]:
         """List each segment's ``RECORDS_FILE`` or ``REJECTS_FILE``."""

@@ -3,9 +3,9 @@
 from starlette.responses import JSONResponse, Response
 
 from pipelines._core.i18n.text import Text
+from pipelines._core.progress import STEPS
 from pipelines._web.common.routing import route
 from pipelines._web.common.visit import Visit
-from pipelines._web.workspace.runs import STEPS
 
 
 def run(visit: Visit) -> Response:
@@ -18,8 +18,8 @@ def run(visit: Visit) -> Response:
     started = state.runs.get(site.paths.id)
     if started and started.is_running:
         return visit.page("run", steps=list(STEPS), step=started.step)
-    has_published = site.paths.warehouse_file.exists() and started and not started.failure
-    notice = Text("web.run_done") if has_published else None
+    has_succeeded = started and not started.failure(site.paths.id)
+    notice = Text("web.run_done") if has_succeeded and site.paths.warehouse_file.exists() else None
     return visit.redirect(visit.url(year=visit.text("year")), notice)
 
 

@@ -1,24 +1,21 @@
 """Starts ``vocledger run`` in a process of its own, and follows its progress."""
 
+import json
 import os
-import re
 import subprocess
 import sys
-import uuid
+import tempfile
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from pipelines._core.published import published_declarations
-from pipelines._core.workspace import SitePaths, Workspace
+from pydantic import TypeAdapter
 
-# Each step, with the first words of the progress lines that belong to it.
-STEPS = {
-    "start": "waiting",
-    "logs": "fetching|archiving|reading|merging|summing",
-    "weather": "gathering|downloading|looking",
-    "emissions": "computing|recording",
-    "reports": "writing",
-}
+from pipelines._core.failure_messages import KILLED, Failure
+from pipelines._core.progress import EVENTS_VARIABLE, STEPS, Event
+from pipelines._core.workspace import Workspace
+
+_EVENT = TypeAdapter(Event)
 _MOST_CHARACTERS = 4000
 
 
@@ -27,26 +24,22 @@ class Run:
         self, workspace: Workspace, site_ids: list[str], temp_dir: Path, *, offline: bool
     ) -> None:
         self.started_at = datetime.now(UTC)
-        self._sites = [SitePaths(workspace.root, site_id) for site_id in site_ids]
-        # A file, unlike a pipe, lets the run finish if the app is closed.
-        self._output = temp_dir / f"run-{uuid.uuid4().hex}.log"
-        command = [
-            sys.executable,
-            "-m",
-            "pipelines",
-            "run",
-            f"--workspace={workspace.root.resolve()}",
-        ]
-        command += [f"--site={site_id}" for site_id in site_ids] + ["--offline"] * offline
-        with self._output.open("wb") as output:
+        # Files, unlike pipes, let the run finish if the app is closed.
+        folder = Path(tempfile.mkdtemp(prefix="run-", dir=temp_dir))
+        self._events_file, self._errors_file = folder / "events.jsonl", folder / "errors.log"
+        self._events_file.touch()
+        arguments = ["run", f"--workspace={workspace.root.resolve()}"]
+        arguments += [f"--site={site_id}" for site_id in site_ids] + ["--offline"] * offline
+        variables = {"PYTHONIOENCODING": "utf-8", "NO_COLOR": "1"}
+        with self._errors_file.open("wb") as errors:
             self._process = subprocess.Popen(
-                command,
+                [sys.executable, "-m", "pipelines", *arguments],
                 # "-m" looks there first, so the run is this very copy of the program.
                 cwd=Path(__file__).resolve().parents[3],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
-                stderr=output,
-                env=os.environ | {"PYTHONIOENCODING": "utf-8", "NO_COLOR": "1"},
+                stderr=errors,
+                env=os.environ | variables | {EVENTS_VARIABLE: str(self._events_file)},
             )
 
     @property
@@ -56,25 +49,24 @@ class Run:
     @property
     def step(self) -> int:
         """The position in ``STEPS`` of the furthest step that the run has reported."""
-        text = self._errors()
-        steps = enumerate(STEPS.values())
-        return max((n for n, words in steps if re.search(f": ({words}) ", text)), default=0)
+        return max((STEPS.index(event.step) for event in self._events()), default=0)
 
-    @property
-    def failure(self) -> str | None:
-        """What the run said, if it ended without publishing."""
+    def failure(self, site_id: str) -> Failure | None:
+        """Return why the site's run failed. A process that ended without a result has failed."""
         status = self._process.poll()
-        if not status:
+        if status is None:
             return None
-        text = self._errors()
-        years = (year for paths in self._sites for year in published_declarations(paths))
-        # Status 1 also stands for a year that was published as incomplete.
-        is_incomplete = any(year["status"] == "incomplete" for year in years)
-        if status == 1 and is_incomplete and not re.search("the run failed|Traceback", text):
-            return None
-        progress = re.compile(rf"[^:]*: ({'|'.join(STEPS.values())}) ")
-        said = "\n".join(line for line in text.splitlines() if not progress.match(line))
-        return said[-_MOST_CHARACTERS:] or f"Exit status {status}."
+        for event in self._events():
+            if event.ended_site == site_id:
+                return event.failure
+        if status < 0:
+            return KILLED
+        said = self._errors_file.read_text(encoding="utf-8", errors="replace")
+        return Failure(said[-_MOST_CHARACTERS:] or f"Exit status {status}.", "unexpected")
 
-    def _errors(self) -> str:
-        return self._output.read_text(encoding="utf-8", errors="replace")
+    def _events(self) -> list[Event]:
+        events = []
+        for line in self._events_file.read_bytes().splitlines():
+            with suppress(ValueError):  # A line may be half written.
+                events.append(_EVENT.validate_python(json.loads(line)))
+        return events

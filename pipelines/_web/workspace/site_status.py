@@ -13,6 +13,7 @@ from typing import Any
 from pipelines._audit.common.published import published_year
 from pipelines._audit.sealing.draft_diff import unread_inputs
 from pipelines._core.errors import RunError, UserError
+from pipelines._core.failure_messages import Failure
 from pipelines._core.files.last_failure import last_failure
 from pipelines._core.files.pending_files import newest_file
 from pipelines._core.i18n.text import Text
@@ -120,19 +121,18 @@ class SiteStatus:
         return found[0]
 
     @cached_property
-    def failure(self) -> str | None:
-        """The cause, if the last run failed."""
+    def failure(self) -> Failure | None:
+        """Why the last run failed, if it did."""
         if recorded := last_failure(self.paths):
-            return recorded.cause
+            return recorded
         run = self._run
         is_latest = run and not (self.last_run and self.last_run > run.started_at)
-        return run.failure if run and is_latest else None
+        return run.failure(self.paths.id) if run and is_latest else None
 
     @property
     def failure_advice(self) -> Text | None:
         """What went wrong and what to do, in any language, for the usual kinds of cause."""
-        recorded = last_failure(self.paths)
-        return first_message(f"web.failure_{recorded.kind}") if recorded else None
+        return first_message(f"web.failure_{self.failure.kind}") if self.failure else None
 
     @cached_property
     def sources(self) -> list[SourceStatus] | str:

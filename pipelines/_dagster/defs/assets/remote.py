@@ -6,7 +6,6 @@ from contextlib import suppress
 
 import dagster as dg
 
-from pipelines._core.errors import UserError
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._dagster.defs.assets.graph import GROUP, source_key
 from pipelines._ingest.connectors.fetching.status import SourceStatus, source_statuses
@@ -47,7 +46,8 @@ def fetch_observations(paths: SitePaths) -> Iterator[dg.AssetObservation]:
 
 
 def _statuses(paths: SitePaths) -> list[SourceStatus]:
-    with suppress(UserError, OSError):  # The site's run says what is wrong.
+    # Every site's run asks this of all sites. A damaged one's own run says what is wrong.
+    with suppress(Exception):
         return source_statuses(paths)
     return []
 

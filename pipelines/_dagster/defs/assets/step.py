@@ -46,7 +46,7 @@ class Step:
         return sorted(self.context.selected_asset_check_keys, key=str)
 
     def result(
-        self, table: TableSchema, content: tuple[int, object] | None = None, **details: Any
+        self, table: TableSchema, content: tuple[int, object] | None = None, /, **details: Any
     ) -> dg.MaterializeResult[None]:
         """Report a table. ``content`` is the count and a hash of rows that the database lacks."""
         rows, checksum = content or self.run.stages.db.checksum(table)

@@ -8,7 +8,7 @@ from ast import literal_eval
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from pipelines._ingest.parsing.common.errors import UnreadableError
 
@@ -20,6 +20,14 @@ Decision = tuple[str, str]
 
 class UndecidedError(Exception):
     """A restored decision has not come up again, and later rows may have changed it."""
+
+
+class StoredVotes(NamedTuple):
+    decision: Decision
+    votes: dict[str, int]
+    used: set[str]
+    lasting: str | None
+    """A rule cannot be stored, so the ``repr`` of its choice is, where that will last."""
 
 
 class FormatVotes:
@@ -59,22 +67,21 @@ class FormatVotes:
     def held_throughout(self) -> bool:
         return all(self._used[asked] == {repr(choice)} for asked, choice in self.result().items())
 
-    def to_json(self) -> list[Any]:
-        """Store the votes. Rules cannot be stored, so their choices are, where those will last."""
+    def stored(self) -> list[StoredVotes]:
         stored = []
         for decision, count in self.votes.items():
             lasting, self._has_compared = None, False
             with suppress(UnreadableError, UndecidedError):
                 choice = self._choice(decision)
                 lasting = None if self._has_compared else repr(choice)
-            stored.append([decision, count, sorted(self._used[decision]), lasting])
+            stored.append(StoredVotes(decision, dict(count), self._used[decision], lasting))
         return stored
 
-    def restore(self, stored: list[Any]) -> None:
-        for (question, column), count, used, lasting in stored:
-            self.votes[question, column], self._used[question, column] = Counter(count), set(used)
+    def restore(self, stored: list[StoredVotes]) -> None:
+        for decision, count, used, lasting in stored:
+            self.votes[decision], self._used[decision] = Counter(count), used
             if lasting:
-                self._restored[question, column] = literal_eval(lasting)
+                self._restored[decision] = literal_eval(lasting)
 
     def _choice(self, decision: Decision) -> Any:
         if decision in self._rules:
