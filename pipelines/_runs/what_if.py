@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -92,31 +93,27 @@ def dry_run(paths: SitePaths) -> Iterator[SiteStages]:
 
 @contextmanager
 def _scratch_store(paths: SitePaths) -> Iterator[SitePaths]:
-    with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
-        scratch = _ScratchPaths(paths.workspace_dir, paths.id, Path(folder))
-        _mirror(paths, scratch)
-        yield scratch
-
-
-def _mirror(paths: SitePaths, scratch: SitePaths) -> None:
-    """Copy or link the site's store into the scratch folder.
+    """Copy or link the site's store into a temporary folder.
 
     The journal comes first, so that a run beside this one adds no entry that lacks its object.
     """
-    scratch.archive_dir.mkdir(parents=True)
-    for file in [*paths.archive_dir.glob("*.jsonl"), *paths.derived_dir.glob("*.json")]:
-        _link_or_copy(file, scratch.store_dir / file.relative_to(paths.store_dir), is_fixed=False)
-    # These are replaced or removed, but never written to, so a link keeps the original safe.
-    for file in paths.archive_dir.glob("objects/*/*"):
-        _link_or_copy(file, scratch.store_dir / file.relative_to(paths.store_dir), is_fixed=True)
-    for file in paths.cache_dir.glob("*/*"):
-        copy = scratch.store_dir / file.relative_to(paths.store_dir)
-        _link_or_copy(file, copy, is_fixed=file.suffix == ".parquet")
+    with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
+        scratch = _ScratchPaths(paths.workspace_dir, paths.id, Path(folder))
+        scratch.archive_dir.mkdir(parents=True)
+        for file in chain(
+            paths.archive_dir.glob("*.jsonl"),
+            paths.derived_dir.glob("*.json"),
+            paths.archive_dir.glob("objects/*/*"),
+            paths.cache_dir.glob("*/*"),
+        ):
+            _link_or_copy(file, scratch.store_dir / file.relative_to(paths.store_dir))
+        yield scratch
 
 
-def _link_or_copy(file: Path, copy: Path, *, is_fixed: bool) -> None:
+def _link_or_copy(file: Path, copy: Path) -> None:
     copy.parent.mkdir(parents=True, exist_ok=True)
-    if is_fixed:
+    # Objects and tables are replaced or removed, but never written to, so a link is safe.
+    if file.suffix in ("", ".parquet"):
         with suppress(OSError):  # Windows may allow no links.
             copy.symlink_to(file.absolute())
             return

@@ -17,7 +17,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from select import select
 
@@ -39,6 +39,27 @@ duckdb.execute(copy, sys.argv[1:])
 """
 NEW_YEAR, YEAR_END = date(LAST_YEAR, 1, 1), date(LAST_YEAR, 12, 31)
 FLEET = 40
+
+
+def receipts_beside(paths, name):
+    return [file.with_name("receipt.json") for file in paths.cache_dir.glob(f"*/{name}")]
+
+
+def newest_checkpoint(paths):
+    files = (file for file in paths.cache_dir.glob("*/*.json") if file.stem != "receipt")
+    return [max(files, key=lambda file: file.stat().st_mtime_ns)]
+
+
+# The files whose loss makes the next night do without a cache.
+CACHES = {
+    "nothing": lambda _: [],
+    "parsed files": lambda paths: receipts_beside(paths, "records.parquet"),
+    "checkpoints": newest_checkpoint,
+    "sums of samples": lambda paths: receipts_beside(paths, "result.parquet"),
+    "reports": lambda paths: paths.reports_dir.glob("*/declaration.json"),
+    "the logs' time stamps": lambda paths: [paths.derived_dir / "seen.json"],
+    "the archive's checks": lambda paths: [paths.derived_dir / "checked.json"],
+}
 
 
 @dataclass(frozen=True, order=True)
@@ -171,6 +192,29 @@ class Benchmark:
         shutil.rmtree(site.root)
         return seconds
 
+    def caches(self):
+        """What each cache saves: a night after its files were deleted, against one with them."""
+        for years in (1, 10):
+            site = depot(self.folder / f"caches-{years}", years)
+            day = YEAR_END - timedelta(days=len(CACHES) * self.repeats + 1)
+            for year in range(LAST_YEAR - years + 1, LAST_YEAR + 1):
+                last_day = min(date(year, 12, 31), day)
+                write_samples(holder_log(site, year), date(year, 1, 1), last_day)
+            night = partial(vocledger, "run", "--offline", "-w", site.root, "--as-of")
+            time.sleep(3)  # A fresher file would be compared once more.
+            night(day)
+            seconds = {name: [] for name in CACHES}
+            for name in [*CACHES] * self.repeats:
+                append_day(holder_log(site, LAST_YEAR), day := day + timedelta(days=1))
+                for file in list(CACHES[name](site.paths)):
+                    file.unlink()
+                time.sleep(3)
+                seconds[name].append(night(day).seconds)
+            for name, times in seconds.items():
+                work = f"A night on {years} yearly files, without {name}"
+                ratio(work, min(times), min(seconds["nothing"]), "with all caches")
+            shutil.rmtree(site.root)
+
     def archive(self):
         """Only the run's first stage, which alone writes to the archive."""
         log = write_samples(self.folder / "growing.csv", NEW_YEAR, NEW_YEAR)
@@ -212,7 +256,7 @@ class Benchmark:
         line("`check` with nothing cached", f"{seconds:.2f} s")
 
 
-ROWS = ("demo", "commands", "first", "tenfold", "night", "archive", "fleet")
+ROWS = ("demo", "commands", "first", "tenfold", "night", "caches", "archive", "fleet")
 
 
 def main():

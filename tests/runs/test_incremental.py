@@ -200,8 +200,10 @@ def test_one_file_that_grows_for_years_is_summed_for_the_running_year_only(tmp_p
         patch.setattr(decoding, "BLOCK_BYTES", 1000)
         patch.setattr(checkpoints, "BLOCKS_PER_SEGMENT", 2)
         night(500)
-        merged, view = set(), Staging.view_rows_between
-        patch.setattr(Staging, "view_rows_between", lambda *a: merged.add(a[1]) or view(*a))
+        merged, view = set(), Staging.view_rows
+        patch.setattr(
+            Staging, "view_rows", lambda *a: merged.update(s for s, _ in a[2:]) or view(*a)
+        )
         years = night(600)
     assert merged == {NEW_YEAR.replace(tzinfo=ZoneInfo("Europe/Zurich"))}
     assert depot.published(2023).found("unlogged-valve-opening")

@@ -16,14 +16,18 @@ _RETRIES = {
 }
 
 
+def run_config(workspace: Workspace, **options: object) -> dict[str, object]:
+    return {
+        "resources": {"depot": {"config": {"workspace": str(workspace.root.resolve()), **options}}},
+        "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
+    }
+
+
 def run_request(
     workspace: Workspace, site: str, run_key: str | None, *, offline: bool
 ) -> dg.RunRequest:
     """Request a run of one site. It names no day, so each run counts up to its own yesterday."""
-    config = {
-        "resources": {"depot": {"config": {"workspace": str(workspace.root), "offline": offline}}},
-        "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
-    }
+    config = run_config(workspace, offline=offline)
     return dg.RunRequest(run_key=run_key, partition_key=site, run_config=config, tags=_RETRIES)
 
 

@@ -42,6 +42,7 @@ class Archive:
 
     def __init__(self, folder: Path, scratch_dir: Path | None = None) -> None:
         self.folder = folder
+        self._journal_file = folder / "journal.jsonl"
         self._scratch_dir = scratch_dir
         self.entries: list[Entry] = []
         self._history: dict[tuple[Kind, str], list[Entry]] = {}
@@ -147,10 +148,6 @@ class Archive:
     def is_sound(self, sha256: str) -> bool:
         """Whether every object of the version is there, and still has its hash."""
         return all(p.is_file() and sha256_of(p) == p.name for p in self.pieces(sha256))
-
-    @property
-    def _journal_file(self) -> Path:
-        return self.folder / "journal.jsonl"
 
     def object_path(self, sha256: str) -> Path:
         return self.folder / "objects" / sha256[:2] / sha256

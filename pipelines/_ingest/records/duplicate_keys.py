@@ -39,8 +39,10 @@ def identified_rows(
     source: Source, files: Mapping[int, list[str]], between: tuple[datetime, datetime] | None = None
 ) -> str:
     """A query that gives the records of numbered files the columns that the merge works on."""
-    identity = _identity_of(source)
     names = [column.name for column in source.columns]
+    numbers = tuple(column.name for column in source.columns if column.type == "DOUBLE")
+    others = tuple(name for name in names if name not in numbers)
+    identity = _IDENTITIES.get(source.name, _Identity(others, numbers))
     slot = [identifier(name) for name in identity.slot]
     # Rounded, so that 812 500 l and 812.5 m³ agree whatever their last bit.
     amounts = [f"round({identifier(name)}, 6)" for name in identity.amounts]
@@ -67,9 +69,3 @@ def identified_rows(
 
 def _within(start: datetime, end: datetime) -> str:
     return f"WHERE time >= {literal(start.isoformat())} AND time < {literal(end.isoformat())}"
-
-
-def _identity_of(source: Source) -> _Identity:
-    amounts = tuple(column.name for column in source.columns if column.type == "DOUBLE")
-    slot = tuple(column.name for column in source.columns if column.name not in amounts)
-    return _IDENTITIES.get(source.name, _Identity(slot, amounts))

@@ -10,6 +10,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.records.parsed_logs import ParsedVersion
 from pipelines._ingest.records.shared_questions import share_questions
+from pipelines._ingest.sources.file_reading import Remark
 from pipelines._ingest.sources.registry import Source
 from pipelines._ingest.sources.severity import loss_severity, remark_severity
 from pipelines._settings.model.site import Site
@@ -60,10 +61,12 @@ def _remarks(read: ParsedVersion, source: Source, site: Site) -> Iterator[Findin
             first, last = (time.astimezone(site.zone).year for time in read.span)
             years = list(range(max(first, site.first_year), last + 1)) if read.is_current else []
         for year in years:
-            place = (read.version.file, remark.sheet, remark.line)
-            yield Finding(
-                remark.code, severity, remark.text, year, *place, question=remark.question
-            )
+            yield remark_finding(remark, severity, read.version.file, year)
+
+
+def remark_finding(remark: Remark, severity: Severity, file: str, year: int | None) -> Finding:
+    place = (file, remark.sheet, remark.line)
+    return Finding(remark.code, severity, remark.text, year, *place, question=remark.question)
 
 
 def _faulty_rows(

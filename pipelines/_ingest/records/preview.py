@@ -12,7 +12,7 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.connectors.folder import unreadable
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.records.findings import reject_text
+from pipelines._ingest.records.findings import reject_text, remark_finding
 from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, FileReading, LogFile
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._ingest.sources.severity import loss_severity, remark_severity
@@ -57,19 +57,8 @@ def preview_reading(
         db, reading.files(folder, REJECTS_FILE), min(reading.rejects, _FIRST_REJECTS), site
     )
     severity = loss_severity(source)
-    findings = [
-        Finding(
-            r.code,
-            remark_severity(r, source),
-            r.text,
-            None,
-            name,
-            r.sheet,
-            r.line,
-            question=r.question,
-        )
-        for r in reading.remarks
-    ] + [
+    findings = [remark_finding(r, remark_severity(r, source), name, None) for r in reading.remarks]
+    findings += [
         Finding("rejected-row", severity, reject_text(r), None, name, r["sheet"], r["line"])
         for r in rejects
     ]

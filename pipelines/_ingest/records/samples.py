@@ -70,7 +70,7 @@ class SampleYear:
     def _merged(self) -> Database:
         db = self.db.session()
         staging = Staging(db, self.source, self.versions)
-        staging.view_rows_between(self.start, self.end)
+        staging.view_rows([True] * len(self.versions), (self.start, self.end))
         staging.judge(self.excluded, self.today)
         return db
 

@@ -22,16 +22,12 @@ class Staging:
         db.load(tables.INPUT_FILES, self._files, temporary=True)
         db.load(tables.COVERED_SPANS, covered_spans(versions), temporary=True)
 
-    def view_rows(self, wanted: Iterable[bool]) -> None:
+    def view_rows(
+        self, wanted: Iterable[bool], between: tuple[datetime, datetime] | None = None
+    ) -> None:
         """Define the view ``incoming``, with at least the rows of the wanted versions."""
-        chosen = self._chosen(wanted)
-        files = {number: read.records_files for number, read in chosen.items()}
-        self._db.view("read_rows", identified_rows(self._source, files))
-        self._db.view("incoming", query_text("records/incoming"))
-
-    def view_rows_between(self, start: datetime, end: datetime) -> None:
-        files = {number: read.records_files for number, read in enumerate(self._versions)}
-        self._db.view("read_rows", identified_rows(self._source, files, (start, end)))
+        files = {number: read.records_files for number, read in self._chosen(wanted).items()}
+        self._db.view("read_rows", identified_rows(self._source, files, between))
         self._db.view("incoming", query_text("records/incoming"))
 
     def define_rejects(self) -> None:
