@@ -11,6 +11,8 @@ The sentences are in ``messages/*.toml``: the key ``weather.gap`` is the table `
 Backticks
     A name as it is typed in the workspace: a key, a table, or a folder of logs. The app shows its
     label instead.
+A line break
+    What follows is detail, such as a question's answers. A report's first page leaves it out.
 """
 
 import math
@@ -44,6 +46,8 @@ class Locale:
     country: Literal["CH", "FR"] = "CH"
     label: Callable[[str], str] = str
     """Words a name that a message has in backticks."""
+    is_brief: bool = False
+    """Whether a message ends at its entry's first line break."""
 
     def number(self, value: float, decimals: int | None = None) -> str:
         """Format a number for the locale; without ``decimals``, to four digits or more."""
@@ -128,9 +132,11 @@ class Text:
                 return str(singular if locale.is_singular(values[name]) else plural)
             return locale.show(values[name], int(decimals) if decimals else None)
 
-        entry = _topic(self.key.partition(".")[0])[self.key]
+        entry = _topic(self.key.partition(".")[0])[self.key][locale.language]
+        if locale.is_brief:
+            entry = entry.partition("\n")[0]
         # Split before it is filled, so that a backtick in a user's text stays text.
-        parts = [_PLACEHOLDER.sub(fill, part) for part in entry[locale.language].split("`")]
+        parts = [_PLACEHOLDER.sub(fill, part) for part in entry.split("`")]
         parts[1::2] = map(locale.label, parts[1::2])
         return " ".join(["".join(parts), *(each.render(locale) for each in self.further)])
 

@@ -101,10 +101,10 @@ class SupplementBuilder:
         }
         if total_kg is None:
             return fields, None
+        if draft.facts.weather.hot_days.value == HOT_DAY.most_days:
+            del moves["kg_per_hot_day"]
         ranked = sorted(moves.items(), key=lambda move: -abs(move[1] or 0))
         cases = [(Text(f"measure.{key}"), total_kg + kg) for key, kg in ranked if kg]
-        if draft.facts.weather.hot_days.value == HOT_DAY.most_days:
-            cases = [case for case in cases if case[0].key != "measure.kg_per_hot_day"]
         cases += [
             (Text("measure.edition", edition=edition), kg)
             for edition, kg in editions.items()

@@ -39,31 +39,20 @@ def _table_of(finding: Finding) -> str:
 
 
 def _merged(context: DocumentContext, findings: list[Finding]) -> Iterator[Finding]:
-    """Yield one assumption for those that differ only in the equipment that they begin with."""
-    say = context.wording
+    """Yield one assumption for those that differ only in their value ``what``, the equipment."""
     groups: dict[object, list[Finding]] = {}
     for place, finding in enumerate(findings):
-        slot, text = _equipment_slot(finding.text), finding.text
-        rest = tuple(pair for pair in text.values if pair[0] != slot)
-        groups.setdefault((text.key, rest, text.further) if slot else place, []).append(finding)
-    for first, *others in groups.values():
-        if not others:
-            yield first
-            continue
-        slot, values = _equipment_slot(first.text), dict(first.text.values)
-        names = [say.show(dict(f.text.values)[slot]) for f in (first, *others)]
+        text = finding.text
+        rest = tuple(pair for pair in text.values if pair[0] != "what")
+        key = place if len(rest) == len(text.values) else (text.key, rest, text.further)
+        groups.setdefault(key, []).append(finding)
+    for group in groups.values():
+        text = group[0].text
+        names = [context.wording.show(dict(f.text.values).get("what")) for f in group]
         for start in range(0, len(names), _MOST_NAMED_TOGETHER):
-            head, *tail = names[start : start + _MOST_NAMED_TOGETHER]
-            if slot == "tank":  # The sentence has "Tank" only before the first id.
-                tail = [say("subject_tank", name=name) for name in tail]
-            values[slot] = ", ".join([head, *tail])
-            yield replace(first, text=Text(first.text.key, *first.text.further, **values))
-
-
-def _equipment_slot(text: Text) -> str:
-    if text.key.startswith("carbura.default_"):
-        return "tank"
-    return "what" if text.key == "scheme.defaults" else ""
+            named = ", ".join(names[start : start + _MOST_NAMED_TOGETHER])
+            values = dict(text.values) | {"what": named}
+            yield replace(group[0], text=Text(text.key, *text.further, **values))
 
 
 def _rows(context: DocumentContext, name: str, findings: list[Finding]) -> Iterator[Row]:

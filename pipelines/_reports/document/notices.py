@@ -26,8 +26,7 @@ def open_notices(context: DocumentContext) -> list[Notice]:
     say, notices = context.wording, []
     for group in sorted(groups.values(), key=lambda g: (not g[0].blocks, -_stake_kg(g))):
         group.sort(key=lambda finding: -abs(finding.voc_kg or 0))
-        # A question's answers follow on further lines, and stand in the appendix.
-        texts = [say.show(finding.text).partition("\n")[0] for finding in group]
+        texts = [say.briefly(finding.text) for finding in group]
         severity = group[0].severity
         notices.append(_notice(context, TONES[severity], say(severity), group, texts))
     return notices
@@ -107,7 +106,7 @@ def _dropped(context: DocumentContext, group: list[Finding]) -> list[str]:
         return [say("rows_dropped", count=sum(map(_row_count, group)), rows=rows or "…")]
     if group[0].code == "unreadable-file":
         return [say("files_dropped", count=len(group))]
-    return [say.show(finding.text).partition("\n")[0] for finding in group]
+    return [say.briefly(finding.text) for finding in group]
 
 
 def _row_count(finding: Finding) -> int:

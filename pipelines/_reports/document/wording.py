@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, datetime
 
 from pipelines._core.i18n.text import Locale, Text, Value, catalog
@@ -50,6 +51,9 @@ class Wording:
         if isinstance(value, Text) and not (value.values or value.further):
             return self._without_values(value.key)
         return printable(self.locale.show(value))
+
+    def briefly(self, text: Text) -> str:
+        return printable(text.render(replace(self.locale, is_brief=True)))
 
     def exact(self, value: float, digits: int = _EXACT_DIGITS) -> str:
         """Format a number with enough digits to check an equation by hand, and no trailing zero."""

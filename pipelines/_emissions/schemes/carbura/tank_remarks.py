@@ -20,14 +20,14 @@ _KEYS_BY_TYPE = {
 def remark_on_tank(builder: InventoryBuilder, tank: Tank, fuel: str, chapter: str) -> None:
     if fuel not in ("gasoline", "jet-fuel"):
         return
-    subject = f"tank/{tank.id}"
+    subject, title = f"tank/{tank.id}", Text("scheme.tank_line", tank=tank.id)
     used = {*_KEYS_BY_TYPE[tank.type], *_keys_of_events(builder, tank)}
     if tank.fittings_loss_kmol_a is not None:
         used.discard("guide_pole")
     for key in ("membrane_efficiency", "paint_factor", "rim_loss_kmol_m_a", "guide_pole"):
         if key in used and getattr(tank, key) is None:
             variant = f"_{fuel}" if key in ("membrane_efficiency", "paint_factor") else ""
-            text = Text(f"carbura.default_{key}{variant}", tank=tank.id)
+            text = Text(f"carbura.default_{key}{variant}", what=title)
             builder.add_finding("default-applied", "note", text, subject=subject)
     for key in ("membrane_efficiency", *_FIXED_ROOF_KEYS, *_FLOATING_ROOF_KEYS, *_OTHER_METHODS):
         if key not in used and getattr(tank, key) is not None:
