@@ -1,11 +1,10 @@
 """The interface that a scheme implements. Later stages see only the declaration."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.model import Inventory, Limit, Line, Totals, YearFacts
-from pipelines._emissions.declaration.saving import Saving
+from pipelines._emissions.declaration.model import Inventory, Limit, Totals, YearFacts
 from pipelines._settings.model.site import Site
 from voc_formulas import Traced
 
@@ -23,7 +22,6 @@ class Scheme:
     inventory: Callable[[YearFacts], Inventory]
     hourly_mean: Callable[[YearFacts, Traced], Traced]
     limits: Callable[[YearFacts, Totals], Iterable[Limit]]
-    savings: Callable[[YearFacts, Sequence[Line], int], Iterable[Saving]]
-    """What measures would save, on at most that many tanks."""
+    declares_heavy_products: bool
     editions: tuple[str, ...] = ()
     """Those that ``[years]`` may choose from."""

@@ -45,20 +45,18 @@ class ExpectedActivity:
 
     @classmethod
     def read(cls, db: Database, so_far: Period, first_year: int) -> "ExpectedActivity":
-        expected_activity = cls(so_far)
+        expected = cls(so_far)
         since = date(max(first_year, so_far.year - MOST_EARLIER_YEARS), 1, 1)
         for row in db.rows(
             "outlook/select_daily_amounts", first_day=since, last_day=so_far.last_day
         ):
             day, kind = row["day"], row["kind"]
-            series = expected_activity.logs[f"{kind}/{row['unit']}"][
-                FlowKey(row["what"], row["arrival"])
-            ]
+            series = expected.logs[f"{kind}/{row['unit']}"][FlowKey(row["what"], row["arrival"])]
             series[day] = Amount(row["amount"], row["temperature_c"])
-            expected_activity.first_days[kind, day.year] = min(
-                day, expected_activity.first_days.get((kind, day.year), day)
+            expected.first_days[kind, day.year] = min(
+                day, expected.first_days.get((kind, day.year), day)
             )
-        return expected_activity
+        return expected
 
     def open_part(self, subject: str, period: Period) -> Period | None:
         """Return the days after the last one counted; all, if this year's log has not arrived."""
@@ -67,9 +65,10 @@ class ExpectedActivity:
             first_day = max(first_day, self.so_far.last_day + timedelta(days=1))
         return Period(first_day, period.last_day) if first_day <= period.last_day else None
 
-    def expected(self, subject: str, unit: Equipment, days: Period) -> dict[FlowKey, Amount]:
-        """Estimate the amounts from the same days of earlier years, else from this year's mean."""
-        if not _working_days(unit, days):
+    def to_come(self, subject: str, unit: Equipment, period: Period) -> dict[FlowKey, Amount]:
+        """Estimate the open days from the same of earlier years, else from this year's mean."""
+        days = self.open_part(subject, period)
+        if not days or not _working_days(unit, days):
             return {}
         years = range(days.year - MOST_EARLIER_YEARS, days.year)
         seasons = [
@@ -97,12 +96,7 @@ class ExpectedActivity:
     def _summed(self, subject: str, periods: list[Period], factor: float) -> dict[FlowKey, Amount]:
         sums = {}
         for what, series in self.logs[subject].items():
-            found = [
-                each
-                for period in periods
-                for day, each in series.items()
-                if period.first_day <= day <= period.last_day
-            ]
+            found = [each for period in periods for day, each in series.items() if day in period]
             degrees = [each.temperature_c for each in found if each.temperature_c is not None]
             if (amount := math.fsum(each.amount for each in found) * factor) > 0:
                 sums[what] = Amount(amount, fmean(degrees) if degrees else None)

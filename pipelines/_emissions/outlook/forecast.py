@@ -165,8 +165,6 @@ def _weather_replay(scenarios: list[Scenario], until: date) -> Replay:
 
 def _met(appraisal: Appraisal, replay: Replay) -> Sequence[bool | None]:
     figures = (appraisal.value, appraisal.limit, appraisal.mass_flow or 0)
-    if not any(map(replay.varied, figures)):
-        return [appraisal.met] * len(replay(0))
     return [
         replace(appraisal, value=value, limit=limit, mass_flow=appraisal.mass_flow and flow).met
         for value, limit, flow in zip(*map(replay, figures), strict=True)

@@ -11,7 +11,6 @@ from pipelines._emissions.declaration.model import YearFacts
 from pipelines._emissions.outlook.expected_activity import Amount, ExpectedActivity, FlowKey
 from pipelines._emissions.outlook.process_plant import leaks_until, stacks_until
 from pipelines._emissions.outlook.scenarios import Scenario
-from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.equipment import Tank, Vru
 from pipelines._settings.model.racks import Rack
 from pipelines._settings.model.site import Site
@@ -21,26 +20,16 @@ _NOWHERE = Place("", "", None, 0)
 
 
 def projected(
-    facts: YearFacts, expected_activity: ExpectedActivity, scenario: Scenario, until: date
+    facts: YearFacts, expected: ExpectedActivity, scenario: Scenario, until: date
 ) -> YearFacts:
     """Carry the year forward. Events, such as cleanings and roof landings, stay as logged."""
     site, period = facts.site, Period(facts.period.first_day, until)
     activity = replace(
         facts.activity,
-        tanks={
-            t.id: own
-            for t in site.tanks
-            if (own := list(_flows(facts, expected_activity, t, period)))
-        },
-        vrus={
-            v.id: runs
-            for v in site.vrus
-            if (runs := list(_runs(facts, expected_activity, v, period)))
-        },
+        tanks={t.id: own for t in site.tanks if (own := list(_flows(facts, expected, t, period)))},
+        vrus={v.id: runs for v in site.vrus if (runs := list(_runs(facts, expected, v, period)))},
         racks={
-            r.id: some
-            for r in site.racks
-            if (some := list(_loads(facts, expected_activity, r, period)))
+            r.id: some for r in site.racks if (some := list(_loads(facts, expected, r, period)))
         },
         stacks=dict(stacks_until(facts, period)),
         leaks=dict(leaks_until(facts, period)),
@@ -63,56 +52,45 @@ def _as_known_on(site: Site, day: date) -> Site:
     return site.model_copy(update={"vrus": vrus})
 
 
-def _to_come(
-    expected_activity: ExpectedActivity, subject: str, unit: Equipment, period: Period
-) -> dict[FlowKey, Amount]:
-    days = expected_activity.open_part(subject, period)
-    return expected_activity.expected(subject, unit, days) if days else {}
-
-
 def _sum(name: str, logged: float, expected: Amount | None) -> Traced:
     return Traced.given(float(logged) + (expected.amount if expected else 0), name)
 
 
 def _flows(
-    facts: YearFacts, expected_activity: ExpectedActivity, tank: Tank, year: Period
+    facts: YearFacts, expected: ExpectedActivity, tank: Tank, year: Period
 ) -> Iterator[TankPeriod]:
     logged = {entry.period.first_day: entry for entry in facts.activity.tanks.get(tank.id, [])}
     for period in tank_periods(facts.site, tank, year):
         if tank.in_service(period.first_day):
             entry = logged.get(period.first_day)
-            expected = _to_come(expected_activity, f"tank/{tank.id}", tank, period)
+            added = expected.to_come(f"tank/{tank.id}", tank, period)
             yield TankPeriod(
                 period,
-                _sum("inflow_m3", entry.inflow_m3 if entry else 0, expected.get(FlowKey("in"))),
-                _sum("outflow_m3", entry.outflow_m3 if entry else 0, expected.get(FlowKey("out"))),
+                _sum("inflow_m3", entry.inflow_m3 if entry else 0, added.get(FlowKey("in"))),
+                _sum("outflow_m3", entry.outflow_m3 if entry else 0, added.get(FlowKey("out"))),
             )
 
 
 def _runs(
-    facts: YearFacts, expected_activity: ExpectedActivity, vru: Vru, year: Period
+    facts: YearFacts, expected: ExpectedActivity, vru: Vru, year: Period
 ) -> Iterator[VruPeriod]:
     logged = {each.period.first_day: each.run_hours for each in facts.activity.vrus.get(vru.id, [])}
     for period in year.cut(vru.cut_days()):
         if vru.in_service(period.first_day):
-            expected = _to_come(expected_activity, f"vru/{vru.id}", vru, period).get(
-                FlowKey("hours")
-            )
-            yield VruPeriod(period, _sum("run_hours", logged.get(period.first_day, 0), expected))
+            added = expected.to_come(f"vru/{vru.id}", vru, period).get(FlowKey("hours"))
+            yield VruPeriod(period, _sum("run_hours", logged.get(period.first_day, 0), added))
 
 
 def _loads(
-    facts: YearFacts, expected_activity: ExpectedActivity, rack: Rack, year: Period
+    facts: YearFacts, expected: ExpectedActivity, rack: Rack, year: Period
 ) -> Iterator[RackPeriod]:
     logged = {each.period.first_day: each.loads for each in facts.activity.racks.get(rack.id, [])}
     months = [date(year.year, month, 1) for month in range(1, 13)]
     for period in rack_periods(facts.site, rack, year):
         loads = list(logged.get(period.first_day) or ())
         for month in period.cut(months):
-            if days := expected_activity.open_part(f"rack/{rack.id}", month):
-                for what, amount in expected_activity.expected(
-                    f"rack/{rack.id}", rack, days
-                ).items():
+            if days := expected.open_part(f"rack/{rack.id}", month):
+                for what, amount in expected.to_come(f"rack/{rack.id}", rack, days).items():
                     loads += _spread_over(days, what, amount)
         if loads:
             yield RackPeriod(period, tuple(loads))

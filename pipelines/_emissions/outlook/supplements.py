@@ -10,11 +10,11 @@ from typing import Any
 from pipelines._core.database import Database
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Chapter, Declaration, Listing, ListingColumn
-from pipelines._emissions.declaration.saving import Saving
 from pipelines._emissions.declaration.scheme import Scheme
 from pipelines._emissions.outlook.chapter import outlook_chapter, outlook_fields, spread_fields
 from pipelines._emissions.outlook.expected_activity import ExpectedActivity
 from pipelines._emissions.outlook.forecast import Forecast
+from pipelines._emissions.outlook.savings import MOST_TANKS, Saving, tank_savings
 from pipelines._emissions.outlook.scenarios import scenarios
 from pipelines._emissions.outlook.sensitivity import (
     moves_kg,
@@ -24,7 +24,6 @@ from pipelines._emissions.outlook.sensitivity import (
 from pipelines._weather.common.hot_day_rule import HOT_DAY
 from pipelines._weather.common.readings import Weather
 
-_MOST_TANKS = 12
 _LOGGER = logging.getLogger("vocledger.outlook")
 _Part = tuple[Any, Chapter | None]
 
@@ -81,12 +80,11 @@ class SupplementBuilder:
             note = Text("measure.of_days_so_far", day=year.facts.period.last_day)
         elif not year.facts.has_ended:
             year, note = self._forecast.year_end, Text("measure.of_outlook")
-        found = self.scheme.savings(year.facts, year.lines, _MOST_TANKS)
-        savings = sorted(found, key=lambda saving: -saving.saved_kg)
+        savings = sorted(tank_savings(self.scheme, year), key=lambda saving: -saving.saved_kg)
         fields = [_saving_fields(saving, year) for saving in savings]
         notes = [note, Text("measure.not_additive")]
-        if sum(line.source == "tank" and line.voc_kg > 0 for line in year.lines) > _MOST_TANKS:
-            notes.append(Text("measure.largest_tanks", count=_MOST_TANKS))
+        if sum(line.source == "tank" and line.voc_kg > 0 for line in year.lines) > MOST_TANKS:
+            notes.append(Text("measure.largest_tanks", count=MOST_TANKS))
         chapter = Chapter("", Text("measure.title_measures"), tuple(notes), _listings(savings))
         return fields, chapter if savings else None
 

@@ -39,7 +39,7 @@ def add_fittings(builder: InventoryBuilder) -> None:
             parts = [
                 _period_loss(builder, fuel, pumps, period, within)
                 for period in builder.facts.period.cut(pumps.cut_days())
-                if (within := [e for e in entries if _lies_in(e.period, period)])
+                if (within := [e for e in entries if e.period.first_day in period])
                 and (pumps.in_service(period.first_day) or _moved(within))
             ]
             if parts:
@@ -90,10 +90,6 @@ def _period_loss(
         edition=builder.edition,
     )
     return builder.within_range(line_id, subject, formula).labelled(detail=str(period))
-
-
-def _lies_in(inner: Period, outer: Period) -> bool:
-    return outer.first_day <= inner.first_day <= outer.last_day
 
 
 def _moved(entries: list[TankPeriod]) -> bool:

@@ -1,10 +1,7 @@
 """The measures that the CARBURA paper can put a figure on. It knows no dome."""
 
-from pipelines._emissions.schemes.carbura.tanks import carbura_result
-from pipelines._emissions.schemes.common.measures import BY_OTHER_METHODS
-from pipelines._emissions.schemes.common.savings import Change, Measure, TankMeasures
+from pipelines._emissions.schemes.common.measures import Change, Measure
 from pipelines._emissions.schemes.common.tank_spans import TankSpan
-from pipelines._emissions.schemes.common.tanks import declared_result
 
 # Section 3.1.2.
 _DOUBLE_SEAL_EFFICIENCY, _WHITE_PAINT_FACTOR = 0.98, 1.0
@@ -48,16 +45,3 @@ BY_CARBURA = (
     Measure("white-paint", _white_paint, "paper_paint"),
     Measure("internal-floating-roof", _internal_roof, "double-seal"),
 )
-
-
-def span_kg(span: TankSpan) -> float:
-    if span.by_carbura or span.state.settings.type == "vapour-balanced":
-        return float(carbura_result(span.builder, span, span.subject, "").voc_kg)
-    return float(declared_result(span.builder, span, span.subject).voc_kg)
-
-
-def _declared_kg(span: TankSpan) -> float:
-    return 0 if span.fuel == "heavy" else span_kg(span)
-
-
-savings = TankMeasures(BY_CARBURA, BY_OTHER_METHODS, _declared_kg)

@@ -3,11 +3,10 @@
 from typing import get_args
 
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.model import Chapter, Inventory, YearFacts
+from pipelines._emissions.declaration.model import Inventory, YearFacts
 from pipelines._emissions.declaration.scheme import Scheme
 from pipelines._emissions.schemes.carbura.fittings import add_fittings
 from pipelines._emissions.schemes.carbura.limits import limits
-from pipelines._emissions.schemes.carbura.measures import savings
 from pipelines._emissions.schemes.carbura.plant import add_plant_tables
 from pipelines._emissions.schemes.carbura.tanks import add_tanks
 from pipelines._emissions.schemes.common.factors import add_factors
@@ -68,16 +67,11 @@ def _inventory(facts: YearFacts) -> Inventory:
     landed = {line.chapter for line in builder.lines if line.source == "landing"} - {"5"}
     titles = _CHAPTER_TITLES | dict.fromkeys(landed, "cleanings_and_landings")
     chapters = [
-        Chapter(
-            number,
-            Text(f"carbura.chapter_{title}"),
-            tuple(dict.fromkeys(builder.notes[number])),
-            tuple(builder.listings[number]),
-            _SUMMARIES.get(number),
-            is_in_front=number.partition(".")[0] == "2",
+        builder.chapter(
+            number, Text(f"carbura.chapter_{title}"), _SUMMARIES.get(number), part == "2"
         )
         for number, title in titles.items()
-        if number.partition(".")[0] in parts
+        if (part := number.partition(".")[0]) in parts
     ]
     order = list(_CHAPTER_TITLES)
     lines = sorted(builder.lines, key=lambda line: order.index(line.chapter))
@@ -120,6 +114,6 @@ CARBURA = Scheme(
     inventory=_inventory,
     hourly_mean=_hourly_mean,
     limits=limits,
-    savings=savings,
+    declares_heavy_products=False,
     editions=get_args(carbura.Edition),
 )

@@ -1,16 +1,12 @@
 """Each tank's line: sections 3.1 and 4.1."""
 
 from collections import defaultdict
-from dataclasses import replace
 from functools import partial
 
-from pipelines._activity.model.depot import TankPeriod
 from pipelines._emissions.schemes.carbura.tank_remarks import remark_on_tank
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.common.tank_spans import TankSpan, tank_spans
 from pipelines._emissions.schemes.common.tanks import Result, declared_result, tank_line
-from pipelines._settings.model.dated_changes import InForce
-from pipelines._settings.model.equipment import Tank
 from pipelines._settings.products import grade_of
 from voc_formulas import NotApplicableError, Traced, carbura
 
@@ -22,35 +18,30 @@ def add_tanks(builder: InventoryBuilder) -> None:
         results: dict[str, list[Result]] = defaultdict(list)
         for span in tank_spans(builder, tank):
             if (fuel := span.fuel) in _CHAPTERS:
-                results[fuel].append(_result(builder, span, fuel))
+                results[fuel].append(tank_result(span, f"{fuel}/{span.subject}", _CHAPTERS[fuel]))
         for section, parts in results.items():
             builder.lines.append(tank_line(tank, section, _CHAPTERS[section], parts))
 
 
-def _result(builder: InventoryBuilder, span: TankSpan, fuel: str) -> Result:
-    tank, line_id = span.state.settings, f"{fuel}/{span.subject}"
-    if span.by_carbura or tank.type == "vapour-balanced":
-        return carbura_result(builder, span, line_id, _CHAPTERS[fuel])
-    return declared_result(builder, span, line_id)
-
-
-def carbura_result(builder: InventoryBuilder, span: TankSpan, line_id: str, chapter: str) -> Result:
-    remark_on_tank(builder, span.state.settings, span.fuel, chapter)
-    formula = partial(_period_loss, builder, span.state, span.flows, span.fuel)
-    return Result(span, "carbura", builder.within_range(line_id, span.subject, formula))
+def tank_result(span: TankSpan, line_id: str, chapter: str) -> Result:
+    """Compute a span by the paper, or else by the other method that applies to the tank."""
+    builder, tank = span.builder, span.state.settings
+    if not span.by_carbura and tank.type != "vapour-balanced":
+        return declared_result(builder, span, line_id)
+    remark_on_tank(builder, tank, span.fuel, chapter)
+    mass = builder.within_range(line_id, span.subject, partial(_period_loss, span))
+    return Result(span, "carbura", mass)
 
 
 def bare_roof_kg(span: TankSpan) -> Traced:
     """Compute the same tank's loss under a white fixed roof with no membrane or valve."""
     bare = {"type": "fixed-roof", "valve_efficiency": None, "paint_factor": None}
-    state = replace(span.state, settings=span.state.settings.model_copy(update=bare))
-    return _period_loss(span.builder, state, span.flows, span.fuel)
+    return _period_loss(span.with_keys(bare))
 
 
-def _period_loss(
-    builder: InventoryBuilder, state: InForce[Tank], entry: TankPeriod, fuel: str
-) -> Traced:
-    tank, period, edition = state.settings, entry.period, builder.edition
+def _period_loss(span: TankSpan) -> Traced:
+    builder, state, fuel = span.builder, span.state, span.fuel
+    tank, period, edition = state.settings, span.period, builder.edition
     if tank.type == "vapour-balanced":
         return carbura.vapour_balanced_tank_kg(edition=edition)
     if fuel not in ("gasoline", "jet-fuel"):
@@ -61,7 +52,7 @@ def _period_loss(
     if tank.type in ("external-floating-roof", "domed-floating-roof"):
         return carbura.floating_roof_kg(
             state.traced("diameter_m"),
-            entry.inflow_m3,
+            span.flows.inflow_m3,
             product="jet-fuel"
             if fuel == "jet-fuel"
             else ("summer-gasoline" if grade == "summer" else "winter-gasoline"),
@@ -84,7 +75,7 @@ def _period_loss(
     )
     return formula(
         state.traced("usable_volume_m3"),
-        entry.inflow_m3,
+        span.flows.inflow_m3,
         membrane=membrane,
         membrane_efficiency=state.stated("membrane_efficiency") if membrane else None,
         valve_efficiency=state.stated("valve_efficiency"),

@@ -15,15 +15,7 @@ _COLUMNS = tuple(map(column, ("factor", "value", "unit", "origin", "confidence",
 
 def leaves(root: Traced) -> Iterator[Traced]:
     """Yield each given value below a result once."""
-    seen, waiting = {id(root)}, [root]
-    while waiting:
-        node = waiting.pop()
-        if node.source and not node.operands:
-            yield node
-        for operand in node.operands:
-            if id(operand) not in seen:
-                seen.add(id(operand))
-                waiting.append(operand)
+    return (node for node in root.walk() if node.source and not node.operands)
 
 
 def add_factors(builder: InventoryBuilder, chapter: str) -> None:

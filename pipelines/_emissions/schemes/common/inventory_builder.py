@@ -11,7 +11,7 @@ from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.chart import Chart
-from pipelines._emissions.declaration.model import Line, Listing, ListingColumn, YearFacts
+from pipelines._emissions.declaration.model import Chapter, Line, Listing, ListingColumn, YearFacts
 from pipelines._emissions.schemes.common.materials import Materials
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
 from pipelines._emissions.schemes.common.titles import joined, line_title, setting_title
@@ -33,6 +33,8 @@ class InventoryBuilder:
     """The notes by chapter. Listings and charts are kept likewise."""
     listings: dict[str, list[Listing]] = field(default_factory=lambda: defaultdict(list))
     charts: dict[str, list[Chart]] = field(default_factory=lambda: defaultdict(list))
+    methods: dict[str, set[str]] = field(default_factory=dict)
+    """The methods behind each line, by its id."""
     _weather: dict[Period, tanks.Weather] = field(default_factory=dict)
     _shares: dict[Period, Traced] = field(default_factory=dict)
 
@@ -121,6 +123,11 @@ class InventoryBuilder:
         if rows:
             title = Text(f"listing.{name.rpartition('/')[2].replace('-', '_')}_table")
             self.listings[chapter].append(Listing(name, title, columns, tuple(rows)))
+
+    def chapter(self, number: str, title: Text, summarises: str | None, in_front: bool) -> Chapter:
+        notes, listings = tuple(dict.fromkeys(self.notes[number])), tuple(self.listings[number])
+        charts = tuple(self.charts[number])
+        return Chapter(number, title, notes, listings, summarises, charts, in_front)
 
 
 def _as_set(key: str, value: str | float) -> str:

@@ -1,14 +1,46 @@
-"""The measures that the French and EPA methods can put a figure on."""
+"""The measures that any method, or the French and EPA methods, can put a figure on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from pipelines._emissions.schemes.common.refusals import Refusal, attempt
-from pipelines._emissions.schemes.common.savings import Change, Measure
 from pipelines._emissions.schemes.common.tank_spans import TankSpan
+from pipelines._settings.products import grade_of
 
+Change = dict[str, object] | None
+"""The keys that a measure sets on a tank, or None where it does not suit the tank."""
 _BEST_SEAL = "liquid/rim-mounted"
 _CLOSED_POLES = {
     "guidepole-slotted": "guidepole-slotted/gasketed-sleeve-wiper",
     "guidepole-unslotted": "guidepole-unslotted/gasketed-wiper",
 }
+
+
+@dataclass(frozen=True)
+class Measure:
+    id: str
+    change: Callable[[TankSpan], Change]
+    assumption: str = ""
+    """The message key of its assumption, where the usual one does not hold for this method."""
+    in_summer_only: bool = False
+
+
+def _summer_grade(span: TankSpan) -> Change:
+    product, day = span.state.settings.product, span.period.first_day
+    # The other methods tell an own product by its vapour pressure, not by its grade.
+    has_grade = span.fuel == "gasoline" and (span.by_carbura or product == "winter-gasoline")
+    is_winter = has_grade and grade_of(span.builder.site, product, day) == "winter"
+    return {"product": "summer-gasoline"} if is_winter else None
+
+
+def _vapour_balancing(span: TankSpan) -> Change:
+    return None if span.state.settings.type == "vapour-balanced" else {"type": "vapour-balanced"}
+
+
+BY_ANY_METHOD = (
+    Measure("summer-grade", _summer_grade, in_summer_only=True),
+    Measure("vapour-balancing", _vapour_balancing),
+)
 
 
 def _floats(span: TankSpan) -> bool:

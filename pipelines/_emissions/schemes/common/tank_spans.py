@@ -1,7 +1,7 @@
 """The spans of a year for which a tank is computed, and what a method is given for each."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import cached_property, partial
 from typing import Any
@@ -66,6 +66,11 @@ class TankSpan:
             / each.state.traced("usable_volume_m3").labelled(symbol="V_u")
             for each in self.whole_year
         ).named("turnovers", symbol="N")
+
+    def with_keys(self, keys: Mapping[str, object]) -> "TankSpan":
+        """Return the same span of a tank that has these keys set."""
+        tank = self.state.settings.model_copy(update=keys)
+        return replace(self, state=replace(self.state, settings=tank))
 
     def method(self) -> tanks.Method:
         stated = method_of(self.builder.site, self.state.settings, self.period.first_day)

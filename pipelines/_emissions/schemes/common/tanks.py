@@ -49,8 +49,10 @@ def declared_result(builder: InventoryBuilder, span: TankSpan, line_id: str) -> 
     remark_on_stock(builder, span.stock)
     if span.stock.is_seasonal and _spans_both_seasons(span):
         warn_about_one_grade(builder, span.stock, subject, title)
-    if not span.stock.liquid.follows_temperature and method in ("annex-3", "ap-42"):
-        _remark_on_steady_pressure(builder, span)
+    is_steady = not span.stock.liquid.follows_temperature
+    if is_steady and tank.type == "fixed-roof" and method in ("annex-3", "ap-42"):
+        text = Text("scheme.steady_pressure", tank=tank.id)
+        builder.add_finding("default-applied", "note", text, subject=subject)
     for key in _CARBURA_KEYS:
         if getattr(tank, key) is not None:
             text = Text("scheme.key_not_used", tank=tank.id, key=key)
@@ -81,7 +83,7 @@ def _spans_both_seasons(span: TankSpan) -> bool:
     held = [each for each in span.whole_year if each.fuel == "gasoline"]
     days = (date(span.period.year, month, 15) for month in (1, 7))
     return len({each.state.settings.product for each in held}) == 1 and all(
-        any(each.period.first_day <= day <= each.period.last_day for each in held) for day in days
+        any(day in each.period for each in held) for day in days
     )
 
 
@@ -102,10 +104,3 @@ def tank_line(tank: Tank, section: str, chapter: str, results: list[Result]) -> 
         line_mass(benzene, line_id, "benzene_kg") if benzene else None,
         subject=subject,
     )
-
-
-def _remark_on_steady_pressure(builder: InventoryBuilder, span: TankSpan) -> None:
-    tank = span.state.settings
-    if tank.type == "fixed-roof":
-        text = Text("scheme.steady_pressure", tank=tank.id)
-        builder.add_finding("default-applied", "note", text, subject=span.subject)

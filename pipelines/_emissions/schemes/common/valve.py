@@ -35,7 +35,7 @@ def add_gas_holder(builder: InventoryBuilder, chapter: str) -> None:
 def add_safety_valve(builder: InventoryBuilder, section: str, chapter: str) -> None:
     line_id = f"{section}/{_SUBJECT}"
     valve, period = builder.site.safety_valve, builder.facts.period
-    openings = builder.facts.activity.valve_openings
+    openings, peaks = builder.facts.activity.valve_openings, builder.facts.activity.unlogged_peaks
     if not openings and not (valve and valve.in_service(period.first_day, period.last_day)):
         return
     masses: list[Traced] = []
@@ -48,6 +48,7 @@ def add_safety_valve(builder: InventoryBuilder, section: str, chapter: str) -> N
         logged = read_at(opening.place, 1, "valve_openings", mass.detail).labelled(symbol="n")
         masses.append(logged * mass)
         rows.append((opening.time, volume, mass, opening.note))
+    peaks_kg = [_mass(builder, peak, _gas_volume(builder, peak)) for peak in peaks]
     if masses:
         line_kg = total(masses).named("voc_kg", symbol="L", detail=line_id)
     else:
@@ -55,23 +56,23 @@ def add_safety_valve(builder: InventoryBuilder, section: str, chapter: str) -> N
         builder.add_finding(
             "no-valve-openings", "note", Text("scheme.no_openings"), subject=_SUBJECT
         )
-        _check_zero_is_supported(builder, chapter)
+        _check_zero_is_supported(builder, chapter, peaks_kg)
     builder.lines.append(
         Line(line_id, Text("scheme.valve_line"), chapter, line_kg, subject=_SUBJECT)
     )
     builder.tabulate(chapter, "valve-openings", _COLUMNS, rows)
-    _report_unlogged_peaks(builder)
+    _report_unlogged_peaks(builder, peaks_kg)
 
 
-def _check_zero_is_supported(builder: InventoryBuilder, chapter: str) -> None:
+def _check_zero_is_supported(builder: InventoryBuilder, chapter: str, peaks: list[Traced]) -> None:
     """Warn where there is no valve log, unless the holder's pressure shows no peak."""
-    facts, peaks = builder.facts, builder.facts.activity.unlogged_peaks
+    facts = builder.facts
     has_log = any(raw.file.startswith("valve_events/") for raw in facts.raw_files)
     if has_log or (facts.activity.holder.records and not peaks):
         return
     text, voc_kg = Text("scheme.no_valve_log"), None
     if peaks:
-        voc_kg = total(_mass(builder, peak, _gas_volume(builder, peak)) for peak in peaks).value
+        voc_kg = total(peaks).value
         text = Text("scheme.no_valve_log_but_peaks", count=len(peaks), voc_kg=voc_kg)
     builder.notes[chapter].append(text)
     builder.add_finding("no-valve-log", "warning", text, subject=_SUBJECT, voc_kg=voc_kg)
@@ -130,9 +131,8 @@ def _remark_on_volume(
         )
 
 
-def _report_unlogged_peaks(builder: InventoryBuilder) -> None:
+def _report_unlogged_peaks(builder: InventoryBuilder, masses: list[Traced]) -> None:
     peaks = builder.facts.activity.unlogged_peaks
-    masses = [_mass(builder, peak, _gas_volume(builder, peak)) for peak in peaks]
     report = partial(builder.add_finding, "unlogged-valve-opening", "warning", subject=_SUBJECT)
     for peak, mass in zip(peaks[:_PEAKS_NAMED], masses, strict=False):
         values = {"pressure_mbar": peak.peak_pressure_mbar, "voc_kg": mass.value}

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from pipelines._activity.model.depot import Cleaning
-from pipelines._core.findings import Severity
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.schemes.common.inventory_builder import (
     InventoryBuilder,
@@ -52,7 +50,7 @@ def add_cleanings(
             outcome = _recovered_kg(event, "gasoline" if fuel == "gasoline" else "jet-fuel")
             # CARBURA presumes the recovery, so there only a site without a VRU is warned.
             if cleaning.vapour is None and (is_vented_without_vru or not has_vru):
-                _warn_if_vented_is_more(event, cleaning, outcome)
+                _warn_if_vented_is_more(event, outcome)
         else:
             if fuel != "heavy" or fuel in sections:
                 _report_uncounted(event)
@@ -74,19 +72,13 @@ def _recovered_kg(event: TankEvent, fuel: carbura.Fuel) -> Traced:
     )
 
 
-def _warn_if_vented_is_more(event: TankEvent, cleaning: Cleaning, recovered_kg: Traced) -> None:
+def _warn_if_vented_is_more(event: TankEvent, recovered_kg: Traced) -> None:
     loss = event.loss(_vented_estimate, event.day)
     vented_kg = None if isinstance(loss, Refusal) else loss.total_kg.value
     if vented_kg is None or vented_kg > recovered_kg:
         masses = {"recovered_kg": float(recovered_kg), "vented_kg": vented_kg}
-        event.builder.add_finding(
-            "cleaning-assumed-recovered",
-            "warning",
-            Text("scheme.assumed_recovered", tank=cleaning.tank, day=event.day, **masses),
-            subject=event.subject,
-            at=cleaning.place,
-            voc_kg=vented_kg,
-        )
+        text = Text("scheme.assumed_recovered", tank=event.tank.id, day=event.day, **masses)
+        event.report("cleaning-assumed-recovered", "warning", text, voc_kg=vented_kg)
 
 
 def _vented_estimate(
@@ -103,7 +95,4 @@ def _report_uncounted(event: TankEvent) -> None:
     kind = "empty" if event.fuel == "empty" else "other"
     text = Text(f"scheme.cleaning_of_{kind}", tank=event.tank.id, product=event.product)
     # Diesel leaves next to no vapour behind.
-    severity: Severity = "warning" if event.fuel == "heavy" else "blocking"
-    event.builder.add_finding(
-        "cleaning-not-counted", severity, text, subject=event.subject, at=event.place
-    )
+    event.report("cleaning-not-counted", "warning" if event.fuel == "heavy" else "blocking", text)

@@ -12,7 +12,7 @@ from pipelines._emissions.schemes.common.inventory_builder import (
     product_name,
 )
 from pipelines._emissions.schemes.common.refusals import Refusal
-from pipelines._emissions.schemes.events.tank_events import EventLines, TankEvent, line_id_of
+from pipelines._emissions.schemes.events.tank_events import EventLines, TankEvent
 from voc_formulas import tanks
 
 _COLUMNS = (
@@ -40,12 +40,10 @@ def add_landings(
             continue
         if reason := obstacle(event):
             text = Text(f"scheme.landing_{reason}", tank=landing.tank, day=day)
-            builder.add_finding(
-                "landing-not-counted", "blocking", text, subject=event.subject, at=landing.place
-            )
+            event.report("landing-not-counted", "blocking", text)
             continue
         section, loss = sections[event.fuel], _loss(event, landing)
-        _check_times(event, landing, line_id_of(event, section), loss)
+        _check_times(event, landing, event.line_id(section), loss)
         _report_assumptions(event, landing)
         product = product_name(event.product, builder.site)
         heel = Text(f"scheme.heel_{landing.heel or 'full'}")
@@ -63,14 +61,9 @@ def obstacle(event: TankEvent) -> str | None:
     return "of_empty" if event.fuel == "empty" else None
 
 
-def _refloated(event: TankEvent, landing: Landing) -> datetime | None:
-    """Return the landing's end, if that lies within the declared period."""
-    is_over = landing.end and landing.end.date() <= event.builder.facts.period.last_day
-    return landing.end if is_over else None
-
-
 def _loss(event: TankEvent, landing: Landing) -> tanks.TankLoss | Refusal:
-    period, end = event.builder.facts.period, _refloated(event, landing)
+    period = event.builder.facts.period
+    end = landing.end if landing.end and landing.end.date() <= period.last_day else None
     is_continued = event.day < period.first_day
     formula = partial(
         tanks.landing_loss,
@@ -92,27 +85,15 @@ def _check_times(
     builder, tank, day = event.builder, landing.tank, event.day
     for place in landing.overlapping:
         text = Text("scheme.landings_overlap", tank=tank, day=day)
-        builder.add_finding(
-            "landings-overlap", "blocking", text, subject=event.subject, at=place, needed_by=line_id
-        )
+        event.report("landings-overlap", "blocking", text, at=place, needed_by=line_id)
     counted_until = datetime.combine(builder.facts.period.last_day, time()) + _DAY
     days = ((landing.cleaned or landing.end or counted_until) - landing.start) / _DAY
     if days > _MOST_DAYS_OVER_A_HEEL and landing.heel != "dry":
         standing_kg = None if isinstance(loss, Refusal) else loss.standing_kg.value
-        builder.add_finding(
-            "landing-too-long",
-            "blocking",
-            Text("scheme.landing_too_long", tank=tank, day=day, days=days, voc_kg=standing_kg),
-            subject=event.subject,
-            at=landing.place,
-            needed_by=line_id,
-            voc_kg=standing_kg,
-        )
+        text = Text("scheme.landing_too_long", tank=tank, day=day, days=days, voc_kg=standing_kg)
+        event.report("landing-too-long", "blocking", text, needed_by=line_id, voc_kg=standing_kg)
     elif landing.end is None:
-        text = Text("scheme.landing_open", tank=tank, day=day)
-        builder.add_finding(
-            "landing-open", "warning", text, subject=event.subject, at=landing.place
-        )
+        event.report("landing-open", "warning", Text("scheme.landing_open", tank=tank, day=day))
 
 
 def _report_assumptions(event: TankEvent, landing: Landing) -> None:

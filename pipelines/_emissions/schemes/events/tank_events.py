@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import partial
 from typing import Literal
 
 from pipelines._activity.common.cite_rows import read_at
@@ -56,6 +57,14 @@ class TankEvent:
     def fuel(self) -> str:
         return fuel_of(self.builder.site, self.product, self.day) or "other"
 
+    def line_id(self, section: str) -> str:
+        return f"{section}/{self.kind}/{self.tank.id}"
+
+    @property
+    def report(self) -> partial[None]:
+        """The builder's ``add_finding``, for this tank and the event's row."""
+        return partial(self.builder.add_finding, subject=self.subject, at=self.place)
+
     def loss(self, formula: _Formula, weather_day: date) -> tanks.TankLoss | Refusal:
         """Apply one of AP-42's formulas, on the mean weather of that day's month."""
         builder, state = self.builder, self.tank.on(self.day, f"tanks.{self.tank.id}")
@@ -93,7 +102,7 @@ class EventLines:
         cells: tuple[Value, ...],
     ) -> None:
         """Add an event's mass to its line, and after these cells to the section's table."""
-        line_id, benzene = line_id_of(event, section), None
+        line_id, benzene = event.line_id(section), None
         if isinstance(outcome, Refusal):
             mass = self.builder.refuse(line_id, event.subject, outcome)
         elif isinstance(outcome, tanks.TankLoss):
@@ -138,9 +147,5 @@ class EventLines:
                 "blocking",
                 Text("scheme.event_needs_weather", line=event.title, **values),
                 subject=event.subject,
-                needed_by=line_id_of(event, section),
+                needed_by=event.line_id(section),
             )
-
-
-def line_id_of(event: TankEvent, section: str) -> str:
-    return f"{section}/{event.kind}/{event.tank.id}"

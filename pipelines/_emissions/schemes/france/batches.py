@@ -57,7 +57,8 @@ class Batch:
         collected = self.state.stated("collection_efficiency")
         recovered = None if rack.vru else self.state.stated("recovery_efficiency")
         if collected is None:
-            collected = Traced.given(0, "collection_efficiency", source=self._unset_collection)
+            source = Setting(self.state.key("collection_efficiency"))
+            collected = Traced.given(0, "collection_efficiency", source=source)
         return loading.released_kg(displaced_kg, collected, recovered).labelled(detail=self._detail)
 
     def concawe_shares(self) -> dict[str, Traced]:
@@ -75,10 +76,6 @@ class Batch:
             "preloading_saturation": before.labelled(symbol="C_p"),
             "splash_share": splash.labelled(symbol="V_b"),
         }
-
-    @property
-    def _unset_collection(self) -> Setting:
-        return Setting(self.state.key("collection_efficiency"))
 
     @property
     def _detail(self) -> str:

@@ -13,10 +13,9 @@ from pipelines._emissions.schemes.common.inventory_builder import (
 )
 from pipelines._emissions.schemes.common.titles import citation_title, quantity_title, variant_title
 from pipelines._emissions.schemes.events.landings import obstacle
-from pipelines._emissions.schemes.events.tank_events import TankEvent, line_id_of
+from pipelines._emissions.schemes.events.tank_events import TankEvent
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.plant import way_of_loading
-from pipelines._emissions.schemes.france.process.shared import Methods
 from pipelines._emissions.schemes.france.racks import RackResults
 from pipelines._emissions.schemes.france.tanks import TankResults
 from voc_formulas import Citation, LogRows, Setting, Traced
@@ -40,11 +39,7 @@ _Input = tuple[Value, Value, str | None]
 
 
 def add_calculation_sheet(
-    builder: InventoryBuilder,
-    lines: Sequence[Line],
-    methods: Methods,
-    tanks: TankResults,
-    racks: RackResults,
+    builder: InventoryBuilder, lines: Sequence[Line], tanks: TankResults, racks: RackResults
 ) -> None:
     """List each line with its method and mass, and below it a row for each of its inputs."""
     locale, chapter = builder.site.locale, NUMBERS["calculation"]
@@ -55,7 +50,7 @@ def add_calculation_sheet(
         method: Value = Text("france.measured")
         if line.replaced_voc_kg is None:
             inputs = [*dict.fromkeys(described.get(line.id, ())), *_inputs(line.voc_kg, locale)]
-            method = "; ".join(map(locale.show, _methods(line, methods, locale)))
+            method = "; ".join(map(locale.show, _methods(line, builder.methods, locale)))
         rows.append((line.title, Text("listing.method"), method, None, line.voc_kg))
         rows += [(None, *each, None) for each in inputs]
     if rows:
@@ -99,7 +94,7 @@ def _landing_descriptions(builder: InventoryBuilder) -> dict[str, list[_Input]]:
             end=landing.end,
             heel=Text(f"scheme.heel_{landing.heel or 'full'}"),
         )
-        found[line_id_of(event, "storage")] += [*words, (label, float(landing.days), "d")]
+        found[event.line_id("storage")] += [*words, (label, float(landing.days), "d")]
     return found
 
 
@@ -107,10 +102,10 @@ def _labelled(words: list[tuple[str, Value]]) -> list[_Input]:
     return [(Text(f"listing.{key}"), value, None) for key, value in words if value]
 
 
-def _methods(line: Line, methods: Methods, locale: Locale) -> list[Value]:
+def _methods(line: Line, methods: dict[str, set[str]], locale: Locale) -> list[Value]:
     """Return the line's methods by name, or else the publications that its formulas cite."""
     if named := sorted(methods.get(line.id, ())):
-        topic = "france" if line.source in ("tank", "rack") else "sme"
+        topic = "france" if line.section in ("storage", "loading") else "sme"
         return [Text(f"{topic}.method_{name}") for name in named]
     if line.source == "incidents":
         return [Text("france.own_estimate")]

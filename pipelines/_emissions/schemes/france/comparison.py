@@ -1,7 +1,7 @@
 """The other methods beside the declared one. None of these figures enters the total."""
 
+import math
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, get_args
@@ -16,7 +16,7 @@ from pipelines._emissions.schemes.france.plant import method_title
 from pipelines._emissions.schemes.france.racks import Loaded, RackResults
 from pipelines._emissions.schemes.france.tanks import TankResults
 from pipelines._settings.model.racks import LoadingMethod
-from voc_formulas import Traced, tanks, total
+from voc_formulas import tanks
 
 _FIXED_ROOF_ONLY, _FLOATING_ONLY = {"annex-3", "api-2518", "api-2523"}, {"annex-4"}
 
@@ -26,7 +26,8 @@ class _Figure:
     line_id: str
     method: str
     is_declared: bool
-    outcome: Traced | Refusal
+    outcome: float | Refusal
+    """Only the number is kept: the trees of all methods would triple the workbook."""
 
 
 def add_comparison(
@@ -57,14 +58,16 @@ def _tank_figures(tank: str, results: list[Result]) -> list[_Figure]:
     left_out = set().union(*(_FLOATING_ONLY if fixed else _FIXED_ROOF_ONLY for fixed in roofs))
     declared = {result.method for result in vented}
 
-    def mass(method: tanks.Method) -> Traced:
-        return total(
+    def mass(method: tanks.Method) -> float:
+        return math.fsum(
             r.voc_kg if r.method == method and r.voc_kg.value else r.span.loss(method).total_kg
             for r in vented
         )
 
     return [
-        _figure(f"storage/tank/{tank}", method, declared == {method}, partial(mass, method))
+        _Figure(
+            f"storage/tank/{tank}", method, declared == {method}, attempt(partial(mass, method))
+        )
         for method in tanks.METHODS
         if vented and (method not in left_out or declared == {method})
     ]
@@ -73,21 +76,15 @@ def _tank_figures(tank: str, results: list[Result]) -> list[_Figure]:
 def _rack_figures(rack: str, results: list[Loaded]) -> list[_Figure]:
     declared = {result.batch.state.settings.method for result in results}
 
-    def mass(method: LoadingMethod) -> Traced:
-        return total(r.batch.released_kg(r.batch.displaced_kg(method)) for r in results)
+    def mass(method: LoadingMethod) -> float:
+        return math.fsum(r.batch.released_kg(r.batch.displaced_kg(method)) for r in results)
 
     return [
-        _figure(f"loading/rack/{rack}", method, declared == {method}, partial(mass, method))
+        _Figure(
+            f"loading/rack/{rack}", method, declared == {method}, attempt(partial(mass, method))
+        )
         for method in get_args(LoadingMethod)
     ]
-
-
-def _figure(line_id: str, method: str, is_declared: bool, mass: Callable[[], Traced]) -> _Figure:
-    outcome = attempt(mass)
-    if isinstance(outcome, Traced):
-        # Only the number is kept: the trees of all methods would triple the workbook.
-        outcome = Traced(outcome)
-    return _Figure(line_id, method, is_declared, outcome)
 
 
 def _tabulate(builder: InventoryBuilder, kind: str, figures: dict[str, list[_Figure]]) -> None:
@@ -96,7 +93,7 @@ def _tabulate(builder: InventoryBuilder, kind: str, figures: dict[str, list[_Fig
     rows: list[tuple[Value, ...]] = []
     for name, own in figures.items():
         cells: dict[str, Value] = {
-            f.method: "–" if isinstance(f.outcome, Refusal) else float(f.outcome) for f in own
+            f.method: "–" if isinstance(f.outcome, Refusal) else f.outcome for f in own
         }
         declared = next((figure.method for figure in own if figure.is_declared), None)
         if own:
@@ -114,7 +111,7 @@ def _fields(builder: InventoryBuilder, figure: _Figure) -> dict[str, Any]:
         "method": figure.method,
         "declared": figure.is_declared,
         "applicable": not isinstance(outcome, Refusal),
-        "voc_kg": None if isinstance(outcome, Refusal) else outcome.value,
+        "voc_kg": None if isinstance(outcome, Refusal) or math.isnan(outcome) else outcome,
         "reason": outcome.reason.render(builder.site.locale)
         if isinstance(outcome, Refusal)
         else None,

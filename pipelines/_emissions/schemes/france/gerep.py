@@ -1,6 +1,6 @@
 """What the operator copies into the yearly declaration of the 2008 order (GEREP)."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -54,11 +54,7 @@ class _Pollutant:
 
 
 def add_gerep(
-    builder: InventoryBuilder,
-    lines: Sequence[Line],
-    totals: Totals,
-    methods: Iterable[Text],
-    in_doubt: _Masses,
+    builder: InventoryBuilder, lines: Sequence[Line], totals: Totals, in_doubt: _Masses
 ) -> tuple[list[Limit], dict[str, Any]]:
     """Add the GEREP table, and return its thresholds and its fields of ``declaration.json``.
 
@@ -66,7 +62,7 @@ def add_gerep(
     """
     site, year, chapter = builder.site, builder.facts.year, NUMBERS["gerep"]
     pollutants = _pollutants(builder, lines, totals, in_doubt)
-    reference = "; ".join(map(site.locale.show, methods))
+    reference = "; ".join(map(site.locale.show, _method_titles(builder)))
     deadline = date(year + 1, 3, 31)
     builder.notes[chapter].append(Text("france.deadline", year=str(year), day=deadline))
     if reference:
@@ -92,6 +88,16 @@ def add_gerep(
     ]
     rows = [_fields(each, reference) for each in pollutants]
     return limits, {"deadline": deadline.isoformat(), "pollutants": rows}
+
+
+def _method_titles(builder: InventoryBuilder) -> list[Text]:
+    """List the depot's methods, then the guide and the methods of the process plant."""
+    depot, plant = set[str](), set[str]()
+    for line_id, methods in builder.methods.items():
+        (depot if line_id.startswith(("storage/", "loading/")) else plant).update(methods)
+    titles = [Text(f"france.method_{name}") for name in sorted(depot)]
+    titles += [Text("sme.guide")] if plant else []
+    return titles + [Text(f"sme.method_{name}") for name in sorted(plant - {"stated"})]
 
 
 def _pollutants(

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line
@@ -48,14 +49,12 @@ def loading_limits(
     inland = [r for own in racks.values() for r in own if r.batch.state.settings.carrier != "ship"]
     if not inland:
         return []
-    recovery = [
-        *_classes("article_41_land", _by(inland, "road", "rail"), _recovered_by_land),
-        *_classes("article_41_river", _by(inland, "barge"), _recovered_by_river),
-    ]
-    gasoline = [
-        *_classes("terminal_land", _by(inland, "road", "rail"), _terminal(by_river=False)),
-        *_classes("terminal_river", _by(inland, "barge"), _terminal(by_river=True)),
-    ]
+    recovery: list[_Class] = []
+    gasoline: list[_Class] = []
+    for way, by_river in (("land", False), ("river", True)):
+        loads = [r for r in inland if (r.batch.state.settings.carrier == "barge") == by_river]
+        recovery += _classes(f"article_41_{way}", loads, partial(_recovered, by_river=by_river))
+        gasoline += _classes(f"terminal_{way}", loads, partial(_terminal, by_river=by_river))
     classes = [*_classes("article_40", inland, _quantified), *recovery, *gasoline]
     chapter = NUMBERS["loading_rules"]
     builder.notes[chapter].append(Text("france.loading_rules_note"))
@@ -65,26 +64,18 @@ def loading_limits(
     return [_residual(inland, recovery, lines)] if recovery else []
 
 
-def _by(results: list[Loaded], *carriers: str) -> list[Loaded]:
-    return [result for result in results if result.batch.state.settings.carrier in carriers]
-
-
 def _quantified(stock: Stock) -> Traced | None:
     return france.loading_quantified_above_t(stock.liquid.at_20_c.pressure_kpa, stock.category)
 
 
-def _recovered_by_land(stock: Stock) -> Traced | None:
-    return france.loading_recovered_above_t(stock.liquid.at_20_c.pressure_kpa, stock.category)
-
-
-def _recovered_by_river(stock: Stock) -> Traced | None:
+def _recovered(stock: Stock, *, by_river: bool) -> Traced | None:
     pressure = stock.liquid.at_20_c.pressure_kpa
-    return france.loading_recovered_above_t(pressure, stock.category, by_river=True)
+    return france.loading_recovered_above_t(pressure, stock.category, by_river=by_river)
 
 
-def _terminal(*, by_river: bool) -> Callable[[Stock], Traced | None]:
-    threshold = france.terminal_recovered_from_t(by_river=by_river)
-    return lambda stock: threshold if stock.liquid.product_class == "gasoline" else None
+def _terminal(stock: Stock, *, by_river: bool) -> Traced | None:
+    is_gasoline = stock.liquid.product_class == "gasoline"
+    return france.terminal_recovered_from_t(by_river=by_river) if is_gasoline else None
 
 
 def _classes(

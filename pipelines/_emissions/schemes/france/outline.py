@@ -26,14 +26,11 @@ NUMBERS = {
 
 def chapters(builder: InventoryBuilder) -> list[Chapter]:
     return [
-        Chapter(
+        builder.chapter(
             number,
             Text(f"france.chapter_{name}"),
-            tuple(dict.fromkeys(builder.notes[number])),
-            tuple(builder.listings[number]),
             name if name in SECTIONS else None,
-            tuple(builder.charts[number]),
-            is_in_front=name in ("gerep", "plant"),
+            name in ("gerep", "plant"),
         )
         for name, number in NUMBERS.items()
         if name not in _unused(builder)

@@ -45,7 +45,8 @@ def add_racks(builder: InventoryBuilder) -> RackResults:
             ]
             _check_grades(builder, rack, results[rack.id])
             is_idle = periods[0].loads == ()
-            builder.lines.append(_line(rack, results[rack.id], is_idle=is_idle))
+            builder.lines.append(line := _line(rack, results[rack.id], is_idle=is_idle))
+            builder.methods[line.id] = {r.batch.state.settings.method for r in results[rack.id]}
             builder.notes[NUMBERS["loading"]].append(Text("france.loading_note"))
     return results
 

@@ -19,21 +19,20 @@ from pipelines._emissions.schemes.france.calculation_sheet import add_calculatio
 from pipelines._emissions.schemes.france.comparison import add_comparison
 from pipelines._emissions.schemes.france.gerep import add_gerep
 from pipelines._emissions.schemes.france.loading_rules import loading_limits
-from pipelines._emissions.schemes.france.measures import savings
 from pipelines._emissions.schemes.france.outlets import outlet_limits, site_offset
 from pipelines._emissions.schemes.france.outline import NUMBERS, SECTIONS, chapters
 from pipelines._emissions.schemes.france.plant import add_plant_tables, stock_of
-from pipelines._emissions.schemes.france.process.plant import (
-    Process,
-    add_process,
-    depot_methods,
-    process_line_ids,
-    review_process,
-    with_guide,
-)
+from pipelines._emissions.schemes.france.process.diffuse import add_diffuse
+from pipelines._emissions.schemes.france.process.leaks import add_leaks
+from pipelines._emissions.schemes.france.process.sme import add_sme
+from pipelines._emissions.schemes.france.process.stack_limits import stack_limits
+from pipelines._emissions.schemes.france.process.stacks import Outlet, add_stacks
+from pipelines._emissions.schemes.france.process.survey import Groups, review_survey
+from pipelines._emissions.schemes.france.process.targets import installation_years
 from pipelines._emissions.schemes.france.racks import RackResults, add_racks
 from pipelines._emissions.schemes.france.storage_rules import add_reductions, storage_limits
 from pipelines._emissions.schemes.france.tanks import TankResults, add_tanks
+from pipelines._settings.model.diffuse import DEFAULT_GROUP
 from pipelines._settings.model.site import Site
 from voc_formulas import Setting, Traced
 
@@ -49,7 +48,8 @@ def _inventory(facts: YearFacts) -> Inventory:
     add_landings(builder, sections, events)
     racks = add_racks(builder)
     add_vrus(builder, "ducted", NUMBERS["ducted"], "france.vru_line")
-    process = add_process(builder)
+    outlets, groups = add_stacks(builder), add_leaks(builder)
+    add_diffuse(builder)
     add_gas_holder(builder, NUMBERS["valve"])
     add_safety_valve(builder, "accidental", NUMBERS["valve"])
     add_incidents(builder, {"accidental": NUMBERS["incidents"]})
@@ -60,7 +60,7 @@ def _inventory(facts: YearFacts) -> Inventory:
         builder.add_finding("no-equipment", "blocking", Text("scheme.no_equipment"))
     if site.pumps:
         builder.add_finding("setting-not-used", "warning", Text("france.pumps_not_used"))
-    review = partial(_review, builder, tanks, racks, process)
+    review = partial(_review, builder, tanks, racks, outlets, groups)
     return Inventory(builder.lines, [], list(builder.findings), builder.anomalies, review)
 
 
@@ -68,7 +68,8 @@ def _review(
     builder: InventoryBuilder,
     tanks: TankResults,
     racks: RackResults,
-    process: Process,
+    outlets: list[Outlet],
+    groups: Groups,
     lines: Sequence[Line],
     totals: Totals,
 ) -> Review:
@@ -82,16 +83,19 @@ def _review(
     limits += list(site_offset(builder, limits, by_id, totals))
     limits += loading_limits(builder, racks, by_id)
     add_reductions(builder, limits, by_id)
-    methods = depot_methods(tanks, racks)
-    own = review_process(builder, process, lines, methods, _line_ids(builder.site))
-    limits += own.limits
-    titles = [Text(f"france.method_{name}") for name in sorted(set().union(*methods.values()))]
-    titles += process.references
+    installations = list(installation_years(builder, lines, _line_ids(builder.site)))
+    in_sme = {line_id for own in installations for f in own.flows for line_id in f.line_ids}
+    limits += stack_limits(builder, outlets, in_sme)
+    limits += review_survey(builder, groups, by_id, in_sme)
+    sme = {}
+    if installations:
+        targets, sme["sme"] = add_sme(builder, installations, lines)
+        limits += targets
     in_doubt = list(voc_of_unknown_benzene(lines, tanks, racks))
-    thresholds, gerep = add_gerep(builder, lines, totals, titles, in_doubt)
-    add_calculation_sheet(builder, lines, methods | process.methods, tanks, racks)
-    fields = {"gerep": gerep, "method_comparison": add_comparison(builder, tanks, racks)}
-    return Review(chapters(builder), [*thresholds, *limits], builder.findings, fields | own.fields)
+    thresholds, gerep = add_gerep(builder, lines, totals, in_doubt)
+    add_calculation_sheet(builder, lines, tanks, racks)
+    fields = {"gerep": gerep, "method_comparison": add_comparison(builder, tanks, racks), **sme}
+    return Review(chapters(builder), [*thresholds, *limits], builder.findings, fields)
 
 
 def _is_terminal(builder: InventoryBuilder, racks: RackResults) -> bool:
@@ -108,10 +112,18 @@ def _line_ids(site: Site) -> list[str]:
         *(f"storage/{kind}/{tank.id}" for kind in kinds for tank in site.tanks),
         *(f"loading/rack/{rack.id}" for rack in site.racks),
         *(f"ducted/vru/{vru.id}" for vru in site.vrus),
-        *process_line_ids(site),
+        *(f"ducted/stack/{stack.id}" for stack in site.stacks),
+        *(f"fugitive/{group}" for group in [g.id for g in site.fugitives] or [DEFAULT_GROUP]),
+        *(f"diffuse/{source.id}" for source in site.diffuse),
         "accidental/safety-valve",
         "accidental/incidents",
     ]
+
+
+def _method(facts: YearFacts) -> str:
+    site = facts.site
+    is_plant = facts.activity.stacks or facts.activity.leaks or site.diffuse or site.installations
+    return f"Guide SME, pétrochimie (2005); {_METHOD}" if is_plant else _METHOD
 
 
 def _hourly_mean(facts: YearFacts, total_kg: Traced) -> Traced:
@@ -125,10 +137,10 @@ FRANCE = Scheme(
     sections={name: Text(f"france.section_{name}") for name in SECTIONS},
     limits_note=Text("france.limits_note"),
     edition=lambda facts: None,
-    method=partial(with_guide, _METHOD),
+    method=_method,
     line_ids=_line_ids,
     inventory=_inventory,
     hourly_mean=_hourly_mean,
     limits=permit_limits,
-    savings=savings,
+    declares_heavy_products=True,
 )

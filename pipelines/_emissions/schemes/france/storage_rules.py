@@ -3,20 +3,25 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line, ListingColumn
+from pipelines._emissions.schemes.carbura.tanks import bare_roof_kg
 from pipelines._emissions.schemes.common.factors import leaves
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
+from pipelines._emissions.schemes.common.inventory_builder import (
+    InventoryBuilder,
+    column,
+    unknown_kg,
+)
 from pipelines._emissions.schemes.common.materials import Stock
+from pipelines._emissions.schemes.common.refusals import Refusal, attempt
 from pipelines._emissions.schemes.common.tank_spans import TankSpan
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.plant import stock_of
-from pipelines._emissions.schemes.france.reference_tank import ReferenceTank
 from pipelines._emissions.schemes.france.tanks import TankResults
 from pipelines._settings.model.equipment import Tank
-from voc_formulas import Appraisal, Citation, Traced, france
+from voc_formulas import Appraisal, Citation, Traced, france, total
 
 _DUTY_COLUMNS = (
     column("tank"),
@@ -49,11 +54,38 @@ class _TankYear:
     last: TankSpan
     stock: Stock
     """The most volatile product that it held."""
-    reference: ReferenceTank
+    vented: list[TankSpan]
+    """The periods in which it was not vapour-balanced, over which the references count."""
 
     @property
     def id(self) -> str:
         return self.last.state.settings.id
+
+    @cached_property
+    def freely_vented_kg(self) -> Traced:
+        """Article 48's reference: a fixed roof, by the real tank's method, weather and flows."""
+        return self._reference_kg(partial(_by_own_method, has_valve=False))
+
+    @cached_property
+    def with_valve_kg(self) -> Traced:
+        """Article 49's reference: the same, with a pressure-vacuum valve."""
+        return self._reference_kg(partial(_by_own_method, has_valve=True))
+
+    @cached_property
+    def simplified_kg(self) -> Traced:
+        """The reference by annex 2 at 20 °C, which is how the 1986 order defines its own."""
+        return self._reference_kg(lambda span: span.reference_loss("annex-2").total_kg)
+
+    def _reference_kg(self, mass_of: Callable[[TankSpan], Traced]) -> Traced:
+        mass = attempt(lambda: total(map(mass_of, self.vented)))
+        known = unknown_kg() if isinstance(mass, Refusal) else mass
+        return known.named("reference_loss_kg", symbol="E_ref", detail=self.last.subject)
+
+
+def _by_own_method(span: TankSpan, *, has_valve: bool) -> Traced:
+    if span.by_carbura:
+        return bare_roof_kg(span)
+    return span.reference_loss(span.method(), has_valve=has_valve).total_kg
 
 
 def yes_or_no(answer: bool | None) -> Value:
@@ -70,7 +102,7 @@ def storage_limits(
     builder.tabulate(chapter, "article-47", _DUTY_COLUMNS, list(map(_duty_row, years)))
     limits: list[Limit] = []
     rows = []
-    for year in (year for year in years if year.reference.results):
+    for year in (year for year in years if year.vented):
         limits += _article_48(builder, year)
         is_under_49 = is_terminal and year.stock.liquid.product_class == "gasoline"
         if is_under_49:
@@ -78,8 +110,9 @@ def storage_limits(
         rows.append(_reference_row(year, is_under_49))
     builder.tabulate(chapter, "reference-tanks", _REFERENCE_COLUMNS, rows)
     for limit in limits:
-        if isinstance(bound := limit.appraisal.limit, Traced) and bound.value is None:
-            _remark_on_unknown(builder, limit)
+        if math.isnan(limit.appraisal.limit) and limit.appraisal.met is None:
+            text = Text("france.not_appraised", title=limit.title)
+            builder.add_finding("limit-not-appraised", "warning", text, subject=limit.subject)
     return limits
 
 
@@ -104,9 +137,9 @@ def _tank_years(results: TankResults, lines: Mapping[str, Line]) -> Iterator[_Ta
     for tank, own in results.items():
         if stocks := list(filter(None, (stock_of(result.span) for result in own))):
             stock = max(stocks, key=lambda stock: stock.liquid.at_20_c.pressure_kpa)
-            vented = [r for r in own if r.span.state.settings.type != "vapour-balanced"]
+            vented = [r.span for r in own if r.span.state.settings.type != "vapour-balanced"]
             line = lines[f"storage/tank/{tank}"]
-            yield _TankYear(line, own[-1].span, stock, ReferenceTank(vented))
+            yield _TankYear(line, own[-1].span, stock, vented)
 
 
 def _capacity_m3(tank: Tank) -> float:
@@ -114,12 +147,6 @@ def _capacity_m3(tank: Tank) -> float:
     length_m = tank.length_m if tank.orientation == "horizontal" else tank.height_m
     shell_m3 = math.pi * (tank.diameter_m or 0) ** 2 / 4 * (length_m or 0)
     return tank.capacity_m3 or shell_m3 or tank.usable_volume_m3
-
-
-def _remark_on_unknown(builder: InventoryBuilder, limit: Limit) -> None:
-    if limit.appraisal.met is None:
-        text = Text("france.not_appraised", title=limit.title)
-        builder.add_finding("limit-not-appraised", "warning", text, subject=limit.subject)
 
 
 def _duty_row(year: _TankYear) -> tuple[Value, ...]:
@@ -135,9 +162,9 @@ def _reference_row(year: _TankYear, is_under_49: bool) -> tuple[Value, ...]:
         _capacity_m3(year.last.state.settings),
         float(year.last.turnovers),
         year.line.voc_kg,
-        float(year.reference.freely_vented_kg),
-        float(year.reference.with_valve_kg) if is_under_49 else None,
-        float(year.reference.simplified_kg),
+        float(year.freely_vented_kg),
+        float(year.with_valve_kg) if is_under_49 else None,
+        float(year.simplified_kg),
     )
 
 
@@ -148,7 +175,7 @@ def _compare_readings(
     appraise: Callable[[float], Appraisal | None],
 ) -> None:
     """Warn where the reference tank by annex 2 would turn the limit's verdict."""
-    other = appraise(year.reference.simplified_kg)
+    other = appraise(year.simplified_kg)
     if other and {other.met, limit.appraisal.met} == {True, False}:
         text = Text(
             "france.readings_differ",
@@ -172,7 +199,7 @@ def _article_48(builder: InventoryBuilder, year: _TankYear) -> Iterator[Limit]:
         vapour_pressure_kpa=year.stock.liquid.at_20_c.pressure_kpa,
         hazardous_kg=hazardous_kg or 0,
     )
-    if appraisal := appraise(year.reference.freely_vented_kg):
+    if appraisal := appraise(year.freely_vented_kg):
         title = Text("france.article_48", tank=year.id)
         limit = Limit(f"article-48/{line.subject}", title, appraisal, line.subject)
         _compare_readings(builder, year, limit, appraise)
@@ -186,7 +213,7 @@ def _article_49(builder: InventoryBuilder, year: _TankYear) -> Iterator[Limit]:
         builder.assume(subject, line.title, {"authorised_before_1996": "false"})
     is_old = has_fixed_roof and bool(tank.authorised_before_1996)
     appraise = partial(france.terminal_retention, line.voc_kg, existing_fixed_roof=is_old)
-    retention = appraise(year.reference.with_valve_kg)
+    retention = appraise(year.with_valve_kg)
     title = Text("france.article_49", tank=tank.id)
     limit = Limit(f"article-49/{subject}/retention", title, retention, subject)
     _compare_readings(builder, year, limit, appraise)

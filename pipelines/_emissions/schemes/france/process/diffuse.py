@@ -7,7 +7,7 @@ from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._emissions.schemes.france.process.shared import Methods, Row, tabulate
+from pipelines._emissions.schemes.france.process.shared import Row, tabulate
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.diffuse import DiffuseSource
 from voc_formulas import Traced, petrochemicals
@@ -15,7 +15,7 @@ from voc_formulas import Traced, petrochemicals
 _TEMPERATURES = ("air_temperature_c", "water_temperature_c", "ten_pct_point_c")
 
 
-def add_diffuse(builder: InventoryBuilder, methods: Methods) -> None:
+def add_diffuse(builder: InventoryBuilder) -> None:
     rows: list[Row] = []
     for source in builder.site.diffuse:
         states = {
@@ -26,7 +26,7 @@ def add_diffuse(builder: InventoryBuilder, methods: Methods) -> None:
         if not states:
             continue
         line_id = f"diffuse/{source.id}"
-        methods[line_id] = {state.settings.level for state in states.values()}
+        builder.methods[line_id] = {state.settings.level for state in states.values()}
         parts = [
             builder.within_range(line_id, line_id, partial(_mass, builder, state, period))
             for period, state in states.items()
@@ -37,7 +37,7 @@ def add_diffuse(builder: InventoryBuilder, methods: Methods) -> None:
                 Text("sme.diffuse_line", source=source.id),
                 NUMBERS["diffuse"],
                 line_mass(parts, line_id),
-                basis="estimated" if "stated" in methods[line_id] else "calculated",
+                basis="estimated" if "stated" in builder.methods[line_id] else "calculated",
                 subject=line_id,
             )
         )

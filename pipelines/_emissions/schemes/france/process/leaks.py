@@ -11,7 +11,7 @@ from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._emissions.schemes.france.process.shared import Methods, period_hours, stated_hours
+from pipelines._emissions.schemes.france.process.shared import period_hours, stated_hours
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.diffuse import LeakGroup
 from voc_formulas import Setting, Traced, petrochemicals, total
@@ -162,7 +162,7 @@ class LeakSpan:
         return replace(published, **stated)
 
 
-def add_leaks(builder: InventoryBuilder, methods: Methods) -> dict[str, list[LeakSpan]]:
+def add_leaks(builder: InventoryBuilder) -> dict[str, list[LeakSpan]]:
     groups = {}
     for name, own in builder.facts.activity.leaks.items():
         groups[name] = spans = [
@@ -170,7 +170,7 @@ def add_leaks(builder: InventoryBuilder, methods: Methods) -> dict[str, list[Lea
             for period, readings in own.periods.items()
         ]
         builder.lines.append(line := _line(builder, own, spans))
-        methods[line.id] = {span.group.level for span in spans}
+        builder.methods[line.id] = {span.group.level for span in spans}
     return groups
 
 

@@ -9,8 +9,6 @@ from pipelines._emissions.schemes.common.inventory_builder import InventoryBuild
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from voc_formulas import Setting, Traced
 
-Methods = dict[str, set[str]]
-"""The methods behind each line, by the line's id."""
 Row = tuple[Value, ...]
 Heading = tuple[str] | tuple[str, str, int | None]
 

@@ -10,7 +10,11 @@ from pipelines._emissions.declaration.model import Limit, Line
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import Row, tabulate
-from pipelines._emissions.schemes.france.process.targets import Balance, InstallationYear
+from pipelines._emissions.schemes.france.process.targets import (
+    Balance,
+    InstallationYear,
+    report_other_methods,
+)
 from voc_formulas import Appraisal
 
 _FIGURES = ("reference", "target", "actual", "margin")
@@ -22,14 +26,16 @@ _MOST_NAMED = 10
 def add_sme(
     builder: InventoryBuilder, installations: list[InstallationYear], lines: Sequence[Line]
 ) -> tuple[list[Limit], dict[str, Any]]:
-    """Add the SME's tables, and return its limits and its fields of ``declaration.json``."""
+    """Add the SME's tables and chart, and return its limits and its fields of ``declaration.json``."""
     site = Balance.of([own.balance for own in installations])
     notes = builder.notes[NUMBERS["sme"]]
     notes += [Text("sme.note"), *([] if builder.facts.has_ended else [Text("sme.running_note")])]
     rows = [_row(own.installation.id, own.balance) for own in installations]
     rows.append(_row(Text("sme.whole_site"), site))
     tabulate(builder, "sme", "sme", (("installation",), *_HEADINGS), rows)
+    builder.charts[NUMBERS["sme"]].append(_chart(installations))
     for own in installations:
+        report_other_methods(builder, own, lines)
         name, reference = own.installation.id, own.installation.reference
         rows = [_row(each.flow.name, each.balance) for each in own.flows]
         rows.append(_row(Text("sme.total"), own.balance))
@@ -44,7 +50,7 @@ def add_sme(
     return list(_limits(installations, site)), fields
 
 
-def sme_chart(installations: list[InstallationYear]) -> Chart:
+def _chart(installations: list[InstallationYear]) -> Chart:
     """Chart each installation's ducted, fugitive and other diffuse flows as groups of bars."""
     balances: dict[Value, Balance] = {
         Text(f"sme.bar_{kind}", installation=own.installation.id): Balance.of(parts)

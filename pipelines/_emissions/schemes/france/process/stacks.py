@@ -12,7 +12,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Basis, Line
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._emissions.schemes.france.process.shared import Methods, period_hours, stated_hours
+from pipelines._emissions.schemes.france.process.shared import period_hours, stated_hours
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.stacks import Stack
 from voc_formulas import LogRows, Traced, total
@@ -124,12 +124,12 @@ class Outlet:
         return ducted_kg(volume, of(state, None)).labelled(detail=detail)
 
 
-def add_stacks(builder: InventoryBuilder, methods: Methods) -> list[Outlet]:
+def add_stacks(builder: InventoryBuilder) -> list[Outlet]:
     years = builder.facts.activity.stacks
     outlets = [Outlet(builder, s, years[s.id]) for s in builder.site.stacks if s.id in years]
     for outlet in outlets:
         builder.lines.append(line := _line(builder, outlet))
-        methods[line.id] = {"measured" if outlet.year.is_logged else "stated"}
+        builder.methods[line.id] = {"measured" if outlet.year.is_logged else "stated"}
         builder.notes[NUMBERS["ducted"]].append(Text("sme.stacks_note"))
     return outlets
 

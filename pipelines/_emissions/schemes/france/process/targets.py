@@ -8,7 +8,6 @@ from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
 from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, unknown_kg
-from pipelines._emissions.schemes.france.process.shared import Methods
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.sme import Flow, Installation, takes
 from voc_formulas import Setting, Traced, total
@@ -132,12 +131,14 @@ def _reference_and_target(
 
 
 def report_other_methods(
-    builder: InventoryBuilder, own: InstallationYear, methods: Methods
+    builder: InventoryBuilder, own: InstallationYear, lines: Sequence[Line]
 ) -> None:
     """Warn where a flow's target and its lines come from different methods.
 
     Sections 8.3 and 10 ask for the same method.
     """
+    measured = {line.id: {"measured"} for line in lines if line.replaced_voc_kg is not None}
+    methods = builder.methods | measured
     for each in own.flows:
         # The circular of 29 March 2004 sets its targets per point by the published correlations.
         wanted = each.flow.method or ("correlation" if each.flow.kind == "fugitive" else None)
