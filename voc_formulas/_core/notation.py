@@ -1,14 +1,11 @@
 """Writes a traced formula for people or for a spreadsheet, with only the brackets it needs."""
 
 from collections import Counter
-from functools import lru_cache
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from voc_formulas._core.traced import Traced
 
-_Shape: TypeAlias = int | str | tuple[str, tuple["_Shape", ...]]
-"""An input's place, a bare number, or an operation with its operands."""
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 # Operation: its rank, its sign for people, its sign for a spreadsheet.
 _INFIX = {
@@ -30,12 +27,7 @@ _CALLS = {
 }
 
 
-def templates(node: "Traced") -> tuple[str, str]:
-    """Write the formula for people and for a spreadsheet, with ``{0}``... for ``node.inputs``."""
-    return _templates(_shape(node, {}))
-
-
-def bracketed(text: str) -> str:
+def _bracketed(text: str) -> str:
     """Put a negative number in brackets."""
     return f"({text})" if text.startswith(("-", "−")) else text
 
@@ -43,8 +35,6 @@ def bracketed(text: str) -> str:
 def input_symbols(node: "Traced") -> list[str]:
     """The symbol of each of ``node.inputs`` in its formula; repeated ones are numbered."""
     symbols = [shown.symbol or shown.name for shown in node.inputs]
-    if len(set(symbols)) == len(symbols):
-        return symbols
     counts, seen = Counter(symbols), Counter[str]()
     for position, symbol in enumerate(symbols):
         if counts[symbol] > 1:
@@ -53,30 +43,17 @@ def input_symbols(node: "Traced") -> list[str]:
     return symbols
 
 
-def _shape(node: "Traced", places: dict[int, int]) -> _Shape:
-    if node.operation is None or not node.operands:
-        return repr(float(node))
+def written(node: "Traced", inputs: dict[int, str], spreadsheet: bool) -> tuple[str, int]:
+    """Return a node's formula, and the rank of its outermost operation.
+
+    ``inputs`` has the text of each named operand, by its id.
+    """
+    if (operation := node.operation) is None or not node.operands:
+        return _bracketed(repr(float(node)).removesuffix(".0")), _ATOM
     parts = [
-        places.setdefault(id(operand), len(places)) if operand.name else _shape(operand, places)
-        for operand in node.operands
+        (_bracketed(inputs[id(each)]), _ATOM) if each.name else written(each, inputs, spreadsheet)
+        for each in node.operands
     ]
-    return node.operation, tuple(parts)
-
-
-@lru_cache(maxsize=1024)
-def _templates(shape: _Shape) -> tuple[str, str]:
-    """Write each shape once: a large site uses a few dozen, each a thousand times."""
-    return _written(shape, spreadsheet=False)[0], _written(shape, spreadsheet=True)[0]
-
-
-def _written(shape: _Shape, spreadsheet: bool) -> tuple[str, int]:
-    """Return a shape's text, and the rank of its outermost operation."""
-    if isinstance(shape, int):
-        return f"{{{shape}}}", _ATOM
-    if isinstance(shape, str):
-        return bracketed(shape.removesuffix(".0")), _ATOM
-    operation, operands = shape
-    parts = [_written(operand, spreadsheet) for operand in operands]
     if operation in _CALLS:
         return _CALLS[operation][spreadsheet].format(*(text for text, _ in parts)), _ATOM
     if len(parts) == 1:

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
-from voc_formulas._core.notation import bracketed, input_symbols, templates
+from voc_formulas._core.notation import input_symbols, written
 from voc_formulas._core.sources import Citation, Source
 from voc_formulas._core.units import unit_of
 
@@ -39,7 +39,7 @@ class Traced(float):
     (74.0, 'kg', '0.74 × Q', '0.74 × 100')
     """
 
-    __slots__ = ("_inputs", "_texts", "detail", "name", "operands", "operation", "source", "symbol")
+    __slots__ = ("_inputs", "detail", "name", "operands", "operation", "source", "symbol")
 
     name: str
     """What it is, ending in its unit. Empty for a bare number or a step within a formula."""
@@ -51,9 +51,8 @@ class Traced(float):
     """Where a given value comes from, or where a formula is published."""
     operation: str | None
     operands: tuple["Traced", ...]
-    # Set on first use, as the checks, the lineage and each report all ask for them.
+    # Set on first use, as the checks, the lineage and each report all ask for it.
     _inputs: tuple["Traced", ...]
-    _texts: tuple[str, str]
 
     def __new__(
         cls,
@@ -136,10 +135,8 @@ class Traced(float):
         self, show: Callable[["Traced"], str] | None = None, *, spreadsheet: bool = False
     ) -> str:
         """The right-hand side. ``show`` writes each input: its symbol, its value or its cell."""
-        if not hasattr(self, "_texts"):
-            _set_texts(self, templates(self))
         shown = input_symbols(self) if show is None else map(show, self.inputs)
-        return self._texts[spreadsheet].format(*map(bracketed, shown))
+        return written(self, dict(zip(map(id, self.inputs), shown, strict=True)), spreadsheet)[0]
 
     def recomputed(self, replacements: Mapping[str, float]) -> float:
         """The value if the given values of these names were others. Ranges are not checked."""
@@ -195,7 +192,7 @@ class Traced(float):
         return _apply("negate", self)
 
 
-_set_inputs, _set_texts, *_set_fields = (vars(Traced)[slot].__set__ for slot in Traced.__slots__)
+_set_inputs, *_set_fields = (vars(Traced)[slot].__set__ for slot in Traced.__slots__)
 _set_detail, _set_name, _set_operands, _set_operation, _set_source, _set_symbol = _set_fields
 
 

@@ -6,7 +6,7 @@ from voc_formulas._core.limits import Appraisal
 from voc_formulas._core.publications import order_2011
 from voc_formulas._core.ranges import checked
 from voc_formulas._core.traced import Traced
-from voc_formulas.france._storage import Category, just_above
+from voc_formulas.france._storage import Category, just_above, reduced_kg
 
 
 def loading_quantified_above_t(
@@ -57,12 +57,9 @@ def loading_residual(
     >>> loading_residual(150, 1000, loaded_t=12_000, recovered_above_t=10_000).met
     False
     """
-    source = order_2011("article 41-2")
-    reduction = Traced.given(90, "reduction_pct", symbol="r", source=source)
-    allowed = checked(reference_kg, "reference_loss_kg", "E_ref") * (1 - reduction / 100)
     return Appraisal(
         checked(residual_kg, "voc_kg", "L"),
-        allowed.named("allowed_kg", symbol="L_max", source=source),
+        reduced_kg(reference_kg, 90, order_2011("article 41-2")),
         mass_flow=checked(loaded_t, "loaded_t", "m"),
         applies_from=_tonnes(just_above(recovered_above_t), "article 41-3"),
     )

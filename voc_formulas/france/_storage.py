@@ -92,7 +92,7 @@ def tank_reduction(
     row = _REDUCTIONS[table][bisect_right(_DIAMETERS_M, diameter_m)]
     percent = None if math.isnan(turnovers) else row[bisect_right(_TURNOVERS, turnovers)]
     emission = checked(emission_kg, "voc_kg", getattr(emission_kg, "symbol", "L"))
-    limit = _reduced(reference_kg, percent, source)
+    limit = reduced_kg(reference_kg, percent, source)
     if is_hazardous:
         return Appraisal(emission, limit)
     start = Traced.given(just_above(_EMISSION_KG), "applies_above_kg", source=source)
@@ -111,7 +111,7 @@ def terminal_retention(
     """
     percent, article = (90, "article 49-3") if existing_fixed_roof else (95, "article 49-1")
     emission = checked(emission_kg, "voc_kg", getattr(emission_kg, "symbol", "L"))
-    return Appraisal(emission, _reduced(reference_kg, percent, order_2010(article)))
+    return Appraisal(emission, reduced_kg(reference_kg, percent, order_2010(article)))
 
 
 def terminal_absorptance(solar_absorptance: float) -> Appraisal:
@@ -135,7 +135,7 @@ def site_offset(site_kg: float, allowed_kg: float) -> Appraisal:
     return Appraisal(checked(site_kg, "total_voc_kg", "L"), allowed)
 
 
-def _reduced(reference_kg: float, percent: float | None, source: Citation) -> Traced:
+def reduced_kg(reference_kg: float, percent: float | None, source: Citation) -> Traced:
     reduction_pct = Traced.given(percent, "reduction_pct", symbol="r", source=source)
     allowed = checked(reference_kg, "reference_loss_kg", "E_ref") * (1 - reduction_pct / 100)
     return allowed.named("allowed_kg", symbol="L_max", source=source)

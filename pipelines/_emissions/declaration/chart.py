@@ -28,5 +28,5 @@ class Chart:
     labels: tuple[Value, ...]
     series: tuple[Series, ...]
     limit: tuple[Value, float] | None = None
-    """A title and a level, drawn as a dashed line."""
+    """A title and a level, drawn as a dashed line. ``bars`` have none."""
     note: Text | None = None

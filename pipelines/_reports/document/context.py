@@ -1,6 +1,7 @@
 """The declaration, wording and calculation steps that the document's builders share."""
 
 import math
+from collections import defaultdict
 from datetime import date
 
 from pipelines._core.i18n.text import Value
@@ -49,6 +50,13 @@ class DocumentContext:
 
     def mass(self, value: float | None) -> Cell:
         return self.cell(value, KG_DECIMALS)
+
+    def monthly_m3(self, flow_name: str) -> dict[int, float]:
+        """Sum all tanks' inflow or outflow in each month that has a row."""
+        sums: dict[int, float] = defaultdict(float)
+        for flow in self.facts.activity.monthly_flows:
+            sums[flow.month] += getattr(flow, flow_name)
+        return sums
 
     def columns(self, *keys: str) -> tuple[Column, ...]:
         """Build columns from message keys. ``key#`` or ``key#unit`` makes a numeric column."""

@@ -1,10 +1,10 @@
 """Builds the filed parts in order: the first page, the results and the appendix."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 from pipelines._core.i18n.text import catalog
 from pipelines._core.version import program_version
-from pipelines._emissions.declaration.model import Chapter, RawFile
+from pipelines._emissions.declaration.model import Chapter
 from pipelines._reports.document.calculations.workings import Workings
 from pipelines._reports.document.context import DocumentContext
 from pipelines._reports.document.coverage import coverage_figure
@@ -27,23 +27,12 @@ def identity(context: DocumentContext) -> Facts:
     return Facts((*pairs, (say("method"), context.declaration.method)))
 
 
-def opening(context: DocumentContext) -> Part:
-    """Build the first part: the identity, the totals and the key facts."""
-    say, chapters = context.wording, context.declaration.chapters
-    blocks: list[Block] = [identity(context), totals_table(context)]
-    if pairs := tuple(_at_a_glance(context)):
-        blocks.append(Facts(pairs))
-    number = "1" if chapters and chapters[0].number == "2" else ""
-    return Part("identity", number, say("identity"), blocks)
-
-
 def chapter_parts(
     context: DocumentContext,
-    chapters: Iterable[Chapter],
+    chapters: Sequence[Chapter],
     prefix: str,
     workings: Workings | None = None,
 ) -> Iterator[Part]:
-    chapters = list(chapters)
     for place, chapter in enumerate(chapters):
         blocks = list(_chapter_blocks(context, chapter, workings))
         if not blocks and not any(c.number.startswith(f"{chapter.number}.") for c in chapters):
@@ -58,8 +47,12 @@ def front(context: DocumentContext, limits: Table) -> Iterator[Part]:
     Ours are lettered, so that they do not clash with the numbers of the scheme's own form.
     """
     say, declaration = context.wording, context.declaration
-    yield opening(context)
-    yield from chapter_parts(context, (c for c in declaration.chapters if c.is_in_front), "form")
+    first: list[Block] = [identity(context), totals_table(context)]
+    if pairs := tuple(_at_a_glance(context)):
+        first.append(Facts(pairs))
+    number = "1" if declaration.chapters and declaration.chapters[0].number == "2" else ""
+    yield Part("identity", number, say("identity"), first)
+    yield from chapter_parts(context, [c for c in declaration.chapters if c.is_in_front], "form")
     rounding = Paragraph(say("rounding_note"), "quiet")
     yield Part("results", "A", say("results"), [by_source(context), *by_tank(context), rounding])
     appraisal: list[Block] = [Paragraph(say("no_limits"), "quiet")]
@@ -76,7 +69,7 @@ def front(context: DocumentContext, limits: Table) -> Iterator[Part]:
 def appendix(context: DocumentContext, findings: list[Table]) -> Iterator[Part]:
     """Yield the scheme's other chapters with their equations, the findings and the sources."""
     say, chapters = context.wording, context.declaration.chapters
-    others = (chapter for chapter in chapters if not chapter.is_in_front)
+    others = [chapter for chapter in chapters if not chapter.is_in_front]
     yield from chapter_parts(context, others, "chapter", Workings(context))
     remarks: list[Block] = [*findings]
     if not any(table.id == "waivers" for table in findings):
@@ -87,7 +80,10 @@ def appendix(context: DocumentContext, findings: list[Table]) -> Iterator[Part]:
 
 def files_table(context: DocumentContext) -> Table:
     columns = context.columns("file", "rows_counted#", "sha256")
-    rows = tuple(_file_row(context, file) for file in context.facts.raw_files)
+    rows = tuple(
+        Row((context.cell(raw.file), context.cell(raw.rows_kept, 0), Cell(raw.sha256, tone="code")))
+        for raw in context.facts.raw_files
+    )
     return Table("files", context.wording("files"), columns, rows)
 
 
@@ -115,12 +111,6 @@ def _chapter_blocks(
         # Below equations, the chapter's heading no longer says what the table is.
         follows = any(line.chapter == chapter.number for line in declaration.lines)
         yield section_table(context, section, context.wording("chart_sources") if follows else "")
-
-
-def _file_row(context: DocumentContext, file: RawFile) -> Row:
-    return Row(
-        (context.cell(file.file), context.cell(file.rows_kept, 0), Cell(file.sha256, tone="code"))
-    )
 
 
 def _sources(context: DocumentContext) -> Iterator[Block]:

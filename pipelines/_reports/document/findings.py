@@ -47,8 +47,11 @@ def _merged(context: DocumentContext, findings: list[Finding]) -> Iterator[Findi
         key = place if len(rest) == len(text.values) else (text.key, rest, text.further)
         groups.setdefault(key, []).append(finding)
     for group in groups.values():
+        if len(group) == 1:
+            yield group[0]
+            continue
         text = group[0].text
-        names = [context.wording.show(dict(f.text.values).get("what")) for f in group]
+        names = [context.wording.show(dict(f.text.values)["what"]) for f in group]
         for start in range(0, len(names), _MOST_NAMED_TOGETHER):
             named = ", ".join(names[start : start + _MOST_NAMED_TOGETHER])
             values = dict(text.values) | {"what": named}

@@ -10,6 +10,7 @@ from pipelines._reports.document.calculations.steps import Steps
 from pipelines._reports.document.wording import Wording
 
 Tone = Literal["", "good", "warn", "bad", "quiet", "code"]
+RowStyle = Literal["", "group", "subtotal", "total"]
 Run: TypeAlias = str | tuple[Literal["var", "sub", "sup"], str]
 """A piece of an equation: upright text, or a variable, a subscript or an exponent."""
 MOST_ROWS_SHOWN = 600
@@ -48,7 +49,7 @@ class Column:
 @dataclass(frozen=True)
 class Row:
     cells: tuple[Cell, ...]
-    style: Literal["", "group", "subtotal", "total"] = ""
+    style: RowStyle = ""
 
     @property
     def is_urgent(self) -> bool:

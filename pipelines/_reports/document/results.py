@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pipelines._emissions.declaration.model import Limit, Line, Section
 from pipelines._reports.document.context import DocumentContext, without_empty_columns
-from pipelines._reports.document.model import Cell, Comparison, Row, Table, Tone
+from pipelines._reports.document.model import Cell, Comparison, Row, RowStyle, Table, Tone
 from pipelines._reports.document.wording import decimals_for
 from voc_formulas import Traced
 
@@ -21,10 +21,13 @@ def all_lines(context: DocumentContext) -> Table:
     for section in declaration.sections:
         rows.append(Row((context.cell(section.title), *[Cell()] * 5), "group"))
         rows += _section_rows(context, section)
-    totals = declaration.totals
-    benzene = totals.benzene_kg if totals.benzene_kg.value is not None else None
-    rows.append(_sum_row(context, totals.voc_kg, benzene, "total"))
+    rows.append(_sum_row(context, declaration.totals.voc_kg, total_benzene(context), "total"))
     return _table(context, "lines", context.wording("lines"), rows)
+
+
+def total_benzene(context: DocumentContext) -> Cell:
+    mass = context.declaration.totals.benzene_kg
+    return Cell() if mass.value is None else context.cell(mass, BENZENE_DECIMALS)
 
 
 def section_table(context: DocumentContext, section: Section, title: str) -> Table:
@@ -35,23 +38,19 @@ def totals_table(context: DocumentContext) -> Table:
     declaration, say = context.declaration, context.wording
     totals = declaration.totals
 
-    def row(title: str, figure: Cell, unit: str) -> Row:
-        return Row((Cell(title), figure, Cell(unit)))
+    def row(title: str, figure: Cell, unit: str = "kg", style: RowStyle = "") -> Row:
+        return Row((Cell(title), figure, Cell(unit)), style)
 
-    rows = [row(say.show(s.title), context.mass(s.voc_kg), "kg") for s in declaration.sections]
-    rows.append(
-        replace(row(say.quantity(totals.voc_kg), context.mass(totals.voc_kg), "kg"), style="total")
-    )
+    rows = [row(say.show(s.title), context.mass(s.voc_kg)) for s in declaration.sections]
+    rows.append(row(say.quantity(totals.voc_kg), context.mass(totals.voc_kg), style="total"))
     if totals.voc_kg.value is None and totals.known_voc_kg:
-        rows.append(row(say("known_lines"), context.mass(totals.known_voc_kg), "kg"))
+        rows.append(row(say("known_lines"), context.mass(totals.known_voc_kg)))
     if declaration.voc_kg_at_most is not None:
-        rows.append(row(say("total_at_most"), context.mass(declaration.voc_kg_at_most), "kg"))
+        rows.append(row(say("total_at_most"), context.mass(declaration.voc_kg_at_most)))
     mean = totals.mean_voc_kg_h
     rows.append(row(say.quantity(mean), context.cell(mean, MEAN_DECIMALS), mean.unit))
     if totals.benzene_kg.value is not None:
-        rows.append(
-            row(say("benzene_total"), context.cell(totals.benzene_kg, BENZENE_DECIMALS), "kg")
-        )
+        rows.append(row(say("benzene_total"), total_benzene(context)))
     return Table("totals", "", context.columns("emissions", "value#", "unit"), tuple(rows))
 
 
@@ -69,7 +68,7 @@ def _section_rows(context: DocumentContext, section: Section) -> Iterator[Row]:
     yield from (
         _line_row(context, line) for line in context.declaration.lines if line.section == section.id
     )
-    yield _sum_row(context, section.voc_kg, None, "subtotal")
+    yield _sum_row(context, section.voc_kg, Cell(), "subtotal")
 
 
 def is_left_out(context: DocumentContext, line: Line) -> bool:
@@ -95,15 +94,9 @@ def _line_row(context: DocumentContext, line: Line) -> Row:
     )
 
 
-def _sum_row(
-    context: DocumentContext, voc_kg: Traced, benzene_kg: Traced | None, style: str
-) -> Row:
-    title, benzene = (
-        Cell(context.wording.quantity(voc_kg)),
-        context.cell(benzene_kg, BENZENE_DECIMALS),
-    )
-    cells = (title, Cell(), Cell(), context.mass(voc_kg), Cell(), benzene)
-    return Row(cells, "total" if style == "total" else "subtotal")
+def _sum_row(context: DocumentContext, voc_kg: Traced, benzene: Cell, style: RowStyle) -> Row:
+    title = Cell(context.wording.quantity(voc_kg))
+    return Row((title, Cell(), Cell(), context.mass(voc_kg), Cell(), benzene), style)
 
 
 def _limit_row(context: DocumentContext, limit: Limit) -> Row:

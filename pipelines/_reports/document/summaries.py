@@ -9,7 +9,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line
 from pipelines._reports.document.context import DocumentContext, without_empty_columns
 from pipelines._reports.document.model import Cell, Column, Row, Table
-from pipelines._reports.document.results import BENZENE_DECIMALS, is_left_out
+from pipelines._reports.document.results import BENZENE_DECIMALS, is_left_out, total_benzene
 
 _OF_A_TANK = ("tank", "cleaning", "landing")
 
@@ -32,8 +32,7 @@ def by_source(context: DocumentContext) -> Table:
             texts = map(Cell, (title, lines[0].chapter, basis))
             rows.append(Row((*texts, _voc(context, lines), _benzene(context, lines))))
     totals = declaration.totals
-    benzene = totals.benzene_kg if totals.benzene_kg.value is not None else None
-    figures = context.mass(totals.voc_kg), context.cell(benzene, BENZENE_DECIMALS)
+    figures = context.mass(totals.voc_kg), total_benzene(context)
     rows.append(Row((Cell(say.quantity(totals.voc_kg)), Cell(), Cell(), *figures), "total"))
     columns = context.columns("source", "chapter", "basis", "voc#kg", "benzene#kg")
     return without_empty_columns(Table("by-source", say("chart_sources"), columns, tuple(rows)))
@@ -70,9 +69,7 @@ def throughput(context: DocumentContext) -> Iterator[Table]:
     months = range(1, context.facts.period.last_day.month + 1)
     rows = []
     for name in ("inflow_m3", "outflow_m3") if flows else ():
-        sums: dict[int, float] = defaultdict(float)
-        for flow in flows:
-            sums[flow.month] += getattr(flow, name)
+        sums = context.monthly_m3(name)
         figures = (*map(sums.get, months), math.fsum(sums.values()))
         title = context.cell(Text(f"quantity.{name}"))
         rows.append(Row((title, *(context.cell(figure, 0) for figure in figures))))

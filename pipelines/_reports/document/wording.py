@@ -44,13 +44,14 @@ class Wording:
         """Those cited so far, in the order of their numbers."""
 
     def __call__(self, key: str, /, **values: Value) -> str:
-        key = f"report.{key}"
-        return self.show(Text(key, **values)) if values else self._without_values(key)
+        return self.show(Text(f"report.{key}", **values))
 
     def show(self, value: Value) -> str:
-        if isinstance(value, Text) and not (value.values or value.further):
-            return self._without_values(value.key)
-        return printable(self.locale.show(value))
+        if not isinstance(value, Text) or value.values or value.further:
+            return printable(self.locale.show(value))
+        if value.key not in self._plain:
+            self._plain[value.key] = printable(value.render(self.locale))
+        return self._plain[value.key]
 
     def briefly(self, text: Text) -> str:
         return printable(text.render(replace(self.locale, is_brief=True)))
@@ -90,16 +91,13 @@ class Wording:
         if is_partial_sum(node):
             return self("partial_sum")
         key = f"quantity.{node.name}"
-        return self._without_values(key) if key in catalog() else node.name
+        return self.show(Text(key)) if key in catalog() else node.name
 
-    def title(self, node: Traced, known: str = "") -> str:
-        """Return a node's quantity and detail, leaving out what is ``known`` from the context."""
-        which = node.detail and self.detail(node.detail, known)
+    def title(self, node: Traced) -> str:
+        """Return a node's quantity and detail."""
+        what, when = self.split_detail(node.detail)
+        which = ", ".join(filter(None, (what and self.subject(what), when)))
         return f"{self.quantity(node)} ({which})" if which else self.quantity(node)
-
-    def detail(self, detail: str, known: str = "") -> str:
-        what, when = self.split_detail(detail)
-        return ", ".join(filter(None, ("" if known.endswith(what) else self.subject(what), when)))
 
     def split_detail(self, detail: str) -> tuple[str, str]:
         """Split a detail into the id of what it is about, and its formatted time."""
@@ -146,11 +144,6 @@ class Wording:
     def place(self, file: str, sheet: str | None = None, line: int | None = None) -> str:
         name = printable(f"{file} [{sheet}]" if sheet else file)
         return self("at_line", file=name, line=str(line)) if line else name
-
-    def _without_values(self, key: str) -> str:
-        if key not in self._plain:
-            self._plain[key] = printable(Text(key).render(self.locale))
-        return self._plain[key]
 
     def _add_citation(self, source: Citation) -> tuple[str, str]:
         section = section_title(source, self.locale)

@@ -9,7 +9,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from pipelines._reports.document.model import Document
-from pipelines._reports.html.cells import cells, figure
 from pipelines._reports.html.trace import RawLines, trace_json
 
 _FOLDER = Path(__file__).parent
@@ -33,19 +32,16 @@ def page(name: str, **values: object) -> bytes:
     return _environment().get_template(name).render(style=_own("style.css"), **values).encode()
 
 
-@cache
 def _own(name: str) -> Markup:
     return Markup((_FOLDER / name).read_text(encoding="utf-8"))
 
 
 @cache
 def _environment() -> Environment:
-    environment = Environment(
+    return Environment(
         loader=FileSystemLoader(_FOLDER),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"cells": cells, "figure": figure}
-    return environment

@@ -207,8 +207,6 @@ def _cell(cell: Cell, unit: str = "") -> tuple[str, str]:
 def _breakable(text: str) -> str:
     """Let long words break, lest they run over the edge, and keep a figure with its unit."""
     text = _UNBROKEN_SPACE.sub("\u00a0", text)
-    if not _LONG_WORD.search(text):
-        return text
     return _LONG_WORD.sub(
         lambda word: word[0] if _is_prose(word[0]) else "\u200b".join(_SYLLABLE.findall(word[0])),
         text,

@@ -2,19 +2,19 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
-from functools import cache
 from io import BytesIO
 from typing import Any, TypeAlias
 
 import xlsxwriter
 
-from pipelines._reports.document.model import Document
+from pipelines._reports.document.model import Column, Document
 
 Sheet: TypeAlias = Any
 Format: TypeAlias = Any
 
+HEADING_ROW = 2
 _LONGEST_SHEET_NAME = 31
 _LONGEST_TEXT = 32_000
 _LINE_HEIGHT_PT = 13.2
@@ -108,6 +108,21 @@ class Book:
         else:
             sheet.write_blank(row, column, None, self.format(*styles))
 
+    def begin_table_sheet(self, sheet: Sheet, title: str, widths: Iterable[float]) -> None:
+        """Lay out a one-table sheet, whose headings are frozen and repeated on every page."""
+        self.text(sheet, 0, 0, title, "caption")
+        for place, width in enumerate(widths):
+            sheet.set_column(place, place, width)
+        sheet.freeze_panes(HEADING_ROW + 1, 0)
+        sheet.repeat_rows(HEADING_ROW)
+
+    def headings(
+        self, sheet: Sheet, row: int, columns: Sequence[Column], widths: Iterable[float]
+    ) -> None:
+        for place, column in enumerate(columns):
+            self.text(sheet, row, place, column.heading, "heading", placing(columns, place))
+        fit_row(sheet, row, zip((column.heading for column in columns), widths, strict=False))
+
     def _free_name(self, title: str) -> str:
         plain = " ".join(re.sub(r"[\[\]*?/\\]", " ", title.partition(":")[0]).split())
         if len(plain) > _LONGEST_SHEET_NAME:
@@ -126,7 +141,13 @@ def _escape_rich_text(text: str) -> str:
     return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
 
 
-@cache
+def placing(columns: Sequence[Column], place: int) -> str:
+    """Return the style that aligns a column's cells."""
+    if columns[place].is_numeric:
+        return "right"
+    return "after_figure" if place and columns[place - 1].is_numeric else ""
+
+
 def number_format(decimals: int | None) -> str:
     if decimals is None or decimals > 12:
         return "General"
@@ -137,7 +158,6 @@ def fit_row(sheet: Sheet, row: int, texts: Iterable[tuple[str, float]]) -> None:
     """Set a row's height from each text and its column's width, as Excel does not on opening."""
     lines = 1
     for text, width in texts:
-        if len(text) > width * _LETTERS_PER_UNIT - 1 or "\n" in text:
-            letters = max(width * _LETTERS_PER_UNIT - 1, 1)
-            lines = max(lines, sum(math.ceil(len(x) / letters) or 1 for x in text.split("\n")))
+        letters = max(width * _LETTERS_PER_UNIT - 1, 1)
+        lines = max(lines, sum(math.ceil(len(x) / letters) or 1 for x in text.split("\n")))
     sheet.set_row(row, min(lines * _LINE_HEIGHT_PT + 3, _HIGHEST_ROW_PT))

@@ -6,8 +6,7 @@ from pipelines._reports.document.calculations.equations import in_symbols, plain
 from pipelines._reports.document.calculations.steps import Step
 from pipelines._reports.document.model import Column, Document, Run
 from pipelines._reports.document.wording import decimals_for
-from pipelines._reports.workbook.book import Book, Sheet, fit_row, number_format
-from pipelines._reports.workbook.tables import write_headings
+from pipelines._reports.workbook.book import HEADING_ROW, Book, Sheet, fit_row, number_format
 from voc_formulas import LogRows, Setting
 
 _COLUMNS: dict[str, float] = {
@@ -20,7 +19,6 @@ _COLUMNS: dict[str, float] = {
 }
 _CALCULATION_COLUMNS = _COLUMNS | {"legal_basis": 16, "equation": 52}
 _SYMBOL, _VALUE, _EQUATION = 2, 3, 6
-_HEADING_ROW = 2
 # Rich text is slow to write: a very large site has L_A in place of a subscript.
 _MOST_STEPS_WITH_SUBSCRIPTS = 3000
 _SHEETS = ("inputs", "calculation", "constants_sheet")
@@ -33,7 +31,7 @@ class Calculation:
         self._sheets = {name: book.sheet(self._say(name)) for name in _SHEETS}
         self._owners = _owners(book.document)
         self._places: dict[int, tuple[str, int]] = {}
-        self._last_rows = dict.fromkeys(_SHEETS, _HEADING_ROW)
+        self._last_rows = dict.fromkeys(_SHEETS, HEADING_ROW)
         for number in self._owners:
             name = _sheet_of(self._steps[number])
             self._last_rows[name] += 1
@@ -55,15 +53,15 @@ class Calculation:
     def write(self) -> None:
         for name, sheet in self._sheets.items():
             columns = _CALCULATION_COLUMNS if name == "calculation" else _COLUMNS
-            self._book.text(sheet, 0, 0, self._say(name), "caption")
+            self._book.begin_table_sheet(sheet, self._say(name), columns.values())
             headings = [Column(self._say(key), key == "value") for key in columns]
-            write_headings(self._book, sheet, _HEADING_ROW, headings, list(columns.values()))
-            sheet.autofilter(_HEADING_ROW, 0, self._last_rows[name], len(columns) - 1)
+            self._book.headings(sheet, HEADING_ROW, headings, columns.values())
+            sheet.autofilter(HEADING_ROW, 0, self._last_rows[name], len(columns) - 1)
             sheet.set_landscape()
-        if (last := self._last_rows["inputs"]) > _HEADING_ROW:
+        if (last := self._last_rows["inputs"]) > HEADING_ROW:
             only_numbers = {"validate": "decimal", "criteria": ">", "value": -1e15}
             self._sheets["inputs"].data_validation(
-                _HEADING_ROW + 1, _VALUE, last, _VALUE, only_numbers
+                HEADING_ROW + 1, _VALUE, last, _VALUE, only_numbers
             )
         for number in self._places:
             self._write_step(number)

@@ -2,9 +2,9 @@
 
 from pipelines._reports.document.model import Cell, Column, Document, Facts, Paragraph, Row, Table
 from pipelines._reports.document.widths import column_widths
-from pipelines._reports.workbook.book import Book, Sheet, fit_row
+from pipelines._reports.workbook.book import HEADING_ROW, Book, Sheet, fit_row
 from pipelines._reports.workbook.calculation import Calculation
-from pipelines._reports.workbook.tables import write_headings, write_table
+from pipelines._reports.workbook.tables import write_table
 
 _FRONT_WIDTHS: list[float] = [40, 13, 14, 13, 20, 26]
 _PORTRAIT_CHARACTERS, _LANDSCAPE_CHARACTERS = 100, 150
@@ -76,9 +76,8 @@ def _write_own_sheet(book: Book, calculation: Calculation, table: Table) -> None
     widths = [width + 2 for width in column_widths(table, _LANDSCAPE_CHARACTERS)]
     if sum(widths) > _PORTRAIT_CHARACTERS:
         sheet.set_landscape()
-    book.text(sheet, 0, 0, table.title, "caption")
-    write_headings(book, sheet, 2, table.columns, widths)
-    write_table(book, calculation, sheet, 2, table, widths)
+    book.begin_table_sheet(sheet, table.title, widths)
+    write_table(book, calculation, sheet, HEADING_ROW, table, widths)
 
 
 def _notes(document: Document) -> Table:

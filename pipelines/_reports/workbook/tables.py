@@ -1,43 +1,22 @@
 """A table of the document on a sheet. Each traced figure refers to its step's cell."""
 
-from collections.abc import Sequence
 from datetime import date, datetime
-from typing import Protocol
 
-from pipelines._reports.document.model import Cell, Column, Comparison, Table
-from pipelines._reports.workbook.book import Book, Sheet, fit_row, number_format
+from pipelines._reports.document.model import Cell, Comparison, Table
+from pipelines._reports.workbook.book import Book, Sheet, fit_row, number_format, placing
+from pipelines._reports.workbook.calculation import Calculation
 
 _DATE_FORMATS = {"CH": "dd\\.mm\\.yyyy", "FR": "dd\\/mm\\/yyyy"}
 
 
-class Cells(Protocol):
-    """Provides the cell references and guarded formulas of calculation steps."""
-
-    def address(self, number: int) -> str: ...
-
-    def guarded(self, formula: str, addresses: list[str]) -> str: ...
-
-
-def write_headings(
-    book: Book, sheet: Sheet, row: int, columns: Sequence[Column], widths: list[float]
-) -> None:
-    """Write the headings of a one-table sheet, frozen and repeated on every printed page."""
-    for place, width in enumerate(widths):
-        sheet.set_column(place, place, width)
-    _heading_row(book, sheet, row, columns, widths)
-    sheet.freeze_panes(row + 1, 0)
-    sheet.repeat_rows(row)
-
-
 def write_table(
-    book: Book, cells: Cells, sheet: Sheet, top: int, table: Table, widths: list[float]
+    book: Book, cells: Calculation, sheet: Sheet, top: int, table: Table, widths: list[float]
 ) -> int:
     """Write a table from row ``top``, and return the first row below it."""
-    _heading_row(book, sheet, top, table.columns, widths)
-    placings = _placings(table.columns)
+    book.headings(sheet, top, table.columns, widths)
     for row, entry in enumerate(table.rows, start=top + 1):
         for column, cell in enumerate(entry.cells):
-            styles = ("ruled", placings[column], entry.style)
+            styles = ("ruled", placing(table.columns, column), entry.style)
             _write_cell(book, cells, sheet, (row, column), cell, styles)
         fit_row(
             sheet,
@@ -47,23 +26,13 @@ def write_table(
     return top + 1 + len(table.rows)
 
 
-def _placings(columns: Sequence[Column]) -> list[str]:
-    return [
-        "right" if column.is_numeric else "after_figure" if n and columns[n - 1].is_numeric else ""
-        for n, column in enumerate(columns)
-    ]
-
-
-def _heading_row(
-    book: Book, sheet: Sheet, row: int, columns: Sequence[Column], widths: list[float]
-) -> None:
-    for place, (column, placing) in enumerate(zip(columns, _placings(columns), strict=True)):
-        book.text(sheet, row, place, column.heading, "heading", placing)
-    fit_row(sheet, row, zip((column.heading for column in columns), widths, strict=False))
-
-
 def _write_cell(
-    book: Book, cells: Cells, sheet: Sheet, at: tuple[int, int], cell: Cell, styles: tuple[str, ...]
+    book: Book,
+    cells: Calculation,
+    sheet: Sheet,
+    at: tuple[int, int],
+    cell: Cell,
+    styles: tuple[str, ...],
 ) -> None:
     if cell.comparison:
         formula = _verdict(book, cells, cell.comparison)
@@ -89,7 +58,7 @@ def _write_cell(
         book.text(sheet, *at, cell.text, *styles, cell.tone)
 
 
-def _verdict(book: Book, cells: Cells, comparison: Comparison) -> str:
+def _verdict(book: Book, cells: Calculation, comparison: Comparison) -> str:
     value, limit = cells.address(comparison.value), cells.address(comparison.limit)
     beyond = f'"{comparison.beyond}"'
     if comparison.applies:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from functools import cache, reduce
+from functools import reduce
 
 from pipelines._core.i18n.text import Locale, Text, Value, catalog
 from voc_formulas import Citation, Traced
@@ -69,7 +69,6 @@ def line_title(line_id: str) -> Value:
     return Text(key, name=unit) if unit and key in catalog() else line_id
 
 
-@cache
 def variant_title(factor_id: str) -> Value:
     """Describe which row of its table a factor or fitting is; empty for a lone factor.
 

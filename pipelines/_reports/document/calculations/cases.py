@@ -55,7 +55,7 @@ class Cases:
     def __init__(self, context: DocumentContext) -> None:
         self._context, self._steps = context, context.steps
         self._sums: dict[int, Sum | None] = {}
-        self._keys: dict[object, Equation] = {}
+        self.equations: dict[object, Equation] = {}
         self.lines: list[Line] = []
         """Those whose calculation is printed."""
         self.equation_of: dict[int, Equation] = {}
@@ -66,10 +66,6 @@ class Cases:
                 self._add(line, reached[line.id])
         self._hand_down_uses({n for numbers in reached.values() for n in numbers})
         self._titles = Counter(context.wording.titles[line.id] for line in self.lines)
-
-    @property
-    def equations(self) -> list[Equation]:
-        return list(self._keys.values())
 
     def roots(self, line: Line) -> list[int]:
         """Return the steps of a line's results, passing over those that only rename a value."""
@@ -147,9 +143,9 @@ class Cases:
             step = self._steps[number]
             is_printed = (step.inputs and not _only_renames(step)) or number in roots
             if is_printed and number not in self.equation_of:
-                new = Equation(len(self._keys) + 1, line.chapter)
-                self.equation_of[number] = equation = self._keys.setdefault(self._key(number), new)
-                equation.steps.append(number)
+                new = Equation(len(self.equations) + 1, line.chapter)
+                self.equation_of[number] = self.equations.setdefault(self._key(number), new)
+                self.equation_of[number].steps.append(number)
 
     def _key(self, number: int) -> object:
         step = self._steps[number]

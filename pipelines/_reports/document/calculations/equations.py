@@ -2,9 +2,7 @@
 
 import re
 from collections import Counter
-from functools import lru_cache
 
-from pipelines._core.i18n.text import Locale
 from pipelines._reports.document.calculations.steps import template
 from pipelines._reports.document.model import Run
 from pipelines._reports.document.wording import Wording
@@ -30,8 +28,6 @@ def symbols_of_inputs(node: Traced) -> list[str]:
     """Return the inputs' symbols. Repeated ones name their equipment, or else are numbered."""
     inputs = node.inputs
     symbols = [shown.symbol or "x" for shown in inputs]
-    if len(set(symbols)) == len(symbols):
-        return symbols
     counts = Counter(symbols)
     symbols = [
         indexed(symbol, unit_of(shown.detail)) if counts[symbol] > 1 else symbol
@@ -57,13 +53,11 @@ def indexed(symbol: str, index: str) -> str:
 
 def in_symbols(node: Traced, wording: Wording, symbols: list[str] | None = None) -> list[Run]:
     """Return the equation's right-hand side in symbols: these, or else the inputs' own."""
-    shown = tuple(symbols or symbols_of_inputs(node))
-    return list(_with_symbols(_shortened(node), shown, wording.locale))
+    return _runs(node, list(map(symbol_runs, symbols or symbols_of_inputs(node))), wording)
 
 
 def in_numbers(node: Traced, wording: Wording) -> list[Run]:
-    numbers: list[list[Run]] = [[_number(shown, wording)] for shown in node.inputs]
-    return _runs(_shortened(node), numbers, wording.locale)
+    return _runs(node, [[_number(shown, wording)] for shown in node.inputs], wording)
 
 
 def equation(node: Traced, wording: Wording) -> tuple[list[Run], list[Run]]:
@@ -76,13 +70,9 @@ def plain(runs: list[Run]) -> str:
     return "".join([run if isinstance(run, str) else _MARKS[run[0]] + run[1] for run in runs])
 
 
-def _is_long_sum(node: Traced) -> bool:
-    return node.operation == "sum" and len(node.operands) > _MOST_TERMS
-
-
 def _shortened(node: Traced) -> str:
     formula = template(node)
-    if not _is_long_sum(node) or "(" in formula:
+    if node.operation != "sum" or len(node.operands) <= _MOST_TERMS or "(" in formula:
         return formula
     terms = formula.split(" + ")
     return " + ".join([*terms[:3], "…", terms[-1]])
@@ -93,34 +83,21 @@ def _number(value: Traced, wording: Wording) -> str:
     return f"(−{text[1:]})" if value < 0 else f"({text})" if "/" in text else text
 
 
-@lru_cache(maxsize=1024)
-def _with_symbols(formula: str, symbols: tuple[str, ...], locale: Locale) -> tuple[Run, ...]:
-    return tuple(_runs(formula, list(map(symbol_runs, symbols)), locale))
-
-
-def _runs(formula: str, inputs: list[list[Run]], locale: Locale) -> list[Run]:
+def _runs(node: Traced, inputs: list[list[Run]], wording: Wording) -> list[Run]:
+    """Typeset the node's formula in the locale, with these runs for its inputs."""
+    formula, position = _shortened(node), 0
     runs: list[Run] = []
-    for piece, is_exponent in _pieces(formula, locale):
-        shown: list[Run] = inputs[piece] if isinstance(piece, int) else [piece]
-        runs += [("sup", plain(shown))] if is_exponent else shown
-    return _joined(runs)
-
-
-@lru_cache(maxsize=1024)
-def _pieces(formula: str, locale: Locale) -> tuple[tuple[str | int, bool], ...]:
-    """Split a formula into localised text and its inputs' places, and mark the exponents."""
-    wording, position = Wording(locale), 0
-    pieces: list[tuple[str | int, bool]] = []
     for token in _TOKEN.finditer(formula):
-        pieces.append((formula[position : token.start()], False))
-        position, is_exponent = token.end(), bool(token["power"])
         if token["word"]:
-            pieces.append((_word(token["word"], wording), False))
+            shown: list[Run] = [_word(token["word"], wording)]
         elif token["input"]:
-            pieces.append((int(token["input"]), is_exponent))
+            shown = inputs[int(token["input"])]
         else:
-            pieces.append((wording.exact(float(token["number"]), digits=10), is_exponent))
-    return (*pieces, (formula[position:], False))
+            shown = [wording.exact(float(token["number"]), digits=10)]
+        runs.append(formula[position : token.start()])
+        runs += [("sup", plain(shown))] if token["power"] else shown
+        position = token.end()
+    return _joined([*runs, formula[position:]])
 
 
 def _word(word: str, wording: Wording) -> str:

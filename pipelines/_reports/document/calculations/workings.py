@@ -45,7 +45,7 @@ class Workings:
         own = [cases.equation_of[n] for x in lines if x.id in printed for n in cases.roots(x)]
         if elsewhere := [each.number for each in own if each.chapter != chapter]:
             yield Paragraph(say("equations_above", numbers=_references(elsewhere)), "quiet")
-        yield from (self._working(each) for each in cases.equations if each.chapter == chapter)
+        yield from (self._working(x) for x in cases.equations.values() if x.chapter == chapter)
         if rest := [line for line in lines if line.id not in printed]:
             yield Paragraph(say("further_lines", count=len(rest)), "quiet")
 

@@ -20,10 +20,10 @@ class Canvas:
             f"{escape(text)}</text>"
         )
 
-    def box(self, x: float, y: float, size: tuple[float, float], fill: str, tip: str = "") -> None:
+    def box(self, x: float, y: float, size: tuple[float, float], fill: str, tip: str) -> None:
         self._shapes.append(
             f'<rect x="{x:.1f}" y="{y:.1f}" width="{size[0]:.1f}" height="{size[1]:.1f}" '
-            f'fill="{fill}">{f"<title>{escape(tip)}</title>" if tip else ""}</rect>'
+            f'fill="{fill}"><title>{escape(tip)}</title></rect>'
         )
 
     def dot(self, x: float, y: float, radius: float, fill: str, tip: str) -> None:

@@ -2,24 +2,27 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from datetime import date, timedelta
+from collections.abc import Iterable, Iterator
+from datetime import date
 
 from pipelines._core.i18n.text import Text, Value, catalog
 from pipelines._emissions.declaration.chart import Chart, Series
 from pipelines._emissions.declaration.model import Declaration, Line
+from pipelines._emissions.outlook.scenarios import whole_year
 from pipelines._reports.document.context import DocumentContext
 from pipelines._weather.common.hot_day_rule import HOT_DAY
 
 _MOST_BARS = 8
 _MONTHS = range(1, 13)
-_Bar = tuple[Value, float]
 
 
 def standard_charts(context: DocumentContext, years: list[Declaration]) -> Iterator[Chart]:
     """Yield the charts that apply. ``years`` ends with the declared year."""
-    yield from _by_source(context)
-    yield from _by_tank(context)
+    lines = [x for x in years[-1].lines if x.voc_kg.value is not None or not x.may_be_unknown]
+    by_source = [(_source_title(context, line), line) for line in lines]
+    yield from _bars("by-source", Text("report.chart_sources"), by_source)
+    by_tank = [(line.title, line) for line in lines if line.source == "tank"]
+    yield from _bars("by-tank", Text("report.chart_tanks"), by_tank)
     if len(years) > 1:
         yield _years(context, years)
     if "hot_days" in context.quantities and context.facts.weather.days:
@@ -37,25 +40,12 @@ def _source_title(context: DocumentContext, line: Line) -> Value:
     return context.wording.titles.get(line.section, line.section)
 
 
-def _by_source(context: DocumentContext) -> Iterator[Chart]:
-    masses: dict[Value, float] = defaultdict(float)
-    for line in context.declaration.lines:
-        if line.voc_kg.value is not None or not line.may_be_unknown:
-            masses[_source_title(context, line)] += float(line.voc_kg)
-    yield from _bars("by-source", Text("report.chart_sources"), list(masses.items()))
-
-
-def _by_tank(context: DocumentContext) -> Iterator[Chart]:
-    masses: dict[Value, float] = defaultdict(float)
-    for line in context.declaration.lines:
-        if line.source == "tank":
-            masses[line.title] += float(line.voc_kg)
-    yield from _bars("by-tank", Text("report.chart_tanks"), list(masses.items()))
-
-
-def _bars(name: str, title: Text, bars: list[_Bar]) -> Iterator[Chart]:
-    """Yield a bar chart, largest first. Unknown values lead, since they may be the largest."""
-    bars.sort(key=lambda bar: -math.inf if math.isnan(bar[1]) else -bar[1])
+def _bars(name: str, title: Text, lines: Iterable[tuple[Value, Line]]) -> Iterator[Chart]:
+    """Yield a bar for each label, largest first. Unknown values lead: they may be the largest."""
+    sums: dict[Value, float] = defaultdict(float)
+    for label, line in lines:
+        sums[label] += float(line.voc_kg)
+    bars = sorted(sums.items(), key=lambda bar: -math.inf if math.isnan(bar[1]) else -bar[1])
     if len(bars) > _MOST_BARS:
         rest = [kg for _, kg in bars[_MOST_BARS - 1 :]]
         bars[_MOST_BARS - 1 :] = [(Text("report.others", count=len(rest)), sum(rest))]
@@ -85,9 +75,7 @@ def _years(context: DocumentContext, years: list[Declaration]) -> Chart:
 
 def _days(context: DocumentContext) -> tuple[date, ...]:
     """Return every day of the year, so that the chart of a running year looks unfinished."""
-    first = context.facts.period.first_day
-    count = (date(first.year, 12, 31) - first).days + 1
-    return tuple(first + timedelta(days=n) for n in range(count))
+    return tuple(whole_year(context.facts.year).each_day())
 
 
 def _maxima(context: DocumentContext) -> Chart:
@@ -106,9 +94,7 @@ def _maxima(context: DocumentContext) -> Chart:
 
 def _throughput(context: DocumentContext) -> Chart:
     def by_month(name: str) -> Series:
-        sums: dict[int, float] = defaultdict(float)
-        for flow in context.facts.activity.monthly_flows:
-            sums[flow.month] += getattr(flow, name)
+        sums = context.monthly_m3(name)
         return Series(Text(f"quantity.{name}"), tuple(sums.get(m, math.nan) for m in _MONTHS))
 
     labels = tuple(map(context.wording.month, _MONTHS))

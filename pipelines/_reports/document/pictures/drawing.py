@@ -61,7 +61,7 @@ class _Drawing:
 
     def bars(self) -> float:
         left = min(max(map(text_width, self.labels)) + 10, 190)
-        scale = (WIDTH - left - 75) / (max(_known(self.chart) + self.levels) or 1)
+        scale = (WIDTH - left - 75) / (max(_known(self.chart)) or 1)
         y = 6.0
         for place, label in enumerate(self.labels):
             self.canvas.text(0, y + 12, fitted(label, left - 8), fill=INK)
@@ -74,10 +74,6 @@ class _Drawing:
                     self.canvas.text(left + width + 6, y + 12, self.say.rounded(value, 1))
                 y += 18
             y += 8
-        for level in self.levels:
-            self.canvas.line(
-                [(left + level * scale, 0), (left + level * scale, y)], INK, dashed=True
-            )
         return y
 
     def columns(self) -> float:

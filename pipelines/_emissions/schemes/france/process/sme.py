@@ -26,7 +26,7 @@ _MOST_NAMED = 10
 def add_sme(
     builder: InventoryBuilder, installations: list[InstallationYear], lines: Sequence[Line]
 ) -> tuple[list[Limit], dict[str, Any]]:
-    """Add the SME's tables and chart, and return its limits and its fields of ``declaration.json``."""
+    """Add the SME's tables and chart, and return its limits and its JSON fields."""
     site = Balance.of([own.balance for own in installations])
     notes = builder.notes[NUMBERS["sme"]]
     notes += [Text("sme.note"), *([] if builder.facts.has_ended else [Text("sme.running_note")])]
