@@ -59,7 +59,7 @@ def records_of(db: Database, year: int) -> dict[str, Records]:
     """Count and hash each file's records of a year."""
     records: dict[str, Records] = {}
     # A warehouse that an earlier release wrote lacks the later tables and columns.
-    tables = {row["table_name"]: row["columns"] for row in db.rows("seals/select_record_tables")}
+    tables = {row["table_name"]: row["columns"] for row in db.rows("warehouse/select_tables")}
     for source in SOURCES.values():
         if source.feeds_kilograms and (columns := tables.get(RECORDS[source.name].name)):
             db.view("record_texts", _record_texts(source, columns))

@@ -48,13 +48,11 @@ def masses(fields: Fields) -> dict[str, float | None]:
     return {line["id"]: line["voc_kg"] for line in fields["lines"]}
 
 
-def same(one: object, other: object) -> bool:
+def same(one: Any, other: Any) -> bool:
     """Return whether two values are equal, allowing for rounding errors in numbers."""
     if type(one) in (int, float) and type(other) in (int, float):
-        assert isinstance(one, int | float)
-        assert isinstance(other, int | float)
         return math.isclose(one, other, rel_tol=_RELATIVE_TOLERANCE, abs_tol=1e-12)
-    return type(one) is type(other) and one == other
+    return type(one) is type(other) and bool(one == other)
 
 
 def flattened(value: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:

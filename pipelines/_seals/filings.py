@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC
 from hashlib import sha256
 from pathlib import Path
 
-from pipelines._core.database import Database, Row
+from pipelines._core.database import Database
 from pipelines._core.files.atomic_files import sha256_of
 from pipelines._core.files.cache import Cache
 from pipelines._core.findings import Finding
@@ -21,7 +20,6 @@ from pipelines._seals.bundle import SETTINGS, Bundle, Seal, sealed_files
 from pipelines._seals.changes import Changes
 from pipelines._seals.compare import Fields
 from pipelines._seals.conditions import Evidence, meter_falls
-from pipelines._seals.corrections import history
 from pipelines._settings.model.site import Site
 from pipelines._warehouse.audit_tables import SEALED_LINES, SEALS
 
@@ -41,16 +39,15 @@ class Filing:
 
     def attribution(self, db: Database, site: Site, changes: Changes) -> Attribution:
         """Find the corrections since the sealing release that can account for the changes."""
-        release = self.seal.program_version
-        if not history().corrections_since(release, site.scheme):
-            return Attribution()
-        return attribute(
-            release, changes.figures, Evidence(site, changes, meter_falls(db, self.seal.year))
-        )
+        evidence = Evidence(site, changes, meter_falls(db, self.seal.year))
+        return attribute(self.seal.program_version, changes.figures, evidence)
 
 
 def read_filing(path: Path, cache: Cache | None = None) -> Filing:
-    """Read a bundle and check every hash; with a cache, only once for the same bytes."""
+    """Read a bundle and check every hash; with a cache, only once for the same bytes.
+
+    Each sealed year of 10-second samples would otherwise add a twentieth to a night.
+    """
     try:
         fingerprint = sha256_of(path)
         with open_bag(path) as bag:
@@ -93,8 +90,8 @@ def load_filings(
                 findings.append(Finding("damaged-seal", "warning", text, year))
                 continue
             key = {"site": site_id, "year": year, "revision": revision}
-            filed: Row = {"total_voc_kg": _kg(filing.fields), "fingerprint": filing.fingerprint}
-            filed |= {"sealed_at": filing.seal.sealed_at.astimezone(UTC)}
+            total_kg = filing.fields["total_voc_kg"]
+            filed = {"total_voc_kg": total_kg, "fingerprint": filing.fingerprint}
             seals.append(vars(filing.seal) | key | filed)
             lines += [line | key | {"line_id": line["id"]} for line in filing.fields["lines"]]
             draft = declarations.get(year)
@@ -111,7 +108,7 @@ def _changed_since(filing: Filing, db: Database, draft: Declaration) -> list[Fin
     changes = filing.changes(db, fields)
     if not changes.year_has_moved:
         return []
-    filed_kg, draft_kg = _kg(filing.fields), _kg(fields)
+    filed_kg, draft_kg = filing.fields["total_voc_kg"], fields["total_voc_kg"]
     total_moved = any(figure.key == ("total_voc_kg",) for figure in changes.figures)
     text = Text(
         "audit.total_changed" if total_moved else "audit.basis_changed",
@@ -132,7 +129,3 @@ def _changed_since(filing: Filing, db: Database, draft: Declaration) -> list[Fin
         )
     moved_kg = None if filed_kg is None or draft_kg is None else draft_kg - filed_kg
     return [Finding("changed-since-seal", "warning", text, draft.year, voc_kg=moved_kg)]
-
-
-def _kg(fields: Fields) -> float | None:
-    return None if fields["total_voc_kg"] is None else float(fields["total_voc_kg"])

@@ -12,7 +12,7 @@ from pipelines._core.database import Database, identifier, literal
 
 def warehouse_layout(db: Database) -> str:
     """Hash the tables' columns. Two warehouses with the same layout can exchange rows."""
-    return hashlib.sha256(repr(db.rows("warehouse/select_columns")).encode()).hexdigest()
+    return hashlib.sha256(repr(db.rows("warehouse/select_tables")).encode()).hexdigest()
 
 
 def write_warehouse(
@@ -27,8 +27,27 @@ def write_warehouse(
 
     The rows of ``kept_years`` come from the ``earlier`` warehouse, to agree with its reports.
     """
+    db.add_comments()
+    statements = ["COPY FROM DATABASE memory TO published (SCHEMA)"]
+    if kept_years and earlier:
+        statements.append(f"ATTACH {literal(earlier)} AS earlier (READ_ONLY)")
+    # Each commit would wait for the disk.
+    statements.append("BEGIN")
+    for row in db.rows("warehouse/select_tables"):
+        table = f"main.{identifier(row['table_name'])}"
+        copy = f"INSERT INTO published.{table} FROM"
+        if "year" in row["columns"] and kept_years:
+            statements.append(f"{copy} earlier.{table} WHERE year IN {sorted(kept_years)}")
+        left_out = sorted({*unpublished_years, *kept_years})
+        where = f"WHERE year NOT IN {left_out}::INTEGER[]" if "year" in row["columns"] else ""
+        statements.append(f"{copy} memory.{table} {where}")
+    statements += ["COMMIT", "DETACH DATABASE IF EXISTS earlier", "CHECKPOINT published"]
     with _writable(path) as draft:
-        _copy_tables(db, draft, unpublished_years, kept_years, earlier)
+        # Without the version, a DuckDB older than ours could not open the file.
+        options = "STORAGE_VERSION 'v1.4.0', BLOCK_SIZE 16384"
+        attach = f"ATTACH {literal(draft)} AS published ({options})"
+        # In one call, which does not need the GIL until it ends.
+        db.connection.execute(";".join([attach, *statements, "DETACH published"]))
 
 
 @contextmanager
@@ -40,33 +59,3 @@ def _writable(path: Path) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
         yield Path(folder) / path.name
         shutil.copyfile(Path(folder) / path.name, path)
-
-
-def _copy_tables(
-    db: Database,
-    path: Path,
-    unpublished_years: Collection[int],
-    kept_years: Collection[int],
-    earlier: Path | None,
-) -> None:
-    db.add_comments()
-    # Without the version, a DuckDB older than ours could not open the file.
-    statements = [
-        f"ATTACH {literal(path)} AS published (STORAGE_VERSION 'v1.4.0', BLOCK_SIZE 16384)",
-        "COPY FROM DATABASE memory TO published (SCHEMA)",
-    ]
-    if kept_years and earlier:
-        statements.append(f"ATTACH {literal(earlier)} AS earlier (READ_ONLY)")
-    # Each commit would wait for the disk.
-    statements.append("BEGIN")
-    for row in db.rows("warehouse/select_tables"):
-        table = f"main.{identifier(row['table_name'])}"
-        copy = f"INSERT INTO published.{table} FROM"
-        if row["has_year"] and kept_years:
-            statements.append(f"{copy} earlier.{table} WHERE year IN {sorted(kept_years)}")
-        left_out = sorted({*unpublished_years, *kept_years})
-        where = f"WHERE year NOT IN {left_out}::INTEGER[]" if row["has_year"] else ""
-        statements.append(f"{copy} memory.{table} {where}")
-    statements += ["COMMIT", "DETACH DATABASE IF EXISTS earlier", "CHECKPOINT published"]
-    # In one call, which does not need the GIL until it ends.
-    db.connection.execute(";".join([*statements, "DETACH published"]))

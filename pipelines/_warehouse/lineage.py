@@ -10,7 +10,6 @@ from pipelines._warehouse import audit_tables
 from pipelines._warehouse.lineage_rows import Graph
 from voc_formulas import Traced
 
-TOTAL = "total"
 _Figure = tuple[str, str, str, dict[str, float | None]]
 
 
@@ -54,7 +53,7 @@ def _figures(declaration: Declaration) -> Iterator[_Figure]:
     for section in declaration.sections:
         yield "section", section.id, str(section.title), {"voc_kg": section.voc_kg}
     totals = declaration.totals
-    yield "total", TOTAL, "Total", {"voc_kg": totals.voc_kg, "benzene_kg": totals.benzene_kg}
+    yield "total", "total", "Total", {"voc_kg": totals.voc_kg, "benzene_kg": totals.benzene_kg}
     yield "total", "mean_voc_kg_h", "Hourly mean", {"value": totals.mean_voc_kg_h}
     for name, value in vars(declaration.facts.weather).items():
         if isinstance(value, Traced):

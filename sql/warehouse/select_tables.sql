@@ -1,6 +1,7 @@
--- One row per table that goes into the warehouse.
-SELECT table_name, bool_or(column_name = 'year') AS has_year
+-- One row per table of the run or of a published warehouse, with its columns and their types.
+SELECT table_name, list(column_name ORDER BY column_index) AS columns,
+    list(data_type ORDER BY column_index) AS types
 FROM duckdb_columns()
-WHERE database_name = 'memory' AND NOT internal
+WHERE database_name = current_database() AND NOT internal
 GROUP BY table_name
 ORDER BY table_name

@@ -30,10 +30,6 @@ class Published:
     counted_until: date
     journal_entries: int
 
-    @property
-    def folder(self) -> Path:
-        return self.paths.reports_dir / str(self.year)
-
     def declaration(self) -> dict[str, Any]:
         return read_declaration(self.paths, self.year)
 
@@ -46,19 +42,18 @@ def published_year(paths: SitePaths, year: int) -> Iterator[Published]:
         db = stack.enter_context(Database())
         try:
             _attach(db, newest_file(paths, paths.warehouse_file), stack)
-            years = [row["year"] for row in db.rows("audit/select_years")]
-            runs = db.rows("audit/select_year_run", year=year) if year in years else []
+            runs = {row["year"]: row for row in db.rows("audit/select_year_runs")}
         except duckdb.Error:
             raise UserError(
                 f"{paths.warehouse_file} is damaged, or holds no lineage. {run_again(paths)}"
             ) from None
-        if not runs:
+        if year not in runs:
             raise UserError(
                 f"{paths.id} has no published year {year}. Its years are: "
-                f"{', '.join(map(str, years)) or 'none'}."
+                f"{', '.join(map(str, runs)) or 'none'}."
             )
-        db.connection.execute("SET TimeZone = ?", [runs[0].pop("timezone")])
-        yield Published(paths, db, year, **runs[0])
+        db.connection.execute("SET TimeZone = ?", [runs[year].pop("timezone")])
+        yield Published(paths, db, **runs[year])
 
 
 def _attach(db: Database, path: Path, stack: ExitStack) -> None:

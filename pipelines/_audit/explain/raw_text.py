@@ -1,20 +1,13 @@
 """Reads the text of cited log lines from the archive."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from pipelines._audit.explain.tree import Node
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive
-from pipelines._ingest.parsing.raw_lines import raw_lines
-from pipelines._ingest.sources.file_reading import LogFile
-
-
-def read_lines(
-    archive: Archive, file: str, sha256: str, sheet: str | None, lines: Iterable[int]
-) -> dict[int, str]:
-    with archive.content(sha256) as content:
-        return raw_lines(LogFile(file, content), sheet, lines)
+from pipelines._reports.archived_lines import archived_lines
+from voc_formulas import FileRows
 
 
 def line_numbers(cited: Node) -> Iterator[int]:
@@ -42,7 +35,8 @@ def add_raw_text(tree: Node, paths: SitePaths) -> None:
     by_file: dict[tuple[str, str, str | None], list[Node]] = defaultdict(list)
     for cited in citations(tree):
         by_file[cited["file"], cited["sha256"], cited.get("sheet")].append(cited)
-    for place, entries in by_file.items():
-        texts = read_lines(archive, *place, (n for cited in entries for n in line_numbers(cited)))
+    for (file, sha256, sheet), entries in by_file.items():
+        numbers = (number for cited in entries for number in line_numbers(cited))
+        texts = archived_lines(archive, FileRows.of(file, sha256, numbers, sheet))
         for cited in entries:
             cited["text"] = {number: texts.get(number) for number in line_numbers(cited)}

@@ -38,7 +38,7 @@ def row_place(published: Published, typed: str) -> RowPlace:
     db, line = published.db, int(parts[3])
     file, sheet = _file_and_sheet(published, parts[1])
     table = f"records_{file.partition('/')[0]}"
-    has_table = table in {row["table_name"] for row in db.rows("seals/select_record_tables")}
+    has_table = table in {row["table_name"] for row in db.rows("warehouse/select_tables")}
     found = db.rows(
         "audit/select_file_sheets", file=file, table=table if has_table else "rows_set_aside"
     )

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from pipelines._audit.common.published import Published
 from pipelines._audit.common.wording import amount, label_of
 from pipelines._audit.explain import row_reasons
-from pipelines._audit.explain.raw_text import read_lines
 from pipelines._audit.explain.row_place import RowPlace
 from pipelines._core.database import Row
 from pipelines._core.errors import UserError
 from pipelines._ingest.archive.archive import Archive
+from pipelines._reports.archived_lines import archived_lines
+from voc_formulas import FileRows
 
 _MOST_VERSIONS = 4
 _REPLACED = "calculated_voc_kg"
@@ -50,7 +51,7 @@ def row_fates(published: Published, place: RowPlace) -> tuple[list[Fate], int]:
     versions[1:] = [sha256 for sha256 in versions[1:] if sha256 in with_results]
     archive, fates = Archive(published.paths.archive_dir), []
     for sha256 in versions[:_MOST_VERSIONS]:
-        texts = read_lines(archive, place.file, sha256, place.sheet, [place.line])
+        texts = archived_lines(archive, FileRows.of(place.file, sha256, [place.line], place.sheet))
         own = {query: [r for r in rows if r["sha256"] == sha256] for query, rows in facts.items()}
         fates.append(_fill_usage(published, place, Fate(sha256, texts.get(place.line)), own))
     if [fate.verdict for fate in fates] == ["absent"]:

@@ -1,7 +1,7 @@
 """Seals a complete year, after checking that the bundle alone reproduces it."""
 
+import errno
 import hashlib
-import os
 import shutil
 import tempfile
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from pipelines._audit.sealing.recomputation import finding_differences
 from pipelines._audit.sealing.verification import Verification, verify_bundle
 from pipelines._audit.sealing.write_bundle import inputs_of, write_bundle
 from pipelines._core.errors import RunError, UserError
-from pipelines._core.files.atomic_files import flush_to_disk, sha256_of
+from pipelines._core.files.atomic_files import move_durably, sha256_of
 from pipelines._core.files.pending_files import outdated_files
 from pipelines._core.files.site_lock import site_lock
 from pipelines._core.progress import working_on
@@ -51,9 +51,7 @@ class Sealed:
 def seal_year(paths: SitePaths, year: int, by: str, reason: str | None = None) -> Sealed:
     with site_lock(paths), published_year(paths, year) as published:
         archive, draft = Archive(paths.archive_dir), published.declaration()
-        _refuse_outdated(paths, year)
-        _refuse_stale(published, draft, archive)
-        _refuse_unfinished(published, draft)
+        _refuse_unready(published, draft, archive)
         earlier = sealed_files(paths.sealed_dir).get(year, {})
         last = earlier[max(earlier)] if earlier else None
         if last:
@@ -81,24 +79,18 @@ def seal_year(paths: SitePaths, year: int, by: str, reason: str | None = None) -
         return Sealed(target, proof.fingerprint, proof.seal or seal, draft)
 
 
-def _refuse_outdated(paths: SitePaths, year: int) -> None:
-    names = [name for name in outdated_files(paths) if name.startswith(f"{year}/")]
-    if names:
+def _refuse_unready(published: Published, draft: Fields, archive: Archive) -> None:
+    """Refuse a year whose reports are not those of its inputs, or that is not complete."""
+    paths, year = published.paths, published.year
+    if names := [name for name in outdated_files(paths) if name.startswith(f"{year}/")]:
         files = (str(paths.reports_dir / name) for name in names)
         raise UserError(f"{year} was not sealed. {outdated_text(files)}")
-
-
-def _refuse_stale(published: Published, draft: Fields, archive: Archive) -> None:
-    if changed := changed_inputs(published, draft, archive, *load_site(published.paths)):
+    if changed := changed_inputs(published, draft, archive, *load_site(paths)):
         raise UserError(
-            f"{published.year} was not sealed, because its inputs have changed since the run that "
-            f"published it: {', '.join(some(changed, _MOST_NAMED))}. {run_again(published.paths)} "
+            f"{year} was not sealed, because its inputs have changed since the run that "
+            f"published it: {', '.join(some(changed, _MOST_NAMED))}. {run_again(paths)} "
             "Then read the report, and seal."
         )
-
-
-def _refuse_unfinished(published: Published, draft: Fields) -> None:
-    year = published.year
     if published.status == "incomplete":
         blocking = [f for f in draft["findings"] if f["severity"] == "blocking" and not f["waived"]]
         codes = list(dict.fromkeys(finding["code"] for finding in blocking))
@@ -143,11 +135,12 @@ def _refuse_needless_revision(
 def _outputs(published: Published) -> dict[str, bytes]:
     """Return the basis and the run's reports by bundle path, skipping files that users added."""
     outputs = {BASIS: basis_of(published.db, published.year).model_dump_json().encode()}
-    for path in {published.folder / DECLARATION_FILE, *published_files(published.paths)}:
-        if path.is_relative_to(published.folder):
+    folder = published.paths.reports_dir / str(published.year)
+    for path in {folder / DECLARATION_FILE, *published_files(published.paths)}:
+        if path.is_relative_to(folder):
             if not path.is_file():
                 raise UserError(f"The report {path} is gone. {run_again(published.paths)}")
-            name = portable(path.relative_to(published.folder).as_posix())
+            name = portable(path.relative_to(folder).as_posix())
             outputs[f"{REPORTS}/{name}"] = path.read_bytes()
     return dict(sorted(outputs.items()))
 
@@ -184,20 +177,14 @@ def _verified_bundle(
 
 
 def _install(bundle: Path, target: Path) -> None:
-    """Copy the bundle into place atomically, never overwriting an existing file."""
+    """Copy the bundle into place atomically. The site's lock keeps other writers away."""
+    if target.exists():
+        raise FileExistsError(errno.EEXIST, "A seal is never overwritten", str(target))
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(".sealing")
+    # An earlier release's draft may be a second name of a sealed bundle.
     draft.unlink(missing_ok=True)
     try:
-        shutil.copyfile(bundle, draft)
-        flush_to_disk(draft)
-        try:
-            os.link(draft, target)
-        except OSError:
-            if target.exists():
-                raise
-            # This file system has no links. The site's lock keeps other writers away.
-            draft.rename(target)
+        move_durably(shutil.copyfile(bundle, draft), target)
     finally:
         draft.unlink(missing_ok=True)
-    flush_to_disk(target.parent)

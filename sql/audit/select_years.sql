@@ -1,2 +1,0 @@
--- One row per published year.
-SELECT year FROM declarations ORDER BY year
