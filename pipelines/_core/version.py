@@ -14,7 +14,7 @@ from pathlib import Path
 from pipelines._core.package_data import resource_dir
 
 # The build reads it here. Installed metadata would lag behind in a clone after "git pull".
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 _PACKAGE = Path(__file__).resolve().parent.parent
 # These show results, or start runs. No parsed file or table depends on them.
 _PRESENTING_PACKAGES = frozenset(

@@ -60,7 +60,6 @@ class Evidence:
         found: Iterable[tuple[Sequence[str], Iterable[str | None]]] = (
             (when.tank_methods, (m for day, tank in tanks for m in self._methods(tank, day))),
             (when.fuels, (fuel_of(self.site, tank.product, day) for day, tank in tanks)),
-            (when.rack_methods, (rack.method for _, rack in self._states("racks", about))),
             (when.settings, (each for each in when.settings if self._is_set(each, about))),
             (when.logs, (file.partition("/")[0] for given in givens for file in given.files)),
         )
@@ -81,9 +80,9 @@ class Evidence:
         if conditions.logs:
             files = {file for file in files if file.partition("/")[0] in conditions.logs}
         if conditions.reread:
-            files &= self.reread_files - self._raised("unreadable-file", "")
+            files &= self.reread_files - self._raised("unreadable-file")
         if conditions.raised:
-            files &= self._raised(conditions.raised, conditions.message)
+            files &= self._raised(conditions.raised, conditions.messages)
         if conditions.meter_tops:
             files &= {
                 file
@@ -149,10 +148,11 @@ class Evidence:
         table, key, value = re.split("[.=]", setting, maxsplit=2)
         return any(str(getattr(state, key)) == value for _, state in self._states(table, about))
 
-    def _raised(self, code: str, message: str) -> set[str]:
+    def _raised(self, code: str, messages: Sequence[str] = ()) -> set[str]:
+        """Return the files with such a finding in the draft, but not in the seal."""
         sealed, now = (
             [finding for finding in fields["findings"] if finding["code"] == code]
             for fields in (self.changes.sealed_fields, self.changes.fields)
         )
-        new = {finding["file"] for finding in now if re.search(message, finding["message_en"])}
+        new = {f["file"] for f in now if not messages or f.get("message_key") in messages}
         return new - {str(finding.get("file")) for finding in sealed}

@@ -15,7 +15,6 @@ class _Table(BaseModel):
 
 class When(_Table):
     tank_methods: tuple[str, ...] = ()
-    rack_methods: tuple[str, ...] = ()
     fuels: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
     factors: tuple[str, ...] = ()
@@ -26,7 +25,7 @@ class Files(_Table):
     logs: tuple[str, ...] = ()
     reread: bool = False
     raised: str = ""
-    message: str = ""
+    messages: tuple[str, ...] = ()
     words: str = ""
     meter_tops: tuple[float, ...] = ()
 
@@ -59,13 +58,13 @@ class History(_Table):
     sources: dict[str, tuple[str, ...]]
     corrections: tuple[Correction, ...]
 
+    def releases_since(self, release: str) -> tuple[str, ...]:
+        """Return the later releases; none for a release that never was."""
+        return self.releases[self.releases.index(release) + 1 :] if release in self.releases else ()
+
     def corrections_since(self, release: str, scheme: str) -> list[Correction]:
-        return [
-            each
-            for each in self.corrections
-            if release in self.releases and is_earlier(release, each.release)
-            if scheme in each.schemes
-        ]
+        later = self.releases_since(release)
+        return [c for c in self.corrections if c.release in later and scheme in c.schemes]
 
     def checks_since(self, release: str) -> set[str]:
         """Return the finding codes that only later releases raise as they do now."""

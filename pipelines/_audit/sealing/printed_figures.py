@@ -1,22 +1,29 @@
-"""Finds labelled figures in a report's text, whatever its layout, and compares them."""
+"""Finds labelled figures in a report's text, whatever its layout, and compares them.
+
+Wording differs between releases, so no label is taken from today's messages. The bundle's own CSV
+tables name its lines and limits, and ``printed_labels.toml`` has the few other words.
+"""
 
 import re
+import tomllib
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from pipelines._audit.sealing.report_text import csv_rows, normalised
-from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.declaration.model import Declaration, Limit
+from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.document.model import MOST_ROWS_SHOWN
 from pipelines._reports.document.wording import Wording, decimals_for
 from pipelines._seals.compare import Fields, masses
 
+LINES_TABLE, LIMITS_TABLE = "tables/lines.csv", "tables/limits.csv"
+LABELS_FILE = Path(__file__).with_name("printed_labels.toml")
 # Row counts are over whole files, and a finding's wording is never compared.
 _NOT_FIGURES = ("files", "coverage", "findings", "assumptions", "waivers", "exclusions")
 _LIMIT_DIGITS = 4
-_WITHIN = ("met", "below_threshold", "does_not_apply")
-_BEYOND = ("exceeded", "threshold_reached")
+_WITHIN = ("report.met", "report.below_threshold", "report.does_not_apply")
+_BEYOND = ("report.exceeded", "report.threshold_reached")
 
 
 @dataclass
@@ -32,34 +39,35 @@ class _Label:
 class PrintedFigures:
     """The figures of ``declaration.json``, by the words that stand before them in a report."""
 
-    def __init__(self, sealed: Fields, declaration: Declaration) -> None:
-        self._sealed, self._say = sealed, Wording(declaration.facts.site.locale)
-        sample = self._say.locale.number(1000, 1)
+    def __init__(
+        self,
+        sealed: Fields,
+        declaration: Declaration,
+        tables: Mapping[str, bytes],
+        fresh: Mapping[str, bytes],
+    ) -> None:
+        """``tables`` are the bundle's CSV files, and ``fresh`` a new rendering, if there is one."""
+        locale = declaration.facts.site.locale
+        self._sealed, self._say = sealed, Wording(locale)
+        self._wordings = tomllib.loads(LABELS_FILE.read_text(encoding="utf-8"))[locale.language]
+        sample = locale.number(1000, 1)
         self._group, self._mark = sample[1], sample[-2]
         group, mark = re.escape(self._group), re.escape(self._mark)
         self._number = rf"((?:< )?-?\d+(?:{group}\d{{3}})*(?:{mark}\d+)?)(?![\d{group}]|{mark}\d)"
         self._labels: dict[str, _Label] = {}
-        self._total = rf"(?<!\w){self._words(Text('quantity.total_voc_kg'))}\s*:?\s*{self._number}"
-        self._add("total_voc_kg", self._total, 1, sealed["total_voc_kg"])
-        self._add_lines(declaration)
-        self._add_others(declaration)
-        self._false_verdicts = list(self._opposite_verdicts(declaration))
+        self._false_verdicts: list[tuple[str, str]] = []
         self._typed = [normalised(text) for text in _typed_texts(declaration)]
-
-    def add_tables(self, tables: Mapping[str, bytes]) -> None:
-        """Add the rows of freshly rendered CSV files, each under its words."""
-        for name, content in tables.items():
-            if name.removeprefix("tables/").removesuffix(".csv") in _NOT_FIGURES:
-                continue
-            for row in list(csv_rows(content, self._say.locale))[1:]:
-                figures = [self._value(c) if re.fullmatch(self._number, c) else None for c in row]
-                cells = [
-                    self._words(c) if f is None else self._number
-                    for c, f in zip(row, figures, strict=True)
-                ]
-                words = " ".join(c for c, f in zip(row, figures, strict=True) if f is None)
-                if words and (known := [each for each in figures if each is not None]):
-                    self._add(f'the row "{words}"', "^" + r"\s+".join(cells) + "$", 0, *known)
+        self._total = rf"(?<!\w){self._any_of('quantity.total_voc_kg')}\s*:?\s*{self._number}"
+        self._add("total_voc_kg", self._total, 1, sealed["total_voc_kg"])
+        rows = {name: list(csv_rows(content, locale)) for name, content in tables.items()}
+        self._add_lines(rows.get(LINES_TABLE, [])[1:])
+        self._add_limits(rows.get(LIMITS_TABLE, [])[1:])
+        self._add_others()
+        for name, own in rows.items():
+            if Path(name).stem not in _NOT_FIGURES:
+                new = list(csv_rows(fresh.get(name, b""), locale))
+                # Under other headings, today's figures may mean something else.
+                self._add_rows((new if new[:1] == own[:1] else own)[1:])
 
     def faults(self, name: str, text: str) -> Iterator[str]:
         """Yield each labelled figure that is wrong, and each line or total that is not there."""
@@ -71,7 +79,7 @@ class PrintedFigures:
         is_table = name.startswith("tables/")
         if not is_table and not re.search(self._total, text):
             yield f"total_voc_kg is not printed; it is {self._shown(self._sealed['total_voc_kg'])}"
-        if not wrong and (not is_table or name == "tables/lines.csv"):
+        if not wrong and (not is_table or name == LINES_TABLE):
             yield from self._missing_lines(text)
 
     def _wrong(self, text: str) -> Iterator[str]:
@@ -84,20 +92,6 @@ class PrintedFigures:
         for name, pattern in self._false_verdicts:
             if found := re.search(pattern, text, re.MULTILINE):
                 yield f'{name} is printed as "{" ".join(found["verdict"].split())}", but is not'
-
-    def _opposite_verdicts(self, declaration: Declaration) -> Iterator[tuple[str, str]]:
-        """Yield each limit's name, and a pattern for its row with the opposite verdict."""
-        met = {each["id"]: each["met"] for each in self._sealed["limits"]}
-        by_title: dict[str, list[Limit]] = {}
-        for limit in (limit for limit in declaration.limits if limit.id in met):
-            by_title.setdefault(self._words(limit.title), []).append(limit)
-        for title, (limit, *others) in by_title.items():
-            if all(met[other.id] == met[limit.id] for other in others):
-                keys = _BEYOND if met[limit.id] else _WITHIN
-                words = "|".join(self._words(Text(f"report.{key}")) for key in keys)
-                unit = self._words(getattr(limit.appraisal.limit, "unit", ""))
-                row = rf"^{title}\s+{self._number}\s+{self._number}\s+{unit}\s*"
-                yield f"limits.{limit.id}", rf"{row}(?P<verdict>{words})(?!\w)"
 
     def _misses(
         self, printed: Sequence[str], values: Sequence[float | None], decimals: int
@@ -121,51 +115,71 @@ class PrintedFigures:
             if kg and kg >= 0.05 and not any(x <= kg + 0.0501 for x in numbers[place : place + 1]):
                 yield f"{line_id} is not printed; it is {self._shown(kg)}"
 
-    def _add_lines(self, declaration: Declaration) -> None:
-        sealed, number = self._sealed, self._number
-        bases = "|".join(
-            self._words(Text(f"report.basis_{basis}"))
-            for basis in ("calculated", "measured", "estimated")
-        )
-        lines = masses(sealed)
-        for line in (line for line in declaration.lines if line.id in lines):
-            row = rf"{self._words(line.title)}\s+{re.escape(line.chapter)}\s+(?:{bases})\s+{number}"
-            section = self._words(
-                next(s.title for s in declaration.sections if s.id == line.section)
-            )
-            self._add(line.id, rf"^(?:{section}\s+)?{row}", 1, lines[line.id])
-        titles = {section.id: section.title for section in declaration.sections}
-        for each in sealed.get("sections", []):
-            self._after("a subtotal", Text("quantity.subtotal_kg"), 1, each["voc_kg"])
-            if each["id"] in titles:
-                pattern = rf"^{self._words(titles[each['id']])}\s+{number} kg$"
-                self._add(f"sections.{each['id']}", pattern, 1, each["voc_kg"])
+    def _add_lines(self, rows: list[list[str]]) -> None:
+        """Add the lines and sections. A row has a section, a label, figures and the status."""
+        lines, sections = masses(self._sealed), self._sealed.get("sections", [])
+        ids = [(s, line) for s in sections for line in lines if line.startswith(f"{s['id']}/")]
+        for (section, line_id), row in zip(ids, filter(None, rows), strict=False):
+            title, label = self._words(row[0]), row[1:-1]
+            while label and re.fullmatch(self._number, label[-1]):
+                label.pop()
+            if lines[line_id] is not None:
+                words = rf"(?:{title}\s+)?{self._words(' '.join(label))}"
+                self._after(line_id, words, 1, lines[line_id])
+            pattern = rf"^{title}\s+{self._number} kg$"
+            self._add(f"sections.{section['id']}", pattern, 1, section["voc_kg"])
+        for section in sections:
+            self._after("a subtotal", self._any_of("quantity.subtotal_kg"), 1, section["voc_kg"])
 
-    def _add_others(self, declaration: Declaration) -> None:
+    def _add_limits(self, rows: list[list[str]]) -> None:
+        """Add each limit's figures, and a pattern for its row with the opposite verdict."""
+        by_title: dict[str, list[Fields]] = {}
+        for limit, row in zip(self._sealed["limits"], filter(None, rows), strict=False):
+            title, figures = self._words(row[0]), (limit["value"], limit["limit"])
+            by_title.setdefault(title, []).append(limit)
+            if None not in figures:
+                decimals = min(decimals_for(figure, _LIMIT_DIGITS) for figure in figures)
+                self._after(f"limits.{limit['id']}", title, decimals, *figures)
+        for title, (first, *others) in by_title.items():
+            if all(other["met"] == first["met"] for other in others):
+                words = self._any_of(*(_BEYOND if first["met"] else _WITHIN))
+                unit = self._words(first.get("unit") or "")
+                start = rf"^{title}\s+{self._number}\s+{self._number}\s+{unit}\s*"
+                pattern = rf"{start}(?P<verdict>{words})(?!\w)"
+                self._false_verdicts.append((f"limits.{first['id']}", pattern))
+
+    def _add_others(self) -> None:
         sealed = self._sealed
-        self._after("mean_voc_kg_h", Text("quantity.mean_voc_kg_h"), 3, sealed["mean_voc_kg_h"])
-        self._after("total_benzene_kg", Text("report.benzene_total"), 2, sealed["total_benzene_kg"])
-        self._after("hot_days", Text("quantity.hot_days"), 0, sealed["weather"]["hot_days"])
-        titles = {limit.id: limit.title for limit in declaration.limits}
-        for each in (limit for limit in sealed["limits"] if limit["id"] in titles):
-            if each["value"] is not None and each["limit"] is not None:
-                decimals = min(decimals_for(each[k], _LIMIT_DIGITS) for k in ("value", "limit"))
-                figures = each["value"], each["limit"]
-                self._after(f"limits.{each['id']}", titles[each["id"]], decimals, *figures)
+        for name, key, decimals, value in (
+            ("mean_voc_kg_h", "quantity.mean_voc_kg_h", 3, sealed["mean_voc_kg_h"]),
+            ("total_benzene_kg", "report.benzene_total", 2, sealed["total_benzene_kg"]),
+            ("hot_days", "quantity.hot_days", 0, sealed["weather"]["hot_days"]),
+        ):
+            self._after(name, self._any_of(key), decimals, value)
         for each in sealed.get("gerep", {}).get("pollutants", []):
-            title = self._words(Text(f"france.{each['id']}"))
-            self._add(
-                f"gerep.{each['id']}", rf"^{title}\s+[MCE]\s+{self._number}", 0, each["total_kg"]
-            )
+            title = self._any_of(f"france.{each['id']}")
+            self._after(f"gerep.{each['id']}", rf"{title}\s+[MCE]", 0, each["total_kg"])
 
-    def _after(self, name: str, title: Value, decimals: int, *values: float | None) -> None:
-        figures = rf"\s+{self._number}" * len(values)
-        self._add(name, f"^{self._words(title)}{figures}", decimals, *values)
+    def _add_rows(self, rows: list[list[str]]) -> None:
+        """Add each row's figures under its words."""
+        for row in rows:
+            figures = [cell for cell in row if re.fullmatch(self._number, cell)]
+            words = " ".join(cell for cell in row if cell not in figures)
+            if words and figures:
+                cells = r"\s+".join(self._number if c in figures else self._words(c) for c in row)
+                self._add(f'the row "{words}"', f"^{cells}$", 0, *map(self._value, figures))
+
+    def _after(self, name: str, words: str, decimals: int, *values: float | None) -> None:
+        self._add(name, f"^{words}" + rf"\s+{self._number}" * len(values), decimals, *values)
 
     def _add(self, name: str, pattern: str, decimals: int, *values: float | None) -> None:
         self._labels.setdefault(pattern, _Label(name, decimals)).allowed.append(values)
 
-    def _words(self, text: Value) -> str:
+    def _any_of(self, *keys: str) -> str:
+        """Return a pattern for these messages, as any release has worded them."""
+        return f"(?:{'|'.join(self._words(text) for key in keys for text in self._wordings[key])})"
+
+    def _words(self, text: str) -> str:
         return r"\s+".join(map(re.escape, normalised(self._say.show(text)).split()))
 
     def _value(self, printed: str) -> float:

@@ -10,6 +10,7 @@ from typing import Any
 from pipelines._core.database import Database, Row
 from pipelines._core.errors import UserError
 from pipelines._core.files.cache import Cache
+from pipelines._core.findings import SEVERITIES
 from pipelines._core.periods import ReportingWindow
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._emissions.declaration.model import Declaration, Line
@@ -65,13 +66,15 @@ class FindingDifference:
     """Sealed but not raised now; otherwise the other way round."""
     is_later_check: bool = False
     """The release that sealed the bundle did not check this yet."""
+    is_relaxed: bool = False
+    """A release since then dropped it, or made it milder."""
     is_corrected: bool = False
     """A correction since that release accounts for it."""
 
     @property
     def is_binding(self) -> bool:
         """Whether this difference keeps the bundle from being verified."""
-        if self.is_later_check:
+        if self.is_later_check or self.is_relaxed:
             return False
         if self.is_sealed and self.finding["code"] == "unreadable-file":
             # A file that is too large to be archived is in no bundle.
@@ -97,13 +100,16 @@ class Comparison:
         sealed, recomputed = evidence.changes.sealed_fields, evidence.changes.fields
         values = moved_figures(sealed, recomputed) + changed_statements(sealed, recomputed)
         attribution, later = attribute(release, values, evidence), history().checks_since(release)
+        differing = list(finding_differences(sealed, recomputed))
+        relaxed = _relaxed(differing) if history().releases_since(release) else []
         findings = [
             replace(
                 each,
                 is_later_check=each.finding["code"] in later,
+                is_relaxed=each in relaxed,
                 is_corrected=attribution.explains_finding(each.finding),
             )
-            for each in finding_differences(sealed, recomputed)
+            for each in differing
         ]
         blocking = [
             f for f in recomputed["findings"] if f["severity"] == "blocking" and not f["waived"]
@@ -143,6 +149,23 @@ def finding_differences(sealed: Fields, now: Fields) -> Iterator[FindingDifferen
     for is_sealed, surplus in ((True, before - after), (False, after - before)):
         for values in surplus:
             yield FindingDifference(dict(zip(_FINDING_KEYS, values, strict=True)), is_sealed)
+
+
+def _relaxed(differing: list[FindingDifference]) -> list[FindingDifference]:
+    """Return the sealed findings that are gone, and the milder ones that stand in their place."""
+    # No release has sealed a year with a blocking finding that is not waived.
+    gone = [
+        each
+        for each in differing
+        if each.is_sealed
+        and (each.finding["severity"] != "blocking" or each.finding["waiver_reason"])
+    ]
+    milder = [
+        FindingDifference(each.finding | {"severity": severity}, is_sealed=False)
+        for each in gone
+        for severity in SEVERITIES[SEVERITIES.index(each.finding["severity"]) + 1 :]
+    ]
+    return gone + milder
 
 
 def finding_key(finding: Fields) -> tuple[str, ...]:

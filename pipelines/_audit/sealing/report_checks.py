@@ -1,5 +1,6 @@
 """Compares a bundle's reports with new renderings, or else with its figures."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -7,13 +8,12 @@ from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Literal
 
-from pipelines._audit.sealing.printed_figures import PrintedFigures
+from pipelines._audit.sealing.printed_figures import LIMITS_TABLE, LINES_TABLE, PrintedFigures
 from pipelines._audit.sealing.recomputation import Recomputed, finding_key
 from pipelines._audit.sealing.report_text import pdf_creator, report_text
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Locale, Text
 from pipelines._core.version import program_version
-from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.render import report_files
 from pipelines._seals.bag import Bag
 from pipelines._seals.bundle import DECLARATION, REPORTS
@@ -21,7 +21,7 @@ from pipelines._seals.compare import Fields
 
 Depth = Literal["bytes", "text", "figures", "none"]
 _REPORT = re.compile(r"declaration\.(pdf|html|xlsx)|tables/[^/]+\.csv")
-_MAIN = ("declaration.pdf", "declaration.html", "declaration.xlsx")
+_MAIN = ("declaration.pdf", "declaration.html", "declaration.xlsx", LINES_TABLE, LIMITS_TABLE)
 _TOKEN = re.compile(r"\d+[.,]\d{9,}|[^\s]")
 _CONTEXT_CHARACTERS = 45
 
@@ -45,13 +45,14 @@ def check_reports(
     names = [path.removeprefix(f"{REPORTS}/") for path in paths]
     if not names:
         return []
-    declaration = _with_sealed_findings(recomputed, sealed)
-    is_ours = sealed.get("program_version") == program_version()
+    declaration = recomputed.declaration
+    if is_ours := sealed.get("program_version") == program_version():
+        declaration = replace(declaration, findings=tuple(_sealed_findings(recomputed, sealed)))
     fresh: dict[str, bytes] = {}
-    figures = PrintedFigures(sealed, declaration)
     if is_ours or is_unmoved:
         fresh = report_files({declaration.year: declaration}, declaration.year)
-        figures.add_tables({name: fresh[name] for name in fresh if name.endswith(".csv")})
+    tables = {name: bag.read(f"{REPORTS}/{name}") for name in names if name.endswith(".csv")}
+    figures = PrintedFigures(sealed, declaration, tables, fresh)
     locale = declaration.facts.site.locale
     expected = filter(_REPORT.fullmatch, fresh) if is_ours else _MAIN
     checks = [ReportCheck(n, "none", ["it is missing."]) for n in expected if n not in names]
@@ -107,26 +108,26 @@ def _around(text: str, token: re.Match[str] | None) -> str:
     return " ".join(text[max(place - _CONTEXT_CHARACTERS, 0) : place + 20].split())
 
 
-def _with_sealed_findings(recomputed: Recomputed, sealed: Fields) -> Declaration:
-    """Return the declaration with the findings that its reports were rendered with."""
-    return replace(recomputed.declaration, findings=tuple(_findings(recomputed, sealed)))
-
-
-def _findings(recomputed: Recomputed, sealed: Fields) -> Iterator[Finding]:
+def _sealed_findings(recomputed: Recomputed, sealed: Fields) -> Iterator[Finding]:
     """Yield the sealed findings as recomputed. One about the workspace keeps its sealed wording."""
     waiting: dict[tuple[str, ...], list[tuple[str, Finding]]] = {}
     pairs = zip(recomputed.fields["findings"], recomputed.declaration.findings, strict=True)
     for fields, finding in pairs:
-        waiting.setdefault(finding_key(fields), []).append((fields["message"], finding))
-    worded = {(finding_key(each), each.get("message")) for each in sealed["findings"]}
+        waiting.setdefault(finding_key(fields), []).append((_content(fields), finding))
+    taken = {(finding_key(each), _content(each)) for each in sealed["findings"]}
     for each in sealed["findings"]:
         key = finding_key(each)
         alike = waiting.get(key, [])
-        exact = [pair for pair in alike if pair[0] == each.get("message")]
-        if found := exact or [pair for pair in alike if (key, pair[0]) not in worded]:
+        exact = [pair for pair in alike if pair[0] == _content(each)]
+        if found := exact or [pair for pair in alike if (key, pair[0]) not in taken]:
             alike.remove(found[0])
             yield found[0][1]
         else:
             kept = ("file", "sheet", "line", "row", "subject", "voc_kg", "waiver_reason")
             text = Text("report.verbatim", text=str(each.get("message")))
             yield Finding(each["code"], each["severity"], text, **{k: each.get(k) for k in kept})
+
+
+def _content(finding: Fields) -> str:
+    """Return what tells apart two findings of one code and place."""
+    return json.dumps([finding.get(name) for name in ("message_key", "values", "further")])

@@ -54,7 +54,7 @@ def pdf_creator(content: bytes) -> str | None:
 def csv_rows(content: bytes, locale: Locale) -> Iterator[list[str]]:
     own, mark = "," if locale.country == "FR" else ".", locale.number(0, 1)[1]
     decimal = re.compile(rf"-?\d+{re.escape(own)}\d+")
-    for row in csv.reader(io.StringIO(content.decode("utf-8-sig")), delimiter=";"):
+    for row in csv.reader(io.StringIO(content.decode("utf-8-sig", "replace")), delimiter=";"):
         yield [cell.replace(own, mark) if decimal.fullmatch(cell) else cell for cell in row if cell]
 
 
