@@ -1,21 +1,24 @@
-"""Bundles and a workspace that release 0.1.0 really wrote."""
+"""Bundles and workspaces that releases 0.1.0 and 0.2.0 really wrote."""
 
+import json
 import re
+import tomllib
+from dataclasses import replace
+from datetime import datetime
 from hashlib import sha256
 
 import pytest
 
 from pipelines._audit.sealing import verification
-from pipelines._audit.sealing.recomputation import Comparison
+from pipelines._audit.sealing.printed_figures import LABELS_FILE
 from pipelines._audit.sealing.verification import verify_bundle
 from pipelines._core.findings import finding_codes
-from pipelines._core.i18n.text import catalog
+from pipelines._core.i18n.text import LANGUAGES, Text, catalog
 from pipelines._core.version import program_version
-from pipelines._seals.bag import open_bag
-from pipelines._seals.bundle import Bundle
-from pipelines._seals.changes import Changes
-from pipelines._seals.conditions import Evidence
+from pipelines._ingest.connectors.fetching.status import source_statuses
+from pipelines._seals.compare import masses
 from pipelines._seals.corrections import history
+from pipelines._web.workspace.event_logs import EventLog
 from tests.support.bundles import (
     claiming,
     command,
@@ -37,6 +40,11 @@ VRU_2024_KG = 366 * 4 * 900 * 2 / 3 * 0.1 / 1000
 @pytest.fixture(scope="module")
 def old(tmp_path_factory):
     return released_workspace(tmp_path_factory.mktemp("released"))
+
+
+@pytest.fixture(scope="module")
+def second(tmp_path_factory):
+    return released_workspace(tmp_path_factory.mktemp("released"), "0.2.0")
 
 
 @pytest.fixture(scope="module")
@@ -156,16 +164,104 @@ def test_a_file_that_now_raises_a_question_is_named_calmly(old, tmp_path):
     assert "CORRECTED SINCE" in said
 
 
-@pytest.mark.parametrize(("release", "agrees"), [("0.1.0", True), ("0.2.0", False)])
-def test_a_check_that_came_after_a_seal_does_not_fail_it(old, release, agrees):
-    with open_bag(old / "sealed/swiss/2023-r1.zip") as bag:
-        bundle = Bundle(bag)
-        sealed, basis = bundle.declaration(), bundle.basis()
-        site = verification.recompute(bag, bundle.seal()).declaration.facts.site
-    gap = {"code": "log-gap", "severity": "blocking", "waived": False, "file": None}
-    now = sealed | {"status": "incomplete", "findings": [*sealed["findings"], gap]}
-    evidence = Evidence(site, Changes(sealed, basis, now, basis), [])
-    assert Comparison.of(evidence, release).agrees is agrees
+@pytest.mark.parametrize("site", ["swiss", "french"])
+def test_a_bundle_of_the_second_release_verifies_with_its_reports(second, site):
+    result = verify_bundle(second / f"sealed/{site}/2023-r1.zip")
+    assert (result.seal.program_version, result.verdict) == ("0.2.0", "verified"), result
+    assert {check.depth for check in result.reports} == {"figures"}
+
+
+def unchanged(_):
+    pass
+
+
+def changed(code, **values):
+    return lambda fields: [f.update(values) for f in fields["findings"] if f["code"] == code]
+
+
+def dropped(code):
+    return lambda fields: fields.update(
+        findings=[f for f in fields["findings"] if f["code"] != code]
+    )
+
+
+def added(code, severity):
+    def add(fields):
+        finding = {"code": code, "severity": severity, "waived": False, "file": None}
+        fields["findings"] = [*fields["findings"], finding]
+
+    return add
+
+
+@pytest.fixture
+def verdict(second, tmp_path, computed_once, monkeypatch):
+    """Verify the Swiss bundle of 0.2.0 with its sealed or its recomputed findings edited."""
+    monkeypatch.setattr(verification, "check_reports", lambda *_, **__: [])
+
+    def verify(*, sealed=unchanged, now=unchanged, release="0.2.0", stricter=()):
+        files = claiming(files_of(second / "sealed/swiss/2023-r1.zip"), release)
+        as_sealed = dict(files)
+        edit_json(files, DECLARATION, sealed)
+        edit_json(as_sealed, DECLARATION, now)
+        fields = json.loads(as_sealed[DECLARATION])
+        if any(f["severity"] == "blocking" and not f["waived"] for f in fields["findings"]):
+            fields["status"] = "incomplete"
+        monkeypatch.setattr(
+            verification, "recompute", lambda *bag: replace(computed_once(*bag), fields=fields)
+        )
+        monkeypatch.setitem(history().stricter, "0.3.0", stricter)
+        return verify_bundle(zipped(redo_hashes(files), tmp_path / "a.zip")).verdict
+
+    return verify
+
+
+@pytest.mark.parametrize(
+    ("now", "stricter"),
+    [
+        (dropped("unlogged-valve-opening"), ()),
+        (
+            lambda fields: (dropped("log-gap")(fields), added("unused-waiver", "warning")(fields)),
+            (),
+        ),
+        (changed("stock-mismatch", severity="note"), ()),
+        (changed("rejected-row", severity="warning"), ()),
+        (changed("unlogged-valve-opening", severity="blocking"), ("unlogged-valve-opening",)),
+        (added("stack-gap", "blocking"), ("stack-gap",)),
+    ],
+)
+def test_a_later_release_may_drop_soften_or_add_a_finding(verdict, now, stricter):
+    assert verdict(now=now, stricter=stricter) == "verified"
+    assert verdict(now=now, stricter=stricter, release=program_version()) == "does-not-follow"
+
+
+@pytest.mark.parametrize(
+    "forge",
+    [
+        dropped("log-gap"),
+        dropped("unlogged-valve-opening"),
+        changed("stock-mismatch", severity="note"),
+        changed("rejected-row", waiver_reason="another reason"),
+        added("no-throughput", "blocking"),
+        lowered("gasoline/tank/5"),
+    ],
+)
+def test_a_tampered_bundle_of_the_second_release_fails(verdict, forge):
+    assert verdict(sealed=forge) == "other-program"
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_old_reports_are_read_whatever_todays_wording(old, second, release, tmp_path, monkeypatch):
+    render = Text.render
+    monkeypatch.setattr(Text, "render", lambda *text: f"new {render(*text)}")
+    files = files_of({"0.1.0": old, "0.2.0": second}[release] / "sealed/swiss/2023-r1.zip")
+    (kg,) = [x for x in json.loads(files[DECLARATION])["lines"] if x["id"] == "gasoline/tank/5"]
+    page = "data/reports/declaration.html"
+    files[page] = files[page].replace(f"{kg['voc_kg']:.1f}".encode(), b"111.1")
+    files[page] = files[page].replace(b">eingehalten<", ">überschritten<".encode(), 1)
+    faults = verify_bundle(zipped(redo_hashes(files), tmp_path / "a.zip")).faults
+    assert {fault.partition(":")[0] for fault in faults} == {"declaration.html"}
+    assert any("gasoline/tank/5 is printed as 111.1" in fault for fault in faults)
+    assert any('limits.permit/voc_kg_a is printed as "überschritten"' in fault for fault in faults)
 
 
 def test_an_old_pdf_of_another_year_is_caught(old, tmp_path):
@@ -193,8 +289,47 @@ def test_the_old_workspace_opens_whole(tmp_path, site, year, line, correction, w
     assert site == "french" or not depot.published(2023).found("changed-since-seal")
     assert on(depot, "explain", line, "--rows", year=year).status == 0
     assert f"  {line}\n    correction {correction}\n" in on(depot, "diff", year=year).stdout
-    assert on(depot, "seal", "--by", "A", "--reason", "0.2.0", year=year).status == 0
+    assert on(depot, "seal", "--by", "A", "--reason", "an upgrade", year=year).status == 0
     assert command("verify", depot.paths.sealed_dir / f"{year}-r2.zip").status == 0
+
+
+@pytest.mark.parametrize(
+    ("site", "reasons"),
+    [
+        (
+            "swiss",
+            {
+                "Probenahme, keine Einlagerung",
+                "Umlagerungen sind nicht gebucht",
+                "Leitung in Revision",
+            },
+        ),
+        ("french", {"poste en travaux en mars et avril"}),
+    ],
+)
+def test_the_second_workspace_runs_and_its_waivers_match(tmp_path, site, reasons):
+    depot = Depot(released_workspace(tmp_path, "0.2.0"), site)
+    sealed = depot.published()
+    assert on(depot, "explain", "--rows").status == 0
+    assert "No change" in on(depot, "diff").stdout
+    depot.publish()
+    now = depot.published()
+    assert now["program_version"] == program_version()
+    assert masses(now) == pytest.approx(masses(sealed))
+    assert {finding["waiver_reason"] for finding in now["findings"]} == {None, *reasons}
+    codes = {finding["code"] for finding in now["findings"]}
+    assert not codes & {"unused-waiver", "changed-since-seal", "damaged-seal", "damaged-archive"}
+    assert {finding["code"] for finding in now.blocking()} <= history().checks_since("0.2.0")
+    assert "No change" in on(depot, "diff").stdout
+
+
+def test_a_stored_fetch_error_and_the_apps_log_are_still_read(second):
+    paths = Depot(second, "swiss").paths
+    (source,) = source_statuses(paths)
+    assert source.last_success
+    assert "no such table: openings" in str(source.last_error)
+    events = EventLog(paths, "cleanings").events
+    assert events == [{"time": datetime(2023, 10, 3, 7, 30), "tank": "5"}]
 
 
 def test_changed_inputs_are_not_put_down_to_the_release(tmp_path):
@@ -210,9 +345,18 @@ def test_changed_inputs_are_not_put_down_to_the_release(tmp_path):
 
 def test_the_manual_and_the_messages_have_every_correction():
     manual = (ROOT / "docs/upgrading.md").read_text(encoding="utf-8").replace("`", "")
-    assert program_version() in history().releases
+    assert program_version() == history().releases[-1]
+    assert {code for codes in history().stricter.values() for code in codes} <= set(finding_codes())
     assert len({each.id for each in history().corrections}) == len(history().corrections)
     for each in history().corrections:
         assert f"| {each.id} | {each.title} | {each.upgrade} |" in manual
         assert f"audit.correction_{each.id}" in catalog()
         assert set(each.findings) <= set(finding_codes())
+        assert all(key in catalog() for key in (each.files.messages if each.files else ()))
+
+
+def test_todays_labels_are_recorded_for_later_releases():
+    recorded = tomllib.loads(LABELS_FILE.read_text(encoding="utf-8"))
+    for language in LANGUAGES:
+        for key, wordings in recorded[language].items():
+            assert catalog()[key][language] in wordings, f"Add it to {LABELS_FILE.name}"

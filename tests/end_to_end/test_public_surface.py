@@ -1,7 +1,7 @@
 """Everything that a released program may rely on is still there, and still called the same way.
 
-``data/public_surface.json`` was recorded from release 0.1.0. Add to it with each release, and never
-take anything out.
+``data/public_surface.json`` was recorded from releases 0.1.0 and 0.2.0. Add to it with each
+release, and never take anything out.
 """
 
 import importlib
@@ -13,6 +13,7 @@ import typer
 
 import voc_formulas
 from pipelines._cli.app import app
+from pipelines._core.findings import finding_codes
 from tests.support.depots import ROOT
 
 RELEASED = json.loads((ROOT / "tests/data/public_surface.json").read_bytes())
@@ -68,6 +69,13 @@ def commands():
     }
 
 
+def routes():
+    from pipelines._web.server import _PAGES
+
+    found = (route for page in _PAGES for route in page.ROUTES)
+    return sorted(f"{verb} {route.path}" for route in found for verb in route.methods - {"HEAD"})
+
+
 def key_paths(value, path=""):
     if isinstance(value, list):
         return {found for entry in value for found in key_paths(entry, f"{path}[]")}
@@ -104,6 +112,14 @@ def test_commands_keep_their_flags():
         assert set(flags) <= set(now[name]), name
         arguments = [flag for flag in flags if not flag.startswith("-")]
         assert [flag for flag in now[name] if not flag.startswith("-")] == arguments, name
+
+
+def test_the_app_keeps_its_routes():
+    assert set(RELEASED["routes"]) - set(routes()) == set()
+
+
+def test_finding_codes_stay():
+    assert set(RELEASED["finding_codes"]) - set(finding_codes()) == set()
 
 
 def test_declaration_json_keeps_its_keys(demo):

@@ -117,9 +117,9 @@ def claiming(files, release):
     return files
 
 
-def released_workspace(root):
-    """Unpack the workspace that release 0.1.0 wrote: see tests/data/README.md."""
-    with tarfile.open(ROOT / "tests/data/workspace-0.1.0.tar.xz") as packed:
+def released_workspace(root, release="0.1.0"):
+    """Unpack the workspace that a release wrote: see tests/data/README.md."""
+    with tarfile.open(ROOT / f"tests/data/workspace-{release}.tar.xz") as packed:
         packed.extractall(root, filter="data")
     for bundle in root.glob("sealed/*/*.zip"):
         folder = root / "reports" / bundle.parent.name / bundle.name[:4]
