@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import re
 import sys
 import zoneinfo
 from collections.abc import Iterable, Iterator
@@ -56,10 +55,3 @@ def _files_in(folder: Path) -> Iterator[Path]:
     for parent, _, names in sorted(os.walk(folder)):
         if not parent.endswith("__pycache__"):
             yield from (Path(parent, name) for name in sorted(names))
-
-
-def is_earlier(release: str, other: str) -> bool:
-    """Compare two release numbers. A text that is none is earlier than nothing."""
-    numbers = [re.fullmatch(r"(\d{1,6})\.(\d{1,6})\.(\d{1,6})", each) for each in (release, other)]
-    one, two = (tuple(map(int, found.groups())) if found else None for found in numbers)
-    return one is not None and two is not None and one < two

@@ -63,20 +63,13 @@ def flattened(value: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
     elif isinstance(value, list):
         seen: set[str] = set()
         for position, inner in enumerate(value):
-            name = _name_of(inner) or str(position)
+            name = str(inner.get("id", position) if isinstance(inner, dict) else position)
             while name in seen:
                 name += f" (again, at {position})"
             seen.add(name)
             yield from flattened(inner, (*key, name))
     else:
         yield key, value
-
-
-def _name_of(entry: object) -> str:
-    if not isinstance(entry, dict):
-        return ""
-    keys = ("id",) if "id" in entry else ("line_id", "method") if "line_id" in entry else ()
-    return " ".join(str(entry[key]) for key in keys if key in entry)
 
 
 def differences(sealed: Any, now: Any) -> list[Difference]:

@@ -6,8 +6,6 @@ from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict
 
-from pipelines._core.version import is_earlier
-
 
 class _Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -68,8 +66,7 @@ class History(_Table):
 
     def checks_since(self, release: str) -> set[str]:
         """Return the finding codes that only later releases raise as they do now."""
-        later = (codes for since, codes in self.stricter.items() if is_earlier(release, since))
-        return {code for codes in later for code in codes}
+        return {code for later in self.releases_since(release) for code in self.stricter[later]}
 
 
 @cache

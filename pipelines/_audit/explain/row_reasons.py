@@ -8,7 +8,7 @@ from pipelines._ingest.sources.registry import SOURCES
 
 Reason = tuple[str, str]
 
-_SET_ASIDE = {
+SET_ASIDE = {
     "rejected": "It was rejected. {reason}",
     "future": "It was rejected, because it is dated after the day of the run.",
     "conflicting": "Its id stands with other content in {twin_file}, line {twin_line}.",
@@ -38,11 +38,6 @@ _NO_RECORD = (
     "planned or stock row, or a row of a station or tag that is not read. 'vocledger check' shows "
     "how the file is read."
 )
-
-
-def set_aside(row: Row) -> Reason:
-    """Return the reason why a row was set aside."""
-    return row["verdict"], _SET_ASIDE.get(row["verdict"], "It was set aside.").format(**row)
 
 
 def unused_record(published: Published, place: RowPlace, record: Row) -> Reason:

@@ -82,7 +82,8 @@ def _fill_usage(
     elif of_lines:
         fate.judge("replaced", "It feeds only a calculation that a measurement replaces.")
     for row in own["set_aside"]:
-        fate.judge(*row_reasons.set_aside(row))
+        why = row_reasons.SET_ASIDE.get(row["verdict"], "It was set aside.")
+        fate.judge(row["verdict"], why.format(**row))
     for record in [] if of_lines else own["records"]:
         fate.judge(*row_reasons.unused_record(published, place, record))
     if fate.feeds and not fate.verdict:

@@ -11,7 +11,7 @@ from typing import Literal
 from pipelines._audit.sealing.recomputation import Comparison, Recomputed, recompute
 from pipelines._audit.sealing.report_checks import ReportCheck, check_reports
 from pipelines._core.files.atomic_files import sha256_of
-from pipelines._core.version import is_earlier, program_version
+from pipelines._core.version import program_version
 from pipelines._ingest.parsing.common.errors import UnreadableError
 from pipelines._ingest.parsing.files.containers import tables_in
 from pipelines._seals.bag import BAG_FILES, Bag, BundleError, open_bag
@@ -19,6 +19,7 @@ from pipelines._seals.bundle import DECLARATION, SEAL, SETTINGS, Bundle, Seal, i
 from pipelines._seals.changes import Changes
 from pipelines._seals.compare import Fields
 from pipelines._seals.conditions import Evidence
+from pipelines._seals.corrections import history
 
 Verdict = Literal[
     "verified",
@@ -80,10 +81,10 @@ def _check(bag: Bag, result: Verification) -> None:
 
 
 def _compare(bundle: Bundle, seal: Seal, result: Verification) -> None:
-    sealed, release = bundle.declaration(), seal.program_version
-    # Of two claims, the later release is excused less.
-    if is_earlier(release, written_with := str(sealed.get("program_version"))):
-        release = written_with
+    sealed = bundle.declaration()
+    # Of two claims, the one that is excused less counts.
+    claims = (seal.program_version, str(sealed.get("program_version")))
+    release = min(claims, key=lambda claim: len(history().releases_since(claim)))
     try:
         recomputed = recompute(bundle.bag, seal)
         evidence = _evidence(bundle, seal, sealed, recomputed)
