@@ -12,6 +12,7 @@ from pipelines._core.errors import UserError
 from pipelines._core.files.pending_files import newest_file
 from pipelines._core.findings import SEVERITIES
 from pipelines._core.i18n.text import Text
+from pipelines._core.questions import Answer, Question
 from pipelines._core.workspace import SitePaths
 
 Status = Literal["complete", "provisional", "incomplete"]
@@ -68,13 +69,33 @@ def published_declarations(paths: SitePaths) -> Iterator[dict[str, Any]]:
             yield read_declaration(paths, int(folder.name))
 
 
-def text_of(finding: Mapping[str, Any]) -> Text:
-    """Return a published finding's message. That of another release may have only its wording."""
+def text_of(finding: Mapping[str, Any], otherwise: str = "message_en") -> Text:
+    """Return a published finding's message, or else the wording in the field ``otherwise``."""
+    return _stored_text({**finding, "key": finding.get("message_key")}, finding[otherwise])
+
+
+def question_of(finding: Mapping[str, Any]) -> Question | None:
+    """Return the question that a published finding asks."""
+    if not (asked := finding.get("question")):
+        return None
+
+    def text(fields: Mapping[str, Any], name: str) -> Text:
+        return _stored_text(fields.get(f"{name}_message"), fields[name])
+
+    answers = tuple(
+        Answer(text(each, "reading"), text(each, "gives") if each["gives"] else None, each["toml"])
+        for each in asked["answers"]
+    )
+    return Question(asked["file"], asked["column"], text(asked, "text"), answers)
+
+
+def _stored_text(stored: Any, wording: str) -> Text:
+    """Fall back on the wording where another release stored no key, or one that is gone."""
     with suppress(LookupError, TypeError, ValueError, AttributeError, OSError):
-        text = Text.from_json({**finding, "key": finding["message_key"]})
+        text = Text.from_json(stored)
         text.render()
         return text
-    return Text("report.verbatim", text=finding["message_en"])
+    return Text("report.verbatim", text=wording)
 
 
 def run_again(paths: SitePaths) -> str:

@@ -16,6 +16,11 @@ class Answer:
     entry: str
     """The ``[[formats]]`` entry, as TOML to append to ``site.toml``."""
 
+    @property
+    def formats(self) -> dict[str, Any]:
+        """The entry as a table."""
+        return dict(tomllib.loads(self.entry)["formats"][0])
+
 
 @dataclass(frozen=True)
 class Question:
@@ -42,11 +47,13 @@ class Question:
         answers = [
             {
                 "reading": answer.reading.render(locale),
+                "reading_message": answer.reading.to_json(),
                 "gives": answer.gives.render(locale) if answer.gives else None,
-                "formats": tomllib.loads(answer.entry)["formats"][0],
+                "gives_message": answer.gives.to_json() if answer.gives else None,
+                "formats": answer.formats,
                 "toml": answer.entry,
             }
             for answer in self.answers
         ]
-        text = self.text.render(locale)
-        return {"file": self.file, "column": self.column, "text": text, "answers": answers}
+        text = {"text": self.text.render(locale), "text_message": self.text.to_json()}
+        return {"file": self.file, "column": self.column, **text, "answers": answers}

@@ -3,18 +3,18 @@
 import json
 from collections.abc import Collection, Iterator
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import BaseModel, Field
 
 from pipelines._core.i18n.text import Language, Locale
-from pipelines._core.published import published_declarations
+from pipelines._core.published import published_declarations, text_of
 from pipelines._core.workspace import SitePaths
 from pipelines._notifications.outdated import outdated_warning
-from pipelines._notifications.translations import read_translations
 
 # These only warn, but nobody would see them before the year ends.
 _ALWAYS_SENT = ("source-outage",)
+_FINDING_FIELDS = ("code", "severity", "file", "sheet", "line", "row", "subject")
 
 
 class Notice(BaseModel):
@@ -53,17 +53,12 @@ def published_notices(
     if warning := outdated_warning(paths):
         text, code = warning.render(Locale(language)), "outdated-file"
         yield Notice(kind="finding", site=paths.id, message=text, code=code, severity="warning")
-    translations = read_translations(paths, language)
     codes = {*also_codes, *_ALWAYS_SENT}
     for declaration in published_declarations(paths):
+        locale = Locale(language, "FR" if declaration["scheme"] == "france" else "CH")
         for finding in declaration["findings"]:
             is_wanted = finding["severity"] == "blocking" or finding["code"] in codes
             if is_wanted and not finding["waived"]:
-                message = translations.get(finding["message_en"], finding["message_en"])
-                yield _notice(paths.id, declaration["year"], finding, message)
-
-
-def _notice(site: str, year: int, finding: dict[str, Any], message: str) -> Notice:
-    names = ("code", "severity", "file", "sheet", "line", "row", "subject")
-    fields = {name: finding[name] for name in names}
-    return Notice(kind="finding", site=site, year=year, message=message, **fields)
+                fields = {name: finding[name] for name in _FINDING_FIELDS}
+                message, year = text_of(finding).render(locale), declaration["year"]
+                yield Notice(kind="finding", site=paths.id, year=year, message=message, **fields)

@@ -15,7 +15,6 @@ from pipelines._core.progress import working_on
 from pipelines._core.version import code_fingerprint
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.declaration.model import Declaration
-from pipelines._notifications.translations import write_translations
 from pipelines._reports.html.trace import RawLines
 from pipelines._reports.render import write_year
 from pipelines._runs.file_replacement import replace_files
@@ -76,8 +75,6 @@ def publish(
         files = sorted([*files_in(staged), *unchanged])
         receipt = _Receipt(years, files, layout, warehouse_sha256, renderings)
         write_json(staged / _RECEIPT, receipt)
-        findings = (finding for each in declarations.values() for finding in each.findings)
-        write_translations(paths, findings, site.locale)
         if can_exchange(staged) and not pending_dir(paths).exists():
             _link_remaining_files(paths.reports_dir, staged, set(before.files) - set(unchanged))
             swap_in(staged, paths.reports_dir)

@@ -1,6 +1,7 @@
 import re
 
 from pipelines._core.findings import finding_codes
+from pipelines._core.i18n.text import catalog
 from tests.support.depots import HEAD, HOT_DAYS, ONE_INFLOW, ROOT, TANK, vocledger
 from tests.support.finding_table import PAGE, page_text
 
@@ -24,6 +25,11 @@ def test_every_code_that_is_raised_is_registered():
 
 def test_every_registered_code_is_raised():
     assert [code for code in finding_codes() if not re.search(f"[\"']{code}[\"']", SOURCE)] == []
+
+
+def test_the_app_has_a_title_for_each_code_and_no_other():
+    titled = {key.partition(".")[2] for key in catalog() if key.startswith("web_finding.")}
+    assert titled == finding_codes().keys()
 
 
 def test_a_waiver_with_an_unknown_code_warns_and_suggests_one(depot):

@@ -6,16 +6,15 @@ from html.parser import HTMLParser
 
 import pytest
 
-from pipelines._core.findings import finding_codes
 from pipelines._core.i18n.text import Locale, catalog
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._scaffold.demo.workspace import write_demo
 from pipelines._settings.model.site import Site
 from pipelines._web.common.errors import InputError
-from pipelines._web.common.wording import Wording, help_of, label_of
+from pipelines._web.common.wording import help_of, label_of
 from pipelines._web.forms.fields import children_of, fields_of
 from pipelines._web.forms.local_input import parse_number
-from tests.support.depots import HEAD, ROOT, TANK, VRU
+from tests.support.depots import HEAD, TANK, VRU
 
 TANK_5 = "settings?at=tanks&at=0"
 
@@ -37,15 +36,6 @@ def test_every_setting_has_a_label_and_help():
     assert len(keys) > 200
     assert sorted(key for key in keys if not label_of(*key)) == []
     assert sorted(key for key in keys if not help_of(*key)) == []
-
-
-def test_every_word_of_the_templates_exists():
-    templates = "".join(p.read_text("utf-8") for p in (ROOT / "pipelines/_web/templates").iterdir())
-    assert {f"web.{key}" for key in re.findall(r"say\(['\"](\w+)['\"][,)]", templates)} <= set(
-        catalog()
-    )
-    titled = {key.partition(".")[2] for key in catalog() if key.startswith("web_finding.")}
-    assert titled - set(finding_codes()) == {"other"}
 
 
 @pytest.mark.parametrize(
@@ -73,18 +63,6 @@ def test_numbers_are_read_the_local_way_or_asked_about(typed, language, country,
     else:
         with pytest.raises(InputError):
             parse_number(typed, Locale(language, country))
-
-
-def test_a_message_names_forms_instead_of_toml():
-    assert Wording(Locale("de")).without_toml('orientation = "horizontal"') == "«Lage»: Liegend"
-    message = (
-        'logs/vru is empty; say so under [[idle]] with subject = "vru/1". '
-        "Check tanks.5.paint_factor in site.toml, and weather/hot_days.csv."
-    )
-    assert Wording(Locale()).without_toml(message) == (
-        "“VRU run hours” is empty; say so under “Standstills”. "
-        "Check “Paint factor” (Tank 5) in “Settings”, and weather/hot_days.csv."
-    )
 
 
 class _Inputs(HTMLParser):

@@ -1,9 +1,10 @@
 """One request to the app, with its form, its site and the ways to answer it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote, urlencode
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -19,6 +20,14 @@ from pipelines._web.common.wording import LANGUAGE_NAMES, Wording
 from pipelines._web.workspace.settings_file import SettingsFile
 
 LANGUAGE_COOKIE = "vocledger-language"
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_Option = TypeVar("_Option")
 
 
 @dataclass
@@ -61,6 +70,13 @@ class Visit:
 
     def texts(self, name: str) -> list[str]:
         return [value.strip() for value in self.form.getlist(name) if isinstance(value, str)]
+
+    def chosen(self, name: str, options: Sequence[_Option]) -> _Option:
+        """Return the option whose position a field holds."""
+        for position, option in enumerate(options):
+            if self.text(name) == str(position):
+                return option
+        raise InputError(Text("web.choose_one"))
 
     def uploads(self) -> list[UploadFile]:
         files = self.form.getlist("files")
@@ -112,17 +128,5 @@ def plain_page(request: Request, message: str, status: int) -> Response:
 
 
 def _render(template: str, /, **values: Any) -> str:
-    return _templates().get_template(f"{template}.html").render(values)
-
-
-@cache
-def _templates() -> Environment:
-    templates = Environment(
-        loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.globals.update(site_url=site_url, languages=LANGUAGE_NAMES)
-    return templates
+    page = _TEMPLATES.get_template(f"{template}.html")
+    return page.render(values, site_url=site_url, languages=LANGUAGE_NAMES)

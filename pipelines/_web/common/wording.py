@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
 from pipelines._core.i18n.text import Locale, Text, Value, catalog
+from pipelines._core.published import question_of, text_of
 
 LANGUAGE_NAMES = {"de": "Deutsch", "fr": "Français", "it": "Italiano", "en": "English"}
 _CHOICE_PREFIXES = ("web_choice.", "product.", "france.method_")
@@ -16,20 +17,11 @@ _PREFIX_BY_KEY = {
     "mode": "france.",
     "arrival": "france.",
 }
+_TYPED_FREELY = ("id", "tank", "vru", "timezone", "line_id", "files")
 _QUOTES = {"en": "“{}”", "fr": "«\u00a0{}\u00a0»"}
-# What to type under [[idle]] or [[waivers]], which the app's forms fill in by themselves.
-_ENTRY_KEYS = re.compile(
-    r'(?<=\]\]) (?:with|mit|avec|con) (?:subject|code) = "[^"]*"'
-    r"(?:, from, until \w+ reason| (?:and this file|und dieser Datei|et ce fichier|e questo file))?"
-)
-_LOG_FOLDER = re.compile(r"\blogs/(\w+)(?![\w/])")
-# A table, a dotted key or a key with an underscore, unless it is part of a file's name.
-_SETTING = re.compile(
-    r"\[\[?(?P<table>[a-z_]+)(?:\.[\w-]+)?\]\]?|site\.toml|\b(?P<switch>[a-z_]+) = true"
-    r'|\b(?P<chosen>[a-z_]+) = "(?P<choice>[\w-]+)"'
-    r"|(?<![\w/\"«.-])(?:(?P<kind>tank|vru|rack)s\.(?P<id>[\w-]+)\.(?:\w+\[\d+\]\.)?)?"
-    r"(?P<key>[a-z]+(?:_[a-z0-9]+)+)(?![\w/-]|\.\w)"
-)
+_TABLE = re.compile(r"\[+(\w+)")
+# As in tanks.5.changes[0].seal = "shoe/none", where all but the key may be absent.
+_KEY = re.compile(r"(?:(\w+)\.(?:(.+?)\.)??(?:\w+\[\d+\]\.)?)?(\w+)(?:\[(\d+)\])?(?: = (.*))?")
 
 
 def first_message(*keys: str) -> Text | None:
@@ -46,9 +38,14 @@ def help_of(key: str, owner: str = "") -> Text | None:
     return first_message(f"web_help.{owner}-{key}", f"web_help.{key}", f"web_help.{owner}")
 
 
-@dataclass(frozen=True)
+def table_in(name: str) -> str | None:
+    """Return the table that a name in backticks begins with."""
+    return match[1] if (match := _TABLE.match(name)) else None
+
+
 class Wording:
-    locale: Locale
+    def __init__(self, locale: Locale) -> None:
+        self.locale = replace(locale, label=self._name)
 
     def __call__(self, key: str, /, **values: Value) -> str:
         return Text(f"web.{key}", **values).render(self.locale)
@@ -65,7 +62,7 @@ class Wording:
     def choice(self, key: str, value: str) -> str:
         if key in ("subject", "subjects"):
             return self.subject(value)
-        if key in ("id", "tank", "vru") or not value:
+        if key in _TYPED_FREELY or not value:
             return value
         if key == "language":
             return LANGUAGE_NAMES.get(value, value)
@@ -111,34 +108,40 @@ class Wording:
         return self.locale.day(value.astimezone())
 
     def title(self, finding: Mapping[str, Any]) -> str:
-        if finding.get("question"):
-            return self.show(Text("web_finding.open-question"))
-        return self.show(first_message(f"web_finding.{finding['code']}", "web_finding.other"))
+        code = "open-question" if finding.get("question") else finding["code"]
+        # Another release may have published a code that this one does not know.
+        return self.show(first_message(f"web_finding.{code}") or code)
 
     def message(self, finding: Mapping[str, Any]) -> str:
-        """Return a published finding's message, which is in the reports' language or English."""
-        if question := finding.get("question"):
-            return self.without_toml(question["text"])
-        is_english = self.locale.language == "en"
-        return self.without_toml(finding["message_en" if is_english else "message"])
+        question = question_of(finding)
+        stored = "message_en" if self.locale.language == "en" else "message"
+        return self.show(question.text if question else text_of(finding, stored))
 
-    def without_toml(self, message: str) -> str:
-        """Replace the names of tables and keys by the labels that the forms give them."""
-        quotes = _QUOTES.get(self.locale.language, "«{}»")
+    def _name(self, typed: str) -> str:
+        """Word a name in backticks as the pages do. One without a label stays as it is typed."""
+        # What follows the file or a table is only for those who edit the file.
+        if typed.startswith("site.toml"):
+            return self._quoted(self("settings"))
+        if table := table_in(typed):
+            return self._key(table)
+        if title := first_message(f"web.log_{typed.partition('logs/')[2]}"):
+            return self._quoted(title)
+        return ", ".join(map(self._key, typed.split(", ")))
 
-        def labelled(match: re.Match[str]) -> str:
-            key = match["table"] or match["switch"] or match["chosen"] or match["key"]
-            label = label_of(key) if key else Text("web.settings")
-            if not label:
-                return match[0]
-            if match["chosen"]:
-                return f"{quotes.format(self.show(label))}: {self.choice(key, match['choice'])}"
-            owner = f" ({self.subject(match['kind'] + '/' + match['id'])})" if match["id"] else ""
-            return quotes.format(self.show(label)) + owner
+    def _key(self, typed: str) -> str:
+        if not (match := _KEY.fullmatch(typed)):
+            return typed
+        table, entry, key, position, value = match.groups("")
+        if not (label := label_of(key, table.title() or "Format")):
+            return typed
+        worded = self._quoted(label) + (f" ({int(position) + 1})" if position else "")
+        if f"report.subject_{table[:-1]}" in catalog():
+            worded += f" ({self.subject(f'{table[:-1]}/{entry}')})"
+        elif table not in ("", "operator"):
+            worded += f" ({f'{self.label(table)} {entry}'.strip()})"
+        if value.startswith('"'):
+            return f"{worded}: {self.choice(key, value[1:-1])}"
+        return worded if value in ("", "true") else f"{worded}: {value.strip('{ }')}"
 
-        def log_title(match: re.Match[str]) -> str:
-            title = first_message(f"web.log_{match[1]}")
-            return quotes.format(self.show(title)) if title else match[0]
-
-        message = _LOG_FOLDER.sub(log_title, _ENTRY_KEYS.sub("", message))
-        return _SETTING.sub(labelled, message)
+    def _quoted(self, label: Value) -> str:
+        return _QUOTES.get(self.locale.language, "«{}»").format(self.show(label))

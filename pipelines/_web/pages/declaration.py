@@ -12,7 +12,7 @@ from pipelines._audit.sealing.verification import verify_bundle
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.i18n.text import Text
 from pipelines._seals.bag import BundleError
-from pipelines._seals.compare import same
+from pipelines._seals.compare import Fields, masses, same
 from pipelines._seals.filings import Filing, read_filing
 from pipelines._web.common.errors import ConflictError, InputError, NotFoundError
 from pipelines._web.common.routing import route
@@ -34,7 +34,7 @@ def declaration(visit: Visit) -> Response:
     year = status.year(visit.text("year"))
     filings = {revision: _filing(path) for revision, path in reversed(year.bundles.items())}
     last = next(iter(filings.values()), None)
-    moved = _moved_lines(dict(last.fields), year.fields) if last else []
+    moved = _moved_lines(last.fields, year.fields) if last else []
     return visit.page("declaration", status=status, year=year, filings=filings, moved=moved)
 
 
@@ -45,7 +45,7 @@ def changes(visit: Visit) -> Response:
         found = draft_diff(published)
         causes = {line_id: found.causes(line_id) for line_id in found.lines}
         sections = list(found.sections())
-    moved = _moved_lines(dict(found.filing.fields), year.fields)
+    moved = _moved_lines(found.filing.fields, year.fields)
     values = {"moved": moved, "causes": causes, "sections": sections, "seal": found.filing.seal}
     return visit.page("changes", status=status, year=year, **values)
 
@@ -133,9 +133,9 @@ def _filing(path: Path) -> Filing | None:
         return None
 
 
-def _moved_lines(sealed: dict[str, Any], now: dict[str, Any]) -> list[tuple[str, Any, Any]]:
+def _moved_lines(sealed: Fields, now: Fields) -> list[tuple[str, Any, Any]]:
     """Return the id and both masses of each line that differs. A line that is absent is 0."""
-    before, after = ({e["id"]: e["voc_kg"] for e in each["lines"]} for each in (sealed, now))
+    before, after = masses(sealed), masses(now)
     rows = [(name, before.get(name, 0), after.get(name, 0)) for name in before | after]
     rows.append(("", sealed["total_voc_kg"], now["total_voc_kg"]))
     return [row for row in rows if not same(row[1], row[2])]

@@ -10,6 +10,7 @@ from starlette.responses import Response
 
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.i18n.text import Text
+from pipelines._core.questions import Question
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.records.preview import FilePreview, preview_file
 from pipelines._ingest.sources.registry import SOURCES
@@ -73,11 +74,10 @@ def file(visit: Visit) -> Response:
         notice = Text("web.file_removed", file=name, folder=REMOVED_FOLDER)
         return visit.redirect(visit.url("files"), notice)
     preview, error = preview_of(visit, name), None
-    questions = [f.question.rendered(visit.say.locale) for f in preview.findings if f.question]
+    questions = [f.question for f in preview.findings if f.question]
     if visit.is_post:
         try:
-            asked = dict(zip(map(str, range(len(questions))), questions, strict=True))
-            save_answer(visit, asked.get(visit.text("question"), {"answers": []}))
+            save_answer(visit, visit.chosen("question", questions))
             return visit.redirect(visit.url("file", name=name), Text("web.answer_saved"))
         except InputError as raised:
             error = raised
@@ -102,11 +102,9 @@ def file_summary(visit: Visit) -> Response:
     return visit.fragment("file_summary", preview=preview, verdict=_verdict(preview))
 
 
-def save_answer(visit: Visit, question: dict[str, Any]) -> None:
-    answers = {str(number): each for number, each in enumerate(question["answers"])}
-    if not (chosen := answers.get(visit.text("answer"))):
-        raise InputError(Text("web.choose_one"))
-    visit.settings.save([(("formats", APPEND), chosen["formats"])], visit.text("version"))
+def save_answer(visit: Visit, question: Question) -> None:
+    entry = visit.chosen("answer", question.answers).formats
+    visit.settings.save([(("formats", APPEND), entry)], visit.text("version"))
 
 
 def preview_of(visit: Visit, name: str) -> FilePreview:

@@ -1,7 +1,6 @@
 """One finding, with the forms that resolve it."""
 
 import glob
-from collections.abc import Callable
 from typing import Any
 
 from starlette.responses import Response
@@ -15,8 +14,6 @@ from pipelines._web.pages.files import preview_of, save_answer
 from pipelines._web.workspace.remedies import Remedies
 from pipelines._web.workspace.settings_file import APPEND
 from pipelines._web.workspace.site_status import SiteStatus
-
-_Entries = list[dict[str, Any]]
 
 
 def finding(visit: Visit) -> Response:
@@ -38,58 +35,42 @@ def finding(visit: Visit) -> Response:
 
 
 def _resolve(visit: Visit, remedies: Remedies) -> None:
-    action = visit.text("action")
-    if action == "answer" and remedies.finding.get("question"):
-        save_answer(visit, remedies.finding["question"])
-    elif action in _ACTIONS:
-        table, entries = _ACTIONS[action]
-        edits = [((table, APPEND), entry) for entry in entries(visit, remedies)]
-        visit.settings.save(edits, visit.text("version"))
-    else:
-        raise NotFoundError
+    match visit.text("action"):
+        case "answer" if remedies.question:
+            return save_answer(visit, remedies.question)
+        case "idle":
+            table, entries = "idle", _standstills(visit)
+        case "duplicates" if remedies.duplicates:
+            table, entries = "formats", _counted_files(visit, *remedies.duplicates)
+        case "exclude" if remedies.exclusion:
+            table, entries = "exclusions", [remedies.exclusion]
+        case "waive":
+            table, entries = "waivers", [remedies.waiver]
+        case _:
+            raise NotFoundError
+    reason = {} if table == "formats" else {"reason": parse_reason(visit.text("reason"))}
+    edits = [((table, APPEND), entry | reason) for entry in entries]
+    return visit.settings.save(edits, visit.text("version"))
 
 
-def _reason(visit: Visit) -> dict[str, str]:
-    return {"reason": parse_reason(visit.text("reason"))}
-
-
-def _idle(visit: Visit, remedies: Remedies) -> _Entries:
+def _standstills(visit: Visit) -> list[dict[str, Any]]:
     typed = zip(visit.texts("from"), visit.texts("until"), strict=False)
     spans = [[parse_day(day, visit.say.locale) for day in span] for span in typed if any(span)]
     if not (spans and visit.texts("subjects")):
         raise InputError(Text("web.choose_equipment"))
     return [
-        {"subject": subject, "from": first, "until": last} | _reason(visit)
+        {"subject": subject, "from": first, "until": last}
         for subject in visit.texts("subjects")
         for first, last in spans
     ]
 
 
-def _duplicates(visit: Visit, remedies: Remedies) -> _Entries:
-    if not remedies.duplicates:
-        raise NotFoundError
-    own, *others = remedies.duplicates
+def _counted_files(visit: Visit, own: str, *others: str) -> list[dict[str, Any]]:
     if visit.text("counts") == "both":
         return [{"files": glob.escape(own), "series": own}]
-    if not (left_out := {"own": others, "others": [own]}.get(visit.text("counts"))):
+    if not (left_out := {"own": others, "others": (own,)}.get(visit.text("counts"))):
         raise InputError(Text("web.choose_one"))
     return [{"files": glob.escape(name), "read_as": "nothing"} for name in left_out]
 
 
-def _exclusion(visit: Visit, remedies: Remedies) -> _Entries:
-    if not remedies.exclusion:
-        raise NotFoundError
-    return [remedies.exclusion | _reason(visit)]
-
-
-def _waiver(visit: Visit, remedies: Remedies) -> _Entries:
-    return [remedies.waiver | _reason(visit)]
-
-
-_ACTIONS: dict[str, tuple[str, Callable[[Visit, Remedies], _Entries]]] = {
-    "idle": ("idle", _idle),
-    "duplicates": ("formats", _duplicates),
-    "exclude": ("exclusions", _exclusion),
-    "waive": ("waivers", _waiver),
-}
 ROUTES = [route("/sites/{site}/finding", finding, "GET POST")]

@@ -6,10 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from pipelines._activity.completeness.waived_rows import LOG_OF_KIND
+from pipelines._core.published import question_of, text_of
+from pipelines._core.questions import Question
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath
+from pipelines._web.common.wording import label_of, table_in
 from pipelines._web.workspace.settings_file import SettingsFile
 from pipelines._web.workspace.site_status import Fields, YearStatus
 
@@ -23,11 +26,13 @@ _LOG_OF_CODE = {
     "gas-holder-gap": "gas_holder",
     "no-valve-log": "valve_events",
 }
-_EVENTS_OF_WORD = {
-    "valve": "valve_events",
-    "cleaning": "cleanings",
-    "landing": "landings",
-    "incident": "incidents",
+_CODES_OF_EVENTS = {
+    "valve_events": "no-valve-log no-valve-openings unlogged-valve-opening valve-volume-assumed "
+    "valve-volume-unknown",
+    "cleanings": "cleaning-not-counted cleaning-assumed-recovered",
+    "landings": "unlogged-landing landing-not-counted landing-open landing-too-long "
+    "landings-overlap",
+    "incidents": "incident-not-estimated",
 }
 _TABLES_OF_CODE = {
     "no-equipment": "tanks",
@@ -52,6 +57,10 @@ class Remedies:
     year: YearStatus
     settings: SettingsFile
 
+    @cached_property
+    def question(self) -> Question | None:
+        return question_of(self.finding)
+
     @property
     def missing_log(self) -> str | None:
         """The log to which a file could be added."""
@@ -63,8 +72,9 @@ class Remedies:
 
     @property
     def events(self) -> str | None:
-        words = self.finding["code"].split("-")
-        return next((source for word, source in _EVENTS_OF_WORD.items() if word in words), None)
+        """The log whose events, as typed into the app, could settle it."""
+        code = self.finding["code"]
+        return next((log for log, codes in _CODES_OF_EVENTS.items() if code in codes.split()), None)
 
     @property
     def idle_days(self) -> list[dict[str, str]]:
@@ -121,8 +131,8 @@ class Remedies:
             kind, _, name = (finding["subject"] or "").replace("-", "_", 1).partition("/")
             named.append([kind if kind in Site.model_fields else f"{kind}s", name])
         tables = _TABLES_OF_CODE.get(finding["code"], "").split()
-        mentioned = re.findall(r"\[([a-z_]+)[].]", finding["message_en"])
-        if not (finding.get("question") or self.duplicates):
+        if not (self.question or self.duplicates):
+            mentioned = filter(None, map(table_in, text_of(finding).names()))
             tables += [each for each in mentioned if each not in ("waivers", "idle", "exclusions")]
         places = [self._place(*parts[:2]) for parts in (*named, *([table] for table in tables))]
         return [place for place in dict.fromkeys(places) if place[0] in Site.model_fields]
@@ -130,7 +140,8 @@ class Remedies:
     @property
     def marked_keys(self) -> list[str]:
         """The keys that the finding names, which a long form must not fold away."""
-        return sorted(set(re.findall(r"[a-z]+(?:_[a-z0-9]+)+", self.finding["message_en"])))
+        keys = (key for name in text_of(self.finding).names() for key in re.findall(r"\w+", name))
+        return sorted(set(filter(label_of, keys)))
 
     def _place(self, table: str, name: str = "") -> KeyPath:
         entries = self.settings.tables.get(table)

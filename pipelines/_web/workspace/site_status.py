@@ -1,7 +1,5 @@
 """Sums up what a site has published and sealed, and whether that is up to date."""
 
-import hashlib
-import json
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,6 +12,7 @@ from pipelines._audit.common.published import published_year
 from pipelines._audit.sealing.draft_diff import unread_inputs
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.failure_messages import Failure
+from pipelines._core.files.cache import digest
 from pipelines._core.files.last_failure import last_failure
 from pipelines._core.files.pending_files import newest_file
 from pipelines._core.i18n.text import Text
@@ -45,12 +44,12 @@ class YearStatus:
 
     @property
     def version(self) -> str:
-        return _digest(self.fields)
+        return digest(self.fields)
 
     @cached_property
     def findings(self) -> list[Fields]:
         """The findings, each with an ``id``: first those of unknown kg, then the largest."""
-        named = [each | {"id": _digest([self.year, each])} for each in self.fields["findings"]]
+        named = [each | {"id": digest([self.year, each])[:16]} for each in self.fields["findings"]]
 
         def order(finding: Fields) -> tuple[bool, float]:
             voc_kg = finding.get("voc_kg")
@@ -165,7 +164,3 @@ def _changed_at(path: Path) -> datetime | None:
     with suppress(OSError):
         return datetime.fromtimestamp(path.stat().st_mtime, UTC)
     return None
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]

@@ -81,9 +81,8 @@ def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
 
 
 def _which_unit(known: Field, slot: Slot, units: list[str]) -> UnreadableError:
-    choices = [
-        Choice(Text("reading.unit-is", unit=unit), {"units": {known.name: unit}}) for unit in units
-    ]
+    texts = {unit: Text("reading.unit-is", unit=unit.replace("m3", "m³")) for unit in units}
+    choices = [Choice(text, {"units": {known.name: unit}}) for unit, text in texts.items()]
     return UnreadableError("which-unit", choices=choices, column=slot.label)
 
 
