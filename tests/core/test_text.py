@@ -1,26 +1,66 @@
+import fnmatch
 import re
 from datetime import date, datetime
 
 import pytest
 
 from pipelines._core.i18n.text import LANGUAGES, Locale, Text, catalog
-from tests.support.depots import ROOT
+from tests.support import message_keys
+from voc_formulas.tanks import FITTINGS
+
+BLANK = re.compile(r"\{\w+(?::\d)?\}")
+PLURAL = re.compile(r"\{(\w+)\|[^|{}`]*\|[^|{}`]*\}")
 
 
 def test_every_sentence_is_in_every_language_with_the_same_blanks():
     for key, entry in catalog().items():
         assert set(entry) == set(LANGUAGES), key
         assert all(entry.values()), key
-        blanks = {frozenset(re.findall(r"\{\w+(?::\d)?\}", text)) for text in entry.values()}
+        blanks = {frozenset(BLANK.findall(text)) for text in entry.values()}
         assert len(blanks) == 1, key
         assert "ß" not in entry["de"], key
 
 
-def test_every_key_that_the_code_spells_out_exists():
-    sources = (path.read_text(encoding="utf-8") for path in (ROOT / "pipelines").rglob("*.py"))
-    keys = {key for text in sources for key in re.findall(r'\bText\(\s*"(\w+\.[\w-]+)"', text)}
-    assert len(keys) > 50
-    assert keys - set(catalog()) == set()
+def test_plurals_and_backticks_are_well_formed():
+    for key, entry in catalog().items():
+        for text in entry.values():
+            assert set(PLURAL.findall(text)) <= set(re.findall(r"\{(\w+)[:}]", text)), key
+            assert not re.search(r"\{\w+\|", PLURAL.sub("", text)), key
+            assert text.count("`") % 2 == 0, key
+        names = {tuple(sorted(re.findall(r"`([^ :`]*)[^`]*`", text))) for text in entry.values()}
+        assert len(names) == 1, key
+
+
+def test_every_key_that_the_code_asks_for_exists_and_gets_its_values():
+    calls, keys = list(message_keys.calls()), set(catalog())
+    patterns = {pattern for pattern, _ in calls}
+    assert {"weather.hot_gap", "web.status_*", "report.contents", "reading.which-unit"} <= patterns
+    assert [each for each in patterns - keys if not fnmatch.filter(keys, each)] == []
+    for key, given in calls:
+        if key in keys and given is not None:
+            assert set(re.findall(r"\{(\w+)", catalog()[key]["en"])) <= given, key
+
+
+def test_no_message_is_unused():
+    # Users' fetches.jsonl hold the keys of that topic.
+    keys = [key for key in catalog() if not key.startswith("fetching.")]
+    # The app words a roof fitting piece by piece.
+    pieces = {f"web_choice.{piece}" for name in FITTINGS for piece in re.split("[/-]", name)}
+    assert set(message_keys.unused([*keys, "web.zebra"])) - pieces == {"web.zebra"}
+
+
+@pytest.mark.parametrize(
+    ("language", "none", "one", "two"),
+    [
+        ("de", "0 Zeilen", "1 Zeile", "2 Zeilen"),
+        ("fr", "0 ligne", "1 ligne", "2 lignes"),
+        ("it", "0 righe", "1 riga", "2 righe"),
+        ("en", "0 rows", "1 row", "2 rows"),
+    ],
+)
+def test_a_count_chooses_its_noun(language, none, one, two):
+    said = [Text("web.rows_count", count=count).render(Locale(language)) for count in range(3)]
+    assert said == [none, one, two]
 
 
 @pytest.mark.parametrize(
@@ -38,6 +78,12 @@ def test_local_forms(locale, number, day):
 
 def test_typed_text_is_not_taken_for_a_blank():
     assert Text("records.excluded", reason="{reason} {0}").render().endswith(": {reason} {0}")
+
+
+def test_only_the_messages_own_backticks_mark_names():
+    text = Text("records.excluded", reason="see `row`")
+    assert text.names() == ["site.toml"]
+    assert str(text) == "The row is excluded in site.toml: see `row`"
 
 
 def test_a_text_survives_json():

@@ -94,7 +94,7 @@ def test_the_first_screen_counts_the_warnings_and_lists_every_kind(full, page):
     page.goto(report(full, "html").as_uri())
     warnings = [f for f in full.published()["findings"] if f["severity"] == "warning"]
     status = page.locator(".status")
-    assert f"Offene Warnungen: {len(warnings)}." in status.inner_text()
+    assert re.search(rf"\b{len(warnings)} Warnung(en sind| ist) offen", status.inner_text())
     assert status.bounding_box()["y"] < 400
     assert page.locator("#tasks .warn", has_text="Warnung").count() == len(
         {f["code"] for f in warnings}

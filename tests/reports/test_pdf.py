@@ -90,7 +90,7 @@ def test_page_one_has_the_warnings_the_waivers_and_the_idle_time(forty):
         "Warning × 9",
         "gas_holder/a.csv, line 208",
         "5.6 kg",
-        "test of the gauge – Rows left out: 1 (2023-07-01 08:00,T1,in,lots)",
+        "test of the gauge – 1 row left out (2023-07-01 08:00,T1,in,lots)",
         "Reason: reserve stock",
         "Permit: VOC a year – exceeded",
     ):

@@ -57,7 +57,7 @@ def test_a_doubtful_value_is_a_gap_that_a_second_station_fills(depot):
     result = swiss(depot, named).log("weather/q.csv", meteo_france(JULY_3)).compute()
     assert (result["weather"]["hot_days"], result["status"]) == (60, "incomplete")
     assert result.found("rejected-row")[0]["line"] == 185
-    assert result["weather"]["origins"][0].endswith("1000001 (days: 364). Source: Météo-France")
+    assert result["weather"]["origins"][0].endswith("1000001 (364 days). Source: Météo-France")
     filled = swiss(depot, named, "second_station = 1000002\n").compute()
     assert (filled["weather"]["hot_days"], filled["status"]) == (61, "complete")
     assert [day.day for day in weather_of(depot).days if day.is_filled] == [JULY_3]
@@ -95,14 +95,14 @@ def test_samples_must_cover_the_afternoon(depot):
     )
     assert maxima(depot, logger) == [30, 29, None]
     result = depot.compute()
-    assert "from 12:00 to 18:00: 1." in message(result, "weather-gap")
+    assert "On 1 day, the samples cover" in message(result, "weather-gap")
     assert not result.found("weather-hourly-means")
 
 
 def test_hourly_means_warn_and_yield_to_a_daily_file(depot):
     hourly = samples("time;temperature_c", lambda time: 24.5)
     assert maxima(depot, hourly, "date,tmax_c\n2023-07-02,25.3\n") == [24.5, 25.3, 24.5]
-    assert "of these days, 2 came within" in message(depot.compute(), "weather-hourly-means")
+    assert "2 days came within" in message(depot.compute(), "weather-hourly-means")
 
 
 def test_a_day_of_samples_may_span_two_files(depot):

@@ -47,7 +47,7 @@ def test_coordinates_alone_give_a_declaration_and_an_outlook(server, depot, toda
     result = online(french(depot, FRENCH, FRENCH_PLACE), as_of=JULY_10)
     assert (result["status"], weather_findings(result)) == ("provisional", [])
     assert result["weather"]["origins"] == [
-        "Météo-France station 91000002 INVENTE, 5.6 km away, height difference -10 m (days: 191). "
+        "Météo-France station 91000002 INVENTE, 5.6 km away, height difference -10 m (191 days). "
         "Source: Météo-France, updated on 2023-07-11"
     ]
     assert [each["year"] for each in result["outlook"]["weather_years"]] == [2020, 2021, 2022]

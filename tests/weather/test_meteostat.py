@@ -3,6 +3,7 @@
 import csv
 import gzip
 import hashlib
+import re
 import shutil
 from datetime import date
 
@@ -45,8 +46,7 @@ def test_the_command_downloads_a_year_once_and_recomputes_it_offline(server, dep
     first = depot.published()
     assert (first["weather"]["hot_days"], first["weather"]["mean_wind_m_s"]) == (61, 2.5)
     assert first["weather"]["origins"][0] == (
-        "Meteostat station TOWN1 Invented Town (days: 365). "
-        "Source: Meteostat and its data providers"
+        "Meteostat station TOWN1 Invented Town (365 days). Source: Meteostat and its data providers"
     )
     assert server.taken() == ["2023/TOWN1"]
     assert depot.query("SELECT DISTINCT tmax_origin, pressure_hpa FROM weather_days") == [
@@ -147,7 +147,7 @@ def test_forecasts_never_count(server, depot):
     result = online(swiss(depot, TOWN))
     assert [result["weather"][key] for key in ("hot_days", "hot_days_at_most")] == [57, 61]
     assert ("weather-gap", "blocking") in weather_findings(result)
-    assert "only a forecast, which does not count: 4" in message(result, "weather-gap")
+    assert "For 4 days, Meteostat has only a forecast" in message(result, "weather-gap")
 
 
 def test_a_running_year_refreshes_and_loses_nothing(server, depot, today):
@@ -164,7 +164,9 @@ def test_a_running_year_refreshes_and_loses_nothing(server, depot, today):
     server.serve("TOWN1", year_file(without=["06"], labels={"07-01": "dwd_mosmix"}))
     shorter = online(depot, as_of=as_of)
     assert shorter["weather"]["hot_days"] == 40
-    assert "earlier: 31 (2023-06-01 to 2023-07-01)" in message(shorter, "weather-gap")
+    assert re.search(
+        r"31 days.* earlier \(2023-06-01 to 2023-07-01", message(shorter, "weather-gap")
+    )
     server.serve("TOWN1", year_file(warmer_c=-7))
     revised = online(depot, as_of=as_of)
     assert (revised["weather"]["hot_days"], weather_findings(revised)) == (0, [])
@@ -269,8 +271,8 @@ def test_maxima_from_hourly_reports_warn_with_their_days_and_kilograms(server, d
 def test_an_export_s_maxima_from_hourly_reports_warn_too(depot):
     rows = "year,month,day,tmax,tmax_source\n2023,7,2,24.6,ghcnd\n2023,7,3,24,metar\n"
     weather = weather_of(swiss(depot).log("weather/a.csv", rows))
-    assert "may have been hot: 1 (2023-07-03)" in str(weather.findings[0].text)
-    assert str(weather.origins[0]).endswith("(days: 2). Source: Meteostat and its data providers")
+    assert "1 is at 24 to 25 °C and may have been hot (2023-07-03)" in str(weather.findings[0].text)
+    assert str(weather.origins[0]).endswith("(2 days). Source: Meteostat and its data providers")
 
 
 @pytest.mark.parametrize(("last_day", "status"), [(9, "provisional"), (10, "incomplete")])

@@ -35,7 +35,7 @@ def test_coordinates_alone_give_a_declaration_and_an_outlook(server, depot, toda
     result = online(swiss(depot, SWISS, SWISS_PLACE), as_of=JULY_10)
     assert (result["status"], weather_findings(result)) == ("provisional", [])
     assert result["weather"]["origins"] == [
-        "MeteoSwiss station XTO Inventé, 5.6 km away, height difference +30 m (days: 191). "
+        "MeteoSwiss station XTO Inventé, 5.6 km away, height difference +30 m (191 days). "
         "Source: MeteoSwiss"
     ]
     outlook = result["outlook"]

@@ -39,7 +39,7 @@ ACCIDENTS = {
     "zero maxima": (changed(lambda _, low, wind: (0, low, wind), [4]), True, "exactly 0"),
     "code": (changed(lambda _, low, wind: (-9.9, low, wind), [8]), True, "impossibly low"),
     "stuck": (changed(lambda *_: (21.3, 11.2, 1.7), [7]), False, "first at 21.3"),
-    "typing": (SOUND | {date(2023, 1, 9): (53, 1, 2)}, True, "up to 53 °C: 1."),
+    "typing": (SOUND | {date(2023, 1, 9): (53, 1, 2)}, True, "up to 53 °C."),
     "fahrenheit": (changed(lambda a, b, wind: (a * 1.8 + 32, b * 1.8 + 32, wind)), True, "°F"),
     "tenths": (changed(lambda a, b, wind: (a * 10, b * 10, wind)), True, "tenths"),
     "day and month": (swapped_dates(), True, "Day and month"),
@@ -52,9 +52,9 @@ ACCIDENTS = {
     "km/h": (changed(lambda a, b, wind: (a, b, wind * 3.6)), True, "km/h"),
     "m/s as km/h": (changed(lambda a, b, wind: (a, b, wind / 3.6)), False, "factor of 3.6"),
     "no wind": (changed(lambda a, b, wind: (a, b, 0.2)), True, "only 0.2 m/s"),
-    "July's minima": (changed(lambda a, b, wind: (a, b - 30, wind), [7]), True, "minimum is too"),
-    "March's minima": (changed(lambda a, b, wind: (a, b - 15, wind), [3]), True, "minimum is too"),
-    "one minimum": (SOUND | {date(2023, 1, 9): (8, -25, 2)}, False, "down to -25 °C: 1."),
+    "July's minima": (changed(lambda a, b, wind: (a, b - 30, wind), [7]), True, "too low for"),
+    "March's minima": (changed(lambda a, b, wind: (a, b - 15, wind), [3]), True, "too low for"),
+    "one minimum": (SOUND | {date(2023, 1, 9): (8, -25, 2)}, False, "1 day has a minimum"),
 }
 
 

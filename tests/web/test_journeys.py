@@ -110,7 +110,7 @@ def test_a_swiss_year_with_a_question_and_a_missing_export(user, empty_app):
     )
     user.click("Tabelle lesen")
     user.look("pasted")
-    user.click("Tanks übernehmen (2)")
+    user.click("2 Tanks übernehmen")
     user.look("tanks")
     user.click("Bearbeiten")
     user.fill(membrane_efficiency="95 %")
@@ -130,7 +130,7 @@ def test_a_swiss_year_with_a_question_and_a_missing_export(user, empty_app):
     user.sees("Gelesen")
     user.look("file")
     user.click("Dateien")
-    user.sees("Zeilen: 546")
+    user.sees("546 Zeilen")
     user.look("files")
 
     user.calculate("Berechnen")
@@ -180,7 +180,7 @@ def test_a_french_year_with_a_question_and_a_standstill(user, empty_app):
         pasted="Réservoir\tProduit\tVolume utile [m³]\tType\tDiamètre [m]\nR1\tEssence d'été\t10 000\tToit flottant\t30,5\n"
     )
     user.click("Lire le tableau")
-    user.click("Ajouter les réservoirs")
+    user.click("Ajouter 1 réservoir")
     user.look("needed")
     user.click("Réservoir R1:")
     user.fill(height_m="15,5", paint="white", seal="shoe/rim-mounted")

@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 import time
 import tomllib
@@ -9,8 +10,10 @@ from pytest import approx
 
 from pipelines._core.errors import RunError
 from pipelines._core.failure_messages import failure_of
+from pipelines._core.i18n.text import Locale, Text, catalog
 from pipelines._runs.report_index import report_failure
 from pipelines._web.common.app_state import AppState
+from pipelines._web.common.wording import Wording
 from tests.support.depots import (
     HEAD,
     HOLDER,
@@ -187,6 +190,63 @@ def test_a_question_is_answered_from_the_list(app, depot):
     assert depot.draft()["total_voc_kg"] == approx(STANDING_KG + 1000 * KG_PER_M3)
 
 
+def test_every_name_in_a_message_has_a_label():
+    label = Wording(Locale("de")).locale.label
+    names = {name for entry in catalog().values() for name in entry["de"].split("`")[1::2]}
+    written_out = [name for name in names if not re.fullmatch(r"(logs/)?\{\w+\}", name)]
+    assert len(written_out) > 100
+    assert [name for name in written_out if not label(name).startswith("«")] == []
+
+
+@pytest.mark.parametrize(
+    ("typed", "worded"),
+    [
+        ("site.toml: seal_fit = 1", "“Settings”"),
+        ("logs/vru", "“VRU run hours”"),
+        ('[[idle]] with subject = "vru/1"', "“Standstills”"),
+        ('orientation = "horizontal"', "“Orientation”: Lying"),
+        ('units = { level = "mm" }', '“Units”: level = "mm"'),
+        ("tanks.1.2.changes[0].paint_factor, …", "“Paint factor” (Tank 1.2), …"),
+        ("waivers[0]", "“Waivers” (1)"),
+        ("no_such_key", "no_such_key"),
+    ],
+)
+def test_a_name_is_worded_as_the_forms_word_it(typed, worded):
+    assert Wording(Locale()).locale.label(typed) == worded
+
+
+def test_a_users_text_is_not_taken_for_a_name():
+    text = Text("records.excluded", reason="paint_factor in [[idle]]")
+    shown = Wording(Locale()).show(text)
+    assert shown == "The row is excluded in “Settings”: paint_factor in [[idle]]"
+
+
+def test_findings_are_in_the_pages_language_and_those_without_keys_still_show(app, depot):
+    site = tiny_depot(depot.root).log("throughput/b.csv", ONE_INFLOW.replace("volume_m3", "Menge"))
+    site.publish()
+    question, pumps = link_to(app, "A question"), link_to(app, "Pump rates")
+    app.session.headers["Accept-Language"] = "de"
+    shown = app.get(f"/sites/depot/{question}").words
+    assert "Einheit ist m³" in shown
+    assert "1 Datensatz vom 01.03.2023" in shown
+    shown = app.get(f"/sites/depot/{pumps}").words
+    assert "«Leistung Einlagerungspumpe»" in shown
+    assert re.search(r"at=pumps\S*mark=in_m3_h", shown)
+
+    file = site.paths.reports_dir / "2023/declaration.json"
+    since_020 = re.compile(r"message_key|values|further|\w+_message")
+    fields = json.loads(
+        file.read_bytes(),
+        object_hook=lambda table: {k: v for k, v in table.items() if not since_020.fullmatch(k)},
+    )
+    file.write_text(json.dumps(fields))
+    assert "gives no pump rates" in app.get("/sites/depot/").words
+    question = link_to(app, "Rückfrage")
+    assert "The unit is m³" in app.get(f"/sites/depot/{question}").words
+    assert send(app, question, action="answer", answer="0").status_code == 200
+    assert 'files = "throughput/b.csv"' in site.paths.settings_file.read_text()
+
+
 def test_only_what_was_shown_is_sealed_and_a_correction_needs_a_reason(app, depot):
     waiver = '[[waivers]]\nyear = 2023\ncode = "no-pump-rates"\nreason = "pumps are sealed"\n'
     tiny_depot(depot.root).settings(HEAD, HOT_DAYS, TANK, waiver).publish()
@@ -265,7 +325,9 @@ def test_a_waived_gap_stays_in_sight_up_to_the_seal(app, depot):
     depot.settings(HEAD, HOT_DAYS, TANK, waiver).log("throughput/a.csv", movements(7, 12)).publish()
     for page in ("", "declaration", "seal?year=2023"):
         shown = app.get(f"/sites/depot/{page}").words
-        assert re.search(r"accepted by a waiver: 1\..*largest estimate", shown), page
+        assert re.search(r"1 blocking finding is accepted by a waiver.*largest estimate", shown), (
+            page
+        )
 
 
 def test_a_shorter_export_warns_and_the_replaced_file_can_be_put_back(app, depot):

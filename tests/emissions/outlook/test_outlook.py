@@ -104,7 +104,7 @@ def test_too_few_years_give_a_note_and_no_number(depot):
     depot.settings(HEAD, TANK).log("throughput/a.csv", FLOWS)
     result = with_weather(depot, {2021: 80, 2022: 100, 2023: 31, 2024: 9}).compute(as_of=JULY)
     assert result["outlook"]["total_voc_kg"] == result["outlook"]["hot_days"] == UNKNOWN
-    assert "Complete past years of weather: 2, of at least 3" in result["outlook"]["note"]
+    assert "2 complete past years of weather, and it needs 3" in result["outlook"]["note"]
     assert result["measures"][0]["until"] == "2023-07-01"
 
 

@@ -83,7 +83,7 @@ def test_spot_measurements_hold_until_the_next_or_for_the_stated_hours(logged):
 
 def test_changes_and_service_dates_cut_a_series(logged):
     assert logged.kg("ducted/stack/changed") == approx(24 * (181 * 0.1 + 153 * 0.15))
-    assert "readings: 31" in about(logged, "stack-out-of-service", "changed")[0]["message"]
+    assert "(31 readings)" in about(logged, "stack-out-of-service", "changed")[0]["message"]
 
 
 def test_a_stack_with_neither_figures_nor_readings_is_not_known(logged):

@@ -90,7 +90,7 @@ def test_unknown_words_are_asked_about_with_their_rows_and_amount(column, wanted
     asked = movements(column, *rows)
     (question,) = asked.questions
     assert question.column == column
-    assert f'"{other}" (rows: 2, 900 m³)' in question.text.render()
+    assert f'"{other}" (2 rows, 900 m³)' in question.text.render()
     assert sum(asked.kept("volume_m3")) == 1000
     assert dict(asked.file.understood)["columns in question"] == f'"{column}"'
     (answer,) = [a for a in question.answers if a.reading.render() == f'"{other}" does not count']
