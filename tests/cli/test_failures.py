@@ -2,6 +2,7 @@
 
 import errno
 import json
+import signal
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime
@@ -106,6 +107,16 @@ def test_a_run_without_a_result_has_failed(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(run, "_launch_all", lambda *_: None)
     assert run.run_sites(tmp_path, None, offline=True) == 1
     assert "depot: the run failed" in capsys.readouterr().err
+
+
+@pytest.mark.usefixtures("one_process")
+def test_ctrl_c_within_dagster_ends_the_command_as_it_does_elsewhere(tmp_path, monkeypatch):
+    tiny_depot(tmp_path)
+    monkeypatch.setattr(
+        "pipelines._runs.site_run.archive_new_files", lambda *_: signal.raise_signal(signal.SIGINT)
+    )
+    with pytest.raises(KeyboardInterrupt):
+        run.run_sites(tmp_path, None, offline=True)
 
 
 def test_the_app_takes_a_process_without_a_result_for_a_failure(tmp_path):

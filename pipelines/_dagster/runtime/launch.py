@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
+import dagster as dg
+
 from pipelines._core.errors import RunError
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.location import build_definitions
@@ -22,8 +24,11 @@ def launcher(workspace: Workspace, options: RunOptions) -> Iterator[Callable[[st
         events = instance.event_log_storage
 
         def run(site_id: str) -> None:
-            with events.kept_open() if isinstance(events, EventLog) else nullcontext():
-                result = job.execute_in_process(config, instance, partition_key=site_id)
+            try:
+                with events.kept_open() if isinstance(events, EventLog) else nullcontext():
+                    result = job.execute_in_process(config, instance, partition_key=site_id)
+            except dg.DagsterExecutionInterruptedError:
+                raise KeyboardInterrupt from None  # Ctrl-C, which needs no traceback.
             if not result.success:
                 raise RunError("The run did not finish. 'vocledger serve' shows its log.")
 
