@@ -8,6 +8,6 @@ class UserError(Exception):
 class RunError(Exception):
     """The settings are valid, but the work or a check of it failed. Exit status 1."""
 
-    def __init__(self, message: str, kind: str = "") -> None:
+    def __init__(self, message: str = "", kind: str = "") -> None:
         super().__init__(message)
         self.kind = kind
