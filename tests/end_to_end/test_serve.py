@@ -1,14 +1,16 @@
 """One ``vocledger serve`` after two missed nights, with the real daemon and web server.
 
 Its sites are sound (depot), have a mistake in their settings (typo), or are kept waiting by
-their lock (held), so that a run is under way at the end. The last test stops the server.
+their lock (held), so that a run is always under way. The tests share the server, which is slow
+to start, and run in any order: each reckons from the state that it finds.
 """
 
 import http.client
 import json
 import os
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing, contextmanager
+from functools import cache
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -28,17 +30,18 @@ from tests.support.serving import (
     ask,
     hurry_queue,
     miss_two_nights,
+    sensor_running,
     serving,
-    start_sensor,
     wait_until_said,
 )
 
 pytestmark = [pytest.mark.xdist_group("serve"), nights.needs_linux]
+PUBLISHED = "depot: 2023 complete."
 
 
-@pytest.fixture(scope="module")
-def served(tmp_path_factory):
-    root = tmp_path_factory.mktemp("served")
+@contextmanager
+def after_the_first_night(root):
+    """The server once it has caught up. ``first_night`` keeps what later tests will change."""
     with open_instance(Workspace(root)) as instance, webhook_server() as webhook:
         miss_two_nights(instance)
         hurry_queue(Workspace(root).dagster_home)
@@ -50,7 +53,35 @@ def served(tmp_path_factory):
             FileLock(held.paths.store_dir / "lock"),
             serving(root, "--offline", env=environment) as server,
         ):
-            yield SimpleNamespace(depot=depot, server=server, instance=instance, webhook=webhook)
+            served = SimpleNamespace(depot=depot, server=server, instance=instance, webhook=webhook)
+            wait_until_said(server, PUBLISHED)
+            wait_until_said(server, "Sent by webhook")
+            index = root / "reports" / "index.html"
+            nights.wait_for(lambda: "The last run failed" in index.read_text(), "the index")
+            served.first_night = SimpleNamespace(
+                runs=runs_of(served, "depot"),
+                total_kg=nights.whole_total_kg(depot),
+                index=index.read_text(),
+            )
+            yield served
+
+
+@pytest.fixture(scope="module")
+def shared_server(tmp_path_factory):
+    """A function that starts the server on its first call, and anew after ``cache_clear``."""
+    with ExitStack() as stack:
+
+        @cache
+        def start():
+            stack.close()
+            return stack.enter_context(after_the_first_night(tmp_path_factory.mktemp("served")))
+
+        yield start
+
+
+@pytest.fixture
+def served(shared_server):
+    return shared_server()
 
 
 def runs_of(served, site):
@@ -58,21 +89,19 @@ def runs_of(served, site):
 
 
 def test_the_daemon_catches_up_with_one_run_for_a_site_that_is_new(served):
-    wait_until_said(served.server, "depot: 2023 complete.")
-    (run,) = runs_of(served, "depot")
+    (run,) = served.first_night.runs
     assert run.tags["dagster/schedule_name"] == "nightly"
     assert run.run_config["resources"]["depot"]["config"]["offline"] is True
-    assert nights.whole_total_kg(served.depot) == nights.total_kg(1000)
+    assert served.first_night.total_kg == nights.total_kg(1000)
 
 
 def test_the_failure_sensor_puts_the_error_into_the_index(served):
-    index = served.depot.root / "reports" / "index.html"
-    nights.wait_for(lambda: "naem: unknown key" in index.read_text(), "the index")
-    assert index.read_text().count("The last run failed") == 1
+    assert "naem: unknown key" in served.first_night.index
+    assert served.first_night.index.count("The last run failed") == 1
 
 
 def test_a_settings_error_is_said_and_sent_in_the_words_of_the_command_line(served):
-    wait_until_said(served.server, "Sent by webhook: vocledger, typo: 1 failed run")
+    assert "Sent by webhook: vocledger, typo: 1 failed run" in served.server.said()
     assert "sites/typo/site.toml, line 7: naem: unknown key" in served.server.said()
     assert vocledger("run", "-w", served.depot.root, "--site", "typo").returncode == 2
     assert len(served.webhook.received) == 1
@@ -94,13 +123,21 @@ def stale_assets(served):
     return {"/".join(node["assetKey"]["path"]) for node in nodes if node["staleStatus"] != "FRESH"}
 
 
+def publications(served):
+    return served.server.said().count(PUBLISHED)
+
+
 def wait_for_publication(served, number):
-    said = served.server.said
-    nights.wait_for(lambda: said().count("depot: 2023 complete.") == number, "the run")
+    nights.wait_for(lambda: publications(served) == number, "the run")
+
+
+def published_m3(served):
+    ((volume_m3,),) = served.depot.query("SELECT sum(volume_m3) FROM records_throughput")
+    return volume_m3
 
 
 def test_in_the_browser_an_edited_log_makes_its_descendants_stale_until_materialised(served):
-    wait_for_publication(served, 1)
+    published, before_m3 = publications(served), published_m3(served)
     assert stale_assets(served) == set()
     nights.add_inflow(served.depot, 500)
     expected = descendants("sources/throughput_logs")
@@ -119,13 +156,13 @@ def test_in_the_browser_an_edited_log_makes_its_descendants_stale_until_material
         page.get_by_text("depot", exact=True).first.click()
         page.get_by_text("Launch runs to materialize").click()
         page.get_by_role("button", name="Launch 1 run").click()
-        wait_for_publication(served, 2)
+        wait_for_publication(served, published + 1)
         page.goto(reports)
         with page.expect_popup() as report:
             page.get_by_role("link", name="depot/2023/declaration.html").click()
         total_kg = nights.whole_total_kg(served.depot)
         report.value.get_by_text(f"{total_kg:,.1f}").first.wait_for()
-    assert total_kg == nights.total_kg(1500)
+    assert total_kg == nights.total_kg(before_m3 + 500)
     assert stale_assets(served) == set()
 
 
@@ -145,9 +182,7 @@ def test_the_reports_server_gives_no_hidden_file_and_answers_to_no_other_name(se
 
 def test_the_daemon_runs_a_site_whose_files_changed(served):
     root = served.depot.root
-    wait_until_said(served.server, "depot: 2023 complete.")
-    published = served.server.said().count("depot: 2023 complete.")
-    ((before_m3,),) = served.depot.query("SELECT sum(volume_m3) FROM records_throughput")
+    published, before_m3 = publications(served), published_m3(served)
     nights.add_inflow(served.depot, 200)
     # As if the sensor had seen this edit a minute ago, which spares the test the wait.
     seen = {
@@ -155,8 +190,8 @@ def test_the_daemon_runs_a_site_whose_files_changed(served):
         for site in Workspace(root).site_ids()
     }
     seen["depot"] |= {"last_change": time.time() - 60, "first_change": time.time() - 60}
-    start_sensor(served.server.port, "files_changed", json.dumps(seen))
-    wait_for_publication(served, published + 1)
+    with sensor_running(served.server.port, "files_changed", json.dumps(seen)):
+        wait_for_publication(served, published + 1)
     assert runs_of(served, "depot")[0].tags["dagster/sensor_name"] == "files_changed"
     assert nights.whole_total_kg(served.depot) == nights.total_kg(before_m3 + 200)
 
@@ -168,7 +203,8 @@ def test_a_port_in_use_and_a_second_server_are_said_plainly(served):
         assert (done.returncode, words in done.stderr) == (2, True)
 
 
-def test_sigterm_in_the_middle_of_a_run_leaves_no_process_and_no_started_run(served):
+def test_sigterm_in_the_middle_of_a_run_leaves_no_process_and_no_started_run(served, shared_server):
+    shared_server.cache_clear()
     home = Workspace(served.depot.root).dagster_home
     nights.wait_for(lambda: "held" in [n.read_text() for n in home.glob("running/*.site")], "it")
     served.server.terminate()

@@ -71,12 +71,19 @@ def ask(port, query):
         return json.load(answer)["data"]
 
 
-def start_sensor(port, name, cursor):
+@contextmanager
+def sensor_running(port, name, cursor):
+    """Starts a sensor from that cursor, and afterwards gives it its default status again."""
     location = 'repositoryLocationName: "pipelines.definitions", repositoryName: "__repository__"'
     sensor = f'sensorSelector: {{ {location}, sensorName: "{name}" }}'
-    for change in (
-        f"setSensorCursor({sensor}, cursor: {json.dumps(cursor)})",
-        f"startSensor({sensor})",
-    ):
-        (answer,) = ask(port, f"mutation {{ {change} {{ __typename }} }}").values()
+
+    def change(mutation):
+        (answer,) = ask(port, f"mutation {{ {mutation} {{ __typename }} }}").values()
         assert answer == {"__typename": "Sensor"}
+
+    change(f"setSensorCursor({sensor}, cursor: {json.dumps(cursor)})")
+    change(f"startSensor({sensor})")
+    try:
+        yield
+    finally:
+        change(f"resetSensor({sensor})")
