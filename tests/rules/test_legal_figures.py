@@ -58,6 +58,24 @@ def test_each_limit_has_its_figure_unit_and_source(appraise, limit, unit, sectio
     assert all(each.source for each in below.limit.walk() if each.name == "reduction_pct")
 
 
+@pytest.mark.parametrize(
+    ("figure", "inputs"),
+    [
+        (lambda: carbura.hourly_mean_kg_h(1, 1), ["total_voc_kg", "period_hours"]),
+        (lambda: carbura.lrv_voc_concentration(1, 1).value, ["voc_g_m3"]),
+        (
+            lambda: france.vru_concentration(1, 9).limit,
+            ["vapour_pressure_kpa", "outlet_limit_g_m3"],
+        ),
+        (lambda: article_41(1).limit, ["reference_loss_kg", "reduction_pct"]),
+        (lambda: article_48().limit, ["reference_loss_kg", "reduction_pct"]),
+        (lambda: france.site_offset(1, 1).limit, ["allowed_kg"]),
+    ],
+)
+def test_a_computed_figure_names_its_inputs(figure, inputs):
+    assert [each.name for each in figure().inputs] == inputs
+
+
 def test_a_french_threshold_starts_when_it_is_passed_and_a_swiss_one_when_it_is_reached():
     assert (france.gerep_voc(30_000).met, france.gerep_benzene(1000).met) == (True, True)
     assert (carbura.prtr_voc(100_000).met, carbura.prtr_benzene(1000).met) == (False, False)
@@ -66,6 +84,7 @@ def test_a_french_threshold_starts_when_it_is_passed_and_a_swiss_one_when_it_is_
 def test_where_the_french_limits_begin_to_apply():
     assert [france.carcinogen_concentration(3, g_h).met for g_h in (9.99, 10)] == [True, False]
     assert [article_41(150, tonnes).met for tonnes in (10_000, 10_000.1)] == [True, False]
+    assert article_41(150).applies_from.source.section == "article 41-3"
     assert [article_48(kg).met for kg in (2000, 2000.1)] == [True, False]
     assert [article_48(300, hazardous_kg=kg).met for kg in (200, 200.1)] == [True, False]
     assert [article_48(volume_m3=m3) is None for m3 in (1500, 1500.1)] == [True, False]

@@ -155,19 +155,14 @@ def test_the_permit_in_force_on_the_last_day_counts(first_day, met):
 
 @pytest.mark.parametrize("key", ["voc_g_m3", "benzene_mg_m3"])
 @pytest.mark.parametrize(
-    ("values", "worst", "met"),
-    [
-        ((1, 2), "vru/1", True),
-        ((0, 0.5), "vru/1", True),
-        ((3, 4, 1), "vru/1", False),
-        ((2, None), "vru/1", None),
-        ((None, 2.1), "vru/1", False),
-    ],
+    ("values", "met"),
+    [((1, 2), True), ((0, 0.5), True), ((3, 4, 1), False), ((2, None), None), ((None, 2.1), False)],
 )
-def test_the_worst_vru_answers_to_the_permit(values, worst, met, key):
+def test_the_worst_vru_answers_to_the_permit(values, met, key):
+    """The second one is the worst."""
     vrus = [vru(unit=str(n), **({} if v is None else {key: v})) for n, v in enumerate(values)]
     limit = limits_of(vrus=vrus, limits={f"vru_{key}": 2})[f"permit/vru_{key}"]
-    assert (limit.subject, limit.appraisal.met) == (worst, met)
+    assert (limit.subject, limit.appraisal.met) == ("vru/1", met)
 
 
 def test_a_permits_limit_for_vrus_needs_a_vru():
@@ -178,6 +173,7 @@ def test_an_exceeded_limit_warns_with_its_figures_and_never_blocks():
     result = declared(lines=[line(1000)], vrus=[vru(voc_g_m3=3)], limits={"vru_voc_g_m3": 2})
     assert (severities(result), result.status) == ([("limit-exceeded", "warning")], "complete")
     assert (result.findings[0].subject, figures(result.findings[0].text)) == ("vru/1", {3, 2})
+    assert "g/m³" in str(result.findings[0].text)
 
 
 @pytest.mark.parametrize("doubts", [[], [doubt()]], ids=["sound", "in doubt"])
@@ -185,3 +181,11 @@ def test_a_reached_threshold_is_a_duty_to_report_and_no_offence(doubts):
     benzene = Traced.given(1000, "benzene_kg")
     result = declared(*doubts, lines=[line(5000, benzene_kg=benzene)])
     assert severities(result)[len(doubts) :] == [("reporting-threshold", "warning")]
+
+
+def test_an_offence_a_duty_to_report_and_a_figure_in_doubt_have_different_messages():
+    def keys(*doubts):
+        findings = declared(*doubts, lines=[line(100_000)]).findings
+        return {each.text.key for each in findings if each.severity == "warning"}
+
+    assert (len(keys()), len(keys(doubt()) - keys())) == (2, 1)

@@ -72,6 +72,13 @@ def test_the_message_gives_the_stake_to_two_digits_and_the_total():
     assert figures(found.text) == {120, 1000}
 
 
+@pytest.mark.parametrize(("kg", "remarks"), [(0, 1), (1, 1), (3, 2)])
+def test_the_stake_and_a_turned_verdict_are_each_added_to_the_findings_own_message(kg, remarks):
+    raised = doubt(more(kg))
+    found = declared(raised, lines=LINES, limits={"voc_kg_a": 1002}).findings[0]
+    assert (found.text.key, len(found.text.further)) == (raised.finding.text.key, remarks)
+
+
 def test_nothing_at_stake_does_not_block_a_total_of_zero():
     assert stake(more(50), lines=[line((0 * INFLOW).named("voc_kg"))]) == ("warning", 0)
 
@@ -213,3 +220,11 @@ def test_a_correction_leaves_other_figures_of_the_same_name_or_rows_alone():
 def test_a_dropped_row_takes_out_the_figure_that_comes_from_that_row_alone(event, kg):
     dropped = {"dropped_rows": (("a.csv", "May", 7),)}
     assert stake(dropped, lines=[*LINES, line(event, "incidents")])[1] == kg
+
+
+def test_two_doubts_may_correct_one_figure_by_its_value_and_by_its_row():
+    event = logged(30, "voc_kg", 7)
+    smaller = doubt({"amounts": ((event, 28),)}, subject="a")
+    dropped = doubt({"dropped_rows": (("a.csv", None, 7),)}, subject="b")
+    found = weighed(smaller, dropped, lines=[*LINES, line(event, "incidents")])
+    assert found == [("warning", 2), ("blocking", 30)]

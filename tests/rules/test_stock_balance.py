@@ -145,6 +145,20 @@ def test_tanks_with_the_same_kind_of_mismatch_share_a_finding_about_the_worst():
     assert figures(found["throughput"].text) >= {1700, 1000, day("02-11"), day("03-11")}
 
 
+def test_the_worst_tank_is_the_furthest_over_its_own_allowance_and_the_others_are_named():
+    busy = books([("01-10", 50_000), ("01-10", -50_000), ("03-10", 2500)], "north")
+    quiet = books([("02-10", -400), ("03-10", 1500)], "south")
+    (found,) = declared_stock(busy | quiet, kg_per_m3={"in": (0.1, 0.1)}).findings
+    assert figures(found.text) & {1500, 2500} == {1500}
+    assert (str(found.text).count("north"), str(found.text).count("south")) == (1, 1)
+
+
+def test_a_rising_and_a_falling_stock_have_different_messages():
+    movements = [("02-10", -400), ("03-10", 1500)]
+    rising, falling = (declared_stock(books(signed(sign, movements))) for sign in (1, -1))
+    assert rising.findings[0].text.key != falling.findings[0].text.key
+
+
 def test_a_stock_that_rises_in_one_tank_and_falls_in_another_is_one_finding():
     movements = [("02-10", -400), ("03-10", 1500)]
     (found,) = declared_stock(books(movements, "1") | books(signed(-1, movements), "2")).findings

@@ -62,6 +62,7 @@ def test_a_waiver_is_unused_only_in_its_own_year():
 def test_a_waiver_with_a_mistyped_code_accepts_nothing_and_is_reported():
     result = declared(finding(), waivers=[waiver("log_gap")])
     assert severities(result) == [("log-gap", "blocking"), ("unused-waiver", "warning")]
+    assert "log-gap" in str(result.findings[1].text)
 
 
 def test_a_waiver_accepts_every_finding_that_it_fits_and_no_other():
