@@ -6,9 +6,13 @@ its inputs and where each came from. The methods are in the subpackages: ``carbu
 ``factors``.
 """
 
-from voc_formulas._core.limits import Appraisal
 from voc_formulas._core.notation import input_symbols
-from voc_formulas._core.ranges import MissingInputError, NotApplicableError, OutsideRangeError
+from voc_formulas._core.ranges import (
+    Appraisal,
+    MissingInputError,
+    NotApplicableError,
+    OutsideRangeError,
+)
 from voc_formulas._core.replay import Replay
 from voc_formulas._core.sources import Citation, FileRows, LogRows, Setting
 from voc_formulas._core.traced import Traced, total

@@ -3,19 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from pipelines._activity.common.equipment_periods import load_periods
-from pipelines._activity.levels.fill_tables import fill_level_table
-from pipelines._activity.levels.tank_levels import gauged_tanks
-from pipelines._activity.loading.racks import rack_activity
+from pipelines._activity.equipment_periods import load_periods
+from pipelines._activity.levels.tank_levels import fill_level_table, gauged_tanks
 from pipelines._activity.model.depot import MonthlyFlow, YearActivity
 from pipelines._activity.process_plant.leaks import leak_activity, load_leak_prefixes
 from pipelines._activity.process_plant.stacks import stack_activity
+from pipelines._activity.racks import rack_activity
 from pipelines._activity.tables import depot, levels, process_plant
-from pipelines._activity.tanks.flows import tank_activity
+from pipelines._activity.tank_flows import tank_activity
 from pipelines._activity.vapour import events
-from pipelines._activity.vapour.holder import holder_activity
-from pipelines._activity.vapour.holder_samples import fetch_samples, fill_holder_hours
-from pipelines._activity.vapour.landings import roof_landings
+from pipelines._activity.vapour.events import roof_landings
+from pipelines._activity.vapour.holder import fetch_samples, fill_holder_hours, holder_activity
 from pipelines._activity.vapour.vrus import vru_activity
 from pipelines._core.database import Database
 from pipelines._core.periods import ReportingWindow

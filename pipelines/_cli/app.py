@@ -4,23 +4,9 @@ import sys
 
 import typer
 
-from pipelines._cli.commands import (
-    check,
-    demo,
-    diff,
-    explain,
-    init,
-    notify,
-    run,
-    seal,
-    serve,
-    verify,
-    what_if,
-)
-from pipelines._cli.commands.app import web_app
-from pipelines._cli.common.terminal import complain
-from pipelines._core.errors import RunError, UserError
-from pipelines._core.failure_messages import failure_of
+from pipelines._cli.commands import check, explain, init, notify, run, sealing, serve, what_if
+from pipelines._cli.terminal import complain
+from pipelines._core.errors import RunError, UserError, failure_of
 
 app = typer.Typer(
     help="Yearly VOC declarations for fuel depots, traceable from each kilogram to its log line.",
@@ -30,10 +16,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("app")(web_app)
-for _command in (demo.demo, init.init, check.check, run.run, serve.serve):
+app.command("app")(serve.web_app)
+for _command in (init.demo, init.init, check.check, run.run, serve.serve):
     app.command()(_command)
-for _audit_command in (explain.explain, seal.seal, verify.verify, diff.diff):
+for _audit_command in (explain.explain, sealing.seal, sealing.verify, sealing.diff):
     app.command()(_audit_command)
 for _service_command in (notify.notify, serve.worker):
     app.command()(_service_command)

@@ -15,8 +15,8 @@ from zoneinfo import ZoneInfo
 import duckdb
 from duckdb.sqltypes import TIMESTAMP_TZ
 
-from pipelines._core.package_data import resource_dir
 from pipelines._core.schema import TableSchema
+from pipelines._core.workspace import resource_dir
 
 Row = dict[str, Any]
 _MEMORY_LIMIT = "512MB"

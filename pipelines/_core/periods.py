@@ -1,11 +1,14 @@
-"""Calendar periods, and the window of days that a run declares."""
+"""Calendar periods, ranges of days, and the window of days that a run declares."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+from pipelines._core.i18n.text import Text, Value
+
 _ONE_DAY = timedelta(days=1)
+_MOST_RANGES = 6
 
 
 @dataclass(frozen=True, order=True)
@@ -68,3 +71,28 @@ class ReportingWindow:
 
     def has_ended(self, year: int) -> bool:
         return self.last_day >= date(year, 12, 31) and self.today.year > year
+
+
+def day_runs(days: Iterable[date]) -> list[list[date]]:
+    """Return the first and the last day of each run of consecutive days, in order."""
+    runs: list[list[date]] = []
+    for day in sorted(set(days)):
+        if runs and runs[-1][1] == day - timedelta(days=1):
+            runs[-1][1] = day
+        else:
+            runs.append([day, day])
+    return runs
+
+
+def day_ranges(days: Iterable[date]) -> Value:
+    runs = day_runs(days)
+    named: list[Value] = [
+        first if first == last else Text("weather.range", first=first, last=last)
+        for first, last in runs[:_MOST_RANGES]
+    ]
+    if len(runs) > _MOST_RANGES:
+        named.append("…")
+    text = named[0]
+    for more in named[1:]:
+        text = Text("weather.list", first=text, last=more)
+    return text

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Literal, get_args
 
-from pipelines._core.failure_messages import Failure
+from pipelines._core.errors import Failure
 
 LOGGER = logging.getLogger("vocledger.progress")
 EVENTS_VARIABLE = "_VOCLEDGER_EVENTS"

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
 
-from pipelines._core.package_data import resource_dir
+from pipelines._core.workspace import resource_dir
 
 # The build reads it here. Installed metadata would lag behind in a clone after "git pull".
 VERSION = "0.3.0"

@@ -1,15 +1,17 @@
-"""The paths of a workspace and its sites."""
+"""The paths of a workspace and its sites, and of the program's own data."""
 
 import re
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Literal
 
 from pipelines._core.errors import UserError
 
 _SITE_ID = re.compile(r"\w[\w .-]*(?<![ .])")
 # Windows keeps these for devices, with any extension. A workspace may move there.
 _RESERVED_NAME = re.compile(r"(con|prn|aux|nul|(com|lpt)[1-9¹²³]) *(\..*)?", re.IGNORECASE)
+_PACKAGE = Path(__file__).resolve().parent.parent
 
 
 @dataclass(frozen=True)
@@ -129,3 +131,8 @@ def did_you_mean(typed: str, known: list[str]) -> str:
     """Return a sentence, with a leading space, that suggests the nearest name, or ""."""
     nearest = nearest_name(typed, known)
     return f" Did you mean {nearest!r}?" if nearest else ""
+
+
+def resource_dir(name: Literal["sql", "dagster_home"]) -> Path:
+    packaged = _PACKAGE / "_data" / name
+    return packaged if packaged.is_dir() else _PACKAGE.parent / name

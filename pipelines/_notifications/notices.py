@@ -7,10 +7,10 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from pipelines._core.files.pending_files import outdated_warning
 from pipelines._core.i18n.text import Language, Locale
 from pipelines._core.published import published_declarations, text_of
 from pipelines._core.workspace import SitePaths
-from pipelines._notifications.outdated import outdated_warning
 
 # These only warn, but nobody would see them before the year ends.
 _ALWAYS_SENT = ("source-outage",)

@@ -1,11 +1,15 @@
-"""Replaces a site's published files one by one, where its folder cannot be exchanged.
+"""Put a site's new reports in place of the old ones: as one folder, or else file by file.
 
 Windows renames no folder that holds an open file. So the new files first become the pending
 folder, in one step, and move into place from there. What is refused, or left by a crash, stays
 pending for the next run.
 """
 
+import ctypes
+import os
 import shutil
+import sys
+import tempfile
 import time
 from collections.abc import Collection, Sequence
 from contextlib import suppress
@@ -17,12 +21,75 @@ from pipelines._core.files.atomic_files import (
     is_in_use,
     remove_temp_files,
     remove_tree,
+    rename_with_retries,
     sha256_of,
 )
-from pipelines._core.files.pending_files import REMOVALS, files_in, outdated_files, pending_dir
+from pipelines._core.files.pending_files import (
+    REMOVALS,
+    files_in,
+    outdated_files,
+    pending_dir,
+    update_note,
+)
 from pipelines._core.workspace import SitePaths
-from pipelines._notifications.outdated import update_note
-from pipelines._runs.folder_swap import finish_interrupted_swap, swap_in
+
+_AT_CURRENT_DIRECTORY = -100
+_RENAME_EXCHANGE = 2
+
+
+def can_exchange(folder: Path) -> bool:
+    """Tell whether folders in this one can be exchanged atomically."""
+    with (
+        tempfile.TemporaryDirectory(dir=folder) as one,
+        tempfile.TemporaryDirectory(dir=folder) as other,
+    ):
+        return _exchanged(Path(one), Path(other))
+
+
+def swap_in(staged: Path, target: Path) -> None:
+    """Put ``staged`` in the target's place, or raise and leave the target as it was.
+
+    The caller removes what is then at ``staged``.
+    """
+    for path in [*staged.rglob("*"), staged]:
+        if not path.is_symlink():
+            flush_to_disk(path)
+    if not target.exists():
+        rename_with_retries(staged, target)
+    elif not _exchanged(staged, target):
+        rename_with_retries(target, _retired(target))
+        try:
+            rename_with_retries(staged, target)
+        finally:
+            finish_interrupted_swap(target)
+    flush_to_disk(target.parent)
+
+
+def finish_interrupted_swap(target: Path) -> bool:
+    """Complete or undo a swap that stopped between its renames.
+
+    Returns False if some of the former content is still in use. The target must then stay, or the
+    next call would put that content back.
+    """
+    retired = _retired(target)
+    if target.exists():
+        remove_tree(retired)
+    elif retired.exists():
+        rename_with_retries(retired, target)
+    return not retired.exists()
+
+
+def _retired(target: Path) -> Path:
+    return target.with_name(f".{target.name}.retired")
+
+
+def _exchanged(one: Path, other: Path) -> bool:
+    """Try to exchange two folders atomically, which Linux can on most file systems."""
+    if sys.platform != "linux" or not hasattr(libc := ctypes.CDLL(None), "renameat2"):
+        return False
+    here = _AT_CURRENT_DIRECTORY
+    status = libc.renameat2(here, os.fsencode(one), here, os.fsencode(other), _RENAME_EXCHANGE)
+    return bool(status == 0)
 
 
 def replace_files(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.declaration.measured import measured_problems
-from pipelines._emissions.schemes.common.missing_keys import missing_keys
+from pipelines._emissions.schemes.missing_keys import missing_keys
 from pipelines._emissions.schemes.registry import SCHEMES
 from pipelines._ingest.parsing.format_checks import format_problems
 from pipelines._ingest.records.exclusions import exclusion_problems

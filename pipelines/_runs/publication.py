@@ -1,10 +1,17 @@
 """Builds a site's reports beside the published ones, and then replaces those."""
 
+import hashlib
+import io
+import pickle
+import secrets
 import shutil
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
 
 from pipelines._core.database import Database
 from pipelines._core.files.atomic_files import link_or_copy, remove_tree, sha256_of
@@ -17,16 +24,56 @@ from pipelines._core.workspace import SitePaths
 from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.html.trace import RawLines
 from pipelines._reports.render import write_year
-from pipelines._runs.file_replacement import replace_files
-from pipelines._runs.folder_swap import can_exchange, swap_in
+from pipelines._runs.file_replacement import can_exchange, replace_files, swap_in
 from pipelines._runs.recovery import staging_dir
-from pipelines._runs.report_cache_key import fingerprint
 from pipelines._runs.report_index import refresh_index
 from pipelines._settings.model.site import Site
 from pipelines._warehouse.export import warehouse_layout, write_warehouse
+from voc_formulas import Traced
 
 _RECEIPT = ".published.json"
 _WAREHOUSE = "warehouse.duckdb"
+
+
+def fingerprint(declaration: Declaration) -> str:
+    """Hash all that a declaration holds or refers to, so that no new field can be forgotten.
+
+    Equal declarations that were built in different ways may differ, which only costs a rendering.
+    """
+    content = io.BytesIO()
+    pickler = _Pickler(content)
+    try:
+        pickler.dump(declaration)
+        done = 0
+        while batch := pickler.nodes[done:]:  # Grows as their operands are met.
+            done += len(batch)
+            pickler.dump([node.__reduce__()[1] for node in batch])
+    except (pickle.PicklingError, AttributeError, TypeError, RecursionError):
+        # It holds something that cannot be compared, such as a local function.
+        return secrets.token_hex()
+    return hashlib.sha256(content.getbuffer()).hexdigest()
+
+
+class _Pickler(pickle.Pickler):
+    """Serialises a declaration for hashing. Nothing ever loads these bytes."""
+
+    def __init__(self, stream: io.BytesIO) -> None:
+        super().__init__(stream)
+        self.nodes: list[Traced] = []
+
+    def persistent_id(self, value: object) -> object:
+        # The order of a set differs from process to process, and reducer_override sees none.
+        return sorted(value, key=repr) if isinstance(value, set | frozenset) else None
+
+    def reducer_override(self, value: object) -> Any:
+        if isinstance(value, Traced):
+            # Set aside, as a long sum is deeper than Python's stack.
+            self.nodes.append(value)
+            return int, (len(self.nodes),)
+        if isinstance(value, BaseModel):
+            # Without the values that it has cached, which depend on what the run asked of it.
+            return str, (repr(value.model_dump(exclude_unset=True)),)
+        return NotImplemented
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,7 @@ from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive, damaged_copy
 from pipelines._ingest.archive.integrity import scrub
 from pipelines._ingest.archive.journal import Version
-from pipelines._runs.file_replacement import finish_replacing
-from pipelines._runs.folder_swap import finish_interrupted_swap
+from pipelines._runs.file_replacement import finish_interrupted_swap, finish_replacing
 from pipelines._settings.model.formats import format_for
 from pipelines._settings.model.site import Site
 

@@ -5,12 +5,12 @@ from datetime import UTC, datetime
 
 from filelock import FileLock
 
-from pipelines._core.failure_messages import Failure, reporting
+from pipelines._core.errors import Failure, reporting
 from pipelines._core.files.atomic_files import is_in_use, remove_temp_files, write_atomically
 from pipelines._core.files.json_files import write_json
-from pipelines._core.files.last_failure import LastFailure
+from pipelines._core.files.pending_files import update_note
+from pipelines._core.files.run_state import LastFailure
 from pipelines._core.workspace import SitePaths, Workspace
-from pipelines._notifications.outdated import update_note
 from pipelines._runs.load_settings import load_site
 from pipelines._settings.model.site import Site
 

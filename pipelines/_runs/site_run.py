@@ -9,7 +9,7 @@ from functools import partial
 from pipelines._core.database import Database
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.files.cache import Cache
-from pipelines._core.files.site_lock import site_lock
+from pipelines._core.files.run_state import site_lock
 from pipelines._core.periods import ReportingWindow
 from pipelines._core.workspace import SitePaths
 from pipelines._emissions.declaration import invariants
@@ -22,9 +22,8 @@ from pipelines._ingest.connectors.fetching.fetch import (
 from pipelines._ingest.connectors.fetching.status import source_findings
 from pipelines._ingest.connectors.fetching.transfer import FetchRequest
 from pipelines._ingest.connectors.intake import archive_new_files
-from pipelines._ingest.records.parsed_logs import ParsedLogs
+from pipelines._ingest.records.parsed_logs import ParsedLogs, archived_lines
 from pipelines._ingest.sources.registry import SOURCES
-from pipelines._reports.archived_lines import archived_lines
 from pipelines._runs.load_settings import load_site
 from pipelines._runs.recovery import check_archive, remove_leftovers
 from pipelines._runs.stages import SiteStages

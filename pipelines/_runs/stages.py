@@ -31,9 +31,9 @@ from pipelines._seals.bundle import sealed_files
 from pipelines._seals.filings import load_filings
 from pipelines._warehouse.declaration_tables import load_declarations
 from pipelines._warehouse.lineage import load_lineage
-from pipelines._weather.common.readings import Weather
 from pipelines._weather.model import WeatherYear
 from pipelines._weather.providers.service import DownloadFailures
+from pipelines._weather.readings import Weather
 from pipelines._weather.stage import gather_weather, weather_before
 
 

@@ -12,7 +12,7 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._emissions.declaration.model import Declaration
-from pipelines._emissions.schemes.common.titles import joined
+from pipelines._emissions.schemes.titles import joined
 from pipelines._seals.attribution import Attribution, attribute
 from pipelines._seals.bag import BundleError, open_bag
 from pipelines._seals.basis import Basis, basis_of

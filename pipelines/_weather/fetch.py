@@ -10,18 +10,18 @@ from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.records.merge import create_accounting_tables, merge_source
 from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.sources.registry import SOURCES
-from pipelines._weather.common.needs import OUTLOOK_YEARS, lacks, needed_quantities
-from pipelines._weather.common.readings import fill
-from pipelines._weather.common.stations import (
+from pipelines._weather.merge_sources import WeatherMerger
+from pipelines._weather.needs import OUTLOOK_YEARS, lacks, needed_quantities
+from pipelines._weather.providers.service import Destination, DownloadError, DownloadFailures
+from pipelines._weather.readings import fill
+from pipelines._weather.station_choice import nearest_fit_station, open_service
+from pipelines._weather.stations import (
     NEARBY_KM,
     PROVIDER_NAMES,
     SIMILAR_HEIGHT_M,
     Station,
     StationKey,
 )
-from pipelines._weather.merge_sources import WeatherMerger
-from pipelines._weather.providers.service import Destination, DownloadError, DownloadFailures
-from pipelines._weather.station_choice import nearest_fit_station, open_service
 from pipelines._weather.year_days import YearDays
 
 

@@ -6,12 +6,11 @@ from datetime import date, timedelta
 
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Period
-from pipelines._weather.common.day_ranges import day_ranges
-from pipelines._weather.common.readings import missing, within
+from pipelines._core.periods import Period, day_ranges
 from pipelines._weather.hot_days import HotDays
 from pipelines._weather.means import AIR_TEMPERATURE, MOST_MISSING_SHARE, QUANTITY_OF_MEAN, Means
-from pipelines._weather.plausibility.problem import Problem
+from pipelines._weather.plausibility.series import Problem
+from pipelines._weather.readings import missing, within
 from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced
 from voc_formulas.atmosphere import pressure_at_elevation

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines._weather.common.hot_day_rule import HOT_DAY
-from pipelines._weather.common.readings import Series, around, cited, missing
+from pipelines._weather.hot_day_rule import HOT_DAY
+from pipelines._weather.readings import Series, around, cited, missing
 from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced
 

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from pipelines._core.periods import Period
 from pipelines._settings.model.weather import StatedWeather
-from pipelines._weather.common.readings import Reading, Weather, around, cited, within
+from pipelines._weather.readings import Reading, Weather, around, cited, within
 from voc_formulas import Setting, Traced
 from voc_formulas.atmosphere import pressure_at_elevation
 

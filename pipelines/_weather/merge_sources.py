@@ -3,17 +3,19 @@
 import glob
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 
 from pipelines._core.database import Database
 from pipelines._core.periods import Period, ReportingWindow
 from pipelines._ingest.records.parsed_logs import ParsedLogs
-from pipelines._weather.common.needs import lacks, needed_quantities
-from pipelines._weather.common.readings import Lines, Origin, Reading, fill, no_weather
-from pipelines._weather.common.stations import PROVIDER_NAMES, StationKey
+from pipelines._weather.needs import lacks, needed_quantities
 from pipelines._weather.providers import meteostat_archive
 from pipelines._weather.providers.download_archive import Download, Downloads
 from pipelines._weather.providers.station_files import read_files
+from pipelines._weather.readings import Lines, Origin, Reading, Series, Weather, fill, no_weather
+from pipelines._weather.stations import PROVIDER_NAMES, StationKey
 from pipelines._weather.year_days import YearDays
+from voc_formulas.atmosphere import radiation_from_sunshine, radiation_from_temperatures
 
 
 class WeatherMerger:
@@ -65,3 +67,21 @@ class WeatherMerger:
                     if value is not None:
                         weather[quantity].setdefault(day, Reading(value, origin, lines))
         return Download(key, weather)
+
+
+def estimated_radiation(weather: Weather, latitude: float) -> Series:
+    """Estimate each missing day from its sunshine duration, or else its temperature range."""
+    days = (weather["sunshine_h"].keys() | weather["tmax_c"].keys()) - weather["solar_j_cm2"].keys()
+    return {day: found for day in days if (found := _estimate(weather, latitude, day))}
+
+
+def _estimate(weather: Weather, latitude: float, day: date) -> Reading | None:
+    number = day.timetuple().tm_yday
+    if sunshine := weather["sunshine_h"].get(day):
+        value = radiation_from_sunshine(latitude, number, 60 * sunshine.value)
+        return Reading(value, Origin("sunshine"), sunshine.rows)
+    high, low = weather["tmax_c"][day], weather["tmin_c"].get(day)
+    if low is None:
+        return None
+    value = radiation_from_temperatures(latitude, number, high.value, low.value)
+    return Reading(value, Origin("temperature-range"), high.rows + low.rows)

@@ -7,9 +7,9 @@ from datetime import date
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
-from pipelines._weather.common.stations import Station
 from pipelines._weather.findings import WeatherFindings
 from pipelines._weather.means import Means
+from pipelines._weather.stations import Station
 from voc_formulas import Traced
 
 

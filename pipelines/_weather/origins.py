@@ -6,16 +6,16 @@ from datetime import date
 
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text, Value
+from pipelines._core.periods import day_ranges
 from pipelines._settings.model.site import Site
 from pipelines._settings.model.weather import WeatherSource
-from pipelines._weather.common.day_ranges import day_ranges
-from pipelines._weather.common.hot_day_rule import HOT_DAY
-from pipelines._weather.common.needs import counts_hot_days, uses_means
-from pipelines._weather.common.readings import Origin, place_of
-from pipelines._weather.common.stations import PROVIDER_NAMES, Place, Station
+from pipelines._weather.hot_day_rule import HOT_DAY
 from pipelines._weather.hot_days import nearly_hot_days
 from pipelines._weather.means import QUANTITY_OF_MEAN
+from pipelines._weather.needs import counts_hot_days, uses_means
 from pipelines._weather.providers.download_archive import Downloads
+from pipelines._weather.readings import Origin, place_of
+from pipelines._weather.stations import PROVIDER_NAMES, Place, Station
 from pipelines._weather.year_days import YearDays
 
 _CREDITS = {

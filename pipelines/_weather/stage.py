@@ -8,20 +8,19 @@ from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._settings.model.site import Site
 from pipelines._settings.model.weather import WeatherSource
-from pipelines._weather.common.hot_day_rule import HOT_DAY
-from pipelines._weather.common.needs import OUTLOOK_YEARS, range_limited_quantities
-from pipelines._weather.common.readings import Origin, Reading, Weather, cited
-from pipelines._weather.common.stations import PROVIDER_NAMES, Station
 from pipelines._weather.findings import WeatherFindings
+from pipelines._weather.hot_day_rule import HOT_DAY
 from pipelines._weather.hot_days import count_hot_days, nearly_hot_days
 from pipelines._weather.means import Means
-from pipelines._weather.merge_sources import WeatherMerger
+from pipelines._weather.merge_sources import WeatherMerger, estimated_radiation
 from pipelines._weather.model import WeatherDay, WeatherYear
+from pipelines._weather.needs import OUTLOOK_YEARS, range_limited_quantities
 from pipelines._weather.origins import origin_findings, origin_texts
 from pipelines._weather.plausibility.checks import find_problems
 from pipelines._weather.providers.download_archive import Downloads
 from pipelines._weather.providers.service import DownloadFailures
-from pipelines._weather.radiation import estimated_radiation
+from pipelines._weather.readings import Origin, Reading, Weather, cited
+from pipelines._weather.stations import PROVIDER_NAMES, Station
 from pipelines._weather.tables import load_days
 from pipelines._weather.year_days import YearDays
 from voc_formulas import Setting, Traced

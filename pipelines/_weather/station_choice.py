@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from pipelines._core.periods import Period
 from pipelines._settings.model.weather import Provider, WeatherSource
-from pipelines._weather.common.stations import (
+from pipelines._weather.providers.service import Service
+from pipelines._weather.stations import (
     NEARBY_KM,
     SIMILAR_HEIGHT_M,
     Place,
     Station,
 )
-from pipelines._weather.providers.service import Service
 
 _MOST_CANDIDATES = 8
 _ENOUGH_SHARE = 0.9

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
-from pipelines._weather.common.readings import Weather, no_weather
 from pipelines._weather.providers.download_archive import Download
 from pipelines._weather.providers.station_files import FileYear
+from pipelines._weather.readings import Weather, no_weather
 
 
 @dataclass

@@ -8,7 +8,7 @@ from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from pipelines._ingest.connectors.folder import MAX_FILE_BYTES
-from pipelines._web.common.visit import plain_page
+from pipelines._web.visit import plain_page
 
 _MAX_FORM_BYTES = 8 << 20
 _HEADERS = {

@@ -13,8 +13,6 @@ from starlette.staticfiles import StaticFiles
 
 from pipelines._core.errors import UserError
 from pipelines._core.workspace import Workspace
-from pipelines._web.common.app_state import AppState
-from pipelines._web.common.routing import route
 from pipelines._web.guard import Guard
 from pipelines._web.pages import (
     declaration,
@@ -22,16 +20,17 @@ from pipelines._web.pages import (
     files,
     finding,
     home,
-    run,
     settings,
     tank_import,
     todo,
     uploads,
 )
+from pipelines._web.visit import route
+from pipelines._web.workspace.runs import AppState
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 8750
-_PAGES = (home, todo, finding, settings, tank_import, files, uploads, events, run, declaration)
+_PAGES = (home, todo, finding, settings, tank_import, files, uploads, events, declaration)
 
 
 class AppServer:

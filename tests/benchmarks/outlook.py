@@ -13,8 +13,7 @@ from datetime import date
 from pathlib import Path
 from statistics import median
 
-from pipelines._emissions.outlook.scenarios import scenarios
-from pipelines._emissions.outlook.spread import Spread
+from pipelines._emissions.outlook.scenarios import Spread, scenarios
 from pipelines._runs.site_run import RunOptions, site_run
 from pipelines._weather.stage import gather_weather
 from tests.benchmarks.french_site import many_loads, many_tanks

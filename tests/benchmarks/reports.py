@@ -12,7 +12,7 @@ from statistics import median
 import duckdb
 
 from pipelines.__main__ import _tune_garbage_collector
-from pipelines._reports.archived_lines import archived_lines
+from pipelines._ingest.records.parsed_logs import archived_lines
 from pipelines._reports.render import write_year
 from pipelines._runs.site_run import RunOptions, site_run
 from pipelines._scaffold.demo.workspace import write_demo

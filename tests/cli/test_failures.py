@@ -10,16 +10,16 @@ from datetime import UTC, datetime
 import dagster as dg
 import pytest
 
-from pipelines._cli.commands import run, run_reporting
-from pipelines._core.failure_messages import KILLED, failure_of
-from pipelines._core.files.last_failure import last_failure
+from pipelines._cli.commands import run
+from pipelines._core.errors import KILLED, failure_of
+from pipelines._core.files.pending_files import outdated_warning
+from pipelines._core.files.run_state import last_failure
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.failures import run_failure
 from pipelines._dagster.runtime.instance import open_instance
 from pipelines._notifications import notify
 from pipelines._notifications.message import compose
 from pipelines._notifications.notices import published_notices
-from pipelines._notifications.outdated import outdated_warning
 from pipelines._reports.html import index
 from pipelines._runs.report_index import report_failure
 from pipelines._web.workspace.runs import Run
@@ -87,7 +87,7 @@ def test_a_failed_run_says_so_though_all_of_another_site_is_damaged(other, webho
 def test_a_failure_outlasts_every_step_that_reports_it(tmp_path, monkeypatch, capsys):
     site = with_damaged_journal(tiny_depot(tmp_path))
     monkeypatch.setattr(index, "index_html", broken)
-    monkeypatch.setattr(run_reporting, "show_summary", broken)
+    monkeypatch.setattr(run, "show_summary", broken)
     monkeypatch.setattr(notify, "notify", broken)
     assert run.run_sites(tmp_path, None, offline=True) == 1
     said = capsys.readouterr().err

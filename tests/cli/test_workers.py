@@ -7,10 +7,10 @@ import pytest
 
 SCRIPT = """
 import os, signal
-from pipelines._core.failure_messages import Failure
+from pipelines._core.errors import Failure
 from pipelines._core.progress import working_on
-from pipelines._cli.common.terminal import progress
-from pipelines._cli.common.process_pool import SitePool
+from pipelines._cli.terminal import progress
+from pipelines._cli.process_pool import SitePool
 
 def task(site):
     working_on("logs", "reading", slow=True)

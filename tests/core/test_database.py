@@ -2,7 +2,7 @@ import re
 
 from pipelines._core import database
 from pipelines._core.database import Database, query_text
-from pipelines._core.package_data import resource_dir
+from pipelines._core.workspace import resource_dir
 from tests.support.depots import Depot
 from tests.support.nights import copy_of
 from tests.support.process_sites import manual_example

@@ -18,7 +18,7 @@ import pytest
 from filelock import FileLock
 
 from pipelines._core.workspace import Workspace
-from pipelines._dagster.defs.sensor import _state_of
+from pipelines._dagster.defs.sensors import _state_of
 from pipelines._dagster.report_server import reports_url
 from pipelines._dagster.runtime.instance import open_instance
 from tests.support import nights

@@ -8,9 +8,8 @@ import dagster as dg
 import pytest
 
 from pipelines._core.errors import UserError
-from pipelines._core.files.last_failure import last_failure
-from pipelines._core.package_data import resource_dir
-from pipelines._core.workspace import Workspace
+from pipelines._core.files.run_state import last_failure
+from pipelines._core.workspace import Workspace, resource_dir
 from pipelines._dagster.runtime import history
 from pipelines._dagster.runtime.instance import open_instance
 from pipelines._dagster.runtime.storage import EventLog

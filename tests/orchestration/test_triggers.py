@@ -10,7 +10,7 @@ from dagster._core.scheduler.instigation import TickData, TickStatus
 from dagster_shared.error import SerializableErrorInfo
 
 from pipelines._core.workspace import Workspace
-from pipelines._dagster.defs import sensor
+from pipelines._dagster.defs import sensors
 from pipelines._dagster.defs.location import build_definitions
 from pipelines._dagster.runtime import history
 from pipelines._dagster.runtime.instance import open_instance
@@ -38,7 +38,7 @@ def look(tmp_path, instance, monkeypatch):
     assert watcher.default_status == dg.DefaultSensorStatus.RUNNING
 
     def at(second):
-        monkeypatch.setattr(sensor, "time", SimpleNamespace(time=lambda: 1e9 + second))
+        monkeypatch.setattr(sensors, "time", SimpleNamespace(time=lambda: 1e9 + second))
         with dg.build_sensor_context(
             instance_ref=instance.get_ref(), cursor=cursors[-1], definitions=definitions
         ) as context:

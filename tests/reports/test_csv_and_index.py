@@ -9,12 +9,12 @@ from datetime import UTC, datetime
 import pytest
 
 from pipelines._cli.commands.run import run_sites
-from pipelines._core.failure_messages import Failure
-from pipelines._core.files.last_failure import last_failure
+from pipelines._core.errors import Failure
+from pipelines._core.files.run_state import last_failure
 from pipelines._core.i18n.text import Locale
-from pipelines._reports.csv_tables import csv_files
 from pipelines._reports.document.build import document_of
 from pipelines._reports.document.wording import Wording
+from pipelines._reports.render import csv_files
 from pipelines._runs.report_index import refresh_index, report_failure
 from tests.support.depots import HEAD, HOT_DAYS, TANK, Depot
 from tests.support.report_sites import HOSTILE

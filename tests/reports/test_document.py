@@ -10,16 +10,14 @@ from pypdf import PdfReader
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import LANGUAGES, Locale, Text, catalog
 from pipelines._core.periods import Period
-from pipelines._emissions.declaration.chart import Chart, Series
-from pipelines._emissions.declaration.model import Chapter, Listing, ListingColumn
-from pipelines._reports.csv_tables import csv_files
+from pipelines._emissions.declaration.model import Chapter, Chart, Listing, ListingColumn, Series
 from pipelines._reports.document.build import document_of
 from pipelines._reports.document.calculations.equations import equation, plain
 from pipelines._reports.document.causes import causes
 from pipelines._reports.document.wording import Wording
 from pipelines._reports.html.pages import declaration_html
 from pipelines._reports.pdf.typeset import declaration_pdf
-from pipelines._reports.render import write_year
+from pipelines._reports.render import csv_files, write_year
 from pipelines._settings.model.site import Operator
 from tests.support.depots import HEAD, HOLDER, HOT_DAYS, ONE_INFLOW, ROOT, TANK, TWO_YEARS
 from tests.support.french_depot import FLOATING, FLOWS, FRANCE, FUEL

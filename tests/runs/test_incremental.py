@@ -14,7 +14,7 @@ from pipelines._ingest.parsing import checkpoints
 from pipelines._ingest.parsing.files import decoding
 from pipelines._ingest.records.staging import Staging
 from pipelines._runs import publication
-from pipelines._runs.report_cache_key import fingerprint
+from pipelines._runs.publication import fingerprint
 from pipelines._settings.model.site import Site
 from tests.support.depots import (
     HOLDER,

@@ -7,11 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from pipelines._core.failure_messages import failure_of
+from pipelines._core.errors import failure_of
 from pipelines._core.files import atomic_files
 from pipelines._core.files.atomic_files import write_atomically
-from pipelines._core.files.pending_files import outdated_files
-from pipelines._notifications.outdated import outdated_warning
+from pipelines._core.files.pending_files import outdated_files, outdated_warning
 from pipelines._runs import file_replacement
 from pipelines._runs.recovery import remove_leftovers
 from tests.support.depots import HEAD, HOT_DAYS, TANK, TWO_YEARS

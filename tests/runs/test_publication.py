@@ -5,7 +5,7 @@ import duckdb
 import pytest
 
 from pipelines._core.errors import RunError
-from pipelines._runs import folder_swap, publication, site_run
+from pipelines._runs import file_replacement, publication, site_run
 from tests.support.depots import HEAD, HOT_DAYS, MOVEMENTS, ONE_INFLOW, TANK, TWO_YEARS
 
 TOTALS = "SELECT year, total_voc_kg FROM declarations ORDER BY year"
@@ -111,7 +111,7 @@ def test_a_broken_invariant_stops_publication(site, monkeypatch):
 
 
 def test_without_an_atomic_exchange_an_interrupted_swap_is_undone(site, monkeypatch):
-    monkeypatch.setattr(folder_swap, "_exchanged", lambda *_: False)
+    monkeypatch.setattr(file_replacement, "_exchanged", lambda *_: False)
     before = totals(site)
     site.paths.reports_dir.rename(site.paths.reports_dir.with_name(".depot.retired"))
     more_inflow(site)

@@ -8,12 +8,11 @@ from datetime import date, timedelta
 import pytest
 from pytest import approx
 
-from pipelines._core.errors import RunError
-from pipelines._core.failure_messages import failure_of
+from pipelines._core.errors import RunError, failure_of
 from pipelines._core.i18n.text import Locale, Text, catalog
 from pipelines._runs.report_index import report_failure
-from pipelines._web.common.app_state import AppState
-from pipelines._web.common.wording import Wording
+from pipelines._web.wording import Wording
+from pipelines._web.workspace.runs import AppState
 from tests.support.depots import (
     HEAD,
     HOLDER,

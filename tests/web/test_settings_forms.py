@@ -10,10 +10,10 @@ from pipelines._core.i18n.text import Locale, catalog
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._scaffold.demo.workspace import write_demo
 from pipelines._settings.model.site import Site
-from pipelines._web.common.errors import InputError
-from pipelines._web.common.wording import help_of, label_of
+from pipelines._web.errors import InputError
 from pipelines._web.forms.fields import children_of, fields_of
 from pipelines._web.forms.local_input import parse_number
+from pipelines._web.wording import help_of, label_of
 from tests.support.depots import HEAD, TANK, VRU
 
 TANK_5 = "settings?at=tanks&at=0"

@@ -1,6 +1,7 @@
-"""Writes a traced formula for people or for a spreadsheet, with only the brackets it needs."""
+"""How a formula is written: its operators, its symbols, and the units that names end in."""
 
 from collections import Counter
+from functools import cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -24,6 +25,50 @@ _CALLS = {
     "maximum": ("max({0}; {1})", "MAX({0},{1})"),
     "negate": ("(−({0}))", "(-({0}))"),
     "if_at_most": ("({2} if {0} ≤ {1}, else {3})", "IF({0}<={1},{2},{3})"),
+}
+_UNIT_BY_SUFFIX = {
+    "kg": "kg",
+    "kg_a": "kg/a",
+    "kg_h": "kg/h",
+    "kg_m2": "kg/m²",
+    "kg_m_a": "kg/(m·a)",
+    "kg_m3": "kg/m³",
+    "kg_m3_d": "kg/(m³·d)",
+    "kg_kmol": "kg/kmol",
+    "kmol_a": "kmol/a",
+    "kmol_m_a": "kmol/(m·a)",
+    "kmol_m_d": "kmol/(m·d)",
+    "g_h": "g/h",
+    "g_m3": "g/m³",
+    "mg_m3": "mg/m³",
+    "m": "m",
+    "m2": "m²",
+    "m3": "m³",
+    "m3_h": "m³/h",
+    "m_s": "m/s",
+    "h": "h",
+    "hours": "h",
+    "days": "d",
+    "mbar": "mbar",
+    "hpa": "hPa",
+    "kpa": "kPa",
+    "k": "K",
+    "t": "t",
+    "km_h": "km/h",
+    "g_mol": "g/mol",
+    "j_mol_k": "J/(mol·K)",
+    "m_m2": "m/m²",
+    "m3_m2": "m³/m²",
+    "pct": "%",
+    "ppm": "ppm",
+    "hours_a": "h/a",
+    "m3_a": "m³/a",
+    "kg_point_a": "kg/a",
+    "c": "°C",
+    "j_cm2_day": "J/(cm²·d)",
+    "w_m2": "W/m²",
+    "latitude": "° N",
+    "longitude": "° E",
 }
 
 
@@ -66,3 +111,10 @@ def written(node: "Traced", inputs: dict[int, str], spreadsheet: bool) -> tuple[
         for (text, own), needed in zip(parts, least, strict=True)
     ]
     return signs[spreadsheet].join(texts), rank
+
+
+@cache
+def unit_of(name: str) -> str:
+    """The unit that the name ends in; nothing for a pure number."""
+    suffixes = [suffix for suffix in _UNIT_BY_SUFFIX if f"_{name}".endswith(f"_{suffix}")]
+    return _UNIT_BY_SUFFIX[max(suffixes, key=len)] if suffixes else ""

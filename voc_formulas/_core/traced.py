@@ -5,9 +5,8 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
-from voc_formulas._core.notation import input_symbols, written
+from voc_formulas._core.notation import input_symbols, unit_of, written
 from voc_formulas._core.sources import Citation, Source
-from voc_formulas._core.units import unit_of
 
 _NUMBER = (int, float)
 OPERATIONS: dict[str, Callable[..., float]] = {

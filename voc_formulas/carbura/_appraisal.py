@@ -1,7 +1,6 @@
 """The summary of sections 3.8 and 4.5, and the limits that it is held against."""
 
-from voc_formulas._core.limits import Appraisal
-from voc_formulas._core.ranges import checked
+from voc_formulas._core.ranges import Appraisal, checked
 from voc_formulas._core.sources import Citation
 from voc_formulas._core.traced import Traced
 from voc_formulas.carbura._citations import Edition, cite

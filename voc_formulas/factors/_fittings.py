@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from voc_formulas._core.publications import MPH_M_S, POUND_KG, ap_42
-from voc_formulas._core.sources import Confidence
+from voc_formulas._core.sources import MPH_M_S, POUND_KG, Confidence, ap_42
 from voc_formulas.factors._entry import Entry
 
 # K_Fa in lbmol/a, then, where the wind matters, K_Fb in lbmol/(mph^m·a) and m.

@@ -5,7 +5,7 @@ Their text was not at hand, so these figures are recalled and unverified.
 
 from collections.abc import Iterator
 
-from voc_formulas._core.publications import ap_42
+from voc_formulas._core.sources import ap_42
 from voc_formulas.carbura import cite
 from voc_formulas.factors._entry import Entry
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from voc_formulas._core.publications import LB_GAL_KG_M3, ap_42
-from voc_formulas._core.sources import Citation
+from voc_formulas._core.sources import LB_GAL_KG_M3, Citation, ap_42
 from voc_formulas.factors._entry import Entry, row
 
 # The vapour's g/mol, lb/gal, and A and B of ln(psia) = A − B / °R.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from voc_formulas._core.publications import order_2011, sme_guide
+from voc_formulas._core.sources import order_2011, sme_guide
 from voc_formulas.factors._entry import Entry
 
 _ARRIVALS = ("washed", "degassed", "emptied", "vapour-balanced")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from voc_formulas._core.publications import ap_42, order_1986, order_2010
+from voc_formulas._core.sources import ap_42, order_1986, order_2010
 from voc_formulas.factors._entry import Entry
 
 # New, average and aged. Annex 3 has the first and last as good and poor, and differs for rust.

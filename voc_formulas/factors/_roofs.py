@@ -5,7 +5,7 @@ Annex 4's own tables are images in the Journal officiel. AP-42's, converted, sta
 
 from collections.abc import Iterator
 
-from voc_formulas._core.publications import (
+from voc_formulas._core.sources import (
     BARREL_M3,
     FOOT_M,
     MPH_M_S,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from voc_formulas._core.publications import order_1986, order_2010, sme_guide
+from voc_formulas._core.sources import order_1986, order_2010, sme_guide
 from voc_formulas.factors._entry import Entry, row
 
 _PRODUCT, _SEAL, _SCREEN = "product_coefficient", "seal_coefficient", "screen_coefficient"

@@ -1,8 +1,7 @@
 """Limits at a ducted outlet, and the thresholds of the yearly declaration (GEREP)."""
 
-from voc_formulas._core.limits import Appraisal
-from voc_formulas._core.publications import order_2008, order_2010
-from voc_formulas._core.ranges import checked
+from voc_formulas._core.ranges import Appraisal, checked
+from voc_formulas._core.sources import order_2008, order_2010
 from voc_formulas._core.traced import Traced, minimum
 
 _VRU, _CARCINOGENS = order_2010("article 45 b"), order_2010("article 45 e")

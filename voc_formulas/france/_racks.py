@@ -2,9 +2,8 @@
 
 from bisect import bisect_left
 
-from voc_formulas._core.limits import Appraisal
-from voc_formulas._core.publications import order_2011
-from voc_formulas._core.ranges import checked
+from voc_formulas._core.ranges import Appraisal, checked
+from voc_formulas._core.sources import order_2011
 from voc_formulas._core.traced import Traced
 from voc_formulas.france._storage import Category, just_above, reduced_kg
 

@@ -4,10 +4,8 @@ import math
 from bisect import bisect_left, bisect_right
 from typing import Literal
 
-from voc_formulas._core.limits import Appraisal
-from voc_formulas._core.publications import order_2010
-from voc_formulas._core.ranges import checked
-from voc_formulas._core.sources import Citation
+from voc_formulas._core.ranges import Appraisal, checked
+from voc_formulas._core.sources import Citation, order_2010
 from voc_formulas._core.traced import Traced
 
 Category = Literal["A", "B", "C", "D"]

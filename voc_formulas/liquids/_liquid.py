@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from voc_formulas._core.publications import LB_GAL_KG_M3, order_2010, sme_guide
 from voc_formulas._core.ranges import checked
+from voc_formulas._core.sources import LB_GAL_KG_M3, order_2010, sme_guide
 from voc_formulas._core.traced import Traced
 from voc_formulas.factors import PUBLISHED, Factors
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from functools import partial
 
-from voc_formulas._core.publications import MMHG_KPA, order_2010
 from voc_formulas._core.ranges import checked, one_of
+from voc_formulas._core.sources import MMHG_KPA, order_2010
 from voc_formulas._core.traced import Traced, total
 from voc_formulas.factors import PUBLISHED, Factors
 from voc_formulas.factors._liquids import COMPOUNDS

@@ -1,7 +1,7 @@
 """Petroleum products: by Reid vapour pressure, by name, or by a stated pressure."""
 
-from voc_formulas._core.publications import PSI_KPA, ZERO_C_K, ap_42
 from voc_formulas._core.ranges import checked, one_of
+from voc_formulas._core.sources import PSI_KPA, ZERO_C_K, ap_42
 from voc_formulas._core.traced import Traced, exp, log, sqrt
 from voc_formulas.factors import PUBLISHED, Factors
 from voc_formulas.factors._liquids import PETROLEUM

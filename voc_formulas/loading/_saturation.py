@@ -3,8 +3,8 @@
 import math
 from typing import Literal, get_args
 
-from voc_formulas._core.publications import ZERO_C_K, order_2011, sme_guide
 from voc_formulas._core.ranges import NotApplicableError, checked, one_of
+from voc_formulas._core.sources import ZERO_C_K, order_2011, sme_guide
 from voc_formulas._core.traced import Traced
 from voc_formulas.factors import PUBLISHED, Factors
 

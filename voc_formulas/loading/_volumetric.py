@@ -1,7 +1,7 @@
 """Loading losses as a volume of liquid: CONCAWE's report 85/54 and API 2523, from the SME guide."""
 
-from voc_formulas._core.publications import LB_GAL_KG_M3, PSI_KPA, sme_guide
 from voc_formulas._core.ranges import checked
+from voc_formulas._core.sources import LB_GAL_KG_M3, PSI_KPA, sme_guide
 from voc_formulas._core.traced import Traced
 from voc_formulas.factors import PUBLISHED, Factors
 from voc_formulas.loading._saturation import loaded, vapour_pressure

@@ -1,18 +1,22 @@
 """Stacks, leaks, separators and the emission control scheme (SME) of the French guide of 2005."""
 
 from voc_formulas.petrochemicals._diffuse import litchfield_pct, separator_kg
-from voc_formulas.petrochemicals._guide import GUIDE
-from voc_formulas.petrochemicals._leak_rows import Component, Industry, LeakLevel, Service, leak_row
 from voc_formulas.petrochemicals._leaks import (
+    Component,
     Correlation,
+    Industry,
+    LeakLevel,
     Readings,
+    Service,
     average_kg,
     correlation_kg,
     extrapolated_kg,
     leak_no_leak_kg,
+    leak_row,
     per_point_kg,
 )
 from voc_formulas.petrochemicals._limits import (
+    GUIDE,
     Substance,
     carbon_concentration,
     ducted_target_kg,

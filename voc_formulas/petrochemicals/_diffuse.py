@@ -1,7 +1,7 @@
 """Evaporation from an oil separator: annex 1 of the SME guide."""
 
-from voc_formulas._core.publications import sme_guide
 from voc_formulas._core.ranges import checked
+from voc_formulas._core.sources import sme_guide
 from voc_formulas._core.traced import Traced
 
 _SOURCE = sme_guide("annexe 1")

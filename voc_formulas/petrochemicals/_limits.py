@@ -1,16 +1,16 @@
 """The limits of article 27-7 of the order of 2 February 1998, as the SME guide quotes them."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Literal
 
-from voc_formulas._core.limits import Appraisal
-from voc_formulas._core.publications import sme_guide
-from voc_formulas._core.ranges import checked, one_of
+from voc_formulas._core.ranges import Appraisal, checked, one_of
+from voc_formulas._core.sources import sme_guide
 from voc_formulas._core.traced import Traced
 from voc_formulas.france._storage import just_above
 from voc_formulas.petrochemicals._stacks import ducted_kg, gas_volume_m3
 
 Substance = Literal["annex-iii", "cmr", "halogenated", "methane", "nox", "co"]
-
 _SOURCE = sme_guide("4.1")
 _CARBON = Traced.given(110, "outlet_limit_mg_m3", symbol="VLE_c", source=_SOURCE)
 # The limit in mg/m³, and the mass flow in g/h from which it applies.
@@ -22,6 +22,23 @@ _SUBSTANCES: dict[str, tuple[float, float | None]] = {
     "nox": (100, None),
     "co": (100, None),
 }
+_FIGURES = {
+    "minor_leak_ppm": (5000, "annexe 4, 2"),
+    "major_leak_ppm": (100_000, "annexe 4, 2"),
+    "yearly_coverage_pct": (20, "8.2"),
+    "survey_cycle_years": (5, "8.2"),
+    "hours_a": (8000, "6"),
+    # Its examples turn 110 mg/m³ of carbon into 130 of VOC.
+    "voc_per_carbon": (130 / 110, "7"),
+    # The molar masses of CH₄ and of carbon: the limit behind an oxidiser is for CH₄.
+    "methane_per_carbon": (16.04 / 12.01, "4.1"),
+}
+GUIDE: Mapping[str, Traced] = MappingProxyType(
+    {
+        name: Traced.given(value, name, source=sme_guide(section))
+        for name, (value, section) in _FIGURES.items()
+    }
+)
 
 
 def carbon_concentration(

@@ -1,6 +1,6 @@
 """Fixed roofs by API 2518 and 2523, as annex 3 of the SME guide prints them."""
 
-from voc_formulas._core.publications import BARREL_M3, FOOT_M, PSI_KPA, sme_guide
+from voc_formulas._core.sources import BARREL_M3, FOOT_M, PSI_KPA, sme_guide
 from voc_formulas._core.traced import Traced
 from voc_formulas.liquids import Vapour, condensed_vapour_kg_m3
 from voc_formulas.tanks import _paint, _temperatures

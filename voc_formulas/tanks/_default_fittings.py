@@ -2,8 +2,8 @@
 
 from typing import TypeVar
 
-from voc_formulas._core.publications import FOOT_M, ap_42
 from voc_formulas._core.ranges import checked, one_of
+from voc_formulas._core.sources import FOOT_M, ap_42
 from voc_formulas._core.traced import Traced
 from voc_formulas.factors._fittings import FITTINGS
 from voc_formulas.tanks._inputs import TankInputs

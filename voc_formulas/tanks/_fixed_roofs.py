@@ -2,10 +2,9 @@
 
 import math
 
-from voc_formulas._core import publications as _documents
-from voc_formulas._core.publications import ZERO_C_K, order_2010
+from voc_formulas._core import sources as _documents
 from voc_formulas._core.ranges import checked
-from voc_formulas._core.sources import Citation
+from voc_formulas._core.sources import ZERO_C_K, Citation, order_2010
 from voc_formulas._core.traced import Traced, if_at_most, maximum, minimum, sqrt
 from voc_formulas.liquids import Vapour
 from voc_formulas.tanks import _temperatures

@@ -1,9 +1,8 @@
 """Floating roofs by annex 4 of the 2010 order and by AP-42, 7.1.3.2."""
 
-from voc_formulas._core import publications as _documents
-from voc_formulas._core.publications import order_2010
+from voc_formulas._core import sources as _documents
 from voc_formulas._core.ranges import checked
-from voc_formulas._core.sources import Citation
+from voc_formulas._core.sources import Citation, order_2010
 from voc_formulas._core.traced import Traced, sqrt, total
 from voc_formulas.liquids import Vapour
 from voc_formulas.tanks import _default_fittings as _typical

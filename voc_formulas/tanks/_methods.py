@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal, get_args
 
-from voc_formulas._core.publications import CALENDAR, order_2010, sme_guide
 from voc_formulas._core.ranges import NotApplicableError, OutsideRangeError, checked, one_of
+from voc_formulas._core.sources import CALENDAR, order_2010, sme_guide
 from voc_formulas._core.traced import Traced
 from voc_formulas.factors import PUBLISHED, Factors
 from voc_formulas.liquids import Liquid

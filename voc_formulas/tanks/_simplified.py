@@ -3,9 +3,9 @@
 Both give tonnes.
 """
 
-from voc_formulas._core import publications as _documents
-from voc_formulas._core.publications import order_2010
+from voc_formulas._core import sources as _documents
 from voc_formulas._core.ranges import checked
+from voc_formulas._core.sources import order_2010
 from voc_formulas._core.traced import Traced
 from voc_formulas.tanks import _default_fittings as _typical
 from voc_formulas.tanks import _paint

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from voc_formulas._core.publications import BTU_FT2_J_CM2, ap_42, order_2010
-from voc_formulas._core.sources import Citation
+from voc_formulas._core.sources import BTU_FT2_J_CM2, Citation, ap_42, order_2010
 from voc_formulas._core.traced import Traced
 from voc_formulas.tanks._inputs import TankInputs
 from voc_formulas.tanks._paint import absorptance

@@ -15,8 +15,7 @@ from pipelines._activity.model.levels import TankLevels
 from pipelines._core.database import Database
 from pipelines._core.periods import Period
 from pipelines._settings.model.dated_changes import Equipment
-from pipelines._settings.model.equipment import Tank
-from pipelines._settings.model.racks import Rack
+from pipelines._settings.model.equipment import Rack, Tank
 from pipelines._settings.model.site import Site
 from pipelines._settings.products import fuel_of
 from voc_formulas import Traced

@@ -17,8 +17,7 @@ from pipelines._activity.completeness.gauges import as_gauged, gauges_of, with_u
 from pipelines._activity.completeness.movement_sizes import odd_sizes, size_changes, size_finding
 from pipelines._activity.completeness.series import LogSeries, correction, load_series
 from pipelines._activity.completeness.setting_ranges import implausible_settings, old_measurements
-from pipelines._activity.completeness.silences.gap_findings import gap_finding, is_whole_log
-from pipelines._activity.completeness.silences.gaps import Gap, log_gaps
+from pipelines._activity.completeness.silences.gaps import Gap, gap_finding, is_whole_log, log_gaps
 from pipelines._activity.completeness.silences.rack_fuels import gasoline_gaps
 from pipelines._activity.completeness.silences.stopped_logs import stopped_logs
 from pipelines._activity.completeness.standstill import busy_landings, idle_findings, still_vrus

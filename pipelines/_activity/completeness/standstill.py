@@ -10,9 +10,8 @@ from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.depot import YearActivity
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Period
+from pipelines._core.periods import Period, day_ranges
 from pipelines._settings.model.site import Site
-from pipelines._weather.common.day_ranges import day_ranges
 
 # Where a meter's register is full.
 _METER_TOPS_H = frozenset({3276.7, 6553.5, 9999, 9999.9, 32767, 65535, 99999, 99999.9, 999999})

@@ -8,15 +8,14 @@ from functools import cached_property
 from itertools import groupby, pairwise
 
 from pipelines._activity.completeness.series import LogSeries, flow_correction
-from pipelines._activity.levels.doubt_findings import doubt_finding
-from pipelines._activity.levels.tank_levels import days_from_levels
+from pipelines._activity.levels.tank_levels import days_from_levels, doubt_finding
 from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.depot import YearActivity
 from pipelines._activity.model.levels import LevelDay, TankLevels
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
+from pipelines._core.periods import day_ranges
 from pipelines._settings.model.equipment import Tank
-from pipelines._weather.common.day_ranges import day_ranges
 
 DIRECTIONS = ("in", "out")
 _DAY_H = 24

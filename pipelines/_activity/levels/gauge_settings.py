@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines._activity.common.equipment_periods import tank_periods
+from pipelines._activity.equipment_periods import tank_periods
 from pipelines._core.periods import Period
 from pipelines._settings.model.equipment import Tank
 from pipelines._settings.model.site import Site

@@ -13,7 +13,7 @@ from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.levels import LevelDay
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._weather.common.day_ranges import day_ranges
+from pipelines._core.periods import day_ranges
 
 _METER_ERROR_SHARE, _FEWEST_DEADBANDS = 0.02, 3
 _BOOKING_DELAY_DAYS = 3

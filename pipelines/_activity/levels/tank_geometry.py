@@ -12,8 +12,8 @@ from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.levels import LevelDay
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
+from pipelines._core.periods import day_ranges
 from pipelines._settings.model.equipment import Tank
-from pipelines._weather.common.day_ranges import day_ranges
 
 # A sloping floor or a rounded diameter explains less than this.
 _STRAPPING_FACTOR = 1.25

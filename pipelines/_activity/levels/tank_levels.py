@@ -1,13 +1,21 @@
-"""Read each gauged tank's year from the level tables, and find when it stood still."""
+"""Fill the level tables, and read from them each gauged tank's year, its doubts and its rests."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import partial
 from itertools import accumulate, groupby
 from operator import itemgetter
+from pathlib import Path
 
+from pipelines._activity.levels.gauge_settings import GaugeSettings, gauge_settings
 from pipelines._activity.model.levels import LevelDay, ReconciledMonth, TankLevels
 from pipelines._core.database import Database, Row
-from pipelines._core.periods import Period
+from pipelines._core.files.cache import Facts
+from pipelines._core.findings import Finding, Severity
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period, day_ranges
+from pipelines._core.schema import TableSchema
+from pipelines._ingest.records.samples import Samples
 from pipelines._settings.model.equipment import Tank
 
 # Between winter and summer, a gasoline expands by about this much.
@@ -16,6 +24,7 @@ _DRIFT_IN_DEADBANDS = 2
 _FEWEST_STILL_DAYS = 14
 # A tank is hardly emptied and refilled to the same level within so short a gap.
 _LONGEST_STILL_GAP_H = 7 * 24
+_Settings = dict[str, tuple[GaugeSettings, ...]]
 
 
 def gauged_tanks(db: Database, year: int) -> dict[str, TankLevels]:
@@ -64,3 +73,42 @@ def _still_days(days: Sequence[LevelDay], deadband_m3: float, drift_m3: float) -
         is_long = len(run) >= min(_FEWEST_STILL_DAYS, len(days))
         if is_long and len(stocks) > 1 and max(stocks) - min(stocks) <= drift_m3:
             yield from (day.day for day in run)
+
+
+def doubt_finding(tank: Tank, days: Iterable[LevelDay], severity: Severity) -> Finding | None:
+    """Report the commonest doubt among these days, at its largest reading."""
+    if not (doubted := [day for day in days if day.doubt]):
+        return None
+    kinds = [day.doubt for day in doubted]
+    kind = max(kinds, key=kinds.count)
+    own = [day for day in doubted if day.doubt == kind]
+    example = max(own, key=lambda day: day.doubted_m3 or 0)
+    text = Text(
+        f"levels.{kind}",
+        tank=tank.id,
+        days=day_ranges([day.day for day in own]),
+        read_m3=example.doubted_m3,
+        volume_m3=tank.on(example.day, "").settings.usable_volume_m3,
+    )
+    place, subject = (example.file, example.sheet, example.line), f"tank/{tank.id}"
+    return Finding("implausible-records", severity, text, example.day.year, *place, subject=subject)
+
+
+def fill_level_table(db: Database, table: TableSchema, samples: Samples) -> None:
+    db.create(table)
+    for sample_year in samples.years:
+        site, window = sample_year.site, sample_year.window
+        named = {subject for read in sample_year.versions for subject in read.reading.subjects}
+        for period in map(window.period, window.years):
+            if named and sample_year.holds(period):
+                tanks = (tank for tank in site.tanks if f"tank/{tank.id}" in named)
+                settings = {tank.id: gauge_settings(site, tank, period) for tank in tanks}
+                folder = sample_year.derived((period, settings), partial(_make, period, settings))
+                samples.insert(db, table, [folder / f"{table.name}.parquet"])
+
+
+def _make(period: Period, settings: _Settings, db: Database, out_dir: Path) -> Facts:
+    # With NumPy, which nothing needs while the cache holds every year.
+    from pipelines._activity.levels.sample_year import summarise_year
+
+    return summarise_year(period, settings, db, out_dir)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from pipelines._core.periods import Period
-from pipelines._settings.model.diffuse import LeakGroup
+from pipelines._settings.model.process_plant import LeakGroup
 from voc_formulas import Traced
 from voc_formulas.petrochemicals import Readings
 

@@ -6,15 +6,14 @@ from datetime import date
 from functools import partial
 from itertools import chain
 
-from pipelines._activity.common.cite_rows import log_rows
-from pipelines._activity.common.empty_logs import no_rows
+from pipelines._activity.log_rows import log_rows, no_rows
 from pipelines._activity.model.process_plant import MOST_LEAKS_LISTED, GroupYear, OpenLeak, Survey
 from pipelines._activity.tables.process_plant import LEAK_PREFIXES
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period, ReportingWindow
-from pipelines._settings.model.diffuse import DEFAULT_GROUP, LeakGroup
+from pipelines._settings.model.process_plant import DEFAULT_GROUP, LeakGroup
 from pipelines._settings.model.site import Site
 from voc_formulas import LogRows
 from voc_formulas.petrochemicals import GUIDE, Readings

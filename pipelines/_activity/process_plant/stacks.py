@@ -3,8 +3,7 @@
 import math
 from collections import defaultdict
 
-from pipelines._activity.common.cite_rows import log_rows, summed
-from pipelines._activity.common.empty_logs import leaves_unknown, no_rows
+from pipelines._activity.log_rows import leaves_unknown, log_rows, no_rows, summed
 from pipelines._activity.model.process_plant import StackPeriod, StackRun, StackYear
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding

@@ -1,16 +1,20 @@
-"""Summarises the gas holder's pressure log, and detects gaps and a stuck sensor."""
+"""Load and summarise the gas holder's pressure log, and detect gaps and a stuck sensor."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from itertools import groupby
 from statistics import median
 
 from pipelines._activity.model.depot import HolderDay, HolderYear
-from pipelines._core.database import Database, Row
+from pipelines._activity.tables.depot import HOLDER_HOURS
+from pipelines._core.database import Database, Row, query_text
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
+from pipelines._ingest.records.samples import Samples, SampleYear
+from pipelines._ingest.records.tables import RECORDS
 from pipelines._settings.model.site import Site
 
 _HOUR_S = 3600
@@ -20,6 +24,7 @@ _GAP_IN_USUAL_STEPS = 3
 _STUCK_AFTER_S = 24 * _HOUR_S
 _STUCK_READINGS = 12
 _NO_HOURS: Row = {"readings": 0, "firsts_s": [], "lasts_s": [], "flat_hours": []}
+_HOLDER_SAMPLES = replace(RECORDS["gas_holder"], name="holder_samples")
 
 
 def holder_activity(db: Database, site: Site, period: Period) -> tuple[HolderYear, list[Finding]]:
@@ -78,3 +83,28 @@ def _stuck(site: Site, year: int, flat_hours: list[Row]) -> Iterator[Finding]:
 
 def _duration_s(run: list[Row]) -> float:
     return float(run[-1]["last_s"] - run[0]["first_s"])
+
+
+def fill_holder_hours(db: Database, samples: Samples) -> None:
+    (window,) = db.rows("activity/common/select_counted_times")
+    db.create(HOLDER_HOURS)
+    samples.append(
+        db,
+        HOLDER_HOURS,
+        "activity/vapour/holder_hours",
+        lambda sample_year: {name: sample_year.clip(instant) for name, instant in window.items()},
+    )
+
+
+def fetch_samples(db: Database, samples: Samples, hours_query: str) -> None:
+    """Fill ``holder_samples`` for the query's clock hours and the hour before each."""
+    hours = sorted({row["clock_hour"] - back for row in db.rows(hours_query) for back in (0, 1)})
+
+    def hours_within(sample_year: SampleYear) -> Row | None:
+        start_s, end_s = sample_year.start.timestamp(), sample_year.end.timestamp()
+        within = [hour for hour in hours if start_s <= hour * _HOUR_S < end_s]
+        return {"clock_hours": within} if within else None
+
+    db.create(_HOLDER_SAMPLES, temporary=True)
+    samples.append(db, _HOLDER_SAMPLES, "activity/vapour/holder_samples", hours_within)
+    db.connection.execute(query_text("activity/vapour/fills_before"))

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipelines._activity.common.cite_rows import summed
-from pipelines._activity.common.empty_logs import leaves_unknown, needs_rows, no_rows, unknown
+from pipelines._activity.log_rows import leaves_unknown, needs_rows, no_rows, summed, unknown
 from pipelines._activity.model.depot import VruPeriod
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding, Severity

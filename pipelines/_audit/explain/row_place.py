@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from pipelines._audit.common.published import Published
+from pipelines._audit.published import Published
 from pipelines._core.errors import UserError
 from pipelines._core.published import run_again
 from pipelines._core.workspace import did_you_mean

@@ -1,7 +1,7 @@
 """Explains why a log line feeds no declared line, as a verdict code and a sentence."""
 
-from pipelines._audit.common.published import Published
 from pipelines._audit.explain.row_place import RowPlace
+from pipelines._audit.published import Published
 from pipelines._core.database import Row
 from pipelines._core.published import run_again
 from pipelines._ingest.sources.registry import SOURCES

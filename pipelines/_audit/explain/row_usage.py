@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from pipelines._audit.common.published import Published
-from pipelines._audit.common.wording import amount, label_of
 from pipelines._audit.explain import row_reasons
 from pipelines._audit.explain.row_place import RowPlace
+from pipelines._audit.published import Published
+from pipelines._audit.wording import amount, label_of
 from pipelines._core.database import Row
 from pipelines._core.errors import UserError
 from pipelines._ingest.archive.archive import Archive
-from pipelines._reports.archived_lines import archived_lines
+from pipelines._ingest.records.parsed_logs import archived_lines
 from voc_formulas import FileRows
 
 _MOST_VERSIONS = 4

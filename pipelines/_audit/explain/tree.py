@@ -1,13 +1,17 @@
 """Builds a published figure's derivation, as the tree that ``explain --json`` prints."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from pipelines._audit.common.published import Published
-from pipelines._audit.common.wording import label_of, some
+from pipelines._audit.published import Published
+from pipelines._audit.wording import label_of, some
 from pipelines._core.database import Row
 from pipelines._core.errors import UserError
-from pipelines._core.workspace import did_you_mean
+from pipelines._core.workspace import SitePaths, did_you_mean
+from pipelines._ingest.archive.archive import Archive
+from pipelines._ingest.records.parsed_logs import archived_lines
 from voc_formulas import FileRows
 
 Node = dict[str, Any]
@@ -87,3 +91,35 @@ def _origin(row: Row) -> Node:
 def _ranges(file: str, sha256: str, sheet: str | None, lines: list[int]) -> Node:
     cited = {"file": file, "sha256": sha256, "lines": FileRows.of(file, sha256, lines).lines}
     return cited | ({"sheet": sheet} if sheet else {})
+
+
+def line_numbers(cited: Node) -> Iterator[int]:
+    for first, last in cited["lines"]:
+        yield from range(first, last + 1)
+
+
+def citations(tree: Node) -> list[Node]:
+    """Return every entry of a ``rows`` list in the tree, each once."""
+    found: dict[int, Node] = {}
+    seen: set[int] = set()
+    waiting = [tree, *([tree["replaces"]] if "replaces" in tree else [])]
+    while waiting:
+        node = waiting.pop()
+        found |= {id(cited): cited for cited in node.get("rows", ())}
+        if "inputs" in node and id(node["inputs"]) not in seen:
+            seen.add(id(node["inputs"]))
+            waiting += node["inputs"]
+    return list(found.values())
+
+
+def add_raw_text(tree: Node, paths: SitePaths) -> None:
+    """Add to each citation a ``text`` with its lines by number, reading each file once."""
+    archive = Archive(paths.archive_dir)
+    by_file: dict[tuple[str, str, str | None], list[Node]] = defaultdict(list)
+    for cited in citations(tree):
+        by_file[cited["file"], cited["sha256"], cited.get("sheet")].append(cited)
+    for (file, sha256, sheet), entries in by_file.items():
+        numbers = (number for cited in entries for number in line_numbers(cited))
+        texts = archived_lines(archive, FileRows.of(file, sha256, numbers, sheet))
+        for cited in entries:
+            cited["text"] = {number: texts.get(number) for number in line_numbers(cited)}

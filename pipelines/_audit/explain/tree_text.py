@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from pipelines._audit.common.wording import amount, counted, some
-from pipelines._audit.explain.raw_text import citations, line_numbers
-from pipelines._audit.explain.tree import Explanation, Node
+from pipelines._audit.explain.tree import Explanation, Node, citations, line_numbers
+from pipelines._audit.wording import amount, counted, some
 
 _MOST_INPUTS = 40
 _MOST_RANGES = 6

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from pipelines._audit.common.published import Published
+from pipelines._audit.published import Published
 from pipelines._core.database import Database
 from pipelines._core.files.atomic_files import sha256_of
 from pipelines._ingest.archive.archive import Archive

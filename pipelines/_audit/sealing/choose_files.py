@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pipelines._audit.common.published import Published
+from pipelines._audit.published import Published
 from pipelines._core.database import Database
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Kind, Version

@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from pipelines._audit.common.published import Published
-from pipelines._audit.common.wording import amount, counted, kilograms, label_of, some
+from pipelines._audit.published import Published
 from pipelines._audit.sealing.changed_inputs import changed_inputs
 from pipelines._audit.sealing.recomputation import FindingDifference, finding_differences
+from pipelines._audit.wording import amount, counted, kilograms, label_of, some
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.published import run_again
 from pipelines._ingest.archive.archive import Archive

@@ -8,23 +8,22 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from pipelines._audit.common.published import Published, published_year
-from pipelines._audit.common.wording import some
+from pipelines._audit.published import Published, published_year
 from pipelines._audit.sealing.changed_inputs import changed_inputs
 from pipelines._audit.sealing.choose_files import selections
 from pipelines._audit.sealing.recomputation import finding_differences
 from pipelines._audit.sealing.verification import Verification, verify_bundle
 from pipelines._audit.sealing.write_bundle import inputs_of, write_bundle
+from pipelines._audit.wording import some
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.files.atomic_files import move_durably, sha256_of
-from pipelines._core.files.pending_files import outdated_files
-from pipelines._core.files.site_lock import site_lock
+from pipelines._core.files.pending_files import outdated_files, outdated_text
+from pipelines._core.files.run_state import site_lock
 from pipelines._core.progress import working_on
 from pipelines._core.published import DECLARATION_FILE, run_again
 from pipelines._core.version import program_version
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.archive.archive import Archive
-from pipelines._notifications.outdated import outdated_text
 from pipelines._runs.load_settings import load_site
 from pipelines._runs.publication import published_files
 from pipelines._seals.bag import BundleError

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from datetime import UTC
 
-from pipelines._audit.common.wording import amount, kilograms, some
 from pipelines._audit.sealing.draft_diff import correction_texts, finding_text
 from pipelines._audit.sealing.recomputation import WORKSPACE_FINDINGS, Comparison
 from pipelines._audit.sealing.verification import Verification
+from pipelines._audit.wording import amount, kilograms, some
 from pipelines._core.version import program_version
 from pipelines._seals.compare import ABSENT, Key, masses
 

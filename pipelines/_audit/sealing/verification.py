@@ -12,7 +12,7 @@ from pipelines._audit.sealing.recomputation import Comparison, Recomputed, recom
 from pipelines._audit.sealing.report_checks import ReportCheck, check_reports
 from pipelines._core.files.atomic_files import sha256_of
 from pipelines._core.version import program_version
-from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.doubts import UnreadableError
 from pipelines._ingest.parsing.files.containers import tables_in
 from pipelines._seals.bag import BAG_FILES, Bag, BundleError, open_bag
 from pipelines._seals.bundle import DECLARATION, SEAL, SETTINGS, Bundle, Seal, input_paths

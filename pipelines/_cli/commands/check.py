@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines._cli.common.options import CURRENT_FOLDER, SitesOption, WorkspaceOption
-from pipelines._cli.common.summary import show_finding, show_findings
-from pipelines._cli.common.terminal import COLOURS, complain, plain, progress, say
-from pipelines._core.errors import RunError, UserError
-from pipelines._core.failure_messages import failure_of
+from pipelines._cli.options import CURRENT_FOLDER, SitesOption, WorkspaceOption
+from pipelines._cli.summary import show_finding, show_findings
+from pipelines._cli.terminal import COLOURS, complain, plain, progress, say
+from pipelines._core.errors import RunError, UserError, failure_of
 from pipelines._core.workspace import SitePaths, Workspace
 
 if TYPE_CHECKING:

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
-from pipelines._cli.common.terminal import console, plain, say
+from pipelines._cli.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.terminal import console, plain, say
 from pipelines._core.errors import UserError
 from pipelines._core.workspace import Workspace
 
 if TYPE_CHECKING:
-    from pipelines._audit.common.published import Published
+    from pipelines._audit.published import Published
 
 SiteArgument = Annotated[str, typer.Argument(metavar="SITE", help="The site's folder name.")]
 YearArgument = Annotated[int, typer.Argument(metavar="YEAR", help="A published year.")]
@@ -44,7 +44,7 @@ def explain(
     ] = None,
 ) -> None:
     """Trace a declared figure down to file and line, or a log line up to its figures."""
-    from pipelines._audit.common.published import published_year
+    from pipelines._audit.published import published_year
 
     if row is not None and line is not None:
         raise UserError("Give a declared line or --row, not both.")
@@ -52,8 +52,7 @@ def explain(
         if row is not None:
             _explain_row(published, row, as_json=as_json)
             return
-        from pipelines._audit.explain.raw_text import add_raw_text
-        from pipelines._audit.explain.tree import explanation
+        from pipelines._audit.explain.tree import add_raw_text, explanation
         from pipelines._audit.explain.tree_text import tree_text
 
         explained = explanation(published, line or "total", benzene=benzene)

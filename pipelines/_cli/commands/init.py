@@ -1,4 +1,4 @@
-"""``vocledger init``."""
+"""``vocledger init`` and ``demo``: the two commands that start a workspace."""
 
 import re
 from pathlib import Path
@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
-from pipelines._cli.common.terminal import say
+from pipelines._cli.commands.run import run_sites
+from pipelines._cli.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.terminal import say
 from pipelines._core.errors import UserError
 from pipelines._core.workspace import Workspace
 
@@ -54,3 +55,16 @@ def init(
     say("1. Describe the site in that file.")
     say(f"2. Put its exports into the folders under {paths.logs_dir}.")
     say(f"3. Run 'vocledger check{here}', then 'vocledger run{here}'.")
+
+
+def demo(
+    workspace: Annotated[
+        Path, typer.Option("--workspace", "-w", metavar="DIR", help="Where to write it.")
+    ] = Path("demo"),
+) -> None:
+    """Write an invented example workspace and run it offline."""
+    from pipelines._scaffold.demo.workspace import write_demo
+
+    site_ids = write_demo(workspace)
+    say(f"The demo in {workspace} is invented: its depots, their logs and their weather.\n")
+    raise typer.Exit(run_sites(workspace, site_ids, offline=True))

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 import typer
 
-from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
-from pipelines._cli.common.terminal import complain, say
-from pipelines._core.errors import UserError
-from pipelines._core.failure_messages import reporting
+from pipelines._cli.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.terminal import complain, say
+from pipelines._core.errors import UserError, reporting
 from pipelines._core.workspace import Workspace
 
 

@@ -1,7 +1,7 @@
 """``vocledger run``."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from functools import partial
 from importlib import import_module
@@ -11,17 +11,58 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines._cli.commands.run_reporting import conclude, report_killed_runs, report_outcomes
-from pipelines._cli.common.options import CURRENT_FOLDER, AsOfOption, SitesOption, WorkspaceOption
-from pipelines._cli.common.process_pool import SitePool, usable_cores
-from pipelines._cli.common.summary import UNFINISHED, Outcome
-from pipelines._cli.common.terminal import complain, progress, say
-from pipelines._core.errors import UserError
-from pipelines._core.failure_messages import Failure, failure_of
+from pipelines._cli.commands.notify import tell
+from pipelines._cli.options import CURRENT_FOLDER, AsOfOption, SitesOption, WorkspaceOption
+from pipelines._cli.process_pool import SitePool, usable_cores
+from pipelines._cli.summary import UNFINISHED, Outcome, show_summary
+from pipelines._cli.terminal import complain, progress, say
+from pipelines._core.errors import KILLED, Failure, UserError, failure_of, reporting
+from pipelines._core.progress import Event, tell_app
 from pipelines._core.workspace import SitePaths, Workspace
 
 if TYPE_CHECKING:
     from pipelines._runs.site_run import RunOptions
+
+
+def report_killed_runs(workspace: Workspace, *, offline: bool) -> None:
+    from pipelines._core.files.run_state import killed_runs
+
+    with reporting("Killed runs could not be looked for."):
+        if killed := sorted(set(killed_runs(workspace.dagster_home).values()) - {""}):
+            for site in killed:
+                complain(f"{site}: an earlier run failed. {KILLED.cause}")
+            tell(workspace, dict.fromkeys(killed, KILLED.cause), offline=offline)
+
+
+def conclude(outcome: Outcome, failure: Failure | None) -> None:
+    """Set how a site's run ended, then print and record a failure."""
+    outcome.failure = failure
+    tell_app(Event(ended_site=outcome.paths.id, failure=failure))
+    if failure:
+        title = f"{outcome.paths.id}: the run failed, and its last reports stand. "
+        with suppress(OSError):  # The output may be a file on the disk that is full.
+            complain(title + failure.cause if outcome.years else failure.cause)
+        from pipelines._runs.report_index import report_failure
+
+        report_failure(outcome.paths, failure)
+
+
+def report_outcomes(workspace: Workspace, outcomes: list[Outcome], *, offline: bool) -> int:
+    """Print the summary, send the notifications, and return the exit status."""
+    from pipelines._core.files.run_state import request_history_check
+
+    statuses = [each.failure.exit_status for each in outcomes if each.failure]
+    if 1 in statuses:
+        request_history_check(workspace.dagster_home)
+    causes = {each.paths.id: each.failure.cause if each.failure else None for each in outcomes}
+    is_complete = False
+    try:
+        with reporting("The results could not be shown."):
+            is_complete = show_summary(workspace, outcomes)
+    finally:
+        # Also when a closed pipe ends the program.
+        statuses.append(tell(workspace, causes, offline=offline))
+    return max(int(not is_complete), *statuses)
 
 
 def run(
@@ -141,7 +182,7 @@ def _launcher(
 
     first = dict(islice(titles.items(), 1 if usable_cores() > 1 else 0))
     with SitePool(lambda site_id: read_ahead(workspace.site(site_id), options), first, 1) as reader:
-        from pipelines._dagster.runtime.launch import launcher
+        from pipelines._dagster.runtime.instance import launcher
 
         with launcher(workspace, options) as launch:
             # The last step needs it. Now the reader is still busy, and workers will share it.

@@ -1,4 +1,4 @@
-"""``vocledger serve`` and ``vocledger worker``."""
+"""``vocledger serve`` and ``app``: the two commands that start a server."""
 
 import signal
 import threading
@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pipelines._cli.commands.notify import tell
-from pipelines._cli.common.options import CURRENT_FOLDER, WorkspaceOption
-from pipelines._cli.common.summary import show_outdated_files
-from pipelines._cli.common.terminal import complain, say
-from pipelines._core.errors import RunError
-from pipelines._core.failure_messages import reporting
+from pipelines._cli.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.summary import show_outdated_files
+from pipelines._cli.terminal import complain, say
+from pipelines._core.errors import RunError, reporting
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths, Workspace
 
@@ -127,3 +126,29 @@ def _report_outage(workspace: Workspace, offline: bool, cause: str | None) -> No
 
 def _now() -> str:
     return f"{datetime.now().astimezone():%Y-%m-%d %H:%M}"
+
+
+def web_app(
+    workspace: WorkspaceOption = CURRENT_FOLDER,
+    port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="Default: 8750, or else a free one."),
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+    offline: Annotated[bool, typer.Option("--offline", help="Download no weather.")] = False,
+) -> None:
+    """Open the web app: set up a site, add its logs, resolve findings and seal a year."""
+    import webbrowser
+    from contextlib import suppress
+    from threading import Thread
+
+    from pipelines._web.server import AppServer
+
+    workspace.mkdir(parents=True, exist_ok=True)
+    server = AppServer(Workspace(workspace.resolve()), port, offline=offline)
+    say(f"vocledger is open at {server.start_url}")
+    say("Keep this window open while you work. Ctrl+C ends the app.")
+    if not no_browser:
+        Thread(target=webbrowser.open, args=(server.start_url,), daemon=True).start()
+    with suppress(KeyboardInterrupt):
+        server.run()

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pipelines._cli.commands.explain import SiteArgument
-from pipelines._cli.common.options import CURRENT_FOLDER, AsOfOption, WorkspaceOption
-from pipelines._cli.common.summary import outlook_sentence, show_finding
-from pipelines._cli.common.terminal import console, plain, say, show_table
+from pipelines._cli.options import CURRENT_FOLDER, AsOfOption, WorkspaceOption
+from pipelines._cli.summary import outlook_sentence, show_finding
+from pipelines._cli.terminal import console, plain, say, show_table
 from pipelines._core.errors import UserError
 from pipelines._core.workspace import SitePaths, Workspace
 
@@ -59,7 +59,7 @@ def what_if(
 
 def _draft(paths: SitePaths, tried: "WhatIfRun") -> _Fields:
     """Return the published year, or compute it if that is of other logs, settings or days."""
-    from pipelines._audit.common.published import published_year
+    from pipelines._audit.published import published_year
     from pipelines._core.version import program_version
     from pipelines._emissions.declaration.as_json import declaration_fields
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines._core.failure_messages import KILLED, Failure, failure_in_words
+from pipelines._core.errors import KILLED, Failure, failure_in_words
 from pipelines._core.workspace import SitePaths, Workspace
 from pipelines._dagster.defs.assets.reports import REPORTS
 from pipelines._dagster.defs.resources import FAILURE_KIND

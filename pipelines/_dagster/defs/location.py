@@ -6,31 +6,21 @@ from pathlib import Path
 import dagster as dg
 
 from pipelines._core.workspace import Workspace
-from pipelines._dagster.defs.assets import (
-    activity,
-    archive,
-    emissions,
-    records,
-    remote,
-    reports,
-    sources,
-    warehouse,
-)
+from pipelines._dagster.defs.assets import emissions, remote, reports, sources, tables
 from pipelines._dagster.defs.failures import failure_sensor
-from pipelines._dagster.defs.observer import observing_sensor
 from pipelines._dagster.defs.resources import WorkspaceResource
 from pipelines._dagster.defs.schedule import JOB_NAME, nightly_schedule
-from pipelines._dagster.defs.sensor import files_sensor
+from pipelines._dagster.defs.sensors import files_sensor, observing_sensor
 
 _WORKSPACE, _OFFLINE, _WATCH = "VOCLEDGER_WORKSPACE", "VOCLEDGER_OFFLINE", "VOCLEDGER_WATCH"
 _STEPS = [
-    archive.archive,
-    archive.seals,
-    records.records,
-    activity.activity,
-    activity.weather,
+    tables.archive,
+    tables.seals,
+    tables.records,
+    tables.activity,
+    tables.weather,
     emissions.emissions,
-    warehouse.warehouse,
+    tables.warehouse,
     reports.reports,
 ]
 

@@ -9,9 +9,8 @@ from typing import Self
 import dagster as dg
 from pydantic import Field, PrivateAttr
 
-from pipelines._core.errors import RunError
-from pipelines._core.failure_messages import failure_of
-from pipelines._core.files.run_markers import mark_running
+from pipelines._core.errors import RunError, failure_of
+from pipelines._core.files.run_state import mark_running
 from pipelines._core.workspace import Workspace
 from pipelines._runs.site_run import RunOptions, SiteRun, site_run
 

@@ -11,10 +11,10 @@ from pathlib import Path, PureWindowsPath
 
 import dagster as dg
 
-from pipelines._core.failure_messages import KILLED, Failure
+from pipelines._core.errors import KILLED, Failure
 from pipelines._core.files.atomic_files import remove_tree, rename_with_retries
 from pipelines._core.files.cache import digest
-from pipelines._core.files.run_markers import CHECK_REQUEST, forget, has_note, killed_runs
+from pipelines._core.files.run_state import CHECK_REQUEST, forget, has_note, killed_runs
 from pipelines._core.workspace import SitePaths
 from pipelines._runs.report_index import report_failure
 

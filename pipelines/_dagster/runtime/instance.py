@@ -3,6 +3,8 @@
 import os
 import sqlite3
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -12,15 +14,18 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.files.atomic_files import remove_temp_files, sha256_of, write_atomically
-from pipelines._core.package_data import resource_dir
-from pipelines._core.workspace import Workspace
+from pipelines._core.workspace import Workspace, resource_dir
+from pipelines._dagster.defs.location import build_definitions
 from pipelines._dagster.defs.resources import register_sites
+from pipelines._dagster.defs.schedule import JOB_NAME, run_config
 from pipelines._dagster.runtime.history import (
     close_dead_runs,
     damaged_databases,
     prune_runs,
     set_aside,
 )
+from pipelines._dagster.runtime.storage import EventLog
+from pipelines._runs.site_run import RunOptions
 
 _FLEET_VARIABLES = ("VOCLEDGER_POSTGRES_URL", "VOCLEDGER_REDIS_URL")
 # The dagster.yaml that release 0.1.0 copied.
@@ -86,3 +91,24 @@ def _require_fleet() -> None:
             f"Set {' and '.join(missing)}. The addresses look like "
             "postgresql+psycopg2://USER:PASSWORD@HOST/DATABASE and redis://:PASSWORD@HOST/0."
         )
+
+
+@contextmanager
+def launcher(workspace: Workspace, options: RunOptions) -> Iterator[Callable[[str], None]]:
+    """Yield a function that runs one site, and raises whatever made the run fail."""
+    job = build_definitions(workspace.root.resolve()).resolve_job_def(JOB_NAME)
+    as_of = options.as_of and options.as_of.isoformat()
+    config = run_config(workspace, **vars(options) | {"as_of": as_of})
+    with open_instance(workspace) as instance:
+        events = instance.event_log_storage
+
+        def run(site_id: str) -> None:
+            try:
+                with events.kept_open() if isinstance(events, EventLog) else nullcontext():
+                    result = job.execute_in_process(config, instance, partition_key=site_id)
+            except dg.DagsterExecutionInterruptedError:
+                raise KeyboardInterrupt from None  # Ctrl-C, which needs no traceback.
+            if not result.success:
+                raise RunError("The run did not finish. 'vocledger serve' shows its log.")
+
+        yield run

@@ -8,7 +8,7 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines._core.files.run_markers import request_history_check
+from pipelines._core.files.run_state import request_history_check
 from pipelines._dagster.defs.assets.reports import REPORTS
 from pipelines._dagster.defs.failures import failed_step, run_failure, stored_failure
 from pipelines._dagster.runtime.history import close_dead_runs, prune_runs

@@ -10,9 +10,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from pipelines._core.errors import RunError, UserError
-from pipelines._core.failure_messages import failure_of, reporting
-from pipelines._core.files.run_markers import request_history_check
+from pipelines._core.errors import RunError, UserError, failure_of, reporting
+from pipelines._core.files.run_state import request_history_check
 from pipelines._core.workspace import Workspace
 from pipelines._dagster.defs.location import location_environment
 from pipelines._dagster.report_server import HOST, serving_reports

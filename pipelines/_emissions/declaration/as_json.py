@@ -6,9 +6,9 @@ from typing import Any
 from pipelines._activity.model.completeness import Coverage
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Locale
+from pipelines._core.periods import day_runs
 from pipelines._core.version import program_version
 from pipelines._emissions.declaration.model import Declaration, Limit, Line
-from pipelines._weather.common.day_ranges import day_runs
 from voc_formulas import Traced
 
 FORMAT = 1

@@ -7,26 +7,28 @@ from dataclasses import replace
 from pipelines._activity.model.completeness import Completeness
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.comparisons import far_filings, far_lines, far_measurements
+from pipelines._emissions.declaration.comparisons import (
+    far_filings,
+    far_lines,
+    far_measurements,
+    open_range,
+    total_if_gaps_were_hot,
+    with_nearly_hot_kg,
+)
 from pipelines._emissions.declaration.gauged_tanks import levels_chapters, reconciliation_fields
 from pipelines._emissions.declaration.measured import with_measurements
 from pipelines._emissions.declaration.model import (
     Declaration,
     Line,
     Review,
+    Scheme,
     Section,
     Totals,
     YearFacts,
 )
-from pipelines._emissions.declaration.scheme import Scheme
 from pipelines._emissions.declaration.stakes import weighed_findings
 from pipelines._emissions.declaration.status import limit_findings, settle_findings, status_of
 from pipelines._emissions.declaration.unlogged_landings import unlogged_landings
-from pipelines._emissions.declaration.weather_range import (
-    open_range,
-    total_if_gaps_were_hot,
-    with_nearly_hot_kg,
-)
 from voc_formulas import Traced, total
 
 

@@ -8,8 +8,14 @@ from typing import Any
 from pipelines._activity.levels.tank_levels import days_from_levels
 from pipelines._activity.model.levels import TankLevels
 from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.declaration.chart import Chart, Series
-from pipelines._emissions.declaration.model import Chapter, Listing, ListingColumn, YearFacts
+from pipelines._emissions.declaration.model import (
+    Chapter,
+    Chart,
+    Listing,
+    ListingColumn,
+    Series,
+    YearFacts,
+)
 from pipelines._settings.model.equipment import Tank
 
 _FLOWS = ("logged_in_m3", "gauged_in_m3", "logged_out_m3", "gauged_out_m3")

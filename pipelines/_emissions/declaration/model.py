@@ -1,7 +1,7 @@
-"""The declaration's data model, which every report renders and which is scheme-independent."""
+"""The declaration's data model, which every report renders, and the interface of a scheme."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
@@ -13,12 +13,37 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import Period
 from pipelines._core.published import Status
-from pipelines._emissions.declaration.chart import Chart
 from pipelines._settings.model.site import Site
 from pipelines._weather.model import WeatherYear
 from voc_formulas import Appraisal, Traced
 
 Basis = Literal["measured", "calculated", "estimated"]
+
+
+@dataclass(frozen=True)
+class Series:
+    title: Value
+    values: tuple[float, ...]
+    """One for each of the chart's labels."""
+    lows: tuple[float, ...] = ()
+    """In a timeline, these make the series a band from each low to its value."""
+    as_marks: bool = False
+    """In a timeline: dots in place of a line."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    id: str
+    title: Text
+    kind: Literal["bars", "columns", "stacks", "timeline"]
+    """``bars`` lie one below the other and suit long labels. ``columns`` stand side by side, and
+    ``stacks`` on each other. A ``timeline`` has dates as labels."""
+    unit: str
+    labels: tuple[Value, ...]
+    series: tuple[Series, ...]
+    limit: tuple[Value, float] | None = None
+    """A title and a level, drawn as a dashed line. ``bars`` have none."""
+    note: Text | None = None
 
 
 @dataclass(frozen=True)
@@ -211,3 +236,21 @@ class Declaration:
     @property
     def year(self) -> int:
         return self.facts.year
+
+
+@dataclass(frozen=True)
+class Scheme:
+    title: Text
+    sections: dict[str, Text]
+    """Titles by id, in order. A line's id begins with its section's."""
+    limits_note: Text
+    edition: Callable[[YearFacts], str | None]
+    method: Callable[[YearFacts], str]
+    line_ids: Callable[[Site], list[str]]
+    """Every line that the site could have."""
+    inventory: Callable[[YearFacts], Inventory]
+    hourly_mean: Callable[[YearFacts, Traced], Traced]
+    limits: Callable[[YearFacts, Totals], Iterable[Limit]]
+    declares_heavy_products: bool
+    editions: tuple[str, ...] = ()
+    """Those that ``[years]`` may choose from."""

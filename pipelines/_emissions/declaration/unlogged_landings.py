@@ -6,16 +6,15 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import groupby
 
-from pipelines._activity.common.cite_rows import read_at
 from pipelines._activity.levels.gauge_settings import leg_height_m
+from pipelines._activity.log_rows import read_at
 from pipelines._activity.model.depot import Landing, Place
 from pipelines._activity.model.levels import LevelDay
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.model import Line, YearFacts
-from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._core.periods import day_ranges
+from pipelines._emissions.declaration.model import Line, Scheme, YearFacts
 from pipelines._settings.model.equipment import Tank
-from pipelines._weather.common.day_ranges import day_ranges
 
 _DAY = timedelta(days=1)
 

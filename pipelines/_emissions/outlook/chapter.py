@@ -8,7 +8,7 @@ from pipelines._emissions.declaration.model import Chapter, Listing, ListingColu
 from pipelines._emissions.outlook.expected_activity import Basis
 from pipelines._emissions.outlook.fan_charts import fan_charts
 from pipelines._emissions.outlook.forecast import Forecast, Risk
-from pipelines._emissions.outlook.spread import Spread
+from pipelines._emissions.outlook.scenarios import Spread
 
 _MOST_NAMED = 8
 _MOST_RISKS_SHOWN = 20

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.declaration.chart import Chart, Series
+from pipelines._emissions.declaration.model import Chart, Series
 from pipelines._emissions.outlook.forecast import Forecast, Risk
-from pipelines._emissions.outlook.scenarios import whole_year
-from pipelines._emissions.outlook.spread import Spread
+from pipelines._emissions.outlook.scenarios import Spread, whole_year
 
 # A limit further above the fan than this would press it flat.
 _MOST_TIMES_ABOVE = 3

@@ -8,14 +8,19 @@ from functools import cached_property
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.assembly import declare, declare_lines
-from pipelines._emissions.declaration.model import Declaration, Limit
-from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._emissions.declaration.model import Declaration, Limit, Scheme
 from pipelines._emissions.outlook.expected_activity import FEWEST_DAYS, ExpectedActivity
 from pipelines._emissions.outlook.projection import projected
-from pipelines._emissions.outlook.scenarios import WEATHER_INPUTS, Scenario, typical, whole_year
+from pipelines._emissions.outlook.scenarios import (
+    FEWEST_YEARS,
+    WEATHER_INPUTS,
+    Scenario,
+    Spread,
+    typical,
+    whole_year,
+)
 from pipelines._emissions.outlook.sensitivity import by_hot_days, moves_kg
-from pipelines._emissions.outlook.spread import FEWEST_YEARS, Spread
-from pipelines._weather.common.hot_day_rule import HOT_DAY
+from pipelines._weather.hot_day_rule import HOT_DAY
 from voc_formulas import Appraisal, Replay, Setting, Traced
 
 # Each further day on the chart costs a run of the scheme. This many lines in all may be spent.

@@ -9,13 +9,12 @@ from datetime import date
 from pipelines._activity.model.depot import TankPeriod
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
-from pipelines._emissions.declaration.model import Declaration
-from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._emissions.declaration.model import Declaration, Scheme
 from pipelines._emissions.schemes.carbura.measures import BY_CARBURA
 from pipelines._emissions.schemes.carbura.tanks import tank_result
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
-from pipelines._emissions.schemes.common.measures import BY_ANY_METHOD, BY_OTHER_METHODS, Measure
-from pipelines._emissions.schemes.common.tank_spans import TankSpan, tank_spans
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.measures import BY_ANY_METHOD, BY_OTHER_METHODS, Measure
+from pipelines._emissions.schemes.tank_spans import TankSpan, tank_spans
 from voc_formulas import Traced
 
 MOST_TANKS = 12

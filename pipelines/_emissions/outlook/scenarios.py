@@ -6,19 +6,22 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from itertools import accumulate
+from statistics import quantiles
+from typing import NamedTuple
 
 from pipelines._core.findings import Finding
 from pipelines._core.periods import Period
-from pipelines._weather.common.hot_day_rule import HOT_DAY
-from pipelines._weather.common.needs import OUTLOOK_YEARS
-from pipelines._weather.common.readings import Reading, Series, Weather, around, no_weather
+from pipelines._weather.hot_day_rule import HOT_DAY
 from pipelines._weather.means import AIR_TEMPERATURE, MOST_MISSING_SHARE, QUANTITY_OF_MEAN, Means
 from pipelines._weather.model import WeatherYear
+from pipelines._weather.needs import OUTLOOK_YEARS
+from pipelines._weather.readings import Reading, Series, Weather, around, no_weather
 from voc_formulas import Traced
 
 WEATHER_INPUTS = frozenset({"hot_days", AIR_TEMPERATURE, *QUANTITY_OF_MEAN})
 _MOST_MISSING_DAYS = 7
 _REACH_DAYS = 4
+FEWEST_YEARS = 3
 
 
 def whole_year(year: int) -> Period:
@@ -121,3 +124,21 @@ def typical(among: list[Scenario]) -> Scenario:
     most = max(len(each.quantities) for each in among)
     ranked = sorted((s for s in among if len(s.quantities) == most), key=Scenario.hot_days)
     return ranked[len(ranked) // 2]
+
+
+class Spread(NamedTuple):
+    p10: float
+    p50: float
+    p90: float
+
+    @classmethod
+    def of(cls, values: Iterable[float]) -> "Spread":
+        """Compute p10, p50 and p90.
+
+        The i-th of n values stands at i / (n + 1): the chance that a new year falls below it.
+
+        Below nine values, p10 and p90 would lie outside them, and are the extremes instead.
+        """
+        ordered = sorted(values)
+        deciles = quantiles(ordered, n=10, method="exclusive")
+        return cls(*(min(max(deciles[n], ordered[0]), ordered[-1]) * 1.0 for n in (0, 4, 8)))

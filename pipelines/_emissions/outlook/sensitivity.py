@@ -6,9 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pipelines._emissions.declaration.assembly import declare_lines
-from pipelines._emissions.declaration.model import Declaration
-from pipelines._emissions.declaration.scheme import Scheme
-from pipelines._weather.common.hot_day_rule import HOT_DAY
+from pipelines._emissions.declaration.model import Declaration, Scheme
+from pipelines._weather.hot_day_rule import HOT_DAY
 from voc_formulas import Replay, Traced
 
 

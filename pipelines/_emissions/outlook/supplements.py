@@ -9,8 +9,13 @@ from typing import Any
 
 from pipelines._core.database import Database
 from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.declaration.model import Chapter, Declaration, Listing, ListingColumn
-from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._emissions.declaration.model import (
+    Chapter,
+    Declaration,
+    Listing,
+    ListingColumn,
+    Scheme,
+)
 from pipelines._emissions.outlook.chapter import outlook_chapter, outlook_fields, spread_fields
 from pipelines._emissions.outlook.expected_activity import ExpectedActivity
 from pipelines._emissions.outlook.forecast import Forecast
@@ -21,8 +26,8 @@ from pipelines._emissions.outlook.sensitivity import (
     total_by_summer_days,
     totals_by_edition,
 )
-from pipelines._weather.common.hot_day_rule import HOT_DAY
-from pipelines._weather.common.readings import Weather
+from pipelines._weather.hot_day_rule import HOT_DAY
+from pipelines._weather.readings import Weather
 
 _LOGGER = logging.getLogger("vocledger.outlook")
 _Part = tuple[Any, Chapter | None]

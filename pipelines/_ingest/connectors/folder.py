@@ -10,11 +10,23 @@ from pathlib import Path
 from pipelines._core.errors import RunError
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.connectors.ignored_files import is_ignored
+from pipelines._ingest.sources.file_reading import loss_severity
 from pipelines._ingest.sources.registry import SOURCES
-from pipelines._ingest.sources.severity import loss_severity
 
+_NAMES = frozenset({"thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r"})
+_FOLDERS = frozenset({"__macosx", "$recycle.bin", "@eadir", "system volume information"})
+_ENDINGS = (".tmp", ".part", ".partial", ".filepart", ".crdownload", ".swp", ".lock", ".lnk", "~")
 MAX_FILE_BYTES = 4 << 30
+
+
+def is_ignored(name: str) -> bool:
+    """Whether a path below ``logs/`` is a lock file, a hidden file, a copy in progress or such."""
+    parts = [part for part in name.casefold().replace("\\", "/").split("/") if part != "."] or [""]
+    return (
+        any(part.startswith((".", "~$")) or part in _FOLDERS for part in parts)
+        or parts[-1] in _NAMES
+        or parts[-1].endswith((*_ENDINGS, ":zone.identifier"))
+    )
 
 
 @dataclass(frozen=True)

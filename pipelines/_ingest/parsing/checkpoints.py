@@ -11,9 +11,9 @@ from typing import Any
 
 from pipelines._core.files.atomic_files import link_or_copy, sha256_of
 from pipelines._core.files.json_files import read_json, write_json
-from pipelines._ingest.parsing.common.format_votes import StoredVotes
-from pipelines._ingest.parsing.common.parquet_output import Writer
 from pipelines._ingest.parsing.files.split_rows import Rows
+from pipelines._ingest.parsing.format_votes import StoredVotes
+from pipelines._ingest.parsing.parquet_output import Writer
 from pipelines._ingest.parsing.rows.tag_logs import layout_for
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, Remark, Segment

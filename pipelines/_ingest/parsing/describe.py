@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from pipelines._ingest.parsing.common.doubts import Doubt
-from pipelines._ingest.parsing.common.errors import listed, quoted
+from pipelines._ingest.parsing.doubts import Doubt, listed, quoted
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.layout.column_roles import named_column
 from pipelines._ingest.parsing.layout.columns import Slot

@@ -2,21 +2,18 @@
 
 import numpy as np
 
-from pipelines._ingest.parsing.common.arrays import Mask, matches
-from pipelines._ingest.parsing.kinds.delivery_notes import number_parts
-from pipelines._ingest.parsing.kinds.page_titles import page_titles
-from pipelines._ingest.parsing.kinds.row_kinds import BY_FORMATS, RowKinds, named_rows
+from pipelines._ingest.parsing.arrays import Mask, matches
+from pipelines._ingest.parsing.kinds.row_kinds import BY_FORMATS, RowKinds, named_rows, number_parts
 from pipelines._ingest.parsing.kinds.subtotals import subtotals
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
-from pipelines._ingest.parsing.rows.non_data_rows import body_of
+from pipelines._ingest.parsing.rows.non_data_rows import body_of, marked_as_total, page_titles
 from pipelines._ingest.parsing.rows.number_fields import fill_numbers, numbers_of
 from pipelines._ingest.parsing.rows.source_rules import RULES, move_into_interval
 from pipelines._ingest.parsing.rows.tag_logs import tag_layouts, tags_of
 from pipelines._ingest.parsing.rows.text_fields import fill_words, judge_words
-from pipelines._ingest.parsing.rows.total_rows import marked_as_total
 from pipelines._ingest.parsing.rows.truncated_row import cut_row
 from pipelines._settings.model.formats import SERIES_READINGS
 

@@ -12,9 +12,8 @@ import pyarrow.parquet as pq
 
 from pipelines._core.i18n.text import Text
 from pipelines._core.questions import Answer, Question
-from pipelines._ingest.parsing.common.arrays import texts
-from pipelines._ingest.parsing.common.doubts import Choice, Doubt
-from pipelines._ingest.parsing.common.errors import MEGABYTE, quoted
+from pipelines._ingest.parsing.arrays import texts
+from pipelines._ingest.parsing.doubts import MEGABYTE, Choice, Doubt, quoted
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.sources.file_reading import RECORDS_FILE, FileReading, LogFile
 from pipelines._ingest.sources.registry import AMOUNT_COLUMNS, SOURCES

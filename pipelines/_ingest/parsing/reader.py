@@ -7,10 +7,8 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.doubts import Choice, Doubt
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed
-from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, join, record_schema
 from pipelines._ingest.parsing.describe import columns_of, container_facts, understood_of
+from pipelines._ingest.parsing.doubts import Choice, Doubt, UnreadableError, listed
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import find_header
@@ -19,6 +17,7 @@ from pipelines._ingest.parsing.meaning.series_amounts import convert_series
 from pipelines._ingest.parsing.meaning.series_doubts import series_doubts
 from pipelines._ingest.parsing.meaning.word_doubts import word_doubts
 from pipelines._ingest.parsing.meaning.zip_members import merge_members
+from pipelines._ingest.parsing.parquet_output import REJECT_SCHEMA, join, record_schema
 from pipelines._ingest.parsing.questions import QuestionBuilder
 from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summary
 from pipelines._ingest.parsing.table_reader import read_table_to

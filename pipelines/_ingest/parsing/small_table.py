@@ -6,12 +6,12 @@ from pathlib import Path
 
 from pipelines._core.errors import UserError
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.arrays import texts
-from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError
-from pipelines._ingest.parsing.common.format_votes import FormatVotes
+from pipelines._ingest.parsing.arrays import texts
+from pipelines._ingest.parsing.doubts import MEGABYTE, UnreadableError
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK, TYPED
 from pipelines._ingest.parsing.files.split_rows import Rows, likely_separators
+from pipelines._ingest.parsing.format_votes import FormatVotes
 from pipelines._ingest.parsing.values.numbers import Kind, NumberStyle, parse_numbers
 
 _MOST_BYTES = 4 * MEGABYTE

@@ -11,16 +11,16 @@ from typing import Any
 from pipelines._core.files.cache import digest
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.checkpoints import Checkpoints, is_checkpoint
-from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.common.format_votes import Decision, FormatVotes, UndecidedError
-from pipelines._ingest.parsing.common.parquet_output import REJECT_SCHEMA, Writer, record_schema
+from pipelines._ingest.parsing.doubts import UnreadableError
 from pipelines._ingest.parsing.extract import extract_candidates
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.split_rows import Rows, split
+from pipelines._ingest.parsing.format_votes import Decision, FormatVotes, UndecidedError
 from pipelines._ingest.parsing.kinds.row_kinds import BY_FORMATS
 from pipelines._ingest.parsing.layout.column_roles import column_roles
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
+from pipelines._ingest.parsing.parquet_output import REJECT_SCHEMA, Writer, record_schema
 from pipelines._ingest.parsing.rows.blocks import Block, TableState
 from pipelines._ingest.parsing.rows.tag_logs import check_tags
 from pipelines._ingest.parsing.table_reading import TableReading

@@ -10,9 +10,8 @@ from pipelines._core.i18n.text import Text
 from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.records.parsed_logs import ParsedVersion
 from pipelines._ingest.records.shared_questions import share_questions
-from pipelines._ingest.sources.file_reading import Remark
+from pipelines._ingest.sources.file_reading import Remark, loss_severity, remark_severity
 from pipelines._ingest.sources.registry import Source
-from pipelines._ingest.sources.severity import loss_severity, remark_severity
 from pipelines._settings.model.site import Site
 
 _ROWS_NAMED_PER_FILE = 20

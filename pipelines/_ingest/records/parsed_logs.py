@@ -13,11 +13,13 @@ from pipelines._core.files.cache import Cache, Facts, digest
 from pipelines._core.progress import working_on
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version
+from pipelines._ingest.parsing.files.containers import raw_lines
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, FileReading, LogFile
 from pipelines._ingest.sources.registry import Source
 from pipelines._settings.model.formats import format_for
 from pipelines._settings.model.site import Site
+from voc_formulas import FileRows
 
 _READING = TypeAdapter(FileReading)
 # A version is archived and not read only if its run fails.
@@ -151,3 +153,9 @@ class ParsedLogs:
             reading = read_file(log, self._context(version), out_dir)
         facts: Facts = _READING.dump_python(reading, mode="json")
         return facts
+
+
+def archived_lines(archive: Archive, rows: FileRows) -> dict[int, str]:
+    numbers = [number for first, last in rows.lines for number in range(first, last + 1)]
+    with archive.content(rows.sha256) as content:
+        return raw_lines(LogFile(rows.file, content), rows.sheet, numbers)

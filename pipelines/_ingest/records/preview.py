@@ -13,9 +13,15 @@ from pipelines._core.i18n.text import Text
 from pipelines._ingest.connectors.folder import unreadable
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.records.findings import reject_text, remark_finding
-from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, FileReading, LogFile
+from pipelines._ingest.sources.file_reading import (
+    RECORDS_FILE,
+    REJECTS_FILE,
+    FileReading,
+    LogFile,
+    loss_severity,
+    remark_severity,
+)
 from pipelines._ingest.sources.registry import SOURCES
-from pipelines._ingest.sources.severity import loss_severity, remark_severity
 from pipelines._settings.model.site import Site
 
 _FIRST_ROWS = 3

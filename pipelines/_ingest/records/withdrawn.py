@@ -11,9 +11,8 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.archive.journal import Version
 from pipelines._ingest.records.dropped_amounts import amount_unit, with_amounts
-from pipelines._ingest.records.duplicate_keys import identified_rows
 from pipelines._ingest.records.parsed_logs import ParsedLogs, ParsedVersion
-from pipelines._ingest.records.staging import Staging
+from pipelines._ingest.records.staging import Staging, identified_rows
 from pipelines._ingest.records.tables import ROWS_SET_ASIDE
 from pipelines._ingest.sources.registry import Source
 from pipelines._settings.model.formats import format_for

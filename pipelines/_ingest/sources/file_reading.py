@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from pipelines._core.findings import Severity
 from pipelines._core.i18n.text import Text
 from pipelines._core.questions import Question
 from pipelines._ingest.sources.registry import SOURCES, Source
@@ -80,3 +81,17 @@ class LogFile:
 
 RECORDS_FILE = "records.parquet"
 REJECTS_FILE = "rejects.parquet"
+
+
+def loss_severity(source: Source) -> Severity:
+    """Return the severity of a lost row of this source.
+
+    A lost movement is lost mass; a lost sample is only a gap.
+    """
+    return "blocking" if source.feeds_kilograms else "warning"
+
+
+def remark_severity(remark: Remark, source: Source) -> Severity:
+    if remark.loses_rows or remark.question:
+        return loss_severity(source)
+    return "note" if remark.code in ("unterminated-last-line", "rows-skipped") else "warning"

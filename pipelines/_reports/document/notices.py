@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from pipelines._core.findings import Finding
-from pipelines._emissions.schemes.common.titles import factor_title
+from pipelines._emissions.schemes.titles import factor_title
 from pipelines._reports.document.context import KG_DECIMALS, DocumentContext
 from pipelines._reports.document.findings import TONES, place_of
 from pipelines._reports.document.model import Notice, Tone

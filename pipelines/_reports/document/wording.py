@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from pipelines._core.i18n.text import Locale, Text, Value, catalog
-from pipelines._emissions.schemes.common.titles import (
+from pipelines._emissions.schemes.titles import (
     publication_title,
     section_title,
     variant_title,

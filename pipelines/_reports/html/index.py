@@ -9,12 +9,11 @@ from typing import Any
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
-from pipelines._core.files.last_failure import last_failure
-from pipelines._core.files.pending_files import outdated_files
+from pipelines._core.files.pending_files import outdated_files, outdated_text
+from pipelines._core.files.run_state import last_failure
 from pipelines._core.i18n.text import ENGLISH, LANGUAGES, Locale, Text
 from pipelines._core.published import declaration_file, published_declarations
 from pipelines._core.workspace import SitePaths, Workspace
-from pipelines._notifications.outdated import outdated_text
 from pipelines._reports.document.wording import Wording, printable
 from pipelines._reports.html.pages import page
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS

@@ -14,6 +14,7 @@ from pipelines._settings.model.value_types import Day, Id, NotNegative, Positive
 from voc_formulas.carbura import TankType
 from voc_formulas.france import Category
 from voc_formulas.liquids import ProductClass
+from voc_formulas.loading import Arrival, Carrier, Mode
 
 FuelKind = Literal["gasoline", "jet-fuel", "heavy", "other", "empty"]
 BUILT_IN_PRODUCTS: dict[str, FuelKind] = {
@@ -27,6 +28,7 @@ BUILT_IN_PRODUCTS: dict[str, FuelKind] = {
 }
 _StrappingRow = Annotated[list[NotNegative], Field(min_length=2, max_length=2)]
 _HIGHEST_LEVEL_M = 60
+LoadingMethod = Literal["annex-1", "concawe", "ap-42", "api-2523"]
 
 
 class Product(Changing):
@@ -200,3 +202,26 @@ class Limits(Changing):
     vru_voc_g_m3: Positive | None = None
     vru_benzene_mg_m3: Positive | None = None
     gasoline_terminal: bool | None = None
+
+
+class Rack(Equipment):
+    id: Id
+    carrier: Carrier
+    mode: Mode
+    arrival: Arrival | None = None
+    """For the loads whose row gives none."""
+    collection_efficiency: Share | None = None
+    recovery_efficiency: Share | None = None
+    vru: Id | None = None
+    method: LoadingMethod = "annex-1"
+    preloading_saturation: Share | None = None
+    splash_share: Share | None = None
+
+    @model_validator(mode="after")
+    def _collected_vapour_goes_somewhere(self) -> Self:
+        is_treated = self.vru is not None or self.recovery_efficiency is not None
+        if is_treated and self.collection_efficiency is None:
+            raise ValueError(Text("settings.no_collection"))
+        if self.collection_efficiency and not is_treated:
+            raise ValueError(Text("settings.no_recovery"))
+        return self

@@ -11,22 +11,20 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Language, Locale
 from pipelines._core.periods import Period, ReportingWindow
 from pipelines._settings.model.corrections import Exclusion, Idle, Measured, OwnFactor, Waiver
-from pipelines._settings.model.diffuse import DiffuseSource, LeakGroup
 from pipelines._settings.model.equipment import (
     BUILT_IN_PRODUCTS,
     GasHolder,
     Limits,
     Product,
     Pumps,
+    Rack,
     SafetyValve,
     Tank,
     Vru,
 )
 from pipelines._settings.model.formats import Format
-from pipelines._settings.model.racks import Rack
+from pipelines._settings.model.process_plant import DiffuseSource, Installation, LeakGroup, Stack
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS, SchemeName, SchemeTraits
-from pipelines._settings.model.sme import Installation
-from pipelines._settings.model.stacks import Stack
 from pipelines._settings.model.value_types import Id, NotNegative, Settings, Words, Year, Zone
 from pipelines._settings.model.weather import StatedWeather, WeatherSource
 from voc_formulas.carbura import Edition, Fuel

@@ -5,16 +5,20 @@ from dataclasses import replace
 
 from pipelines._core.i18n.text import Text
 from pipelines._settings.model.site import Site
-from pipelines._weather.common.readings import Weather
-from pipelines._weather.common.stations import Place, Station
 from pipelines._weather.plausibility import climate
-from pipelines._weather.plausibility.problem import Problem
 from pipelines._weather.plausibility.radiation import wrong_radiation
-from pipelines._weather.plausibility.series import Values, varies
-from pipelines._weather.plausibility.stuck import LEAST_STEPS, stuck_stretches
+from pipelines._weather.plausibility.series import (
+    LEAST_STEPS,
+    Problem,
+    Values,
+    stuck_stretches,
+    varies,
+)
 from pipelines._weather.plausibility.wrong_station import stations_of, wrong_stations
 from pipelines._weather.providers.departments import department_centre
 from pipelines._weather.providers.download_archive import Downloads
+from pipelines._weather.readings import Weather
+from pipelines._weather.stations import Place, Station
 from pipelines._weather.year_days import YearDays
 
 _FEWEST_SWAPPED_DAYS = 5

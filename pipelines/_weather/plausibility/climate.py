@@ -12,9 +12,16 @@ from statistics import fmean, median
 
 from pipelines._core.i18n.text import Text
 from pipelines._weather.hot_days import WARM_MONTHS
-from pipelines._weather.plausibility.problem import Problem
-from pipelines._weather.plausibility.series import Values, by_month, in_months, runs, steps, varies
-from pipelines._weather.plausibility.stuck import LEAST_STEPS
+from pipelines._weather.plausibility.series import (
+    LEAST_STEPS,
+    Problem,
+    Values,
+    by_month,
+    in_months,
+    runs,
+    steps,
+    varies,
+)
 
 _MAXIMA, _BOTH = ("tmax_c",), ("tmax_c", "tmin_c")
 _WINTER, _SUMMER = (12, 1, 2), (6, 7, 8)

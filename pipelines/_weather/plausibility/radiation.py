@@ -7,9 +7,8 @@ from datetime import date
 from statistics import fmean
 
 from pipelines._core.i18n.text import Text
-from pipelines._weather.common.readings import Series
-from pipelines._weather.plausibility.problem import Problem
-from pipelines._weather.plausibility.series import Values, by_month, varies
+from pipelines._weather.plausibility.series import Problem, Values, by_month, varies
+from pipelines._weather.readings import Series
 from voc_formulas.atmosphere import radiation_from_sunshine
 
 # Shares of a clear sky's radiation. Any 14 days at Geneva or Orly have 0.23 to 0.99.

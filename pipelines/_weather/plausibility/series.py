@@ -1,14 +1,31 @@
-"""Statistics of one quantity's days."""
+"""One quantity's days: their statistics, stuck stretches, and the finding on a problem in them."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
 from statistics import median
+
+from pipelines._core.findings import Finding
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import Period, day_ranges
+from pipelines._weather.hot_days import WARM_MONTHS
+from pipelines._weather.means import AIR_TEMPERATURE, QUANTITY_OF_MEAN
+from pipelines._weather.readings import place_of
+from pipelines._weather.year_days import YearDays
 
 Values = dict[date, float]
 """One quantity's values, in order of their days."""
 _FEWEST_CHANGES = 20
 _FEWEST_VALUES = 12
+_QUANTITIES_OF_FIGURE = {name: {quantity} for name, quantity in QUANTITY_OF_MEAN.items()} | {
+    "hot_days": {"tmax_c"},
+    AIR_TEMPERATURE: {"tmax_c", "tmin_c"},
+}
+# Half of the usual change from one day to the next, or less.
+LEAST_STEPS = {"tmax_c": 0.8, "tmin_c": 0.8, "wind_m_s": 0.2, "solar_j_cm2": 50.0}
+# Geneva's maxima of 1971 to 2024 repeat on at most 3 days in a row, or 8 in whole degrees.
+_STUCK_DAYS, _STUCK_DAYS_IF_WHOLE = 6, 12
 
 
 def runs(values: Values) -> Iterator[list[date]]:
@@ -40,3 +57,47 @@ def in_months(values: Values, months: Collection[int]) -> Values:
 
 def by_month(values: Values) -> list[Values]:
     return [in_months(values, [month]) for month in sorted({day.month for day in values})]
+
+
+@dataclass(frozen=True)
+class Problem:
+    text: Text
+    """What is wrong, the likely cause and the fix."""
+    quantities: tuple[str, ...]
+    """Those that it spoils. The finding points at a row of the first."""
+    days: frozenset[date]
+    is_grave: bool
+    """Whether the readings cannot be right, rather than only being unlikely."""
+    could_change_hot_days: bool = True
+    is_wrong_unit: bool = False
+    """Whether the temperatures are not in °C. Their gaps then have the same cause."""
+
+    def affects(self, figure: str, period: Period) -> bool:
+        if figure == "hot_days" and not self.could_change_hot_days:
+            return False
+        is_of_it = not _QUANTITIES_OF_FIGURE[figure].isdisjoint(self.quantities)
+        return is_of_it and any(period.first_day <= day <= period.last_day for day in self.days)
+
+    def warning(self, year: YearDays, needed_by: str | None = None) -> Finding:
+        series = year.weather[self.quantities[0]]
+        readings = [series[day] for day in sorted(self.days) if day in series]
+        files = ", ".join(list(dict.fromkeys(each.rows[0].file for each in readings))[:3])
+        text = self.text + Text("weather.problem", files=files, days=day_ranges(self.days))
+        place = place_of(readings[0])
+        return Finding(
+            "weather-implausible", "warning", text, year.period.year, *place, needed_by=needed_by
+        )
+
+
+def stuck_stretches(quantity: str, values: Values) -> Iterator[Problem]:
+    """Yield zeros that cannot be measurements, and other repeated values as a warning."""
+    if not varies(values, LEAST_STEPS[quantity]):
+        return
+    is_whole = all(float(value).is_integer() for value in values.values())
+    fewest = _STUCK_DAYS_IF_WHOLE if is_whole or quantity == "wind_m_s" else _STUCK_DAYS
+    stuck = [day for run in runs(values) if len(run) >= fewest for day in run]
+    for key, is_zero in (("weather.zeros", True), ("weather.stuck", False)):
+        if days := [day for day in stuck if (values[day] == 0) == is_zero]:
+            text = Text(key, field=quantity, count=len(days), value=values[days[0]])
+            is_warm = any(day.month in WARM_MONTHS for day in days)
+            yield Problem(text, (quantity,), frozenset(days), is_zero, is_warm)

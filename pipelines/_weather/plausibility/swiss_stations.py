@@ -5,7 +5,7 @@ Source: MeteoSwiss, list of the SwissMetNet stations (CC BY 4.0); positions roun
 
 from functools import cache
 
-from pipelines._weather.common.stations import Station, station_key
+from pipelines._weather.stations import Station, station_key
 
 # Abbreviation, WMO number (which is Meteostat's id), latitude, longitude, elevation in m.
 _STATIONS = """

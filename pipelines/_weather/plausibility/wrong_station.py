@@ -8,8 +8,14 @@ from datetime import date
 
 from pipelines._core.i18n.text import Text
 from pipelines._settings.model.weather import WeatherSource
-from pipelines._weather.common.readings import Origin, Weather
-from pipelines._weather.common.stations import (
+from pipelines._weather.means import QUANTITY_OF_MEAN
+from pipelines._weather.origins import station_text
+from pipelines._weather.plausibility.series import Problem
+from pipelines._weather.plausibility.swiss_stations import swiss_station
+from pipelines._weather.providers.departments import REACH_KM, department_centre
+from pipelines._weather.providers.download_archive import Downloads
+from pipelines._weather.readings import Origin, Weather
+from pipelines._weather.stations import (
     NEARBY_KM,
     PROVIDER_NAMES,
     SIMILAR_HEIGHT_M,
@@ -19,12 +25,6 @@ from pipelines._weather.common.stations import (
     great_circle_km,
     station_key,
 )
-from pipelines._weather.means import QUANTITY_OF_MEAN
-from pipelines._weather.origins import station_text
-from pipelines._weather.plausibility.problem import Problem
-from pipelines._weather.plausibility.swiss_stations import swiss_station
-from pipelines._weather.providers.departments import REACH_KM, department_centre
-from pipelines._weather.providers.download_archive import Downloads
 
 _ALL = tuple(sorted(QUANTITY_OF_MEAN.values(), key=lambda name: name != "tmax_c"))
 # Beyond this many times the usual bounds, a station cannot stand in for the named one.

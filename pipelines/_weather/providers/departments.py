@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from pipelines._weather.common.stations import Station
+from pipelines._weather.stations import Station
 
 # How far a department reaches from its centre, with room for the centres' own error.
 REACH_KM = 100

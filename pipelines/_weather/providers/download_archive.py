@@ -11,8 +11,8 @@ from pydantic import TypeAdapter
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.archive.journal import Version
 from pipelines._settings.model.weather import WeatherSource
-from pipelines._weather.common.readings import Lines, Weather
-from pipelines._weather.common.stations import Station, StationKey
+from pipelines._weather.readings import Lines, Weather
+from pipelines._weather.stations import Station, StationKey
 
 _T = TypeVar("_T")
 

@@ -6,11 +6,11 @@ import re
 from functools import cached_property
 from typing import ClassVar
 
-from pipelines._weather.common.stations import Station
 from pipelines._weather.providers.departments import department_of, departments_near
 from pipelines._weather.providers.national_rows import Cells, Layout
 from pipelines._weather.providers.national_service import NationalService, RemoteFile
 from pipelines._weather.providers.service import DownloadError, OutageError
+from pipelines._weather.stations import Station
 
 _ADDRESS = "https://www.data.gouv.fr/api/1/datasets/6569b51ae64326786e4e8e1a/"
 _YEARS = re.compile(r"(?:(\d{4})|avant)-(\d{4})")

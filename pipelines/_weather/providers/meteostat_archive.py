@@ -7,9 +7,9 @@ from functools import cache
 
 from pipelines._core.periods import Period
 from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
-from pipelines._weather.common.readings import Lines, Origin, Reading, no_weather
-from pipelines._weather.common.stations import StationKey
 from pipelines._weather.providers.download_archive import Download, Downloads
+from pipelines._weather.readings import Lines, Origin, Reading, no_weather
+from pipelines._weather.stations import StationKey
 
 # Each one's quantity, and how many of Meteostat's units (°C, km/h, minutes) make one of ours.
 PARAMETERS = {

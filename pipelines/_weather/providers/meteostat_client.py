@@ -22,7 +22,6 @@ from filelock import FileLock
 from pipelines._core.periods import Period
 from pipelines._core.progress import working_on
 from pipelines._ingest.connectors.fetching.transfer import silence_logger
-from pipelines._weather.common.stations import Station
 from pipelines._weather.providers.http_client import RETRIES, HttpClient
 from pipelines._weather.providers.meteostat_archive import Day, add_year, counts
 from pipelines._weather.providers.service import (
@@ -33,6 +32,7 @@ from pipelines._weather.providers.service import (
     OutageError,
     failure_text,
 )
+from pipelines._weather.stations import Station
 
 _TIMEOUT_S = 10
 _LOCK_TIMEOUT_S = 120

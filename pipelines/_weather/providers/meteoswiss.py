@@ -5,10 +5,10 @@ import io
 import os
 from typing import ClassVar
 
-from pipelines._weather.common.stations import Station
 from pipelines._weather.providers.national_rows import Layout
 from pipelines._weather.providers.national_service import NationalService, RemoteFile
 from pipelines._weather.providers.service import OutageError
+from pipelines._weather.stations import Station
 
 _ADDRESS = "https://data.geo.admin.ch/ch.meteoschweiz.ogd-smn"
 _PLACE_COLUMNS = (

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from pipelines._ingest.sources.vocabulary import vocabulary
-from pipelines._weather.common.stations import station_key
 from pipelines._weather.providers.service import DownloadError, OutageError
+from pipelines._weather.stations import station_key
 
 Cells = dict[str, str]
 """One row's texts by column."""

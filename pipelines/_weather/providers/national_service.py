@@ -12,10 +12,8 @@ from typing import ClassVar
 from pydantic import TypeAdapter
 
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Period
+from pipelines._core.periods import Period, day_ranges
 from pipelines._settings.model.weather import Provider
-from pipelines._weather.common.day_ranges import day_ranges
-from pipelines._weather.common.stations import PROVIDER_NAMES, StationKey
 from pipelines._weather.providers.http_client import HttpClient, NotModifiedError
 from pipelines._weather.providers.national_rows import Layout, Rows, merge_rows
 from pipelines._weather.providers.service import (
@@ -26,6 +24,7 @@ from pipelines._weather.providers.service import (
     OutageError,
     failure_text,
 )
+from pipelines._weather.stations import PROVIDER_NAMES, StationKey
 
 _TIMEOUT_S = 20
 _USUAL_DELAY = timedelta(days=4)

@@ -9,8 +9,8 @@ from typing import Protocol
 from pipelines._core.errors import RunError
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
-from pipelines._weather.common.stations import Station
 from pipelines._weather.providers.download_archive import Downloads
+from pipelines._weather.stations import Station
 
 DownloadFailures = dict[int, list[Text]]
 """Why downloads failed, by year."""

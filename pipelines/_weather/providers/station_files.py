@@ -11,9 +11,9 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import ReportingWindow
 from pipelines._settings.model.weather import WeatherSource
-from pipelines._weather.common.hot_day_rule import HOT_DAY
-from pipelines._weather.common.readings import Lines, Origin, Reading, Weather, no_weather
-from pipelines._weather.common.stations import station_key
+from pipelines._weather.hot_day_rule import HOT_DAY
+from pipelines._weather.readings import Lines, Origin, Reading, Weather, no_weather
+from pipelines._weather.stations import station_key
 
 # Two files disagree when they differ by more than rounding and conversions explain.
 _TOLERANCES = {

@@ -8,9 +8,7 @@ from math import inf
 from typing import Any
 
 from pipelines._core.i18n.text import Text
-from pipelines._web.common.errors import InputError
-from pipelines._web.common.visit import Visit
-from pipelines._web.common.wording import Wording
+from pipelines._web.errors import InputError
 from pipelines._web.forms.fields import Field
 from pipelines._web.forms.local_input import (
     number_text,
@@ -19,6 +17,8 @@ from pipelines._web.forms.local_input import (
     parse_number,
     parse_reason,
 )
+from pipelines._web.visit import Visit
+from pipelines._web.wording import Wording
 
 
 @dataclass(frozen=True)

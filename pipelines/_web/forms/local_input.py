@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from pipelines._core.i18n.text import Locale, Text
 from pipelines._core.numbers import readings_of
-from pipelines._web.common.errors import InputError
+from pipelines._web.errors import InputError
 
 _TOO_LARGE = 10**15
 _DAY_PATTERNS = ("%d.%m.%Y", "%d/%m/%Y", "%Y-%m-%d")

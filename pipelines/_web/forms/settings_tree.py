@@ -9,11 +9,11 @@ from pydantic import BaseModel
 from pipelines._core.findings import finding_codes
 from pipelines._core.published import published_declarations
 from pipelines._settings.model.dated_changes import Change, Changing
-from pipelines._settings.model.diffuse import LEAK_KINDS
 from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS
+from pipelines._settings.model.process_plant import LEAK_KINDS
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath
-from pipelines._web.common.errors import NotFoundError
+from pipelines._web.errors import NotFoundError
 from pipelines._web.forms.fields import Child, Field, Shape, children_of, fields_of
 from pipelines._web.workspace.settings_file import SettingsFile
 from voc_formulas import liquids, tanks

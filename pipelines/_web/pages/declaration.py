@@ -5,7 +5,7 @@ from typing import Any
 
 from starlette.responses import FileResponse, Response
 
-from pipelines._audit.common.published import published_year
+from pipelines._audit.published import published_year
 from pipelines._audit.sealing.draft_diff import draft_diff
 from pipelines._audit.sealing.seal import NothingToCorrectError, seal_year
 from pipelines._audit.sealing.verification import verify_bundle
@@ -14,9 +14,8 @@ from pipelines._core.i18n.text import Text
 from pipelines._seals.bag import BundleError
 from pipelines._seals.compare import Fields, masses, same
 from pipelines._seals.filings import Filing, read_filing
-from pipelines._web.common.errors import ConflictError, InputError, NotFoundError
-from pipelines._web.common.routing import route
-from pipelines._web.common.visit import Visit
+from pipelines._web.errors import ConflictError, InputError, NotFoundError
+from pipelines._web.visit import Visit, route
 from pipelines._web.workspace.site_status import SiteStatus, YearStatus
 
 # A report's own policy names its one script. This keeps any other page there from the app.

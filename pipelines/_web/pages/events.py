@@ -5,11 +5,10 @@ from datetime import datetime
 from starlette.responses import Response
 
 from pipelines._core.i18n.text import Text
-from pipelines._web.common.errors import InputError, NotFoundError
-from pipelines._web.common.routing import route
-from pipelines._web.common.visit import Visit
+from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.form import Form, display
 from pipelines._web.forms.settings_tree import with_choices
+from pipelines._web.visit import Visit, route
 from pipelines._web.workspace.event_logs import EVENT_FIELDS, Event, EventLog
 
 

@@ -15,14 +15,14 @@ from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.records.preview import FilePreview, preview_file
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.loading import parse_site
-from pipelines._web.common.errors import InputError, NotFoundError
-from pipelines._web.common.routing import route
-from pipelines._web.common.visit import Visit
-from pipelines._web.common.wording import Wording
+from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.fields import unit_of
-from pipelines._web.workspace.file_answers import answers_about, forget_whether_it_counts
+from pipelines._web.visit import Visit, route
+from pipelines._web.wording import Wording
 from pipelines._web.workspace.log_files import (
     REMOVED_FOLDER,
+    answers_about,
+    forget_whether_it_counts,
     remove_log,
     removed_logs,
 )

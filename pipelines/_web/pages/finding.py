@@ -6,11 +6,10 @@ from typing import Any
 from starlette.responses import Response
 
 from pipelines._core.i18n.text import Text
-from pipelines._web.common.errors import InputError, NotFoundError
-from pipelines._web.common.routing import route
-from pipelines._web.common.visit import Visit
+from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.local_input import parse_day, parse_reason
 from pipelines._web.pages.files import preview_of, save_answer
+from pipelines._web.visit import Visit, route
 from pipelines._web.workspace.remedies import Remedies
 from pipelines._web.workspace.settings_file import APPEND
 from pipelines._web.workspace.site_status import SiteStatus

@@ -15,11 +15,10 @@ from pipelines._ingest.sources.vocabulary import folded
 from pipelines._scaffold.demo.workspace import write_demo
 from pipelines._scaffold.init.template import settings_template
 from pipelines._settings.model.site import Site
-from pipelines._web.common.errors import InputError, NotFoundError
-from pipelines._web.common.routing import route
-from pipelines._web.common.visit import LANGUAGE_COOKIE, Visit, site_url
+from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.fields import fields_of
 from pipelines._web.forms.form import Form
+from pipelines._web.visit import LANGUAGE_COOKIE, Visit, route, site_url
 from pipelines._web.workspace.settings_file import SettingsFile
 from pipelines._web.workspace.site_status import SiteStatus
 

@@ -11,16 +11,15 @@ from pipelines._settings.model.dated_changes import Change
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 from pipelines._settings.problems import KeyPath
 from pipelines._weather.station_choice import NearbyStation, stations_near
-from pipelines._web.common.errors import ConflictError, DoubtError, InputError, NotFoundError
-from pipelines._web.common.routing import route
-from pipelines._web.common.visit import Visit
-from pipelines._web.common.wording import Wording
+from pipelines._web.errors import ConflictError, DoubtError, InputError, NotFoundError
 from pipelines._web.forms.fields import Field
 from pipelines._web.forms.form import Form, display
 from pipelines._web.forms.local_input import parse_day
 from pipelines._web.forms.settings_tree import NEW, UNDATED_KEYS, Node
-from pipelines._web.workspace.settings_doubts import new_doubts
+from pipelines._web.visit import Visit, route
+from pipelines._web.wording import Wording
 from pipelines._web.workspace.settings_file import APPEND, Edit, SettingsFile
+from pipelines._web.workspace.settings_problems import new_doubts
 
 # Any other table counts as equipment.
 _GROUPS = {

@@ -15,11 +15,10 @@ from pipelines._ingest.parsing.small_table import TableError
 from pipelines._scaffold.init.tank_table import NO_TANKS, read_tank_table
 from pipelines._scaffold.init.template import ImportedTanks, TankKeys
 from pipelines._settings.model.equipment import Tank
-from pipelines._web.common.errors import InputError, NotFoundError
-from pipelines._web.common.routing import route
-from pipelines._web.common.visit import Visit
+from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.form import display
 from pipelines._web.forms.settings_tree import NEW, Node
+from pipelines._web.visit import Visit, route
 from pipelines._web.workspace.settings_file import APPEND
 
 _KEYS = ("id", "product", "usable_volume_m3", "type", "diameter_m")

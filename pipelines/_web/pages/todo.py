@@ -1,10 +1,11 @@
-"""A site's first page: the steps to set it up, then each year's findings as a to-do list."""
+"""A site's first page, with its steps and findings, and the page of a run under way."""
 
-from starlette.responses import Response
+from starlette.responses import JSONResponse, Response
 
+from pipelines._core.i18n.text import Text
+from pipelines._core.progress import STEPS
 from pipelines._ingest.connectors.folder import list_logs
-from pipelines._web.common.routing import route
-from pipelines._web.common.visit import Visit
+from pipelines._web.visit import Visit, route
 from pipelines._web.workspace.site_status import SiteStatus
 
 _EQUIPMENT = ("tanks", "racks", "stacks", "fugitives", "diffuse")
@@ -27,4 +28,28 @@ def todo(visit: Visit) -> Response:
     return visit.page("setup", status=status, steps=steps)
 
 
-ROUTES = [route("/sites/{site}/", todo)]
+def run(visit: Visit) -> Response:
+    state, site = visit.state, visit.settings
+    if visit.is_post:
+        if site.error or site.missing:
+            return visit.redirect(visit.url())
+        state.start_run([site.paths.id], offline=site.is_example)
+        return visit.redirect(visit.url("run", year=visit.text("year")))
+    started = state.runs.get(site.paths.id)
+    if started and started.is_running:
+        return visit.page("run", steps=list(STEPS), step=started.step)
+    has_succeeded = started and not started.failure(site.paths.id)
+    notice = Text("web.run_done") if has_succeeded and site.paths.warehouse_file.exists() else None
+    return visit.redirect(visit.url(year=visit.text("year")), notice)
+
+
+def progress(visit: Visit) -> Response:
+    started = visit.state.runs.get(visit.paths.id)
+    return JSONResponse({"step": started.step if started and started.is_running else None})
+
+
+ROUTES = [
+    route("/sites/{site}/", todo),
+    route("/sites/{site}/run", run, "GET POST"),
+    route("/sites/{site}/progress", progress),
+]

@@ -8,11 +8,15 @@ from typing import BinaryIO
 from starlette.responses import Response
 
 from pipelines._core.i18n.text import Text
-from pipelines._web.common.errors import InputError, NotFoundError
-from pipelines._web.common.routing import route
-from pipelines._web.common.visit import Visit
-from pipelines._web.workspace.file_answers import forget_whether_it_counts
-from pipelines._web.workspace.log_files import add_log, free_name, log_name, removed_logs
+from pipelines._web.errors import InputError, NotFoundError
+from pipelines._web.visit import Visit, route
+from pipelines._web.workspace.log_files import (
+    add_log,
+    forget_whether_it_counts,
+    free_name,
+    log_name,
+    removed_logs,
+)
 
 
 def upload(visit: Visit) -> Response:

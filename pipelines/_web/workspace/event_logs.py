@@ -13,7 +13,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.records.preview import preview_file
 from pipelines._settings.model.site import Site
-from pipelines._web.common.errors import ConflictError, InputError
+from pipelines._web.errors import ConflictError, InputError
 from pipelines._web.forms.fields import Field
 from pipelines._web.workspace.settings_file import version_of
 

@@ -1,5 +1,6 @@
 """Adds files to a site's logs and takes them out, without ever destroying one."""
 
+import glob
 import re
 import shutil
 import tempfile
@@ -11,9 +12,10 @@ from pathlib import Path, PurePosixPath
 from pipelines._core.files.atomic_files import move_durably
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
-from pipelines._ingest.connectors.ignored_files import is_ignored
+from pipelines._ingest.connectors.folder import is_ignored
 from pipelines._ingest.sources.registry import SOURCES
-from pipelines._web.common.errors import InputError
+from pipelines._web.errors import InputError
+from pipelines._web.workspace.settings_file import SettingsFile
 
 REMOVED_FOLDER = "removed-logs"
 # Also where the system would take them, since a workspace may be copied to Windows.
@@ -69,3 +71,21 @@ def _removed_place(paths: SitePaths, name: str) -> Path:
     place = paths.logs_dir.with_name(REMOVED_FOLDER) / stamp / name
     place.parent.mkdir(parents=True, exist_ok=True)
     return place
+
+
+def answers_about(settings: SettingsFile, name: str) -> list[int]:
+    """Return the positions of the entries that name this file and no other."""
+    entries = settings.tables.get("formats", ())
+    return [at for at, each in enumerate(entries) if each.get("files") in (name, glob.escape(name))]
+
+
+def forget_whether_it_counts(settings: SettingsFile, name: str) -> None:
+    """Remove the answers that judged a file's rows, lest they apply to the next of that name."""
+    stale = [
+        at
+        for at in answers_about(settings, name)
+        if settings.tables["formats"][at].keys() == {"files", "read_as"}
+        and settings.tables["formats"][at]["read_as"] in ("nothing", "entries")
+    ]
+    if stale and not settings.error:
+        settings.save([(("formats", at), None) for at in reversed(stale)], settings.version)

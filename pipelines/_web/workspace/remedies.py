@@ -12,7 +12,7 @@ from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath
-from pipelines._web.common.wording import label_of, table_in
+from pipelines._web.wording import label_of, table_in
 from pipelines._web.workspace.settings_file import SettingsFile
 from pipelines._web.workspace.site_status import Fields, YearStatus
 

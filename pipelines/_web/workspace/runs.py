@@ -6,12 +6,15 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from threading import Lock
 
 from pydantic import TypeAdapter
 
-from pipelines._core.failure_messages import KILLED, Failure
+from pipelines._core.errors import KILLED, Failure
+from pipelines._core.i18n.text import Text
 from pipelines._core.progress import EVENTS_VARIABLE, STEPS, Event
 from pipelines._core.workspace import Workspace
 
@@ -70,3 +73,29 @@ class Run:
             with suppress(ValueError):  # A line may be half written.
                 events.append(_EVENT.validate_python(json.loads(line)))
         return events
+
+
+@dataclass
+class AppState:
+    workspace: Workspace
+    temp_dir: Path
+    offline: bool
+    runs: dict[str, Run] = field(default_factory=dict)
+    """Each site's latest run from this app."""
+    notices: list[Text] = field(default_factory=list)
+    """For the next page that is shown."""
+    answered: dict[str, set[str]] = field(default_factory=dict)
+    """Each site's findings that got a remedy since its last run."""
+    waiting_uploads: dict[str, dict[str, Path]] = field(default_factory=dict)
+    """Each site's uploads whose name is taken, by that name."""
+    write_lock: Lock = field(default_factory=Lock)
+
+    def is_running(self, site_id: str) -> bool:
+        return site_id in self.runs and self.runs[site_id].is_running
+
+    def start_run(self, site_ids: list[str], *, offline: bool = False) -> None:
+        if not any(map(self.is_running, site_ids)):
+            run = Run(self.workspace, site_ids, self.temp_dir, offline=offline or self.offline)
+            for site_id in site_ids:
+                self.runs[site_id] = run
+                self.answered.pop(site_id, None)

@@ -16,12 +16,12 @@ from tomlkit.items import AoT, Array, InlineTable
 from pipelines._core.files.atomic_files import write_atomically
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
-from pipelines._emissions.schemes.common.missing_keys import missing_keys
+from pipelines._emissions.schemes.missing_keys import missing_keys
 from pipelines._runs.load_settings import ENTRY_CHECKS
 from pipelines._settings.loading import decode_settings, parse_site
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath, SettingsError
-from pipelines._web.common.errors import ConflictError, InputError
+from pipelines._web.errors import ConflictError, InputError
 from pipelines._web.forms.fields import children_of
 from pipelines._web.workspace.settings_problems import by_field
 

@@ -8,23 +8,21 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from pipelines._audit.common.published import published_year
+from pipelines._audit.published import published_year
 from pipelines._audit.sealing.draft_diff import unread_inputs
-from pipelines._core.errors import RunError, UserError
-from pipelines._core.failure_messages import Failure
+from pipelines._core.errors import Failure, RunError, UserError
 from pipelines._core.files.cache import digest
-from pipelines._core.files.last_failure import last_failure
-from pipelines._core.files.pending_files import newest_file
+from pipelines._core.files.pending_files import newest_file, outdated_warning
+from pipelines._core.files.run_state import last_failure
 from pipelines._core.i18n.text import Text
 from pipelines._core.published import published_declarations
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.connectors.fetching.status import SourceStatus, source_statuses
 from pipelines._ingest.connectors.folder import list_logs
-from pipelines._notifications.outdated import outdated_warning
 from pipelines._seals.bundle import sealed_files
-from pipelines._web.common.app_state import AppState
-from pipelines._web.common.errors import NotFoundError
-from pipelines._web.common.wording import first_message
+from pipelines._web.errors import NotFoundError
+from pipelines._web.wording import first_message
+from pipelines._web.workspace.runs import AppState
 
 Fields = dict[str, Any]
 _SHOWN_OF_A_CODE = 5

@@ -5,7 +5,7 @@ from pytest import approx
 
 from pipelines._emissions.declaration.as_json import declaration_fields
 from pipelines._emissions.outlook import supplements
-from pipelines._emissions.outlook.spread import Spread
+from pipelines._emissions.outlook.scenarios import Spread
 from pipelines._reports.document.build import document_of
 from pipelines._reports.html.pages import declaration_html
 from tests.support.depots import HEAD, MOVEMENTS, TANK, VRU, Depot, daily_weather

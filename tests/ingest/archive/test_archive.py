@@ -4,7 +4,7 @@ import io
 import pytest
 
 from pipelines._core.errors import RunError
-from pipelines._core.files.site_lock import site_lock
+from pipelines._core.files.run_state import site_lock
 from pipelines._ingest.archive.archive import Archive
 
 

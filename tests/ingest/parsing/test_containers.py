@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 import pyarrow as pa
 import pytest
 
-from pipelines._ingest.connectors.ignored_files import is_ignored
+from pipelines._ingest.connectors.folder import is_ignored
 from tests.support.log_files import local, read, utc, workbook, zipped
 from tests.support.sample_logs import CONTAINERS, CSV, FIELDS, HEADER, ROWS, parquet
 

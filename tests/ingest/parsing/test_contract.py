@@ -8,7 +8,7 @@ import pytest
 
 from pipelines._core.errors import UserError
 from pipelines._core.i18n.text import LANGUAGES, catalog
-from pipelines._ingest.parsing.raw_lines import raw_lines
+from pipelines._ingest.parsing.files.containers import raw_lines
 from pipelines._ingest.parsing.reader import ReadingContext, read_file
 from pipelines._ingest.parsing.small_table import parse_column, read_table
 from pipelines._ingest.sources import file_reading, registry

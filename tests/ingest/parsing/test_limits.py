@@ -4,7 +4,7 @@ import io
 import openpyxl
 import pytest
 
-from pipelines._ingest.parsing.common import errors
+from pipelines._ingest.parsing import doubts
 from tests.support.log_files import read, zipped
 
 CSV = b"time,tank\n" + b"".join(b"2023-03-%02d,5\n" % day for day in range(1, 29))
@@ -42,7 +42,7 @@ def test_a_file_is_refused_whole_and_with_its_cause(content, cause):
 
 
 def test_the_limit_on_a_files_size(monkeypatch):
-    monkeypatch.setattr(errors, "MOST_FILE_BYTES", 100)
+    monkeypatch.setattr(doubts, "MOST_FILE_BYTES", 100)
     assert "limit" in read("cleanings", CSV).refusals[0]
 
 

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from pipelines._ingest.parsing.files import decoding
-from pipelines._ingest.parsing.raw_lines import raw_lines
+from pipelines._ingest.parsing.files.containers import raw_lines
 from pipelines._ingest.sources.file_reading import LogFile
 from tests.support.log_files import ZURICH, read, utc, workbook, zipped
 from tests.support.sample_logs import ALARMS, CONTAINERS, TAGS, WINCC

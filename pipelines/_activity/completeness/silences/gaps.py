@@ -5,8 +5,8 @@ no longer expected of the smaller groups, so a missing export is not reported ag
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 
 from pipelines._activity.completeness.series import Days, LogSeries, SeriesKey
@@ -16,6 +16,10 @@ from pipelines._activity.completeness.silences.rhythm import (
     usual_pause_days,
 )
 from pipelines._activity.completeness.stock_balance import rules_out
+from pipelines._activity.completeness.wording import common_subject, series_names
+from pipelines._core.findings import Finding, Severity
+from pipelines._core.i18n.text import Text
+from pipelines._core.periods import day_ranges, day_runs
 
 _GROUPINGS: tuple[Callable[[LogSeries], str], ...] = (
     lambda series: "",
@@ -144,3 +148,35 @@ def _merged(gaps: list[Gap]) -> list[Gap]:
 def _is_same(one: Gap, other: Gap) -> bool:
     shared = len(one.days & other.days) >= _SAME_GAP_SHARE * len(one.days | other.days)
     return shared and one.file == other.file
+
+
+def is_whole_log(gap: Gap, log: list[LogSeries]) -> bool:
+    """Tell whether no series of the log has a record on the gap's days."""
+    return not gap.file and all(each.covered.isdisjoint(gap.days) for each in log)
+
+
+def gap_finding(gap: Gap, log: list[LogSeries], year: int, *, has_ended: bool) -> Finding:
+    members, subject = list(gap.missing), common_subject(gap.missing)
+    named = subject if "/" in subject else "site" if is_whole_log(gap, log) else members[0].subject
+    text = Text(
+        "completeness.export_gap" if gap.file else "completeness.gap",
+        source=gap.source,
+        file=gap.file,
+        equipment=series_names(members),
+        days=day_ranges(gap.days),
+        count=len(gap.days),
+        subject=named,
+    )
+    # In a running year, the time since the last row is only late so far.
+    last_logged = max(max(each.covered) for each in log if each.entries)
+    is_late = not has_ended and all(last_logged in days for days in gap.missing.values())
+    severity: Severity = "warning" if is_late else "blocking"
+    finding = Finding("log-gap", severity, text, year, gap.file, subject=subject)
+    silent = tuple(dict.fromkeys(each.subject for each in members))
+    finding = replace(finding, gap_days=frozenset(gap.days), gap_subjects=silent)
+    return finding if is_late else replace(finding, row=_iso_ranges(gap.days))
+
+
+def _iso_ranges(days: Collection[date]) -> str:
+    """Write the days as ``2023-03-01/2023-03-31, ...``, by which a waiver names one gap."""
+    return ", ".join(f"{first}/{last}" for first, last in day_runs(days))

@@ -11,10 +11,9 @@ from pipelines._activity.model.depot import YearActivity
 from pipelines._core.database import Database
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Period
+from pipelines._core.periods import Period, day_ranges
 from pipelines._settings.model.site import Site
 from pipelines._settings.products import fuel_of
-from pipelines._weather.common.day_ranges import day_ranges
 
 
 def gasoline_gaps(

@@ -7,12 +7,13 @@ from pipelines._activity.model.depot import TankPeriod
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import (
+from pipelines._emissions.schemes.inventory_builder import (
     InventoryBuilder,
+    Refusal,
+    attempt,
     line_mass,
     unknown_kg,
 )
-from pipelines._emissions.schemes.common.refusals import Refusal, attempt
 from pipelines._settings.model.equipment import Pumps
 from pipelines._settings.products import fuel_of
 from voc_formulas import Traced, carbura, total

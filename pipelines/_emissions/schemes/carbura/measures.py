@@ -1,7 +1,7 @@
 """The measures that the CARBURA paper can put a figure on. It knows no dome."""
 
-from pipelines._emissions.schemes.common.measures import Change, Measure
-from pipelines._emissions.schemes.common.tank_spans import TankSpan
+from pipelines._emissions.schemes.measures import Change, Measure
+from pipelines._emissions.schemes.tank_spans import TankSpan
 
 # Section 3.1.2.
 _DOUBLE_SEAL_EFFICIENCY, _WHITE_PAINT_FACTOR = 0.98, 1.0

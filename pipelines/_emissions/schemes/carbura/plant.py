@@ -6,12 +6,12 @@ from datetime import date
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import ListingColumn
 from pipelines._emissions.schemes.carbura.fittings import periods_by_fuel
-from pipelines._emissions.schemes.common.inventory_builder import (
+from pipelines._emissions.schemes.inventory_builder import (
     InventoryBuilder,
     column,
     product_name,
 )
-from pipelines._emissions.schemes.common.vrus import latest_measurement
+from pipelines._emissions.schemes.vrus import latest_measurement
 from pipelines._settings.model.dated_changes import Equipment
 from voc_formulas import Traced, total
 

@@ -1,21 +1,22 @@
 """The CARBURA scheme: its sources, chapters and sections."""
 
+from collections.abc import Iterator
 from typing import get_args
 
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.model import Inventory, YearFacts
-from pipelines._emissions.declaration.scheme import Scheme
+from pipelines._emissions.declaration.model import Inventory, Limit, Scheme, Totals, YearFacts
 from pipelines._emissions.schemes.carbura.fittings import add_fittings
-from pipelines._emissions.schemes.carbura.limits import limits
 from pipelines._emissions.schemes.carbura.plant import add_plant_tables
 from pipelines._emissions.schemes.carbura.tanks import add_tanks
-from pipelines._emissions.schemes.common.factors import add_factors
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
-from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
-from pipelines._emissions.schemes.common.vrus import add_vrus
 from pipelines._emissions.schemes.events.cleanings import add_cleanings
 from pipelines._emissions.schemes.events.incidents import add_incidents
 from pipelines._emissions.schemes.events.landings import add_landings
+from pipelines._emissions.schemes.factors import add_factors
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.permit import permit_limits
+from pipelines._emissions.schemes.valve import add_gas_holder, add_safety_valve
+from pipelines._emissions.schemes.vrus import add_vrus, latest_measurement
+from pipelines._settings.model.equipment import Vru
 from pipelines._settings.model.site import Site
 from voc_formulas import Traced, carbura
 
@@ -41,6 +42,41 @@ _CHAPTER_TITLES = {
     "5": "other",
 }
 _SUMMARIES = {"3.8": "gasoline", "4.5": "jet-fuel", "5": "other"}
+
+
+def limits(facts: YearFacts, totals: Totals) -> Iterator[Limit]:
+    vrus = [vru for vru in facts.site.vrus if vru.id in facts.activity.vrus]
+    yield from permit_limits(facts, totals)
+    mass_flow = carbura.lrv_mass_flow(totals.mean_voc_kg_h)
+    yield Limit("lrv/voc_kg_h", Text("carbura.lrv_mass_flow"), mass_flow)
+    for vru in vrus:
+        yield from _outlet(facts, totals, vru)
+    voc = carbura.prtr_voc(totals.voc_kg)
+    yield Limit("prtr/voc_kg_a", Text("carbura.prtr_voc"), voc, is_duty_to_report=True)
+    if totals.benzene_kg.value is not None:
+        benzene = carbura.prtr_benzene(totals.benzene_kg)
+        yield Limit(
+            "prtr/benzene_kg_a", Text("carbura.prtr_benzene"), benzene, is_duty_to_report=True
+        )
+
+
+def _outlet(facts: YearFacts, totals: Totals, vru: Vru) -> Iterator[Limit]:
+    last_day, subject = facts.period.last_day, f"vru/{vru.id}"
+    edition = facts.site.year(facts.year).edition
+    capacity = vru.on(min(last_day, vru.until), f"vrus.{vru.id}").traced("capacity_m3_h")
+    voc = latest_measurement(vru, "voc_g_m3", last_day)
+    own_kg_h = carbura.vru_voc_kg_h(capacity, voc, edition=edition)
+    # The LRV's mass flow is the whole installation's: the running unit alone may reach it, or the
+    # site's mean. An unknown mean leaves it open, unless the unit settles it.
+    appraisal = carbura.lrv_voc_concentration(voc, own_kg_h)
+    if not appraisal.applies and not totals.mean_voc_kg_h <= own_kg_h:
+        appraisal = carbura.lrv_voc_concentration(voc, totals.mean_voc_kg_h)
+    yield Limit(f"lrv/{subject}/voc_mg_m3", Text("carbura.lrv_voc", vru=vru.id), appraisal, subject)
+    benzene = latest_measurement(vru, "benzene_mg_m3", last_day)
+    own_g_h = carbura.vru_benzene_g_h(capacity, benzene, edition=edition)
+    appraisal = carbura.lrv_benzene_concentration(benzene, own_g_h)
+    title = Text("carbura.lrv_benzene", vru=vru.id)
+    yield Limit(f"lrv/{subject}/benzene_mg_m3", title, appraisal, subject)
 
 
 def _inventory(facts: YearFacts) -> Inventory:

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.schemes.common.inventory_builder import (
+from pipelines._emissions.schemes.events.tank_events import EventLines, TankEvent
+from pipelines._emissions.schemes.inventory_builder import (
     InventoryBuilder,
+    Refusal,
     column,
     product_name,
 )
-from pipelines._emissions.schemes.common.refusals import Refusal
-from pipelines._emissions.schemes.events.tank_events import EventLines, TankEvent
 from voc_formulas import Traced, carbura, tanks
 from voc_formulas.factors import Factors
 from voc_formulas.liquids import Liquid

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pipelines._activity.model.depot import Incident
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import (
+from pipelines._emissions.schemes.inventory_builder import (
     InventoryBuilder,
     column,
     line_mass,

@@ -6,13 +6,13 @@ from functools import partial
 
 from pipelines._activity.model.depot import Landing
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.schemes.common.inventory_builder import (
+from pipelines._emissions.schemes.events.tank_events import EventLines, TankEvent
+from pipelines._emissions.schemes.inventory_builder import (
     InventoryBuilder,
+    Refusal,
     column,
     product_name,
 )
-from pipelines._emissions.schemes.common.refusals import Refusal
-from pipelines._emissions.schemes.events.tank_events import EventLines, TankEvent
 from voc_formulas import tanks
 
 _COLUMNS = (

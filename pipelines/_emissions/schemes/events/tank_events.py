@@ -7,15 +7,19 @@ from datetime import date, timedelta
 from functools import partial
 from typing import Literal
 
-from pipelines._activity.common.cite_rows import read_at
+from pipelines._activity.log_rows import read_at
 from pipelines._activity.model.depot import Place
 from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Basis, Line, ListingColumn
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
-from pipelines._emissions.schemes.common.refusals import Refusal, attempt
-from pipelines._emissions.schemes.common.tank_spans import design_of, with_full_keys
-from pipelines._emissions.schemes.common.tanks import remark_on_stock
+from pipelines._emissions.schemes.inventory_builder import (
+    InventoryBuilder,
+    Refusal,
+    attempt,
+    line_mass,
+)
+from pipelines._emissions.schemes.tank_spans import design_of, with_full_keys
+from pipelines._emissions.schemes.tanks import remark_on_stock
 from pipelines._settings.model.equipment import Tank
 from pipelines._settings.model.weather import StatedWeather
 from pipelines._settings.products import fuel_of

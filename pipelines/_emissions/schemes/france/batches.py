@@ -7,10 +7,10 @@ from functools import cached_property
 
 from pipelines._activity.model.depot import Loads
 from pipelines._core.periods import Period
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
-from pipelines._emissions.schemes.common.materials import Stock
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.materials import Stock
 from pipelines._settings.model.dated_changes import InForce
-from pipelines._settings.model.racks import LoadingMethod, Rack
+from pipelines._settings.model.equipment import LoadingMethod, Rack
 from voc_formulas import MissingInputError, NotApplicableError, Setting, Traced, loading, total
 from voc_formulas.liquids import Vapour, condensed_vapour_kg_m3
 

@@ -6,18 +6,17 @@ from collections.abc import Iterator, Sequence
 
 from pipelines._core.i18n.text import Locale, Text, Value
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import (
+from pipelines._emissions.schemes.events.landings import obstacle
+from pipelines._emissions.schemes.events.tank_events import TankEvent
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.plant import TankResults, way_of_loading
+from pipelines._emissions.schemes.france.racks import RackResults
+from pipelines._emissions.schemes.inventory_builder import (
     InventoryBuilder,
     column,
     product_name,
 )
-from pipelines._emissions.schemes.common.titles import citation_title, quantity_title, variant_title
-from pipelines._emissions.schemes.events.landings import obstacle
-from pipelines._emissions.schemes.events.tank_events import TankEvent
-from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._emissions.schemes.france.plant import way_of_loading
-from pipelines._emissions.schemes.france.racks import RackResults
-from pipelines._emissions.schemes.france.tanks import TankResults
+from pipelines._emissions.schemes.titles import citation_title, quantity_title, variant_title
 from voc_formulas import Citation, LogRows, Setting, Traced
 
 _COLUMNS = (*map(column, ("installation", "parameter", "value", "unit")), column("voc", "kg", 1))

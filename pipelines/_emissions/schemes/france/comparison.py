@@ -8,14 +8,17 @@ from typing import Any, get_args
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import ListingColumn
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
-from pipelines._emissions.schemes.common.refusals import Refusal, attempt
-from pipelines._emissions.schemes.common.tanks import Result
 from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._emissions.schemes.france.plant import method_title
+from pipelines._emissions.schemes.france.plant import TankResults, method_title
 from pipelines._emissions.schemes.france.racks import Loaded, RackResults
-from pipelines._emissions.schemes.france.tanks import TankResults
-from pipelines._settings.model.racks import LoadingMethod
+from pipelines._emissions.schemes.inventory_builder import (
+    InventoryBuilder,
+    Refusal,
+    attempt,
+    column,
+)
+from pipelines._emissions.schemes.tanks import Result
+from pipelines._settings.model.equipment import LoadingMethod
 from voc_formulas import tanks
 
 _FIXED_ROOF_ONLY, _FLOATING_ONLY = {"annex-3", "api-2518", "api-2523"}, {"annex-4"}

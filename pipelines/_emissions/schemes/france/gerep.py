@@ -1,15 +1,19 @@
 """What the operator copies into the yearly declaration of the 2008 order (GEREP)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line, Totals
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
 from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.plant import TankResults, stock_of
+from pipelines._emissions.schemes.france.racks import Loaded, RackResults
 from pipelines._emissions.schemes.france.storage_rules import yes_or_no
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, column
+from pipelines._emissions.schemes.materials import Stock
+from pipelines._emissions.schemes.tanks import Result
 from voc_formulas import Appraisal, Traced, france, total
 
 _Masses = list[tuple[Line, Traced]]
@@ -176,3 +180,23 @@ def _fields(each: _Pollutant, reference: str) -> dict[str, Any]:
         "at_most_kg": each.at_most_kg,
         "must_declare": each.must_declare,
     }
+
+
+def voc_of_unknown_benzene(
+    lines: Sequence[Line], tanks: TankResults, racks: RackResults
+) -> Iterator[tuple[Line, Traced]]:
+    """Yield each line, or part of a line, that has no benzene figure and could hold some."""
+    parts: dict[str | None, list[tuple[Result | Loaded, Stock | None]]] = {
+        f"tank/{name}": [(each, stock_of(each.span)) for each in own] for name, own in tanks.items()
+    }
+    for name, loads in racks.items():
+        parts[f"rack/{name}"] = [(each, stock_of(each.batch)) for each in loads]
+    for line in lines:
+        own = parts.get(line.subject, [])
+        in_doubt = [part for part, stock in own if not (stock and stock.is_benzene_free)]
+        masses = []
+        if line.benzene_kg is None and (in_doubt or not own):
+            masses = [line.voc_kg]
+        elif line.source in ("tank", "rack") and line.basis != "measured":
+            masses = [part.voc_kg for part in in_doubt if part.benzene_kg is None]
+        yield from ((line, mass) for mass in masses if mass.value != 0)

@@ -7,16 +7,16 @@ from functools import partial
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line
-from pipelines._emissions.schemes.common.inventory_builder import (
-    InventoryBuilder,
-    column,
-    product_name,
-)
-from pipelines._emissions.schemes.common.materials import Stock
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.plant import stock_of
 from pipelines._emissions.schemes.france.racks import Loaded, RackResults
 from pipelines._emissions.schemes.france.storage_rules import yes_or_no
+from pipelines._emissions.schemes.inventory_builder import (
+    InventoryBuilder,
+    column,
+    product_name,
+)
+from pipelines._emissions.schemes.materials import Stock
 from voc_formulas import Traced, france, total
 
 _COLUMNS = (

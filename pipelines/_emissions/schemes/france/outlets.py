@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping
 
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line, ListingColumn, Totals
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, column
-from pipelines._emissions.schemes.common.materials import Stock
-from pipelines._emissions.schemes.common.vrus import latest_measurement
 from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._emissions.schemes.france.plant import stock_of
+from pipelines._emissions.schemes.france.plant import TankResults, stock_of
 from pipelines._emissions.schemes.france.racks import RackResults
-from pipelines._emissions.schemes.france.tanks import TankResults
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, column
+from pipelines._emissions.schemes.materials import Stock
+from pipelines._emissions.schemes.vrus import latest_measurement
 from pipelines._settings.model.equipment import Vru
 from voc_formulas import Traced, carbura, france, total
 

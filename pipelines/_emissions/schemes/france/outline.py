@@ -2,7 +2,7 @@
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Chapter
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
 
 SECTIONS = ("storage", "loading", "ducted", "fugitive", "diffuse", "accidental")
 # Each chapter with its parts. One that is named like a section shows that section's subtotal.

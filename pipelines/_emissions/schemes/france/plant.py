@@ -1,20 +1,23 @@
 """The inventory of sources that articles 44 (2010) and 39 (2011) ask for."""
 
 from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.schemes.common.inventory_builder import (
-    InventoryBuilder,
-    column,
-    product_name,
-)
-from pipelines._emissions.schemes.common.materials import Stock
-from pipelines._emissions.schemes.common.refusals import attempt
-from pipelines._emissions.schemes.common.tank_spans import TankSpan
-from pipelines._emissions.schemes.common.tanks import Result
+from pipelines._emissions.schemes.carbura.tanks import tank_result
 from pipelines._emissions.schemes.france.batches import Batch
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.racks import RackResults
-from pipelines._emissions.schemes.france.tanks import TankResults
+from pipelines._emissions.schemes.inventory_builder import (
+    InventoryBuilder,
+    attempt,
+    column,
+    product_name,
+)
+from pipelines._emissions.schemes.materials import Stock
+from pipelines._emissions.schemes.tank_spans import TankSpan, tank_spans
+from pipelines._emissions.schemes.tanks import Result, tank_line
+from voc_formulas import tanks
 
+TankResults = dict[str, list[Result]]
+"""Each tank's results by its id. A tank that was empty throughout has none."""
 _TANK_COLUMNS = (
     column("tank"),
     column("product"),
@@ -43,6 +46,23 @@ _PRODUCT_COLUMNS = (
     column("density", "kg/m³", 0),
 )
 _Row = tuple[Value, ...]
+
+
+def add_tanks(builder: InventoryBuilder) -> TankResults:
+    results = {}
+    for tank in builder.site.tanks:
+        if own := [_result(builder, span) for span in tank_spans(builder, tank)]:
+            builder.lines.append(line := tank_line(tank, "storage", NUMBERS["tanks"], own))
+            builder.methods[line.id] = {result.method for result in own if result.method}
+            results[tank.id] = own
+    return results
+
+
+def _result(builder: InventoryBuilder, span: TankSpan) -> Result:
+    if span.state.settings.type == "vapour-balanced":
+        builder.notes[NUMBERS["tanks"]].append(Text("scheme.vapour_balanced_note"))
+        return Result(span, None, tanks.vapour_balanced_kg())
+    return tank_result(span, f"storage/{span.subject}", NUMBERS["tanks"])
 
 
 def stock_of(use: TankSpan | Batch) -> Stock | None:

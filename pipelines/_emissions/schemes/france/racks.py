@@ -6,20 +6,21 @@ from dataclasses import dataclass
 from datetime import date
 from typing import cast
 
-from pipelines._activity.common.empty_logs import unknown
+from pipelines._activity.log_rows import unknown
 from pipelines._activity.model.depot import Loads, RackPeriod
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import (
+from pipelines._emissions.schemes.france.batches import Batch
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.inventory_builder import (
     InventoryBuilder,
+    Refusal,
+    attempt,
     line_mass,
     unknown_kg,
 )
-from pipelines._emissions.schemes.common.refusals import Refusal, attempt
-from pipelines._emissions.schemes.common.tanks import remark_on_stock, warn_about_one_grade
-from pipelines._emissions.schemes.france.batches import Batch
-from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._settings.model.racks import Rack
+from pipelines._emissions.schemes.tanks import remark_on_stock, warn_about_one_grade
+from pipelines._settings.model.equipment import Rack
 from voc_formulas import LogRows, Traced
 from voc_formulas.loading import Arrival
 

@@ -4,24 +4,30 @@ from collections.abc import Sequence
 from functools import partial
 
 from pipelines._core.i18n.text import Text
-from pipelines._emissions.declaration.model import Inventory, Line, Review, Totals, YearFacts
-from pipelines._emissions.declaration.scheme import Scheme
-from pipelines._emissions.schemes.common.factors import add_factors
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
-from pipelines._emissions.schemes.common.summary import permit_limits
-from pipelines._emissions.schemes.common.valve import add_gas_holder, add_safety_valve
-from pipelines._emissions.schemes.common.vrus import add_vrus
+from pipelines._emissions.declaration.model import (
+    Inventory,
+    Line,
+    Review,
+    Scheme,
+    Totals,
+    YearFacts,
+)
 from pipelines._emissions.schemes.events.cleanings import add_cleanings
 from pipelines._emissions.schemes.events.incidents import add_incidents
 from pipelines._emissions.schemes.events.landings import add_landings
-from pipelines._emissions.schemes.france.benzene import voc_of_unknown_benzene
+from pipelines._emissions.schemes.factors import add_factors
 from pipelines._emissions.schemes.france.calculation_sheet import add_calculation_sheet
 from pipelines._emissions.schemes.france.comparison import add_comparison
-from pipelines._emissions.schemes.france.gerep import add_gerep
+from pipelines._emissions.schemes.france.gerep import add_gerep, voc_of_unknown_benzene
 from pipelines._emissions.schemes.france.loading_rules import loading_limits
 from pipelines._emissions.schemes.france.outlets import outlet_limits, site_offset
 from pipelines._emissions.schemes.france.outline import NUMBERS, SECTIONS, chapters
-from pipelines._emissions.schemes.france.plant import add_plant_tables, stock_of
+from pipelines._emissions.schemes.france.plant import (
+    TankResults,
+    add_plant_tables,
+    add_tanks,
+    stock_of,
+)
 from pipelines._emissions.schemes.france.process.diffuse import add_diffuse
 from pipelines._emissions.schemes.france.process.leaks import add_leaks
 from pipelines._emissions.schemes.france.process.sme import add_sme
@@ -31,8 +37,11 @@ from pipelines._emissions.schemes.france.process.survey import Groups, review_su
 from pipelines._emissions.schemes.france.process.targets import installation_years
 from pipelines._emissions.schemes.france.racks import RackResults, add_racks
 from pipelines._emissions.schemes.france.storage_rules import add_reductions, storage_limits
-from pipelines._emissions.schemes.france.tanks import TankResults, add_tanks
-from pipelines._settings.model.diffuse import DEFAULT_GROUP
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.permit import permit_limits
+from pipelines._emissions.schemes.valve import add_gas_holder, add_safety_valve
+from pipelines._emissions.schemes.vrus import add_vrus
+from pipelines._settings.model.process_plant import DEFAULT_GROUP
 from pipelines._settings.model.site import Site
 from voc_formulas import Setting, Traced
 

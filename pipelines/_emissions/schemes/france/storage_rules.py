@@ -8,18 +8,18 @@ from functools import cached_property, partial
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line, ListingColumn
 from pipelines._emissions.schemes.carbura.tanks import bare_roof_kg
-from pipelines._emissions.schemes.common.factors import leaves
-from pipelines._emissions.schemes.common.inventory_builder import (
+from pipelines._emissions.schemes.factors import leaves
+from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.france.plant import TankResults, stock_of
+from pipelines._emissions.schemes.inventory_builder import (
     InventoryBuilder,
+    Refusal,
+    attempt,
     column,
     unknown_kg,
 )
-from pipelines._emissions.schemes.common.materials import Stock
-from pipelines._emissions.schemes.common.refusals import Refusal, attempt
-from pipelines._emissions.schemes.common.tank_spans import TankSpan
-from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._emissions.schemes.france.plant import stock_of
-from pipelines._emissions.schemes.france.tanks import TankResults
+from pipelines._emissions.schemes.materials import Stock
+from pipelines._emissions.schemes.tank_spans import TankSpan
 from pipelines._settings.model.equipment import Tank
 from voc_formulas import Appraisal, Citation, Traced, france, total
 

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from pipelines._ingest.connectors.fetching.transfer import SourceError, cause_of
-from pipelines._ingest.connectors.folder import portable_name
-from pipelines._ingest.connectors.ignored_files import is_ignored
+from pipelines._ingest.connectors.folder import is_ignored, portable_name
 
 _DEEPEST = 16
 

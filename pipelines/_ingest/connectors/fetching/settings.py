@@ -11,7 +11,7 @@ from pipelines._core.errors import UserError
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.connectors.fetching import query_text
-from pipelines._ingest.connectors.ignored_files import is_ignored
+from pipelines._ingest.connectors.folder import is_ignored
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.consistency import repeats
 from pipelines._settings.loading import parse_settings, read_settings

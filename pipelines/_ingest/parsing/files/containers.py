@@ -5,20 +5,21 @@ import gzip
 import lzma
 import tempfile
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from pipelines._ingest.connectors.ignored_files import is_ignored
-from pipelines._ingest.parsing.common import errors
-from pipelines._ingest.parsing.common.errors import MEGABYTE, UnreadableError
+from pipelines._ingest.connectors.folder import is_ignored
+from pipelines._ingest.parsing import doubts
+from pipelines._ingest.parsing.doubts import MEGABYTE, UnreadableError
 from pipelines._ingest.parsing.files import sheets
-from pipelines._ingest.parsing.files.decoding import encoding_of, text_blocks
-from pipelines._ingest.parsing.files.wrapped_lines import unwrapped
+from pipelines._ingest.parsing.files.decoding import encoding_of, text_blocks, unwrapped
+from pipelines._ingest.parsing.files.sheets import shown
 from pipelines._ingest.parsing.files.xlsx_cells import struck_cells, unsaved_formulas
+from pipelines._ingest.sources.file_reading import LogFile
 
 _PACKERS: dict[bytes, tuple[str, Callable[[Path], Any]]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
@@ -47,8 +48,8 @@ class RawTable:
 
 def tables_in(path: Path, scratch_dir: Path | None = None) -> Iterator[RawTable]:
     with damage_as_refusal():
-        if path.stat().st_size > errors.MOST_FILE_BYTES:
-            raise UnreadableError("too-large", most=errors.MOST_FILE_BYTES // MEGABYTE)
+        if path.stat().st_size > doubts.MOST_FILE_BYTES:
+            raise UnreadableError("too-large", most=doubts.MOST_FILE_BYTES // MEGABYTE)
         yield from _Unpacker(scratch_dir, path.stat().st_size).tables(path, None, ())
 
 
@@ -80,8 +81,8 @@ def _guarded(blocks: Callable[[], Iterator[bytes]]) -> Callable[[], Iterator[byt
 class _Unpacker:
     def __init__(self, scratch_dir: Path | None, packed_bytes: int) -> None:
         self.scratch_dir = scratch_dir
-        plausible = max(packed_bytes * errors.MOST_PACKING_RATIO, 64 * MEGABYTE)
-        self.most_bytes = min(plausible, errors.MOST_FILE_BYTES)
+        plausible = max(packed_bytes * doubts.MOST_PACKING_RATIO, 64 * MEGABYTE)
+        self.most_bytes = min(plausible, doubts.MOST_FILE_BYTES)
         self.unpacked_bytes = 0
 
     def tables(self, path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[RawTable]:
@@ -110,8 +111,8 @@ class _Unpacker:
                 yield from _workbook(path, name, outer)
                 return
             members = [m for m in archive.infolist() if not (m.is_dir() or is_ignored(m.filename))]
-            if len(members) > errors.MOST_MEMBERS:
-                raise UnreadableError("too-many-members", most=errors.MOST_MEMBERS)
+            if len(members) > doubts.MOST_MEMBERS:
+                raise UnreadableError("too-many-members", most=doubts.MOST_MEMBERS)
             for member in sorted(members, key=lambda member: member.filename):
                 with archive.open(member) as stream:
                     yield from self._unpacked(
@@ -172,3 +173,31 @@ def _workbook(path: Path, name: str | None, outer: tuple[str, ...]) -> Iterator[
 
 def _below(outer: str | None, name: str) -> str:
     return f"{outer}/{name}" if outer else name
+
+
+def raw_lines(log: LogFile, sheet: str | None, lines: Iterable[int]) -> dict[int, str]:
+    """Return the text of the given lines, by line number.
+
+    A sheet's cells are joined by ``;``. A line that the file does not have is left out.
+    """
+    with suppress(UnreadableError):
+        for table in tables_in(log.content):
+            if table.name == sheet:
+                return _lines_of(table, sorted(set(lines), reverse=True))
+    return {}
+
+
+def _lines_of(table: RawTable, waiting: list[int]) -> dict[int, str]:
+    found: dict[int, str] = {}
+    first = table.first_line
+    for block in table.blocks():
+        if not waiting:
+            break
+        following = first + block.count(b"\n") + (not block.endswith(b"\n"))
+        lines = block.split(b"\n") if waiting[-1] < following else []
+        while waiting and waiting[-1] < following:
+            if (number := waiting.pop()) >= first:
+                text = lines[number - first].decode()
+                found[number] = text if table.encoding else shown(text)
+        first = following
+    return found

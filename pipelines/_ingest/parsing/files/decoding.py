@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pipelines._ingest.parsing.common.errors import (
+from pipelines._ingest.parsing.doubts import (
     MEGABYTE,
     MOST_EMPTY_LINES,
     MOST_LINE_BYTES,
@@ -29,6 +29,10 @@ _UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _ESCAPED = re.compile("[\udc80-\udcff]+")
 _DOCUMENT = re.compile(rb"(?i)%PDF|\0{16}|(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html|table)")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_QUOTED_SAMPLE_BYTES = 1 << 14
+_WRAPPED = re.compile(rb'(?m)^"((?:[^"\n]++|"")*+)"$')
+# A comma alone may be part of a date or a number; in a header it is not.
+_HAS_CELLS = re.compile(rb"[;\t|]|,.*,|^\D*,\D*$")
 
 
 def encoding_of(path: Path) -> str | None:
@@ -138,3 +142,32 @@ def _tidy(block: bytes) -> bytes:
         # A crash leaves a hole; closing it could join two halves into a number.
         block = re.sub(b"\x00+", "\ufffd".encode(), block)
     return block if block.isascii() else block.replace(codecs.BOM_UTF8, b"")
+
+
+def unwrapped(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """Remove the quotes from a file that has each whole line in quotes.
+
+    Excel saves a CSV file that way if it opened it as one column.
+    Any other file passes unchanged. No line is added or lost.
+    """
+    is_wrapped = None
+    for block in blocks:
+        if is_wrapped is None:
+            is_wrapped = _is_wrapped(block[:_QUOTED_SAMPLE_BYTES])
+        if is_wrapped:
+            # The closing quote shows that the last line is whole.
+            ending = b"\n" if _WRAPPED.fullmatch(block.rpartition(b"\n")[2]) else b""
+            yield _WRAPPED.sub(rb"\1", block).replace(b'""', b'"') + ending
+        else:
+            yield block
+
+
+def _is_wrapped(sample: bytes) -> bool:
+    lines = [line for line in sample.split(b"\n") if line.strip()]
+    wrapped = [line for line in lines if _WRAPPED.fullmatch(line)]
+    return (
+        2 * len(wrapped) >= len(lines)
+        and any(re.search(rb"\d", line) for line in wrapped)
+        and any(map(_HAS_CELLS.search, wrapped))
+        and not any(b'"' in line for line in lines[:-1] if not _WRAPPED.fullmatch(line))
+    )

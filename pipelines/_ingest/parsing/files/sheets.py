@@ -9,7 +9,7 @@ from itertools import islice, starmap
 from pathlib import Path
 from typing import Any
 
-from pipelines._ingest.parsing.common.errors import (
+from pipelines._ingest.parsing.doubts import (
     MEGABYTE,
     MOST_COLUMNS,
     MOST_SHEET_CELLS,
@@ -117,7 +117,7 @@ def parquet_blocks(path: Path) -> Iterator[bytes]:
     import pyarrow.compute as pc
     import pyarrow.parquet as pq
 
-    from pipelines._ingest.parsing.common.arrays import content_of, texts
+    from pipelines._ingest.parsing.arrays import content_of, texts
 
     nothing, cell_break, line_feed = texts(["", CELL_BREAK, "\n"])
     with pq.ParquetFile(path) as file:
@@ -136,7 +136,7 @@ def _column_text(column: Any) -> Any:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    from pipelines._ingest.parsing.common.arrays import repeated, texts
+    from pipelines._ingest.parsing.arrays import repeated, texts
 
     if pa.types.is_nested(column.type) or pa.types.is_binary(column.type):
         return repeated("", len(column))

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pyarrow.compute as pc
 
-from pipelines._ingest.parsing.common.arrays import Ints, Mask, Texts, arrow, matches, texts_at
-from pipelines._ingest.parsing.common.errors import (
+from pipelines._ingest.parsing.arrays import Ints, Mask, Texts, arrow, matches, texts_at
+from pipelines._ingest.parsing.doubts import (
     MEGABYTE,
     MOST_COLUMNS,
     MOST_LINE_BYTES,

@@ -5,7 +5,7 @@ from itertools import compress, product
 
 import numpy as np
 
-from pipelines._ingest.parsing.common.arrays import Coded, Floats, Ints, Mask, combined_codes
+from pipelines._ingest.parsing.arrays import Coded, Floats, Ints, Mask, combined_codes
 from pipelines._ingest.parsing.kinds.row_kinds import distinct_words
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.number_fields import amount_columns

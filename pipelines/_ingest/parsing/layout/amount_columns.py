@@ -4,8 +4,7 @@ import re
 from dataclasses import replace
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.doubts import Choice, read_as
-from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError, read_as
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import rate_in, unit_in

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.doubts import UnreadableError
 from pipelines._ingest.parsing.layout.columns import Columns, Slot, position_of
 from pipelines._ingest.parsing.layout.header_matching import LOOSE, Match, matches_of, unit_in
 from pipelines._ingest.parsing.values.name_matching import meaning_of

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import chain
 
-from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.doubts import UnreadableError
 from pipelines._ingest.parsing.layout.amount_columns import (
     check_amount,
     choose_amount,
@@ -12,8 +12,7 @@ from pipelines._ingest.parsing.layout.amount_columns import (
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.file_name_hints import with_direction, with_equipment
-from pipelines._ingest.parsing.layout.layouts import Layout, with_unit
-from pipelines._ingest.parsing.layout.ullages import refuse_only_ullages
+from pipelines._ingest.parsing.layout.layouts import Layout, refuse_only_ullages, with_unit
 from pipelines._ingest.parsing.layout.wide_tables import per_equipment, splits, tagged, trends
 from pipelines._ingest.sources.vocabulary import key_of
 

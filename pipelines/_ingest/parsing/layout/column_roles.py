@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed
+from pipelines._ingest.parsing.doubts import UnreadableError, listed
 from pipelines._ingest.parsing.layout.columns import Slot, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader

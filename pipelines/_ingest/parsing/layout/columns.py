@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.doubts import Choice
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError, listed
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import matches_of
 from pipelines._ingest.parsing.values.name_matching import tidy

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.doubts import UnreadableError
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.sheets import CELL_BREAK, LINE_BREAK
 from pipelines._ingest.parsing.files.split_rows import NO_SEPARATOR, Rows, likely_separators
@@ -14,8 +14,7 @@ from pipelines._ingest.parsing.layout.choose_layout import NoHeaderError, layout
 from pipelines._ingest.parsing.layout.columns import Columns, Slot, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import has_dotted_minutes, matches_of
-from pipelines._ingest.parsing.layout.layouts import Layout
-from pipelines._ingest.parsing.layout.ullages import refuse_ullage_table
+from pipelines._ingest.parsing.layout.layouts import Layout, refuse_ullage_table
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
 from pipelines._ingest.sources.vocabulary import Service, common, key_of

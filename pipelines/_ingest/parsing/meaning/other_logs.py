@@ -6,8 +6,7 @@ An event needs little more than a time, so almost any dated table would pass as 
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.doubts import Choice, read_as
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError, listed, read_as
 from pipelines._ingest.parsing.layout.header_matching import EXACT, matches_of
 from pipelines._ingest.parsing.meaning.series import Series
 from pipelines._ingest.parsing.meaning.word_doubts import state_choices

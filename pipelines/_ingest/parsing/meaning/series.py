@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from pipelines._ingest.parsing.common.arrays import (
+from pipelines._ingest.parsing.arrays import (
     Coded,
     Floats,
     Ints,
@@ -21,9 +21,9 @@ from pipelines._ingest.parsing.common.arrays import (
     repeated,
     texts,
 )
-from pipelines._ingest.parsing.common.parquet_output import Writer
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.header_matching import rate_in
+from pipelines._ingest.parsing.parquet_output import Writer
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.local_time import offset_at
 from pipelines._ingest.parsing.values.times import HOUR

@@ -3,9 +3,8 @@
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.arrays import Floats, Ints, Mask
-from pipelines._ingest.parsing.common.doubts import read_as
-from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.arrays import Floats, Ints, Mask
+from pipelines._ingest.parsing.doubts import UnreadableError, read_as
 from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.times import DAY, HOUR

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.doubts import Doubt, read_as
-from pipelines._ingest.parsing.common.format_votes import Votes
+from pipelines._ingest.parsing.doubts import Doubt, read_as
+from pipelines._ingest.parsing.format_votes import Votes
 from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.meaning.series_amounts import (
     counter_days,

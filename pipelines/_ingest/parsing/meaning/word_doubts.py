@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.doubts import Choice, Doubt
+from pipelines._ingest.parsing.doubts import Choice, Doubt
 from pipelines._ingest.parsing.kinds.word_meanings import ANY_ENTRY
 from pipelines._ingest.parsing.rows.blocks import WordTally
 from pipelines._ingest.parsing.table_reading import TableReading

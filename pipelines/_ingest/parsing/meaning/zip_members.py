@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipelines._ingest.parsing.common.arrays import mask_of, texts
+from pipelines._ingest.parsing.arrays import mask_of, texts
 from pipelines._ingest.parsing.meaning.series import Series
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.sources.registry import SOURCES

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.arrays import (
+from pipelines._ingest.parsing.arrays import (
     Coded,
     Ints,
     Mask,
@@ -17,8 +17,8 @@ from pipelines._ingest.parsing.common.arrays import (
     repeated,
     texts,
 )
-from pipelines._ingest.parsing.common.format_votes import FormatVotes
 from pipelines._ingest.parsing.files.split_rows import Rows, plain
+from pipelines._ingest.parsing.format_votes import FormatVotes
 from pipelines._ingest.parsing.layout.column_roles import Role
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pipelines._ingest.parsing.common.arrays import (
+from pipelines._ingest.parsing.arrays import (
     Coded,
     Floats,
     Ints,
@@ -15,10 +15,10 @@ from pipelines._ingest.parsing.common.arrays import (
     arrow,
     repeated,
 )
-from pipelines._ingest.parsing.common.parquet_output import INSTANT, REJECT_SCHEMA, record_schema
 from pipelines._ingest.parsing.files.split_rows import plain
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.layouts import Layout
+from pipelines._ingest.parsing.parquet_output import INSTANT, REJECT_SCHEMA, record_schema
 from pipelines._ingest.parsing.rows.blocks import Block
 
 _LONGEST_VALUE = 80

@@ -1,23 +1,77 @@
 """Tells records from what surrounds them: empty rows, totals, repeated headers."""
 
+import re
 from functools import cache
 
 import numpy as np
 import pyarrow.compute as pc
 
-from pipelines._ingest.parsing.common.arrays import Mask, arrow, mask_of, matches, texts
-from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.arrays import Coded, Mask, arrow, mask_of, matches, texts
+from pipelines._ingest.parsing.doubts import UnreadableError
 from pipelines._ingest.parsing.files.split_rows import Rows
 from pipelines._ingest.parsing.layout.header_row import TableHeader, is_header
 from pipelines._ingest.parsing.rows.blocks import Block
-from pipelines._ingest.parsing.rows.total_rows import bare_sums, named_total
+from pipelines._ingest.parsing.rows.number_fields import numbers_of, raw_amounts
 from pipelines._ingest.parsing.values.time_patterns import is_time
-from pipelines._ingest.sources.vocabulary import common, key_of
+from pipelines._ingest.sources.registry import MOVEMENT_SOURCES
+from pipelines._ingest.sources.vocabulary import common, key_of, phrase_of
 
 MISTYPED_DAY = r"^\s*\d+[-./]\d+[-./]"
 _NOTHING = r'[\s;,|"\x{a0}]*'
 _ORNAMENT = r'[-=_*\s;,|"\x{a0}]*'
 _MOST_LOOKED_AT = 200
+_PAGE = r"(?:seite|blatt|page|pagina|pag\.|folio)[\s:;,]*\d+(?: ?(?:/|von|of|de|sur|di) ?\d+)?"
+_IN_A_TITLE = (
+    rf"(?:^|[^\pL]){_PAGE}|\((?:fortsetzung|suite|continued|segue|continua)\)"
+    r"|^\W*(?:druckdatum|print date|date d.impression|data di stampa)"
+)
+_CHANGING = re.compile(r"\d+[-./]\d+[-./]\d+|\d+:\d+(?::\d+)?|\b\d{4}\b")
+
+
+def named_total(block: Block) -> Mask:
+    """Mark rows with a word for a total in place of the tank or the direction."""
+    layout, totals = block.reading.header.layouts[0], set(map(key_of, common().totals))
+    found = np.zeros(len(block), bool)
+    for name in (block.context.vocabulary.equipment, "direction"):
+        # At a movement's other end, Total is a supplier.
+        if name in layout.slots and not layout.other_end:
+            found |= block.words(layout.slots[name]).where(lambda text: key_of(text) in totals)
+    return found
+
+
+def bare_sums(block: Block, body: Mask) -> Mask:
+    """Mark unlabelled rows that hold only the sum of the rows above."""
+    rows = np.flatnonzero(body & ~block.has_time)
+    found = np.zeros(len(block), bool)
+    if block.reading.samples or not len(rows):
+        return found
+    fields = block.context.vocabulary.fields
+    is_bare, adds_up = np.ones(len(rows), bool), np.zeros(len(rows), bool)
+    for name, slot in set(block.reading.header.slots):
+        if fields[name].kind != "number":
+            is_bare &= matches(block.text(slot), "^$")[rows]
+            continue
+        values = numbers_of(block, fields[name], slot).values
+        with np.errstate(all="ignore"):
+            sums = np.nancumsum(np.where(body & block.has_time, values, 0))
+            adds_up |= np.isclose(values[rows], sums[rows], rtol=1e-4)
+    found[rows] = is_bare & adds_up
+    return found
+
+
+def marked_as_total(block: Block, rows: Mask) -> Mask:
+    """Mark full records with a word for a total in an otherwise empty column."""
+    found, header = np.zeros(len(block), bool), block.reading.header
+    if block.reading.samples:
+        return found
+    read = {slot.position for _, slot in header.slots}
+    pattern = rf"^\s*(?:{'|'.join(common().totals)})\b"
+    for position in set(range(len(header.headers))) - read:
+        cells = block.rows.column(position)
+        if (is_total := rows & matches(cells, pattern)).any():
+            others = rows & ~is_total
+            found |= is_total & (2 * (others & matches(cells, r"\S")).sum() < others.sum())
+    return found
 
 
 @cache
@@ -96,3 +150,27 @@ def _has_same_time_header(cells: list[str], header: TableHeader) -> bool:
 
 def _essence(cells: list[str]) -> str:
     return "".join(map(key_of, cells))
+
+
+def page_titles(block: Block, body: Mask) -> Mask:
+    """Mark the rows without an amount that number a page, or repeat a title with another date."""
+    found, header = np.zeros(len(block), bool), block.reading.header
+    if not block.reading.samples:
+        body = body & np.isnan(raw_amounts(block))
+    if block.context.source in MOVEMENT_SOURCES and len(
+        at := np.flatnonzero(body & block.has_time)
+    ):
+        # The day of printing may stand in the column of the dates.
+        found[at] = matches(block.rows.text(at), rf'[;,\t"]\s*{_PAGE}[\s;,"]*$')
+    if len(at := np.flatnonzero(body & ~block.has_time)):
+        lines = block.rows.text(at)
+        titles = {_fixed_words(" ".join(cells)) for cells in header.above.values()} - {()}
+        is_title = matches(lines, _IN_A_TITLE)
+        if len(header.above) > 1:
+            is_title = is_title | Coded.of(lines).where(lambda line: _fixed_words(line) in titles)
+        found[at] = is_title & ~matches(lines, MISTYPED_DAY)
+    return found
+
+
+def _fixed_words(line: str) -> tuple[str, ...]:
+    return tuple(w for w in phrase_of(_CHANGING.sub(" ", line)) if w not in common().months)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipelines._ingest.parsing.common.arrays import Floats, Mask
+from pipelines._ingest.parsing.arrays import Floats, Mask
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.candidates import CandidateRows

@@ -6,26 +6,78 @@ from functools import partial
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask, arrow
-from pipelines._ingest.parsing.common.doubts import (
+from pipelines._ingest.parsing.arrays import Coded, Floats, Mask, arrow
+from pipelines._ingest.parsing.doubts import (
     Choice,
+    UnreadableError,
     constant_choice,
     direction_choices,
     read_as,
 )
-from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.common.format_votes import Votes
-from pipelines._ingest.parsing.common.parquet_output import INSTANT
+from pipelines._ingest.parsing.format_votes import Votes
 from pipelines._ingest.parsing.layout.columns import Slot, column_choice
+from pipelines._ingest.parsing.parquet_output import INSTANT
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
-from pipelines._ingest.parsing.rows.landing_rules import apply_landing_rules
-from pipelines._ingest.parsing.rows.level_rules import split_by_measure
 from pipelines._ingest.parsing.rows.valve_rules import apply_valve_rules
-from pipelines._ingest.parsing.rows.weather_rules import apply_weather_rules
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
-from pipelines._ingest.sources.vocabulary import vocabulary
+from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
 
+# sql/weather/select_file_days.sql looks for this ending of the provider's name.
+_HOURLY_REPORTS = ", hourly reports"
 _HOURS_A_YEAR = 8784
+
+
+def apply_landing_rules(candidates: CandidateRows) -> None:
+    """Fill ``end_time``. It stays empty for a roof that has not floated again."""
+    end = candidates.block.moments(candidates.layout, "end")
+    is_open = end.times.is_empty
+    candidates.reject(~end.times.has_day & ~is_open, "not-a-time", end.slot)
+    candidates.reject(
+        ~is_open & (end.instants < candidates.instants), "ends-before-start", end.slot
+    )
+    candidates.columns["end_time"] = arrow(end.instants, ~is_open, INSTANT)
+
+
+def split_by_measure(candidates: CandidateRows) -> None:
+    values = candidates.numbers.pop("level", None)
+    if values is None:
+        return
+    for quantity, measure in candidates.context.vocabulary.fields["level"].measures.items():
+        if (rows := candidates.quantities.get(quantity)) is not None:
+            candidates.numbers[measure["column"]] = np.where(rows, values, np.nan)
+
+
+def apply_weather_rules(candidates: CandidateRows) -> None:
+    reading, times = candidates.block.reading, candidates.moments.times
+    service, count = reading.header.service, len(candidates.block)
+    if service:
+        candidates.words["provider"] = Coded.constant(service.provider, count)
+    if service and (labels := candidates.layout.slots.get("tmax_source")):
+        candidates.words["provider"] = candidates.block.words(labels).map(
+            lambda label: service.provider + _HOURLY_REPORTS * _is_hourly(label)
+        )
+    is_labelled = candidates.layout.slots.keys() & {"tmax_source", "temperature_source"}
+    if service and service.provider == "Meteostat" and not is_labelled:
+        reading.remark("format-assumed", Text("weather.unlabelled"))
+    # One row a day holds that day's figures, whatever time of day it bears.
+    steps = np.diff(np.unique(candidates.instants[candidates.kept]))
+    votes = {
+        "days": (steps > 18 * HOUR).sum(),
+        "hours": (steps <= 18 * HOUR).sum(),
+        "past midnight": (candidates.kept & (times.clock != 0)).sum(),
+    }
+    is_daily = reading.format_votes.decide(("one row a day", ""), votes, _is_daily, False)
+    if is_daily and not (service and service.timezone):
+        candidates.columns["has_time_of_day"] = arrow(np.zeros(count, bool))
+
+
+def _is_hourly(label: str) -> bool:
+    words = vocabulary("weather").fields["hourly_reports"].values
+    return not words.keys().isdisjoint(phrase_of(label))
+
+
+def _is_daily(votes: Votes) -> bool:
+    return votes["days"] > votes["hours"] or not votes["past midnight"]
 
 
 def _movements(candidates: CandidateRows) -> None:

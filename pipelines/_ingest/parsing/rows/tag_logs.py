@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from pipelines._ingest.parsing.common.arrays import Coded, Mask
-from pipelines._ingest.parsing.common.errors import listed
+from pipelines._ingest.parsing.arrays import Coded, Mask
+from pipelines._ingest.parsing.doubts import listed
 from pipelines._ingest.parsing.layout.layouts import (
     Layout,
     field_in,

@@ -2,9 +2,8 @@
 
 import pyarrow.compute as pc
 
-from pipelines._ingest.parsing.common.arrays import Coded, Mask, repeated, texts
-from pipelines._ingest.parsing.common.doubts import direction_choices
-from pipelines._ingest.parsing.common.errors import UnreadableError, listed
+from pipelines._ingest.parsing.arrays import Coded, Mask, repeated, texts
+from pipelines._ingest.parsing.doubts import UnreadableError, direction_choices, listed
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.name_matching import meaning_of, product_of

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.arrays import Mask, arrow
+from pipelines._ingest.parsing.arrays import Mask, arrow
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.values.digit_patterns import shape_of
 from pipelines._ingest.parsing.values.numbers import is_number

@@ -5,10 +5,9 @@ from datetime import date
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.arrays import Coded, Floats, Mask
-from pipelines._ingest.parsing.common.doubts import Choice
-from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.common.format_votes import Votes
+from pipelines._ingest.parsing.arrays import Coded, Floats, Mask
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError
+from pipelines._ingest.parsing.format_votes import Votes
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.header_matching import HOURS_DOT_MINUTES
 from pipelines._ingest.parsing.rows.candidates import CandidateRows

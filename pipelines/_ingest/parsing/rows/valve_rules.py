@@ -3,9 +3,8 @@
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.arrays import Coded, Mask
-from pipelines._ingest.parsing.common.doubts import Choice
-from pipelines._ingest.parsing.common.errors import UnreadableError
+from pipelines._ingest.parsing.arrays import Coded, Mask
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.times import HOUR
 from pipelines._ingest.sources.row_words import is_only

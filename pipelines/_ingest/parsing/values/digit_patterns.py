@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pipelines._ingest.parsing.common.arrays import (
+from pipelines._ingest.parsing.arrays import (
     Coded,
     Ints,
     Texts,

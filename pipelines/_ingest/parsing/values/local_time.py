@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from pipelines._ingest.parsing.common.arrays import Coded, Ints, Mask
-from pipelines._ingest.parsing.common.format_votes import FormatVotes
+from pipelines._ingest.parsing.arrays import Coded, Ints, Mask
+from pipelines._ingest.parsing.format_votes import FormatVotes
 from pipelines._ingest.parsing.values.times import DAY, NO_OFFSET, SECOND, Times
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

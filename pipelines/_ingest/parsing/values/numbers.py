@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from pipelines._core.i18n.text import Text
 from pipelines._core.numbers import OTHER_SIGN, UNSIGNED, spelling_of
-from pipelines._ingest.parsing.common.arrays import (
+from pipelines._ingest.parsing.arrays import (
     Coded,
     Floats,
     Ints,
@@ -22,10 +22,9 @@ from pipelines._ingest.parsing.common.arrays import (
     numpy_of,
     texts_at,
 )
-from pipelines._ingest.parsing.common.doubts import Choice
-from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.common.format_votes import FormatVotes, Votes
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError
 from pipelines._ingest.parsing.files.sheets import TYPED
+from pipelines._ingest.parsing.format_votes import FormatVotes, Votes
 from pipelines._ingest.parsing.values.digit_patterns import (
     LONGEST_CELL,
     Group,

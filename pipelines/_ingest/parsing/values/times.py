@@ -5,10 +5,9 @@ from functools import partial
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.common.arrays import Ints, Mask, Texts
-from pipelines._ingest.parsing.common.doubts import Choice
-from pipelines._ingest.parsing.common.errors import UnreadableError
-from pipelines._ingest.parsing.common.format_votes import FormatVotes, Votes
+from pipelines._ingest.parsing.arrays import Ints, Mask, Texts
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError
+from pipelines._ingest.parsing.format_votes import FormatVotes, Votes
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.values.digit_patterns import Group, groups_of
 from pipelines._ingest.parsing.values.time_patterns import TimeForm, time_form

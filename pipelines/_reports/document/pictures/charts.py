@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from pipelines._core.i18n.text import Text, Value, catalog
-from pipelines._emissions.declaration.chart import Chart, Series
-from pipelines._emissions.declaration.model import Declaration, Line
+from pipelines._emissions.declaration.model import Chart, Declaration, Line, Series
 from pipelines._emissions.outlook.scenarios import whole_year
 from pipelines._reports.document.context import DocumentContext
-from pipelines._weather.common.hot_day_rule import HOT_DAY
+from pipelines._weather.hot_day_rule import HOT_DAY
 
 _MOST_BARS = 8
 _MONTHS = range(1, 13)

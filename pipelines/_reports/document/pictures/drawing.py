@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
 
-from pipelines._emissions.declaration.chart import Chart, Series
+from pipelines._emissions.declaration.model import Chart, Series
 from pipelines._reports.document.model import Figure
 from pipelines._reports.document.pictures.canvas import (
     ALARM,

@@ -5,11 +5,11 @@ from functools import partial
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import Row, tabulate
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, line_mass
 from pipelines._settings.model.dated_changes import InForce
-from pipelines._settings.model.diffuse import DiffuseSource
+from pipelines._settings.model.process_plant import DiffuseSource
 from voc_formulas import Traced, petrochemicals
 
 _TEMPERATURES = ("air_temperature_c", "water_temperature_c", "ten_pct_point_c")

@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
-from pipelines._activity.common.empty_logs import unknown
+from pipelines._activity.log_rows import unknown
 from pipelines._activity.model.process_plant import GroupYear
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import period_hours, stated_hours
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, line_mass
 from pipelines._settings.model.dated_changes import InForce
-from pipelines._settings.model.diffuse import LeakGroup
+from pipelines._settings.model.process_plant import LeakGroup
 from voc_formulas import Setting, Traced, petrochemicals, total
 from voc_formulas.petrochemicals import Component, Correlation, LeakLevel, Readings, Service
 

@@ -5,8 +5,8 @@ from typing import Literal
 from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Listing, ListingColumn
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.france.outline import NUMBERS
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
 from voc_formulas import Setting, Traced
 
 Row = tuple[Value, ...]

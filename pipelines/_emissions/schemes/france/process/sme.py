@@ -5,9 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pipelines._core.i18n.text import Text, Value
-from pipelines._emissions.declaration.chart import Chart, Series
-from pipelines._emissions.declaration.model import Limit, Line
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
+from pipelines._emissions.declaration.model import Chart, Limit, Line, Series
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import Row, tabulate
 from pipelines._emissions.schemes.france.process.targets import (
@@ -15,6 +13,7 @@ from pipelines._emissions.schemes.france.process.targets import (
     InstallationYear,
     report_other_methods,
 )
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
 from voc_formulas import Appraisal
 
 _FIGURES = ("reference", "target", "actual", "margin")

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from pipelines._activity.model.process_plant import StackRun
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Limit
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
-from pipelines._emissions.schemes.common.refusals import attempt
 from pipelines._emissions.schemes.france.process.shared import Row, tabulate
 from pipelines._emissions.schemes.france.process.stacks import (
     Outlet,
@@ -15,8 +13,9 @@ from pipelines._emissions.schemes.france.process.stacks import (
     methane,
     voc_per_carbon,
 )
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, attempt
 from pipelines._settings.model.dated_changes import InForce
-from pipelines._settings.model.stacks import Stack
+from pipelines._settings.model.process_plant import Stack
 from voc_formulas import Appraisal, Traced, petrochemicals, total
 from voc_formulas.petrochemicals import GUIDE, Substance
 

@@ -4,17 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from pipelines._activity.common.empty_logs import unknown
+from pipelines._activity.log_rows import unknown
 from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.process_plant import StackPeriod, StackRun, StackYear
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Basis, Line
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, line_mass
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import period_hours, stated_hours
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, line_mass
 from pipelines._settings.model.dated_changes import InForce
-from pipelines._settings.model.stacks import Stack
+from pipelines._settings.model.process_plant import Stack
 from voc_formulas import LogRows, Traced, total
 from voc_formulas.petrochemicals import GUIDE, ducted_kg, gas_volume_m3, nmvoc_mg_m3
 

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator, Mapping
 from pipelines._activity.model.process_plant import MOST_LEAKS_LISTED, OpenLeak, Survey
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder
-from pipelines._emissions.schemes.common.titles import joined, variant_title
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.leaks import LeakSpan
 from pipelines._emissions.schemes.france.process.shared import Row, tabulate
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.titles import joined, variant_title
 from voc_formulas import Appraisal, LogRows, Traced
 from voc_formulas.petrochemicals import GUIDE, LeakLevel, Readings
 

@@ -7,9 +7,9 @@ from datetime import date
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
-from pipelines._emissions.schemes.common.inventory_builder import InventoryBuilder, unknown_kg
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, unknown_kg
 from pipelines._settings.model.dated_changes import InForce
-from pipelines._settings.model.sme import Flow, Installation, takes
+from pipelines._settings.model.process_plant import Flow, Installation, takes
 from voc_formulas import Setting, Traced, total
 from voc_formulas.petrochemicals import (
     GUIDE,

@@ -1,1 +1,0 @@
-"""Equipment periods, citing log rows, and empty logs."""

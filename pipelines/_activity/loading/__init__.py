@@ -1,1 +1,0 @@
-"""Activity of loading racks."""

@@ -1,1 +1,0 @@
-"""Flows into and out of tanks."""

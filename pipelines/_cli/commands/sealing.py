@@ -1,0 +1,145 @@
+"""``vocledger seal``, ``verify`` and ``diff``."""
+
+import getpass
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipelines._cli.commands.explain import SiteArgument, YearArgument, say_lines
+from pipelines._cli.options import CURRENT_FOLDER, WorkspaceOption
+from pipelines._cli.summary import show_findings
+from pipelines._cli.terminal import progress, say, show_table
+from pipelines._core.errors import UserError
+from pipelines._core.workspace import Workspace
+
+if TYPE_CHECKING:
+    from pipelines._audit.sealing.draft_diff import DraftDiff
+
+_HEADINGS = ("Line", "Sealed kg", "Draft kg", "Change kg")
+
+
+def seal(
+    site: SiteArgument,
+    year: YearArgument,
+    workspace: WorkspaceOption = CURRENT_FOLDER,
+    by: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Who seals it. Default: your user name.")
+    ] = None,
+    reason: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Why a sealed year is corrected.")
+    ] = None,
+) -> None:
+    """Freeze a complete year, with its raw files, as a bundle that anyone can verify."""
+    paths = Workspace(workspace).site(site)
+    from pipelines._audit.sealing.seal import seal_year
+    from pipelines._audit.wording import kilograms
+
+    with progress(f"{site} {year}"):
+        sealed = seal_year(paths, year, _clean_text(by) or _user_name(), _clean_text(reason))
+    record = sealed.seal
+    say(f"Sealed {site} {year} as revision {record.revision}.", style="bold")
+    say(f"Total:       {kilograms(sealed.declaration['total_voc_kg'])} kg VOC")
+    say(f"Sealed by:   {record.sealed_by}, {record.sealed_at:%Y-%m-%d %H:%M} UTC")
+    say(f"Raw files:   {len(record.inputs):,}, from which alone the year was computed again")
+    say(f"Bundle:      {sealed.path.resolve()}")
+    say(f"Fingerprint: {sealed.fingerprint}")
+    findings = sealed.declaration["findings"]
+    if warnings := [f for f in findings if f["severity"] == "warning" or f["waived"]]:
+        say("\nSealed with these warnings and waivers, which the declaration prints:")
+        show_findings(warnings)
+    say("\nQuote the fingerprint in the cover letter: it is the SHA-256 of the bundle.")
+
+
+def _clean_text(text: str | None) -> str | None:
+    """Normalise an option's whitespace and replace characters that UTF-8 cannot encode.
+
+    A terminal with another encoding can pass such characters.
+    """
+    return " ".join((text or "").encode(errors="replace").decode().split()) or None
+
+
+def _user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        raise UserError('This user has no name. Say who seals it with --by "...".') from None
+
+
+def verify(
+    bundle: Annotated[Path, typer.Argument(metavar="BUNDLE", help="A sealed zip file.")],
+    workspace: WorkspaceOption = CURRENT_FOLDER,
+    fingerprint: Annotated[
+        str | None, typer.Option(metavar="SHA256", help="The one that the cover letter quotes.")
+    ] = None,
+) -> None:
+    """Check a bundle's hashes, compute its year again and compare its reports with that."""
+    quoted = None if fingerprint is None else _fingerprint(fingerprint)
+    path = bundle if bundle.exists() else workspace / bundle
+    if not path.is_file():
+        raise UserError(f"There is no file {bundle}. Name a bundle, like sealed/SITE/2023-r1.zip.")
+    from pipelines._audit.sealing import verdict_text
+    from pipelines._audit.sealing.verification import verify_bundle
+
+    with progress(path.name):
+        result = verify_bundle(path, quoted)
+    say_lines(verdict_text.identity(result, quoted))
+    if result.comparison:
+        say()
+        headings = ("Line", "Sealed kg", "Recomputed kg", "")
+        show_table(headings, verdict_text.line_rows(result.comparison), right=headings[1:3])
+    say_lines(verdict_text.details(result, quoted))
+    colour = {"verified": "green", "corrected": "yellow"}.get(result.verdict, "red")
+    say()
+    say(verdict_text.conclusion(result, quoted), style=f"bold {colour}")
+    raise typer.Exit(0 if result.verdict == "verified" else 1)
+
+
+def _fingerprint(typed: str) -> str:
+    digits = re.sub(r"^sha-?256|[\s:-]", "", typed.strip().lower())
+    if not re.fullmatch(r"[0-9a-f]{64}", digits):
+        raise UserError(f"--fingerprint {typed!r} is no SHA-256. Give all its 64 digits, 0 to f.")
+    return digits
+
+
+def diff(
+    site: SiteArgument, year: YearArgument, workspace: WorkspaceOption = CURRENT_FOLDER
+) -> None:
+    """Compare the published draft with its last seal: what moved, by how much, and why."""
+    paths = Workspace(workspace).site(site)
+    from pipelines._audit.published import published_year
+    from pipelines._audit.sealing.draft_diff import draft_diff, unread_inputs
+
+    with published_year(paths, year) as published:
+        found = draft_diff(published)
+        waiting = unread_inputs(published)
+    seal = found.filing.seal
+    say_lines(
+        [
+            f"{site} {year}: the draft of {published.run_on} against revision {seal.revision}, "
+            f"sealed on {seal.sealed_at:%Y-%m-%d} by {seal.sealed_by}",
+            "",
+        ]
+    )
+    _show_lines(found)
+    for heading, texts in found.sections():
+        say_lines(["", f"{heading}:", *(f"  {text}" for text in texts)])
+    if published.status != "complete":
+        say(f"\nThe draft is {published.status}, and cannot be sealed.", style="yellow")
+    elif found.changes.year_has_moved:
+        say(f'\nIf the draft is right: vocledger seal {site} {year} --reason "..."')
+    if waiting:
+        say(f"\n{waiting}", style="yellow")
+
+
+def _show_lines(found: "DraftDiff") -> None:
+    if not found.changes.year_has_moved:
+        say("No change: every figure is as it was sealed, and so are the year's records.")
+    elif not found.lines:
+        say("No line has moved.")
+    else:
+        show_table(_HEADINGS, found.rows(), right=_HEADINGS[1:])
+        say("\nWhy:")
+        for line_id in found.lines:
+            say_lines([f"  {line_id}", *(f"    {cause}" for cause in found.causes(line_id))])

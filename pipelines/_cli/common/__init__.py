@@ -1,1 +1,0 @@
-"""Options, terminal output, the summary and the process pool."""

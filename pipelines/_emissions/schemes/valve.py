@@ -1,0 +1,143 @@
+"""The gas holder and the safety valve, by sections 3.2 and 3.4 of the CARBURA paper."""
+
+from functools import partial
+
+from pipelines._activity.log_rows import read_at
+from pipelines._activity.model.depot import ValveOpening
+from pipelines._core.i18n.text import Text, Value
+from pipelines._emissions.declaration.model import Line
+from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, column
+from voc_formulas import LogRows, Setting, Traced, carbura, total
+
+_SUBJECT = "safety-valve"
+_PEAKS_NAMED = 100
+_COLUMNS = (column("time"), column("gas_volume", "m³", 0), column("voc", "kg", 2), column("note"))
+
+
+def add_gas_holder(builder: InventoryBuilder, chapter: str) -> None:
+    holder, period = builder.site.gas_holder, builder.facts.period
+    if not holder or not holder.in_service(period.first_day, period.last_day):
+        return
+    days = [part.first_day for part in period.cut(holder.cut_days())]
+    if all(holder.on(day, "").settings.voc_monitored for day in days if holder.in_service(day)):
+        builder.notes[chapter].append(Text("scheme.holder_tight"))
+    else:
+        text = Text("scheme.holder_not_monitored")
+        builder.notes[chapter].append(text)
+        builder.add_finding("gas-holder-not-monitored", "warning", text, subject="gas-holder")
+    if (record := builder.facts.activity.holder).records:
+        extremes = {"min_mbar": record.min_pressure_mbar, "max_mbar": record.max_pressure_mbar}
+        builder.notes[chapter].append(
+            Text("scheme.holder_record", count=record.records, **extremes)
+        )
+
+
+def add_safety_valve(builder: InventoryBuilder, section: str, chapter: str) -> None:
+    line_id = f"{section}/{_SUBJECT}"
+    valve, period = builder.site.safety_valve, builder.facts.period
+    openings, peaks = builder.facts.activity.valve_openings, builder.facts.activity.unlogged_peaks
+    if not openings and not (valve and valve.in_service(period.first_day, period.last_day)):
+        return
+    masses: list[Traced] = []
+    rows: list[tuple[Value, ...]] = []
+    for opening in openings:
+        volume = _gas_volume(builder, opening)
+        mass = builder.within_range(line_id, _SUBJECT, partial(_mass, builder, opening, volume))
+        _remark_on_volume(builder, line_id, opening, volume)
+        # The count of one ties the mass to the row that logs the opening.
+        logged = read_at(opening.place, 1, "valve_openings", mass.detail).labelled(symbol="n")
+        masses.append(logged * mass)
+        rows.append((opening.time, volume, mass, opening.note))
+    peaks_kg = [_mass(builder, peak, _gas_volume(builder, peak)) for peak in peaks]
+    if masses:
+        line_kg = total(masses).named("voc_kg", symbol="L", detail=line_id)
+    else:
+        line_kg = Traced.given(0, "voc_kg", symbol="L", detail=line_id, source=LogRows())
+        builder.add_finding(
+            "no-valve-openings", "note", Text("scheme.no_openings"), subject=_SUBJECT
+        )
+        _check_zero_is_supported(builder, chapter, peaks_kg)
+    builder.lines.append(
+        Line(line_id, Text("scheme.valve_line"), chapter, line_kg, subject=_SUBJECT)
+    )
+    builder.tabulate(chapter, "valve-openings", _COLUMNS, rows)
+    _report_unlogged_peaks(builder, peaks_kg)
+
+
+def _check_zero_is_supported(builder: InventoryBuilder, chapter: str, peaks: list[Traced]) -> None:
+    """Warn where there is no valve log, unless the holder's pressure shows no peak."""
+    facts = builder.facts
+    has_log = any(raw.file.startswith("valve_events/") for raw in facts.raw_files)
+    if has_log or (facts.activity.holder.records and not peaks):
+        return
+    text, voc_kg = Text("scheme.no_valve_log"), None
+    if peaks:
+        voc_kg = total(peaks).value
+        text = Text("scheme.no_valve_log_but_peaks", count=len(peaks), voc_kg=voc_kg)
+    builder.notes[chapter].append(text)
+    builder.add_finding("no-valve-log", "warning", text, subject=_SUBJECT, voc_kg=voc_kg)
+
+
+def _mass(builder: InventoryBuilder, opening: ValveOpening, volume_m3: Traced) -> Traced:
+    valve = builder.site.safety_valve
+    state = valve.on(opening.time.date(), "safety_valve") if valve else None
+    return carbura.valve_opening_kg(
+        volume_m3,
+        opening_pressure_mbar=state.stated("opening_pressure_mbar") if state else None,
+        closing_pressure_mbar=state.stated("closing_pressure_mbar") if state else None,
+        edition=builder.edition,
+    ).labelled(detail=f"{opening.time:%Y-%m-%dT%H:%M}")
+
+
+def _gas_volume(builder: InventoryBuilder, opening: ValveOpening) -> Traced:
+    if opening.gas_volume_m3 is not None:
+        return opening.gas_volume_m3
+    day, valve = opening.time.date(), builder.site.safety_valve
+    key = "fixed_gas_volume_m3"
+    fixed = Traced.given(None, key, source=Setting(f"safety_valve.{key}"))
+    if valve:
+        fixed = valve.on(day, "safety_valve").traced(key)
+    return carbura.system_gas_volume_m3(
+        fixed, _holder_content(builder, opening), edition=builder.edition
+    )
+
+
+def _holder_content(builder: InventoryBuilder, opening: ValveOpening) -> Traced:
+    if opening.fill_m3 is not None:
+        return opening.fill_m3
+    day, holder = opening.time.date(), builder.site.gas_holder
+    if holder and holder.in_service(day):
+        size = holder.on(day, "gas_holder").traced("usable_volume_m3")
+    else:
+        # No holder holds no gas; but a logged fill shows one whose size is not known.
+        size_m3 = 0 if opening.fill_pct is None else None
+        size = Traced.given(size_m3, "usable_volume_m3", source=Setting("gas_holder"))
+    return size if opening.fill_pct is None else carbura.holder_content_m3(size, opening.fill_pct)
+
+
+def _remark_on_volume(
+    builder: InventoryBuilder, line_id: str, opening: ValveOpening, volume_m3: Traced
+) -> None:
+    if volume_m3.value is None:
+        text = Text("scheme.volume_unknown", time=opening.time)
+        place = opening.place
+        builder.add_finding(
+            "valve-volume-unknown", "blocking", text, subject=_SUBJECT, at=place, needed_by=line_id
+        )
+    elif (opening.gas_volume_m3, opening.fill_m3, opening.fill_pct) == (None, None, None):
+        text = Text("scheme.volume_assumed", time=opening.time, volume_m3=volume_m3.value)
+        builder.add_finding(
+            "valve-volume-assumed", "warning", text, subject=_SUBJECT, at=opening.place
+        )
+
+
+def _report_unlogged_peaks(builder: InventoryBuilder, masses: list[Traced]) -> None:
+    peaks = builder.facts.activity.unlogged_peaks
+    report = partial(builder.add_finding, "unlogged-valve-opening", "warning", subject=_SUBJECT)
+    for peak, mass in zip(peaks[:_PEAKS_NAMED], masses, strict=False):
+        values = {"pressure_mbar": peak.peak_pressure_mbar, "voc_kg": mass.value}
+        text = Text("scheme.unlogged_peak", time=peak.time, **values)
+        report(text, at=peak.place, voc_kg=mass.value)
+    if further := masses[_PEAKS_NAMED:]:
+        voc_kg = total(further).value
+        report(Text("scheme.more_peaks", count=len(further), voc_kg=voc_kg), voc_kg=voc_kg)

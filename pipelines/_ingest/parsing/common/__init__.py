@@ -1,1 +1,0 @@
-"""Errors, array helpers, format votes and Parquet output."""

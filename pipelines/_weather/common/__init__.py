@@ -1,1 +1,0 @@
-"""Daily readings, and which of them a site needs."""

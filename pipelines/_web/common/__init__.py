@@ -1,1 +1,0 @@
-"""What every page needs: the request, its wording and the shared state."""

@@ -1,0 +1,165 @@
+"""One request to the app, with its form and its site, and how a page becomes a route."""
+
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import quote, urlencode
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData, UploadFile
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+from starlette.routing import Route
+
+from pipelines._core.errors import RunError, UserError
+from pipelines._core.i18n.text import LANGUAGES, Language, Locale, Text
+from pipelines._core.workspace import SitePaths
+from pipelines._web.errors import InputError, NotFoundError
+from pipelines._web.wording import LANGUAGE_NAMES, Wording
+from pipelines._web.workspace.runs import AppState
+from pipelines._web.workspace.settings_file import SettingsFile
+
+LANGUAGE_COOKIE = "vocledger-language"
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_Option = TypeVar("_Option")
+
+
+@dataclass
+class Visit:
+    request: Request
+    form: FormData
+
+    @property
+    def state(self) -> AppState:
+        shared: AppState = self.request.app.state.shared
+        return shared
+
+    @property
+    def is_post(self) -> bool:
+        return self.request.method == "POST"
+
+    @property
+    def has_site(self) -> bool:
+        return self.request.path_params.get("site") in self.state.workspace.site_ids()
+
+    @cached_property
+    def paths(self) -> SitePaths:
+        if not self.has_site:
+            raise NotFoundError
+        return SitePaths(self.state.workspace.root, self.request.path_params["site"])
+
+    @cached_property
+    def settings(self) -> SettingsFile:
+        return SettingsFile(self.paths)
+
+    @cached_property
+    def say(self) -> Wording:
+        is_french = self.has_site and self.settings.scheme == "france"
+        return Wording(Locale(language_of(self.request), "FR" if is_french else "CH"))
+
+    def text(self, name: str) -> str:
+        """Return a field of the form, or else of the address, without outer spaces."""
+        value = self.form.get(name, self.request.query_params.get(name, ""))
+        return value.strip() if isinstance(value, str) else ""
+
+    def texts(self, name: str) -> list[str]:
+        return [value.strip() for value in self.form.getlist(name) if isinstance(value, str)]
+
+    def chosen(self, name: str, options: Sequence[_Option]) -> _Option:
+        """Return the option whose position a field holds."""
+        for position, option in enumerate(options):
+            if self.text(name) == str(position):
+                return option
+        raise InputError(Text("web.choose_one"))
+
+    def uploads(self) -> list[UploadFile]:
+        files = self.form.getlist("files")
+        return [each for each in files if isinstance(each, UploadFile) and each.filename]
+
+    def url(self, page: str = "", /, **query: Any) -> str:
+        return site_url(self.paths.id, page, **query)
+
+    def page(self, name: str, error: InputError | None = None, /, **values: Any) -> Response:
+        notices, self.state.notices = self.state.notices, []
+        html = _render(
+            name,
+            visit=self,
+            say=self.say,
+            url=self.url,
+            site=self.settings if self.has_site else None,
+            notices=notices,
+            problems=error.problems if error else {},
+            is_conflict=bool(error and error.status == 409),
+            **values,
+        )
+        return HTMLResponse(html, error.status if error else 200)
+
+    def fragment(self, name: str, /, **values: Any) -> Response:
+        return HTMLResponse(_render(name, say=self.say, **values))
+
+    def redirect(self, url: str, notice: Text | None = None) -> Response:
+        if notice:
+            self.state.notices.append(notice)
+        return RedirectResponse(url, 303)
+
+
+def site_url(site_id: str, page: str = "", /, **query: Any) -> str:
+    given = {key: value for key, value in query.items() if value not in (None, "")}
+    return f"/sites/{quote(site_id)}/{page}?{urlencode(given, doseq=True)}".rstrip("?")
+
+
+def language_of(request: Request) -> Language:
+    """Return the language that the user chose, or else the browser's first that the app speaks."""
+    accepted = request.headers.get("accept-language", "").lower().split(",")
+    wanted = [request.cookies.get(LANGUAGE_COOKIE), *(each.strip()[:2] for each in accepted)]
+    return next((known for each in wanted for known in LANGUAGES if known == each), "en")
+
+
+def plain_page(request: Request, message: str, status: int) -> Response:
+    """Return a page that shows one message and nothing of the workspace."""
+    say = Wording(Locale(language_of(request)))
+    return HTMLResponse(_render("refused", say=say, message=say(message)), status)
+
+
+def _render(template: str, /, **values: Any) -> str:
+    page = _TEMPLATES.get_template(f"{template}.html")
+    return page.render(values, site_url=site_url, languages=LANGUAGE_NAMES)
+
+
+_Page = Callable[[Visit], Response]
+
+
+def route(path: str, page: _Page, methods: str = "GET") -> Route:
+    async def endpoint(request: Request) -> Response:
+        async with request.form(max_fields=5000) as form:
+            return await run_in_threadpool(_answer, page, Visit(request, form))
+
+    return Route(path, endpoint, methods=methods.split())
+
+
+def _answer(page: _Page, visit: Visit) -> Response:
+    try:
+        # One change at a time, so that a double click cannot save twice.
+        with visit.state.write_lock if visit.is_post else nullcontext():
+            return page(visit)
+    except InputError as error:
+        return visit.page("problem", error)
+    except (UserError, RunError) as error:
+        return visit.page("problem", InputError(Text("web.refused", cause=str(error))))
+    except OSError as error:
+        text = Text("web.file_error", file=str(error.filename or ""), cause=error.strerror)
+        return visit.page("problem", InputError(text))
+    except Exception:
+        logging.getLogger("uvicorn.error").exception("%s failed", visit.request.url.path)
+        return plain_page(visit.request, "unexpected", 500)
