@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
 
-from pipelines._activity.common import empty_logs
+from pipelines._activity import log_rows
 from pipelines._activity.completeness import stock_balance
 from pipelines._activity.completeness.series import DayAmount, LogSeries
 from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
@@ -22,7 +22,7 @@ from pipelines._emissions.schemes.carbura.scheme import CARBURA
 from pipelines._settings.model.site import Site
 from voc_formulas import Traced, total
 
-__all__ = ["Period", "UserError", "empty_logs"]
+__all__ = ["Period", "UserError", "log_rows"]
 
 YEAR = 2023
 ANY_TEXT = Text("carbura.title")

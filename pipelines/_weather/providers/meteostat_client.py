@@ -14,6 +14,7 @@ from contextlib import closing, contextmanager, nullcontext, suppress
 from datetime import date
 from pathlib import Path
 from typing import Any
+from urllib.request import url2pathname
 
 import meteostat
 import pandas as pd
@@ -88,7 +89,11 @@ class Meteostat:
 
     def _days(self, station: str, year: int) -> dict[date, Day]:
         url = meteostat.config.daily_endpoint.format(station=station, year=year)
+        # The client also takes the path of a local mirror.
+        mirrored = Path(url2pathname(url.removeprefix("file://")))
         with suppress(NotFoundError):
+            if mirrored.is_file():
+                self._http.contents[url] = mirrored.read_bytes()
             days = self._http.get(url, _parse_days)
             if of_year := {day: values for day, values in days.items() if day.year == year}:
                 return of_year
