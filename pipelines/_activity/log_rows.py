@@ -1,7 +1,7 @@
 """Turn log rows into traced numbers that cite their lines, and report a log without rows."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 
 from pipelines._activity.model.depot import Place
@@ -9,10 +9,12 @@ from pipelines._core.database import Row
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._core.log_citations import cite_lines
-from pipelines._core.periods import Period, ReportingWindow
+from pipelines._core.periods import Period, ReportingWindow, day_ranges
 from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.site import Site
 from voc_formulas import FileRows, LogRows, Traced
+
+OR_A_TOTAL = Text("totals.or_a_total")
 
 
 def log_rows(rows: Iterable[Row]) -> LogRows:
@@ -47,6 +49,11 @@ def no_rows(
     """
     severity: Severity = "blocking" if window.has_ended(year) else "warning"
     return Finding(code, severity, text, year, subject=subject, needed_by=subject)
+
+
+def partly_stated(text: Text, stated: Collection[date]) -> Text:
+    """Say where totals give a part of the year, and else that they could give all of it."""
+    return text + (Text("totals.only_for", days=day_ranges(stated)) if stated else OR_A_TOTAL)
 
 
 def needs_rows(

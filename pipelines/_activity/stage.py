@@ -1,21 +1,25 @@
 """The activity stage: tables first, then each year as the schemes want it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from pipelines._activity.books.evidence import Evidence
+from pipelines._activity.books.year_books import VALVE, year_books
+from pipelines._activity.completeness.stage import check_completeness
 from pipelines._activity.equipment_periods import load_periods
-from pipelines._activity.levels.tank_levels import fill_level_table, gauged_tanks
-from pipelines._activity.model.depot import MonthlyFlow, YearActivity
+from pipelines._activity.levels.tank_levels import fill_level_table
+from pipelines._activity.model.depot import YearActivity
 from pipelines._activity.process_plant.leaks import leak_activity, load_leak_prefixes
 from pipelines._activity.process_plant.stacks import stack_activity
 from pipelines._activity.racks import rack_activity
 from pipelines._activity.tables import depot, levels, process_plant
-from pipelines._activity.tank_flows import tank_activity
+from pipelines._activity.tank_flows import monthly_flows, tank_activity
 from pipelines._activity.vapour import events
 from pipelines._activity.vapour.events import roof_landings
 from pipelines._activity.vapour.holder import fetch_samples, fill_holder_hours, holder_activity
 from pipelines._activity.vapour.vrus import vru_activity
 from pipelines._core.database import Database
+from pipelines._core.findings import Finding
 from pipelines._core.periods import ReportingWindow
 from pipelines._core.schema import TableSchema
 from pipelines._ingest.records.merge import Merged
@@ -108,33 +112,35 @@ def fill_activity_table(db: Database, entry: ActivityTable, merged: Mapping[str,
     db.fill(entry.table, f"activity/{entry.folder}/{entry.table.name}")
 
 
-def year_activity(db: Database, site: Site, window: ReportingWindow, year: int) -> YearActivity:
+def year_activity(
+    db: Database, site: Site, window: ReportingWindow, year: int, file_findings: Sequence[Finding]
+) -> Evidence:
+    """Return the year's activity, with the doubts about it and what can settle them."""
     period = window.period(year)
-    gauged = gauged_tanks(db, year)
-    tanks, tank_findings = tank_activity(db, site, window, year, gauged)
-    vrus, vru_findings = vru_activity(db, site, window, year)
-    racks, rack_findings = rack_activity(db, site, window, year)
+    books = year_books(db, site, period)
+    flows = tank_activity(db, site, window, year, books)
+    vrus, vru_findings = vru_activity(db, site, window, year, books)
+    racks, rack_findings = rack_activity(site, window, year, books)
     stacks, stack_findings = stack_activity(db, site, window, year)
     leaks, leak_findings = leak_activity(db, site, window, year)
     holder, holder_findings = holder_activity(db, site, period)
-    return YearActivity(
-        tanks=tanks,
+    activity = YearActivity(
+        tanks=flows.periods,
         vrus=vrus,
         racks=racks,
         stacks=stacks,
         leaks=leaks,
-        valve_openings=events.valve_openings(db, year),
-        unlogged_peaks=events.unlogged_peaks(db, year),
+        valve_openings=events.valve_openings(books.accounts[VALVE], site.zone),
+        unlogged_peaks=events.unlogged_peaks(db, year, books.accounts[VALVE]),
         cleanings=events.cleanings(db, period),
         landings=roof_landings(db, period),
         incidents=events.incidents(db, period),
         holder=holder,
-        levels=gauged,
-        monthly_flows=[
-            MonthlyFlow(**row) for row in db.rows("activity/tanks/select_months", year=year)
-        ],
+        levels=books.levels,
+        monthly_flows=sorted(monthly_flows(site, books), key=lambda flow: (flow.month, flow.tank)),
+        unknown_flows=tuple(flows.unknown),
         findings=[
-            *tank_findings,
+            *flows.findings,
             *vru_findings,
             *rack_findings,
             *stack_findings,
@@ -142,3 +148,4 @@ def year_activity(db: Database, site: Site, window: ReportingWindow, year: int) 
             *holder_findings,
         ],
     )
+    return check_completeness(db, site, window, year, books, activity, file_findings)

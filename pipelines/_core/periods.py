@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pipelines._core.i18n.text import Text, Value
 
+Days = frozenset[date]
 _ONE_DAY = timedelta(days=1)
 _MOST_RANGES = 6
 

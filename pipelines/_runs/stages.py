@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import get_args
 
-from pipelines._activity.completeness.stage import check_completeness
+from pipelines._activity.books.evidence import Evidence
 from pipelines._activity.stage import (
     ACTIVITY_TABLES,
     fill_activity_table,
@@ -118,9 +118,8 @@ class SiteStages:
         """Declare the years in order, from the one before them: each is given its predecessor."""
         scheme, declared = SCHEMES[self.parsed_logs.site.scheme], dict[int, Declaration]()
         for year in range(max(years.start - 1, self.window.first_year), years.stop):
-            facts = self._facts(year, declared.get(year - 1))
             working_on("emissions", f"computing the emissions of {year}")
-            declared[year] = declare(scheme, facts)
+            declared[year] = declare(scheme, *self._facts(year, declared.get(year - 1)))
         return {year: declared[year] for year in years}
 
     def draft(self, year: int) -> Declaration:
@@ -154,21 +153,22 @@ class SiteStages:
             self.activity_table(name)
         return findings
 
-    def _facts(self, year: int, earlier: Declaration | None) -> YearFacts:
+    def _facts(self, year: int, earlier: Declaration | None) -> tuple[YearFacts, Evidence]:
         findings = tuple(each for each in self._stage_findings if each.year in (None, year))
         site, period = self.parsed_logs.site, self.window.period(year)
         files = self.db.rows("records/select_year_files", **vars(period))
-        activity = year_activity(self.db, site, self.window, year)
-        return YearFacts(
+        evidence = year_activity(self.db, site, self.window, year, findings)
+        facts = YearFacts(
             site_id=self.site_id,
             site=site,
             period=period,
             has_ended=self.window.has_ended(year),
-            activity=check_completeness(self.db, site, self.window, year, activity, findings),
+            activity=evidence.activity,
             weather=self.weather[year],
             raw_files=tuple(RawFile(**row) for row in files),
             earlier=EarlierYear.of(earlier) if earlier else EarlierYear(),
         )
+        return facts, evidence
 
     def _raw_file_rows(self) -> Iterator[Row]:
         archive = self.parsed_logs.archive

@@ -27,6 +27,7 @@ def inconsistencies(site: Site) -> Iterator[Problem]:
     for index, factor in repeats(site.factors, lambda factor: (factor.id, factor.first_year)):
         yield Problem(("factors", index, "id"), Text("settings.factor_twice", id=factor.id))
     yield from _unknown_products(site)
+    yield from _faulty_groups(site)
     yield from _unclassed_products(site)
     yield from _other_schemes_tables(site)
     yield from _unknown_vrus(site)
@@ -51,6 +52,21 @@ def _unknown_products(site: Site) -> Iterator[Problem]:
             if product not in known:
                 text = Text("settings.unknown_product", **not_among(product, known))
                 yield Problem(("tanks", index, *place, "product"), text)
+
+
+def _faulty_groups(site: Site) -> Iterator[Problem]:
+    tanks = [tank.id for tank in site.tanks]
+    # A log's column of tanks may name a group, so the two cannot share an id.
+    for index, name in repeats([*tanks, *(group.id for group in site.tank_groups)], str):
+        if index >= len(tanks):
+            text = Text("settings.duplicate_id", id=name)
+            yield Problem(("tank_groups", index - len(tanks), "id"), text)
+    for index, group in repeats(site.tank_groups, lambda group: set(group.tanks)):
+        yield Problem(("tank_groups", index, "tanks"), Text("settings.group_twice", id=group.id))
+    for index, group in enumerate(site.tank_groups):
+        for name in (name for name in group.tanks if name not in tanks):
+            text = Text("settings.unknown_tank", **not_among(name, tanks))
+            yield Problem(("tank_groups", index, "tanks"), text)
 
 
 def _unclassed_products(site: Site) -> Iterator[Problem]:

@@ -18,6 +18,13 @@ def fuel_of(site: Site, product: str, day: date) -> FuelKind | None:
     return product_class if product_class in ("gasoline", "jet-fuel") else "other"
 
 
+def is_product(site: Site, product: str, named: str, day: date) -> bool:
+    """Tell whether a product is the one that is named, or belongs to the class that is."""
+    own = site.products.get(product)
+    stated = own and own.on(day, "").settings.product_class
+    return named == product or named == (stated or fuel_of(site, product, day))
+
+
 def grade_of(site: Site, gasoline: str, day: date) -> Grade:
     stated = gasoline in site.products and site.products[gasoline].on(day, "").settings.grade
     return stated or ("summer" if gasoline == "summer-gasoline" else "winter")

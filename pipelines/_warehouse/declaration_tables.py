@@ -12,7 +12,7 @@ _SITE = ColumnSchema("site", "VARCHAR", "The site's folder name")
 _LINE_MASS = ("declaration_lines.voc_kg",)
 _WEATHER = ("tmax_c", "tmin_c", "wind_m_s", "pressure_hpa", "solar_j_cm2")
 _MASS_INPUTS = (
-    "tank_flows.volume_m3",
+    *("tank_flows.volume_m3", "records_throughput.volume_m3", "records_totals.value"),
     "vru_hours.hours",
     *(
         "rack_loads.volume_m3",

@@ -6,8 +6,8 @@ from tests.support.rules import (
     ANY_TEXT,
     day,
     declared,
-    empty_logs,
     line,
+    log_rows,
     period,
     severities,
     site,
@@ -21,7 +21,7 @@ JUNE = period("06-01", "06-30")
 
 
 def absence(counted):
-    return empty_logs.no_rows("no-vru-hours", ANY_TEXT, 2023, counted, "vru/1")
+    return log_rows.no_rows("no-vru-hours", ANY_TEXT, 2023, counted, "vru/1")
 
 
 def idle(first, until=None, subject="vru/1"):
@@ -52,11 +52,11 @@ def test_an_empty_log_blocks_once_the_year_has_ended_if_a_line_needs_it(counted,
     ],
 )
 def test_only_a_waiver_turns_an_ended_years_empty_log_into_zero(missed, waivers, is_unknown):
-    assert empty_logs.leaves_unknown(site(waivers=waivers), missed, 2023) is is_unknown
+    assert log_rows.leaves_unknown(site(waivers=waivers), missed, 2023) is is_unknown
 
 
 def test_an_unknown_figure_has_no_value_and_cites_no_row():
-    hours = empty_logs.unknown("run_hours", "vru/1")
+    hours = log_rows.unknown("run_hours", "vru/1")
     assert (hours.value, hours.name, hours.detail) == (None, "run_hours", "vru/1")
     assert hours.source == LogRows()
 
@@ -80,7 +80,7 @@ def test_an_unknown_figure_has_no_value_and_cites_no_row():
 )
 def test_one_day_of_service_that_is_not_idle_needs_rows(service, idle_times, excused, needs_rows):
     depot = site(vrus=[{"id": "1", "capacity_m3_h": 900, **service}], idle=idle_times)
-    assert empty_logs.needs_rows(depot, "vru/1", depot.vrus[0], JUNE, excused) is needs_rows
+    assert log_rows.needs_rows(depot, "vru/1", depot.vrus[0], JUNE, excused) is needs_rows
 
 
 def test_idle_days_include_both_ends_and_stay_within_the_period():

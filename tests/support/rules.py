@@ -8,9 +8,12 @@ from datetime import date
 from types import SimpleNamespace
 
 from pipelines._activity import log_rows
+from pipelines._activity.books.accounts import TankAccount
+from pipelines._activity.books.evidence import Evidence
+from pipelines._activity.books.year_books import Books
 from pipelines._activity.completeness import stock_balance
 from pipelines._activity.completeness.series import DayAmount, LogSeries
-from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
+from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.depot import HolderYear, TankPeriod, YearActivity
 from pipelines._core.errors import UserError
 from pipelines._core.findings import Finding
@@ -85,17 +88,26 @@ def _activity(**fields):
     return YearActivity(**empty | fields, holder=HolderYear(0, ()))
 
 
-def declared(*raised, lines=(), counted=None, **settings):
+def declared(*raised, lines=(), counted=None, tanks=None, **settings):
     """The CARBURA declaration of these lines, with these findings and doubts."""
     depot, counted = site(**settings), counted or window()
     days = counted.period(YEAR)
     activity = _activity(
         vrus={vru.id: [] for vru in depot.vrus if vru.in_service(days.first_day, days.last_day)},
         findings=[each for each in raised if isinstance(each, Finding)],
-        completeness=Completeness(tuple(each for each in raised if isinstance(each, Anomaly))),
+        tanks=tanks or {},
     )
+    accounts = [
+        TankAccount(f"tank/{name}", way, [], frozenset(), tank=None, levels=None, from_levels=())
+        for name in activity.tanks
+        for way in ("in", "out")
+    ]
+    books = Books({}, {}, {each.key: each for each in accounts})
+    evidence = Evidence(books, activity, [x for x in raised if isinstance(x, Anomaly)], [], ())
     facts = YearFacts("depot", depot, days, counted.has_ended(YEAR), activity, _NO_WEATHER, ())
-    declaration = declare(replace(CARBURA, inventory=lambda _: Inventory(list(lines))), facts)
+    declaration = declare(
+        replace(CARBURA, inventory=lambda _: Inventory(list(lines))), facts, evidence
+    )
     for each in (*(f.text for f in declaration.findings), *(x.title for x in declaration.limits)):
         assert UNKNOWN not in each.render(), "a message lacks one of its values"
     return declaration
@@ -147,8 +159,8 @@ def declared_stock(series, *, kg_per_m3=None, explained_m3=None, **settings):
             kg * m3 for way in factors for kg, m3 in zip(factors[way], flows[way], strict=True)
         )
         lines.append(line((1000 + total(terms)).named("voc_kg"), subject))
-    found = stock_balance.stock_mismatches(series, _activity(tanks=tanks), explained_m3 or {})
-    return declared(*(anomaly for anomaly, _ in found), lines=lines, **settings)
+    found = stock_balance.stock_mismatches(series, explained_m3 or {})
+    return declared(*(anomaly for anomaly, _ in found), lines=lines, tanks=tanks, **settings)
 
 
 def _flow_m3(series, days):

@@ -28,11 +28,13 @@ def series_coverage(
     for each in series:
         if each.source == "stacks" and not (each.entries or each.subject in unlogged):
             continue  # Its figures are stated in site.toml.
-        lost = each.expected if each.subject in unlogged else frozenset[date]()
+        lost = (
+            each.expected.difference(each.stated) if each.subject in unlogged else frozenset[date]()
+        )
         if each.source == "levels":
             lost = each.expected - each.covered
         lost = lost.union(*(gap.missing.get(each, ()) for gap in gaps))
-        days = (lost, each.amounts, each.metered, each.expected, each.in_service)
+        days = (lost, each.amounts, each.metered, each.expected, each.in_service, each.stated)
         counts = [Counter(day.month for day in own) for own in days]
         months = []
         for month in _months(each.period):
@@ -42,9 +44,11 @@ def series_coverage(
 
 
 def _status(day_counts: list[int], *, is_summed: bool) -> MonthStatus:
-    lost, logged, metered, expected, served = day_counts
+    lost, logged, metered, expected, served, stated = day_counts
     if lost >= _FEWEST_GAP_DAYS or (lost and not logged):
         return "gap"
+    if stated and served and not logged:
+        return "stated"
     if is_summed:
         return "summed"
     if logged or metered:
@@ -82,7 +86,7 @@ def missing_months(series: list[LogSeries], *, has_ended: bool) -> Iterator[Find
         return
     expected = sorted(set[date]().union(*(each.expected for each in series)))
     evidence = set[date]().union(*(each.evidence for each in series))
-    present = {day.month for day in covered}
+    present = {day.month for day in covered.union(*(each.stated for each in series))}
     last_month = 12 if has_ended else max(present)
     by_month = Counter(day.month for day in expected if day.month <= last_month)
     missing = [m for m, days in by_month.items() if m not in present and days >= 28]

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from pipelines._activity.completeness.series import LogSeries, SeriesKey
+from pipelines._activity.books.year_books import Books
 from pipelines._activity.completeness.silences.gaps import Gap
 from pipelines._activity.levels.gauge_checks import Gauge
 from pipelines._activity.levels.tank_levels import days_from_levels
-from pipelines._activity.model.depot import YearActivity
 from pipelines._core.findings import Finding
 from pipelines._core.periods import Period
 from pipelines._settings.model.site import Site
@@ -15,13 +14,11 @@ from pipelines._settings.model.site import Site
 _MOSTLY = 0.9
 
 
-def gauges_of(
-    site: Site, series: Mapping[SeriesKey, LogSeries], activity: YearActivity
-) -> Iterator[Gauge]:
+def gauges_of(site: Site, books: Books) -> Iterator[Gauge]:
     for tank in site.tanks:
-        own = series.get((f"tank/{tank.id}", "level"))
-        if own and tank.id in activity.levels:
-            yield Gauge(tank, activity.levels[tank.id], own, activity)
+        own = books.series.get((f"tank/{tank.id}", "level"))
+        if own and tank.id in books.levels:
+            yield Gauge(tank, books.levels[tank.id], own)
 
 
 def with_unread_levels(findings: list[Finding], site: Site, period: Period) -> list[Finding]:

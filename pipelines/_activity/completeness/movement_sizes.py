@@ -7,15 +7,16 @@ from datetime import date
 from math import isclose
 from statistics import median
 
-from pipelines._activity.completeness.series import DayAmount, LogSeries, SeriesKey
+from pipelines._activity.completeness.series import DayAmount, LogSeries
 from pipelines._activity.completeness.wording import common_subject, equipment
+from pipelines._activity.model.completeness import Key
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._settings.model.site import Site
 
 _UNIT_FACTOR = 1000
 # A day's movements in tank volumes; a small day tank may be turned over more often.
-_MOST_TURNOVERS_A_DAY, _MOST_MEAN_TURNOVERS_A_DAY, _ALWAYS_POSSIBLE_M3_DAY = 5, 1.5, 1000
+_MOST_TURNOVERS_A_DAY, _MOST_MEAN_TURNOVERS_A_DAY, ALWAYS_POSSIBLE_M3_DAY = 5, 1.5, 1000
 # A tank can be filled and drawn from at once, so one movement may be somewhat larger than it.
 _LARGEST_MOVEMENT_SHARE = 1.5
 # Less than a truck into a tank, or than a small compartment out of it.
@@ -24,11 +25,11 @@ _SMALLEST_DAY_SHARE = 0.0015
 _FEWEST_SMALL_ROWS = 3
 _LEVEL_SHIFT = 200
 # A rack that loads less than a truck in its usual month.
-_FEWEST_SUMS, _SMALLEST_SUM_M3 = 6, 15
+_FEWEST_SUMS, SMALLEST_SUM_M3 = 6, 15
 # A rack whose usual row is one truck has no row of several.
 _LARGEST_TRUCK_M3, _SEVERAL_TRUCKS_M3 = 60, 100
 # By carrier: the smallest usual row, the largest, and the most that a rack loads a day, in m³.
-_LOADS_M3 = {
+LOADS_M3 = {
     "road": (0.5, 2500, 6000),
     "rail": (1, 10_000, 15_000),
     "barge": (5, 30_000, 40_000),
@@ -46,7 +47,7 @@ class OddSizes:
     entries: list[tuple[LogSeries, DayAmount]]
 
 
-def odd_sizes(series: Mapping[SeriesKey, LogSeries], site: Site) -> list[OddSizes]:
+def odd_sizes(series: Mapping[Key, LogSeries], site: Site) -> list[OddSizes]:
     """Return one entry for each file and kind of oddity."""
     carriers = {f"rack/{rack.id}": rack.carrier for rack in site.racks}
     found: dict[tuple[str, str], list[tuple[LogSeries, DayAmount]]] = defaultdict(list)
@@ -95,13 +96,13 @@ def _slip(
     is_timed = any(entry.is_timed for entry in entries)
     has_enough = sum(entry.row_count for entry in entries) >= _FEWEST_SMALL_ROWS
     if carrier:
-        smallest_m3, largest_m3, most_m3_day = _LOADS_M3[carrier]
+        smallest_m3, largest_m3, most_m3_day = LOADS_M3[carrier]
         too_large = row_m3 > largest_m3 if is_timed else day_m3 / days_each > most_m3_day
-        too_small = day_m3 < _SMALLEST_SUM_M3 if _is_by_sums(series) else row_m3 < smallest_m3
+        too_small = day_m3 < SMALLEST_SUM_M3 if _is_by_sums(series) else row_m3 < smallest_m3
     else:
         # A row without a time of day may be the sum of all the days since the last one.
         turnovers = _MOST_TURNOVERS_A_DAY if is_timed else _MOST_MEAN_TURNOVERS_A_DAY * days_each
-        too_large = day_m3 > max(turnovers * series.capacity_m3, _ALWAYS_POSSIBLE_M3_DAY)
+        too_large = day_m3 > max(turnovers * series.capacity_m3, ALWAYS_POSSIBLE_M3_DAY)
         too_small = (
             row_m3 < _SMALLEST_M3[series.direction]
             and day_m3 < _SMALLEST_DAY_SHARE * series.capacity_m3
@@ -124,14 +125,14 @@ def _odd_loads(
     series: LogSeries, carrier: str, entries: list[DayAmount]
 ) -> Iterator[tuple[str, DayAmount]]:
     """Yield the days whose loads differ from the carrier's, or from the file's own usual ones."""
-    smallest_m3, largest_m3, _ = _LOADS_M3[carrier]
+    smallest_m3, largest_m3, _ = LOADS_M3[carrier]
     usual_m3 = median(entry.typical for entry in entries)
     is_by_load = median(entry.is_timed for entry in entries) > 0
     if carrier == "road" and is_by_load and usual_m3 <= _LARGEST_TRUCK_M3:
         largest_m3 = _SEVERAL_TRUCKS_M3
     tiny = [e for e in entries if e.typical < min(smallest_m3, usual_m3 / _LEVEL_SHIFT)]
     if _is_by_sums(series):
-        tiny = [e for e in entries if e.amount < min(_SMALLEST_SUM_M3, usual_m3 / _LEVEL_SHIFT)]
+        tiny = [e for e in entries if e.amount < min(SMALLEST_SUM_M3, usual_m3 / _LEVEL_SHIFT)]
     if _is_by_sums(series) or sum(entry.row_count for entry in tiny) >= _FEWEST_SMALL_ROWS:
         yield from (("too_small", entry) for entry in tiny)
     for entry in entries:
@@ -153,7 +154,7 @@ def _is_grand_total(series: LogSeries, entry: DayAmount) -> bool:
 
 
 def _with_the_rest(
-    file: str, entries: list[tuple[LogSeries, DayAmount]], series: Mapping[SeriesKey, LogSeries]
+    file: str, entries: list[tuple[LogSeries, DayAmount]], series: Mapping[Key, LogSeries]
 ) -> list[tuple[LogSeries, DayAmount]]:
     """Add the other direction of the same tanks and months: a file's column has one unit."""
     months = {(each.subject, entry.day.month) for each, entry in entries}
@@ -183,9 +184,9 @@ def size_finding(odd: OddSizes, year: int) -> Finding:
     return replace(finding, subject=common_subject(members))
 
 
-def size_changes(odd: OddSizes) -> list[tuple[LogSeries, dict[date, float]]]:
+def size_changes(odd: OddSizes) -> list[tuple[Key, dict[date, float]]]:
     """Return what each day would gain without the odd sizes."""
-    return [(each, {entry.day: _size_change(odd, entry)}) for each, entry in odd.entries]
+    return [(each.key, {entry.day: _size_change(odd, entry)}) for each, entry in odd.entries]
 
 
 def _size_change(odd: OddSizes, entry: DayAmount) -> float:

@@ -6,23 +6,18 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from pipelines._activity.levels.tank_levels import days_from_levels
-from pipelines._activity.model.completeness import Correction
-from pipelines._activity.model.depot import YearActivity
+from pipelines._activity.model.completeness import Correction, Key
 from pipelines._activity.model.levels import TankLevels
 from pipelines._core.database import Database
-from pipelines._core.periods import Period
+from pipelines._core.periods import Days, Period
 from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.equipment import Rack, Tank
 from pipelines._settings.model.site import Site
 from pipelines._settings.products import fuel_of
-from voc_formulas import Traced
 
-Days = frozenset[date]
-SeriesKey = tuple[str, str]
-"""The subject, and the direction of a tank's flow, or ``level``."""
 _MOSTLY = 0.75
 _WEEKEND = timedelta(days=3)
 _SMALLEST_SUM_SHARE = 0.25
@@ -42,6 +37,10 @@ class DayAmount(NamedTuple):
     line: int
     """Of the largest row."""
 
+    def times(self, factor: float) -> "DayAmount":
+        amount, typical, largest = (factor * x for x in (self.amount, self.typical, self.largest))
+        return self._replace(amount=amount, typical=typical, largest=largest)
+
 
 @dataclass(eq=False)
 class LogSeries:
@@ -59,9 +58,17 @@ class LogSeries:
     entries: list[DayAmount] = field(default_factory=list)
     metered: Days = frozenset()
     """The days between an hour meter's first and last reading, or a gauge's without a gap."""
+    stated: dict[date, float] = field(default_factory=dict)
+    """The days for which a total gives the amount. They have no entries."""
+    is_stated_by_year: bool = False
+    is_unknown: bool = False
+    """Totals give the tank's other direction, and nothing gives all of this one."""
+
+    def with_entries(self, entries: Iterable[DayAmount]) -> Self:
+        return replace(self, entries=sorted(entries, key=lambda entry: entry.day))
 
     @property
-    def key(self) -> SeriesKey:
+    def key(self) -> Key:
         return self.subject, self.direction
 
     @cached_property
@@ -144,22 +151,21 @@ def _summed_quarters(days: list[date]) -> frozenset[int]:
 
 
 def load_series(
-    db: Database, site: Site, period: Period, levels: Mapping[str, TankLevels]
-) -> dict[SeriesKey, LogSeries]:
-    """Return a series for each piece of equipment that serves in the period or has records."""
+    db: Database, site: Site, period: Period
+) -> tuple[dict[Key, LogSeries], dict[Key, list[DayAmount]]]:
+    """Return a series for each piece of equipment, and the entries of each group and product."""
     series = {each.key: each for each in _empty_series(site, period)}
+    shared: dict[Key, list[DayAmount]] = defaultdict(list)
     for row in db.rows("activity/completeness/select_daily_amounts", **vars(period)):
         key = row["subject"], row["direction"]
-        series[key].entries.append(DayAmount(*(row[name] for name in DayAmount._fields)))
+        entries = series[key].entries if key in series else shared[key]
+        entries.append(DayAmount(*(row[name] for name in DayAmount._fields)))
     for each in series.values():
         each.entries = _without_empty_movements(each)
     for row in db.rows("activity/completeness/select_meter_spans"):
         read = (day for day in period.each_day() if row["first_day"] <= day <= row["last_day"])
         series[row["subject"], ""].metered = frozenset(read)
-    present = {each.subject for each in series.values() if each.in_service or each.entries}
-    for tank in site.tanks:
-        _add_levels(series, tank, levels.get(tank.id))
-    return {key: each for key, each in series.items() if each.subject in present}
+    return series, dict(shared)
 
 
 def _without_empty_movements(series: LogSeries) -> list[DayAmount]:
@@ -173,15 +179,17 @@ def _without_empty_movements(series: LogSeries) -> list[DayAmount]:
     return [entry for entry in entries if entry.largest or not entry.is_timed]
 
 
-def _add_levels(series: dict[SeriesKey, LogSeries], tank: Tank, levels: TankLevels | None) -> None:
+def add_levels(series: dict[Key, LogSeries], tank: Tank, levels: TankLevels | None) -> None:
     """Add a tank's level series, and take the days that it answers for off the books' series."""
     subject = f"tank/{tank.id}"
-    books = [series[subject, direction] for direction in ("in", "out")]
-    fed = days_from_levels(tank, books[0].period)
+    fed = days_from_levels(tank, series[subject, "in"].period)
     if not (levels or fed):
         return
+    # Copies, as what has been worked out for them no longer holds.
+    books = [replace(series[subject, direction]) for direction in ("in", "out")]
+    series |= {each.key: each for each in books}
     days = levels.days if levels else ()
-    gauge = replace(books[0], source="levels", direction="level", entries=[])
+    gauge = replace(books[0], source="levels", direction="level", entries=[], stated={})
     gauge.metered = frozenset(day.day for day in days if not day.missing_h)
     for day in levels.read_days if levels else ():
         moved_m3 = day.inflow_m3 + day.outflow_m3
@@ -240,43 +248,6 @@ def _serves(unit: Equipment, day: date) -> bool:
     return unit.in_service(day) and not is_empty
 
 
-def correction(
-    activity: YearActivity, added: Iterable[tuple[LogSeries, Mapping[date, float]]]
-) -> Correction:
-    """Turn amounts that are added to series on given days into new values of the year's figures."""
-    changed: list[tuple[Traced, float]] = []
-    merged: dict[LogSeries, Counter[date]] = defaultdict(Counter)
-    for series, by_day in added:
-        merged[series].update(by_day)
-    for series, amounts in merged.items():
-        for period, figures in _figures(activity, series):
-            more = sum(amount for day, amount in amounts.items() if day in period)
-            logged = sum(map(float, figures))
-            for figure in figures if more else ():
-                share = float(figure) / logged if logged else 1 / len(figures)
-                changed.append((figure, max(float(figure) + more * share, 0)))
-    return Correction(amounts=tuple(changed))
-
-
-def flow_correction(
-    activity: YearActivity, tank: str, added: Mapping[str, Mapping[date, float]]
-) -> Correction:
-    """Do the same for amounts that are added to one tank's flows, given by direction."""
-    whole = Period(date.min, date.max)
-    flows = (
-        (LogSeries("throughput", f"tank/{tank}", direction, whole, Days(), Days()), amounts)
-        for direction, amounts in added.items()
-    )
-    return correction(activity, flows)
-
-
-def _figures(activity: YearActivity, series: LogSeries) -> list[tuple[Period, list[Traced]]]:
-    unit = series.subject.partition("/")[2]
-    if series.source == "throughput":
-        name = f"{series.direction}flow_m3"
-        return [(each.period, [getattr(each, name)]) for each in activity.tanks.get(unit, [])]
-    if series.source == "vru":
-        return [(each.period, [each.run_hours]) for each in activity.vrus.get(unit, [])]
-    # A rack has no figure for a period without loads, so its whole year is scaled.
-    periods = activity.racks.get(unit, []) if series.source == "loading" else []
-    return [(series.period, [loads.volume_m3 for each in periods for loads in each.loads or ()])]
+def correction(added: Iterable[tuple[LogSeries, Mapping[date, float]]]) -> Correction:
+    """Make the correction that adds these amounts to series on given days."""
+    return Correction(added=tuple((series.key, amounts) for series, amounts in added))

@@ -7,15 +7,17 @@ accident becomes a finding only at the end, if no check has found its cause.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
+from pipelines._activity.books.evidence import Evidence
+from pipelines._activity.books.year_books import Books, year_books
 from pipelines._activity.completeness import coverage
 from pipelines._activity.completeness.copies.duplicates import find_duplicates
 from pipelines._activity.completeness.gauges import as_gauged, gauges_of, with_unread_levels
 from pipelines._activity.completeness.movement_sizes import odd_sizes, size_changes, size_finding
-from pipelines._activity.completeness.series import LogSeries, correction, load_series
+from pipelines._activity.completeness.series import LogSeries
 from pipelines._activity.completeness.setting_ranges import implausible_settings, old_measurements
 from pipelines._activity.completeness.silences.gaps import Gap, gap_finding, is_whole_log, log_gaps
 from pipelines._activity.completeness.silences.rack_fuels import gasoline_gaps
@@ -24,6 +26,7 @@ from pipelines._activity.completeness.standstill import busy_landings, idle_find
 from pipelines._activity.completeness.stock_balance import net_flows, stock_mismatches
 from pipelines._activity.completeness.vru_hours import day_fractions, doubtful_runs
 from pipelines._activity.completeness.waived_rows import (
+    LOG_OF_KIND,
     NO_ROWS_CODES,
     broad_waivers,
     logs_with_lost_rows,
@@ -39,8 +42,7 @@ from pipelines._activity.completeness.year_before import (
 from pipelines._activity.levels import gauge_checks
 from pipelines._activity.levels.reconcile import Reconciliation
 from pipelines._activity.levels.tank_geometry import geometry_mismatch
-from pipelines._activity.levels.tank_levels import gauged_tanks
-from pipelines._activity.model.completeness import Anomaly, Completeness, Correction
+from pipelines._activity.model.completeness import Anomaly, Correction, Coverage, Key, Witness
 from pipelines._activity.model.depot import YearActivity
 from pipelines._core.database import Database
 from pipelines._core.findings import Finding
@@ -56,11 +58,14 @@ def check_completeness(
     site: Site,
     window: ReportingWindow,
     year: int,
+    books: Books,
     activity: YearActivity,
     file_findings: Sequence[Finding],
-) -> YearActivity:
-    """Return the activity with its anomalies and coverage, and with all findings about the logs."""
-    checks = _Checks(db, site, window, year, activity, [*file_findings, *activity.findings])
+) -> Evidence:
+    """Check the logs. The evidence's activity has their coverage, and all findings about them."""
+    findings = [*file_findings, *activity.findings]
+    checks = _Checks(db, site, window, year, books, activity, findings)
+    checks.check_totals()
     checks.check_settings()
     checks.check_sizes()
     checks.check_duplicates()
@@ -72,7 +77,8 @@ def check_completeness(
     checks.check_stock()
     checks.check_year_before()
     checks.report_unexplained_signs()
-    return replace(activity, findings=checks.findings, completeness=checks.result())
+    activity = replace(activity, findings=checks.findings, coverage=checks.coverage())
+    return Evidence(books, activity, checks.anomalies, checks.witnesses, checks.gauged)
 
 
 class _Checks:
@@ -82,17 +88,19 @@ class _Checks:
         site: Site,
         window: ReportingWindow,
         year: int,
+        books: Books,
         activity: YearActivity,
         findings: list[Finding],
     ) -> None:
         self.db, self.site, self.window, self.activity = db, site, window, activity
         self.year, self.period, self.has_ended = year, window.period(year), window.has_ended(year)
-        self.series = load_series(db, site, self.period, activity.levels)
+        self.books, self.series = books, books.series
         self.year_before = {}
         if year - 1 in window.years:
-            levels = gauged_tanks(db, year - 1)
-            self.year_before = load_series(db, site, window.period(year - 1), levels)
-        self.gauges = {g.series.subject: g for g in gauges_of(site, self.series, activity)}
+            self.year_before = year_books(db, site, window.period(year - 1)).series
+        self.gauges = {g.series.subject: g for g in gauges_of(site, books)}
+        self.gauged: set[str] = set()
+        self.witnesses: list[Witness] = []
         findings = with_unread_levels(findings, site, self.period)
         self.unread_logs = logs_with_lost_rows(site, year, findings)
         self.findings: list[Finding] = []
@@ -101,9 +109,10 @@ class _Checks:
         self.explained_signs: set[Finding] = set()
         for finding in (each for each in findings if each.code not in _SIGNS):
             finding = with_true_cause(finding, self.unread_logs)
-            self._keep(with_excluded_amount(finding, self.series, activity))
+            self._keep(with_excluded_amount(finding, self.series))
         self.findings += broad_waivers(site, year, findings, self.series)
-        if not any(each.code == "no-throughput" and not each.needed_by for each in findings):
+        has_no_books = any(f.code == "no-throughput" and not f.needed_by for f in findings)
+        if not has_no_books:
             self.signs += net_flows(self.series, site)
             self.signs += tanks_without_movements(self.series, site)
         self.gaps: list[Gap] = []
@@ -111,14 +120,30 @@ class _Checks:
         self.unlogged: set[str] = set()
         self.copied_files: set[str] = set()
 
-    def result(self) -> Completeness:
+    def coverage(self) -> tuple[Coverage, ...]:
         for finding in self.findings:
             if finding.code in NO_ROWS_CODES and not self.site.waiver_for(finding, self.year):
                 tanks = (s.subject for s in self.series.values() if s.source == "throughput")
                 self.unlogged.update([finding.subject] if finding.subject else tanks)
         rows = coverage.series_coverage(self.series.values(), self.gaps, self.unlogged)
         samples = coverage.sample_coverage(self.db, self.period, self.activity.holder)
-        return Completeness(tuple(self.anomalies), (*rows, *samples))
+        return (*rows, *samples)
+
+    def check_totals(self) -> None:
+        self._keep(*self.books.doubts)
+        for witness in self.books.witnesses:
+            mismatch = witness.difference
+            logs = {
+                LOG_OF_KIND.get(key[0].partition("/")[0], "valve_events") for key in witness.days
+            }
+            if witness.agrees:
+                self.witnesses.append(witness)
+            elif logs.isdisjoint(self.unread_logs):
+                self.anomalies.append(mismatch)
+                # A waiver may mean that the total is the one at fault.
+                if not self.site.waiver_for(mismatch.finding, self.year):
+                    self.witnesses.append(witness)
+                    self.explained_m3 |= {subject: math.inf for subject, _ in witness.days}
 
     def check_settings(self) -> None:
         self.findings += old_measurements(self.site, self.period)
@@ -134,7 +159,8 @@ class _Checks:
         sized = {k: s for k, s in self.series.items() if s.subject not in self.explained_m3}
         for odd in odd_sizes(sized, self.site):
             finding, added = size_finding(odd, self.year), size_changes(odd)
-            self._add(self._explaining(finding, "movement-exceeds-tank", {odd.file}), added)
+            finding = self._explaining(finding, "movement-exceeds-tank", {odd.file})
+            self._add(finding, added, is_bound=odd.kind == "too_large")
 
     def check_duplicates(self) -> None:
         for found in find_duplicates(self.db, self.site, self.period, self.series):
@@ -145,10 +171,8 @@ class _Checks:
             files = {found.file, *found.other_files}
             self.copied_files.add(found.file)
             finding = self._explaining(finding, "possible-duplicates", files)
-            if found.file.partition("/")[0] in _REGULAR_LOGS:
-                self._add(
-                    finding, [(self.series[c.series], {c.day: -c.amount}) for c in found.copies]
-                )
+            if found.file.partition("/")[0] in (*_REGULAR_LOGS, "valve_events"):
+                self._add(finding, [(c.series, {c.day: -c.amount}) for c in found.copies])
             else:
                 rows = tuple((found.file, copy.sheet, copy.line) for copy in found.copies)
                 self.anomalies.append(Anomaly(finding, (Correction(dropped_rows=rows),)))
@@ -166,11 +190,10 @@ class _Checks:
                 gap, is_left_to_levels = as_gauged(found, self.gauges)
                 self.gaps.append(gap)
                 if gap.missing and not is_left_to_levels:
-                    self._add(self._gap_finding(gap, members), gap.missing.items())
+                    missing = [(each.key, days) for each, days in gap.missing.items()]
+                    self._add(self._gap_finding(gap, members), missing)
         if "loading" not in self.unread_logs:
-            self.anomalies += gasoline_gaps(
-                self.db, self.site, self.period, self.series, self.activity, self.gaps
-            )
+            self.anomalies += gasoline_gaps(self.db, self.site, self.period, self.books, self.gaps)
 
     def check_gauges(self) -> None:
         for gauge in self.gauges.values():
@@ -193,7 +216,11 @@ class _Checks:
         for subject, gauge in self.gauges.items():
             own = {each.direction: each for each in books if each.subject == subject}
             explained_m3 = self.explained_m3.get(subject, 0)
-            verdict = Reconciliation(gauge, own, last_booked).verdict(explained_m3)
+            reconciliation = Reconciliation(gauge, own, last_booked)
+            self.anomalies += reconciliation.short_totals()
+            verdict = reconciliation.verdict(explained_m3)
+            if not (verdict or explained_m3) and reconciliation.is_witness:
+                self.gauged.add(subject)
             if isinstance(verdict, Anomaly):
                 finding = self._explaining(verdict.finding, "tank-without-movements", {subject})
                 if finding.replaces:
@@ -208,14 +235,12 @@ class _Checks:
         self.findings += idle_findings(self.site, self.period, self.series)
         meters = self.db.rows("activity/completeness/select_meter_spans")
         last_meter_h = {row["subject"]: row["last_meter_h"] for row in meters}
-        self.anomalies += still_vrus(self.series, self.activity, last_meter_h)
+        self.anomalies += still_vrus(self.series, last_meter_h)
         self.anomalies += busy_landings(self.series, self.activity)
 
     def check_run_hours(self) -> None:
-        self.anomalies += day_fractions(self.series, self.activity)
-        for anomaly in doubtful_runs(
-            self.db, self.period, self.series, self.activity, has_ended=self.has_ended
-        ):
+        self.anomalies += day_fractions(self.series)
+        for anomaly in doubtful_runs(self.db, self.period, self.series, has_ended=self.has_ended):
             finding = self._explaining(
                 anomaly.finding, "vru-long-run", {anomaly.finding.subject or ""}
             )
@@ -223,7 +248,7 @@ class _Checks:
 
     def check_stock(self) -> None:
         if "throughput" not in self.unread_logs:
-            for anomaly, tanks in stock_mismatches(self.series, self.activity, self.explained_m3):
+            for anomaly, tanks in stock_mismatches(self.series, self.explained_m3):
                 finding = self._explaining(anomaly.finding, "net-flow-exceeds-tank", tanks)
                 self.anomalies.append(replace(anomaly, finding=finding))
                 self.explained_m3.update(dict.fromkeys(tanks, math.inf))
@@ -241,7 +266,7 @@ class _Checks:
                 open_series[key] = replace(
                     each, idle=self.site.idle_days(each.subject, self.period)
                 )
-        for anomaly, tanks in silent_tanks(open_series, self.year_before, self.activity):
+        for anomaly, tanks in silent_tanks(open_series, self.year_before):
             finding = self._explaining(anomaly.finding, "tank-without-movements", tanks)
             self.anomalies.append(replace(anomaly, finding=finding))
             self.unlogged |= tanks
@@ -267,12 +292,17 @@ class _Checks:
         self.anomalies += (each for each in found if isinstance(each, Anomaly))
         self.findings += (each for each in found if isinstance(each, Finding))
 
-    def _add(self, finding: Finding, added: Iterable[tuple[LogSeries, dict[date, float]]]) -> None:
+    def _add(
+        self,
+        finding: Finding,
+        added: list[tuple[Key, dict[date, float]]],
+        *,
+        is_bound: bool = False,
+    ) -> None:
         """Keep an anomaly whose correction adds these amounts, which then explain as much stock."""
-        added = list(added)
-        for series, amounts in added:
-            self.explained_m3[series.subject] += sum(map(abs, amounts.values()))
-        self.anomalies.append(Anomaly(finding, (correction(self.activity, added),)))
+        for (subject, _), amounts in self.books.by_account(added):
+            self.explained_m3[subject] += sum(map(abs, amounts.values()))
+        self.anomalies.append(Anomaly(finding, (Correction(added=tuple(added)),), is_bound))
 
     def _explaining(self, finding: Finding, code: str, places: set[str]) -> Finding:
         """Return the finding as the cause of the signs of that code on these files or subjects."""

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
+from pipelines._activity.completeness.series import LogSeries, correction
 from pipelines._activity.completeness.silences.rhythm import find_gaps
 from pipelines._activity.completeness.wording import common_subject, equipment, series_names
-from pipelines._activity.model.completeness import Anomaly
+from pipelines._activity.model.completeness import Anomaly, Key
 from pipelines._activity.model.depot import YearActivity
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
@@ -21,9 +21,7 @@ _WORKING_DAY_H = 8
 _MOST_STRAY_DAYS = 5
 
 
-def idle_findings(
-    site: Site, period: Period, series: Mapping[SeriesKey, LogSeries]
-) -> Iterator[Finding]:
+def idle_findings(site: Site, period: Period, series: Mapping[Key, LogSeries]) -> Iterator[Finding]:
     """Print each ``[[idle]]`` statement as a note, and warn where the logs contradict it."""
     for idle in site.idle:
         if not (days := idle.days_in(period)):
@@ -52,14 +50,14 @@ def idle_findings(
 
 
 def still_vrus(
-    series: Mapping[SeriesKey, LogSeries], activity: YearActivity, last_meter_h: Mapping[str, float]
+    series: Mapping[Key, LogSeries], last_meter_h: Mapping[str, float]
 ) -> Iterator[Anomaly]:
     """Yield each VRU whose log shows no hours while gasoline moved and no other VRU ran."""
     vrus = [each for each in series.values() if each.source == "vru"]
     feeding = [each for each in series.values() if each.sends_vapour]
     moving = {day for each in feeding for day, amount in each.amounts.items() if amount}
     for vru in vrus:
-        logged, running = vru.covered & vru.expected, _running_days(vru)
+        logged, running = vru.covered & vru.expected.difference(vru.stated), _running_days(vru)
         relief = set().union(*(_running_days(other) for other in vrus if other is not vru))
         is_full = last_meter_h.get(vru.subject) in _METER_TOPS_H
         # A VRU that never ran has no rhythm of its own.
@@ -81,12 +79,10 @@ def still_vrus(
             finding = Finding(
                 "implausible-records", "blocking", text, year, file, subject=vru.subject
             )
-            yield Anomaly(finding, (correction(activity, [(vru, dict.fromkeys(still, pace_h))]),))
+            yield Anomaly(finding, (correction([(vru, dict.fromkeys(still, pace_h))]),))
 
 
-def busy_landings(
-    series: Mapping[SeriesKey, LogSeries], activity: YearActivity
-) -> Iterator[Anomaly]:
+def busy_landings(series: Mapping[Key, LogSeries], activity: YearActivity) -> Iterator[Anomaly]:
     """Yield each landing during which its tank was filled and drawn from as usual."""
     for landing in activity.landings:
         first, last = landing.start.date(), landing.end.date() if landing.end else date.max
@@ -113,4 +109,5 @@ def busy_landings(
 def _running_days(vru: LogSeries) -> set[date]:
     zero_months = {day.month for day, hours in vru.amounts.items() if not hours}
     months = vru.summed_months - zero_months
-    return {day for day in vru.covered if vru.amounts.get(day) or day.month in months}
+    logged = {day for day in vru.covered if vru.amounts.get(day) or day.month in months}
+    return logged | {day for day, hours in vru.stated.items() if hours}

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import accumulate
 
-from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
+from pipelines._activity.completeness.series import LogSeries, correction
 from pipelines._activity.completeness.wording import common_subject, equipment, listed
 from pipelines._activity.levels.tank_levels import days_from_levels
-from pipelines._activity.model.completeness import Anomaly
-from pipelines._activity.model.depot import YearActivity
+from pipelines._activity.model.completeness import Anomaly, Key
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._settings.model.site import Site
@@ -33,14 +32,18 @@ class _Balance:
 
     @property
     def allowed_m3(self) -> float:
-        moved_m3 = max(self.inflow.total, self.outflow.total)
+        moved_m3 = max(_moved_m3(self.inflow), _moved_m3(self.outflow))
         return _VOLUME_ALLOWANCE * self.inflow.capacity_m3 + _METER_ERROR_SHARE * moved_m3
 
     @property
     def kind(self) -> str:
-        if not (self.inflow.total and self.outflow.total):
-            return "no_deliveries" if self.inflow.total else "no_receipts"
+        if not (_moved_m3(self.inflow) and _moved_m3(self.outflow)):
+            return "no_deliveries" if _moved_m3(self.inflow) else "no_receipts"
         return "stock_rises" if self.rises else "stock_falls"
+
+
+def _moved_m3(series: LogSeries) -> float:
+    return series.total + sum(series.stated.values())
 
 
 def _balance(
@@ -49,12 +52,14 @@ def _balance(
     """Follow the stock by day, or by month or year where a direction is logged as sums."""
     both, period = (inflow, outflow), inflow.period
     by_year = any(
-        0 < len(s.amounts) <= _MOST_PERIOD_SUMS and not any(e.is_timed for e in s.entries)
+        s.is_stated_by_year
+        or (0 < len(s.amounts) <= _MOST_PERIOD_SUMS and not any(e.is_timed for e in s.entries))
         for s in both
     )
-    summed = inflow.summed_months | outflow.summed_months
+    summed = {day.month for s in both for day in s.stated}.union(*(s.summed_months for s in both))
     net: dict[date, float] = defaultdict(float)
-    for amounts, sign in ((inflow.amounts, 1), (outflow.amounts, -1), (added or {}, 1)):
+    flows = [inflow.amounts | inflow.stated, outflow.amounts | outflow.stated, added or {}]
+    for amounts, sign in zip(flows, (1, -1, 1), strict=True):
         for day, amount in amounts.items():
             counted_on = day.replace(day=28) if day.month in summed else day
             net[period.last_day if by_year else counted_on] += sign * amount
@@ -69,7 +74,7 @@ def _balance(
 
 
 def rules_out(
-    series: Mapping[SeriesKey, LogSeries], silent: LogSeries, missing: Mapping[date, float]
+    series: Mapping[Key, LogSeries], silent: LogSeries, missing: Mapping[date, float]
 ) -> bool:
     """Tell whether the stock proves a silence real: it fits as logged, and would not otherwise.
 
@@ -87,20 +92,21 @@ def rules_out(
     return fits and filled.span_m3 > filled.allowed_m3
 
 
-def net_flows(series: Mapping[SeriesKey, LogSeries], site: Site) -> Iterator[Finding]:
+def net_flows(series: Mapping[Key, LogSeries], site: Site) -> Iterator[Finding]:
     """Yield each tank that gained or lost more in the year than it holds."""
     for tank in site.tanks:
         inflow = series.get((subject := f"tank/{tank.id}", "in"))
         if inflow and inflow.in_service and not days_from_levels(tank, inflow.period):
-            net_m3, year = inflow.total - series[subject, "out"].total, inflow.period.year
-            if abs(net_m3) > inflow.capacity_m3:
+            outflow, year = series[subject, "out"], inflow.period.year
+            net_m3 = _moved_m3(inflow) - _moved_m3(outflow)
+            if abs(net_m3) > inflow.capacity_m3 and not (inflow.is_unknown or outflow.is_unknown):
                 values = {"net_m3": net_m3, "usable_volume_m3": inflow.capacity_m3}
                 text = Text("activity.net_flow", tank=tank.id, **values)
                 yield Finding("net-flow-exceeds-tank", "warning", text, year, subject=subject)
 
 
 def stock_mismatches(
-    series: Mapping[SeriesKey, LogSeries], activity: YearActivity, explained_m3: Mapping[str, float]
+    series: Mapping[Key, LogSeries], explained_m3: Mapping[str, float]
 ) -> Iterator[tuple[Anomaly, set[str]]]:
     """Yield one anomaly for each kind of mismatch, with its tanks.
 
@@ -108,14 +114,16 @@ def stock_mismatches(
     """
     by_kind: dict[str, list[_Balance]] = defaultdict(list)
     for inflow in (each for each in series.values() if each.direction == "in"):
-        balance = _balance(inflow, series[inflow.subject, "out"])
+        if inflow.is_unknown or (outflow := series[inflow.subject, "out"]).is_unknown:
+            continue
+        balance = _balance(inflow, outflow)
         if balance.span_m3 > balance.allowed_m3 + 2 * explained_m3.get(inflow.subject, 0):
             by_kind[balance.kind if balance.kind.startswith("no_") else ""].append(balance)
     for balances in by_kind.values():
-        yield _anomaly(balances, activity), {each.inflow.subject for each in balances}
+        yield _anomaly(balances), {each.inflow.subject for each in balances}
 
 
-def _anomaly(balances: list[_Balance], activity: YearActivity) -> Anomaly:
+def _anomaly(balances: list[_Balance]) -> Anomaly:
     worst = max(balances, key=lambda each: each.span_m3 / each.allowed_m3)
     first, last = sorted((worst.lowest_day, worst.highest_day))
     members = [each.inflow for each in balances]
@@ -126,7 +134,7 @@ def _anomaly(balances: list[_Balance], activity: YearActivity) -> Anomaly:
         volume_m3=worst.inflow.capacity_m3,
         first=first,
         last=last,
-        files=listed(e.file for s in (worst.inflow, worst.outflow) for e in s.entries),
+        files=listed(e.file for s in (worst.inflow, worst.outflow) for e in s.entries) or "totals",
     )
     if others := [each.subject for each in members if each is not worst.inflow]:
         text += Text("completeness.likewise", others=equipment(others))
@@ -134,11 +142,10 @@ def _anomaly(balances: list[_Balance], activity: YearActivity) -> Anomaly:
     # Either direction may be the wrong one, unless one has no rows at all.
     doubted = {"no_receipts": ["in"], "no_deliveries": ["out"]}.get(worst.kind, ["in", "out"])
     corrections = (
-        correction(activity, (_rebalanced(each, direction) for each in balances))
-        for direction in doubted
+        correction(_rebalanced(each, direction) for each in balances) for direction in doubted
     )
     finding = Finding("stock-mismatch", "blocking", text, year, subject=subject)
-    return Anomaly(finding, tuple(corrections))
+    return Anomaly(finding, tuple(corrections), is_bound=True)
 
 
 def _rebalanced(balance: _Balance, direction: str) -> tuple[LogSeries, dict[date, float]]:

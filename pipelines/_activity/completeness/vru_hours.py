@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
+from pipelines._activity.completeness.series import LogSeries, correction
 from pipelines._activity.completeness.wording import equipment
-from pipelines._activity.model.completeness import Anomaly
-from pipelines._activity.model.depot import YearActivity
+from pipelines._activity.model.completeness import Anomaly, Key
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
@@ -19,8 +18,7 @@ _HOURS_A_DAY = 24
 def doubtful_runs(
     db: Database,
     period: Period,
-    series: Mapping[SeriesKey, LogSeries],
-    activity: YearActivity,
+    series: Mapping[Key, LogSeries],
     *,
     has_ended: bool,
 ) -> Iterator[Anomaly]:
@@ -36,12 +34,10 @@ def doubtful_runs(
             "implausible-records", "blocking", text, period.year, *place, subject=subject
         )
         changes = [(series[subject, ""], {row["day"]: row["change_h"]}) for row in rows]
-        yield Anomaly(finding, (correction(activity, changes),))
+        yield Anomaly(finding, (correction(changes),))
 
 
-def day_fractions(
-    series: Mapping[SeriesKey, LogSeries], activity: YearActivity
-) -> Iterator[Anomaly]:
+def day_fractions(series: Mapping[Key, LogSeries]) -> Iterator[Anomaly]:
     """Yield each VRU that never runs over an hour a day, as when a spreadsheet gives days."""
     for vru in (each for each in series.values() if each.source == "vru" and not each.metered):
         hours = {day: amount for day, amount in vru.amounts.items() if amount}
@@ -55,4 +51,4 @@ def day_fractions(
                 "implausible-records", "blocking", text, year, file, subject=vru.subject
             )
             more = {day: (_HOURS_A_DAY - 1) * amount for day, amount in hours.items()}
-            yield Anomaly(finding, (correction(activity, [(vru, more)]),))
+            yield Anomaly(finding, (correction([(vru, more)]),))

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
+from pipelines._activity.completeness.series import LogSeries, correction
 from pipelines._activity.completeness.wording import listed
-from pipelines._activity.model.completeness import Anomaly
-from pipelines._activity.model.depot import YearActivity
+from pipelines._activity.model.completeness import Anomaly, Key
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.records.dropped_amounts import DroppedAmount
 from pipelines._settings.model.site import Site
 
 NO_ROWS_CODES = ("no-throughput", "no-vru-hours", "no-records")
+_STATED = ("tank", "vru", "rack")
 LOG_OF_KIND = {
     "tank": "throughput",
     "vru": "vru",
@@ -37,22 +37,20 @@ def logs_with_lost_rows(site: Site, year: int, findings: Sequence[Finding]) -> s
 def with_true_cause(finding: Finding, unread_logs: set[str]) -> Finding:
     """Reword a finding that asks for a log which is there, but was not read."""
     kind = (finding.subject or "tank").partition("/")[0]
-    source = LOG_OF_KIND.get(kind)
+    source = "totals" if "totals" in unread_logs and kind in _STATED else LOG_OF_KIND.get(kind)
     if finding.code in NO_ROWS_CODES and source in unread_logs:
         return replace(finding, text=Text("completeness.unread", source=source))
     return finding
 
 
-def with_excluded_amount(
-    finding: Finding, series: Mapping[SeriesKey, LogSeries], activity: YearActivity
-) -> Anomaly | Finding:
+def with_excluded_amount(finding: Finding, series: Mapping[Key, LogSeries]) -> Anomaly | Finding:
     """Give an exclusion's note the correction that puts its row back, so that it gets its kg."""
     dropped = DroppedAmount.of(finding)
     own = dropped and series.get((dropped.subject, dropped.flow))
     # A rack without any other load has no figure to scale.
     if not (dropped and own and dropped.day in own.in_service and (own.entries or dropped.flow)):
         return finding
-    return Anomaly(finding, (correction(activity, [(own, {dropped.day: dropped.amount})]),))
+    return Anomaly(finding, (correction([(own, {dropped.day: dropped.amount})]),))
 
 
 def waived_gaps(site: Site, gap: Finding) -> Iterator[Finding]:
@@ -69,7 +67,7 @@ def broad_waivers(
     site: Site,
     year: int,
     findings: Sequence[Finding],
-    series: Mapping[SeriesKey, LogSeries],
+    series: Mapping[Key, LogSeries],
 ) -> Iterator[Finding]:
     """Warn of each waiver that accepts more than one rejected row without naming them."""
     for index, waiver in enumerate(site.waivers):
@@ -92,7 +90,7 @@ def _row_count(finding: Finding) -> int:
     return count if isinstance(count, int) else 1
 
 
-def _mean_row_m3(finding: Finding, series: Mapping[SeriesKey, LogSeries]) -> float:
+def _mean_row_m3(finding: Finding, series: Mapping[Key, LogSeries]) -> float:
     """Return the mean of the log's good rows, as a rejected row's amount may be unreadable."""
     source = (finding.file or "").partition("/")[0]
     members = [each for each in series.values() if each.source == source != "vru"]

@@ -7,6 +7,7 @@ from pipelines._activity.completeness.series import LogSeries
 from pipelines._core.i18n.text import Text
 
 _MOST_NAMED = 12
+_WIDER = ("group", "product", "safety-valve")
 
 
 def listed(names: Iterable[str]) -> str:
@@ -22,6 +23,16 @@ def equipment(subjects: Iterable[str]) -> Text:
         by_kind[kind].append(unit)
     ((kind, units),) = by_kind.items()
     return Text(f"completeness.{kind}{'s' if len(units) > 1 else ''}", ids=listed(units))
+
+
+def amount_name(subject: str, quantity: str, product: str | None = None) -> Text:
+    """Name what a total is of, as in "tank 5 (receipts)"."""
+    kind, _, name = subject.partition("/")
+    who = Text(f"totals.of_{kind}", name=name) if kind in _WIDER else equipment([subject])
+    what = Text(f"totals.{quantity}")
+    return Text(
+        "totals.amount_of" if product else "totals.amount", who=who, what=what, product=product
+    )
 
 
 def series_names(members: Collection[LogSeries]) -> Text:

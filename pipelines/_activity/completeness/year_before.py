@@ -3,17 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from pipelines._activity.completeness.series import LogSeries, SeriesKey, correction
+from pipelines._activity.completeness.series import LogSeries, correction
 from pipelines._activity.completeness.silences.rhythm import GAP_CHANCE, silence_chance
 from pipelines._activity.completeness.wording import common_subject, equipment
-from pipelines._activity.model.completeness import Anomaly
-from pipelines._activity.model.depot import YearActivity
+from pipelines._activity.model.completeness import Anomaly, Key
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._settings.model.site import Site
 from pipelines._settings.products import fuel_of
 
-_Series = Mapping[SeriesKey, LogSeries]
+_Series = Mapping[Key, LogSeries]
 FAR_RATIO = 3
 _FEWEST_DAYS = 12
 
@@ -24,8 +23,10 @@ def tanks_without_movements(series: _Series, site: Site) -> Iterator[Finding]:
         keys = ((f"tank/{tank.id}", direction) for direction in ("in", "out", "level"))
         own = [series[key] for key in keys if key in series]
         books = [each for each in own if each.source == "throughput"]
-        has_moved = any(each.entries for each in books) or any(each.total for each in own)
-        if books and books[0].expected and not has_moved:
+        has_moved = any(each.entries or each.stated for each in books) or any(
+            each.total for each in own
+        )
+        if books and books[0].expected and not (has_moved or books[0].is_unknown):
             day = books[0].period.last_day
             # Many depots do not export their diesel, which adds next to nothing.
             is_heavy = fuel_of(site, tank.on(day, "").settings.product, day) == "heavy"
@@ -34,9 +35,7 @@ def tanks_without_movements(series: _Series, site: Site) -> Iterator[Finding]:
             yield Finding("tank-without-movements", severity, text, day.year, subject=subject)
 
 
-def silent_tanks(
-    series: _Series, earlier: _Series, activity: YearActivity
-) -> Iterator[tuple[Anomaly, set[str]]]:
+def silent_tanks(series: _Series, earlier: _Series) -> Iterator[tuple[Anomaly, set[str]]]:
     """Yield a gap for the tanks that have no row at all, but were busy the year before."""
     by_tank: dict[str, list[LogSeries]] = defaultdict(list)
     for each in series.values():
@@ -44,7 +43,9 @@ def silent_tanks(
             by_tank[each.subject].append(each)
     if not any(each.entries for both in by_tank.values() for each in both):
         return
-    silent = [b for b in by_tank.values() if b[0].expected and not any(s.entries for s in b)]
+    silent = [
+        b for b in by_tank.values() if b[0].expected and not any(s.entries or s.stated for s in b)
+    ]
     stopped = [each for both in silent if _was_busy(both, earlier) for each in both]
     if stopped:
         missing = [
@@ -54,7 +55,7 @@ def silent_tanks(
         names = equipment(each.subject for each in stopped)
         text = Text("completeness.silent_after_busy", tanks=names, year=str(year - 1))
         finding = Finding("log-gap", "blocking", text, year, subject=common_subject(stopped))
-        yield Anomaly(finding, (correction(activity, missing),)), {each.subject for each in stopped}
+        yield Anomaly(finding, (correction(missing),)), {each.subject for each in stopped}
 
 
 def _was_busy(both: list[LogSeries], earlier: _Series) -> bool:
@@ -69,7 +70,9 @@ def _was_busy(both: list[LogSeries], earlier: _Series) -> bool:
 
 
 def _pace(series: LogSeries) -> float:
-    return series.total / max(len(series.expected), len(series.covered), 1)
+    return series.total / max(
+        len(series.expected.difference(series.stated)), len(series.covered), 1
+    )
 
 
 def changed_paces(series: _Series, earlier: _Series, explained: set[str]) -> Iterator[Finding]:

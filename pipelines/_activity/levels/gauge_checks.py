@@ -7,10 +7,9 @@ from datetime import date, timedelta
 from functools import cached_property
 from itertools import groupby, pairwise
 
-from pipelines._activity.completeness.series import LogSeries, flow_correction
+from pipelines._activity.completeness.series import LogSeries
 from pipelines._activity.levels.tank_levels import days_from_levels, doubt_finding
 from pipelines._activity.model.completeness import Anomaly, Correction
-from pipelines._activity.model.depot import YearActivity
 from pipelines._activity.model.levels import LevelDay, TankLevels
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
@@ -22,7 +21,7 @@ _DAY_H = 24
 _TOLERATED_DELAY_DAYS = 7
 # The pace of the rest of the year says little about more than this share of it.
 _MOST_ESTIMATED_SHARE = 0.5
-_SPARSE_STEP_H, _TOO_SPARSE_STEP_H = 20, 36
+SPARSE_STEP_H, _TOO_SPARSE_STEP_H = 20, 36
 _FILLED_SHARE = 0.05
 _FEWEST_FLAT_DAYS = 60
 _FEWEST_UNCLEAR_DAYS, _WEEK_DAYS = 4, 7
@@ -35,7 +34,6 @@ class Gauge:
     tank: Tank
     levels: TankLevels
     series: LogSeries
-    activity: YearActivity
 
     @cached_property
     def fed_days(self) -> list[LevelDay]:
@@ -53,7 +51,8 @@ class Gauge:
         return Finding(code, severity, text, self.series.period.year, subject=self.series.subject)
 
     def correction(self, added: dict[str, dict[date, float]]) -> Correction:
-        return flow_correction(self.activity, self.tank.id, added)
+        subject = self.series.subject
+        return Correction(added=tuple(((subject, name), own) for name, own in added.items()))
 
 
 def doubted_readings(gauge: Gauge) -> Iterator[Anomaly | Finding]:
@@ -133,7 +132,7 @@ def sparse_readings(gauge: Gauge) -> Iterator[Anomaly]:
     """
     levels = gauge.levels
     read = [day for day in gauge.fed_days if day.readings and day.day not in levels.still_days]
-    if levels.step_h < _SPARSE_STEP_H or not read:
+    if levels.step_h < SPARSE_STEP_H or not read:
         return
     stocks = [day.stock_m3 or 0 for day in read]
     paths = (stocks, [*stocks[::2], stocks[-1]], [stocks[0], *stocks[1::2], stocks[-1]])

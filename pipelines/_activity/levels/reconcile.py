@@ -2,13 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
 from pipelines._activity.completeness.series import LogSeries
-from pipelines._activity.levels.gauge_checks import DIRECTIONS, Gauge
+from pipelines._activity.levels.gauge_checks import DIRECTIONS, SPARSE_STEP_H, Gauge
 from pipelines._activity.model.completeness import Anomaly
 from pipelines._activity.model.levels import LevelDay
 from pipelines._core.findings import Finding
@@ -40,6 +40,8 @@ class Reconciliation:
         if not read:
             return []
         compared = self.books["in"].in_service if self.books else self.gauge.series.in_service
+        for each in self.books.values():
+            compared = frozenset() if each.is_unknown else compared.difference(each.stated)
         unread = {
             day.day
             for day in levels.days
@@ -75,6 +77,29 @@ class Reconciliation:
         if short and not is_fed:
             return self._short_books(short)
         return self._higher_books(explained_m3)
+
+    @property
+    def is_witness(self) -> bool:
+        """Whether the gauge shows each turn on nearly all the days of the books."""
+        if not self.books or self.gauge.is_stuck or self.gauge.levels.step_h >= SPARSE_STEP_H:
+            return False
+        seen = sum(not day.missing_h for day in self.days)
+        return seen >= _ALIKE * len(self.books["in"].in_service) > 0
+
+    def short_totals(self) -> Iterator[Anomaly]:
+        """Yield each direction in which the levels show more than the totals that are declared."""
+        for direction, books in self.books.items():
+            days = [day for day in self.gauge.levels.days if day.day in books.stated]
+            gauged_m3 = sum(day.gauged_m3(direction) for day in days)
+            stated_m3 = sum(books.stated.values())
+            allowed_m3 = self._allowed_m3(direction) + _METER_ERROR_SHARE * gauged_m3
+            if days and (missing_m3 := gauged_m3 - stated_m3) > allowed_m3:
+                values = {"gauged_m3": gauged_m3, "stated_m3": stated_m3}
+                kind = Text(f"levels.kind_{direction}")
+                text = Text("totals.below_levels", tank=self.gauge.tank.id, kind=kind, **values)
+                added = {direction: {day.day: missing_m3 / len(days) for day in days}}
+                finding = self.gauge.finding("stock-mismatch", "blocking", text)
+                yield Anomaly(finding, (self.gauge.correction(added),), is_bound=True)
 
     @cached_property
     def _summed_months(self) -> frozenset[int]:
@@ -165,7 +190,7 @@ class Reconciliation:
         what = parts[0] if len(parts) == 1 else Text("levels.both", one=parts[0], other=parts[1])
         text = Text("levels.short_books", tank=gauge.tank.id, what=what)
         finding = gauge.finding("stock-mismatch", "blocking", text)
-        return Anomaly(finding, (gauge.correction(added),))
+        return Anomaly(finding, (gauge.correction(added),), is_bound=True)
 
     def _higher_books(self, explained_m3: float) -> Anomaly | Finding | None:
         """Report books above the levels, where the gauge ran without a gap.
@@ -198,7 +223,7 @@ class Reconciliation:
             for each, own in self._differences.items()
         }
         finding = self.gauge.finding("stock-mismatch", "blocking", text)
-        return Anomaly(finding, (self.gauge.correction(added),))
+        return Anomaly(finding, (self.gauge.correction(added),), is_bound=True)
 
     def _amounts(self, direction: str) -> dict[str, float]:
         return {"gauged_m3": self._gauged_m3(direction), "logged_m3": self._logged_m3(direction)}

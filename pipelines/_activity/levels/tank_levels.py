@@ -1,6 +1,8 @@
 """Fill the level tables, and read from them each gauged tank's year, its doubts and its rests."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from itertools import accumulate, groupby
@@ -34,6 +36,24 @@ def gauged_tanks(db: Database, year: int) -> dict[str, TankLevels]:
         tank: _tank_levels(list(rows), [row for row in months if row["tank"] == tank])
         for tank, rows in groupby(days, itemgetter("tank"))
     }
+
+
+def with_books(
+    levels: TankLevels, inflows: Mapping[date, float], outflows: Mapping[date, float]
+) -> TankLevels:
+    """Put the tank's booked movements beside its levels."""
+    days = [
+        day._replace(logged_in_m3=inflows.get(day.day, 0), logged_out_m3=outflows.get(day.day, 0))
+        for day in levels.days
+    ]
+    months = []
+    for month in levels.months:
+        own = [day for day in days if day.day.month == month.month]
+        if inflows or outflows:
+            in_m3, out_m3 = (math.fsum(d.logged_m3(name) for d in own) for name in ("in", "out"))
+            month = month._replace(logged_in_m3=in_m3, logged_out_m3=out_m3)
+        months.append(month)
+    return replace(levels, days=tuple(days), months=tuple(months))
 
 
 def days_from_levels(tank: Tank, period: Period) -> frozenset[date]:

@@ -1,12 +1,21 @@
-"""What the completeness checks hand to the declaration: anomalies to weigh, and the coverage."""
+"""What the checks of the logs hand to the declaration: doubts to weigh, and the evidence."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
+from pipelines._core.database import Row
 from pipelines._core.findings import Finding
+from pipelines._core.periods import Days
 from voc_formulas import Traced
 
-MonthStatus = Literal["logged", "summed", "quiet", "idle", "out-of-service", "gap"]
+MonthStatus = Literal["logged", "summed", "stated", "quiet", "idle", "out-of-service", "gap"]
+Key = tuple[str, str]
+"""A subject, and a tank's direction or ``level``, or a rack's product; else nothing."""
+Outcome = Literal["declared", "agrees", "differs"]
+SharedBy = Literal["shares", "levels", "receipts", "volumes"]
+WitnessKind = Literal["totals", "levels"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +28,10 @@ class Correction:
     """Keys of ``site.toml``, each with its other value; NaN where none can be guessed."""
     dropped_rows: tuple[tuple[str, str | None, int], ...] = ()
     """File, sheet and line of single events that would not count."""
+    added: tuple[tuple[Key, Mapping[date, float]], ...] = ()
+    """What the logs would gain, by day. ``Evidence`` turns it into ``amounts``."""
+    lot: int | None = None
+    """Set on the extreme allocations of one amount, whose spread is then at stake."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,50 @@ class Anomaly:
 
     finding: Finding
     corrections: tuple[Correction, ...]
+    is_bound: bool = False
+    """It rests on a physical bound or on another witness, so that no total silences it."""
+
+
+@dataclass(frozen=True)
+class Witness:
+    """One subject's totals, held against its rows."""
+
+    difference: Anomaly
+    agrees: bool
+    days: Mapping[Key, Days]
+    transfers: tuple[Row, ...]
+    """The movements between its own tanks, of which it says nothing."""
+
+
+@dataclass(frozen=True)
+class TotalUse:
+    """What became of one subject's totals."""
+
+    subject: str
+    quantity: str
+    product: str | None
+    periods: str
+    value: float
+    logged: float | None
+    outcome: Outcome
+    references: tuple[str, ...]
+    keys: tuple[Key, ...]
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A year's amount as it is booked, and its evidence."""
+
+    subject: str
+    quantity: str
+    product: str | None
+    value: float
+    stated: float | None
+    """The part of it that totals give."""
+    evidence: Literal["logged", "witnessed", "stated"]
+    witness: WitnessKind | None
+    references: tuple[str, ...]
+    shared_by: SharedBy | None
 
 
 @dataclass(frozen=True)
@@ -48,9 +105,4 @@ class Coverage:
     subject: str | None
     direction: str | None
     months: tuple[MonthCoverage, ...]
-
-
-@dataclass(frozen=True)
-class Completeness:
-    anomalies: tuple[Anomaly, ...] = ()
-    coverage: tuple[Coverage, ...] = ()
+    witness: WitnessKind | None = None

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
-from pipelines._activity.model.completeness import Completeness
+from pipelines._activity.model.completeness import Amount, Coverage, TotalUse
 from pipelines._activity.model.levels import TankLevels
 from pipelines._activity.model.process_plant import GroupYear, StackYear
 from pipelines._core.findings import Finding
@@ -45,7 +45,8 @@ class Loads:
     volume_m3: Traced
     temperature: Traced | date
     """In °C; or, where none is logged, the day whose air temperature stands in."""
-    first_row: Place
+    first_row: Place | None
+    """None for a day's part of a stated total."""
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,13 @@ class RackPeriod:
 
 @dataclass(frozen=True)
 class ValveOpening:
-    """A logged opening, or a pressure peak that suggests one."""
+    """A logged opening, a pressure peak that suggests one, or a stated number of openings."""
 
     time: datetime
-    place: Place
+    place: Place | None
+    count: Traced
+    """1; or a stated number, which has no times and begins with its period."""
+    stated_for: Period | None = None
     gas_volume_m3: Traced | None = None
     """As logged with the event."""
     fill_m3: Traced | None = None
@@ -151,6 +155,10 @@ class YearActivity:
     holder: HolderYear
     monthly_flows: list[MonthlyFlow]
     findings: list[Finding]
-    completeness: Completeness = field(default_factory=Completeness)
+    unknown_flows: tuple[tuple[Traced, Finding], ...] = ()
+    """Each with the finding that asks for it, where a declared line needs it."""
+    coverage: tuple[Coverage, ...] = ()
+    amounts: tuple[Amount, ...] = ()
+    totals: tuple[TotalUse, ...] = ()
     levels: dict[str, TankLevels] = field(default_factory=dict)
     """By tank, for those with level readings in the year."""

@@ -59,12 +59,13 @@ EQUIPMENT_PERIODS = TableSchema(
 
 TANK_FLOWS = TableSchema(
     "tank_flows",
-    "One row per tank, period, direction and file: the volume moved and the lines that log it",
+    "One row per tank, period, month, direction and file: the volume that its own rows log",
     _from(
         "records_throughput",
         YEAR,
         _TANK,
         *_PERIOD,
+        _MONTH,
         ColumnSchema("direction", "VARCHAR", "'in' or 'out'"),
         ColumnSchema("volume_m3", "DOUBLE", "Sum of the movements, less reversals"),
         FILE,
@@ -90,12 +91,13 @@ MONTHLY_FLOWS = TableSchema(
 
 RACK_LOADS = TableSchema(
     "rack_loads",
-    "One row per rack, period, product, arrival, file, and tenth of a degree or else day",
+    "One row per rack, period, month, product, arrival, file, and tenth of a degree or else day",
     _from(
         "records_loading",
         YEAR,
         ColumnSchema("rack", "VARCHAR", "The rack's id"),
         *_PERIOD,
+        _MONTH,
         ColumnSchema("product", "VARCHAR", "What was loaded"),
         ColumnSchema("arrival", "VARCHAR", "The state in which the carriers came, if logged"),
         ColumnSchema(

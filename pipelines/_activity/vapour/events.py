@@ -2,23 +2,33 @@
 
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
+from pipelines._activity.books.accounts import Account
 from pipelines._activity.log_rows import place_of, read_at
 from pipelines._activity.model.depot import Cleaning, Incident, Landing, ValveOpening
 from pipelines._core.database import Database, Row
 from pipelines._core.log_citations import cite_lines
 from pipelines._core.periods import Period
-from voc_formulas import Traced
+from voc_formulas import Traced, total
 
 _DAY = timedelta(days=1)
 
 
-def valve_openings(db: Database, year: int) -> list[ValveOpening]:
-    return [_opening(row) for row in db.rows("activity/vapour/select_valve_openings", year=year)]
+def valve_openings(account: Account, zone: ZoneInfo) -> list[ValveOpening]:
+    logged = [_opening(row) for row in account.rows if row["time"].date() not in account.stated]
+    return logged + [
+        ValveOpening(p.instants(zone)[0], None, total(parts).named("valve_openings", symbol="n"), p)
+        for p, parts in account.parts.items()
+    ]
 
 
-def unlogged_peaks(db: Database, year: int) -> list[ValveOpening]:
-    return [_opening(row) for row in db.rows("activity/vapour/select_unlogged_peaks", year=year)]
+def unlogged_peaks(db: Database, year: int, account: Account) -> list[ValveOpening]:
+    """Return the peaks with no opening. Stated openings account for as many as they number."""
+    peaks = [_opening(row) for row in db.rows("activity/vapour/select_unlogged_peaks", year=year)]
+    stated = [peak for peak in peaks if peak.time.date() in account.stated]
+    explained = stated[: round(sum(account.stated.values()))]
+    return [peak for peak in peaks if peak not in explained]
 
 
 def cleanings(db: Database, period: Period) -> list[Cleaning]:
@@ -40,9 +50,13 @@ def incidents(db: Database, period: Period) -> list[Incident]:
 
 
 def _opening(row: Row) -> ValveOpening:
+    # The count of one ties the mass to the row that logs the opening.
+    count = read_at(place_of(row), 1, "valve_openings", f"{row['time']:%Y-%m-%dT%H:%M}")
     return ValveOpening(
         row["time"],
         place_of(row),
+        count.labelled(symbol="n"),
+        None,
         _logged(row, "gas_volume_m3", "gas_volume_m3"),
         _logged(row, "fill_m3", "holder_content_m3", "fill_"),
         _logged(row, "fill_pct", "fill_pct", "fill_"),

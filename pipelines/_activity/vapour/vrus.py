@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipelines._activity.log_rows import leaves_unknown, needs_rows, no_rows, summed, unknown
+from pipelines._activity.books.year_books import Books
+from pipelines._activity.log_rows import (
+    leaves_unknown,
+    needs_rows,
+    no_rows,
+    partly_stated,
+    unknown,
+)
 from pipelines._activity.model.depot import VruPeriod
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding, Severity
@@ -22,7 +29,7 @@ _MOST_ASSUMED_H = 32 * 24
 
 
 def vru_activity(
-    db: Database, site: Site, window: ReportingWindow, year: int
+    db: Database, site: Site, window: ReportingWindow, year: int, books: Books
 ) -> tuple[dict[str, list[VruPeriod]], list[Finding]]:
     whole = window.period(year)
     logged = {row["unit"] for row in db.rows("activity/vapour/select_logged_vrus", **vars(whole))}
@@ -32,12 +39,13 @@ def vru_activity(
     for vru in site.vrus:
         own = [row for row in rows if row["unit"] == vru.id]
         absence = None
-        if vru.id not in logged and needs_rows(site, f"vru/{vru.id}", vru, whole):
-            text = Text("activity.no_vru_hours", vru=vru.id)
+        account = books.accounts[f"vru/{vru.id}", ""]
+        if vru.id not in logged and needs_rows(site, account.subject, vru, whole, account.stated):
+            text = partly_stated(Text("activity.no_vru_hours", vru=vru.id), account.stated)
             absence = no_rows("no-vru-hours", text, year, window, f"vru/{vru.id}")
             findings.append(absence)
-        periods = [_period(vru, period, own) for period in whole.cut(vru.cut_days())]
-        findings += _implausible(site, vru, periods)
+        periods = [VruPeriod(p, account.figure(p, "hours", "run_hours")) for p in account.periods]
+        findings += _implausible(site, vru, [p for p in periods if p.period not in account.parts])
         findings += _overlapping_logs(vru, year, own)
         if leaves_unknown(site, absence, year):
             periods = [
@@ -46,11 +54,6 @@ def vru_activity(
         if served := [p for p in periods if vru.in_service(p.period.first_day)]:
             vrus[vru.id] = served
     return vrus, findings
-
-
-def _period(vru: Vru, period: Period, rows: list[Row]) -> VruPeriod:
-    counted = [row for row in rows if row["counted"] and row["first_day"] == period.first_day]
-    return VruPeriod(period, summed(counted, "hours", "run_hours", f"vru/{vru.id} {period}"))
 
 
 def _implausible(site: Site, vru: Vru, periods: list[VruPeriod]) -> Iterator[Finding]:

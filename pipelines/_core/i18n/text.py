@@ -11,6 +11,8 @@ The sentences are in ``messages/*.toml``: the key ``weather.gap`` is the table `
 Backticks
     A name as it is typed in the workspace: a key, a table, or a folder of logs. The app shows its
     label instead.
+``=>``
+    Ends a finding's statement of fact. What follows is the remedy, which a filing leaves out.
 A line break
     What follows is detail, such as a question's answers. A report's first page leaves it out.
 """
@@ -35,6 +37,7 @@ Value: TypeAlias = "str | int | float | date | Text | None"
 
 _MESSAGES_DIR = Path(__file__).parent / "messages"
 _PLACEHOLDER = re.compile(r"\{(\w+)(?::(\d)|\|([^|{}]*)\|([^|{}]*))?\}")
+_REMEDY = "=> "
 UNKNOWN = "?"
 # A half goes up, as it does in the workbook.
 _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
@@ -47,7 +50,7 @@ class Locale:
     label: Callable[[str], str] = str
     """Words a name that a message has in backticks."""
     is_brief: bool = False
-    """Whether a message ends at its entry's first line break."""
+    """Whether a message ends before its remedy, or at its entry's first line break."""
 
     def number(self, value: float, decimals: int | None = None) -> str:
         """Format a number for the locale; without ``decimals``, to four digits or more."""
@@ -134,11 +137,13 @@ class Text:
 
         entry = _topic(self.key.partition(".")[0])[self.key][locale.language]
         if locale.is_brief:
-            entry = entry.partition("\n")[0]
+            entry = entry.partition("\n")[0].partition(_REMEDY)[0].rstrip()
+        entry = entry.replace(_REMEDY, "")
         # Split before it is filled, so that a backtick in a user's text stays text.
         parts = [_PLACEHOLDER.sub(fill, part) for part in entry.split("`")]
         parts[1::2] = map(locale.label, parts[1::2])
-        return " ".join(["".join(parts), *(each.render(locale) for each in self.further)])
+        further = (each.render(locale) for each in self.further)
+        return " ".join(filter(None, ["".join(parts), *further]))
 
     def names(self) -> list[str]:
         """List the keys, tables and folders that it has in backticks."""

@@ -99,6 +99,7 @@ def _coverage(row: Coverage) -> dict[str, Any]:
         "source": row.source,
         "subject": row.subject,
         "direction": row.direction,
+        "witness": row.witness,
         "status": [month.status for month in row.months],
         "record_days": [month.record_days for month in row.months],
     }

@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from pipelines._activity.model.completeness import Completeness
+from pipelines._activity.books.evidence import Evidence
+from pipelines._activity.model.completeness import Anomaly
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
+from pipelines._emissions.declaration.amounts import amount_fields, amounts_chapter
 from pipelines._emissions.declaration.comparisons import (
     far_filings,
     far_lines,
@@ -25,21 +27,26 @@ from pipelines._emissions.declaration.model import (
     Section,
     Totals,
     YearFacts,
+    next_number,
 )
-from pipelines._emissions.declaration.stakes import weighed_findings
+from pipelines._emissions.declaration.stakes import weighed_findings, with_true_witnesses
 from pipelines._emissions.declaration.status import limit_findings, settle_findings, status_of
 from pipelines._emissions.declaration.unlogged_landings import unlogged_landings
 from voc_formulas import Traced, total
 
 
-def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
+def declare(scheme: Scheme, facts: YearFacts, evidence: Evidence | None = None) -> Declaration:
+    """Declare a year. Without the evidence, no doubt about the logs is weighed."""
     inventory = scheme.inventory(facts)
     lines, unmatched = with_measurements(inventory.lines, facts)
-    declared = (line.voc_kg for line in lines if line.basis != "measured")
+    used = [node for line in lines if line.basis != "measured" for node in line.voc_kg.walk()]
+    # A label copies a number, but not its source.
+    sources = {id(node.source) for node in used}
     raised = [
         *facts.activity.findings,
+        *(finding for flow, finding in facts.activity.unknown_flows if id(flow.source) in sources),
         *facts.weather.findings,
-        *facts.weather.findings_about(node for mass in declared for node in mass.walk()),
+        *facts.weather.findings_about(used),
         *inventory.findings,
         *unmatched,
     ]
@@ -58,7 +65,13 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
     limits = (*scheme.limits(facts, totals), *review.limits)
     raised += review.findings
     at_most_kg = total_if_gaps_were_hot(facts, totals.voc_kg)
-    anomalies = [*facts.activity.completeness.anomalies, *inventory.anomalies]
+    anomalies = list(inventory.anomalies)
+    if evidence:
+        evidence = with_true_witnesses(evidence, lines, limits)
+        doubts = [*map(evidence.narrowed, evidence.anomalies)]
+        anomalies[:0] = (evidence.weighable(each) for each in doubts if isinstance(each, Anomaly))
+        raised = [*map(evidence.judged, raised), *(f for f in doubts if isinstance(f, Finding))]
+        facts = replace(facts, activity=evidence.shown())
     weighed = list(weighed_findings(anomalies, lines, limits, facts))
     is_in_doubt = any(f.blocks and not facts.site.waiver_for(f, facts.year) for f in weighed)
     raised += [*weighed, *far_measurements(lines, facts.year), *far_filings(totals, facts)]
@@ -71,13 +84,16 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
         raised.append(open_range(facts, totals.voc_kg, at_most_kg))
     raised = [with_nearly_hot_kg(finding, facts, totals.voc_kg) for finding in raised]
     findings = settle_findings(raised, lines, facts)
+    chapters = [*review.chapters, *levels_chapters(facts, review.chapters)]
+    if facts.activity.amounts:
+        chapters.append(amounts_chapter(facts.activity, next_number(chapters)))
     return Declaration(
         facts=facts,
         title=scheme.title,
         edition=scheme.edition(facts),
         method=scheme.method(facts),
         status=status_of(findings, facts),
-        chapters=(*review.chapters, *levels_chapters(facts, review.chapters)),
+        chapters=tuple(chapters),
         lines=tuple(lines),
         sections=sections,
         totals=totals,
@@ -85,7 +101,7 @@ def declare(scheme: Scheme, facts: YearFacts) -> Declaration:
         limits=limits,
         limits_note=scheme.limits_note,
         findings=tuple(replace(finding, year=facts.year) for finding in findings),
-        fields=review.fields | reconciliation_fields(facts),
+        fields=review.fields | reconciliation_fields(facts) | amount_fields(facts.activity),
     )
 
 
@@ -102,7 +118,7 @@ def with_findings(declaration: Declaration, raised: Iterable[Finding]) -> Declar
 def declare_lines(scheme: Scheme, facts: YearFacts) -> Declaration:
     """The same lines and totals, without the cost of the scheme's review."""
     inventory = replace(scheme.inventory(facts), review=None)
-    activity = replace(facts.activity, completeness=Completeness(), levels={})
+    activity = replace(facts.activity, levels={}, amounts=(), totals=())
     return declare(
         replace(scheme, inventory=lambda _: inventory), replace(facts, activity=activity)
     )

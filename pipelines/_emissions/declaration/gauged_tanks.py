@@ -15,6 +15,7 @@ from pipelines._emissions.declaration.model import (
     ListingColumn,
     Series,
     YearFacts,
+    next_number,
 )
 from pipelines._settings.model.equipment import Tank
 
@@ -68,9 +69,8 @@ def levels_chapters(facts: YearFacts, earlier: Sequence[Chapter]) -> tuple[Chapt
         Listing("reconciliation-months", Text("levels.by_month"), month_columns, tuple(months)),
     )
     charts = tuple(_chart(tank, levels) for tank, levels in gauged if levels.read_days)
-    number = max((int(each.number.partition(".")[0]) for each in earlier), default=1) + 1
     notes = (Text("levels.method"),)
-    return (Chapter(str(number), Text("levels.title"), notes, listings, charts=charts),)
+    return (Chapter(next_number(earlier), Text("levels.title"), notes, listings, charts=charts),)
 
 
 def _gauged(facts: YearFacts) -> Iterator[tuple[Tank, TankLevels]]:

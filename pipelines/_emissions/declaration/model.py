@@ -105,6 +105,10 @@ class Chapter:
     """It stands above the signature. The other chapters, and all equations, are the appendix."""
 
 
+def next_number(chapters: Sequence[Chapter]) -> str:
+    return str(max((int(each.number.partition(".")[0]) for each in chapters), default=1) + 1)
+
+
 @dataclass(frozen=True)
 class Section:
     id: str
@@ -178,7 +182,7 @@ class YearFacts:
 
     def coverage(self) -> list[Coverage]:
         """Return how each log and the weather cover the months."""
-        rows = list(self.activity.completeness.coverage)
+        rows = list(self.activity.coverage)
         if days := Counter(each.day.month for each in self.weather.days if each.tmax_c is not None):
             rows.append(log_coverage("weather", self.period, days, "gap"))
         return rows

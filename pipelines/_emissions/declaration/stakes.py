@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from pipelines._activity.books.evidence import Evidence
 from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
@@ -54,6 +55,21 @@ def weighed_findings(
             yield replace(finding, severity="warning") if place in small else finding
 
 
+def with_true_witnesses(
+    evidence: Evidence, lines: Sequence[Line], limits: Sequence[Limit]
+) -> Evidence:
+    """Drop each total that agrees with its rows, but by a margin that is worth too many kg."""
+    tolerated_kg = BLOCKING_SHARE * math.fsum(line.voc_kg.value or 0 for line in lines)
+    agreeing = [each for each in evidence.witnesses if each.agrees]
+    stakes = _stakes([evidence.weighable(each.difference) for each in agreeing], lines, limits)
+    close = (
+        witness
+        for witness, stake in zip(agreeing, stakes, strict=True)
+        if not stake.turned and (stake.voc_kg < tolerated_kg or not stake.voc_kg)
+    )
+    return replace(evidence, witnesses=[*close, *(w for w in evidence.witnesses if not w.agrees)])
+
+
 def _size(stake: _Stake) -> float:
     return math.inf if math.isnan(stake.voc_kg) else stake.voc_kg
 
@@ -89,12 +105,26 @@ def _stakes(
         changes_kg[case] = math.nan
     feeding = set(inputs.used)
     turned = {case: limit for limit in reversed(limits) for case in _turning(limit, replay)}
-    cases = iter(_Stake(abs(kg), turned.get(n), n in feeding) for n, kg in enumerate(changes_kg))
-    alternatives = ([next(cases) for _ in anomaly.corrections] for anomaly in anomalies)
+    cases = iter(_Stake(kg, turned.get(n), n in feeding) for n, kg in enumerate(changes_kg))
     return [
-        max(own, key=lambda s: (bool(s.turned), _size(s), s.feeds_a_line), default=unknown)
-        for own in alternatives
+        _largest([(each.lot, next(cases)) for each in anomaly.corrections]) or unknown
+        for anomaly in anomalies
     ]
+
+
+def _largest(cases: Sequence[tuple[int | None, _Stake]]) -> _Stake | None:
+    """Return the largest change of the total; of allocations, the sum of each lot's spread."""
+    stakes = [stake._replace(voc_kg=abs(stake.voc_kg)) for _, stake in cases]
+    largest = max(stakes, key=lambda s: (bool(s.turned), _size(s), s.feeds_a_line), default=None)
+    lots: dict[int, list[float]] = defaultdict(list)
+    for lot, stake in cases:
+        if lot is not None:
+            lots[lot].append(stake.voc_kg)
+    if not (largest and lots) or math.isnan(largest.voc_kg):
+        return largest
+    # Among like tanks, nothing but rounding is left.
+    spread_kg = round(sum(max(own) - min(own) for own in lots.values()), 6)
+    return _Stake(spread_kg, largest.turned, feeds_a_line=spread_kg > 0)
 
 
 def _feeding_unknown_lines(corrections: Sequence[Correction], lines: Sequence[Line]) -> set[int]:
@@ -143,8 +173,8 @@ class _CorrectedInputs:
 
 
 def _identity(node: Traced) -> object:
-    """Identify a node. A given value is copied when it gets a label, but keeps its source."""
-    return id(node) if node.operands else (id(node.source), node.name)
+    """Identify a node. A label copies it, but keeps its operands or its source."""
+    return id(node.operands or node.source), node.name
 
 
 def _keys(node: Traced) -> Iterator[object]:

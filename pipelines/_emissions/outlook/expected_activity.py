@@ -7,11 +7,14 @@ from datetime import date, timedelta
 from statistics import fmean
 from typing import Literal, NamedTuple
 
+from pipelines._activity.books.accounts import TankAccount
+from pipelines._activity.books.year_books import year_books
 from pipelines._core.database import Database
 from pipelines._core.periods import Period
 from pipelines._emissions.outlook.scenarios import same_day
 from pipelines._settings.model.dated_changes import Equipment
 from pipelines._settings.model.equipment import Tank
+from pipelines._settings.model.site import Site
 
 Basis = Literal["earlier-years", "year-so-far", "none"]
 MOST_EARLIER_YEARS = 3
@@ -44,19 +47,26 @@ class ExpectedActivity:
     bases: dict[str, Basis] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, db: Database, so_far: Period, first_year: int) -> "ExpectedActivity":
+    def read(cls, db: Database, site: Site, so_far: Period) -> "ExpectedActivity":
         expected = cls(so_far)
-        since = date(max(first_year, so_far.year - MOST_EARLIER_YEARS), 1, 1)
-        for row in db.rows(
-            "outlook/select_daily_amounts", first_day=since, last_day=so_far.last_day
-        ):
-            day, kind = row["day"], row["kind"]
-            series = expected.logs[f"{kind}/{row['unit']}"][FlowKey(row["what"], row["arrival"])]
-            series[day] = Amount(row["amount"], row["temperature_c"])
-            expected.first_days[kind, day.year] = min(
-                day, expected.first_days.get((kind, day.year), day)
-            )
+        since = date(max(site.first_year, so_far.year - MOST_EARLIER_YEARS), 1, 1)
+        for row in db.rows("outlook/select_daily_loads", first_day=since, last_day=so_far.last_day):
+            what = FlowKey(row["product"], row["arrival"])
+            amount = Amount(row["volume_m3"], row["temperature_c"])
+            expected._add(f"rack/{row['rack']}", what, row["day"], amount)
+        for year in range(since.year, so_far.year + 1):
+            period = Period(date(year, 1, 1), min(date(year, 12, 31), so_far.last_day))
+            for account in year_books(db, site, period).accounts.values():
+                what, is_rack = FlowKey(account.name or "hours"), _kind(account.subject) == "rack"
+                for day, booked in (account.stated if is_rack else account.amounts).items():
+                    share = account.unblended(day) if isinstance(account, TankAccount) else 1
+                    expected._add(account.subject, what, day, Amount(share * booked))
         return expected
+
+    def _add(self, subject: str, what: FlowKey, day: date, amount: Amount) -> None:
+        self.logs[subject][what][day] = amount
+        kind_and_year = _kind(subject), day.year
+        self.first_days[kind_and_year] = min(day, self.first_days.get(kind_and_year, day))
 
     def open_part(self, subject: str, period: Period) -> Period | None:
         """Return the days after the last one counted; all, if this year's log has not arrived."""

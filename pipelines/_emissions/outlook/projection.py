@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from pipelines._activity.equipment_periods import rack_periods, tank_periods
-from pipelines._activity.model.depot import Loads, Place, RackPeriod, TankPeriod, VruPeriod
+from pipelines._activity.model.depot import Loads, RackPeriod, TankPeriod, VruPeriod
 from pipelines._activity.model.process_plant import GroupYear, StackPeriod, StackYear, Survey
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import YearFacts
@@ -18,7 +18,6 @@ from voc_formulas import Traced
 from voc_formulas.petrochemicals import Readings
 
 _NO_SURVEY = Survey(0, 0, 0, 0, None, 0, 0)
-_NOWHERE = Place("", "", None, 0)
 
 
 def stacks_until(facts: YearFacts, year: Period) -> Iterator[tuple[str, StackYear]]:
@@ -152,4 +151,4 @@ def _spread_over(days: Period, what: FlowKey, expected: Amount) -> list[Loads]:
     if expected.temperature_c is not None:
         temperatures = [Traced.given(expected.temperature_c, "load_temperature_c")]
     volume = Traced.given(expected.amount / len(temperatures), "loaded_volume_m3")
-    return [Loads(what.name, what.arrival or None, volume, each, _NOWHERE) for each in temperatures]
+    return [Loads(what.name, what.arrival or None, volume, each, None) for each in temperatures]

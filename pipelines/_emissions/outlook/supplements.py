@@ -71,7 +71,7 @@ class SupplementBuilder:
     @cached_property
     def _forecast(self) -> Forecast:
         facts = self.draft.facts
-        expected_activity = ExpectedActivity.read(self.db, facts.period, facts.site.first_year)
+        expected_activity = ExpectedActivity.read(self.db, facts.site, facts.period)
         years = scenarios(facts.weather, facts.year, self.past_weather())
         return Forecast(self.scheme, self.draft, years, expected_activity)
 

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from pipelines._activity.log_rows import read_at
 from pipelines._activity.model.depot import ValveOpening
 from pipelines._core.i18n.text import Text, Value
+from pipelines._core.periods import day_ranges
 from pipelines._emissions.declaration.model import Line
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, column
 from voc_formulas import LogRows, Setting, Traced, carbura, total
@@ -36,18 +36,24 @@ def add_safety_valve(builder: InventoryBuilder, section: str, chapter: str) -> N
     line_id = f"{section}/{_SUBJECT}"
     valve, period = builder.site.safety_valve, builder.facts.period
     openings, peaks = builder.facts.activity.valve_openings, builder.facts.activity.unlogged_peaks
-    if not openings and not (valve and valve.in_service(period.first_day, period.last_day)):
+    is_served = valve and valve.in_service(period.first_day, period.last_day)
+    if not (is_served or any(opening.count for opening in openings)):
         return
     masses: list[Traced] = []
     rows: list[tuple[Value, ...]] = []
     for opening in openings:
+        if not opening.count:
+            masses.append(opening.count)
+            continue
         volume = _gas_volume(builder, opening)
         mass = builder.within_range(line_id, _SUBJECT, partial(_mass, builder, opening, volume))
         _remark_on_volume(builder, line_id, opening, volume)
-        # The count of one ties the mass to the row that logs the opening.
-        logged = read_at(opening.place, 1, "valve_openings", mass.detail).labelled(symbol="n")
-        masses.append(logged * mass)
-        rows.append((opening.time, volume, mass, opening.note))
+        masses.append(opening.count * mass)
+        if days := opening.stated_for:
+            note = Text("totals.stated_openings", count=float(opening.count))
+            rows.append((day_ranges(days.each_day()), volume, float(masses[-1]), note))
+        else:
+            rows.append((opening.time, volume, mass, opening.note))
     peaks_kg = [_mass(builder, peak, _gas_volume(builder, peak)) for peak in peaks]
     if masses:
         line_kg = total(masses).named("voc_kg", symbol="L", detail=line_id)
@@ -126,6 +132,8 @@ def _remark_on_volume(
         )
     elif (opening.gas_volume_m3, opening.fill_m3, opening.fill_pct) == (None, None, None):
         text = Text("scheme.volume_assumed", time=opening.time, volume_m3=volume_m3.value)
+        if opening.stated_for:
+            text = Text("totals.full_holder", volume_m3=volume_m3.value)
         builder.add_finding(
             "valve-volume-assumed", "warning", text, subject=_SUBJECT, at=opening.place
         )

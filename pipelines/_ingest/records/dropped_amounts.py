@@ -16,7 +16,9 @@ class _Amount(NamedTuple):
 
 # As SQL. A reading, a switching or a meter's state has no amount of its own.
 _AMOUNTS = {
-    "throughput": _Amount("m³", "volume_m3", "'tank/' || tank", "direction"),
+    "throughput": _Amount(
+        "m³", "volume_m3", "if(contains(tank, '/'), tank, 'tank/' || tank)", "direction"
+    ),
     "loading": _Amount("m³", "volume_m3", "'rack/' || rack"),
     "vru": _Amount("h", "coalesce(hours, epoch(end_time - time) / 3600)", "'vru/' || unit"),
     "incidents": _Amount("kg", "voc_kg"),

@@ -32,7 +32,7 @@ SOURCES = {
             "One movement into or out of one tank",
             (
                 _TIME,
-                _TANK,
+                ColumnSchema("tank", "VARCHAR", "The tank's id; else group/<id> or product/<name>"),
                 ColumnSchema("direction", "VARCHAR", "'in' or 'out'"),
                 ColumnSchema("volume_m3", "DOUBLE", "Volume moved; negative for a reversal"),
                 ColumnSchema("id", "VARCHAR", "The movement's own number, where the log has one"),
@@ -161,6 +161,22 @@ SOURCES = {
                 ),
                 ColumnSchema("ppm", "DOUBLE", "The screening value"),
                 ColumnSchema("leak_group", "VARCHAR", "The point's group, if logged"),
+            ),
+        ),
+        Source(
+            "totals",
+            "One amount of a year or a month, as it is known from elsewhere",
+            (
+                ColumnSchema("time", "TIMESTAMPTZ", "The period's start"),
+                ColumnSchema("period", "VARCHAR", "As in 2024 or 2024-03"),
+                ColumnSchema("subject", "VARCHAR", "As in tank/5, product/gasoline or vru/1"),
+                ColumnSchema(
+                    "quantity", "VARCHAR", "'in_m3', 'out_m3', 'loaded_m3', 'hours' or 'openings'"
+                ),
+                ColumnSchema("value", "DOUBLE", "In the quantity's unit"),
+                _PRODUCT,
+                ColumnSchema("reference", "VARCHAR", "Where the operator took it from"),
+                ColumnSchema("use", "VARCHAR", "'check', or 'declare' in place of the rows"),
             ),
         ),
         Source(

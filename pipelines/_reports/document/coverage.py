@@ -17,6 +17,7 @@ from pipelines._reports.document.pictures.canvas import (
 _STYLES: dict[MonthStatus, tuple[str, str]] = {
     "logged": ("#c3d8e7", ""),
     "summed": ("#cfe3d7", "Σ"),
+    "stated": ("#ddd6ec", "T"),
     "quiet": ("#eef1f4", "0"),
     "idle": ("#f7e3c8", "="),
     "out-of-service": ("#d9dcdf", "–"),
@@ -53,6 +54,8 @@ def coverage_figure(context: DocumentContext) -> Figure | None:
         for status, (fill, sign) in _STYLES.items()
         if status in present
     ]
+    if any(row.witness for row in kept):
+        legend.append(("#ffffff", f"✓ {say.show(Text('totals.has_witness'))}"))
     title, more = say.show(Text("completeness.title")), len(rows) - len(kept)
     note = say.show(Text("completeness.more_rows", count=more)) if more else ""
     return Figure(
@@ -89,11 +92,9 @@ def _rank(row: Coverage) -> tuple[bool, bool, bool]:
 
 def _title(context: DocumentContext, row: Coverage) -> str:
     name = context.wording.subject(row.subject or row.source)
-    return (
-        context.wording.show(Text(f"completeness.{row.direction}", name=name))
-        if row.direction
-        else name
-    )
+    if row.direction:
+        name = context.wording.show(Text(f"completeness.{row.direction}", name=name))
+    return f"{name} ✓" if row.witness else name
 
 
 def _status(context: DocumentContext, status: MonthStatus) -> str:

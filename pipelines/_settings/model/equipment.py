@@ -107,6 +107,7 @@ class Tank(Equipment):
     throughput_from: Literal["movements", "levels"] = "movements"
     strapping: list[_StrappingRow] | None = None
     level_deadband_m3: Positive | None = None
+    blended_share: Annotated[float, Field(ge=0, lt=1)] | None = None
 
     @model_validator(mode="after")
     def _strapping_rises(self) -> Self:
@@ -128,6 +129,24 @@ class Tank(Equipment):
             raise ValueError(Text("settings.no_diameter"))
         if self.height_m and (self.mean_level_m or 0) > self.height_m:
             raise ValueError(Text("settings.level_above_height"))
+        return self
+
+
+class TankGroup(Settings):
+    """Tanks that are booked as one."""
+
+    id: Id
+    tanks: list[Id]
+    shares: list[Share] | None = None
+
+    @model_validator(mode="after")
+    def _is_shared_out(self) -> Self:
+        if len(set(self.tanks)) < max(len(self.tanks), 2):
+            raise ValueError(Text("settings.small_group"))
+        if self.shares is not None and len(self.shares) != len(self.tanks):
+            raise ValueError(Text("settings.shares_count", count=len(self.tanks)))
+        if self.shares is not None and not 0.99 <= sum(self.shares) <= 1.01:
+            raise ValueError(Text("settings.shares_sum", whole=float(sum(self.shares))))
         return self
 
 

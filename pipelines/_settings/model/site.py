@@ -20,6 +20,7 @@ from pipelines._settings.model.equipment import (
     Rack,
     SafetyValve,
     Tank,
+    TankGroup,
     Vru,
 )
 from pipelines._settings.model.formats import Format
@@ -73,6 +74,7 @@ class Site(Settings):
     years: dict[_YearKey, YearSettings] = Field(default_factory=dict)
     products: dict[Id, Product] = Field(default_factory=dict)
     tanks: list[Tank] = Field(default_factory=list)
+    tank_groups: list[TankGroup] = Field(default_factory=list)
     vrus: list[Vru] = Field(default_factory=list)
     racks: list[Rack] = Field(default_factory=list)
     stacks: list[Stack] = Field(default_factory=list)

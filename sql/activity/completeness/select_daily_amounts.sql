@@ -1,8 +1,8 @@
 -- One row per series, day and file of the period. A series is one tank's inflow or outflow, or
 -- one VRU, rack or stack. A VRU's rows that add no hours still show that its log was running.
 WITH logged AS (
-    SELECT 'throughput' AS source, 'tank/' || tank AS subject, direction, time, has_time_of_day,
-        volume_m3 AS amount, file, sheet, line
+    SELECT 'throughput' AS source, if(contains(tank, '/'), tank, 'tank/' || tank) AS subject,
+        direction, time, has_time_of_day, volume_m3 AS amount, file, sheet, line
     FROM records_throughput
     UNION ALL
     SELECT 'loading', 'rack/' || rack, '', time, has_time_of_day, volume_m3, file, sheet, line

@@ -1,8 +1,8 @@
 -- One row per record of the period that adds mass each time it is counted. Records of one `series`
 -- could be each other's copies. Readings and switchings are left out: a copy of one adds nothing.
 WITH events AS (
-    SELECT 'throughput' AS source, 'tank/' || tank AS subject, direction, time, has_time_of_day,
-        volume_m3 AS amount, id, file, sheet, line
+    SELECT 'throughput' AS source, if(contains(tank, '/'), tank, 'tank/' || tank) AS subject,
+        direction, time, has_time_of_day, volume_m3 AS amount, id, file, sheet, line
     FROM records_throughput
     UNION ALL BY NAME
     SELECT 'loading' AS source, 'rack/' || rack AS subject, time, has_time_of_day,

@@ -1,7 +1,7 @@
--- One row per rack, period, product, arrival, file, and tenth of a degree or else day.
+-- One row per rack, period, month, product, arrival, file, and tenth of a degree or else day.
 WITH loads AS (
     SELECT periods.year, rack, first_day, last_day, volume_m3, temperature_c, file, sha256, sheet,
-        line,
+        line, month(time) AS month,
         coalesce(logged.product, '') AS product,
         nullif(arrival, '') AS arrival,
         round(temperature_c, 1) AS tenth,
@@ -10,7 +10,7 @@ WITH loads AS (
     JOIN equipment_periods AS periods
         ON kind = 'rack' AND periods.id = rack AND time::DATE BETWEEN first_day AND last_day
 )
-SELECT year, rack, first_day, last_day, product, arrival, day, file, sha256, sheet,
+SELECT year, rack, first_day, last_day, month, product, arrival, day, file, sha256, sheet,
     -- Summed in a fixed order, so that every run gives the same last digit.
     fsum(volume_m3 ORDER BY line, volume_m3) AS volume_m3,
     CASE
@@ -21,5 +21,5 @@ SELECT year, rack, first_day, last_day, product, arrival, day, file, sha256, she
     END AS temperature_c,
     list(line ORDER BY line) AS lines
 FROM loads
-GROUP BY year, rack, first_day, last_day, product, arrival, tenth, day, file, sha256, sheet
-ORDER BY year, rack, first_day, product, arrival, tenth, day, file, sha256, sheet
+GROUP BY year, rack, first_day, last_day, month, product, arrival, tenth, day, file, sha256, sheet
+ORDER BY year, rack, first_day, product, arrival, tenth, day, month, file, sha256, sheet

@@ -8,8 +8,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from pipelines._activity.completeness.copies.row_pairs import Event, pair_up
-from pipelines._activity.completeness.series import DayAmount, LogSeries, SeriesKey, is_month_edge
+from pipelines._activity.completeness.series import DayAmount, LogSeries, is_month_edge
 from pipelines._activity.completeness.wording import listed, table_name
+from pipelines._activity.model.completeness import Key
 from pipelines._core.database import Database, Row
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
@@ -31,7 +32,7 @@ _SUM_PERIODS: tuple[tuple[Callable[[date], object], Callable[[date], bool]], ...
 class Copy(NamedTuple):
     """A row, or a day's rows, that would not count without the accident."""
 
-    series: SeriesKey
+    series: Key
     day: date
     amount: float
     sheet: str | None
@@ -47,7 +48,7 @@ class Duplicates:
 
 
 def find_duplicates(
-    db: Database, site: Site, period: Period, series: Mapping[SeriesKey, LogSeries]
+    db: Database, site: Site, period: Period, series: Mapping[Key, LogSeries]
 ) -> list[Duplicates]:
     """Return one entry for each file that repeats others or itself."""
     db.define("year_events", f"{_QUERIES}/year_events", **vars(period))
@@ -129,7 +130,7 @@ def _repeats(db: Database, kind: str) -> Iterator[Duplicates]:
         yield Duplicates(file, (), text, copies)
 
 
-def _sums(site: Site, series: Mapping[SeriesKey, LogSeries]) -> Iterator[Duplicates]:
+def _sums(site: Site, series: Mapping[Key, LogSeries]) -> Iterator[Duplicates]:
     """Yield each file whose rows are the sums of other files' rows, by day, week or longer."""
     shared: dict[str, list[LogSeries]] = defaultdict(list)
     for each in series.values():

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from datetime import date
 from statistics import fmean, variance
 
-from pipelines._activity.completeness.series import DayAmount, Days, LogSeries
+from pipelines._activity.completeness.series import DayAmount, LogSeries
 from pipelines._activity.completeness.silences.rhythm import SHORTEST_GAP_DAYS, find_gaps
+from pipelines._core.periods import Days
 from pipelines._ingest.sources.row_words import has_word
 
 # Exports are parallel if both log on this many days. A few late tickets are no export of their own.

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
-from pipelines._activity.completeness.series import Days, LogSeries, SeriesKey
+from pipelines._activity.completeness.series import LogSeries
 from pipelines._activity.completeness.silences.exports import stopped_exports
 from pipelines._activity.completeness.silences.rhythm import (
     find_gaps,
@@ -17,9 +17,10 @@ from pipelines._activity.completeness.silences.rhythm import (
 )
 from pipelines._activity.completeness.stock_balance import rules_out
 from pipelines._activity.completeness.wording import common_subject, series_names
+from pipelines._activity.model.completeness import Key
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import day_ranges, day_runs
+from pipelines._core.periods import Days, day_ranges, day_runs
 
 _GROUPINGS: tuple[Callable[[LogSeries], str], ...] = (
     lambda series: "",
@@ -47,8 +48,8 @@ class Gap:
 
 
 def log_gaps(
-    series: Mapping[SeriesKey, LogSeries],
-    year_before: Mapping[SeriesKey, LogSeries],
+    series: Mapping[Key, LogSeries],
+    year_before: Mapping[Key, LogSeries],
     source: str,
     *,
     has_ended: bool,
@@ -60,7 +61,11 @@ def log_gaps(
     last_logged = max(max(each.covered) for each in members)
     excused = _days_without_vapour(series) if source == "vru" else frozenset()
     expected = {
-        each: {day for day in each.expected - excused if has_ended or day <= last_logged}
+        each: {
+            day
+            for day in each.expected.difference(excused, each.stated)
+            if has_ended or day <= last_logged
+        }
         for each in members
     }
     gaps: list[Gap] = []
@@ -85,7 +90,7 @@ def _take_turns(members: list[LogSeries]) -> bool:
     return shared < _TURNS_OVERLAP_SHARE * min(map(len, days))
 
 
-def _days_without_vapour(series: Mapping[SeriesKey, LogSeries]) -> Days:
+def _days_without_vapour(series: Mapping[Key, LogSeries]) -> Days:
     """Return the days on which no tank or rack is at work, and so no VRU needs to run."""
     feeding = [s for s in series.values() if s.source in ("throughput", "levels", "loading")]
     if not feeding:
@@ -96,7 +101,7 @@ def _days_without_vapour(series: Mapping[SeriesKey, LogSeries]) -> Days:
 def _group_gaps(
     group: list[LogSeries],
     expected: dict[LogSeries, set[date]],
-    series: Mapping[SeriesKey, LogSeries],
+    series: Mapping[Key, LogSeries],
 ) -> Iterator[Gap]:
     """Yield one gap for all of the group's silences, and stop expecting their days."""
     runs = find_gaps(
@@ -119,9 +124,7 @@ def _group_gaps(
         yield Gap(missing, days)
 
 
-def _is_left_out_sum(
-    series: Mapping[SeriesKey, LogSeries], own: LogSeries, silent: set[date]
-) -> bool:
+def _is_left_out_sum(series: Mapping[Key, LogSeries], own: LogSeries, silent: set[date]) -> bool:
     """Tell whether the same file has a tank's other sum for each silent month, so this one is 0."""
     other = series.get((own.subject, {"in": "out", "out": "in"}.get(own.direction, "none")))
     if not (other and own.summed_months):

@@ -1,13 +1,12 @@
 """Find a rack whose gasoline stops while its other products go on."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 
-from pipelines._activity.completeness.series import LogSeries, SeriesKey
+from pipelines._activity.books.year_books import Books
 from pipelines._activity.completeness.silences.gaps import Gap
 from pipelines._activity.completeness.silences.rhythm import find_gaps
 from pipelines._activity.completeness.wording import equipment
 from pipelines._activity.model.completeness import Anomaly, Correction
-from pipelines._activity.model.depot import YearActivity
 from pipelines._core.database import Database
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
@@ -20,8 +19,7 @@ def gasoline_gaps(
     db: Database,
     site: Site,
     period: Period,
-    series: Mapping[SeriesKey, LogSeries],
-    activity: YearActivity,
+    books: Books,
     gaps: Collection[Gap],
 ) -> Iterator[Anomaly]:
     """Yield such a gap. All gasolines count as one, since their grades take turns."""
@@ -29,16 +27,17 @@ def gasoline_gaps(
     for row in db.rows(
         "activity/completeness/select_product_days", products=gasolines, **vars(period)
     ):
-        rack, logged = series[f"rack/{row['rack']}", ""], frozenset(row["days"])
-        known = frozenset().union(*(gap.missing.get(rack, ()) for gap in gaps))
-        due = {day for day in rack.expected - known if day <= max(rack.covered)}
+        rack, logged = books.series[f"rack/{row['rack']}", ""], frozenset(row["days"])
         if logged >= rack.amounts.keys() or rack.summed_months:
             continue
+        known = frozenset(rack.stated).union(*(gap.missing.get(rack, ()) for gap in gaps))
+        due = {day for day in rack.expected - known if day <= max(rack.covered)}
         if silent := [day for run in find_gaps(due, logged, logged) for day in run]:
-            factor = len(due) / (len(due) - len(silent))
-            loads = (each for part in activity.racks[row["rack"]] for each in part.loads or ())
-            amounts = tuple(
-                (x.volume_m3, factor * float(x.volume_m3)) for x in loads if x.product in gasolines
+            loaded = {a.key: sum(a.logged.values()) for a in books.of(rack.subject)}
+            added = tuple(
+                (key, dict.fromkeys(silent, m3 / (len(due) - len(silent))))
+                for key, m3 in loaded.items()
+                if m3 and key[1] in gasolines
             )
             text = Text(
                 "completeness.gasoline_gap", rack=equipment([rack.subject]), days=day_ranges(silent)
@@ -46,4 +45,4 @@ def gasoline_gaps(
             finding = Finding(
                 "log-gap", "blocking", text, period.year, row="gasoline", subject=rack.subject
             )
-            yield Anomaly(finding, (Correction(amounts=amounts),))
+            yield Anomaly(finding, (Correction(added=added),))

@@ -54,9 +54,13 @@ def _report_missing_pumps(
     builder: InventoryBuilder, fuel: carbura.Fuel, entries: list[TankPeriod]
 ) -> None:
     """Warn that the line is missing, and give its mass at typical pump rates."""
-    flows = total(e.inflow_m3 for e in entries), total(e.outflow_m3 for e in entries)
+    flows = [total(e.inflow_m3 for e in entries), total(e.outflow_m3 for e in entries)]
+    # Totals often give one direction, and the other is about as large.
+    flows = [one if one.value is not None else other for one, other in (flows, flows[::-1])]
     rates = _TYPICAL_IN_M3_H, _TYPICAL_OUT_M3_H
-    mass = attempt(lambda: carbura.fittings_kg(*flows, *rates, fuel=fuel, edition=builder.edition))
+    mass = attempt(
+        lambda: carbura.fittings_kg(flows[0], flows[1], *rates, fuel=fuel, edition=builder.edition)
+    )
     voc_kg = None if isinstance(mass, Refusal) else mass.value
     text = Text("carbura.no_pumps", fuel=fuel, voc_kg=voc_kg, in_m3_h=rates[0], out_m3_h=rates[1])
     builder.notes[_CHAPTERS[fuel]].append(text)

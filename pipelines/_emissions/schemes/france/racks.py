@@ -68,7 +68,7 @@ def _has_known_product(builder: InventoryBuilder, batch: Batch) -> bool:
         return True
     subject = f"rack/{batch.state.settings.id}"
     text = Text("france.unknown_product", product=batch.product, volume_m3=float(batch.volume_m3))
-    first = min((loads.first_row for loads in batch.loads), key=lambda row: row.line)
+    first = min(filter(None, (loads.first_row for loads in batch.loads)), key=lambda row: row.line)
     builder.add_finding(
         "rejected-row", "blocking", text, subject=subject, at=first, needed_by=subject
     )

@@ -112,7 +112,7 @@ def _holder(context: DocumentContext) -> Chart:
         (Text("report.logged_opening"), activity.valve_openings),
         (Text("report.unlogged_peak"), activity.unlogged_peaks),
     ):
-        if opened := {opening.time.date() for opening in openings}:
+        if opened := {opening.time.date() for opening in openings if opening.place}:
             marks = tuple(highs.get(day, 0) if day in opened else math.nan for day in days)
             series.append(Series(title, marks, as_marks=True))
     valve, limit = context.facts.site.safety_valve, None

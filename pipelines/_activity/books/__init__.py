@@ -1,0 +1,1 @@
+"""Where each amount comes from: rows, rows that tanks share, levels, or stated totals."""
