@@ -26,7 +26,7 @@ from pipelines._web.workspace.settings_file import SettingsFile
 
 LANGUAGE_COOKIE = "vocledger-language"
 _TEMPLATES = Environment(
-    loader=FileSystemLoader(Path(__file__).parents[1] / "templates"),
+    loader=FileSystemLoader(Path(__file__).with_name("templates")),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

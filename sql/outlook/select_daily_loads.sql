@@ -1,5 +1,4 @@
 -- One row per rack, product, arrival and local day with a load, from $first_day to $last_day.
--- Needs rows in: records_loading
 SELECT rack, coalesce(product, '') AS product, coalesce(arrival, '') AS arrival, time::DATE AS day,
     -- In a fixed order, so that every run gives the same last digit.
     fsum(volume_m3 ORDER BY volume_m3) AS volume_m3,

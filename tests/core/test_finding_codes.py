@@ -17,7 +17,7 @@ def test_the_manual_lists_the_registry():
 
 
 def test_every_code_that_is_raised_is_registered():
-    calls = r"(?:\bFinding|_finding|\bRemark|no_rows)\(\s*|at_row\(\s*\w+,\s*"
+    calls = r"(?:\bFinding|_finding|\b[Rr]emark|\.finding|no_rows)\(\s*|at_row\(\s*\w+,\s*"
     raised = set(re.findall(rf'(?:{calls})"([a-z-]+)"', SOURCE))
     assert {"rejected-row", "column-unread", "no-throughput"} <= raised
     assert raised - finding_codes().keys() == set()

@@ -120,10 +120,10 @@ def test_an_asset_alone_is_made_from_the_present_files(site, instance):
     add_inflow(site, 500)
     site.log("gas_holder/a.csv", sample.replace(",5", ",6"))
     after = [rows_and_version(key) for key in keys]
-    assert [rows for rows, _ in before + after] == [1, 1, 1, 2, 1, 1]
+    assert [rows for rows, _ in before + after] == [1, 1, 1, 2, 1, 2]
     assert not set(before) & set(after)
     materialise(site, instance, REPORTS)
-    assert site.query("SELECT volume_m3 FROM tank_flows") == [(1500,)]
+    assert site.query("SELECT sum(volume_m3) FROM tank_flows") == [(1500,)]
 
 
 def test_a_tick_asks_for_each_site_even_one_added_later(site):

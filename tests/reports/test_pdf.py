@@ -34,7 +34,7 @@ def test_it_follows_the_papers_chapters(full):
             yield from titles(entry) if isinstance(entry, list) else [entry.title]
 
     numbers = [title.split()[0] for title in titles(PdfReader(report(full, "pdf")).outline)]
-    assert " ".join(numbers) == "1 2 2.1 2.2 A B C D 3 3.1 3.2 3.3 3.4 3.5 3.6 3.7 3.8 E F"
+    assert " ".join(numbers) == "1 2 2.1 2.2 A B C D 3 3.1 3.2 3.3 3.4 3.5 3.6 3.7 3.8 4 E F"
 
 
 @pytest.mark.parametrize(

@@ -41,8 +41,9 @@ def test_which_missing_days_could_have_been_hot(site, without, changed, at_most)
 def test_a_gap_shows_its_range_of_days_and_kilograms(site):
     whole_kg = site.log("weather/a.csv", daily()).compute()["total_voc_kg"]
     result = site.log("weather/a.csv", daily(["07-14", "07-15", "07-20"])).compute()
-    assert "3 (2023-07-14 to 2023-07-15, 2023-07-20). The year has 58 to 61" in message(
-        result, "weather-gap"
+    assert (
+        "3 days without a maximum temperature could have been hot (2023-07-14 to 2023-07-15, 2023-07-20). The year has 58 to 61"
+        in message(result, "weather-gap")
     )
     assert f"{result['total_voc_kg']:.0f} and {whole_kg:.0f} kg" in message(result, "weather-range")
 

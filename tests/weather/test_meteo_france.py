@@ -76,7 +76,10 @@ def test_each_failure_says_why_and_loses_nothing(server, depot, today):
     for answer, said in [
         (YEAR["RR-T-Vent"][:900], "cut short"),
         (404, "HTTP 404"),
-        (french_files(span(2023)[:-58])["RR-T-Vent"], "58 (2023-11-04 to 2023-12-31)"),
+        (
+            french_files(span(2023)[:-58])["RR-T-Vent"],
+            "58 days of 2023 lack values which it gave earlier (2023-11-04 to 2023-12-31)",
+        ),
     ]:
         serve_french(server, {"2023-2024": YEAR | {"RR-T-Vent": answer}}, changed="2024-11-30")
         assert said in fetched(depot)[0]

@@ -264,7 +264,11 @@ def test_maxima_from_hourly_reports_warn_with_their_days_and_kilograms(server, d
     (finding,) = online(swiss(depot, TOWN)).found("weather-hourly-means")
     added_kg = tank_kg(30, 0) - tank_kg(0, 0)
     assert (finding["severity"], finding["voc_kg"]) == ("warning", pytest.approx(added_kg))
-    for words in ("30 (2023-06-01 to 2023-06-30)", 'provider = "meteoswiss"', "would add 4 kg"):
+    for words in (
+        "30 are at 24 to 25 °C and may have been hot (2023-06-01 to 2023-06-30)",
+        'provider = "meteoswiss"',
+        "would add 4 kg",
+    ):
         assert words in finding["message"]
 
 

@@ -122,8 +122,14 @@ def test_a_stale_or_thinner_file_loses_nothing(server, depot, today):
     serve_swiss(server, recent=swiss_file(so_far))
     assert fetched(depot, JULY_10) == []
     for answer, said in [
-        (swiss_file(so_far[:-10], warmer_c=-6), "10 (2023-07-01 to 2023-07-10)"),
-        (swiss_file(so_far, blank=[JULY_10]), "1 (2023-07-10)"),
+        (
+            swiss_file(so_far[:-10], warmer_c=-6),
+            "10 days of 2023 lack values which it gave earlier (2023-07-01 to 2023-07-10)",
+        ),
+        (
+            swiss_file(so_far, blank=[JULY_10]),
+            "1 day of 2023 lacks values which it gave earlier (2023-07-10)",
+        ),
         (500, "HTTP 500"),
     ]:
         serve_swiss(server, recent=answer)

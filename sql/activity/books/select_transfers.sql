@@ -1,6 +1,5 @@
 -- One row per transfer between two tanks in one year: an equal outflow and inflow on one day, which
 -- stand in one row or bear one number.
--- Needs rows in: records_throughput
 WITH legs AS (
     SELECT tank, direction, time::DATE AS day, volume_m3, file,
         coalesce(id, concat_ws(':', file, sheet, line)) AS document,

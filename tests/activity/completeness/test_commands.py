@@ -1,6 +1,5 @@
 import pytest
 
-from pipelines._runs import stages
 from tests.support.bundles import command, on
 from tests.support.busy_depot import ONE_TANK, days, rows, waiver, with_log
 from tests.support.depots import MOVEMENTS
@@ -22,11 +21,9 @@ CHANGES = {
 
 
 @pytest.mark.parametrize("change", CHANGES)
-def test_check_repeats_the_last_run_only_until_something_changes(depot, monkeypatch, change):
+def test_check_judges_the_files_as_they_are_now(depot, change):
     with_log(depot, rows(days(every=2))).publish()
-    with monkeypatch.context() as patch:
-        patch.delattr(stages, "declare")
-        assert "depot 2023: complete" in command("check", "-w", depot.root).output
+    assert "depot 2023: complete" in command("check", "-w", depot.root).output
     CHANGES[change](depot)
     assert "depot 2023: incomplete" in command("check", "-w", depot.root).output
 
