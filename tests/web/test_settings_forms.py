@@ -76,7 +76,8 @@ class _Inputs(HTMLParser):
     def handle_starttag(self, tag, attributes):
         named = dict(attributes)
         self.is_text = tag == "textarea"
-        if tag in ("input", "select", "textarea") and named.get("type") != "radio":
+        is_sent = named.get("type") not in ("radio", "checkbox") or "checked" in named
+        if tag in ("input", "select", "textarea") and is_sent:
             self.sent.append((named["name"], named.get("value", "")))
         elif tag == "option" and "selected" in named:
             self.sent[-1] = (self.sent[-1][0], named["value"])
@@ -184,6 +185,24 @@ def test_a_mistake_is_explained_at_its_field_and_nothing_is_written(
     assert words in re.search(f'id="hint-{field}"><p class="problem">([^<]*)', answer.words)[1]
     assert all(f'value="{text}"' in answer.words for text in typed.values())
     assert depot.paths.settings_file.read_text() == HEAD + TANK + VRU
+
+
+def test_a_groups_tanks_are_ticked_and_each_keeps_its_share(app, depot):
+    depot.settings(HEAD, *(TANK.replace('"5"', f'"{name}"') for name in "123"))
+    new, first = "settings?at=tank_groups&at=%2B", "settings?at=tank_groups&at=0"
+    typed = {"id": "T1+3", "tanks": ["", "3", "1"], "shares.3": "60 %", "shares.2": "0.1"}
+    refused = app.save(new, typed)
+    assert refused.status_code == 422
+    assert {("tanks", "3"), ("shares.3", "60 %")} <= set(_Inputs(refused.text).sent)
+    assert "Fill this in" in app.save(new, typed | {"tanks": ""}).words
+    app.save(new, typed | {"shares.1": "0,4"})
+    group = {"id": "T1+3", "tanks": ["3", "1"], "shares": [0.6, 0.4]}
+    assert tables(depot)["tank_groups"] == [group]
+    shown = _Inputs(app.get(f"/sites/depot/{first}").text).sent
+    assert "Saved." in app.post(f"/sites/depot/{first}", shown).words
+    assert tables(depot)["tank_groups"] == [group]
+    app.save(first, {"tanks": ["1", "2"]})
+    assert tables(depot)["tank_groups"] == [{"id": "T1+3", "tanks": ["1", "2"]}]
 
 
 def test_a_mistake_in_another_table_is_named_with_its_place(app, depot):

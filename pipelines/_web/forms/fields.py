@@ -38,6 +38,8 @@ class Field:
     is_map: bool = False
     is_table: bool = False
     """A list of lists, typed or pasted as one row a line."""
+    per: str = ""
+    """Of a list with one value for each ticked choice: the key of that field."""
 
     @property
     def unit(self) -> str:
@@ -46,6 +48,10 @@ class Field:
     @property
     def is_share(self) -> bool:
         return self.bounds.get("le") == 1
+
+    @property
+    def is_ticked(self) -> bool:
+        return self.is_list and self.kind == "choice" and not self.is_map
 
     def among(self, choices: Iterable[Any]) -> "Field":
         return replace(self, kind=self.kind if self.is_map else "choice", choices=tuple(choices))

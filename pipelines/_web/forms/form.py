@@ -31,12 +31,23 @@ class Form:
     def typed(self, field: Field) -> Any:
         """Return the field's text as it was sent, or else at first; of a map, pairs of texts."""
         visit = self.visit
-        if field.key not in visit.form:
+        if (field.per or field.key) not in visit.form:
             return self._first_text(field)
+        if field.per or field.is_ticked:
+            return "; ".join(filter(None, self.ticked(field).values()))
         if not field.is_map:
             return _one_line_break(visit.text(field.key))
         pairs = zip(visit.texts(f"{field.key}.name"), visit.texts(field.key), strict=False)
         return [pair for pair in pairs if any(pair)]
+
+    def ticked(self, field: Field) -> dict[str, str]:
+        """Return the ticked choices in their order, each with its text in this field."""
+        visit, key = self.visit, field.per or field.key
+        if key not in visit.form:
+            pairs = zip(self.values.get(key, ()), self.values.get(field.key, ()), strict=False)
+            return {str(name): _text(field, value, visit.say) for name, value in pairs}
+        names = filter(None, visit.texts(key))
+        return {name: visit.text(f"{field.key}.{name}") if field.per else name for name in names}
 
     def changes(self) -> dict[str, Any]:
         """Return the changed values by key; None for a field that was emptied."""
@@ -75,7 +86,8 @@ class Form:
         is_telling = len(limits) > 1 and not field.key.endswith(("year", "entry"))
         span = say("range", lowest=limits[0], highest=limits[-1]) if is_telling else ""
         parts = [say.help(field.key, field.owner), span]
-        return " ".join(filter(None, [*parts, say("list_hint") if field.is_list else ""]))
+        is_typed_list = field.is_list and not (field.is_ticked or field.per)
+        return " ".join(filter(None, [*parts, say("list_hint") if is_typed_list else ""]))
 
     def placeholder(self, field: Field) -> str:
         say = self.visit.say
@@ -153,7 +165,7 @@ def display(field: Field, value: Any, say: Wording) -> str:
         return ", ".join(f"{name}: {_text(field, inner, say)}" for name, inner in value.items())
     if isinstance(value, bool):
         return say("yes" if value else "no")
-    if field.kind == "choice" and value is not None:
+    if field.kind == "choice" and value is not None and not field.is_list:
         return say.choice(field.key, str(value))
     if field.kind == "number" and isinstance(value, int | float):
         decimals = len(number_text(value, say.locale).replace(",", ".").partition(".")[2])

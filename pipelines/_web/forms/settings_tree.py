@@ -123,6 +123,7 @@ def with_choices(field: Field, file: SettingsFile) -> Field:
     closed: dict[str, Iterable[str]] = {
         "product": products,
         "tank": file.ids("tanks"),
+        "TankGroup-tanks": file.ids("tanks"),
         "vru": file.ids("vrus"),
         "Idle-subject": file.subjects,
         "paint": tanks.PAINTS,
@@ -146,4 +147,4 @@ def with_choices(field: Field, file: SettingsFile) -> Field:
             return field.among(closed[name])
         if name in suggested:
             return replace(field, choices=tuple(dict.fromkeys(suggested[name])))
-    return field
+    return replace(field, per="tanks") if field.key == "shares" else field
