@@ -40,6 +40,9 @@ class Question:
             answers = Text(
                 "reading.answer", number=number, reading=reading, entry=answer.entry, rest=answers
             )
+        if self.text.key == "reading.other-log":
+            # It keeps its key and its values, by which the app moves the file.
+            return self.text + Text("reading.question", question="", answers=answers)
         return Text("reading.question", question=self.text, answers=answers)
 
     def rendered(self, locale: Locale) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from pipelines._ingest.parsing.describe import columns_of, container_facts, unde
 from pipelines._ingest.parsing.doubts import Choice, Doubt, UnreadableError, listed
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.header_row import find_header
+from pipelines._ingest.parsing.layout.header_row import find_header, headings_of, sample_of
 from pipelines._ingest.parsing.meaning.other_logs import refuse_other_log
 from pipelines._ingest.parsing.meaning.series_amounts import convert_series
 from pipelines._ingest.parsing.meaning.series_doubts import series_doubts
@@ -116,12 +116,7 @@ class _File:
             chosen += 1
             self.first_facts = self.first_facts or list(container_facts(table))
             try:
-                if header := find_header(table, self.context):
-                    stem = self.scratch_dir / str(position)
-                    part = read_table_to(stem, table, header, self.context, self.log)
-                    convert_series(part)
-                    refuse_other_log(part)
-                    self.parts.append(part)
+                self._read_table(table, self.scratch_dir / str(position))
             except UnreadableError as error:
                 failures.append((table.name, error.with_traceback(None)))
             except (ValueError, LookupError, ArithmeticError) as error:
@@ -133,6 +128,21 @@ class _File:
             wanted = str(self.context.format.sheet)
             raise UnreadableError("no-such-sheet", value=wanted, sheets=listed(names))
         return failures
+
+    def _read_table(self, table: RawTable, stem: Path) -> None:
+        headings = headings_of(table, sample := sample_of(table))
+        try:
+            if not (header := find_header(table, sample, self.context)):
+                return
+            part = read_table_to(stem, table, header, self.context, self.log)
+            convert_series(part)
+        except UnreadableError as error:
+            # Notes and summaries may lie beside the sheets of records, whatever their headings.
+            if not (error.holds_no_records and table.name):
+                refuse_other_log(headings, self.context)
+            raise
+        refuse_other_log([*filter(None, header.headers)], self.context, part)
+        self.parts.append(part)
 
     def _is_wanted(self, table: RawTable, position: int) -> bool:
         wanted = self.context.format.sheet

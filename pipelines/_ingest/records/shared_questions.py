@@ -30,7 +30,7 @@ def share_questions(
     """
     groups: dict[tuple[object, ...], dict[int, Question]] = defaultdict(dict)
     for at, finding in enumerate(findings):
-        if question := finding.question:
+        if (question := finding.question) and question.text.key != "reading.other-log":
             entries = frozenset(answer.entry.split("\n", 2)[2] for answer in question.answers)
             groups[finding.code, question.text.key, question.column, entries][at] = question
     shared = list(findings)

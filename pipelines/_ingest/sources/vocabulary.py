@@ -158,6 +158,11 @@ class Common:
         self.unknown_values = _listed(data["unknown_values"])
         self.sentinels: list[float] = data["sentinels"]
         self.date_parts = list(map(_keys, data["date_parts"]))
+        self.field_names = frozenset(data["fields"])
+        self.marks = {
+            source: [mark.split() for mark in _listed(marks)]
+            for source, marks in data["marks"].items()
+        }
         self.weekdays = _listed(data["weekdays"])
         self.months = {
             name: month for month, names in enumerate(data["months"], 1) for name in _listed(names)

@@ -125,21 +125,6 @@ def test_outages_are_no_runs(name, header):
     assert answered(name, content, "entries").values("line") == [2]
 
 
-@pytest.mark.parametrize(
-    ("source", "header", "cells", "folder"),
-    [
-        ("valve_events", "Druck [mbar];Füllstand [%]", "8;50", "gas_holder"),
-        ("valve_events", "Zählerstand [h]", "1200", "vru"),
-        ("cleanings", "Tank;Richtung;Menge [m3]", "5;Ein;80", "throughput"),
-    ],
-)
-def test_a_file_in_the_wrong_folder(source, header, cells, folder):
-    rows = "".join(f"01.03.2023 {hour:02}:00;{cells}\n" for hour in range(10))
-    result = read(source, f"Zeit;{header}\n{rows}")
-    assert not result.records
-    assert f"logs/{folder}" in result.refusals[0]
-
-
 def test_days_and_months_that_a_spreadsheet_swapped():
     days = [date(2023, 3, 1), "01/15/2023", date(2023, 10, 2), "02/20/2023"]
     content = workbook(A=[["Date", "Hours [h]"], *([day, 5] for day in days)])

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from pipelines._ingest.parsing.doubts import UnreadableError
 from pipelines._ingest.parsing.files.containers import RawTable
@@ -41,9 +41,17 @@ class TableHeader:
         return [pair for layout in self.layouts for pair in layout.slots.items()]
 
 
-def find_header(table: RawTable, context: ReadingContext) -> TableHeader | None:
+def headings_of(table: RawTable, sample: bytes) -> tuple[str, ...]:
+    """Return the fullest row of words above the first record. No setting bears on it."""
+    rows = Rows(sample, _separators(table, sample)[0], table.first_line, is_last=True)
+    above = takewhile(lambda row: not _is_record(row), rows.cells(_SAMPLE_ROWS))
+    filled = (tuple(map(_spaced, filter(None, row))) for row in above)
+    worded = (row for row in filled if len(row) > 1 and not any(map(is_time, row)))
+    return max((row for row in worded if not is_number(row[0])), key=len, default=())
+
+
+def find_header(table: RawTable, sample: bytes, context: ReadingContext) -> TableHeader | None:
     """Find a table's separator, header and layouts; None for a table without content."""
-    sample = _sample_of(table)
     if not _CONTENT.search(re.sub(rb"(?i)^sep=.", b"", sample)):
         if any(_CONTENT.search(block.replace(sample, b"", 1)) for block in table.blocks()):
             raise UnreadableError("late-header", most=_SAMPLE_ROWS)
@@ -73,7 +81,7 @@ def _separators(table: RawTable, sample: bytes) -> list[str]:
     return [*inner, CELL_BREAK]
 
 
-def _sample_of(table: RawTable) -> bytes:
+def sample_of(table: RawTable) -> bytes:
     block = next(iter(table.blocks()), b"")
     return block[: block.find(b"\n", _SAMPLE_BYTES) + 1 or len(block)]
 

@@ -1,60 +1,115 @@
-"""Refuses a list of events that is really another log, or a series of samples.
+"""Refuses a file that lies in another log's folder, and samples among a valve's openings."""
 
-An event needs little more than a time, so almost any dated table would pass as one.
-"""
+import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.doubts import Choice, UnreadableError, listed, read_as
-from pipelines._ingest.parsing.layout.header_matching import EXACT, matches_of
+from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.layout.header_matching import CANONICAL, EXACT, matches_of
 from pipelines._ingest.parsing.meaning.series import Series
 from pipelines._ingest.parsing.meaning.word_doubts import state_choices
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.times import DAY, SECOND
 from pipelines._ingest.sources.registry import SOURCES
-from pipelines._ingest.sources.vocabulary import vocabulary
+from pipelines._ingest.sources.vocabulary import common, vocabulary
 
 _EVENT_SOURCES = ("valve_events", "cleanings")
 _FEWEST_SAMPLES = 8
 _MOST_EVENTS = 50
 
 
-def refuse_other_log(part: TableReading) -> None:
-    context, header = part.reading.context, part.reading.header
-    slots = header.layouts[0].slots
-    if context.source == "levels":
-        _refuse_movements(part)
-    if context.source not in _EVENT_SOURCES or context.format.read_as or not part.records:
+class _Fit:
+    """What a table's headings would be in one log."""
+
+    def __init__(self, source: str, headings: Sequence[str]) -> None:
+        self.source, words = source, vocabulary(source)
+        self.fields: dict[str, str] = {}
+        """By heading. The row's time, which every log has, is left out."""
+        self.explains_all, names, sure = True, set(), set()
+        for heading in headings:
+            # Less its number, "Tank 1 [mm]" is a level.
+            spellings = (heading, re.sub(r"(?<=\D )\d+\b", "", heading))
+            found = (match for one in spellings for match in matches_of(one, words))
+            usable = [m for m in found if m.unit or (m.rank[0] >= EXACT and not m.strange_unit)]
+            match = max(usable, key=lambda match: bool(match.unit), default=None)
+            self.explains_all &= match is not None
+            if not match or match.field.name in common().field_names:
+                continue
+            known, unit = match.field, match.unit
+            measure = known.measures.get(unit.quantity, {}) if unit else {}
+            self.fields[heading] = measure.get("column", known.name)
+            names |= {known.name, known.stands_for, *known.sets}
+            if known.kind != "number" or unit or match.rank[0] == CANONICAL:
+                sure.add(self.fields[heading])
+        shapes = [shape for shape in words.shapes if names.issuperset(shape)]
+        self.has_shape = bool(shapes)
+        self.has_amount = any(words.fields[n].kind == "number" for shape in shapes for n in shape)
+        self.equipment = {h for h, name in self.fields.items() if name == words.equipment}
+        self.is_whole = self.has_shape and bool(
+            (words.equipment in names or words.equipment in ("", "unit"))
+            and ("direction" in names or "direction" not in words.fields)
+        )
+        self.is_marked = any(sure.issuperset(mark) for mark in common().marks.get(source, ()))
+        self.size = len(set(self.fields.values()))
+
+
+def refuse_other_log(
+    headings: Sequence[str], context: ReadingContext, part: TableReading | None = None
+) -> None:
+    """Refuse a table whose headings are another log's. Without ``part``, it could not be read."""
+    stated = context.format
+    if stated.read_as or stated.columns or stated.tags:
         return
-    if slots.keys() & {"state", "tag"} or ("openings" in slots and slots["openings"].is_stated):
-        return
-    is_sampled = _is_regular(Series(part))
-    is_events = Choice(Text("reading.as-events"), {"read_as": "entries"})
-    for source in SOURCES:
-        found = _columns_of(source, part) if source != context.source else []
-        # A valve's log may note the pressure, and a cleaning's the volume that was drawn off.
-        if found and (is_sampled or part.records > _MOST_EVENTS or _is_whole_log(source, found)):
-            columns = listed([text for _, text in found])
-            choices = [read_as("nothing"), is_events]
-            raise UnreadableError("other-log", choices=choices, source=source, columns=columns)
+    own, is_sampled, is_long = _Fit(context.source, headings), False, False
+    if part and context.source in _EVENT_SOURCES and part.records:
+        if part.reading.header.layouts[0].slots.keys() & {"state", "tag"}:
+            return
+        is_sampled = _is_regular(Series(part))
+        is_long = is_sampled or part.records > _MOST_EVENTS
+    # Only a log of movements gives each row a direction, be it by a sign or by the file's name.
+    is_home = own.is_marked or (part and "direction" in context.vocabulary.fields)
+    others = () if is_home else (_Fit(source, headings) for source in SOURCES)
+    claims = [one for one in others if _claims(one, own, is_read=bool(part), is_long=is_long)]
+    best = max(((one.is_marked, one.size) for one in claims), default=None)
+    claims = [one for one in claims if (one.is_marked, one.size) == best]
+    if len(claims) == 1:
+        choices = [read_as("nothing"), Choice(Text("reading.as-this-log"), {"read_as": "entries"})]
+        names, folder = list(claims[0].fields), claims[0].source
+        raise UnreadableError(
+            "other-log", choices=choices, column=names[0], folder=folder, columns=listed(names)
+        )
+    if part and is_sampled and context.source == "valve_events":
+        _refuse_samples(part)
+
+
+def _claims(other: _Fit, own: _Fit, *, is_read: bool, is_long: bool) -> bool:
+    if not (is_read or own.has_shape):
+        return other.is_marked or (other.is_whole and other.explains_all and other.size > own.size)
+    if other.size <= own.size:
+        return False
+    if is_long and other.is_whole and other.has_amount:
+        return True
+    if own.equipment - other.fields.keys():
+        return False
+    if own.source in _EVENT_SOURCES:
+        # An event needs little more than a time. Its log may note a pressure, a level or its end.
+        is_sample = not SOURCES[other.source].feeds_kilograms
+        return other.is_marked and not (is_sample and is_read)
+    return other.is_marked or bool(other.is_whole and other.explains_all and other.equipment)
+
+
+def _refuse_samples(part: TableReading) -> None:
     is_asked = any(
         len(words) > 1 and any(tally.meaning == "unknown" for tally in words.values())
         for words in part.reading.tallies.values()
     )
-    if is_sampled and context.source == "valve_events" and not is_asked:
+    if not is_asked:
+        is_events = Choice(Text("reading.as-events"), {"read_as": "entries"})
         choices = [*state_choices(part), read_as("nothing"), is_events]
         raise UnreadableError("regular-rows", choices=choices, count=part.records)
-
-
-def _refuse_movements(part: TableReading) -> None:
-    """Refuse amounts with a direction, which would otherwise pass as a tank's content."""
-    read = part.reading.header.layouts[0].slots.get("level")
-    found = _columns_of("throughput", part)
-    is_movements = read and ("volume_m3", read.header) in found and "direction" in dict(found)
-    if is_movements and not part.reading.context.format.read_as:
-        columns, choices = listed([text for _, text in found]), [read_as("nothing")]
-        raise UnreadableError("other-log", choices=choices, source="throughput", columns=columns)
 
 
 def _is_regular(series: Series) -> bool:
@@ -66,28 +121,3 @@ def _is_regular(series: Series) -> bool:
     is_usual = np.abs(steps - usual) <= max(usual / 100, SECOND)
     is_short = 0 < usual < DAY or (usual == DAY and len(steps) > _MOST_EVENTS)
     return bool(is_short and is_usual.mean() > 0.8)
-
-
-def _columns_of(source: str, part: TableReading) -> list[tuple[str, str]]:
-    """Return field and header of another source's columns, if the table has all that it needs."""
-    words = vocabulary(source)
-    found = [
-        (match.field.stands_for or match.field.name, text)
-        for text in part.reading.header.headers
-        for match in matches_of(text, words)[:1]
-        if match.rank[0] >= EXACT or match.unit
-    ]
-    names = {name for name, _ in found}
-    has_amount = any(
-        set(shape) <= names and any(words.fields[name].kind == "number" for name in shape)
-        for shape in words.shapes
-    )
-    needs_equipment = words.equipment and source != "vru"
-    return found if has_amount and (words.equipment in names or not needs_equipment) else []
-
-
-def _is_whole_log(source: str, found: list[tuple[str, str]]) -> bool:
-    """Whether the table has columns that an event would have no use for."""
-    names = [name for name, _ in found]
-    is_flows = source == "throughput" and ("direction" in names or names.count("volume_m3") > 1)
-    return is_flows or source in ("loading", "stacks", "leaks") or "meter_h" in names
