@@ -1,5 +1,6 @@
 from datetime import datetime, timedelta
 
+import pytest
 from pytest import approx
 
 from tests.support.depots import HEAD, HOLDER
@@ -61,8 +62,24 @@ def test_gaps_and_a_stuck_sensor(depot):
     assert {f["code"] for f in sound["findings"] if f["subject"] == "gas-holder"} == set()
     faulty = hourly(lambda h: 7.5 if 500 <= h < 600 else 8 + h % 3, skip=range(48, 95))
     result = depot.log("gas_holder/a.csv", faulty).compute()
-    assert "48.0 h" in result.found("gas-holder-gap")[0]["message"]
+    assert f"{48 + 101}.0 h" in result.found("gas-holder-gap")[0]["message"]
     assert "7.5 mbar" in result.found("stuck-sensor")[0]["message"]
+
+
+@pytest.mark.parametrize(
+    ("shown", "said"),
+    [
+        (lambda h: 0, "is exactly 0"),
+        (lambda h: 327.67, "exactly 327.7 mbar"),
+        (lambda h: round(12 - (h - 500) / 50, 1), "straight line"),
+        (lambda h: 80 + 10 * (h % 3), "another unit"),
+    ],
+)
+def test_a_faulty_pressure_is_a_gap(depot, shown, said):
+    log = hourly(lambda h: shown(h) if 500 <= h < 700 else 8 + h % 3)
+    result = depot.settings(HEAD, HOLDER).log("gas_holder/a.csv", log).draft()
+    assert said in result.found("stuck-sensor")[0]["message"]
+    assert "1 gap; the longest from 2023-01-21" in result.found("gas-holder-gap")[0]["message"]
 
 
 def test_a_holder_without_records_or_monitoring_warns(depot):

@@ -18,6 +18,7 @@ from tests.support.weather_years import (
 )
 
 SOUND = natural_year()
+JULY = [day for day in SOUND if day.month == 7]
 BLOCKS, WARNS = [("weather-implausible", "blocking")], [("weather-implausible", "warning")]
 
 
@@ -38,7 +39,9 @@ ACCIDENTS = {
     "zeros": (changed(lambda *_: (0, 0, 0), [7]), True, "exactly 0"),
     "zero maxima": (changed(lambda _, low, wind: (0, low, wind), [4]), True, "exactly 0"),
     "code": (changed(lambda _, low, wind: (-9.9, low, wind), [8]), True, "impossibly low"),
-    "stuck": (changed(lambda *_: (21.3, 11.2, 1.7), [7]), False, "first at 21.3"),
+    "stuck": (changed(lambda *_: (21.3, 11.2, 1.7), [7]), True, "first at 21.3"),
+    "line": (SOUND | {day: (20 + day.day / 7, *SOUND[day][1:]) for day in JULY}, True, "straight"),
+    "July in km/h": (changed(lambda a, b, wind: (a, b, wind * 3.6), [7]), True, "factor of a unit"),
     "typing": (SOUND | {date(2023, 1, 9): (53, 1, 2)}, True, "up to 53 °C."),
     "fahrenheit": (changed(lambda a, b, wind: (a * 1.8 + 32, b * 1.8 + 32, wind)), True, "°F"),
     "tenths": (changed(lambda a, b, wind: (a * 10, b * 10, wind)), True, "tenths"),
@@ -100,6 +103,18 @@ def test_what_cannot_move_the_hot_days_blocks_only_a_method_that_uses_means(depo
     fuel = FUEL.replace("vapour_pressure_kpa = 40", "rvp_kpa = 69")
     depot.settings(HEAD, place, fuel, FLOATING, 'method = "ap-42"\n').log("throughput/a.csv", FLOWS)
     assert BLOCKS[0] in weather_findings(depot.compute())
+
+
+@pytest.mark.parametrize(("month", "expected"), [(1, WARNS), (7, BLOCKS)])
+def test_stuck_days_block_where_missing_ones_would(depot, month, expected):
+    rows = SOUND | {date(2023, month, day): (14.3, 3.1, 2) for day in range(10, 18)}
+    assert weather_findings(swiss(depot).log("weather/a.csv", as_csv(rows)).draft()) == expected
+
+
+def test_weather_in_whole_numbers_is_no_fault(depot):
+    rows = {d: map(round, row) for y in range(2014, 2024) for d, row in natural_year(y).items()}
+    swiss(depot, top=HEAD.replace("first_year = 2023", "first_year = 2014"))
+    assert problems(depot.log("weather/a.csv", as_csv(rows))) == []
 
 
 def test_wind_that_puts_a_tank_outside_its_method_is_the_first_blocking_finding(depot):

@@ -3,25 +3,19 @@
 import numpy as np
 
 from pipelines._activity.levels.readings import (
-    DAY_S,
     HEIGHT,
     SHARE,
     VOLUME,
     GaugedYear,
-    Ints,
-    Mask,
     Readings,
-    noise_m3,
-    runs,
     usual_step_s,
 )
+from pipelines._core.instrument_faults import Ints, Mask, moves, runs
 
 # The heel and the freeboard come on top of the usable volume.
 _FULLEST_SHARE = 1.5
 _MOST_OVERFULL_SHARE = 0.2
 _BLOCK_DAYS = 30
-_UNIT_JUMP = 5
-_SHORTEST_SLIP_S = 7 * DAY_S
 _DISPUTED_SHARE = 0.02
 _FEWEST_DAILY_READINGS, _WEEK_DAYS = 4, 7
 
@@ -44,25 +38,11 @@ def too_large(readings: Readings, year: GaugedYear) -> Mask:
 
 
 def too_small(readings: Readings, year: GaugedYear) -> Mask:
-    """Mark the stretches in which the level moves, but only at the very bottom, as % read as m³.
-
-    The whole year is one stretch, and so is what lies between two jumps by a large factor.
-    """
-    found = np.zeros(len(readings), bool)
+    """Mark all of a year in which the level moves, but only at the very bottom, as % read as m³."""
     positive = np.flatnonzero(readings.volume_m3 > 0)
-    if not len(positive):
-        return found
-    volumes = readings.volume_m3[positive]
-    is_jump = np.abs(np.diff(np.log(volumes), prepend=np.log(volumes[0]))) > np.log(_UNIT_JUMP)
-    starts, ends = runs(np.cumsum(is_jump))
-    is_long = np.diff(readings.time_s[positive[[starts, ends - 1]]], axis=0)[0] >= _SHORTEST_SLIP_S
-    for start, end in [(0, len(positive)), *zip(starts[is_long], ends[is_long], strict=True)]:
-        highest_m3 = np.quantile(volumes[start:end], 0.99)
-        if highest_m3 <= _small_m3(readings, positive[start], year):
-            moved_m3 = highest_m3 - np.quantile(volumes[start:end], 0.01)
-            if moved_m3 > max(0.2 * highest_m3, 8 * noise_m3(volumes[start:end])):
-                found[positive[start] : positive[end - 1] + 1] = True
-    return found
+    own_m3 = readings.volume_m3[positive]
+    is_low = len(positive) and np.quantile(own_m3, 0.99) <= _small_m3(readings, positive[0], year)
+    return np.full(len(readings), bool(is_low and moves(own_m3)))
 
 
 def _small_m3(readings: Readings, at: int, year: GaugedYear) -> float:

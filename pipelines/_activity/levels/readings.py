@@ -5,17 +5,23 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pipelines._activity.levels.gauge_settings import GaugeSettings, Strapping
+from pipelines._core.instrument_faults import (
+    HOUR_S,
+    WEEK_S,
+    Fault,
+    Floats,
+    Instrument,
+    Ints,
+    Mask,
+    find_faults,
+    quick_median,
+)
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 VOLUME, HEIGHT, SHARE, NO_LEVEL = range(4)
-HOUR_S, DAY_S = 3600, 86400
+_FROZEN_S = 12 * HOUR_S
 _STANDARD_C = 15
-_MEDIAN_SAMPLE = 30_000
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,8 @@ def readings_of(columns: dict[str, Any], year: GaugedYear) -> Readings:
     order = np.arange(len(columns["time_s"]))
     if (np.diff(columns["time_s"]) <= 0).any():
         order = np.lexsort((columns["line"], columns["table_no"], columns["time_s"]))
-    time_s, temperature_c = columns["time_s"][order], columns["temperature_c"][order]
+    time_s = columns["time_s"][order]
+    temperature_c = _sound_temperatures_c(time_s, columns["temperature_c"][order])
     has_level, is_known = columns["measure"][order] != NO_LEVEL, ~np.isnan(temperature_c)
     if is_known.any() and not is_known.all():
         temperature_c = np.interp(time_s, time_s[is_known], temperature_c[is_known])
@@ -86,6 +93,24 @@ def readings_of(columns: dict[str, Any], year: GaugedYear) -> Readings:
         volume_m3[part] = _volumes_m3(measure[part], value[part], settings)
     table, line = columns["table_no"][order], columns["line"][order]
     return Readings(time_s, day, measure, value, temperature_c[has_level], table, line, volume_m3)
+
+
+def _sound_temperatures_c(time_s: Floats, logged_c: Floats) -> Floats:
+    faults = find_faults(time_s, logged_c, Instrument(WEEK_S))
+    is_stuck = faults == Fault.STUCK
+    # Temperatures that mostly repeat are rounded or entered by hand.
+    if is_stuck.sum() > np.isfinite(logged_c).sum() / 2:
+        faults[is_stuck] = Fault.NONE
+    return np.where(faults, np.nan, logged_c)
+
+
+def gauge_faults(readings: Readings, year: GaugedYear) -> Ints:
+    """Return each reading's ``Fault``. Heights are judged as logged, as a table bends a line."""
+    values, full = np.where(readings.value > 0, readings.volume_m3, 0), year.usable_m3
+    if (readings.measure == HEIGHT).all():
+        shapes = (each.strapping for each in year.periods if each.strapping)
+        values, full = readings.value, max(_heights_m(np.array([full]), each)[0] for each in shapes)
+    return find_faults(readings.time_s, values, Instrument(_FROZEN_S, capacity=full)).astype(int)
 
 
 def _volumes_m3(measure: Ints, value: Floats, settings: GaugeSettings) -> Floats:
@@ -121,9 +146,12 @@ def heights_m(readings: Readings, year: GaugedYear) -> Floats:
     """Return each reading's height of liquid; NaN where the tank's shape does not give it."""
     heights = np.empty(len(readings))
     for settings, part in year.parts(readings.day):
-        by_volume = tuple((volume_m3, level_m) for level_m, volume_m3 in settings.strapping)
-        heights[part] = _looked_up(readings.volume_m3[part], by_volume)
+        heights[part] = _heights_m(readings.volume_m3[part], settings.strapping)
     return np.where(readings.measure == HEIGHT, readings.value, heights)
+
+
+def _heights_m(volume_m3: Floats, table: Strapping) -> Floats:
+    return _looked_up(volume_m3, tuple((m3, level_m) for level_m, m3 in table))
 
 
 def _looked_up(keys: Floats, table: Strapping) -> Floats:
@@ -163,25 +191,4 @@ def at_15_c(readings: Readings, year: GaugedYear) -> Floats | None:
 
 def usual_step_s(time_s: Floats) -> float:
     steps = np.diff(time_s)
-    return _median(steps[steps > 0]) if steps.any() else 0
-
-
-def _median(values: Floats) -> float:
-    """Return the median; of very many values, that of an even sample of them."""
-    return float(np.median(values[:: len(values) // _MEDIAN_SAMPLE | 1]))
-
-
-def runs(keys: NDArray[Any]) -> tuple[Ints, Ints]:
-    """Return the first index of each run of equal keys, and the index after it."""
-    changes = np.flatnonzero(keys[1:] != keys[:-1]) + 1
-    return np.r_[0, changes], np.r_[changes, len(keys)]
-
-
-def noise_m3(volume_m3: Floats) -> float:
-    """Estimate the standard deviation of a gauge's noise from its second differences.
-
-    A steady flow has none, and the median leaves out the starts and stops.
-    """
-    if len(volume_m3) < 3:
-        return 0
-    return _median(np.abs(np.diff(volume_m3, 2))) / (0.6745 * 6**0.5)
+    return quick_median(steps[steps > 0]) if steps.any() else 0

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipelines._activity.levels.readings import HOUR_S, Floats, Mask, usual_step_s
+from pipelines._activity.levels.readings import usual_step_s
+from pipelines._core.instrument_faults import HOUR_S, Floats, Mask
 
 _SPIKE_S, _SLOWEST_STEP_S = 35 * 60, 4 * HOUR_S
 _MOST_READINGS = 35

@@ -7,24 +7,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipelines._activity.levels import doubts, gauge_errors
+from pipelines._activity.levels import doubts
 from pipelines._activity.levels import turning_points as turns
 from pipelines._activity.levels.readings import (
-    DAY_S,
-    HOUR_S,
-    Floats,
     GaugedYear,
-    Ints,
-    Mask,
     Readings,
     at_15_c,
     conversion_steps_m3,
+    gauge_faults,
     heights_m,
-    runs,
     usual_step_s,
 )
 from pipelines._activity.levels.spikes import excursions
 from pipelines._core.database import Row
+from pipelines._core.instrument_faults import DAY_S, HOUR_S, Fault, Floats, Ints, Mask, runs
 
 _GAP_IN_USUAL_STEPS, _SHORTEST_GAP_S, _LONGEST_PAUSE_S = 3.5, 2 * HOUR_S, 35 * DAY_S
 _NOISIEST_SHARE = 0.15
@@ -60,11 +56,11 @@ class TankSummary:
             is_second, differs = doubts.second_gauge(readings, year)
             self._without(readings, differs, "disputed")
             readings = readings.take(~is_second)
-            higher = self._without(readings, doubts.too_small(readings, year), "too_small")
-            readings = readings if year.periods[0].may_run_low else higher
-        for errors in (gauge_errors.dropouts, gauge_errors.frozen, gauge_errors.stuck_float):
-            if len(readings):
-                readings = readings.take(~errors(readings, year.usable_m3))
+            faults = gauge_faults(readings, year)
+            is_low = (faults == Fault.UNIT_STEP) | doubts.too_small(readings, year)
+            self._without(readings, is_low, "too_small")
+            is_accepted = year.periods[0].may_run_low
+            readings = readings.take(np.where(is_low, is_accepted, faults == Fault.NONE))
         return readings
 
     def _without(self, readings: Readings, is_doubted: Mask, doubt: str) -> Readings:

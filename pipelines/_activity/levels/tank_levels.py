@@ -7,12 +7,11 @@ from datetime import date
 from functools import partial
 from itertools import accumulate, groupby
 from operator import itemgetter
-from pathlib import Path
 
-from pipelines._activity.levels.gauge_settings import GaugeSettings, gauge_settings
+from pipelines._activity.levels.gauge_settings import gauge_settings
+from pipelines._activity.levels.sample_year import summarise_year
 from pipelines._activity.model.levels import LevelDay, ReconciledMonth, TankLevels
 from pipelines._core.database import Database, Row
-from pipelines._core.files.cache import Facts
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period, day_ranges
@@ -26,7 +25,6 @@ _DRIFT_IN_DEADBANDS = 2
 _FEWEST_STILL_DAYS = 14
 # A tank is hardly emptied and refilled to the same level within so short a gap.
 _LONGEST_STILL_GAP_H = 7 * 24
-_Settings = dict[str, tuple[GaugeSettings, ...]]
 
 
 def gauged_tanks(db: Database, year: int) -> dict[str, TankLevels]:
@@ -123,12 +121,6 @@ def fill_level_table(db: Database, table: TableSchema, samples: Samples) -> None
             if named and sample_year.holds(period):
                 tanks = (tank for tank in site.tanks if f"tank/{tank.id}" in named)
                 settings = {tank.id: gauge_settings(site, tank, period) for tank in tanks}
-                folder = sample_year.derived((period, settings), partial(_make, period, settings))
+                make = partial(summarise_year, period, settings)
+                folder = sample_year.derived((period, settings), make)
                 samples.insert(db, table, [folder / f"{table.name}.parquet"])
-
-
-def _make(period: Period, settings: _Settings, db: Database, out_dir: Path) -> Facts:
-    # With NumPy, which nothing needs while the cache holds every year.
-    from pipelines._activity.levels.sample_year import summarise_year
-
-    return summarise_year(period, settings, db, out_dir)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipelines._activity.levels.readings import HOUR_S, Floats, Ints, noise_m3, runs, usual_step_s
+from pipelines._activity.levels.readings import usual_step_s
+from pipelines._core.instrument_faults import HOUR_S, Floats, Ints, noise_of, runs
 
 SMALLEST_DEADBAND_SHARE = 0.005
 # About 12 K between night and day, in a gasoline.
@@ -49,7 +50,7 @@ def gauge_noise_m3(volume_m3: Floats) -> float:
     flickers = len(turns) >= max(10, len(steps) / 200)
     smallest = np.abs(steps[steps != 0]).min() if flickers else 0
     digit_m3 = float(smallest) if flickers and np.median(turns) < 2.5 * smallest else 0
-    return max(noise_m3(volume_m3), digit_m3 / 3)
+    return max(noise_of(volume_m3), digit_m3 / 3)
 
 
 def noise_band_m3(wander: Wander, count: int) -> float:

@@ -1,88 +1,92 @@
-"""Load and summarise the gas holder's pressure log, and detect gaps and a stuck sensor."""
+"""Load and summarise the gas holder's pressure log, and detect its gaps and faults."""
 
-from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
-from itertools import groupby
-from statistics import median
+
+import numpy as np
 
 from pipelines._activity.model.depot import HolderDay, HolderYear
 from pipelines._activity.tables.depot import HOLDER_HOURS
 from pipelines._core.database import Database, Row, query_text
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
+from pipelines._core.instrument_faults import (
+    DAY_S,
+    HOUR_S,
+    Fault,
+    Floats,
+    Instrument,
+    find_faults,
+    runs,
+)
 from pipelines._core.periods import Period
 from pipelines._ingest.records.samples import Samples, SampleYear
 from pipelines._ingest.records.tables import RECORDS
 from pipelines._settings.model.site import Site
 
-_HOUR_S = 3600
 # A gap is a pause over an hour, which is how far back a valve opening looks for the fill.
 # For a slower logger, it must also exceed this many of its usual steps.
 _GAP_IN_USUAL_STEPS = 3
-_STUCK_AFTER_S = 24 * _HOUR_S
-_STUCK_READINGS = 12
-_NO_HOURS: Row = {"readings": 0, "firsts_s": [], "lasts_s": [], "flat_hours": []}
 _HOLDER_SAMPLES = replace(RECORDS["gas_holder"], name="holder_samples")
 
 
 def holder_activity(db: Database, site: Site, period: Period) -> tuple[HolderYear, list[Finding]]:
-    (hours,) = db.rows("activity/vapour/select_holder_hours", year=period.year) or [_NO_HOURS]
+    rows = db.rows("activity/vapour/select_holder_hours", year=period.year)
+    hours = np.array(rows[0]["hours"] if rows else []).reshape(-1, 4)
     days = tuple(
         HolderDay(**row) for row in db.rows("activity/vapour/select_holder_days", year=period.year)
     )
-    findings = [*_gaps(site, period, hours), *_stuck(site, period.year, hours["flat_hours"])]
-    return HolderYear(hours["readings"], days), findings
+    time_s, pressure_mbar = _samples(hours)
+    faults = find_faults(time_s, pressure_mbar, Instrument(DAY_S))
+    lasting = [
+        (time_s[end - 1] - time_s[start], start, end - 1)
+        for start, end in zip(*runs(faults), strict=True)
+        if faults[start:end].any() and time_s[end - 1] - time_s[start] >= DAY_S
+    ]
+    findings = list(_gaps(site, period, hours[~np.isin(hours[:, 0], time_s[faults > 0])]))
+    if lasting:
+        _, first, last = max(lasting)
+        kind = Fault(faults[first]).name.lower()
+        text = Text(
+            "activity.stuck_sensor",
+            count=len(lasting),
+            fault=Text(f"activity.fault_{kind}", value=float(pressure_mbar[first]), unit="mbar"),
+            first=datetime.fromtimestamp(time_s[first], site.zone),
+            last=datetime.fromtimestamp(time_s[last], site.zone),
+        )
+        findings.append(Finding("stuck-sensor", "warning", text, period.year, subject="gas-holder"))
+    return HolderYear(rows[0]["readings"] if rows else 0, days), findings
 
 
-def _gaps(site: Site, period: Period, hours: Row) -> Iterator[Finding]:
+def _samples(hours: Floats) -> tuple[Floats, Floats]:
+    """Put each hour's extremes at its first and last time, in the order of the trend."""
+    time_s, extremes = hours[:, :2].ravel(), hours[:, 2:]
+    falls = np.diff(extremes[:, 1], append=np.inf) < 0
+    pressure_mbar = np.where(falls[:, None], extremes[:, ::-1], extremes).ravel()
+    is_new = np.diff(time_s, prepend=-np.inf) > 0
+    return time_s[is_new], pressure_mbar[is_new]
+
+
+def _gaps(site: Site, period: Period, hours: Floats) -> Iterator[Finding]:
     holder = site.gas_holder
     if not holder or not holder.in_service(period.first_day, period.last_day):
         return
     served = Period(max(period.first_day, holder.first_day), min(period.last_day, holder.until))
     start_s, end_s = (instant.timestamp() for instant in served.instants(site.zone))
-    own = slice(bisect_left(hours["firsts_s"], start_s), bisect_left(hours["firsts_s"], end_s))
-    starts_s, ends_s = [start_s, *hours["lasts_s"][own]], [*hours["firsts_s"][own], end_s]
-    pauses = list(zip(starts_s, ends_s, strict=True))
-    usual_s = median([end - start for start, end in pauses[1:-1]]) if len(pauses) > 3 else 0
-    longest_ordinary_s = max(_HOUR_S, _GAP_IN_USUAL_STEPS * usual_s)
-    if gaps := [(start, end) for start, end in pauses if end - start > longest_ordinary_s]:
-        first, last = max(gaps, key=lambda gap: gap[1] - gap[0])
+    own = hours[(hours[:, 0] >= start_s) & (hours[:, 0] < end_s)]
+    starts_s, ends_s = np.r_[start_s, own[:, 1]], np.r_[own[:, 0], end_s]
+    pauses_s = ends_s - starts_s
+    usual_s = float(np.median(pauses_s[1:-1])) if len(pauses_s) > 3 else 0
+    if len(gaps_s := pauses_s[pauses_s > max(HOUR_S, _GAP_IN_USUAL_STEPS * usual_s)]):
         text = Text(
             "activity.holder_gap",
-            count=len(gaps),
-            hours=sum(end - start for start, end in gaps) / _HOUR_S,
-            first=datetime.fromtimestamp(first, site.zone),
-            last=datetime.fromtimestamp(last, site.zone),
+            count=len(gaps_s),
+            hours=float(gaps_s.sum()) / HOUR_S,
+            first=datetime.fromtimestamp(starts_s[pauses_s.argmax()], site.zone),
+            last=datetime.fromtimestamp(ends_s[pauses_s.argmax()], site.zone),
         )
         yield Finding("gas-holder-gap", "warning", text, period.year, subject="gas-holder")
-
-
-def _stuck(site: Site, year: int, flat_hours: list[Row]) -> Iterator[Finding]:
-    # Within a run, an hour's number and its place among the flat ones rise together.
-    runs = groupby(enumerate(flat_hours), lambda e: (e[1]["pressure_mbar"], e[1]["hour_no"] - e[0]))
-    flat_runs = ([hour for _, hour in run] for _, run in runs)
-    stuck = [
-        run
-        for run in flat_runs
-        if _duration_s(run) >= _STUCK_AFTER_S
-        and sum(row["readings"] for row in run) >= _STUCK_READINGS
-    ]
-    if stuck:
-        longest = max(stuck, key=_duration_s)
-        text = Text(
-            "activity.stuck_sensor",
-            count=len(stuck),
-            pressure_mbar=longest[0]["pressure_mbar"],
-            first=datetime.fromtimestamp(longest[0]["first_s"], site.zone),
-            last=datetime.fromtimestamp(longest[-1]["last_s"], site.zone),
-        )
-        yield Finding("stuck-sensor", "warning", text, year, subject="gas-holder")
-
-
-def _duration_s(run: list[Row]) -> float:
-    return float(run[-1]["last_s"] - run[0]["first_s"])
 
 
 def fill_holder_hours(db: Database, samples: Samples) -> None:
@@ -102,7 +106,7 @@ def fetch_samples(db: Database, samples: Samples, hours_query: str) -> None:
 
     def hours_within(sample_year: SampleYear) -> Row | None:
         start_s, end_s = sample_year.start.timestamp(), sample_year.end.timestamp()
-        within = [hour for hour in hours if start_s <= hour * _HOUR_S < end_s]
+        within = [hour for hour in hours if start_s <= hour * HOUR_S < end_s]
         return {"clock_hours": within} if within else None
 
     db.create(_HOLDER_SAMPLES, temporary=True)

@@ -142,7 +142,7 @@ class ParsedLogs:
         return None
 
     def _read_into(self, version: Version, out_dir: Path) -> Facts:
-        # With Arrow and NumPy, which nothing needs while the cache holds every file.
+        # With Arrow, which nothing needs while the cache holds every file.
         from pipelines._ingest.parsing.reader import read_file
 
         size_mb = version.size / 1e6

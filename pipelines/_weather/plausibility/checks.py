@@ -11,7 +11,7 @@ from pipelines._weather.plausibility.series import (
     LEAST_STEPS,
     Problem,
     Values,
-    stuck_stretches,
+    faulty_stretches,
     varies,
 )
 from pipelines._weather.plausibility.wrong_station import stations_of, wrong_stations
@@ -53,8 +53,8 @@ def _all_problems(weather: Weather, site: Site, downloads: Downloads) -> Iterato
     yield from too_hot + wrong_dates
     if local:
         yield from climate.too_cold(maxima, local)
-    stuck = [each for name, series in values.items() for each in stuck_stretches(name, series)]
-    yield from stuck
+    faulty = [each for name, series in values.items() for each in faulty_stretches(name, series)]
+    yield from faulty
     swapped = list(_swapped_columns(maxima, minima))
     yield from swapped
     if local:
@@ -67,9 +67,9 @@ def _all_problems(weather: Weather, site: Site, downloads: Downloads) -> Iterato
     if wrong_dates:
         return
     if local and not any(problem.is_wrong_unit for problem in too_hot):
-        yield from climate.low_minima(maxima, _without(minima, "tmin_c", stuck), local)
+        yield from climate.low_minima(maxima, _without(minima, "tmin_c", faulty), local)
     latitudes = [place.latitude] if place.latitude is not None else _LATITUDES if local else []
-    radiation = _without(values["solar_j_cm2"], "solar_j_cm2", stuck)
+    radiation = _without(values["solar_j_cm2"], "solar_j_cm2", faulty)
     yield from wrong_radiation(radiation, weather["solar_j_cm2"], latitudes)
 
 

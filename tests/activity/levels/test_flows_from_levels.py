@@ -120,12 +120,16 @@ def test_a_tank_may_change_to_levels_in_midyear(tmp_path):
     assert result["status"] == "complete"
 
 
-@pytest.mark.parametrize("error", ["missing", "zero", "frozen", "error code"])
+@pytest.mark.parametrize("error", ["missing", "zero", "frozen", "error code", "line"])
 def test_a_month_without_a_working_gauge_is_a_gap(tmp_path, error):
     gauge = Gauge.of(MOVES, noise_mm=2)
     lost = gauge.days(120, 150)
     shown = {"zero": 0, "error code": 9999 * AREA_M2}.get(error, gauge.volume_m3[lost][0])
     gauge.volume_m3[lost] = shown
+    if error == "line":
+        gauge.volume_m3[lost] = np.interp(
+            gauge.hours[lost], gauge.hours[~lost], gauge.volume_m3[~lost]
+        )
     gauge = gauge.only(~lost) if error == "missing" else gauge
     result = gauged_depot(tmp_path, gauge.csv(), FROM_LEVELS).draft()
     (gap,) = result.blocking()
@@ -133,6 +137,16 @@ def test_a_month_without_a_working_gauge_is_a_gap(tmp_path, error):
     assert "2023-05-01 to 2023-0" in gap["message"]
     assert gap["voc_kg"] == pytest.approx(KG_PER_M3 * TRUE_M3 * 31 / 365, rel=0.15)
     assert result["coverage"][0]["status"][3:6] == ["logged", "gap", "logged"]
+
+
+@pytest.mark.parametrize("error", ["zero", "error code", "stuck", "tenths"])
+def test_a_faulty_temperature_is_no_flow(tmp_path, error):
+    gauge = Gauge.of([], noise_mm=1, warming_k=0.5)
+    lost = gauge.days(180, 220) if error != "zero" else gauge.days(180, 180)
+    shown = {"zero": 0, "error code": -999, "stuck": 40, "tenths": gauge.temperature_c[lost] / 10}
+    gauge.temperature_c[lost] = shown[error]
+    result = gauged_depot(tmp_path, gauge.csv(temperature=True), FROM_LEVELS).draft()
+    assert (gauged_in_m3(result), result["status"]) == (0, "complete")
 
 
 def test_a_gauge_that_freezes_for_good_is_a_gap(tmp_path):
