@@ -81,7 +81,8 @@ def _loads(rows: list[Row]) -> Loads:
         _mean_temperature_c(rows), "load_temperature_c", symbol="t", source=volume.source
     )
     place = place_of(first | {"line": first["lines"][0]})
-    return Loads(first["product"], first["arrival"], volume, temperature, place)
+    months = () if first["day"] else tuple((row["month"], row["volume_m3"]) for row in rows)
+    return Loads(first["product"], first["arrival"], volume, temperature, place, months)
 
 
 def _mean_temperature_c(rows: list[Row]) -> float:

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from pipelines._emissions.declaration.as_json import declaration_json
 from pipelines._emissions.declaration.model import Declaration
 from pipelines._reports.document.build import document_of
 from pipelines._reports.document.model import Cell, Column, Document, Row, Table
+from pipelines._reports.document.sealing import Sealing
 from pipelines._reports.html.pages import declaration_html
 from pipelines._reports.html.trace import RawLines
 from pipelines._reports.pdf.typeset import declaration_pdf
@@ -82,14 +84,29 @@ def write_year(
         (folder / name).write_bytes(content)
 
 
+def filed_pdf(declaration: Declaration, sealing: Sealing) -> bytes:
+    """Render the sealed PDF. A correction says what changed, and so does not warn of it."""
+    findings = tuple(each for each in declaration.findings if each.code != "changed-since-seal")
+    year = declaration.year
+    return declaration_pdf(
+        document_of({year: replace(declaration, findings=findings)}, year, sealing)
+    )
+
+
 def report_files(
-    declarations: Mapping[int, Declaration], year: int, raw_lines: RawLines | None = None
+    declarations: Mapping[int, Declaration],
+    year: int,
+    raw_lines: RawLines | None = None,
+    sealing: Sealing | None = None,
 ) -> dict[str, bytes]:
     """Render the HTML, workbook, PDF and CSV files, by their path in the year's folder."""
     document = document_of(declarations, year)
     # typst releases the GIL, so the other forms are rendered meanwhile.
     with ThreadPoolExecutor(max_workers=1) as beside:
-        pdf = beside.submit(declaration_pdf, document)
+        if sealing:
+            pdf = beside.submit(filed_pdf, declarations[year], sealing)
+        else:
+            pdf = beside.submit(declaration_pdf, document)
         files = {
             "declaration.html": declaration_html(document, raw_lines),
             "declaration.xlsx": declaration_xlsx(document),

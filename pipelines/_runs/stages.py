@@ -28,7 +28,7 @@ from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._ingest.records.tables import RAW_FILES
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._seals.bundle import sealed_files
-from pipelines._seals.filings import load_filings
+from pipelines._seals.filings import filed_year, load_filings
 from pipelines._warehouse.declaration_tables import load_declarations
 from pipelines._warehouse.lineage import load_lineage
 from pipelines._weather.model import WeatherYear
@@ -49,6 +49,8 @@ class SiteStages:
     """None where no download was tried."""
     intake_findings: list[Finding] = field(default_factory=list)
     sealed_dir: Path | None = None
+    filed_years: Mapping[int, EarlierYear | None] = field(default_factory=dict)
+    """For a bundle, which has no seals beside it: the filed figures that its year was given."""
 
     def __post_init__(self) -> None:
         self._merged: dict[str, Merged] = {}
@@ -158,6 +160,8 @@ class SiteStages:
         site, period = self.parsed_logs.site, self.window.period(year)
         files = self.db.rows("records/select_year_files", **vars(period))
         evidence = year_activity(self.db, site, self.window, year, findings)
+        filed = self.filed_years.get(year - 1)
+        filed = filed or filed_year(self.sealed_dir, year - 1, self.parsed_logs.cache)
         facts = YearFacts(
             site_id=self.site_id,
             site=site,
@@ -166,7 +170,7 @@ class SiteStages:
             activity=evidence.activity,
             weather=self.weather[year],
             raw_files=tuple(RawFile(**row) for row in files),
-            earlier=EarlierYear.of(earlier) if earlier else EarlierYear(),
+            earlier=filed or (EarlierYear.of(earlier) if earlier else EarlierYear()),
         )
         return facts, evidence
 

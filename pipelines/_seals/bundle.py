@@ -11,6 +11,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AwareDatetime, BaseModel, Field, ValidationError
 
+from pipelines._emissions.declaration.model import EarlierYear
 from pipelines._ingest.archive.journal import Kind
 from pipelines._seals.bag import Bag, BundleError
 from pipelines._seals.basis import Basis
@@ -22,6 +23,8 @@ BASIS = "data/basis.json"
 SETTINGS = "data/site.toml"
 REPORTS = "data/reports"
 DECLARATION = f"{REPORTS}/declaration.json"
+PDF = f"{REPORTS}/declaration.pdf"
+README = "README.txt"
 
 _MOST_DIGITS = 18
 _FOLDERS = {"settings": "data", "log": "data/logs", "download": "data/downloads"}
@@ -55,6 +58,10 @@ class Seal(BaseModel):
     reason: str | None
     replaces: str | None
     """The fingerprint of the revision before."""
+    replaced_kg: dict[str, float | None] | None = None
+    """Its lines by id, and its ``total``; None if it could not be read."""
+    changed: list[str] = []
+    """What differs from it: sources, ``settings`` and ``program_release``."""
     sealed_by: str
     sealed_at: _Instant
     program_version: str
@@ -64,6 +71,11 @@ class Seal(BaseModel):
     """A file's versions stand oldest first."""
     outputs: dict[str, str]
     """The hash of each report and of the basis, by path."""
+
+    @property
+    def mark(self) -> str:
+        """What tells this seal's PDF from a draft, and from that of any other seal."""
+        return f"{self.year}-r{self.revision} {self.sealed_at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 class _Line(BaseModel, strict=True, allow_inf_nan=False):
@@ -84,6 +96,7 @@ class _Declaration(BaseModel, strict=True, allow_inf_nan=False):
     total_voc_kg: float | None
     lines: list[_Line]
     findings: list[_Finding]
+    filed_year_before: EarlierYear | None = None
 
 
 @dataclass(frozen=True)

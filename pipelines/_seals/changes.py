@@ -44,9 +44,12 @@ class Changes:
     def year_has_moved(self) -> bool:
         """Whether the year's figures, records or given values differ from the sealed ones.
 
-        Renaming a file, exporting it again or adding another year's rows is no change.
+        Renaming a file, exporting it again or adding another year's rows is no change. Nor is
+        another filed figure of the year before, unless it turns a duty to declare.
         """
-        if self.figures or self.sources or (self.files and self.weather_days):
+        is_filed = self.fields.get("filed_year_before")
+        moved = [f for f in self.figures if not (is_filed and f.key[-1] == "previous_year_kg")]
+        if moved or self.sources or (self.files and self.weather_days):
             return True
         return any(map(self._revalued, self.now.givens))
 

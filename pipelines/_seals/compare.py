@@ -19,7 +19,7 @@ _ALWAYS = {
     "limits": {"value", "limit", "met"},
 }
 _STATEMENTS = {"site", "name", "language", "remarks", "operator", "reference", "method_code"}
-_NOT_FIGURES = {"format", "findings", "outlook", "measures", "sensitivity"}
+_NOT_FIGURES = {"format", "findings", "outlook", "measures", "sensitivity"} | {"filed_year_before"}
 # Two machines may round the last bits of a power or a sum differently.
 _RELATIVE_TOLERANCE = 1e-9
 

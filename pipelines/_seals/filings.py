@@ -4,21 +4,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from pipelines._core.database import Database
 from pipelines._core.files.atomic_files import sha256_of
 from pipelines._core.files.cache import Cache
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
+from pipelines._core.version import program_version
 from pipelines._emissions.declaration.as_json import declaration_fields
-from pipelines._emissions.declaration.model import Declaration
+from pipelines._emissions.declaration.model import Declaration, EarlierYear
 from pipelines._emissions.schemes.titles import joined
 from pipelines._seals.attribution import Attribution, attribute
 from pipelines._seals.bag import BundleError, open_bag
 from pipelines._seals.basis import Basis, basis_of
 from pipelines._seals.bundle import SETTINGS, Bundle, Seal, sealed_files
 from pipelines._seals.changes import Changes
-from pipelines._seals.compare import Fields
+from pipelines._seals.compare import Fields, masses
 from pipelines._seals.conditions import Evidence, meter_falls
 from pipelines._settings.model.site import Site
 from pipelines._warehouse.audit_tables import SEALED_LINES, SEALS
@@ -36,6 +38,18 @@ class Filing:
 
     def changes(self, db: Database, draft: Fields) -> Changes:
         return Changes(self.fields, self.basis, draft, basis_of(db, self.seal.year))
+
+    def as_replaced(self, changes: Changes, settings: bytes) -> dict[str, Any]:
+        """Return what the seal of a correction records of this revision."""
+        differs = {
+            "weather": changes.weather_days,
+            "settings": settings != self.settings,
+            "program_release": self.seal.program_version != program_version(),
+        }
+        return {
+            "replaced_kg": masses(self.fields) | {"total": self.fields["total_voc_kg"]},
+            "changed": [*changes.sources, *(name for name, does in differs.items() if does)],
+        }
 
     def attribution(self, db: Database, site: Site, changes: Changes) -> Attribution:
         """Find the corrections since the sealing release that can account for the changes."""
@@ -67,6 +81,18 @@ def read_filing(path: Path, cache: Cache | None = None) -> Filing:
             )
     except OSError as error:
         raise BundleError(f"{error.strerror}.") from None
+
+
+def filed_year(sealed_dir: Path | None, year: int, cache: Cache) -> EarlierYear | None:
+    """Return the figures of a year's last revision, if it is sealed and that can be read."""
+    if not (paths := sealed_files(sealed_dir).get(year) if sealed_dir else None):
+        return None
+    try:
+        filing = read_filing(paths[max(paths)], cache)
+    except BundleError:
+        return None
+    totals = filing.fields["total_voc_kg"], filing.fields.get("total_benzene_kg")
+    return EarlierYear(*totals, masses(filing.fields), filing.seal.revision, filing.fingerprint)
 
 
 def load_filings(

@@ -1,7 +1,11 @@
 """The reports of a bundle must show its figures, whichever release they claim to be of."""
 
 import io
+import json
+import re
 import zipfile
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 from pypdf import PdfWriter
@@ -12,8 +16,17 @@ from pipelines._reports.render import write_year
 from pipelines._runs import publication
 from pipelines._seals.bag import open_bag
 from pipelines._seals.bundle import Bundle
-from tests.support.bundles import claiming, command, edit_json, files_of, on, redo_hashes, zipped
-from tests.support.depots import MOVEMENTS
+from tests.support.bundles import (
+    claiming,
+    command,
+    edit_json,
+    files_of,
+    on,
+    pdf_pages,
+    redo_hashes,
+    zipped,
+)
+from tests.support.depots import KG_PER_M3, MOVEMENTS
 
 pytestmark = pytest.mark.xdist_group("audit")
 REPORTS = "data/reports"
@@ -23,8 +36,12 @@ PDF = f"{REPORTS}/declaration.pdf"
 @pytest.fixture(scope="module")
 def computed(sealed):
     with open_bag(sealed.bundle) as bag:
-        recomputed = verification.recompute(bag, Bundle(bag).seal())
-    return recomputed, report_checks.report_files({2023: recomputed.declaration}, 2023)
+        seal = Bundle(bag).seal()
+        recomputed = verification.recompute(bag.open, seal, {})
+    sealing = report_checks.sealing(seal)
+    return recomputed, report_checks.report_files(
+        {2023: recomputed.declaration}, 2023, None, sealing
+    )
 
 
 @pytest.fixture
@@ -58,6 +75,26 @@ def test_a_swapped_pdf_fails_with_file_and_figure(sealed, tmp_path):
     assert f"declaration.pdf: total_voc_kg is printed as {total_kg:.1f}" in done.stdout
 
 
+def test_every_page_says_whether_it_is_sealed(sealed):
+    seal = json.loads(files_of(sealed.bundle)["data/seal.json"])
+    day = datetime.fromisoformat(seal["sealed_at"]).astimezone(ZoneInfo("Europe/Zurich")).date()
+    pages = pdf_pages(files_of(sealed.bundle)[PDF])
+    assert f"Revision 1, sealed on {day} by Environment office." in pages[0]
+    assert all("SEALED·REVISION1" in page.replace(" ", "") for page in pages)
+    assert not any("draft" in page.lower() for page in pages)
+    drafts = pdf_pages((sealed.paths.reports_dir / "2023/declaration.pdf").read_bytes())
+    assert all("DRAFT" in page.replace(" ", "") for page in drafts)
+
+
+@pytest.mark.parametrize("release", [None, "0.1.0"])
+def test_the_draft_does_not_pass_for_the_sealed_pdf(sealed, verify, release):
+    files = files_of(sealed.bundle)
+    files[PDF] = (sealed.paths.reports_dir / "2023/declaration.pdf").read_bytes()
+    result = verify(claiming(files, release) if release else files)
+    assert result.verdict == "reports-differ"
+    assert result.faults[-1].startswith('declaration.pdf: it is marked "draft"')
+
+
 @pytest.mark.parametrize("release", [None, "0.1.0"])
 @pytest.mark.parametrize("name", ["declaration.html", "declaration.xlsx", "tables/lines.csv"])
 def test_a_changed_line_fails_in_every_form(sealed, verify, name, release):
@@ -73,11 +110,11 @@ def test_a_changed_line_fails_in_every_form(sealed, verify, name, release):
 @pytest.mark.parametrize(
     ("name", "old", "new", "release"),
     [
-        ("declaration.html", b">met<", b">exceeded<", None),
+        ("declaration.html", b">below the threshold<", b">threshold reached<", None),
         ("declaration.html", b"</body>", b"<div data-advice><script>1</script></div></body>", None),
         ("declaration.xlsx", b"Calculation'!$D$4", b"Calculation'!$D$5", None),
-        ("declaration.html", b">met<", b">exceeded<", "0.1.0"),
-        ("tables/limits.csv", b";met;", b";exceeded;", "0.1.0"),
+        ("declaration.html", b">below the threshold<", b">threshold reached<", "0.1.0"),
+        ("tables/limits.csv", b";does not apply at this mass flow;", b";exceeded;", "0.1.0"),
         ("tables/tanks.csv", b"1350", b"1050", "0.1.0"),
     ],
 )
@@ -110,10 +147,18 @@ def test_a_pdf_that_cannot_be_read_fails(sealed, verify):
     assert result.faults[0].startswith("declaration.pdf: it cannot be read")
 
 
-def test_a_correction_verifies_although_it_prints_a_finding_about_the_workspace(copy, monkeypatch):
+def test_a_correction_says_why_and_what_changed(copy, monkeypatch, tmp_path):
     monkeypatch.setattr(publication, "write_year", write_year)
     copy.log("throughput/late.csv", MOVEMENTS + "2023-08-01 08:00,5,in,100\n").publish()
     assert copy.published().found("changed-since-seal")
     assert on(copy, "seal", "--by", "A", "--reason", "a late log").status == 0
     result = verify_bundle(copy.paths.sealed_dir / "2023-r2.zip")
     assert [c.depth for c in result.reports if c.name == "declaration.pdf"] == ["bytes"]
+    first, files = (files_of(copy.paths.sealed_dir / f"2023-r{n}.zip") for n in (1, 2))
+    page = pdf_pages(files[PDF])[0]
+    assert "Reason: a late log" in page
+    assert "Changed Throughput" in page
+    assert re.search(rf"Tank 5 [\d.]+ [\d.]+ \+{100 * KG_PER_M3:.1f} Total VOC", page)
+    assert "has changed since" not in page
+    swapped = verify_bundle(zipped(redo_hashes(files | {PDF: first[PDF]}), tmp_path / "a.zip"))
+    assert 'it is marked "2023-r1 ' in swapped.faults[-1]

@@ -9,7 +9,7 @@ import bagit
 import pytest
 
 from tests.support.bundles import SETTINGS, command, files_of, holder_days, on
-from tests.support.depots import HEAD, HOT_DAYS, MOVEMENTS, ONE_INFLOW, TANK, VRU
+from tests.support.depots import HEAD, HOT_DAYS, MOVEMENTS, ONE_INFLOW, TANK, TWO_YEARS, VRU
 
 pytestmark = pytest.mark.xdist_group("audit")
 LATE = MOVEMENTS + "2023-08-01 08:00,5,in,100\n"
@@ -32,6 +32,7 @@ def test_a_bundle_is_a_bag_with_the_years_files_and_no_others(sealed, tmp_path):
         "valve_events/openings.csv",
         "weather/invented-2023.csv",
     }
+    assert b"vocledger verify 2023-r1.zip --fingerprint" in files["README.txt"]
     assert b"2023-10-01" in files["data/earlier/1/throughput/recent.csv"]
     reports = {
         name.removeprefix("data/reports/") for name in files if name.startswith("data/reports/")
@@ -149,3 +150,32 @@ def test_a_french_year_is_packed_with_the_year_before_whose_total_it_states(depo
         "2024.csv",
         "2025.csv",
     }
+
+
+def test_a_year_is_compared_with_the_filed_one_and_stays_sealed_when_that_is_corrected(depot):
+    def spill(year, kg):
+        return depot.log(f"incidents/{year}.csv", f"time,description,voc_kg\n{year}-05-01,a,{kg}\n")
+
+    def later():
+        declaration = depot.declarations()[2024]
+        notes = " ".join(map(str, declaration.chapters[0].notes))
+        has_changed = any(f.code == "changed-since-seal" for f in declaration.findings)
+        return declaration.fields["gerep"]["pollutants"][0]["previous_year_kg"], has_changed, notes
+
+    depot.settings(TWO_YEARS.replace("carbura", "france"))
+    spill(2023, 100), spill(2024, 7).publish()
+    assert "2023 are recomputed" in later()[2]
+    assert (on(depot, "seal", year=2024).status, on(depot, "seal").status) == (0, 0)
+    spill(2023, 200).publish()
+    assert later()[:2] == (100, False)
+    assert on(depot, "seal", "--reason", "weighed again").status == 0
+    assert later()[:2] == (200, False)
+    # Above GEREP's 30 t, the year after must be declared too.
+    spill(2023, 31000).publish()
+    assert on(depot, "seal", "--reason", "it was more").status == 0
+    depot.publish()
+    *figures, notes = later()
+    assert figures == [31000, True]
+    assert "the filed ones, of the sealed revision 3" in notes
+    assert on(depot, "seal", "--reason", "now to be declared", year=2024).status == 0
+    assert "data/logs/incidents/2023.csv" not in files_of(depot.paths.sealed_dir / "2024-r2.zip")

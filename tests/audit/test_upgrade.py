@@ -52,9 +52,9 @@ def computed_once():
     """A forgery that leaves the raw files alone is recomputed only the first time."""
     done, recompute = {}, verification.recompute
 
-    def cached(bag, seal):
+    def cached(open_input, seal, sealed):
         key = (seal.year, *(each.sha256 for each in seal.inputs))
-        return done.get(key) or done.setdefault(key, recompute(bag, seal))
+        return done.get(key) or done.setdefault(key, recompute(open_input, seal, sealed))
 
     return cached
 

@@ -56,7 +56,7 @@ def kept():
 @pytest.fixture(scope="module")
 def recomputed():
     with open_bag(FIXTURE) as bag:
-        return verification.recompute(bag, Bundle(bag).seal())
+        return verification.recompute(bag.open, Bundle(bag).seal(), {})
 
 
 @pytest.fixture

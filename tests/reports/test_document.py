@@ -10,10 +10,19 @@ from pypdf import PdfReader
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import LANGUAGES, Locale, Text, catalog
 from pipelines._core.periods import Period
-from pipelines._emissions.declaration.model import Chapter, Chart, Listing, ListingColumn, Series
+from pipelines._emissions.declaration.model import (
+    Chapter,
+    Chart,
+    EarlierYear,
+    Limit,
+    Listing,
+    ListingColumn,
+    Series,
+)
 from pipelines._reports.document.build import document_of
 from pipelines._reports.document.calculations.equations import equation, plain
 from pipelines._reports.document.causes import causes
+from pipelines._reports.document.filed_wording import FiledWording
 from pipelines._reports.document.wording import Wording
 from pipelines._reports.html.pages import declaration_html
 from pipelines._reports.pdf.typeset import declaration_pdf
@@ -22,7 +31,7 @@ from pipelines._settings.model.site import Operator
 from tests.support.depots import HEAD, HOLDER, HOT_DAYS, ONE_INFLOW, ROOT, TANK, TWO_YEARS
 from tests.support.french_depot import FLOATING, FLOWS, FRANCE, FUEL
 from tests.support.report_sites import RUNNING_UNTIL, report
-from voc_formulas import Traced
+from voc_formulas import Appraisal, Traced
 
 pytestmark = pytest.mark.xdist_group("reports")
 K_70, K_40 = 2.2195, 0.7903 + 0.00059 * 40
@@ -94,7 +103,7 @@ def test_a_worse_seal_is_put_down_to_the_settings(depot):
 def test_a_running_or_unknown_year_is_not_set_against_a_whole_one(full_years, holes):
     facts = replace(full_years[2024].facts, period=Period(date(2024, 1, 1), RUNNING_UNTIL))
     years = full_years | {2024: replace(full_years[2024], facts=facts)}
-    (running,) = document_of(years, 2024).overview.change
+    running, _ = document_of(years, 2024).overview.change
     assert "nicht mit einem ganzen Jahr verglichen" in running.text
     assert "le total de 2023 est inconnu" in report(holes, "html", 2024).read_text()
 
@@ -123,7 +132,10 @@ def test_a_chapter_is_filed_with_its_chart_and_a_supplement_is_not(full_years):
     charts = (Chart("fan", Text("report.chart_years"), "timeline", "kg", days, (fan,), ("cap", 8)),)
     declaration = replace(
         full_years[2023],
-        chapters=(Chapter("2", Text("report.source_stack"), charts=charts),),
+        chapters=(
+            *full_years[2023].chapters,
+            Chapter("9", Text("report.source_stack"), charts=charts),
+        ),
         supplements=(Chapter("", Text("report.source_rack"), charts=charts),),
     )
     document = document_of({2023: declaration}, 2023)
@@ -142,7 +154,10 @@ def test_long_tables_are_cut_on_pages_but_keep_what_is_unknown_and_are_whole_as_
     text = Text("report.no_rows")
     declaration = replace(
         full_years[2023],
-        chapters=(Chapter("2", Text("report.lines"), listings=(listing,)),),
+        chapters=(
+            Chapter("9", Text("report.lines"), listings=(listing,)),
+            *full_years[2023].chapters,
+        ),
         findings=tuple(Finding("rejected-row", "blocking", text, line=n) for n in range(500)),
     )
     document = document_of({2023: declaration}, 2023)
@@ -198,4 +213,58 @@ def test_the_first_page_leaves_out_a_message_s_detail_but_none_of_a_user_s_text(
     (notice,) = document_of({2023: year}, 2023).open_notices
     assert notice.texts == [
         'The column "Kind\nof row" splits the rows into kinds. Do the rows with these words count?'
+    ]
+
+
+@pytest.mark.parametrize(
+    ("typed", "worded"),
+    [
+        ('tanks.5.changes[0].seal = "shoe/none"', "“Rim seal”"),
+        ('[[idle]] with subject = "tank/5"', "“Standstills”"),
+        ("logs/valve_events", "“Valve openings”"),
+        ("operator.name, operator.siret", "“Operator”, “SIRET”"),
+        ("no_such_key", ""),
+    ],
+)
+def test_the_pdf_words_a_typed_name_by_its_label_or_not_at_all(typed, worded):
+    assert FiledWording(Wording(Locale())).locale.label(typed) == worded
+
+
+def test_the_pdf_words_a_path_a_code_and_a_factor():
+    text = Text("report.verbatim", text="throughput/2023/a.csv, log-gap, annex-3/roof-slope")
+    assert FiledWording(Wording(Locale())).show(text) == "a.csv, “A gap in the log”, Roof slope"
+
+
+def test_limits_are_counted_by_their_outcome(full_years):
+    exempt = Appraisal(2100, 150, mass_flow=1, applies_from=3)
+    appraisals = (Appraisal(1, 2), Appraisal(3, 2), exempt, exempt, Appraisal(math.nan, 2))
+    limits = tuple(Limit("a", Text("report.limit"), each) for each in appraisals)
+    year = replace(with_site(full_years[2023], language="en"), limits=limits)
+    tile = document_of({2023: year}, 2023).overview.tiles[1]
+    assert tile.figure.text == "1 of 3"
+    assert tile.notes[0] == "1 met · 1 exceeded · 2 not applicable · 1 not known"
+
+
+def test_a_change_is_from_the_filed_total(full_years):
+    before, now = full_years.values()
+    filed = EarlierYear(before.totals.voc_kg - 50, revision=2)
+    years = full_years | {2024: replace(now, facts=replace(now.facts, earlier=filed))}
+    table, note = document_of(years, 2024).overview.change
+    *parts, whole = (row.cells[1].value for row in table.rows)
+    assert whole == pytest.approx(now.totals.voc_kg - filed.voc_kg)
+    assert pytest.approx(50) in parts
+    assert "Revision 2" in note.text
+
+
+def test_only_a_warning_of_next_to_nothing_is_folded_away(full_years):
+    findings = tuple(
+        Finding(f"kind-{kg}", "warning", Text("report.verbatim", text=f"<{kg}>"), voc_kg=kg)
+        for kg in (0.01, 50, None)
+    )
+    document = document_of({2023: replace(full_years[2023], findings=findings)}, 2023)
+    tasks = declaration_html(document, None).decode().partition('id="tasks"')[2]
+    shown, _, folded = tasks.partition("</details>")[0].partition("<details>")
+    assert [re.findall(r"&lt;([\w.]+)&gt;", x) for x in (shown, folded)] == [
+        ["50", "None"],
+        ["0.01"],
     ]

@@ -54,6 +54,24 @@ def test_a_limit_can_be_checked_from_its_reference(blocks):
     assert whole == approx([tank[0] + others[0], tank[1] + others[1]])
 
 
+def test_loading_is_a_table_by_month_with_one_worked_case(blocks):
+    march, july = 0.6 * saturated_kg(1000, 10), 0.6 * saturated_kg(20000, 20)
+    table = rows(blocks, "monthly-loading")
+    assert [row[2] for row in table] == ["mars", "juil", "Total"]
+    assert table[0][3:] == approx([1000, 10, march, march])
+    assert table[2][3:] == approx([21000, 410 / 21, march + july, march + july])
+    cases = [c for b in blocks if isinstance(b, Working) for c in b.cases if "R1" in c.label]
+    assert {case.label.partition(",")[0] for case in cases} == {"Exemple : poste R1"}
+    assert cases[0].result.value == approx(july)
+
+
+def test_the_reference_tank_is_derived(blocks):
+    cases = [c for b in blocks if isinstance(b, Working) for c in b.cases if "Référence" in c.label]
+    whole, _, standing, *others = (case.result.value for case in cases)
+    assert whole == rows(blocks, "reductions")[0][2]
+    assert approx(whole - standing) in others
+
+
 def test_a_default_is_told_in_words_before_its_key(blocks):
     words, _, keys = rows(blocks, "assumptions")[0][0].partition("site.toml")
     assert "Arrêté de 2010, annexe 4" in words
@@ -65,7 +83,7 @@ def test_a_symbol_has_one_meaning_in_an_equation(blocks):
     workings = [block for block in blocks if isinstance(block, Working)]
     assert not [w.title for w in workings if w.symbol in [each.symbol for each in w.legend]]
     results = [plain(case.symbol) for working in workings for case in working.cases]
-    assert (results.count("E_R1"), results.count("E_Bz,R1")) == (1, 1)
+    assert (results.count("E"), results.count("E_Bz")) == (1, 1)
 
 
 def test_factors_and_citations_are_in_the_reports_language():

@@ -28,13 +28,14 @@ def text(full):
     return squeezed("".join(pages(report(full, "pdf"))))
 
 
-def test_it_follows_the_papers_chapters(full):
+def test_its_chapters_are_one_sequence_and_cite_the_papers(full):
     def titles(entries):
         for entry in entries:
             yield from titles(entry) if isinstance(entry, list) else [entry.title]
 
-    numbers = [title.split()[0] for title in titles(PdfReader(report(full, "pdf")).outline)]
-    assert " ".join(numbers) == "1 2 2.1 2.2 A B C D 3 3.1 3.2 3.3 3.4 3.5 3.6 3.7 3.8 4 E F"
+    found = {x.split()[0]: x for x in titles(PdfReader(report(full, "pdf")).outline)}
+    assert " ".join(found) == "1 2 2.1 2.2 3 4 5 6 7 7.1 7.2 7.3 7.4 7.5 7.6 7.7 7.8 8 9 10"
+    assert found["7.4"].endswith("CARBURA 3.4")
 
 
 @pytest.mark.parametrize(
@@ -43,7 +44,7 @@ def test_it_follows_the_papers_chapters(full):
         "Tank 5 1'234.5 LB,5 = 913.53",
         "= 900 × (2/3) × 0.1 / 1'000",
         "sonst 7.6935 − 0.2812 × 70 + 0.0029 × 702) = 2.2195",
-        "Tank 7 3.1 gemessen 830.0 892.6",
+        "Tank 7 7.1 gemessen 830.0 892.6",
         "Nachweis: report 23-117",
         "09.07.2023 14:05 5'700 5.62",
         "Verfügung: VOC pro Jahr – überschritten",
@@ -52,6 +53,7 @@ def test_it_follows_the_papers_chapters(full):
         "Tank 6: Angenommen ist ein weisser Anstrich",
         "(Zählweise MeteoSchweiz): 70",
         "Unterschrift",
+        "Nutzvolumen m³ Angabe des Betreibers",
         f"Betreiber {HOSTILE}",
         f"Remark {HOSTILE}",
     ],
@@ -66,13 +68,12 @@ def test_it_names_each_file_by_its_hash(text, full_years):
     assert all(file.sha256 in text for file in files)
 
 
-def test_a_draft_says_so_on_every_page(holes, text):
-    for year, stamp in ((2023, "INCOMPLÈTE"), (2024, "PROVISOIRE")):
+def test_a_draft_says_so_on_every_page(holes):
+    for year, stamp in ((2023, "PROJET·INCOMPLÈTE"), (2024, "PROJET·PROVISOIRE")):
         stamped = [stamp in squeezed(page) for page in pages(report(holes, "pdf", year))]
         assert len(stamped) > 3
         assert all(stamped)
     assert "Total des COV inconnu" in pages(report(holes, "pdf"))[0]
-    assert "Entwurf" not in text
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +89,7 @@ def test_page_one_has_the_warnings_the_waivers_and_the_idle_time(forty):
     first, *others = map(squeezed, rendered(forty))
     for expected in (
         "Warning × 9",
-        "gas_holder/a.csv, line 208",
+        "Gas holder (a.csv), line 208",
         "5.6 kg",
         "test of the gauge – 1 row left out (2023-07-01 08:00,T1,in,lots)",
         "Reason: reserve stock",

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
+from pypdf import PdfReader
 
 from pipelines._cli.app import main
 from pipelines._runs.site_run import RunOptions, site_run
@@ -97,6 +98,10 @@ def files_of(bundle):
         return {name.partition("/")[2]: archive.read(name) for name in archive.namelist()}
 
 
+def pdf_pages(content):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
+
+
 def zipped(files, path):
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
@@ -146,5 +151,6 @@ def redo_hashes(files, *, in_seal=True):
     if in_seal:
         edit_json(files, "data/seal.json", redo)
     files["manifest-sha256.txt"] = manifest(name for name in files if name.startswith("data/"))
-    files["tagmanifest-sha256.txt"] = manifest(["bagit.txt", "bag-info.txt", "manifest-sha256.txt"])
+    tags = ("bagit.txt", "bag-info.txt", "manifest-sha256.txt", "README.txt")
+    files["tagmanifest-sha256.txt"] = manifest(name for name in tags if name in files)
     return files

@@ -65,7 +65,7 @@ def test_a_stated_count_comes_first_and_names_its_note(site):
     stated = HOT_DAYS.replace("70", '70, note = "set by the canton"')
     result = swiss(site, stated).log("weather/a.csv", daily(["07"])).compute()
     assert (result["weather"]["hot_days"], weather_findings(result)) == (70, WARNS)
-    assert result["weather"]["origins"][0] == "Stated in site.toml: hot_days (set by the canton)"
+    assert result["weather"]["origins"][0] == "Stated by the operator: hot_days (set by the canton)"
 
 
 def test_a_site_that_needs_no_weather_hears_nothing_of_it(depot):

@@ -13,6 +13,7 @@ from pipelines._core.i18n.text import Locale, Text, catalog
 from pipelines._runs.report_index import report_failure
 from pipelines._web.wording import Wording
 from pipelines._web.workspace.runs import AppState
+from tests.support.bundles import pdf_pages
 from tests.support.depots import (
     HEAD,
     HOLDER,
@@ -253,12 +254,15 @@ def test_only_what_was_shown_is_sealed_and_a_correction_needs_a_reason(app, depo
     assert "pumps are sealed" in app.get(f"/sites/depot/{page}").words
     assert send(app, page, confirmed="on").status_code == 422
     assert "revision 1" in send(app, page, **signed).words
+    pdf = "/reports/depot/2023/declaration.pdf"
+    assert "Revision 1, sealed on" in pdf_pages(app.get(pdf).content)[0]
     shown = version_on(app, page)
     add_inflow(depot, 500)
     assert "Seal now" not in app.get(f"/sites/depot/{page}").words
     depot.publish()
     assert app.post(f"/sites/depot/{page}", signed | {"version": shown}).status_code == 409
     assert "Changed since the seal" in app.get("/").words
+    assert "Draft." in pdf_pages(app.get(pdf).content)[0]
     changes = app.get("/sites/depot/changes?year=2023").words
     assert (f"+{500 * KG_PER_M3:.1f}" in changes, "throughput/a.csv" in changes) == (True, True)
     assert send(app, page, **signed).status_code == 422

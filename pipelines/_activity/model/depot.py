@@ -47,6 +47,8 @@ class Loads:
     """In °C; or, where none is logged, the day whose air temperature stands in."""
     first_row: Place | None
     """None for a day's part of a stated total."""
+    monthly_m3: tuple[tuple[int, float], ...] = ()
+    """The volume's parts, each with its month. Empty where ``temperature`` is their day."""
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,7 @@ class PrintedFigures:
         declaration: Declaration,
         tables: Mapping[str, bytes],
         fresh: Mapping[str, bytes],
+        reason: str,
     ) -> None:
         """``tables`` are the bundle's CSV files, and ``fresh`` a new rendering, if there is one."""
         locale = declaration.facts.site.locale
@@ -56,7 +57,7 @@ class PrintedFigures:
         self._number = rf"((?:< )?-?\d+(?:{group}\d{{3}})*(?:{mark}\d+)?)(?![\d{group}]|{mark}\d)"
         self._labels: dict[str, _Label] = {}
         self._false_verdicts: list[tuple[str, str]] = []
-        self._typed = [normalised(text) for text in _typed_texts(declaration)]
+        self._typed = [normalised(text) for text in (reason, *_typed_texts(declaration))]
         self._total = rf"(?<!\w){self._any_of('quantity.total_voc_kg')}\s*:?\s*{self._number}"
         self._add("total_voc_kg", self._total, 1, sealed["total_voc_kg"])
         rows = {name: list(csv_rows(content, locale)) for name, content in tables.items()}
@@ -66,6 +67,9 @@ class PrintedFigures:
         for name, own in rows.items():
             if Path(name).stem not in _NOT_FIGURES:
                 new = list(csv_rows(fresh.get(name, b""), locale))
+                if name == LINES_TABLE:
+                    # Each release numbers the chapters in its own way.
+                    new = [[*a[:2], *b[2:3], *a[3:]] for a, b in zip(new, own, strict=False)]
                 # Under other headings, today's figures may mean something else.
                 self._add_rows((new if new[:1] == own[:1] else own)[1:])
 

@@ -2,10 +2,11 @@
 
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from pipelines._core.database import Database, Row
 from pipelines._core.errors import UserError
@@ -13,13 +14,12 @@ from pipelines._core.files.cache import Cache
 from pipelines._core.findings import SEVERITIES
 from pipelines._core.periods import ReportingWindow
 from pipelines._emissions.declaration.as_json import declaration_fields
-from pipelines._emissions.declaration.model import Declaration, Line
+from pipelines._emissions.declaration.model import Declaration, EarlierYear, Line
 from pipelines._ingest.archive.archive import Archive
 from pipelines._ingest.records.parsed_logs import ParsedLogs
 from pipelines._runs.load_settings import checked_site
 from pipelines._runs.stages import SiteStages
 from pipelines._seals.attribution import Attribution, attribute, contradictions
-from pipelines._seals.bag import Bag
 from pipelines._seals.basis import Basis, Given, records_of
 from pipelines._seals.bundle import SETTINGS, Seal
 from pipelines._seals.compare import Difference, Fields, changed_statements, moved_figures
@@ -56,6 +56,7 @@ _BINDING_FINDINGS = {
     "possible-duplicates",
     "unverified-factor",
 }
+_MOST_SETTINGS_BYTES = 128 << 20
 _FINDING_KEYS = ("code", "severity", "file", "sheet", "line", "subject", "waiver_reason")
 
 
@@ -178,21 +179,27 @@ def _findings(fields: Fields) -> Counter[tuple[str, ...]]:
     return Counter(map(finding_key, own))
 
 
-def recompute(bag: Bag, seal: Seal) -> Recomputed:
+def recompute(
+    open_input: Callable[[str], AbstractContextManager[IO[bytes]]], seal: Seal, sealed: Fields
+) -> Recomputed:
     """Recompute a bundle's declaration offline, as of the day of the sealed run."""
-    site = checked_site(bag.read(SETTINGS), SETTINGS)
+    with open_input(SETTINGS) as stream:
+        site = checked_site(stream.read(_MOST_SETTINGS_BYTES), SETTINGS)
+    filed = sealed.get("filed_year_before")
+    filed_years = {seal.year - 1: EarlierYear(**filed) if filed else None}
     window = ReportingWindow(site.first_year, seal.counted_until, seal.run_on)
     if seal.year not in window.years or seal.year > (site.last_year or seal.year):
         raise UserError(f"its settings do not declare the year {seal.year}")
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
         archive = Archive(Path(folder) / "archive")
         for each in seal.inputs:
-            with bag.open(each.path) as stream:
+            with open_input(each.path) as stream:
                 seen_at = each.archived_at.isoformat()
                 archive.restore(each.kind, each.file, stream, seen_at, may_be_cut=each.may_be_cut)
         parsed_logs = ParsedLogs(site, archive, Cache(Path(folder) / "records"))
         with Database(site.timezone, Path(folder) / "spill") as db:
-            draft = SiteStages(seal.site, parsed_logs, window, db).draft(seal.year)
+            stages = SiteStages(seal.site, parsed_logs, window, db, filed_years=filed_years)
+            draft = stages.draft(seal.year)
             givens = {line.id: list(_givens(line)) for line in draft.lines}
             basis = Basis(givens=givens, files={}, records=records_of(db, seal.year), weather={})
             return Recomputed(draft, declaration_fields(draft), basis, meter_falls(db, seal.year))

@@ -4,19 +4,22 @@ import json
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from itertools import zip_longest
 from typing import Literal
 
 from pipelines._audit.sealing.printed_figures import LIMITS_TABLE, LINES_TABLE, PrintedFigures
 from pipelines._audit.sealing.recomputation import Recomputed, finding_key
-from pipelines._audit.sealing.report_text import pdf_creator, report_text
+from pipelines._audit.sealing.report_text import pdf_property, report_text
 from pipelines._core.findings import Finding
-from pipelines._core.i18n.text import Locale, Text
+from pipelines._core.i18n.text import Locale
+from pipelines._core.published import text_of
 from pipelines._core.version import program_version
+from pipelines._emissions.declaration.model import Declaration
+from pipelines._reports.document.sealing import Sealing
 from pipelines._reports.render import report_files
 from pipelines._seals.bag import Bag
-from pipelines._seals.bundle import DECLARATION, REPORTS
+from pipelines._seals.bundle import DECLARATION, PDF, REPORTS, Seal
 from pipelines._seals.compare import Fields
 
 Depth = Literal["bytes", "text", "figures", "none"]
@@ -24,6 +27,7 @@ _REPORT = re.compile(r"declaration\.(pdf|html|xlsx)|tables/[^/]+\.csv")
 _MAIN = ("declaration.pdf", "declaration.html", "declaration.xlsx", LINES_TABLE, LIMITS_TABLE)
 _TOKEN = re.compile(r"\d+[.,]\d{9,}|[^\s]")
 _CONTEXT_CHARACTERS = 45
+_RELEASES_WITHOUT_MARK = ("0.1.0", "0.2.0")
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class ReportCheck:
 
 
 def check_reports(
-    bag: Bag, sealed: Fields, recomputed: Recomputed, *, is_unmoved: bool
+    bag: Bag, seal: Seal, sealed: Fields, recomputed: Recomputed, *, is_unmoved: bool
 ) -> list[ReportCheck]:
     """Check each report as closely as its release allows.
 
@@ -47,12 +51,12 @@ def check_reports(
         return []
     declaration = recomputed.declaration
     if is_ours := sealed.get("program_version") == program_version():
-        declaration = replace(declaration, findings=tuple(_sealed_findings(recomputed, sealed)))
+        declaration = as_sealed(recomputed, sealed)
     fresh: dict[str, bytes] = {}
     if is_ours or is_unmoved:
-        fresh = report_files({declaration.year: declaration}, declaration.year)
+        fresh = report_files({declaration.year: declaration}, declaration.year, None, sealing(seal))
     tables = {name: bag.read(f"{REPORTS}/{name}") for name in names if name.endswith(".csv")}
-    figures = PrintedFigures(sealed, declaration, tables, fresh)
+    figures = PrintedFigures(sealed, declaration, tables, fresh, seal.reason or "")
     locale = declaration.facts.site.locale
     expected = filter(_REPORT.fullmatch, fresh) if is_ours else _MAIN
     checks = [ReportCheck(n, "none", ["it is missing."]) for n in expected if n not in names]
@@ -62,11 +66,30 @@ def check_reports(
             continue
         content = bag.read(f"{REPORTS}/{name}")
         try:
-            checks.append(_check(name, content, fresh[name] if is_ours else None, figures, locale))
+            check = _check(name, content, fresh[name] if is_ours else None, figures, locale)
+            if f"{REPORTS}/{name}" == PDF:
+                check.faults.extend(_wrong_mark(content, seal))
+            checks.append(check)
         except Exception as error:
             # Untrusted bytes may fail a parser in any way.
             checks.append(ReportCheck(name, "none", [f"it cannot be read: {error}"]))
     return checks
+
+
+def sealing(seal: Seal) -> Sealing:
+    return Sealing(**{each.name: getattr(seal, each.name) for each in fields(Sealing)})
+
+
+def as_sealed(recomputed: Recomputed, sealed: Fields) -> Declaration:
+    """Return the recomputed year with the findings that it was sealed with."""
+    return replace(recomputed.declaration, findings=tuple(_sealed_findings(recomputed, sealed)))
+
+
+def _wrong_mark(pdf: bytes, seal: Seal) -> Iterator[str]:
+    """Tell a draft or another revision from the sealed PDF, even if all its figures agree."""
+    mark = pdf_property(pdf, "/Keywords")
+    if mark != seal.mark and (mark or seal.program_version not in _RELEASES_WITHOUT_MARK):
+        yield f'it is marked "{mark}", and the PDF of this seal is marked "{seal.mark}".'
 
 
 def _check(
@@ -75,7 +98,9 @@ def _check(
     if content == fresh:
         return ReportCheck(name, "bytes")
     # Another typst may break lines and pages elsewhere.
-    if fresh is None or (name.endswith(".pdf") and pdf_creator(content) != pdf_creator(fresh)):
+    if fresh is None or (
+        name.endswith(".pdf") and len({pdf_property(x, "/Creator") for x in (content, fresh)}) > 1
+    ):
         text = report_text(name, content, locale)
         return ReportCheck(name, "figures", list(figures.faults(name, text)))
     texts = (report_text(name, each, locale, with_code=True) for each in (content, fresh))
@@ -109,11 +134,11 @@ def _around(text: str, token: re.Match[str] | None) -> str:
 
 
 def _sealed_findings(recomputed: Recomputed, sealed: Fields) -> Iterator[Finding]:
-    """Yield the sealed findings as recomputed. One about the workspace keeps its sealed wording."""
+    """Yield the sealed findings as recomputed. One about the workspace keeps its sealed values."""
     waiting: dict[tuple[str, ...], list[tuple[str, Finding]]] = {}
     pairs = zip(recomputed.fields["findings"], recomputed.declaration.findings, strict=True)
-    for fields, finding in pairs:
-        waiting.setdefault(finding_key(fields), []).append((_content(fields), finding))
+    for each, finding in pairs:
+        waiting.setdefault(finding_key(each), []).append((_content(each), finding))
     taken = {(finding_key(each), _content(each)) for each in sealed["findings"]}
     for each in sealed["findings"]:
         key = finding_key(each)
@@ -124,7 +149,7 @@ def _sealed_findings(recomputed: Recomputed, sealed: Fields) -> Iterator[Finding
             yield found[0][1]
         else:
             kept = ("file", "sheet", "line", "row", "subject", "voc_kg", "waiver_reason")
-            text = Text("report.verbatim", text=str(each.get("message")))
+            text = text_of(each, "message")
             yield Finding(each["code"], each["severity"], text, **{k: each.get(k) for k in kept})
 
 

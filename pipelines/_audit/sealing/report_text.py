@@ -46,9 +46,9 @@ def normalised(text: str) -> str:
     return "\n".join(filter(None, (line.strip(" ") for line in lines)))
 
 
-def pdf_creator(content: bytes) -> str | None:
+def pdf_property(content: bytes, name: str) -> str:
     metadata = _pdf(content).metadata
-    return metadata.creator if metadata else None
+    return str(metadata[name]) if metadata and name in metadata else ""
 
 
 def csv_rows(content: bytes, locale: Locale) -> Iterator[list[str]]:

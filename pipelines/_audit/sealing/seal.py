@@ -1,18 +1,18 @@
 """Seals a complete year, after checking that the bundle alone reproduces it."""
 
 import errno
-import hashlib
 import shutil
 import tempfile
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from pipelines._audit.published import Published, published_year
 from pipelines._audit.sealing.changed_inputs import changed_inputs
 from pipelines._audit.sealing.choose_files import selections
 from pipelines._audit.sealing.recomputation import finding_differences
-from pipelines._audit.sealing.verification import Verification, verify_bundle
+from pipelines._audit.sealing.verification import Verification
 from pipelines._audit.sealing.write_bundle import inputs_of, write_bundle
 from pipelines._audit.wording import some
 from pipelines._core.errors import RunError, UserError
@@ -53,8 +53,7 @@ def seal_year(paths: SitePaths, year: int, by: str, reason: str | None = None) -
         _refuse_unready(published, draft, archive)
         earlier = sealed_files(paths.sealed_dir).get(year, {})
         last = earlier[max(earlier)] if earlier else None
-        if last:
-            _refuse_needless_revision(published, draft, last, reason)
+        replaced = _replaced(published, draft, last, reason) if last else {}
         outputs = _outputs(published)
         seal = Seal(
             format=FORMAT,
@@ -69,7 +68,8 @@ def seal_year(paths: SitePaths, year: int, by: str, reason: str | None = None) -
             run_on=published.run_on,
             counted_until=published.counted_until,
             inputs=[],
-            outputs={path: hashlib.sha256(data).hexdigest() for path, data in outputs.items()},
+            outputs={},
+            **replaced,
         )
         target = paths.sealed_dir / f"{year}-r{seal.revision}.zip"
         with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
@@ -104,17 +104,20 @@ def _refuse_unready(published: Published, draft: Fields, archive: Archive) -> No
         )
 
 
-def _refuse_needless_revision(
+def _replaced(
     published: Published, draft: Fields, last: Path, reason: str | None
-) -> None:
+) -> dict[str, Any]:
+    """Return what a correction records of the last seal. Refuse one without a change or reason."""
     try:
         filing = read_filing(last)
     except BundleError:
         # Nothing can be compared, and to replace a damaged seal is reason enough.
-        is_the_same = False
+        is_the_same, replaced = False, {}
     else:
+        changes = filing.changes(published.db, draft)
+        replaced = filing.as_replaced(changes, published.paths.settings_file.read_bytes())
         is_the_same = not (
-            filing.changes(published.db, draft).year_has_moved
+            changes.year_has_moved
             or changed_statements(filing.fields, draft)
             or any(finding_differences(filing.fields, draft))
         )
@@ -129,6 +132,7 @@ def _refuse_needless_revision(
             f"'vocledger diff {published.paths.id} {published.year}' shows what has changed. To "
             'seal a correction, give its reason with --reason "...".'
         )
+    return replaced
 
 
 def _outputs(published: Published) -> dict[str, bytes]:
@@ -154,10 +158,9 @@ def _verified_bundle(
             "emissions", f"packing {len(versions)} raw files, to compute the year from them alone"
         )
         bundle = folder / f"{attempt}.zip"
-        write_bundle(
+        proof = write_bundle(
             bundle, seal.model_copy(update={"inputs": inputs_of(versions)}), outputs, archive
         )
-        proof = verify_bundle(bundle)
         if proof.verdict == "verified" and proof.comparison:
             if not proof.comparison.findings:
                 return bundle, proof

@@ -47,11 +47,14 @@ class Verification:
     reports: list[ReportCheck] = field(default_factory=list)
 
 
-def verify_bundle(path: Path, quoted_fingerprint: str | None = None) -> Verification:
+def verify_bundle(
+    path: Path, quoted_fingerprint: str | None = None, recomputed: Recomputed | None = None
+) -> Verification:
+    """Verify a bundle. ``recomputed`` is its year, if that was just computed from its files."""
     result = Verification(sha256_of(path))
     try:
         with open_bag(path) as bag:
-            _check(bag, result)
+            _check(bag, result, recomputed)
     except BundleError as error:
         result.verdict = "refused"
         result.faults.append(str(error))
@@ -61,7 +64,7 @@ def verify_bundle(path: Path, quoted_fingerprint: str | None = None) -> Verifica
     return result
 
 
-def _check(bag: Bag, result: Verification) -> None:
+def _check(bag: Bag, result: Verification, recomputed: Recomputed | None) -> None:
     result.files, result.system_files = len(bag.members), sorted(bag.system_files)
     result.faults = bag.alterations()
     if result.faults:
@@ -77,21 +80,25 @@ def _check(bag: Bag, result: Verification) -> None:
     if not {DECLARATION, SETTINGS, *(each.path for each in seal.inputs)} <= bag.members.keys():
         result.verdict = "altered"
         return
-    _compare(bundle, seal, result)
+    _compare(bundle, seal, result, recomputed)
 
 
-def _compare(bundle: Bundle, seal: Seal, result: Verification) -> None:
+def _compare(
+    bundle: Bundle, seal: Seal, result: Verification, recomputed: Recomputed | None
+) -> None:
     sealed = bundle.declaration()
     # Of two claims, the one that is excused less counts.
     claims = (seal.program_version, str(sealed.get("program_version")))
     release = min(claims, key=lambda claim: len(history().releases_since(claim)))
     try:
-        recomputed = recompute(bundle.bag, seal)
+        recomputed = recomputed or recompute(bundle.bag.open, seal, sealed)
         evidence = _evidence(bundle, seal, sealed, recomputed)
         comparison = Comparison.of(evidence, release)
         if comparison.is_corrected:
             is_unmoved = comparison.agrees and not evidence.reread_files
-            result.reports = check_reports(bundle.bag, sealed, recomputed, is_unmoved=is_unmoved)
+            result.reports = check_reports(
+                bundle.bag, seal, sealed, recomputed, is_unmoved=is_unmoved
+            )
         result.comparison = comparison
     except OSError:
         raise

@@ -45,6 +45,7 @@ def seal(
     say(f"Raw files:   {len(record.inputs):,}, from which alone the year was computed again")
     say(f"Bundle:      {sealed.path.resolve()}")
     say(f"Fingerprint: {sealed.fingerprint}")
+    say("To sign:     data/reports/declaration.pdf, in the bundle")
     findings = sealed.declaration["findings"]
     if warnings := [f for f in findings if f["severity"] == "warning" or f["waived"]]:
         say("\nSealed with these warnings and waivers, which the declaration prints:")

@@ -1,5 +1,6 @@
 """The evidence for each amount, as a chapter and as fields of ``declaration.json``."""
 
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -49,6 +50,7 @@ def amounts_chapter(activity: YearActivity, number: str) -> Chapter:
     amounts = tuple(
         (_name(a), a.value, _UNITS.get(a.quantity, "m³"), _evidence(a), "; ".join(a.references))
         for a in activity.amounts
+        if not math.isnan(a.value)
     )
     totals: tuple[tuple[Value, ...], ...] = tuple(
         (

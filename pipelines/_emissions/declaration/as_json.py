@@ -1,6 +1,7 @@
 """``declaration.json``: the declaration for programs. Unrounded; null is "not known"."""
 
 import json
+from dataclasses import asdict
 from typing import Any
 
 from pipelines._activity.model.completeness import Coverage
@@ -59,6 +60,7 @@ def declaration_fields(declaration: Declaration) -> dict[str, Any]:
         "total_benzene_kg": totals.benzene_kg.value,
         "mean_voc_kg_h": totals.mean_voc_kg_h.value,
         "limits": [_limit(limit) for limit in declaration.limits],
+        "filed_year_before": asdict(facts.earlier) if facts.earlier.revision else None,
         "coverage": [_coverage(row) for row in facts.coverage()],
         **declaration.fields,
         **declaration.advice,

@@ -47,6 +47,7 @@ def far_lines(lines: Sequence[Line], facts: YearFacts) -> Iterator[Finding]:
         change_kg, before_kg, line = max(far, key=lambda entry: entry[0])
         masses = {"voc_kg": line.voc_kg.value, "before_kg": before_kg}
         text = Text("completeness.far_line", line=line.title, year=str(facts.year - 1), **masses)
+        text += facts.earlier.origin(facts.year - 1)
         yield Finding(
             "implausible-records",
             "warning",

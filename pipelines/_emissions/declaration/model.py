@@ -95,6 +95,7 @@ class Listing:
 @dataclass(frozen=True)
 class Chapter:
     number: str
+    """By which lines name it; one with a dot is a subchapter. The reports number it anew."""
     title: Text
     notes: tuple[Text, ...] = ()
     listings: tuple[Listing, ...] = ()
@@ -103,6 +104,10 @@ class Chapter:
     charts: tuple[Chart, ...] = ()
     is_in_front: bool = False
     """It stands above the signature. The other chapters, and all equations, are the appendix."""
+    follows: str = ""
+    """The chapter of the scheme's own form that it stands for."""
+    worked: tuple[Line, ...] = ()
+    """Cases whose equations it prints, in place of those of its lines. They are in no total."""
 
 
 def next_number(chapters: Sequence[Chapter]) -> str:
@@ -154,7 +159,16 @@ class EarlierYear:
 
     voc_kg: float | None = None
     benzene_kg: float | None = None
-    lines_kg: Mapping[str, float | None] = field(default_factory=dict)
+    lines_kg: dict[str, float | None] = field(default_factory=dict)
+    revision: int | None = None
+    fingerprint: str | None = None
+    """Of the seal that holds these figures. Without one, they were computed again."""
+
+    def origin(self, year: int) -> Text:
+        """Say whether the figures of that year are the filed ones."""
+        if self.revision is None:
+            return Text("report.earlier_recomputed", year=str(year))
+        return Text("report.earlier_filed", year=str(year), revision=self.revision)
 
     @classmethod
     def of(cls, declaration: "Declaration") -> "EarlierYear":

@@ -74,4 +74,11 @@ def _row(builder: InventoryBuilder, factor: Traced) -> tuple[Value, ...]:
         if factor.source == Setting(f"factors[{index}].value"):
             origin = own.reference
     status = Text(f"scheme.confidence_{confidence}")
-    return factor_title(factor.detail), factor, factor.unit, origin, status, factor.detail
+    return (
+        factor_title(factor.detail),
+        factor,
+        factor.unit,
+        origin,
+        status,
+        Text("listing.typed", name=factor.detail),
+    )

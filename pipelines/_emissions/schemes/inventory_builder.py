@@ -56,7 +56,7 @@ def attempt(formula: Callable[[], _Result]) -> _Result | Refusal:
     except OutsideRangeError as error:
         name = quantity_title(error.name)
         if name != error.name:
-            name = Text("listing.qualified", title=name, variant=error.name)
+            name = Text("listing.with_key", title=name, key=error.name)
         reason = Text("scheme.range", name=name, value=error.value, allowed=error.allowed)
     except ArithmeticError:
         reason = Text("scheme.no_number")
@@ -70,9 +70,10 @@ class InventoryBuilder:
     findings: list[Finding] = field(default_factory=list)
     anomalies: list[Anomaly] = field(default_factory=list)
     notes: dict[str, list[Text]] = field(default_factory=lambda: defaultdict(list))
-    """The notes by chapter. Listings and charts are kept likewise."""
+    """The notes by chapter. Listings, charts and worked cases are kept likewise."""
     listings: dict[str, list[Listing]] = field(default_factory=lambda: defaultdict(list))
     charts: dict[str, list[Chart]] = field(default_factory=lambda: defaultdict(list))
+    worked: dict[str, list[Line]] = field(default_factory=lambda: defaultdict(list))
     methods: dict[str, set[str]] = field(default_factory=dict)
     """The methods behind each line, by its id."""
     _weather: dict[Period, tanks.Weather] = field(default_factory=dict)
@@ -166,8 +167,8 @@ class InventoryBuilder:
 
     def chapter(self, number: str, title: Text, summarises: str | None, in_front: bool) -> Chapter:
         notes, listings = tuple(dict.fromkeys(self.notes[number])), tuple(self.listings[number])
-        charts = tuple(self.charts[number])
-        return Chapter(number, title, notes, listings, summarises, charts, in_front)
+        charts, worked = tuple(self.charts[number]), tuple(self.worked[number])
+        return Chapter(number, title, notes, listings, summarises, charts, in_front, worked=worked)
 
 
 def _as_set(key: str, value: str | float) -> str:

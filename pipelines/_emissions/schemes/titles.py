@@ -14,7 +14,11 @@ _CITATION_WORDS = re.compile(
 )
 _DATED_EDITION = re.compile(r"\(?(\d{4}-\d\d-\d\d)\)?")
 _CHOICE_PREFIXES = ("web_choice.", "france.method_", "product.", "france.")
-_LINE_TITLES = {"safety-valve": "scheme.valve_line", "fittings": "carbura.fittings_line"}
+_LINE_TITLES = {
+    "safety-valve": "scheme.valve_line",
+    "fittings": "carbura.fittings_line",
+    "incidents": "scheme.incidents_line",
+}
 
 
 def joined(values: Iterable[Value]) -> Value:
@@ -41,22 +45,22 @@ def citation_title(citation: Citation, locale: Locale) -> str:
 
 
 def quantity_title(name: str) -> Value:
-    return _first_known(name, f"quantity.{name}")
+    return first_known(name, f"quantity.{name}")
 
 
 def setting_title(key: str, value: str | float) -> Value:
     """Word a key of ``site.toml`` and its value as the app's forms do."""
-    label = _first_known(key, f"web_label.{key}", f"quantity.{key}")
+    label = first_known(key, f"web_label.{key}", f"quantity.{key}")
     if not isinstance(value, str):
         unit = Traced.given(value, key).unit
         figure = Text("listing.with_unit", value=float(value), unit=unit) if unit else float(value)
         return Text("listing.qualified", title=label, variant=figure)
     word = {"true": "yes", "false": "no"}.get(value, value)
     keys = (f"{prefix}{word}" for prefix in _CHOICE_PREFIXES)
-    return Text("listing.qualified", title=label, variant=_first_known(value, *keys))
+    return Text("listing.qualified", title=label, variant=first_known(value, *keys))
 
 
-def _first_known(otherwise: str, *keys: str) -> Value:
+def first_known(otherwise: str, *keys: str) -> Value:
     return next((Text(key) for key in keys if key in catalog()), otherwise)
 
 
@@ -65,6 +69,8 @@ def line_title(line_id: str) -> Value:
     _, source, unit = (*line_id.split("/", 2), "", "")[:3]
     if source in _LINE_TITLES:
         return Text(_LINE_TITLES[source])
+    if line_id.startswith(("fugitive/", "diffuse/")):
+        source, _, unit = line_id.partition("/")
     key = f"report.subject_{source}"
     return Text(key, name=unit) if unit and key in catalog() else line_id
 

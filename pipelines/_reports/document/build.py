@@ -23,11 +23,14 @@ from pipelines._reports.document.notices import accepted_notices, open_notices
 from pipelines._reports.document.pictures.charts import standard_charts
 from pipelines._reports.document.pictures.drawing import figure_of
 from pipelines._reports.document.results import all_lines, limits_table, totals_table
+from pipelines._reports.document.sealing import Sealing, stamp
 
 _MOST_YEARS_COMPARED = 8
 
 
-def document_of(declarations: Mapping[int, Declaration], year: int) -> Document:
+def document_of(
+    declarations: Mapping[int, Declaration], year: int, sealing: Sealing | None = None
+) -> Document:
     """Build the document of one year.
 
     Later years are left out, so that a finished year's report does not change with them.
@@ -49,14 +52,16 @@ def document_of(declarations: Mapping[int, Declaration], year: int) -> Document:
         status=declaration.status,
         status_title=say(declaration.status),
         status_note=_status_note(context),
+        stamp=stamp(context, sealing),
+        numbers=context.numbers,
         period=say.span(context.facts.period.first_day, context.facts.period.last_day),
         total=context.mass(declaration.totals.voc_kg),
         identity=filing.identity(context),
         lines=lines,
         totals=totals,
         limits=limits,
-        open_notices=open_notices(context),
-        accepted_notices=list(accepted_notices(context)),
+        open_notices=open_notices(context, context.filed),
+        accepted_notices=list(accepted_notices(context, context.filed)),
         remarks=say.show((context.facts.site.year(year).remarks or "").strip()),
         parts=parts,
         appendix=appendix,
@@ -102,6 +107,8 @@ def _overview(context: DocumentContext, years: list[Declaration]) -> Overview:
     figures = (figure_of(chart, context.wording) for chart in standard_charts(context, years))
     return Overview(
         list(overview.tiles(context)),
+        open_notices(context, context.wording),
+        list(accepted_notices(context, context.wording)),
         list(overview.change(context, earlier)),
         figures=list(filter(None, (*figures, coverage_figure(context)))),
         supplements=list(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from pipelines._core.i18n.text import catalog
 from pipelines._core.version import program_version
-from pipelines._emissions.declaration.model import Chapter
+from pipelines._emissions.declaration.model import Chapter, RawFile
 from pipelines._reports.document.calculations.workings import Workings
 from pipelines._reports.document.context import DocumentContext
 from pipelines._reports.document.coverage import coverage_figure
@@ -38,32 +38,33 @@ def chapter_parts(
         if not blocks and not any(c.number.startswith(f"{chapter.number}.") for c in chapters):
             blocks = [Paragraph(context.wording("no_entries"), "quiet")]
         title, level = context.wording.show(chapter.title), 1 + ("." in chapter.number)
-        yield Part(f"{prefix}-{place}", chapter.number, title, blocks, level)
+        yield Part(
+            f"{prefix}-{place}",
+            context.numbers.get(chapter.number, ""),
+            title,
+            blocks,
+            level,
+            chapter.follows,
+        )
 
 
 def front(context: DocumentContext, limits: Table) -> Iterator[Part]:
-    """Yield the parts above the signature.
-
-    Ours are lettered, so that they do not clash with the numbers of the scheme's own form.
-    """
+    """Yield the parts above the signature."""
     say, declaration = context.wording, context.declaration
     first: list[Block] = [identity(context), totals_table(context)]
     if pairs := tuple(_at_a_glance(context)):
         first.append(Facts(pairs))
-    number = "1" if declaration.chapters and declaration.chapters[0].number == "2" else ""
-    yield Part("identity", number, say("identity"), first)
+    yield _part(context, "identity", first)
     yield from chapter_parts(context, [c for c in declaration.chapters if c.is_in_front], "form")
     rounding = Paragraph(say("rounding_note"), "quiet")
-    yield Part("results", "A", say("results"), [by_source(context), *by_tank(context), rounding])
+    yield _part(context, "results", [by_source(context), *by_tank(context), rounding])
     appraisal: list[Block] = [Paragraph(say("no_limits"), "quiet")]
     if limits.rows:
         untitled = Table(limits.id, "", limits.columns, limits.rows)
         appraisal = [untitled, Paragraph(say.show(declaration.limits_note), "quiet")]
-    yield Part("limits", "B", say("limits"), appraisal)
+    yield _part(context, "limits", appraisal)
     activity: list[Block] = [*throughput(context), *filter(None, [coverage_figure(context)])]
-    yield Part(
-        "activity", "C", say("activity"), activity or [Paragraph(say("no_entries"), "quiet")]
-    )
+    yield _part(context, "activity", activity or [Paragraph(say("no_entries"), "quiet")])
 
 
 def appendix(context: DocumentContext, findings: list[Table]) -> Iterator[Part]:
@@ -74,25 +75,43 @@ def appendix(context: DocumentContext, findings: list[Table]) -> Iterator[Part]:
     remarks: list[Block] = [*findings]
     if not any(table.id == "waivers" for table in findings):
         remarks.append(Paragraph(say("no_waivers" if findings else "no_findings"), "quiet"))
-    yield Part("findings", "E", say("findings_part"), remarks)
-    yield Part("sources", "F", say("sources"), list(_sources(context)))
+    yield Part("findings", context.numbers["findings"], say("findings_part"), remarks)
+    yield _part(context, "sources", list(_sources(context)))
 
 
 def files_table(context: DocumentContext) -> Table:
     columns = context.columns("file", "rows_counted#", "sha256")
     rows = tuple(
-        Row((context.cell(raw.file), context.cell(raw.rows_kept, 0), Cell(raw.sha256, tone="code")))
+        Row(
+            (
+                _file_cell(context, raw),
+                context.cell(raw.rows_kept, 0),
+                Cell(raw.sha256, tone="code"),
+            )
+        )
         for raw in context.facts.raw_files
     )
     return Table("files", context.wording("files"), columns, rows)
+
+
+def _part(context: DocumentContext, name: str, blocks: list[Block]) -> Part:
+    return Part(name, context.numbers[name], context.wording(name), blocks)
+
+
+def _file_cell(context: DocumentContext, raw: RawFile) -> Cell:
+    say = context.filed
+    name = say.place(f"weather/{raw.file}" if raw.kind == "download" else raw.file)
+    return Cell(say.show(raw.file), filed=say("settings") if raw.kind == "settings" else name)
 
 
 def _at_a_glance(context: DocumentContext) -> Iterator[tuple[str, str]]:
     say, declaration = context.wording, context.declaration
     if declaration.limits:
         tile = limits_tile(context)
-        kept = say("limits_kept", title=tile.title, count=tile.figure.text)
-        yield say("verdict"), "\n".join([kept, *(tile.notes if tile.figure.tone != "good" else [])])
+        counts, *named = tile.notes
+        counts = counts if declaration.status == "complete" else say("so_far", verdict=counts)
+        title = say("limits_in", number=context.numbers["limits"])
+        yield title, "\n".join([counts, *(named if tile.figure.tone != "good" else [])])
     if "hot_days" in context.quantities:
         tile = hot_days_tile(context)
         yield tile.title, "\n".join([tile.figure.text, *tile.notes])
@@ -102,11 +121,13 @@ def _chapter_blocks(
     context: DocumentContext, chapter: Chapter, workings: Workings | None
 ) -> Iterator[Block]:
     declaration = context.declaration
-    yield from (Paragraph(context.wording.show(note)) for note in chapter.notes)
+    yield from (
+        Paragraph(context.wording.show(x), "", context.filed.show(x)) for x in chapter.notes
+    )
     yield from map(context.listing, chapter.listings)
     yield from filter(None, (figure_of(chart, context.wording) for chart in chapter.charts))
     if workings:
-        yield from workings.of_chapter(chapter.number)
+        yield from workings.of_chapter(chapter)
     for section in (s for s in declaration.sections if s.id == chapter.summarises):
         # Below equations, the chapter's heading no longer says what the table is.
         follows = any(line.chapter == chapter.number for line in declaration.lines)
@@ -114,7 +135,7 @@ def _chapter_blocks(
 
 
 def _sources(context: DocumentContext) -> Iterator[Block]:
-    say, weather = context.wording, context.facts.weather
+    say, weather = context.filed, context.facts.weather
     yield Paragraph(say("sources_note"))
     yield files_table(context)
     pairs = []

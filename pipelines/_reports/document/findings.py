@@ -7,6 +7,7 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._reports.document.context import DocumentContext, without_empty_columns
 from pipelines._reports.document.model import Cell, Row, Table, Tone
+from pipelines._reports.document.wording import Wording
 
 TONES: dict[str, Tone] = {"blocking": "bad", "warning": "warn", "note": "quiet"}
 _MOST_OF_A_KIND = {"findings": 20, "waivers": 20, "assumptions": 300, "exclusions": 600}
@@ -70,9 +71,9 @@ def _rows(context: DocumentContext, name: str, findings: list[Finding]) -> Itera
             cells = _cells(context, finding)
             yield Row(tuple(cells[column] for column in _COLUMNS[name]))
         if len(alike) > most:
-            more = context.wording("more_findings", count=len(alike) - most)
+            more = context.cell(Text("report.more_findings", count=len(alike) - most))
             cells = _cells(context, alike[0]) | {"place": Cell()}
-            cells |= dict.fromkeys(("finding", "assumption", "row"), Cell(more, tone="quiet"))
+            cells |= dict.fromkeys(("finding", "assumption", "row"), more._replace(tone="quiet"))
             yield Row(tuple(cells[column] for column in _COLUMNS[name]))
 
 
@@ -80,7 +81,7 @@ def _cells(context: DocumentContext, finding: Finding) -> dict[str, Cell]:
     message = context.cell(finding.text)
     return {
         "severity": Cell(context.wording(finding.severity), tone=TONES[finding.severity]),
-        "place": Cell(place_of(context, finding)),
+        "place": Cell(place_of(context.wording, finding), filed=place_of(context.filed, finding)),
         "finding": message,
         "assumption": message,
         "row": context.cell((finding.row or "")[:_LONGEST_ROW]),
@@ -88,7 +89,7 @@ def _cells(context: DocumentContext, finding: Finding) -> dict[str, Cell]:
     }
 
 
-def place_of(context: DocumentContext, finding: Finding) -> str:
+def place_of(say: Wording, finding: Finding) -> str:
     if finding.file:
-        return context.wording.place(finding.file, finding.sheet, finding.line)
-    return context.wording.subject(finding.subject or "")
+        return say.place(finding.file, finding.sheet, finding.line)
+    return say.subject(finding.subject or "")

@@ -38,6 +38,8 @@ class Cell(NamedTuple):
     decimals: int | None = None
     tone: Tone = ""
     comparison: Comparison | None = None
+    filed: str | None = None
+    """Its text in the PDF, where that can differ."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ class Table:
 class Paragraph:
     text: str
     tone: Tone = ""
+    filed: str | None = None
+    """Its text in the PDF, where that can differ."""
     kind: str = "paragraph"
 
 
@@ -154,6 +158,8 @@ class Part:
     title: str
     blocks: list[Block]
     level: int = 1
+    follows: str = ""
+    """The chapter of the scheme's own form, cited beside the heading."""
 
 
 @dataclass(frozen=True)
@@ -177,6 +183,22 @@ class Notice:
     """The one with the most at stake first."""
     stake: str
     """Their kg together; empty where none is estimated."""
+    is_slight: bool = False
+    """They are warnings that together are worth next to nothing."""
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """What the PDF says of itself: that it is a draft, or who sealed it and when."""
+
+    mark: str
+    """For its metadata."""
+    running: str
+    """For the head of each page."""
+    title: str
+    note: str
+    changes: list[Block]
+    """Since the revision that it replaces."""
 
 
 @dataclass(frozen=True)
@@ -184,6 +206,9 @@ class Overview:
     """The summary at the top of the HTML report. None of it is filed."""
 
     tiles: list[Tile]
+    open_notices: list[Notice]
+    accepted_notices: list[Notice]
+    """With the remedies and paths that the first page leaves out."""
     change: list[Block]
     figures: list[Figure]
     supplements: list[Part]
@@ -205,6 +230,9 @@ class Document:
     status: Status
     status_title: str
     status_note: str
+    stamp: Stamp
+    numbers: dict[str, str]
+    """Of the parts, by id."""
     period: str
     total: Cell
     identity: Facts

@@ -2,55 +2,61 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pipelines._core.findings import Finding
 from pipelines._emissions.schemes.titles import factor_title
 from pipelines._reports.document.context import KG_DECIMALS, DocumentContext
 from pipelines._reports.document.findings import TONES, place_of
 from pipelines._reports.document.model import Notice, Tone
+from pipelines._reports.document.wording import Wording
 from voc_formulas import Setting
 
 _LONGEST_ROW = 120
+_SLIGHT_SHARE = 0.001
 _NOTES_SHOWN = {"row-excluded": "exclusion", "rows-skipped": "skipped", "idle-stated": "idle"}
 _OWN_FACTOR = re.compile(r"factors\[(\d+)\]\.value")
 # Stated hot days stand beside the total already.
 _STATED_WEATHER = re.compile(r"years\.\d+\.weather\.(?!hot_days)\w+")
 
 
-def open_notices(context: DocumentContext) -> list[Notice]:
+def open_notices(context: DocumentContext, say: Wording) -> list[Notice]:
     """Group the open blocking findings and warnings by code, the gravest first."""
     groups: dict[tuple[str, str], list[Finding]] = {}
     for finding in context.declaration.findings:
         if finding.severity != "note" and finding.waiver_reason is None:
             groups.setdefault((finding.severity, finding.code), []).append(finding)
-    say, notices = context.wording, []
+    notices, slight_kg = [], _SLIGHT_SHARE * context.declaration.totals.known_voc_kg
     for group in sorted(groups.values(), key=lambda g: (not g[0].blocks, -_stake_kg(g))):
         group.sort(key=lambda finding: -abs(finding.voc_kg or 0))
-        texts = [say.briefly(finding.text) for finding in group]
+        texts = [say.show(finding.text) for finding in group]
         severity = group[0].severity
-        notices.append(_notice(context, TONES[severity], say(severity), group, texts))
+        notice = _notice(say, TONES[severity], say(severity), group, texts)
+        # A sealed year's figures may have moved although its total has not.
+        is_weighed = all(f.voc_kg is not None and f.code != "changed-since-seal" for f in group)
+        is_slight = severity == "warning" and is_weighed and _stake_kg(group) < slight_kg
+        notices.append(replace(notice, is_slight=is_slight))
     return notices
 
 
-def accepted_notices(context: DocumentContext) -> Iterator[Notice]:
+def accepted_notices(context: DocumentContext, say: Wording) -> Iterator[Notice]:
     """Yield each waiver with what it dropped, the rows left out, idle time and stated values."""
-    say, findings = context.wording, context.declaration.findings
+    findings = context.declaration.findings
     waived: dict[tuple[str | None, str], list[Finding]] = {}
     for finding in findings:
         if finding.waiver_reason is not None:
             waived.setdefault((finding.waiver_reason, finding.code), []).append(finding)
     for (reason, _), group in waived.items():
-        texts = [say("waived", reason=reason, what=each) for each in _dropped(context, group)]
-        yield _notice(context, "warn", say("waiver"), group, texts)
+        texts = [say("waived", reason=reason, what=each) for each in _dropped(say, group)]
+        yield _notice(say, "warn", say("waiver"), group, texts)
     for code, label in _NOTES_SHOWN.items():
         if group := [f for f in findings if f.code == code and f.waiver_reason is None]:
-            yield _notice(context, "", say(label), group, [_note(context, f) for f in group])
+            yield _notice(say, "", say(label), group, [_note(say, f) for f in group])
     yield from _measured(context)
     yield from _stated(context)
 
 
-def _note(context: DocumentContext, finding: Finding) -> str:
-    say = context.wording
+def _note(say: Wording, finding: Finding) -> str:
     if finding.code == "row-excluded" and finding.row:
         reason = dict(finding.text.values).get("reason", "")
         return say("with_reason", what=finding.row[:_LONGEST_ROW], reason=reason)
@@ -72,7 +78,7 @@ def _measured(context: DocumentContext) -> Iterator[Notice]:
             entries.append(((line.voc_kg - line.replaced_voc_kg).value, text))
     if entries:
         entries.sort(key=lambda entry: -abs(entry[0] or 0))
-        stake = _stake(context, [kg for kg, _ in entries])
+        stake = _stake(say, [kg for kg, _ in entries])
         yield Notice("", say("measurement"), [], [text for _, text in entries], stake)
 
 
@@ -99,14 +105,13 @@ def _stated(context: DocumentContext) -> Iterator[Notice]:
     )
 
 
-def _dropped(context: DocumentContext, group: list[Finding]) -> list[str]:
-    say = context.wording
+def _dropped(say: Wording, group: list[Finding]) -> list[str]:
     if group[0].code == "rejected-row":
         rows = " | ".join(finding.row[:_LONGEST_ROW] for finding in group[:3] if finding.row)
         return [say("rows_dropped", count=sum(map(_row_count, group)), rows=rows or "…")]
     if group[0].code == "unreadable-file":
         return [say("files_dropped", count=len(group))]
-    return [say.briefly(finding.text) for finding in group]
+    return [say.show(finding.text) for finding in group]
 
 
 def _row_count(finding: Finding) -> int:
@@ -119,14 +124,12 @@ def _stake_kg(group: list[Finding]) -> float:
     return sum(abs(finding.voc_kg or 0) for finding in group)
 
 
-def _notice(
-    context: DocumentContext, tone: Tone, label: str, group: list[Finding], texts: list[str]
-) -> Notice:
-    places = [place for place in dict.fromkeys(place_of(context, f) for f in group) if place]
-    return Notice(tone, label, places, texts, _stake(context, [f.voc_kg for f in group]))
+def _notice(say: Wording, tone: Tone, label: str, group: list[Finding], texts: list[str]) -> Notice:
+    places = [place for place in dict.fromkeys(place_of(say, f) for f in group) if place]
+    return Notice(tone, label, places, texts, _stake(say, [f.voc_kg for f in group]))
 
 
-def _stake(context: DocumentContext, masses_kg: list[float | None]) -> str:
+def _stake(say: Wording, masses_kg: list[float | None]) -> str:
     known = [abs(kg) for kg in masses_kg if kg is not None]
-    stake = f"{context.wording.rounded(sum(known), KG_DECIMALS)}\u00a0kg" if known else ""
+    stake = f"{say.rounded(sum(known), KG_DECIMALS)}\u00a0kg" if known else ""
     return f"{stake}\u00a0+\u00a0?" if 0 < len(known) < len(masses_kg) else stake

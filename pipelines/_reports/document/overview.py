@@ -1,5 +1,6 @@
 """Builds the overview: the total, the limits, and the change from the year before."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from pipelines._core.i18n.text import Text
@@ -7,7 +8,7 @@ from pipelines._emissions.declaration.model import Declaration, Limit
 from pipelines._reports.document.causes import causes
 from pipelines._reports.document.context import KG_DECIMALS, DocumentContext
 from pipelines._reports.document.model import Block, Cell, Paragraph, Row, Table, Tile
-from pipelines._reports.document.results import MEAN_DECIMALS
+from pipelines._reports.document.results import MEAN_DECIMALS, outcome
 from voc_formulas import Setting
 
 _MOST_LIMITS_NAMED = 3
@@ -37,25 +38,26 @@ def hot_days_tile(context: DocumentContext) -> Tile:
 
 
 def change(context: DocumentContext, earlier: Declaration | None) -> Iterator[Block]:
-    """Yield the comparison with the year before.
+    """Yield the comparison with the year before: as it was filed, or else as it is computed now.
 
     A partial year or an unknown total is never compared with a whole year.
     """
-    if earlier is None:
+    say, later, before = context.wording, context.declaration, context.facts.earlier
+    if earlier is None and before.revision is None:
         return
-    say, later, year = context.wording, context.declaration, str(earlier.year)
-    before_kg, now_kg = earlier.totals.voc_kg.value, later.totals.voc_kg.value
+    year, last_day = str(later.year - 1), later.facts.period.last_day
+    before_kg, now_kg = before.voc_kg, later.totals.voc_kg.value
     if before_kg is None or now_kg is None:
         yield Paragraph(say("change_unknown", year=year if before_kg is None else str(later.year)))
         return
-    if (later.facts.period.last_day.month, later.facts.period.last_day.day) != (12, 31):
-        day = later.facts.period.last_day
-        yield Paragraph(say("change_running", day=day, year=year, before_kg=before_kg))
-        return
-    yield _causes_table(context, earlier, before_kg, now_kg)
-    for each in (earlier, later):
-        if each.status == "incomplete":
-            yield Paragraph(say("change_incomplete", year=str(each.year)), "warn")
+    if (last_day.month, last_day.day) != (12, 31):
+        yield Paragraph(say("change_running", day=last_day, year=year, before_kg=before_kg))
+    else:
+        yield _causes_table(context, earlier, before_kg, now_kg)
+        for each in (None if before.revision else earlier, later):
+            if each and each.status == "incomplete":
+                yield Paragraph(say("change_incomplete", year=str(each.year)), "warn")
+    yield Paragraph(say.show(before.origin(later.year - 1)), "quiet")
 
 
 def _outlook_tile(context: DocumentContext) -> Iterator[Tile]:
@@ -95,16 +97,17 @@ def _total_tile(context: DocumentContext) -> Tile:
 
 
 def limits_tile(context: DocumentContext) -> Tile:
+    """Count the limits by outcome, in the first note. Further notes name those that are passed."""
     say, limits = context.wording, context.declaration.limits
     passed = [limit for limit in limits if limit.appraisal.met is False]
-    unknown = sum(limit.appraisal.met is None for limit in limits)
-    counts = {"met": len(limits) - len(passed) - unknown, "count": len(limits)}
-    figure = Cell(say("limits_met", **counts), tone="warn" if unknown else "good")
-    notes = [say("labelled", label=say("limits_unknown"), value=unknown)] if unknown else []
-    if passed:
-        is_offence = not all(limit.is_duty_to_report for limit in passed)
-        figure = figure._replace(tone="bad" if is_offence else "warn")
-    for limit in passed[:_MOST_LIMITS_NAMED] if passed or unknown else _nearest(limits):
+    counts = Counter(dict.fromkeys(("met", "exceeded", "not_applicable", "unknown"), 0))
+    counts.update(map(outcome, limits))
+    met = say("limits_met", met=counts["met"], count=len(limits) - counts["not_applicable"])
+    figure = Cell(met, tone="warn" if passed or counts["unknown"] else "good")
+    if not all(limit.is_duty_to_report for limit in passed):
+        figure = figure._replace(tone="bad")
+    notes = [" · ".join(say(f"count_{key}", count=n) for key, n in counts.items())]
+    for limit in passed[:_MOST_LIMITS_NAMED] if passed or counts["unknown"] else _nearest(limits):
         notes.append(f"{say.show(limit.title)} – {_limit_status(context, limit)}")
     title = say("limits_tile" if context.declaration.status == "complete" else "limits_tile_so_far")
     return Tile(title, figure, "", notes)
@@ -122,21 +125,23 @@ def _limit_status(context: DocumentContext, limit: Limit) -> str:
         return context.wording(
             "share_of_limit", pct=100 * float(appraisal.value) / float(appraisal.limit)
         )
-    is_duty = appraisal.threshold or limit.is_duty_to_report
-    return context.wording("threshold_reached" if is_duty else "exceeded")
+    return context.wording(outcome(limit))
 
 
 def _causes_table(
-    context: DocumentContext, earlier: Declaration, before_kg: float, now_kg: float
+    context: DocumentContext, earlier: Declaration | None, before_kg: float, now_kg: float
 ) -> Table:
     say, later = context.wording, context.declaration
-    by_size = sorted(causes(earlier, later).items(), key=lambda cause: -abs(cause[1]))
+    by_cause = {say("cause_other"): now_kg - before_kg}
+    if earlier and (recomputed_kg := earlier.totals.voc_kg.value) is not None:
+        found = causes(earlier, later) | {"since_filed": recomputed_kg - before_kg}
+        by_cause = {_cause_title(context, earlier, cause): kg for cause, kg in found.items()}
     rows = [
-        Row((Cell(_cause_title(context, earlier, cause)), Cell(say.signed(kg, KG_DECIMALS), kg)))
-        for cause, kg in by_size
+        Row((Cell(cause), Cell(say.signed(kg, KG_DECIMALS), kg)))
+        for cause, kg in sorted(by_cause.items(), key=lambda cause: -abs(cause[1]))
         if round(kg, KG_DECIMALS)
     ]
-    title = say("change_total", year=str(earlier.year), before_kg=before_kg)
+    title = say("change_total", year=str(later.year - 1), before_kg=before_kg)
     if before_kg:
         title += f", {say.signed(100 * (now_kg / before_kg - 1), 1)}\u00a0%"
     difference = Cell(say.signed(now_kg - before_kg, KG_DECIMALS), now_kg - before_kg)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from pipelines._emissions.declaration.model import Limit, Line, Section
 from pipelines._reports.document.context import DocumentContext, without_empty_columns
@@ -85,7 +84,7 @@ def _line_row(context: DocumentContext, line: Line) -> Row:
     return Row(
         (
             context.cell(line.title),
-            Cell(line.chapter),
+            Cell(context.numbers[line.chapter]),
             Cell(basis),
             mass,
             context.mass(line.replaced_voc_kg),
@@ -107,8 +106,19 @@ def _limit_row(context: DocumentContext, limit: Limit) -> Row:
         decimals += 1
     traced = bound if isinstance(bound, Traced) else Traced(bound)
     figures = (context.cell(value, decimals), context.cell(bound), Cell(traced.unit))
-    source = Cell(context.wording.source(traced), tone="quiet")
+    source = Cell(context.filed.source(traced), tone="quiet")
     return Row((context.cell(limit.title), *figures, _verdict(context, limit), source))
+
+
+def outcome(limit: Limit) -> str:
+    """Return the word by which a limit is counted."""
+    appraisal = limit.appraisal
+    if appraisal.met is None:
+        return "unknown"
+    if appraisal.applies is False:
+        return "not_applicable"
+    is_duty = appraisal.threshold or limit.is_duty_to_report
+    return "met" if appraisal.met else "threshold_reached" if is_duty else "exceeded"
 
 
 def _verdict(context: DocumentContext, limit: Limit) -> Cell:
@@ -123,10 +133,10 @@ def _verdict(context: DocumentContext, limit: Limit) -> Cell:
         text, tone = say("unknown"), "warn"
     elif not appraisal.met:
         text, tone = beyond, "warn" if limit.is_duty_to_report else "bad"
-    elif replace(appraisal, mass_flow=None).met:
-        text = within
+    elif appraisal.applies is False:
+        text, tone = say("does_not_apply"), "quiet"
     else:
-        text = say("does_not_apply")
+        text = within
     value, bound, flow, flow_from = (
         None if figure is None or math.isinf(figure) else context.cell(figure).step
         for figure in (

@@ -29,7 +29,7 @@ def by_source(context: DocumentContext) -> Table:
             title = say(f"source_{name}") if name in _OF_A_TANK else say.titles[name]
             bases = ", ".join(dict.fromkeys(say(f"basis_{line.basis}") for line in lines))
             basis = say("not_in_total") if is_left_out(context, lines[0]) else bases
-            texts = map(Cell, (title, lines[0].chapter, basis))
+            texts = map(Cell, (title, context.numbers[lines[0].chapter], basis))
             rows.append(Row((*texts, _voc(context, lines), _benzene(context, lines))))
     totals = declaration.totals
     figures = context.mass(totals.voc_kg), total_benzene(context)

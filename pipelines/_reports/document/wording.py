@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import date, datetime
 
 from pipelines._core.i18n.text import Locale, Text, Value, catalog
@@ -52,9 +51,6 @@ class Wording:
         if value.key not in self._plain:
             self._plain[value.key] = printable(value.render(self.locale))
         return self._plain[value.key]
-
-    def briefly(self, text: Text) -> str:
-        return printable(text.render(replace(self.locale, is_brief=True)))
 
     def exact(self, value: float, digits: int = _EXACT_DIGITS) -> str:
         """Format a number with enough digits to check an equation by hand, and no trailing zero."""

@@ -3,19 +3,18 @@
 #import "first_page.typ": first-page, status-colour
 
 #let data = json(bytes(sys.inputs.document))
-#let is-draft = data.status != "complete"
 #let stamp-colour = status-colour(data)
 
-#set document(title: data.title + " – " + data.short_site, date: none)
+#set document(title: data.title + " – " + data.short_site, date: none, keywords: data.stamp.mark)
 #set text(font: ("Libertinus Serif", "New Computer Modern", "DejaVu Sans Mono"), size: 9.8pt,
   lang: data.language, region: data.region, number-width: "tabular", ligatures: false)
 #set par(leading: 0.5em, spacing: 0.7em)
 #set page(
   paper: "a4",
   margin: (left: 22mm, right: 16mm, top: 19mm, bottom: 19mm),
-  header: if is-draft {
+  header: {
     align(right, box(stroke: 0.7pt + stamp-colour, inset: (x: 6pt, y: 4pt),
-      text(9pt, stamp-colour, weight: "bold", tracking: 0.06em, upper(data.status_title))))
+      text(9pt, stamp-colour, weight: "bold", tracking: 0.06em, upper(data.stamp.running))))
   },
   footer: {
     set text(8pt, quiet)
@@ -30,9 +29,10 @@
 #show heading.where(level: 2): set block(above: 11pt, below: 6pt)
 
 #let numbered(part) = heading(level: part.level, {
-  if part.number != "" [#box(width: 8mm, part.number) ]
-  part.title
+  [#box(width: 9mm, part.number) #part.title]
+  if part.at("follows", default: "") != "" [ #h(0.6em) #text(8.5pt, quiet, weight: "regular", part.follows)]
 })
+#let unnumbered(title) = block(above: 12pt, below: 6pt, sticky: true, text(10.7pt, accent, weight: "bold", title))
 
 #let show-parts(parts) = for part in parts {
   numbered(part)
@@ -41,8 +41,12 @@
 
 #first-page(data, numbered(data.parts.first()))
 #if data.remarks != "" {
-  block(above: 12pt, below: 6pt, sticky: true, text(10.7pt, accent, weight: "bold", data.labels.remarks))
+  unnumbered(data.labels.remarks)
   par(data.remarks)
+}
+#if data.stamp.changes.len() > 0 {
+  unnumbered(data.labels.corrected)
+  for each in data.stamp.changes { show-block(each) }
 }
 #pagebreak(weak: true)
 
@@ -52,7 +56,7 @@
 #block(sticky: true, breakable: false, above: 11pt, width: 100%, show-block(last.blocks.last()))
 
 #block(breakable: false, above: 15pt, {
-  numbered((level: 1, number: "D", title: data.labels.signature))
+  numbered((level: 1, number: data.signature_number, title: data.labels.signature))
   par(strong(data.signed_for))
   par(data.confirmation + " " + data.labels.appendix_signed)
   v(14mm)
@@ -62,7 +66,7 @@
 
 #pagebreak()
 #text(16pt, accent, weight: "bold", data.labels.appendix) <appendix>
-#par(text(quiet, data.labels.appendix_note))
+#par(text(quiet, data.appendix_note))
 // Were the outline to grow as typst finds the headings, all that follows would be laid out again.
 #let entries = for part in data.appendix.filter(part => part.level == 1) {
   block(above: 5pt, inset: (x: 10mm), part.title) // With room for its number and its page.

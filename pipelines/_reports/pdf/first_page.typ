@@ -1,7 +1,7 @@
 // The first page: who declares what, and all that a signer must know about it.
 #import "blocks.typ": accent, colours, quiet, rule, show-block, toned, wash
 
-#let status-colour(data) = colours.at((complete: "good", provisional: "warn", incomplete: "bad").at(data.status))
+#let status-colour(data) = colours.at(if data.status == "incomplete" { "bad" } else if data.stamp.mark == "draft" { "warn" } else { "good" })
 
 #let pairs(data, label-width) = grid(
   columns: (label-width, 1fr), row-gutter: 0.62em, column-gutter: 2mm,
@@ -39,7 +39,8 @@
     text(19pt, accent, weight: "bold", data.title)
     block(above: 10pt, below: 11pt, text(13pt, data.site))
     block(width: 100%, inset: (x: 8pt, y: 7pt), fill: colour.lighten(91%), stroke: (left: 2.5pt + colour),
-      [#text(colour, weight: "bold", data.status_title + ".") #data.status_note])
+      [#text(colour, weight: "bold", data.stamp.title + ".") #data.stamp.note \
+        #text(colour, weight: "bold", data.status_title + ".") #data.status_note])
     title
     set text(size)
     set par(leading: 0.45em)

@@ -3,12 +3,14 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import typst
 
+from pipelines._reports.document.context import without_empty_columns
 from pipelines._reports.document.model import (
     Block,
     Case,
@@ -41,7 +43,7 @@ _CACHE_AGE = 11
 _LONGEST_TAGGED = 300_000
 _LABELS = (
     *("page", "signature", "sign_place", "sign_name", "sign_here", "remarks", "at_stake"),
-    *("appendix", "appendix_note", "appendix_signed", "notices_shortened"),
+    *("appendix", "corrected", "appendix_signed", "notices_shortened"),
     *("open_notices", "accepted_notices", "none_open", "none_accepted"),
 )
 
@@ -73,7 +75,8 @@ def _fonts() -> typst.Fonts:
 
 def _content(document: Document) -> dict[str, Any]:
     say, name = document.wording, " ".join(document.site_name.split())
-    is_draft = document.status != "complete"
+    stamp = document.stamp
+    is_draft = stamp.mark == "draft"
     cut = "…" if len(name) > _LONGEST_RUNNING_TITLE else ""
     return {
         "language": say.locale.language,
@@ -84,7 +87,14 @@ def _content(document: Document) -> dict[str, Any]:
         "status": document.status,
         "status_title": document.status_title,
         "status_note": document.status_note,
+        "stamp": vars(stamp)
+        | {
+            "note": _breakable(stamp.note),
+            "changes": [_block(document, each) for each in stamp.changes],
+        },
         "labels": {key: say(key) for key in _LABELS},
+        "signature_number": document.numbers["signature"],
+        "appendix_note": say("appendix_note", number=document.numbers["sources"]),
         "signed_for": _breakable(
             say(
                 "signed_for",
@@ -143,7 +153,7 @@ def _shortened(text: str, longest: int) -> str:
 
 def _block(document: Document, block: Block) -> dict[str, Any]:
     if isinstance(block, Table):
-        return _table(document, block)
+        return _table(document, _as_filed(block))
     if isinstance(block, Working):
         return vars(block) | {
             "source": _breakable(block.source),
@@ -155,8 +165,19 @@ def _block(document: Document, block: Block) -> dict[str, Any]:
     if "pairs" in fields:
         fields["pairs"] = [(label, _breakable(text)) for label, text in fields["pairs"]]
     if "text" in fields:
-        fields["text"] = _breakable(fields["text"])
+        fields["text"] = _breakable(fields["text"] if fields["filed"] is None else fields["filed"])
     return fields
+
+
+def _as_filed(table: Table) -> Table:
+    """Return a table in the PDF's wording, without a column that holds only keys or ids."""
+    if all(cell.filed in (None, cell.text) for row in table.rows for cell in row.cells):
+        return table
+    rows = (
+        Row(tuple(c if c.filed is None else c._replace(text=c.filed) for c in r.cells), r.style)
+        for r in table.rows
+    )
+    return without_empty_columns(replace(table, rows=tuple(rows)))
 
 
 def _table(document: Document, table: Table) -> dict[str, Any]:

@@ -60,11 +60,11 @@ def _write_cell(
 
 def _verdict(book: Book, cells: Calculation, comparison: Comparison) -> str:
     value, limit = cells.address(comparison.value), cells.address(comparison.limit)
-    beyond = f'"{comparison.beyond}"'
+    within, beyond = f'"{comparison.within}"', f'"{comparison.beyond}"'
     if comparison.applies:
         flow, flow_from = map(cells.address, comparison.applies)
-        exempt = book.document.wording("does_not_apply")
-        condition = f'IF({flow}<{flow_from},"{exempt}",{beyond})'
-        beyond = cells.guarded(condition, [flow, flow_from]).removeprefix("=")
+        exempt = f'IF({flow}<{flow_from},"{book.document.wording("does_not_apply")}",'
+        within = f"IF(COUNT({flow},{flow_from})<2,{within},{exempt}{within}))"
+        beyond = cells.guarded(f"{exempt}{beyond})", [flow, flow_from]).removeprefix("=")
     sign = "<" if comparison.is_threshold else "<="
-    return cells.guarded(f'IF({value}{sign}{limit},"{comparison.within}",{beyond})', [value, limit])
+    return cells.guarded(f"IF({value}{sign}{limit},{within},{beyond})", [value, limit])

@@ -89,6 +89,10 @@ class Equipment(Changing):
 _State = TypeVar("_State", bound=Changing, covariant=True)
 
 
+class Default(Setting):
+    """A key of ``site.toml`` that is not set, and whose default is used."""
+
+
 @dataclass(frozen=True)
 class InForce(Generic[_State]):
     settings: _State
@@ -103,7 +107,10 @@ class InForce(Generic[_State]):
 
     def traced(self, name: str) -> Traced:
         """The value with its key; unknown where the key is not set."""
-        return Traced.given(getattr(self.settings, name), name, source=Setting(self.key(name)))
+        value = getattr(self.settings, name)
+        is_set = name in self.set_by_change or name in self.settings.model_fields_set
+        source = Setting if is_set or value is None else Default
+        return Traced.given(value, name, source=source(self.key(name)))
 
     def stated(self, name: str) -> Traced | None:
         return None if getattr(self.settings, name) is None else self.traced(name)

@@ -1,5 +1,6 @@
 """A year's reports and seals: reading, comparing, sealing, verifying and downloading."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,9 @@ from pipelines._audit.sealing.seal import NothingToCorrectError, seal_year
 from pipelines._audit.sealing.verification import verify_bundle
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.i18n.text import Text
-from pipelines._seals.bag import BundleError
+from pipelines._core.workspace import SitePaths
+from pipelines._seals.bag import BundleError, open_bag
+from pipelines._seals.bundle import PDF
 from pipelines._seals.compare import Fields, masses, same
 from pipelines._seals.filings import Filing, read_filing
 from pipelines._web.errors import ConflictError, InputError, NotFoundError
@@ -111,10 +114,24 @@ def report(visit: Visit) -> Response:
     path = (folder / name).resolve()
     if not (path.is_relative_to(folder) and path.is_file()):
         raise NotFoundError
+    if sealed := _sealed_pdf(visit, path.relative_to(folder).parts):
+        return Response(sealed, media_type=_SHOWN_TYPES[".pdf"])
     if path.suffix not in _SHOWN_TYPES:
         return FileResponse(path, filename=path.name, media_type="application/octet-stream")
     headers = {"Content-Security-Policy": _REPORT_POLICY} if path.suffix == ".html" else {}
     return FileResponse(path, headers=headers, media_type=_SHOWN_TYPES[path.suffix])
+
+
+def _sealed_pdf(visit: Visit, parts: tuple[str, ...]) -> bytes | None:
+    """Return the PDF that stands for a year's draft while that year is as it was sealed."""
+    if parts[2:] == ("declaration.pdf",):
+        with suppress(NotFoundError, BundleError):
+            paths = SitePaths(visit.state.workspace.root, parts[0])
+            year = SiteStatus(visit.state, paths).year(parts[1])
+            if year.status == "sealed" and _filing(last := year.bundles[max(year.bundles)]):
+                with open_bag(last) as bag:
+                    return bag.read(PDF)
+    return None
 
 
 def _bundle(visit: Visit) -> Path:

@@ -54,7 +54,7 @@ def test_an_external_roof_by_its_heel(depot, heel, kg):
         node.source.files[0] for node in line.voc_kg.walk() if isinstance(node.source, LogRows)
     }
     assert [(rows.file, rows.lines) for rows in cited] == [("landings/a.csv", ((2, 2),))]
-    assert "recalled from AP-42" in result.found("unverified-factor")[0]["message"]
+    assert "not checked against the publication" in result.found("unverified-factor")[0]["message"]
 
 
 @pytest.mark.parametrize(("legs", "height_m"), [("", 1.8), ("leg_height_m = 0.5\n", 0.5)])

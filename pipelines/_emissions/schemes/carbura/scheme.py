@@ -1,6 +1,7 @@
 """The CARBURA scheme: its sources, chapters and sections."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import get_args
 
 from pipelines._core.i18n.text import Text
@@ -108,6 +109,11 @@ def _inventory(facts: YearFacts) -> Inventory:
         )
         for number, title in titles.items()
         if (part := number.partition(".")[0]) in parts
+    ]
+    # The paper has no chapter for other products.
+    chapters = [
+        each if each.number == "5" else replace(each, follows=f"CARBURA {each.number}")
+        for each in chapters
     ]
     order = list(_CHAPTER_TITLES)
     lines = sorted(builder.lines, key=lambda line: order.index(line.chapter))

@@ -9,9 +9,9 @@ from pipelines._activity.model.depot import Loads
 from pipelines._core.periods import Period
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.materials import Stock
-from pipelines._settings.model.dated_changes import InForce
+from pipelines._settings.model.dated_changes import Default, InForce
 from pipelines._settings.model.equipment import LoadingMethod, Rack
-from voc_formulas import MissingInputError, NotApplicableError, Setting, Traced, loading, total
+from voc_formulas import MissingInputError, NotApplicableError, Traced, loading, total
 from voc_formulas.liquids import Vapour, condensed_vapour_kg_m3
 
 
@@ -35,10 +35,10 @@ class Batch:
     def displaced_kg(self, method: LoadingMethod, *, of_benzene: bool = False) -> Traced:
         """Compute the vapour that the loads displace, before any recovery."""
         rack, factors = self.state.settings, self.builder.materials.factors
+        masses = self._part(self.masses_kg(method), of_benzene)
         if method in ("concawe", "api-2523"):
-            masses = self._by_concawe() if method == "concawe" else self._by_api()
-            return self._sum(self._part(masses, of_benzene), "displaced_vapour_kg", "E")
-        saturated = self._sum(self._part(self._saturated, of_benzene), "saturated_vapour_kg", "m")
+            return self._sum(masses, "displaced_vapour_kg", "E")
+        saturated = self._sum(masses, "saturated_vapour_kg", "m")
         if method == "annex-1":
             formula, arrival = loading.annex_1_kg, self._arrival
         else:
@@ -47,6 +47,12 @@ class Batch:
             formula, arrival = loading.ap_42_kg, "emptied" if is_vessel else self._arrival
         mass = formula(saturated, rack.carrier, rack.mode, arrival, factors=factors)
         return mass.labelled(detail=self._detail)
+
+    def masses_kg(self, method: LoadingMethod) -> list[Traced]:
+        """Return a mass for each group of loads. What it displaces is in proportion to that."""
+        if method == "concawe":
+            return self._by_concawe()
+        return self._by_api() if method == "api-2523" else self._saturated
 
     def released_kg(self, displaced_kg: Traced) -> Traced:
         """Compute the part of the displaced vapour that the rack itself releases.
@@ -57,7 +63,7 @@ class Batch:
         collected = self.state.stated("collection_efficiency")
         recovered = None if rack.vru else self.state.stated("recovery_efficiency")
         if collected is None:
-            source = Setting(self.state.key("collection_efficiency"))
+            source = Default(self.state.key("collection_efficiency"))
             collected = Traced.given(0, "collection_efficiency", source=source)
         return loading.released_kg(displaced_kg, collected, recovered).labelled(detail=self._detail)
 
@@ -88,7 +94,7 @@ class Batch:
         return self.arrival
 
     @cached_property
-    def _states(self) -> list[tuple[Traced, Traced, Vapour]]:
+    def states(self) -> list[tuple[Traced, Traced, Vapour]]:
         """Each group's volume, temperature and vapour."""
         liquid, states = self.stock.liquid, []
         for each in self.loads:
@@ -102,7 +108,7 @@ class Batch:
     def _saturated(self) -> list[Traced]:
         return [
             loading.saturated_vapour_kg(volume, degrees, gas.pressure_kpa, gas.molar_mass_g_mol)
-            for volume, degrees, gas in self._states
+            for volume, degrees, gas in self.states
         ]
 
     def _by_concawe(self) -> list[Traced]:
@@ -113,21 +119,25 @@ class Batch:
                 loading.concawe_pct(gas.pressure_kpa, **shares, factors=factors),
                 condensed_vapour_kg_m3(gas.molar_mass_g_mol, factors=factors),
             )
-            for volume, _, gas in self._states
+            for volume, _, gas in self.states
         ]
 
     def _by_api(self) -> list[Traced]:
         factors = self.builder.materials.factors
         return [
             loading.api_2523_kg(volume, gas.pressure_kpa, gas.molar_mass_g_mol, factors=factors)
-            for volume, _, gas in self._states
+            for volume, _, gas in self.states
         ]
 
     def _part(self, masses: list[Traced], of_benzene: bool) -> list[Traced]:
         if not of_benzene:
             return masses
-        shares = (gas.benzene_share for _, _, gas in self._states)
-        return [m * share for m, share in zip(masses, shares, strict=True) if share is not None]
+        shares = (gas.benzene_share for _, _, gas in self.states)
+        pairs = zip(masses, shares, strict=True)
+        return [m.labelled(symbol="m_i") * share for m, share in pairs if share is not None]
 
     def _sum(self, terms: Iterable[Traced], name: str, symbol: str) -> Traced:
-        return total(terms).named(name, symbol=symbol, detail=self._detail)
+        parts = list(terms)
+        if len(parts) == 1 and parts[0].name == name and parts[0].operands:
+            return parts[0].labelled(detail=self._detail)
+        return total(parts).named(name, symbol=symbol, detail=self._detail)

@@ -14,6 +14,7 @@ from pipelines._emissions.schemes.france.storage_rules import yes_or_no
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, column
 from pipelines._emissions.schemes.materials import Stock
 from pipelines._emissions.schemes.tanks import Result
+from pipelines._emissions.schemes.titles import joined
 from voc_formulas import Appraisal, Traced, france, total
 
 _Masses = list[tuple[Line, Traced]]
@@ -77,6 +78,7 @@ def add_gerep(
             builder.notes[chapter].append(Text("france.benzene_at_most", at_most_kg=at_most_kg))
     if pollutants[0].earlier_kg is None:
         builder.notes[chapter].append(Text("france.earlier_unknown", year=str(year - 1)))
+    builder.notes[chapter] += _earlier_origins(builder)
     if lacking := [f"operator.{key}" for key in _IDENTITY if not getattr(site.operator, key)]:
         builder.add_finding(
             "identity-incomplete", "note", Text("france.identity", keys=", ".join(lacking))
@@ -92,6 +94,18 @@ def add_gerep(
     ]
     rows = [_fields(each, reference) for each in pollutants]
     return limits, {"deadline": deadline.isoformat(), "pollutants": rows}
+
+
+def _earlier_origins(builder: InventoryBuilder) -> Iterator[Text]:
+    """Say where the figures of the year before come from."""
+    year, earlier = builder.facts.year - 1, builder.facts.earlier
+    stated = builder.site.year(year)
+    masses = {"nmvoc": stated.declared_voc_kg, "benzene": stated.declared_benzene_kg}
+    names = [Text(f"france.{name}") for name, kg in masses.items() if kg is not None]
+    if earlier.voc_kg is not None and len(names) < len(masses):
+        yield earlier.origin(year)
+    if names:
+        yield Text("france.earlier_stated", year=str(year), pollutants=joined(names))
 
 
 def _method_titles(builder: InventoryBuilder) -> list[Text]:

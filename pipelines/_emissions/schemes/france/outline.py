@@ -1,4 +1,4 @@
-"""The chapters of a French declaration. Sources name them; their numbers follow from this order."""
+"""The chapters of a French declaration. Sources name them by their place in this order."""
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Chapter

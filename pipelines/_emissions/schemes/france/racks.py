@@ -78,14 +78,14 @@ def _has_known_product(builder: InventoryBuilder, batch: Batch) -> bool:
 def _loaded(builder: InventoryBuilder, batch: Batch) -> Loaded:
     subject = f"rack/{batch.state.settings.id}"
     line_id = f"loading/{subject}"
-    result = attempt(lambda: _masses(batch))
+    result = attempt(lambda: masses_of(batch))
     if isinstance(result, Refusal):
         return Loaded(batch, unknown_kg(), builder.refuse(line_id, subject, result))
     _remark(builder, batch, subject)
     return result
 
 
-def _masses(batch: Batch) -> Loaded:
+def masses_of(batch: Batch) -> Loaded:
     method = batch.state.settings.method
     displaced, benzene = batch.displaced_kg(method), None
     if batch.stock.liquid.at_20_c.benzene_share is not None:

@@ -20,6 +20,7 @@ from pipelines._emissions.schemes.france.calculation_sheet import add_calculatio
 from pipelines._emissions.schemes.france.comparison import add_comparison
 from pipelines._emissions.schemes.france.gerep import add_gerep, voc_of_unknown_benzene
 from pipelines._emissions.schemes.france.loading_rules import loading_limits
+from pipelines._emissions.schemes.france.loading_table import add_loading_table
 from pipelines._emissions.schemes.france.outlets import outlet_limits, site_offset
 from pipelines._emissions.schemes.france.outline import NUMBERS, SECTIONS, chapters
 from pipelines._emissions.schemes.france.plant import (
@@ -102,6 +103,7 @@ def _review(
         limits += targets
     in_doubt = list(voc_of_unknown_benzene(lines, tanks, racks))
     thresholds, gerep = add_gerep(builder, lines, totals, in_doubt)
+    add_loading_table(builder, racks)
     add_calculation_sheet(builder, lines, tanks, racks)
     fields = {"gerep": gerep, "method_comparison": add_comparison(builder, tanks, racks), **sme}
     return Review(chapters(builder), [*thresholds, *limits], builder.findings, fields)

@@ -203,6 +203,9 @@ def _article_48(builder: InventoryBuilder, year: _TankYear) -> Iterator[Limit]:
         title = Text("france.article_48", tank=year.id)
         limit = Limit(f"article-48/{line.subject}", title, appraisal, line.subject)
         _compare_readings(builder, year, limit, appraise)
+        chapter, name = NUMBERS["storage_rules"], Text("france.reference_tank", tank=year.id)
+        builder.notes[chapter].append(Text("france.reference_derived"))
+        builder.worked[chapter].append(Line(limit.id, name, chapter, year.freely_vented_kg))
         yield limit
 
 

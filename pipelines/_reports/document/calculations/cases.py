@@ -60,8 +60,13 @@ class Cases:
         """Those whose calculation is printed."""
         self.equation_of: dict[int, Equation] = {}
         self.uses: dict[int, Use] = {}
-        reached = dict(self._within_budget())
-        for line in context.declaration.lines:
+        chapters = context.declaration.chapters
+        self._with_worked = {chapter.number for chapter in chapters if chapter.worked}
+        lines = [x for x in context.declaration.lines if x.chapter not in self._with_worked]
+        lines += [case for chapter in chapters for case in chapter.worked]
+        order = {chapter.number: place for place, chapter in enumerate(chapters)}
+        reached = dict(self._within_budget(lines))
+        for line in sorted(lines, key=lambda line: order[line.chapter]):
             if line.id in reached:
                 self._add(line, reached[line.id])
         self._hand_down_uses({n for numbers in reached.values() for n in numbers})
@@ -107,7 +112,8 @@ class Cases:
 
     def _lines_of(self, use: Use) -> list[Line]:
         bits = bin(use.lines)[:1:-1]
-        return [line for line, bit in zip(self.lines, bits, strict=False) if bit == "1"]
+        lines = [line for line, bit in zip(self.lines, bits, strict=False) if bit == "1"]
+        return [line for line in lines if line.chapter not in self._with_worked] or lines
 
     def _line_title(self, line: Line) -> str:
         titles = self._context.wording.titles
@@ -119,12 +125,11 @@ class Cases:
             return [self._steps.number(each) for term in found.shown for each in inputs_of(term)]
         return self._steps[number].inputs
 
-    def _within_budget(self) -> Iterator[tuple[str, list[int]]]:
+    def _within_budget(self, lines: list[Line]) -> Iterator[tuple[str, list[int]]]:
         """Yield the steps to print by line. If not all fit, prefer measured, then large lines."""
         printed: dict[str, set[int]] = {}
         for line in sorted(
-            self._context.declaration.lines,
-            key=lambda line: (line.basis != "measured", -(line.voc_kg.value or 0)),
+            lines, key=lambda line: (line.basis != "measured", -(line.voc_kg.value or 0))
         ):
             of_chapter = printed.setdefault(line.chapter, set())
             if len(of_chapter) <= _MOST_STEPS_OF_A_CHAPTER:
@@ -144,7 +149,9 @@ class Cases:
             is_printed = (step.inputs and not _only_renames(step)) or number in roots
             if is_printed and number not in self.equation_of:
                 new = Equation(len(self.equations) + 1, line.chapter)
-                self.equation_of[number] = self.equations.setdefault(self._key(number), new)
+                # A worked case is not mixed with the declared lines of another chapter.
+                key = self._key(number), line.chapter in self._with_worked and line.chapter
+                self.equation_of[number] = self.equations.setdefault(key, new)
                 self.equation_of[number].steps.append(number)
 
     def _key(self, number: int) -> object:

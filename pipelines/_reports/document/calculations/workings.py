@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
 
-from pipelines._emissions.declaration.model import Line
+from pipelines._emissions.declaration.model import Chapter, Line
 from pipelines._reports.document.calculations.cases import Cases, Equation, Sum, Use, inputs_of
 from pipelines._reports.document.calculations.equations import (
     in_numbers,
@@ -33,19 +33,20 @@ _MOST_SOURCES = 3
 
 class Workings:
     def __init__(self, context: DocumentContext) -> None:
-        self._context, self._say, self._steps = context, context.wording, context.steps
+        self._context, self._say, self._steps = context, context.filed, context.steps
         self._cases = Cases(context)
 
-    def of_chapter(self, chapter: str) -> Iterator[Block]:
+    def of_chapter(self, chapter: Chapter) -> Iterator[Block]:
         """Yield the equations that a chapter is the first to use, and refer to its other ones."""
-        cases, say = self._cases, self._say
+        cases, say, name = self._cases, self._say, chapter.number
         printed = {line.id for line in cases.lines}
-        lines = [line for line in self._context.declaration.lines if line.chapter == chapter]
+        lines = [line for line in self._context.declaration.lines if line.chapter == name]
         yield from (self._measurement(x) for x in lines if x.replaced_voc_kg is not None)
+        lines = list(chapter.worked) or lines
         own = [cases.equation_of[n] for x in lines if x.id in printed for n in cases.roots(x)]
-        if elsewhere := [each.number for each in own if each.chapter != chapter]:
+        if elsewhere := [each.number for each in own if each.chapter != name]:
             yield Paragraph(say("equations_above", numbers=_references(elsewhere)), "quiet")
-        yield from (self._working(x) for x in cases.equations.values() if x.chapter == chapter)
+        yield from (self._working(x) for x in cases.equations.values() if x.chapter == name)
         if rest := [line for line in lines if line.id not in printed]:
             yield Paragraph(say("further_lines", count=len(rest)), "quiet")
 
@@ -178,15 +179,9 @@ class Workings:
         steps = [self._steps[cases.resolved(self._steps.number(node))] for node in nodes]
         computed = (self._steps.number(step.node) for step in steps if step.inputs)
         given = {step.node.source: step.node for step in steps if not step.inputs}
-        settings = [source for source in given if isinstance(source, Setting)]
         logs = [source for source in given if isinstance(source, LogRows)]
-        texts = [say.source(n) for s, n in given.items() if not isinstance(s, Setting | LogRows)]
+        texts = [say.source(n) for s, n in given.items() if not isinstance(s, LogRows)]
         texts = list(dict.fromkeys(texts))
-        if len(settings) > 1:
-            keys = dict.fromkeys(source.key.rpartition(".")[2] for source in settings)
-            texts.append(f"site.toml: {next(iter(keys))}" if len(keys) == 1 else "site.toml")
-        elif settings:
-            texts.append(say.source(given[settings[0]]))
         if len(logs) > 1:
             files = list(dict.fromkeys(say.place(f.file) for rows in logs for f in rows.files))
             texts += files[:_MOST_SOURCES] + ["…"] * (len(files) > _MOST_SOURCES)
