@@ -48,7 +48,8 @@ SECOND_VRU = '[[vrus]]\nid = "2"\ncapacity_m3_h = 500\n'
 
 @cache
 def site_with(more=""):
-    return parse_site((SITE + more).encode(), also=[format_problems])
+    site = SITE.replace("carbura", "france") if "[[racks]]" in more else SITE
+    return parse_site((site + more).encode(), also=[format_problems])
 
 
 def local(text):

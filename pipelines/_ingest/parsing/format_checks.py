@@ -21,6 +21,7 @@ from pipelines._settings.model.value_types import not_among
 from pipelines._settings.problems import KeyPath, Problem
 
 _Found = Iterator[tuple[KeyPath, Text]]
+_CONSTANTS = ("direction", "station", "year", "dates", "unit")
 
 
 def format_problems(site: Site) -> Iterator[Problem]:
@@ -49,7 +50,7 @@ def _problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
     yield from _reading_problems(entry, words)
     yield from _tag_problems(entry, site, words)
     settable = {n: f for n, f in words.fields.items() if f.kind in ("equipment", "product")}
-    settable |= {n: f for n, f in words.fields.items() if n in ("direction", "station")}
+    settable |= {n: f for n, f in words.fields.items() if n in _CONSTANTS}
     for name, value in entry.constants.items():
         if name not in settable:
             yield ("constants", name), _unknown(_what("constant"), name, settable)

@@ -1,6 +1,7 @@
 """Reads any log file into typed records, rejected rows and remarks."""
 
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -12,7 +13,7 @@ from pipelines._ingest.parsing.doubts import Choice, Doubt, UnreadableError, lis
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import find_header, headings_of, sample_of
-from pipelines._ingest.parsing.meaning.other_logs import refuse_other_log
+from pipelines._ingest.parsing.meaning.other_logs import other_log, refuse_other_log
 from pipelines._ingest.parsing.meaning.series_amounts import convert_series
 from pipelines._ingest.parsing.meaning.series_doubts import series_doubts
 from pipelines._ingest.parsing.meaning.word_doubts import word_doubts
@@ -22,6 +23,7 @@ from pipelines._ingest.parsing.questions import QuestionBuilder
 from pipelines._ingest.parsing.summary_sheets import find_summary, is_named_summary
 from pipelines._ingest.parsing.table_reader import read_table_to
 from pipelines._ingest.parsing.table_reading import TableReading
+from pipelines._ingest.parsing.totals.reading import read_totals, totals_in
 from pipelines._ingest.parsing.values.local_time import moment_of
 from pipelines._ingest.sources.file_reading import (
     RECORDS_FILE,
@@ -93,14 +95,18 @@ class _File:
             # What came before the damage cannot be told from the whole.
             self.parts, failures = [], [(None, damage)]
         has_records = any(part.records for part in self.parts)
+        if not has_records and (found_totals := self._as_totals(failures)):
+            self.parts, failures = [], [(None, found_totals)]
         for sheet, error in failures:
             if has_records and (error.holds_no_records or is_named_summary(sheet, self.parts)):
                 self._leave_out(sheet, "sheet-skipped")
             else:
                 self._ask("unreadable-file", error.doubt, sheet, error.line)
-        while not self.context.format.sheet and (found := find_summary(self.parts)):
+        # A total that is stated twice counts once, and a year's total checks its months.
+        adds_up = self.context.source != "totals"
+        while adds_up and not self.context.format.sheet and (found := find_summary(self.parts)):
             self._leave_out_summary(*found)
-        if merge_members(self.parts):
+        if adds_up and merge_members(self.parts):
             self.remarks.append(Remark("possible-duplicates", Text("reading.members-merged")))
         self.doubts = [*word_doubts(self.parts), *series_doubts(self.parts)]
         for doubt in self.doubts:
@@ -131,6 +137,9 @@ class _File:
 
     def _read_table(self, table: RawTable, stem: Path) -> None:
         headings = headings_of(table, sample := sample_of(table))
+        if self.context.source == "totals":
+            self.parts += filter(None, [read_totals(stem, table, headings, self.context, self.log)])
+            return
         try:
             if not (header := find_header(table, sample, self.context)):
                 return
@@ -143,6 +152,21 @@ class _File:
             raise
         refuse_other_log([*filter(None, header.headers)], self.context, part)
         self.parts.append(part)
+
+    def _as_totals(
+        self, failures: list[tuple[str | None, UnreadableError]]
+    ) -> UnreadableError | None:
+        """Recognise totals in a file that gave no record. What is answered or waived stays so."""
+        context, keys = self.context, {error.doubt.text.key for _, error in failures}
+        if not context.subjects or context.source == "totals":
+            return None
+        if context.format.read_as or context.format.columns or context.waivers:
+            return None
+        with suppress(UnreadableError):
+            for table in tables_in(self.log.content, self.scratch_dir):
+                if found := totals_in(table, context, is_undated="reading.no-columns" in keys):
+                    return other_log("totals", found)
+        return None
 
     def _is_wanted(self, table: RawTable, position: int) -> bool:
         wanted = self.context.format.sheet

@@ -57,14 +57,25 @@ def parse_column(cells: Sequence[str], label: str, largest: float = inf) -> list
     return [None if isnan(value) or kind == Kind.DURATION else value for value, kind in pairs]
 
 
-def _rows_of(table: RawTable) -> list[tuple[int, list[str]]]:
+def all_rows(table: RawTable) -> Rows:
+    """Split a whole text file or sheet into rows and cells."""
     content = b""
     for block in table.blocks():
         content += block
         if len(content) > _MOST_BYTES:
             raise UnreadableError("too-large", most=_MOST_BYTES // MEGABYTE)
-    separator = likely_separators(content)[0] if table.encoding else CELL_BREAK
-    rows = Rows(content, separator, table.first_line, is_last=True)
+    return split_whole(table, content)
+
+
+def split_whole(table: RawTable, content: bytes) -> Rows:
+    # A CSV file that Excel did not split is saved as a sheet of one column.
+    is_split = not table.encoding and CELL_BREAK.encode() in content
+    separator = CELL_BREAK if is_split else likely_separators(content)[0]
+    return Rows(content or b"\n", separator, table.first_line, is_last=True)
+
+
+def _rows_of(table: RawTable) -> list[tuple[int, list[str]]]:
+    rows = all_rows(table)
     return [
         (line, list(map(_cell, cells)))
         for line, cells in zip(rows.lines.tolist(), rows.cells(len(rows)), strict=True)

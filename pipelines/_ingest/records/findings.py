@@ -24,7 +24,8 @@ def merge_findings(
     remarks = [finding for read in versions for finding in _remarks(read, source, site)]
     yield from share_questions(remarks, {read.version.file for read in versions}, site.formats)
     yield from _faulty_rows(db, site, source, window)
-    if source.feeds_kilograms:
+    # Two files may state one total, and the books compare values that differ.
+    if source.feeds_kilograms and source.name != "totals":
         for row in db.rows("records/select_possible_duplicates"):
             text = Text(f"records.{row['kind']}", count=row["row_count"], other=row["twin_file"])
             yield at_row(row, "possible-duplicates", "warning", text)

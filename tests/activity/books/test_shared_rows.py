@@ -18,7 +18,6 @@ from tests.support.totals import (
 )
 
 GROUP = '[[tank_groups]]\nid = "A"\ntanks = ["5", "6"]\n'
-GROUP_NAME = "group/A"
 
 
 def declared(depot, log, *settings):
@@ -26,28 +25,26 @@ def declared(depot, log, *settings):
 
 
 def test_a_groups_rows_go_by_its_shares(depot):
-    result = declared(
-        depot, books(GROUP_NAME), TANK, fixed_roof("6"), GROUP, "shares = [0.75, 0.25]\n"
-    )
+    result = declared(depot, books("A"), TANK, fixed_roof("6"), GROUP, "shares = [0.75, 0.25]\n")
     assert result["status"] == "complete"
     assert result.kg("gasoline/tank/5") == approx(STANDING_KG + 0.75 * moved_m3() * KG_PER_M3)
     assert amount(result, "tank/6 in_m3")["shared_by"] == "shares"
 
 
 def test_without_shares_the_spread_is_at_stake(depot):
-    (finding,) = declared(depot, books(GROUP_NAME), TANK, fixed_roof("6"), GROUP).blocking()
+    (finding,) = declared(depot, books("A"), TANK, fixed_roof("6"), GROUP).blocking()
     assert (finding["code"], finding["subject"]) == ("uncertain-allocation", "group/A")
     assert finding["voc_kg"] == approx(moved_m3() * (FIXED_KG_PER_M3 - KG_PER_M3))
 
 
 def test_among_like_tanks_nothing_is_at_stake(depot):
-    result = declared(depot, books(GROUP_NAME), TANK, tank("6", usable_volume_m3=5000), GROUP)
+    result = declared(depot, books("A"), TANK, tank("6", usable_volume_m3=5000), GROUP)
     assert [f["severity"] for f in result.found("uncertain-allocation")] == ["note"] * 2
     assert result.kg("gasoline/tank/5") == approx(STANDING_KG + moved_m3() * 2 / 3 * KG_PER_M3)
 
 
 def test_a_gap_in_a_groups_rows_is_one_finding_which_its_total_settles(depot):
-    log, m3 = books(GROUP_NAME, days=without(3, 4)), moved_m3(without(3, 4))
+    log, m3 = books("A", days=without(3, 4)), moved_m3(without(3, 4))
     assert codes(declared(depot, log, TANK, tank("6"), GROUP).blocking()) == ["log-gap"]
     depot.log("totals/a.csv", totals(f"2023,group/A,in_m3,{m3}"))
     assert depot.compute()["status"] == "complete"
@@ -56,7 +53,8 @@ def test_a_gap_in_a_groups_rows_is_one_finding_which_its_total_settles(depot):
 def test_sales_by_product_go_by_the_receipts(depot):
     receipts = "".join(f"{day} 08:00,5,in,300\n{day} 09:00,6,in,100\n" for day in YEAR)
     depot.log("throughput/in.csv", MOVEMENTS + receipts)
-    sales = MOVEMENTS + "".join(f"{day} 15:00,product/gasoline,out,400\n" for day in YEAR)
+    sales = "time,tank,direction,volume_m3,product\n"
+    sales += "".join(f"{day} 15:00,,out,400,gasoline\n" for day in YEAR)
     result = declared(depot, sales, TANK, tank("6"))
     sold = amount(result, "tank/5 out_m3")
     assert (result["status"], sold["value"], sold["shared_by"]) == (

@@ -11,7 +11,11 @@ from pipelines._ingest.parsing.layout.amount_columns import (
 )
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.file_name_hints import with_direction, with_equipment
+from pipelines._ingest.parsing.layout.file_name_hints import (
+    names_no_tank,
+    with_direction,
+    with_equipment,
+)
 from pipelines._ingest.parsing.layout.layouts import Layout, refuse_only_ullages, with_unit
 from pipelines._ingest.parsing.layout.wide_tables import per_equipment, splits, tagged, trends
 from pipelines._ingest.sources.vocabulary import key_of
@@ -34,6 +38,8 @@ class NoHeaderError(UnreadableError):
 
 
 def layouts_of(columns: Columns, sheet: str | None) -> list[Layout]:
+    if names_no_tank(columns, sheet):
+        columns.context = replace(columns.context, by_product=True)
     context, slots = columns.context, columns.slots
     words = context.vocabulary
     constants = dict(context.format.constants)

@@ -1,16 +1,24 @@
 """The settings that bear on how one file is read, and no others: they key the cache."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from math import nan
+from typing import get_args
 
 from pipelines._ingest.parsing.values.name_matching import Equipment
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._ingest.sources.vocabulary import Vocabulary, key_of, vocabulary
 from pipelines._settings.model.formats import Format, format_for
 from pipelines._settings.model.site import Site
+from pipelines._settings.products import is_product
+from voc_formulas.liquids import ProductClass
 
 _ROW_CODES = ("rejected-row", "conflicting-records")
+_CLASSES = get_args(ProductClass)
+WITH_TOTALS = ("totals", "throughput", "loading", "vru")
+"""The folders in which a table of totals is read or recognised."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,14 @@ class ReadingContext:
     """Code, year and row ("" for any) of the waivers that may name this file's rows."""
     excluded_rows: tuple[str, ...] = ()
     """The reader leaves waived and excluded rows in, so that those entries keep matching."""
+    subjects: tuple[str, ...] = ()
+    """The equipment and groups that a total may be about, as in ``tank/5``."""
+    members: tuple[tuple[str, str], ...] = ()
+    """Each group with each of its tanks, and each class with each of its products."""
+    years: tuple[int, ...] = ()
+    """Those that a total without a year may be of."""
+    by_product: bool = False
+    """The table names no tank, so its products stand for the tanks that hold them."""
 
     @classmethod
     def of(cls, site: Site, file: str) -> "ReadingContext":
@@ -63,6 +79,9 @@ class ReadingContext:
             excluded_rows=tuple(
                 e.row.strip() for e in site.exclusions if has_kinds and e.file == file and e.row
             ),
+            subjects=_subjects(site) if source in WITH_TOTALS else (),
+            members=_members(site) if by_mass else (),
+            years=tuple(site.reporting_window().years) if source == "totals" else (),
         )
 
     @property
@@ -76,14 +95,90 @@ class ReadingContext:
     @cached_property
     def equipment(self) -> Equipment | None:
         field = self.vocabulary.fields.get(self.vocabulary.equipment)
-        return Equipment(field, self.equipment_ids, self.aliases) if field else None
+        products = self.product_names if self.by_product else ()
+        return Equipment(field, self.equipment_ids, self.aliases, products) if field else None
+
+    @cached_property
+    def product_names(self) -> tuple[str, ...]:
+        """The products and classes that may stand for the tanks that hold them."""
+        classes = (name for name, _ in self.members if name in _CLASSES and name != "other")
+        return tuple(name for name in (*self.products, "gasoline", *classes) if name != "empty")
+
+    @property
+    def held_products(self) -> list[str]:
+        """List what the tanks ever hold, with gasoline as one."""
+        gasolines = {product for name, product in self.members if name == "gasoline"}
+        held = {"gasoline" if p in gasolines else p for _, _, p in self.tank_products}
+        return sorted(held - {"empty"})
+
+    def ids_of(self, kind: str) -> list[str]:
+        """List the ids of a kind of equipment. A group counts as a tank."""
+        kinds = (kind, "group") if kind == "tank" else (kind,)
+        pairs = (subject.partition("/") for subject in self.subjects)
+        return [name for own, _, name in pairs if own in kinds]
+
+    def subject_of(self, kind: str, name: str) -> str:
+        group = f"group/{name}"
+        return group if kind == "tank" and group in self.subjects else f"{kind}/{name}"
+
+    def density_kg_m3(
+        self, subject: str, product: str, days: Iterable[date]
+    ) -> tuple[float, str, str]:
+        """Return the density of the product, or else of what the subject's tanks hold.
+
+        Where it is NaN, the other two are the reason's key and the products at fault.
+        """
+        found = {
+            (name, self._density_on(name, day))
+            for day in days
+            for name in self._products_meant(subject, product, day)
+        }
+        if lacking := sorted(name for name, density in found if not density):
+            return nan, "no-density", lacking[0]
+        if len(densities := {density or nan for _, density in found}) != 1:
+            names = ", ".join(sorted({name for name, _ in found}))
+            return nan, "mixed-densities" if found else "no-density", names or product
+        return densities.pop(), "", ""
+
+    def _density_on(self, product: str, day: date) -> float | None:
+        dated = (kg for name, first, kg in self.densities_kg_m3 if name == product and first <= day)
+        return [None, *dated][-1]
+
+    def _products_meant(self, subject: str, product: str, day: date) -> set[str]:
+        kind, _, name = subject.partition("/")
+        if kind not in ("tank", "group"):
+            product = product or name
+        if product in self.products:
+            return {product}
+        held = {tank: own for tank, first, own in self.tank_products if first <= day}
+        if kind in ("tank", "group"):
+            tanks = [tank for group, tank in self.members if group == subject] or [name]
+            own = {held[tank] for tank in tanks if tank in held}
+            return own - {"empty"} or own
+        return {own for own in held.values() if (product, own) in self.members}
+
+
+def _subjects(site: Site) -> tuple[str, ...]:
+    kinds = {"tank": site.tanks, "group": site.tank_groups, "rack": site.racks, "vru": site.vrus}
+    named = (f"{kind}/{piece.id}" for kind in kinds for piece in kinds[kind])
+    return (*sorted(named), *(["safety-valve"] if site.safety_valve else []))
+
+
+def _members(site: Site) -> tuple[tuple[str, str], ...]:
+    tanks = ((f"group/{group.id}", tank) for group in site.tank_groups for tank in group.tanks)
+    pairs = ((name, product) for name in _CLASSES for product in site.product_names)
+    return (*tanks, *(pair for pair in pairs if is_product(site, pair[1], pair[0], date.min)))
 
 
 def equipment_ids(site: Site, words: Vocabulary) -> tuple[str, ...]:
     """Return the ids of the equipment that this source's rows may name.
 
-    A field ``tank`` names one of ``site.tanks``, a field ``rack`` one of ``site.racks``...
+    A field ``tank`` names one of ``site.tanks``, a field ``rack`` one of ``site.racks``... A
+    movement may also name a group, and a total anything.
     """
+    if "subject" in words.fields:
+        return tuple(subject.rpartition("/")[2] for subject in _subjects(site))
     field = words.fields.get(words.equipment)
     pieces = getattr(site, f"{field.subject or field.name}s") if field else []
-    return tuple(sorted(piece.id for piece in pieces))
+    groups = site.tank_groups if "direction" in words.fields else []
+    return tuple(sorted(piece.id for piece in (*pieces, *groups)))

@@ -13,7 +13,8 @@ from pipelines._ingest.sources.vocabulary import phrase_of
 def with_equipment(layout: Layout, columns: Columns, sheet: str | None) -> Layout:
     context = columns.context
     role, equipment = context.vocabulary.equipment, context.equipment
-    if not equipment or role in layout.constants:
+    has_product = "product" in layout.slots or "product" in layout.constants
+    if not equipment or role in layout.constants or (context.by_product and has_product):
         return layout
     hints = _hints(context, sheet)
     named = [found[0] for hint in hints if (found := equipment.named_in(hint))]
@@ -29,6 +30,20 @@ def with_equipment(layout: Layout, columns: Columns, sheet: str | None) -> Layou
     if layout.is_long:
         return layout
     raise which_equipment(context, columns.listed(), columns.choices(role, columns.fitting(role)))
+
+
+def names_no_tank(columns: Columns, sheet: str | None) -> bool:
+    """Whether movements at a site of several tanks name none: not in a cell, a header or a name."""
+    context, equipment = columns.context, columns.context.equipment
+    if context.source != "throughput" or not equipment or len(equipment.ids) < 2:
+        return False
+    given = {*columns.slots, *context.format.constants}
+    return not (
+        given & {"tank", "from_tank", "to_tank", "tag"}
+        or any(equipment.named_in(hint) for hint in _hints(context, sheet))
+        or any(equipment.named_in(header, bare=True) for header in columns.headers)
+        or columns.fitting("tank")
+    )
 
 
 def _may_have_own_column(columns: Columns, equipment: Equipment) -> bool:

@@ -76,13 +76,17 @@ def refuse_other_log(
     best = max(((one.is_marked, one.size) for one in claims), default=None)
     claims = [one for one in claims if (one.is_marked, one.size) == best]
     if len(claims) == 1:
-        choices = [read_as("nothing"), Choice(Text("reading.as-this-log"), {"read_as": "entries"})]
-        names, folder = list(claims[0].fields), claims[0].source
-        raise UnreadableError(
-            "other-log", choices=choices, column=names[0], folder=folder, columns=listed(names)
-        )
+        raise other_log(claims[0].source, list(claims[0].fields))
     if part and is_sampled and context.source == "valve_events":
         _refuse_samples(part)
+
+
+def other_log(folder: str, names: list[str]) -> UnreadableError:
+    """Say that the columns with these headings belong in that folder."""
+    choices = [read_as("nothing"), Choice(Text("reading.as-this-log"), {"read_as": "entries"})]
+    return UnreadableError(
+        "other-log", choices=choices, column=names[0], folder=folder, columns=listed(names)
+    )
 
 
 def _claims(other: _Fit, own: _Fit, *, is_read: bool, is_long: bool) -> bool:

@@ -1,5 +1,8 @@
 """Fills the words and texts of candidate rows, and rejects rows with unknown words."""
 
+from functools import partial
+
+import numpy as np
 import pyarrow.compute as pc
 
 from pipelines._ingest.parsing.arrays import Coded, Mask, repeated, texts
@@ -27,16 +30,44 @@ def fill_words(candidates: CandidateRows) -> None:
                 candidates.block.words(slot) if slot else Coded.constant("", len(candidates.block))
             )
             candidates.words[name] = _translated(candidates, known, logged, constant)
+    if context.source == "throughput" and "product" in candidates.words:
+        _book_on_products(candidates)
+
+
+def _book_on_products(candidates: CandidateRows) -> None:
+    """Let its product stand for the tank of a row that names none."""
+    block, nothing = candidates.block, Coded.constant("", len(candidates.block))
+    rows = (candidates.subjects or nothing).equals("")
+    # A row that an earlier release rejected may be waived, and that waiver must still match.
+    if waived := {row for _, _, row in candidates.context.waivers if row}:
+        rows &= ~Coded.of(block.rows.text(np.arange(len(block)))).map(str.strip).where(
+            waived.__contains__
+        )
+    known = candidates.context.product_names
+    meant = candidates.words["product"].map(lambda name: f"product/{name}" * (name in known))
+
+    def filled(own: Coded) -> Coded:
+        codes = np.where(rows, meant.codes + len(own.labels), own.codes)
+        return Coded(codes, own.labels + meant.labels).map(str)
+
+    candidates.words["tank"] = filled(candidates.words.get("tank", nothing))
+    candidates.subjects = filled(candidates.subjects or nothing)
 
 
 def _translated(candidates: CandidateRows, known: Field, logged: Coded, constant: str) -> Coded:
     context, equipment = candidates.context, candidates.context.equipment
     logged = logged.map(lambda text: text or constant)
     if known.kind == "equipment" and equipment:
+        if constant.startswith("product/"):
+            candidates.subjects = logged
+            return logged
+        subject_of = partial(context.subject_of, equipment.kind)
         candidates.subjects = logged.map(
-            lambda text: text and f"{equipment.kind}/{equipment.id_of(text) or text[:40]}"
+            lambda text: text and subject_of(equipment.id_of(text) or text[:40])
         )
-        return logged.map(equipment.id_of)
+        # A record names a tank by its id alone, and a group as group/<id>.
+        ids = logged.map(equipment.id_of)
+        return ids.map(lambda id_: id_ and subject_of(id_).removeprefix(f"{equipment.kind}/"))
     if known.kind == "word":
         return logged.map(lambda text: meaning_of(text, known, context.aliases))
     if known.kind == "product":
@@ -55,12 +86,26 @@ def judge_words(candidates: CandidateRows) -> None:
                 unknown = unknown & ~candidates.block.words(slot).equals("")
             if slot and name == "direction" and unknown[candidates.kept].all():
                 _ask_directions(candidates, slot)
+            if name == "tank" and not candidates.layout.constants.get(name):
+                _reject_products(candidates, unknown, slot)
             if slot:
                 candidates.reject(unknown & candidates.block.words(slot).equals(""), "empty", slot)
                 candidates.reject(unknown, f"unknown-{_kind(known)}", slot)
             else:
-                named = Coded.constant(candidates.layout.constants[name], len(candidates.block))
+                constant = candidates.layout.constants.get(name, "")
+                named = Coded.constant(constant, len(candidates.block))
                 candidates.reject(unknown, f"unknown-{_kind(known)}", Slot(0, name), named)
+
+
+def _reject_products(candidates: CandidateRows, rows: Mask, tank: Slot | None) -> None:
+    """Reject the rows without a tank whose product is not known."""
+    if slot := candidates.layout.slots.get("product"):
+        is_named = candidates.words["product"].where(
+            lambda name: name and name not in candidates.context.product_names
+        )
+        has_no_tank = candidates.block.words(tank).equals("") if tank else rows
+        candidates.reject(rows & has_no_tank & is_named, "unknown-product", slot)
+        candidates.reject(rows & (tank is None), "empty", slot)
 
 
 def _ask_directions(candidates: CandidateRows, slot: Slot) -> None:

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.arrays import Coded, Floats, Mask
+from pipelines._ingest.parsing.arrays import Coded, Floats, Mask, combined_codes
 from pipelines._ingest.parsing.doubts import Choice, UnreadableError
 from pipelines._ingest.parsing.format_votes import Votes
 from pipelines._ingest.parsing.layout.columns import Slot
@@ -130,19 +130,16 @@ def _density_kg_m3(candidates: CandidateRows, rows: Mask) -> Floats:
     """Return the density of each row's product, or else of what its tank held that day."""
     context, count = candidates.context, len(candidates.block)
     days = (candidates.moments.times.day // DAY) + date(1970, 1, 1).toordinal()
-    names = ["", *sorted({product for _, _, product in context.tank_products})]
-    held = Coded(np.zeros(count, np.int32), names)
-    for tank, first_day, product in context.tank_products if "tank" in candidates.words else ():
-        held.codes[candidates.words["tank"].equals(tank) & (days >= first_day.toordinal())] = (
-            names.index(product)
-        )
-    logged = candidates.words.get("product", held)
-    is_named = logged.where(context.products.__contains__)
-    densities = np.full(count, np.nan)
-    for product, first_day, density in context.densities_kg_m3:
-        is_it = np.where(is_named, logged.equals(product), held.equals(product))
-        densities[is_it & (days >= first_day.toordinal())] = density or np.nan
-    lacking, about = rows & np.isnan(densities), Slot(0, "density_kg_m3")
-    candidates.reject(lacking & is_named, "no-density", about, logged)
-    candidates.reject(lacking, "no-density", about, held)
+    changes = (*context.densities_kg_m3, *context.tank_products)
+    starts = sorted({date.min, *(day for _, day, _ in changes)})
+    periods = np.searchsorted([day.toordinal() for day in starts], days, "right") - 1
+    nothing = Coded.constant("", count)
+    named = candidates.subjects or nothing, candidates.words.get("product", nothing)
+    codes, densities = combined_codes(named, count) * len(starts) + periods, np.full(count, np.nan)
+    for at in np.flatnonzero(rows)[np.unique(codes[rows], return_index=True)[1]]:
+        subject, product = (each.labels[each.codes[at]] for each in named)
+        density, reason, name = context.density_kg_m3(subject, product, [starts[periods[at]]])
+        densities[own := rows & (codes == codes[at])] = density
+        if reason:
+            candidates.reject(own, reason, Slot(0, "density_kg_m3"), Coded.constant(name, count))
     return densities

@@ -1,14 +1,15 @@
 """From a log's names for equipment, products and states to those of ``site.toml``."""
 
 import re
-from collections.abc import Iterable, Mapping
-from functools import cache
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache, lru_cache
 
 from pipelines._ingest.parsing.files.sheets import TYPED
 from pipelines._ingest.sources.vocabulary import Field, common, folded, key_of, phrase_of
 
 _NUMBER_WORDS = ("nummer", "numero", "nr", "no", "n")
-_SMALL_WORDS = frozenset({"d", "de", "di"})
+_SMALL_WORDS = frozenset({"d", "da", "de", "di"})
+_LONGEST_PRODUCT = 6
 
 
 def tidy(cell: str) -> str:
@@ -21,8 +22,15 @@ class Equipment:
     ``5``, ``05``, ``5.0``, ``T5`` and ``Tank 5`` are one tank, if only one can be meant.
     """
 
-    def __init__(self, field: Field, ids: Iterable[str], aliases: Mapping[str, str]) -> None:
-        self.ids, self._aliases = list(ids), aliases
+    def __init__(
+        self,
+        field: Field,
+        ids: Iterable[str],
+        aliases: Mapping[str, str],
+        products: Collection[str] = (),
+    ) -> None:
+        """``products`` are those that a header may name in place of a tank."""
+        self.ids, self._aliases, self._products = list(ids), aliases, products
         self.kind = field.subject or field.name
         self._words = [prefix for prefix in field.prefixes if len(prefix) > 2]
         self._letters = [prefix for prefix in field.prefixes if len(prefix) <= 2]
@@ -55,9 +63,14 @@ class Equipment:
 
     def named_in(self, text: str, *, bare: bool = False) -> tuple[str, str] | None:
         """The one piece that a header or a file's name mentions, known or not, and the rest."""
+        if self._products and (product := product_in(text, self._products))[0]:
+            return f"product/{product[0]}", product[1].strip(" _.-:/")
         prefixes = "|".join(map(re.escape, self._words + self._letters))
-        ids = [re.escape(folded(id_)) for id_ in self.ids if not id_.isdigit()]
-        lettered = [rf"(?:{prefixes})[ _.-]*(?:(?:nr|no|n)\W*)?\d{{1,3}}[a-z]?"]
+        longest_first = sorted(self.ids, key=len, reverse=True)
+        ids = [re.escape(folded(id_)) for id_ in longest_first if not id_.isdigit()]
+        # Where there is a group T1+2, "Tank 1+2" is not tank 1.
+        more = r"(?: ?\+ ?\d{1,3})*" if any("+" in id_ for id_ in self.ids) else ""
+        lettered = [rf"(?:{prefixes})[ _.-]*(?:(?:nr|no|n)\W*)?\d{{1,3}}[a-z]?{more}"]
         named = [rf"(?:{'|'.join(self._words)})[ _.-]*{id_}" for id_ in ids]
         named += [id_ for id_ in ids if len(id_) > 1]
         numbers = [r"^\d{1,3}(?!\s*°)"] if bare else []
@@ -94,17 +107,48 @@ def product_of(text: str, site_products: Iterable[str], aliases: Mapping[str, st
     for name in site_products:
         if key_of(name) == key_of(text):
             return name
-    return _usual_products().get(_product_key(text), text)
+    return usual_product(text) or text
 
 
-def _product_key(text: str) -> str:
-    return "".join(sorted(set(phrase_of(text)) - _SMALL_WORDS))
+def product_in(text: str, known: Collection[str]) -> tuple[str, str]:
+    """Return the known product that a heading names, if any, and the rest of the heading."""
+    words = list(re.finditer(r"[^\W_]+", text))
+    for count in range(min(len(words), _LONGEST_PRODUCT), 0, -1):
+        for first, last in zip(words, words[count - 1 :], strict=False):
+            if (name := product_of(text[first.start() : last.end()], known, {})) in known:
+                return name, f"{text[: first.start()]} {text[last.end() :]}"
+    return "", text
+
+
+@lru_cache(maxsize=8192)
+def usual_product(text: str, *, loosely: bool = False) -> str | None:
+    """Return the built-in product, or "gasoline", that a trade name means.
+
+    ``loosely`` allows unknown words beside it, and a season alone.
+    """
+    meanings, pattern = _product_words()
+    found = {meanings[word] for word in pattern.findall(_spelt(text))} - {"any"}
+    seasons = found & {"summer", "winter"}
+    fuels = found - seasons
+    if loosely:
+        fuels = fuels - {"ethanol"} or fuels or ({"gasoline"} if seasons else set())
+    if len(fuels) != 1 or (pattern.sub("", _spelt(text)).strip() and not loosely):
+        return None
+    return f"{min(seasons)}-gasoline" if fuels == {"gasoline"} and len(seasons) == 1 else min(fuels)
+
+
+def _spelt(text: str) -> str:
+    """Set numbers and a season apart, as in SP95 and Sommerbenzin."""
+    words = re.findall(r"sommer|winter|\d+|[^\d ]+", " ".join(phrase_of(text)))
+    return " ".join(word for word in words if word not in _SMALL_WORDS)
 
 
 @cache
-def _usual_products() -> dict[str, str]:
-    return {
-        _product_key(name): product
+def _product_words() -> tuple[dict[str, str], re.Pattern[str]]:
+    meanings = {
+        spelling: product
         for product, names in common().products.items()
-        for name in (product, *names)
+        for name in map(_spelt, (product, *names))
+        for spelling in (name, name.replace(" ", ""))
     }
+    return meanings, re.compile(rf"\b(?:{'|'.join(sorted(meanings, key=len, reverse=True))})\b")
