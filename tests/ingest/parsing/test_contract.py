@@ -67,7 +67,7 @@ def test_every_sentence_that_the_code_names_exists_in_four_languages():
     code = "".join(path.read_text("utf-8") for path in (ROOT / "pipelines/_ingest").rglob("*.py"))
     reasons = set(re.findall(r'reject\([^"\n]*(?:"\w*"\)[^"\n]*)?, "([a-z-]+)"', code))
     refusals = set(re.findall(r'UnreadableError\(\s*"([a-z-]+)"', code))
-    assert {"cut-off", "no-density"} <= reasons
+    assert {"cut-off", "no-unit"} <= reasons
     for key in reasons | refusals:
         entry = catalog()[f"reading.{key}"]
         (names,) = {frozenset(re.findall(r"\{(\w+)\}", entry[lang])) for lang in LANGUAGES}

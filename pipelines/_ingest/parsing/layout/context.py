@@ -159,8 +159,8 @@ class ReadingContext:
 
 
 def _subjects(site: Site) -> tuple[str, ...]:
-    kinds = {"tank": site.tanks, "group": site.tank_groups, "rack": site.racks, "vru": site.vrus}
-    named = (f"{kind}/{piece.id}" for kind in kinds for piece in kinds[kind])
+    lists = {"tank": "tanks", "group": "tank_groups", "rack": "racks", "vru": "vrus"}
+    named = (f"{kind}/{piece.id}" for kind, key in lists.items() for piece in getattr(site, key))
     return (*sorted(named), *(["safety-valve"] if site.safety_valve else []))
 
 

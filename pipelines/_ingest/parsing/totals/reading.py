@@ -47,6 +47,8 @@ from pipelines._ingest.sources.vocabulary import common
 _SAMPLE_ROWS = 200
 _MOST_WORDS = 6
 _LONGEST_VALUE = 80
+_NUMPY = {pa.int32(): np.int32, pa.float64(): np.float64, pa.bool_(): np.bool_, INSTANT: np.int64}
+_Row = dict[str, Any]
 
 
 def read_totals(
@@ -160,7 +162,9 @@ class _Reader:
         faults = {"cut-off": cut_row(block, body)}
         by_table = [list(self._amounts(table, unwanted)) for table in self.tables]
         self._fill_numbers([amount for amounts in by_table for amount in amounts])
-        records, rejects, layouts = [], {}, []
+        records: list[_Row] = []
+        rejects: dict[object, _Row] = {}
+        layouts: list[Layout] = []
         for table, amounts in zip(self.tables, by_table, strict=True):
             width = max(at for at, header in enumerate(table.headers) if header) + 1
             faults["extra-fields"] = self.rows.overflows(width) & self.state.is_text_file
@@ -265,7 +269,7 @@ class _Reader:
         for each in doubted if answer == "years" else ():
             each.own["month"] = ""
 
-    def _place(self, amount: Amount) -> dict[str, Any]:
+    def _place(self, amount: Amount) -> _Row:
         return {
             "sheet": self.raw.name,
             "line": int(self.rows.lines[amount.row]),
@@ -274,7 +278,7 @@ class _Reader:
             "row_text": self.texts[amount.row],
         }
 
-    def _reject(self, amount: Amount, error: RejectedError) -> dict[str, Any]:
+    def _reject(self, amount: Amount, error: RejectedError) -> _Row:
         return self._place(amount) | {
             "reason": f"reading.{error.reason}",
             "field": error.cell.header,
@@ -287,7 +291,7 @@ def _midnight(day: date, timezone: str) -> int:
     return int(datetime.combine(day, time(), ZoneInfo(timezone)).timestamp()) * SECOND
 
 
-def _layouts(table: Table, totals: list[tuple[Amount, dict[str, Any]]]) -> Iterator[Layout]:
+def _layouts(table: Table, totals: list[tuple[Amount, _Row]]) -> Iterator[Layout]:
     """Describe each column of amounts for ``check``, with what holds for all its rows."""
     labels = {name or "label": Slot(at, table.headers[at]) for at, name in table.fields.items()}
     for at in table.amounts:
@@ -298,20 +302,16 @@ def _layouts(table: Table, totals: list[tuple[Amount, dict[str, Any]]]) -> Itera
         yield Layout(labels | {"value": slot}, same, "value")
 
 
-def _write(path: Path, schema: Any, rows: list[dict[str, Any]]) -> int:
+def _write(path: Path, schema: Any, rows: list[_Row]) -> int:
     def column(name: str, kind: Any) -> Any:
         values = [row.get(name) for row in rows]
         if kind == pa.string():
             return texts(values)
         is_known = np.array([value is not None for value in values], bool)
-        numbers = np.array([value or 0 for value in values], _NUMPY[kind])
-        return arrow(numbers, is_known, kind)
+        return arrow(np.array([value or 0 for value in values], _NUMPY[kind]), is_known, kind)
 
     with Writer(path, schema) as writer:
         if rows:
             arrays = [column(each.name, each.type) for each in schema]
             writer.write([pa.Table.from_arrays(arrays, schema=schema)])
     return len(rows)
-
-
-_NUMPY = {pa.int32(): np.int32, pa.float64(): np.float64, pa.bool_(): np.bool_, INSTANT: np.int64}
