@@ -77,7 +77,8 @@ def find_faults(
         (Fault.STUCK, _hanging),
     ):
         if len(at) > 1 and (found := check(time_s, values, known)).any():
-            faults[at[found]] = np.where(values[found] == 0, Fault.ZERO, fault)
+            is_zero = _is_zero(values[found], known) & (fault != Fault.UNIT_STEP)
+            faults[at[found]] = np.where(is_zero, Fault.ZERO, fault)
             at, time_s, values = at[~found], time_s[~found], values[~found]
     return faults
 
@@ -156,8 +157,7 @@ def _dropouts(time_s: Floats, values: Floats, known: Instrument) -> Mask:
     In a store, any abrupt jump to zero and back shows it. So does one to another fixed value, at
     more than its capacity an hour.
     """
-    capacity = known.capacity
-    is_zero = values <= _ZERO_SHARE * capacity if capacity else values == 0
+    capacity, is_zero = known.capacity, _is_zero(values, known)
     starts, ends = runs(np.where(is_zero, 0, values))
     is_long = is_zero[starts] | (ends - starts > 1)
     starts, ends = starts[is_long], ends[is_long]
@@ -268,6 +268,10 @@ def _straight_lines(time_s: Floats, values: Floats, known: Instrument) -> Mask:
             is_true = is_drift and lasts_s[n] < _longest_quiet_s(time_s, values, known)
             found[hourly[first] + 1 : hourly[last]] = not is_true
     return found
+
+
+def _is_zero(values: Floats, known: Instrument) -> Mask:
+    return values <= _ZERO_SHARE * known.capacity if known.capacity else values == 0
 
 
 def _marked(count: int, starts: Ints, ends: Ints) -> Mask:

@@ -8,6 +8,7 @@ from itertools import zip_longest
 
 from pipelines._seals.basis import Basis, Given, Records
 from pipelines._seals.compare import Difference, Fields, moved_figures, same
+from pipelines._seals.corrections import history
 
 _NO_RECORDS = Records(count=0, checksum=0)
 
@@ -38,7 +39,12 @@ class Changes:
 
     @cached_property
     def figures(self) -> list[Difference]:
-        return moved_figures(self.sealed_fields, self.fields)
+        """The moved figures. A status that only a later release's checks have turned is none."""
+        later = history().checks_since(self.sealed_fields.get("program_version", ""))
+        findings = (f for f in self.fields["findings"] if not f["waived"])
+        blocking = {f["code"] for f in findings if f["severity"] == "blocking"}
+        moved = moved_figures(self.sealed_fields, self.fields)
+        return [f for f in moved if not (f.key == ("status",) and blocking and blocking <= later)]
 
     @property
     def year_has_moved(self) -> bool:

@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 from pytest import approx
 
-from tests.support.depots import HEAD, HOLDER
+from tests.support.depots import HEAD, HOLDER, HOT_DAYS, ONE_INFLOW, STANDING_KG, TANK
 
 RECORD = "time,pressure_mbar,fill_pct\n"
 
@@ -36,11 +36,27 @@ def test_each_run_of_high_readings_without_an_event_is_reported_but_not_added(de
     depot.settings(HEAD, HOLDER)
     depot.log("gas_holder/a.csv", RECORD + "".join(f"2023-07-01 {t},{p},50\n" for t, p in readings))
     result = depot.log("valve_events/a.csv", "time\n2023-07-01 13:15\n2023-07-01 15:16\n").compute()
-    peaks = result.found("unlogged-valve-opening")
+    together, *peaks = result.found("unlogged-valve-opening")
     assert [peak["line"] for peak in peaks] == [2, 5, 10]
     assert peaks[0]["voc_kg"] == approx(5700 / 1014)
     assert result.kg("gasoline/safety-valve") == approx(2 * 5700 / 1014)
-    assert result["status"] == "complete"
+    assert (result.blocking(), together["voc_kg"]) == ([together], approx(3 * 5700 / 1014))
+
+
+@pytest.mark.parametrize(
+    ("count", "limit_kg", "status"),
+    [(1, 9000, "complete"), (2, 9000, "incomplete"), (1, STANDING_KG + 16, "incomplete")],
+)
+def test_a_years_unlogged_openings_are_weighed_together(depot, count, limit_kg, status):
+    # Each adds 4.4 kg to about 570.
+    limit = f"[limits]\nvoc_kg_a = {limit_kg}\n"
+    depot.settings(HEAD, HOT_DAYS, TANK, HOLDER, limit).log("throughput/a.csv", ONE_INFLOW)
+    peaks = "".join(
+        f"2023-07-0{n + 1} 10:00,19,10\n2023-07-0{n + 1} 11:00,9,10\n" for n in range(count)
+    )
+    result = depot.log("gas_holder/a.csv", RECORD + peaks).draft()
+    assert result["status"] == status
+    assert len(result.found("unlogged-valve-opening")) == count + (status == "incomplete")
 
 
 def test_an_opening_whose_volume_nobody_gives_is_a_hole(depot):

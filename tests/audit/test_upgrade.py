@@ -323,6 +323,32 @@ def test_the_second_workspace_runs_and_its_waivers_match(tmp_path, site, reasons
     assert "No change" in on(depot, "diff").stdout
 
 
+def test_waivers_of_what_the_second_release_only_warned_of_accept_it_now(tmp_path):
+    depot = Depot(released_workspace(tmp_path, "0.2.0"), "swiss")
+    stricter = {"unlogged-valve-opening", "cleaning-assumed-recovered"}
+    assert stricter <= {finding["code"] for finding in depot.draft().blocking()}
+    warned = {
+        (f["code"], f["file"]) for f in depot.published()["findings"] if f["code"] in stricter
+    }
+    waivers = (
+        f'\n[[waivers]]\nyear = 2023\ncode = "{code}"\nfile = "{file}"\nreason = "known"\n'
+        for code, file in warned
+    )
+    result = depot.settings(depot.paths.settings_file.read_text("utf-8"), *waivers).draft()
+    assert not stricter & {finding["code"] for finding in result.blocking()}
+    assert not result.found("unused-waiver")
+
+
+def test_a_bundle_with_daily_dips_and_an_unlogged_landing_still_verifies():
+    result = verify_bundle(ROOT / "tests/data/dipped-0.2.0.zip")
+    assert (result.seal.program_version, result.verdict) == ("0.2.0", "verified"), result
+    now = result.comparison.recomputed["findings"]
+    assert {(f["code"], f["waived"]) for f in now if f["severity"] == "blocking"} == {
+        ("log-gap", False),
+        ("unlogged-landing", True),
+    }
+
+
 def test_a_stored_fetch_error_and_the_apps_log_are_still_read(second):
     paths = Depot(second, "swiss").paths
     (source,) = source_statuses(paths)

@@ -163,6 +163,14 @@ def test_a_small_doubt_blocks_where_it_could_turn_a_verdict(limit_kg, kg, severi
     assert stake(more(kg), limits={"voc_kg_a": limit_kg}) == (severity, abs(kg))
 
 
+@pytest.mark.parametrize(
+    ("kg", "limit_kg", "severity"),
+    [(9, 2000, "warning"), (10, 2000, "blocking"), (3, 1002, "blocking"), (-3, 1002, "warning")],
+)
+def test_kg_that_no_input_gives_are_weighed_and_can_turn_a_verdict(kg, limit_kg, severity):
+    assert stake({"more_kg": kg}, limits={"voc_kg_a": limit_kg}) == (severity, abs(kg))
+
+
 def test_only_the_doubt_that_turns_the_verdict_blocks():
     found = weighed(*doubts_of(1, 3, -4), limits={"voc_kg_a": 1002})
     assert found == [("warning", 1), ("blocking", 3), ("warning", 4)]

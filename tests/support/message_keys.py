@@ -9,6 +9,7 @@ from functools import cache
 
 from jinja2 import Environment, nodes
 
+from pipelines._core.instrument_faults import Fault
 from tests.support.depots import ROOT
 
 # What is put before the first argument to make a key: of these calls, and of ``say`` by package.
@@ -79,6 +80,7 @@ def _strings_and_words():
     lists = [each for each in strings if not re.search(r"[A-Z,]", each)]
     lists += [path.read_text("utf-8") for path in data if path.parent.name != "messages"]
     words = {word for text in lists for word in re.findall(r"[\w-]+", text)}
+    words |= {fault.name.lower() for fault in Fault}
     return strings, strings | words | {name for name in names if isinstance(name, str)}
 
 

@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 
 from pipelines._activity.completeness.series import LogSeries
 from pipelines._activity.levels.tank_levels import days_from_levels, doubt_finding
+from pipelines._activity.log_rows import OR_A_TOTAL
 from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.levels import LevelDay, TankLevels
 from pipelines._core.findings import Finding, Severity
@@ -24,7 +25,6 @@ _MOST_ESTIMATED_SHARE = 0.5
 SPARSE_STEP_H, _TOO_SPARSE_STEP_H = 20, 36
 _FILLED_SHARE = 0.05
 _FEWEST_FLAT_DAYS = 60
-_FEWEST_UNCLEAR_DAYS, _WEEK_DAYS = 4, 7
 
 
 @dataclass
@@ -87,12 +87,15 @@ def gauge_gaps(gauge: Gauge, *, has_ended: bool) -> Iterator[Anomaly | Finding]:
             text = Text("levels.stopped", tank=gauge.tank.id, last=read[-1].day, days=len(late))
             yield gauge.finding("log-stopped", "warning", text)
     if lost:
-        text = Text(
-            "levels.gap",
-            tank=gauge.tank.id,
-            hours=sum(day.missing_h for day in lost),
-            days=day_ranges([day.day for day in lost]),
-            subject=gauge.series.subject,
+        text = (
+            Text(
+                "levels.gap",
+                tank=gauge.tank.id,
+                hours=sum(day.missing_h for day in lost),
+                days=day_ranges([day.day for day in lost]),
+                subject=gauge.series.subject,
+            )
+            + OR_A_TOTAL
         )
         hidden = {direction: _hidden_m3(gauge, lost, direction) for direction in DIRECTIONS}
         yield Anomaly(gauge.finding("log-gap", "blocking", text), (gauge.correction(hidden),))
@@ -142,24 +145,17 @@ def sparse_readings(gauge: Gauge) -> Iterator[Anomaly]:
     if is_too_sparse or missed_m3 > levels.drift_m3:
         text = Text("levels.sparse", tank=gauge.tank.id, hours=levels.step_h)
         added = {day.day: (missed_m3 or math.nan) / len(read) for day in read}
-        finding = gauge.finding("log-gap", "blocking" if is_too_sparse else "warning", text)
+        finding = gauge.finding("log-gap", "blocking", text)
         yield Anomaly(finding, (gauge.correction(dict.fromkeys(DIRECTIONS, added)),))
 
 
 def unclear_excursions(gauge: Gauge) -> Iterator[Anomaly]:
-    """Report the flows that rest on excursions which may be errors of the gauge.
-
-    Single ones only warn. On most days of a week, they are two series in one column.
-    """
+    """Yield the flows that rest on excursions which may be errors of the gauge."""
     unclear = {day.day: -day.unclear_m3 for day in gauge.fed_days if day.unclear_m3}
     if (volume_m3 := -sum(unclear.values())) > gauge.levels.deadband_m3:
         values = {"days": day_ranges(unclear), "volume_m3": volume_m3}
         text = Text("levels.unclear", tank=gauge.tank.id, **values)
-        spans = zip(unclear, list(unclear)[_FEWEST_UNCLEAR_DAYS - 1 :], strict=False)
-        is_regular = any((last - first).days < _WEEK_DAYS for first, last in spans)
-        finding = gauge.finding(
-            "implausible-records", "blocking" if is_regular else "warning", text
-        )
+        finding = gauge.finding("implausible-records", "blocking", text)
         yield Anomaly(finding, (gauge.correction(dict.fromkeys(DIRECTIONS, unclear)),))
 
 
@@ -177,10 +173,10 @@ def odd_courses(gauge: Gauge) -> Iterator[Anomaly | Finding]:
     if filled_m3 > max(_FILLED_SHARE * gauge.series.capacity_m3, levels.drift_m3):
         days = [day.day for day in off]
         text = Text("levels.filled_empty", tank=tank.id, days=day_ranges(days), volume_m3=filled_m3)
-        if days_from_levels(tank, gauge.series.period).isdisjoint(days):
-            yield gauge.finding("implausible-records", "warning", text)
-        else:
-            yield gauge.finding("movement-on-empty-tank", "blocking", text)
+        has_books = days_from_levels(tank, gauge.series.period).isdisjoint(days)
+        code = "implausible-records" if has_books else "movement-on-empty-tank"
+        # What the tank holds then is not known, so neither are its kg.
+        yield gauge.finding(code, "blocking", text)
     if gauge.is_stuck and any(day.logged_in_m3 or day.logged_out_m3 for day in levels.days):
         flat = [day.day for day in read]
     else:
@@ -191,7 +187,10 @@ def odd_courses(gauge: Gauge) -> Iterator[Anomaly | Finding]:
     if gauge.fed_days and levels.deadband_m3 < levels.noise_band_m3 / 2:
         bands = {"stated_m3": levels.deadband_m3, "noise_m3": levels.noise_band_m3}
         text = Text("levels.narrow_deadband", tank=tank.id, **bands)
-        yield gauge.finding("implausible-setting", "warning", text)
+        # Noise goes up and down within a day.
+        noise = {day.day: -min(day.inflow_m3, day.outflow_m3) for day in gauge.fed_days}
+        finding = gauge.finding("implausible-setting", "blocking", text)
+        yield Anomaly(finding, (gauge.correction(dict.fromkeys(DIRECTIONS, noise)),))
 
 
 def _flat_days(days: Sequence[LevelDay]) -> Iterator[date]:

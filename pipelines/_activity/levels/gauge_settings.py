@@ -33,6 +33,8 @@ class GaugeSettings:
     expansion_per_k: float
     leg_height_m: float | None
     """None without a floating roof."""
+    is_empty: bool
+    """It is stated to be empty or out of service."""
     may_run_low: bool
     """A waiver says that levels at the very bottom of the tank are no wrong unit."""
 
@@ -61,6 +63,7 @@ def _on(site: Site, tank: Tank, day: date) -> GaugeSettings:
         tank.level_deadband_m3,
         _EXPANSION_PER_K.get(fuel, _OTHER_EXPANSION_PER_K),
         leg_height_m(tank),
+        tank.product == "empty" or not tank.in_service(day),
         (day.year, "implausible-records", f"tank/{tank.id}") in waived,
     )
 

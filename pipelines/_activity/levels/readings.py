@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -110,7 +111,14 @@ def gauge_faults(readings: Readings, year: GaugedYear) -> Ints:
     if (readings.measure == HEIGHT).all():
         shapes = (each.strapping for each in year.periods if each.strapping)
         values, full = readings.value, max(_heights_m(np.array([full]), each)[0] for each in shapes)
-    return find_faults(readings.time_s, values, Instrument(_FROZEN_S, capacity=full)).astype(int)
+    faults = find_faults(readings.time_s, values, Instrument(_FROZEN_S, capacity=full)).astype(int)
+    bounds = pairwise([*year.first_days(), year.days])
+    for settings, (start, end) in zip(year.periods, bounds, strict=True):
+        # An empty tank's zero is true, also on the days when it is drained and refilled.
+        if settings.is_empty:
+            is_near = (readings.day >= start - 1) & (readings.day <= end)
+            faults[is_near & (faults == Fault.ZERO)] = Fault.NONE
+    return faults
 
 
 def _volumes_m3(measure: Ints, value: Floats, settings: GaugeSettings) -> Floats:

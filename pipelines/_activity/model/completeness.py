@@ -30,6 +30,8 @@ class Correction:
     """File, sheet and line of single events that would not count."""
     added: tuple[tuple[Key, Mapping[date, float]], ...] = ()
     """What the logs would gain, by day. ``Evidence`` turns it into ``amounts``."""
+    more_kg: float = 0
+    """What the total would gain beyond any input, as by an unlogged event; NaN if unknown."""
     lot: int | None = None
     """Set on the extreme allocations of one amount, whose spread is then at stake."""
 
@@ -46,6 +48,8 @@ class Anomaly:
     corrections: tuple[Correction, ...]
     is_bound: bool = False
     """It rests on a physical bound or on another witness, so that no total silences it."""
+    is_summary: bool = False
+    """It weighs several warnings together, and is shown beside them only where it blocks."""
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,8 @@ def declare(scheme: Scheme, facts: YearFacts, evidence: Evidence | None = None) 
     limits = (*scheme.limits(facts, totals), *review.limits)
     raised += review.findings
     at_most_kg = total_if_gaps_were_hot(facts, totals.voc_kg)
-    anomalies = list(inventory.anomalies)
+    anomalies = [*inventory.anomalies, *far_measurements(lines, facts.year)]
+    anomalies += unlogged_landings(scheme, facts, inventory.lines)
     if evidence:
         evidence = with_true_witnesses(evidence, lines, limits)
         doubts = [*map(evidence.narrowed, evidence.anomalies)]
@@ -74,11 +75,10 @@ def declare(scheme: Scheme, facts: YearFacts, evidence: Evidence | None = None) 
         facts = replace(facts, activity=evidence.shown())
     weighed = list(weighed_findings(anomalies, lines, limits, facts))
     is_in_doubt = any(f.blocks and not facts.site.waiver_for(f, facts.year) for f in weighed)
-    raised += [*weighed, *far_measurements(lines, facts.year), *far_filings(totals, facts)]
+    raised += [*weighed, *far_filings(totals, facts)]
     if not (is_in_doubt or any(finding.code == "implausible-records" for finding in raised)):
         raised += far_lines(lines, facts)
     raised += limit_findings(limits, facts.year, is_in_doubt=is_in_doubt)
-    raised += unlogged_landings(scheme, facts, inventory.lines)
     raised += _left_out(lines, counted, facts.year)
     if at_most_kg is not None:
         raised.append(open_range(facts, totals.voc_kg, at_most_kg))

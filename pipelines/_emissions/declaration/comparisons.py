@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pipelines._activity.completeness.year_before import FAR_RATIO
+from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line, Totals, YearFacts
@@ -18,22 +19,23 @@ _ANOTHER_UNIT = 30
 _STEADY_SOURCES = ("tank", "vru", "rack", "stack", "fittings")
 
 
-def far_measurements(lines: Sequence[Line], year: int) -> Iterator[Finding]:
-    """Warn of each measured figure that differs from the calculated one by over five times."""
+def far_measurements(lines: Sequence[Line], year: int) -> Iterator[Anomaly]:
+    """Doubt each measured figure that differs from the calculated one by over five times."""
     for line in lines:
         calculated_kg = line.replaced_voc_kg.value if line.replaced_voc_kg is not None else None
         measured_kg = float(line.voc_kg)
         if calculated_kg and _are_far(measured_kg, calculated_kg, _FAR_FROM_CALCULATED):
             masses = {"measured_kg": measured_kg, "calculated_kg": calculated_kg}
             text = Text("completeness.far_measurement", line=line.title, **masses)
-            stake_kg = abs(measured_kg - calculated_kg)
-            yield Finding(
-                "implausible-setting", "warning", text, year, subject=line.subject, voc_kg=stake_kg
-            )
+            finding = Finding("implausible-setting", "blocking", text, year, subject=line.subject)
+            yield Anomaly(finding, (Correction(amounts=((line.voc_kg, calculated_kg),)),))
 
 
 def far_lines(lines: Sequence[Line], facts: YearFacts) -> Iterator[Finding]:
-    """Warn of the line that differs most from the year before, if it does so threefold."""
+    """Warn of the line that differs most from the year before, if it does so threefold.
+
+    Nothing is at stake: the line follows from settings and logs that have passed their checks.
+    """
     earlier, total_kg = facts.earlier.lines_kg, sum(line.voc_kg.value or 0 for line in lines)
     far = [
         (abs(now_kg - before_kg), before_kg, line)
@@ -44,18 +46,11 @@ def far_lines(lines: Sequence[Line], facts: YearFacts) -> Iterator[Finding]:
         and abs(now_kg - before_kg) > _NOTABLE_SHARE * total_kg
     ]
     if far and facts.has_ended:
-        change_kg, before_kg, line = max(far, key=lambda entry: entry[0])
+        _, before_kg, line = max(far, key=lambda entry: entry[0])
         masses = {"voc_kg": line.voc_kg.value, "before_kg": before_kg}
         text = Text("completeness.far_line", line=line.title, year=str(facts.year - 1), **masses)
         text += facts.earlier.origin(facts.year - 1)
-        yield Finding(
-            "implausible-records",
-            "warning",
-            text,
-            facts.year,
-            subject=line.subject,
-            voc_kg=change_kg,
-        )
+        yield Finding("implausible-records", "warning", text, facts.year, subject=line.subject)
 
 
 def far_filings(totals: Totals, facts: YearFacts) -> Iterator[Finding]:

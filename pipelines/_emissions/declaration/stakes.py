@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from pipelines._activity.books.evidence import Evidence
@@ -47,6 +48,8 @@ def weighed_findings(
                 tolerated_kg -= stake.voc_kg
     for place, (anomaly, stake) in enumerate(zip(anomalies, stakes, strict=True)):
         finding = _with_stake(anomaly.finding, stake, total_kg)
+        if anomaly.is_summary and place in small:
+            continue
         if finding.severity == "note":
             yield replace(anomaly.finding, voc_kg=finding.voc_kg)
         elif not stake.feeds_a_line and not stake.turned and finding.code != "implausible-setting":
@@ -96,20 +99,26 @@ def _stakes(
         return [unknown] * len(anomalies)
     inputs = _CorrectedInputs(corrections)
     replay = Replay(len(corrections), inputs)
-    changes_kg = [0.0] * len(corrections)
+    changes_kg = [each.more_kg for each in corrections]
     for line in lines:
         if (masses := replay.varied(line.voc_kg)) and line.voc_kg.value is not None:
             declared_kg = float(line.voc_kg)
             changes_kg = [kg + m - declared_kg for kg, m in zip(changes_kg, masses, strict=True)]
     for case in _feeding_unknown_lines(corrections, lines):
         changes_kg[case] = math.nan
-    feeding = set(inputs.used)
-    turned = {case: limit for limit in reversed(limits) for case in _turning(limit, replay)}
+    feeding = inputs.used | {case for case, each in enumerate(corrections) if each.more_kg}
+    replays = (replay, Replay(len(corrections), partial(_with_more_kg, corrections)))
+    turned = {n: limit for limit in reversed(limits) for r in replays for n in _turning(limit, r)}
     cases = iter(_Stake(kg, turned.get(n), n in feeding) for n, kg in enumerate(changes_kg))
     return [
         _largest([(each.lot, next(cases)) for each in anomaly.corrections]) or unknown
         for anomaly in anomalies
     ]
+
+
+def _with_more_kg(corrections: Sequence[Correction], node: Traced) -> list[float] | None:
+    is_total = node.name == "total_voc_kg"
+    return [float(node) + each.more_kg for each in corrections] if is_total else None
 
 
 def _largest(cases: Sequence[tuple[int | None, _Stake]]) -> _Stake | None:

@@ -1,6 +1,5 @@
-"""Warn of a floating roof whose level was below its legs, with no landing logged."""
+"""Weigh a floating roof whose level was below its legs, with no landing logged."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
@@ -8,6 +7,7 @@ from itertools import groupby
 
 from pipelines._activity.levels.gauge_settings import leg_height_m
 from pipelines._activity.log_rows import read_at
+from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.depot import Landing, Place
 from pipelines._activity.model.levels import LevelDay
 from pipelines._core.findings import Finding
@@ -19,8 +19,8 @@ from pipelines._settings.model.equipment import Tank
 _DAY = timedelta(days=1)
 
 
-def unlogged_landings(scheme: Scheme, facts: YearFacts, lines: Sequence[Line]) -> Iterator[Finding]:
-    """Yield a finding for each such tank. Its kg come from the scheme, given these landings too."""
+def unlogged_landings(scheme: Scheme, facts: YearFacts, lines: Sequence[Line]) -> Iterator[Anomaly]:
+    """Yield a doubt for each such tank. Its kg come from the scheme, given these landings too."""
     stays = {tank.id: (tank, own) for tank in facts.site.tanks if (own := _stays(tank, facts))}
     if not stays:
         return
@@ -31,18 +31,16 @@ def unlogged_landings(scheme: Scheme, facts: YearFacts, lines: Sequence[Line]) -
         days, subject = [day for run in own for day in run], f"tank/{tank.id}"
         lowest = min(days, key=lambda day: day.min_level_m or 0)
         voc_kg = _landings_kg(supposed, subject) - _landings_kg(lines, subject)
-        effect = "unknown" if math.isnan(voc_kg) else "kg" if voc_kg else "nothing"
         text = Text(
             "levels.unlogged_landing",
             tank=tank.id,
             leg_m=leg_height_m(tank.on(lowest.day, "").settings),
             level_m=lowest.min_level_m,
             days=day_ranges([day.day for day in days]),
-            effect=Text(f"levels.landing_adds_{effect}", voc_kg=voc_kg),
         )
         place = (lowest.file, lowest.sheet, lowest.line)
-        finding = Finding("unlogged-landing", "warning", text, facts.year, *place, subject=subject)
-        yield finding if math.isnan(voc_kg) else replace(finding, voc_kg=voc_kg)
+        finding = Finding("unlogged-landing", "blocking", text, facts.year, *place, subject=subject)
+        yield Anomaly(finding, (Correction(more_kg=voc_kg),))
 
 
 def _stays(tank: Tank, facts: YearFacts) -> list[list[LevelDay]]:

@@ -2,7 +2,9 @@
 
 from functools import partial
 
+from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.depot import ValveOpening
+from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import day_ranges
 from pipelines._emissions.declaration.model import Line
@@ -67,7 +69,7 @@ def add_safety_valve(builder: InventoryBuilder, section: str, chapter: str) -> N
         Line(line_id, Text("scheme.valve_line"), chapter, line_kg, subject=_SUBJECT)
     )
     builder.tabulate(chapter, "valve-openings", _COLUMNS, rows)
-    _report_unlogged_peaks(builder, peaks_kg)
+    _report_unlogged_peaks(builder, line_id, peaks_kg)
 
 
 def _check_zero_is_supported(builder: InventoryBuilder, chapter: str, peaks: list[Traced]) -> None:
@@ -139,8 +141,9 @@ def _remark_on_volume(
         )
 
 
-def _report_unlogged_peaks(builder: InventoryBuilder, masses: list[Traced]) -> None:
-    peaks = builder.facts.activity.unlogged_peaks
+def _report_unlogged_peaks(builder: InventoryBuilder, line_id: str, masses: list[Traced]) -> None:
+    """Warn of each peak, and weigh the year's peaks together."""
+    peaks, earlier = builder.facts.activity.unlogged_peaks, len(builder.findings)
     report = partial(builder.add_finding, "unlogged-valve-opening", "warning", subject=_SUBJECT)
     for peak, mass in zip(peaks[:_PEAKS_NAMED], masses, strict=False):
         values = {"pressure_mbar": peak.peak_pressure_mbar, "voc_kg": mass.value}
@@ -149,3 +152,10 @@ def _report_unlogged_peaks(builder: InventoryBuilder, masses: list[Traced]) -> N
     if further := masses[_PEAKS_NAMED:]:
         voc_kg = total(further).value
         report(Text("scheme.more_peaks", count=len(further), voc_kg=voc_kg), voc_kg=voc_kg)
+    if each := tuple(builder.findings[earlier:]):
+        text, year = Text("scheme.unlogged_peaks", count=len(peaks)), builder.facts.year
+        finding = Finding(
+            each[0].code, "blocking", text, year, subject=_SUBJECT, needed_by=line_id, replaces=each
+        )
+        corrections = (Correction(more_kg=float(total(masses))),)
+        builder.anomalies.append(Anomaly(finding, corrections, is_summary=True))

@@ -147,13 +147,13 @@ def test_a_binary_meter_wraps(depot):
     assert result.kg("gasoline/vru/1") == pytest.approx(1000 * 900 * 2 / 3 * 0.1 / 1000)
 
 
-def test_an_old_measurement_and_a_figure_in_tonnes_warn(depot):
+def test_an_old_measurement_warns_and_a_figure_in_tonnes_blocks(depot):
     measured = '[[measured]]\nyear = 2023\nline_id = "gasoline/tank/5"\nvoc_kg = 0.9\nreference = "report"\n'
     settings = ONE_TANK + VRU.replace("2022", "2019") + measured + idle("vru/1", "2023-01-01")
     result = with_log(depot, WEEKLY, settings=settings).draft()
     assert [(f["severity"], f["subject"]) for f in result.found("implausible-setting")] == [
+        ("blocking", "tank/5"),
         ("warning", "vru/1"),
-        ("warning", "tank/5"),
     ]
 
 

@@ -27,6 +27,7 @@ from tests.support.gauges import (
     inflow_m3,
     movements,
 )
+from tests.support.totals import totals
 
 MOVES = movements()
 TRUE_M3 = inflow_m3(MOVES)
@@ -59,21 +60,28 @@ def test_noise_warming_spikes_and_dropouts_are_no_flow(tmp_path, step_h, noise_m
 
 
 @needs_shared
-def test_the_real_log(tmp_path):
+def test_the_late_copy_in_the_real_log_is_noticed(tmp_path):
     tables = (HEAD.replace("2023", "2021"), "[years.2021]\nweather = { hot_days = 70 }", TANK)
     depot = Depot(tmp_path).settings(*tables, FROM_LEVELS)
     depot.log("levels/june.csv", (SHARED / "levels" / "tank-june-2021.csv").read_bytes())
     result = depot.draft(2021)
-    assert 700 <= gauged_in_m3(result) / 100 <= 740
-    assert codes(result.blocking()) == ["log-gap"]
+    (finding,) = result.found("implausible-records")
+    assert (finding["severity"], "late copy" in finding["message"]) == ("blocking", True)
+    # Without the copy, the inflow is 510 to 545 % of the tank.
+    doubted_m3 = finding["voc_kg"] / KG_PER_M3
+    assert doubted_m3 > (gauged_in_m3(result) - 54_500) / 2
 
 
-def test_a_late_copy_among_the_readings_counts_with_a_warning(tmp_path):
+def test_a_late_copy_among_the_readings_counts_and_is_weighed(tmp_path):
     lines = Gauge.of([(1000, 4, 3000)], step_h=0.25).csv("volume_m3", 1).splitlines()
     lines.insert(4006, f"{lines[4005][:14]}05Z,5,6000")
     result = gauged_depot(tmp_path, "\n".join(lines) + "\n", FROM_LEVELS).draft()
     assert gauged_in_m3(result) == 3750
-    assert "750 m³" in result.found("implausible-records")[0]["message"]
+    (finding,) = result.blocking()
+    assert ("750 m³" in finding["message"], finding["voc_kg"]) == (
+        True,
+        pytest.approx(KG_PER_M3 * 750),
+    )
 
 
 def test_a_volume_that_is_already_at_15_c_is_not_corrected_again(tmp_path):
@@ -169,6 +177,49 @@ def test_a_running_year_only_warns_of_late_readings(tmp_path):
     assert (result["status"], len(result.found("log-stopped"))) == ("provisional", 1)
 
 
+def test_daily_dips_of_a_busy_tank_ask_for_totals_which_then_settle_it(tmp_path):
+    depot = gauged_depot(tmp_path, Gauge.of(MOVES, step_h=24).csv(), FROM_LEVELS)
+    result = depot.draft()
+    (finding,) = result.blocking()
+    assert (finding["code"], "logs/totals" in finding["message"]) == ("log-gap", True)
+    assert gauged_in_m3(result) < 0.9 * TRUE_M3
+
+    def stated(in_m3, out_m3, use):
+        rows = (f"2023,tank/5,in_m3,{in_m3},,,{use}", f"2023,tank/5,out_m3,{out_m3},,,{use}")
+        return depot.log("totals/a.csv", totals(*rows)).draft()
+
+    gauged = (result["reconciliation"][0][f"gauged_{each}_m3"] for each in ("in", "out"))
+    assert stated(*map(round, gauged), "check")["status"] == "complete"
+    out_m3 = -sum(m3 for _, _, m3 in MOVES if m3 < 0)
+    assert set(codes(stated(TRUE_M3, out_m3, "check").blocking())) == {"total-mismatch"}
+    result = stated(TRUE_M3, out_m3, "declare")
+    assert result["status"] == "complete"
+    assert result.kg("gasoline/tank/5") == pytest.approx(STANDING_KG + KG_PER_M3 * TRUE_M3, 1e-4)
+
+
+@pytest.mark.parametrize("heel_mm", [0, 40])
+def test_the_flickering_gauge_of_an_emptied_tank_raises_nothing(tmp_path, heel_mm):
+    gauge = Gauge.of([(3610, 2, -6000), (6250, 2, 6000)], noise_mm=1)
+    is_empty = (gauge.hours >= 3612) & (gauge.hours <= 6250)
+    flicker_mm = np.random.default_rng(2).choice([0, 0, 0, 1, 1, 2, 3], is_empty.sum())
+    gauge.volume_m3[is_empty] = (heel_mm + flicker_mm) / 1000 * AREA_M2
+    empty = '{ from = 2023-06-01, product = "empty" }'
+    changes = f'changes = [{empty}, {{ from = 2023-09-18, product = "summer-gasoline" }}]'
+    depot = gauged_depot(tmp_path, gauge.csv(), FROM_LEVELS, changes)
+    result = depot.log("cleanings/a.csv", "time,tank,vapour\n2023-06-05,5,recovered\n").draft()
+    assert [
+        f for f in result["findings"] if f["subject"] == "tank/5" and f["severity"] != "note"
+    ] == []
+    assert gauged_in_m3(result) == pytest.approx(6000 - heel_mm / 1000 * AREA_M2, abs=3)
+
+
+def test_a_deadband_within_the_noise_puts_the_false_flow_at_stake(tmp_path):
+    levels = Gauge.of([], noise_mm=10).csv()
+    result = gauged_depot(tmp_path, levels, FROM_LEVELS, "level_deadband_m3 = 5").draft()
+    (finding,) = result.blocking()
+    assert finding["voc_kg"] == pytest.approx(KG_PER_M3 * gauged_in_m3(result), rel=0.1)
+
+
 def test_monthly_dips_do_not_give_a_busy_tank_its_flows(tmp_path):
     result = gauged_depot(tmp_path, Gauge.of(MOVES, step_h=730).csv(), FROM_LEVELS).draft()
     assert codes(result.blocking()) == ["log-gap"]
@@ -226,6 +277,13 @@ def test_a_second_file_for_the_same_time_adds_no_flow(tmp_path, apart_m3, status
     result = depot.log("levels/other.csv", other.only(rows).csv("fill_pct", 0.01)).draft()
     assert gauged_in_m3(result) == pytest.approx(TRUE_M3, rel=1e-3)
     assert result["status"] == status
+
+
+def test_a_booked_tank_that_is_filled_while_stated_as_empty_blocks(tmp_path):
+    change = 'changes = [{ from = 2023-10-01, product = "empty" }]'
+    early = [move for move in MOVES if day_of(move) < date(2023, 10, 1)]
+    result = gauged_depot(tmp_path, CLEAN.csv(), change, logged=early).draft()
+    assert codes(result.blocking()) == ["implausible-records"]
 
 
 def test_a_tank_that_is_filled_while_stated_as_empty_blocks(tmp_path):

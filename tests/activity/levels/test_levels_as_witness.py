@@ -127,7 +127,7 @@ def test_an_unlogged_landing_gives_the_kg_that_logging_it_adds(tmp_path):
     weather += "solar_j_cm2_day = 1200\npressure_hpa = 970\nmean_wind_m_s = 3\n"
     depot = gauged_depot(tmp_path, gauge.csv(), logged=moves).settings(HEAD, weather, TANK)
     (finding,) = depot.compute().found("unlogged-landing")
-    assert (finding["severity"], finding["file"]) == ("warning", "levels/2023.csv")
+    assert (finding["severity"], finding["file"]) == ("blocking", "levels/2023.csv")
     assert (len(landed_h), "2023-04-11 to 2023-04-15" in finding["message"]) == (81, True)
     depot.log("landings/a.csv", "start,end,tank\n2023-04-11 21:00,2023-04-15 06:00,5\n")
     result = depot.draft()

@@ -143,6 +143,14 @@ def test_a_roof_that_is_still_down_has_no_refilling_yet(depot, end, warnings):
     assert len(result.found("landing-open")) == warnings
 
 
+def test_a_year_that_ends_with_an_open_landing_blocks_until_it_is_answered(depot):
+    (finding,) = landed(depot, "2023-12-30,,1,\n").draft().blocking()
+    assert (finding["code"], finding["voc_kg"]) == ("landing-open", approx(0.6 * SATURATED_KG))
+    emptied = 'changes = [{ from = 2023-12-31, product = "empty" }]\n'
+    assert landed(depot, "2023-12-30,,1,\n", emptied).draft()["status"] == "complete"
+    assert landed(depot, "2023-12-30,2024-01-09,1,\n").draft()["status"] == "complete"
+
+
 @pytest.mark.parametrize("end", ["2023-12-02", ""])
 def test_a_mistyped_or_forgotten_end_blocks_unless_the_line_is_measured(depot, end):
     row, days = f"2023-02-05,{end},1,\n", 300 if end else 330
@@ -235,12 +243,13 @@ def test_a_fixed_roof_vents_half_of_its_saturated_volume_whatever_the_product(de
 
 
 @pytest.mark.parametrize("vru", ["", VRU])
-def test_a_swiss_cleaning_stays_recovered_and_warns_only_without_a_vru(depot, vru):
+def test_a_swiss_cleaning_stays_recovered_and_blocks_only_without_a_vru(depot, vru):
     depot.settings(HEAD, HOT_DAYS, TANK, vru).log("throughput/a.csv", ONE_INFLOW)
     result = depot.log("cleanings/a.csv", "time,tank\n2023-04-04,5\n").compute()
     space_m3 = math.pi * 13**2 * 1.8
     assert result.kg("gasoline/cleaning/5") == approx(0.015 * space_m3)
-    # The site has no mean weather, so the warning takes a liquid at 15 °C.
-    warned_kg = [] if vru else [0.6 * space_m3 * vapour_kg_m3(gasoline_kpa(60, 15), 15)]
-    assert [f["voc_kg"] for f in result.found("cleaning-assumed-recovered")] == approx(warned_kg)
+    # The site has no mean weather, so the estimate takes a liquid at 15 °C.
+    more_kg = [] if vru else [space_m3 * (0.6 * vapour_kg_m3(gasoline_kpa(60, 15), 15) - 0.015)]
+    found = [f for f in result.blocking() if f["code"] == "cleaning-assumed-recovered"]
+    assert [f["voc_kg"] for f in found] == approx(more_kg)
     assert result.found("weather-unavailable") == []

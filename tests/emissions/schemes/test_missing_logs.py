@@ -33,4 +33,6 @@ def test_a_valves_zero_needs_a_log_or_a_pressure_without_peaks(depot, logs, warn
         depot.log(name, content)
     result = depot.compute()
     assert [finding["voc_kg"] for finding in result.found("no-valve-log")] == warned_kg
-    assert (result.kg("gasoline/safety-valve"), result["status"]) == (0, "complete")
+    assert result.kg("gasoline/safety-valve") == 0
+    # The peak's 7 kg are over 1 % of this depot's total.
+    assert [f["voc_kg"] for f in result.blocking()] == [kg for kg in warned_kg if kg is not None]

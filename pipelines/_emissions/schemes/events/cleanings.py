@@ -1,5 +1,6 @@
 """Tank cleanings: recovered ones by CARBURA's sections 3.6 and 4.3, vented ones by AP-42."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -16,7 +17,7 @@ from voc_formulas.factors import Factors
 from voc_formulas.liquids import Liquid
 
 _COLUMNS = (*map(column, ("date", "tank", "product", "vapour")), column("voc", "kg", 2))
-# Only for the figure in a warning, where the month's weather is not known.
+# Only for the figure in a finding, where the month's weather is not known.
 _TYPICAL_LIQUID_C = 15
 
 
@@ -48,9 +49,9 @@ def add_cleanings(
                 builder.add_finding("default-applied", "note", text, subject=event.subject)
         elif fuel == "gasoline" or fuel == "jet-fuel":
             outcome = _recovered_kg(event, "gasoline" if fuel == "gasoline" else "jet-fuel")
-            # CARBURA presumes the recovery, so there only a site without a VRU is warned.
+            # CARBURA presumes the recovery, so there only a site without a VRU is in doubt.
             if cleaning.vapour is None and (is_vented_without_vru or not has_vru):
-                _warn_if_vented_is_more(event, outcome)
+                _doubt_recovery(event, outcome, event.line_id(sections[fuel]), has_vru=has_vru)
         else:
             if fuel != "heavy" or fuel in sections:
                 _report_uncounted(event)
@@ -72,13 +73,18 @@ def _recovered_kg(event: TankEvent, fuel: carbura.Fuel) -> Traced:
     )
 
 
-def _warn_if_vented_is_more(event: TankEvent, recovered_kg: Traced) -> None:
+def _doubt_recovery(event: TankEvent, recovered_kg: Traced, line_id: str, *, has_vru: bool) -> None:
+    """Report that venting would give more. Beside a VRU, recovery is the method's default."""
     loss = event.loss(_vented_estimate, event.day)
-    vented_kg = None if isinstance(loss, Refusal) else loss.total_kg.value
-    if vented_kg is None or vented_kg > recovered_kg:
+    vented_kg = math.nan if isinstance(loss, Refusal) else float(loss.total_kg)
+    if math.isnan(vented_kg) or vented_kg > recovered_kg:
         masses = {"recovered_kg": float(recovered_kg), "vented_kg": vented_kg}
         text = Text("scheme.assumed_recovered", tank=event.tank.id, day=event.day, **masses)
-        event.report("cleaning-assumed-recovered", "warning", text, voc_kg=vented_kg)
+        code = "cleaning-assumed-recovered"
+        if has_vru:
+            event.report(code, "warning", text, voc_kg=None if math.isnan(vented_kg) else vented_kg)
+        else:
+            event.weigh(code, text, line_id, vented_kg - float(recovered_kg))
 
 
 def _vented_estimate(

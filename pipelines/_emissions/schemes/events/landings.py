@@ -1,6 +1,7 @@
 """Landings of floating roofs, by AP-42's section 7.1.3.3."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from functools import partial
 
@@ -93,7 +94,27 @@ def _check_times(
         text = Text("scheme.landing_too_long", tank=tank, day=day, days=days, voc_kg=standing_kg)
         event.report("landing-too-long", "blocking", text, needed_by=line_id, voc_kg=standing_kg)
     elif landing.end is None:
-        event.report("landing-open", "warning", Text("scheme.landing_open", tank=tank, day=day))
+        _report_open(event, landing, line_id, loss)
+
+
+def _report_open(
+    event: TankEvent, landing: Landing, line_id: str, loss: tanks.TankLoss | Refusal
+) -> None:
+    """Weigh a missing end once the year is over, unless the settings leave the tank empty."""
+    facts, text = event.builder.facts, Text("scheme.landing_open", tank=landing.tank, day=event.day)
+    day = facts.period.last_day
+    is_in_use = event.tank.in_service(day) and event.tank.on(day, "").settings.product != "empty"
+    refilled = _loss(event, replace(landing, end=datetime.combine(day, time())))
+    if (
+        isinstance(loss, Refusal)
+        or isinstance(refilled, Refusal)
+        or not (facts.has_ended and is_in_use)
+    ):
+        event.report("landing-open", "warning", text)
+    else:
+        # The roof may have floated again on the last day, or on the first.
+        more_kg = float(refilled.total_kg) - float(loss.total_kg)
+        event.weigh("landing-open", text, line_id, more_kg, more_kg - float(loss.standing_kg))
 
 
 def _report_assumptions(event: TankEvent, landing: Landing) -> None:

@@ -8,7 +8,9 @@ from functools import partial
 from typing import Literal
 
 from pipelines._activity.log_rows import read_at
+from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.depot import Place
+from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Basis, Line, ListingColumn
@@ -68,6 +70,15 @@ class TankEvent:
     def report(self) -> partial[None]:
         """The builder's ``add_finding``, for this tank and the event's row."""
         return partial(self.builder.add_finding, subject=self.subject, at=self.place)
+
+    def weigh(self, code: str, text: Text, line_id: str, *more_kg: float) -> None:
+        """Add a doubt about the event's row, with the kg that each other reading of it adds."""
+        at, year = self.place, self.builder.facts.year
+        row = (at.file, at.sheet, at.line, at.row_text)
+        finding = Finding(code, "blocking", text, year, *row, self.subject, needed_by=line_id)
+        self.builder.anomalies.append(
+            Anomaly(finding, tuple(Correction(more_kg=kg) for kg in more_kg))
+        )
 
     def loss(self, formula: _Formula, weather_day: date) -> tanks.TankLoss | Refusal:
         """Apply one of AP-42's formulas, on the mean weather of that day's month."""
