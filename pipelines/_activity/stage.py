@@ -9,8 +9,8 @@ from pipelines._activity.completeness.stage import check_completeness
 from pipelines._activity.equipment_periods import load_periods
 from pipelines._activity.levels.tank_levels import fill_level_table
 from pipelines._activity.model.depot import YearActivity
-from pipelines._activity.process_plant.leaks import leak_activity, load_leak_prefixes
-from pipelines._activity.process_plant.stacks import stack_activity
+from pipelines._activity.process_plant.leaks import leak_activity, load_leak_groups
+from pipelines._activity.process_plant.stacks import load_idle_days, stack_activity
 from pipelines._activity.racks import rack_activity
 from pipelines._activity.tables import depot, levels, process_plant
 from pipelines._activity.tank_flows import monthly_flows, tank_activity
@@ -82,7 +82,8 @@ ACTIVITY_TABLES = {
 def prepare_activity(db: Database, site: Site, window: ReportingWindow) -> None:
     """Create the tables that tell the activity queries which times and equipment count."""
     load_periods(db, site, window)
-    load_leak_prefixes(db, site)
+    load_leak_groups(db, site)
+    load_idle_days(db, site, window)
     db.define(
         "reporting_window",
         "activity/common/reporting_window",

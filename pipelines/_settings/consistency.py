@@ -116,7 +116,7 @@ def _shared_prefixes(site: Site) -> Iterator[Problem]:
 
 
 def _unknown_idle_subjects(site: Site) -> Iterator[Problem]:
-    kinds = ("tank", "vru", "rack")
+    kinds = ("tank", "vru", "rack", "stack")
     known = ["site", *(f"{kind}/{unit.id}" for kind in kinds for unit in getattr(site, f"{kind}s"))]
     listed = ", ".join(known[:12]) + ", …" * (len(known) > 12)
     for index, idle in enumerate(site.idle):

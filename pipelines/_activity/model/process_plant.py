@@ -1,6 +1,6 @@
 """One year's stack and leak readings, as the schemes receive them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from pipelines._core.periods import Period
@@ -9,6 +9,8 @@ from voc_formulas import Traced
 from voc_formulas.petrochemicals import Readings
 
 MOST_LEAKS_LISTED = 40
+LogLine = tuple[str, str | None, int]
+"""File, sheet and line."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,8 @@ class StackRun:
     gas_m3: Traced
     voc_mg_m3: Traced
     methane_mg_m3: Traced | None
+    without_methane: bool
+    """Its methane is no part of ``voc_mg_m3``."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,18 @@ class StackPeriod:
     period: Period
     runs: tuple[StackRun, ...]
     stopped_hours: Traced | None
-    """Logged with no flow."""
+    """Logged with no flow, or stated as idle."""
+
+
+@dataclass(frozen=True)
+class StackDoubt:
+    """The readings of a stack's year that have one fault."""
+
+    kind: str
+    readings: int
+    share: float
+    """Of the logged mass."""
+    first: LogLine
 
 
 @dataclass(frozen=True)
@@ -36,9 +51,11 @@ class StackYear:
     is_logged: bool
     is_missing: bool
     """It needs a log, has none, and no waiver says that it stood still."""
-    before_gap: tuple[str, str | None, int] | None
-    """File, sheet and line of a reading whose successor is overdue."""
-    overdue_readings: int
+    before_gap: LogLine | None
+    """A reading that is missing, or whose successor is overdue."""
+    times: int
+    """At how many times it was measured."""
+    doubts: tuple[StackDoubt, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -52,6 +69,17 @@ class Survey:
     first_year: int | None
     minor_leaks: int
     major_leaks: int
+    raised_points: int = 0
+    """Those whose first reading is well above any background."""
+
+
+@dataclass(frozen=True)
+class LeakDoubt:
+    """The points of a group's year that have one fault."""
+
+    points: list[str]
+    readings: dict[str, Readings]
+    first: LogLine
 
 
 @dataclass(frozen=True)
@@ -73,3 +101,4 @@ class GroupYear:
     """By ``component/service``."""
     survey: Survey
     highest_leaks: list[OpenLeak]
+    doubts: dict[str, LeakDoubt] = field(default_factory=dict)

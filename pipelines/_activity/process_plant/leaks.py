@@ -1,14 +1,22 @@
 """Collects each group's leak readings by kind of component, and its survey progress."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
-from itertools import chain
+from itertools import chain, groupby
+from operator import itemgetter
 
 from pipelines._activity.log_rows import log_rows, no_rows
-from pipelines._activity.model.process_plant import MOST_LEAKS_LISTED, GroupYear, OpenLeak, Survey
-from pipelines._activity.tables.process_plant import LEAK_PREFIXES
+from pipelines._activity.model.process_plant import (
+    MOST_LEAKS_LISTED,
+    GroupYear,
+    LeakDoubt,
+    OpenLeak,
+    Survey,
+)
+from pipelines._activity.tables.process_plant import LEAK_PREFIXES, LOOSE_GROUPS
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
@@ -18,9 +26,11 @@ from pipelines._settings.model.site import Site
 from voc_formulas import LogRows
 from voc_formulas.petrochemicals import GUIDE, Readings
 
+_RAISED_PPM = 100
 
-def load_leak_prefixes(db: Database, site: Site) -> None:
-    """Load the table that assigns leak points to groups by name prefix.
+
+def load_leak_groups(db: Database, site: Site) -> None:
+    """Load the tables that assign leak points to groups by name prefix, and tell points apart.
 
     Other points go to the only group that needs readings and has no prefix, else to the default.
     """
@@ -30,6 +40,7 @@ def load_leak_prefixes(db: Database, site: Site) -> None:
     groups |= {prefix: state.id for state in states for prefix in state.prefixes}
     rows = ({"prefix": prefix, "id": group} for prefix, group in groups.items())
     db.load(LEAK_PREFIXES, rows, temporary=True)
+    db.load(LOOSE_GROUPS, ({"id": s.id} for s in states if s.ignore_punctuation), temporary=True)
 
 
 def leak_activity(
@@ -49,9 +60,11 @@ def leak_activity(
         place = (row["file"], row["sheet"], row["line"])
         unnamed = Text("sme.unnamed_points", count=row["readings"])
         findings.append(Finding("rejected-row", "blocking", unnamed, year, *place))
+    doubted = db.rows("activity/process_plant/select_doubted_leak_points", year=year)
     for name, group in groups.items():
         if periods := [p for p in whole.cut(group.cut_days()) if group.in_service(p.first_day)]:
-            found[name] = _group_year(db, group, periods, rows[name])
+            doubts = dict(_doubts(row for row in doubted if row["leak_group"] == name))
+            found[name] = replace(_group_year(db, group, periods, rows[name]), doubts=doubts)
             if text := _absence(found[name], is_logged=year in logged_years):
                 findings.append(no_rows("no-records", text, year, window, f"fugitive/{name}"))
     return found, findings
@@ -87,6 +100,7 @@ def _group_year(
         "activity/process_plant/select_leak_survey",
         **where,
         major_ppm=state.major_leak_ppm,
+        raised_ppm=_RAISED_PPM,
         cycle_years=int(GUIDE["survey_cycle_years"]),
     )
     leaks = db.rows("activity/process_plant/select_open_leaks", **where, most=MOST_LEAKS_LISTED)
@@ -96,6 +110,14 @@ def _group_year(
         Survey(**survey),
         [OpenLeak(**leak) for leak in leaks],
     )
+
+
+def _doubts(rows: Iterable[Row]) -> Iterator[tuple[str, LeakDoubt]]:
+    for kind, found in groupby(rows, itemgetter("doubt")):
+        own = list(found)
+        points = sorted({point for row in own for point in row["points"]})
+        first = own[0]["file"], own[0]["sheet"], own[0]["lines"][0]
+        yield kind, LeakDoubt(points, {} if kind == "no_reading" else _by_kind(own), first)
 
 
 def _by_kind(rows: Iterable[Row]) -> dict[str, Readings]:

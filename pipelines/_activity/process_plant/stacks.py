@@ -2,15 +2,29 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
-from pipelines._activity.log_rows import leaves_unknown, log_rows, no_rows, summed
-from pipelines._activity.model.process_plant import StackPeriod, StackRun, StackYear
+from pipelines._activity.log_rows import leaves_unknown, log_rows, needs_rows, no_rows, summed
+from pipelines._activity.model.process_plant import StackDoubt, StackPeriod, StackRun, StackYear
+from pipelines._activity.tables.process_plant import STACK_IDLE_DAYS
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period, ReportingWindow
+from pipelines._settings.model.process_plant import Stack
 from pipelines._settings.model.site import Site
-from voc_formulas import Traced
+from voc_formulas import Setting, Traced, total
+
+
+def load_idle_days(db: Database, site: Site, window: ReportingWindow) -> None:
+    rows = (
+        {"stack": stack.id, "from_s": start.timestamp(), "to_s": end.timestamp()}
+        for stack in site.stacks
+        for year in window.years
+        for day in site.idle_days(f"stack/{stack.id}", window.period(year))
+        for start, end in [Period(day, day).instants(site.zone)]
+    )
+    db.load(STACK_IDLE_DAYS, rows, temporary=True)
 
 
 def stack_activity(
@@ -23,18 +37,20 @@ def stack_activity(
     for stack in site.stacks:
         periods = [p for p in whole.cut(stack.cut_days()) if stack.in_service(p.first_day)]
         rows, absence = [row for row in logged if row["stack"] == stack.id], None
-        if not rows and not all(stack.on(p.first_day, "").settings.is_stated for p in periods):
+        unstated = (p for p in periods if not stack.on(p.first_day, "").settings.is_stated)
+        if not rows and any(needs_rows(site, f"stack/{stack.id}", stack, p) for p in unstated):
             text = Text("sme.no_stack_readings", stack=stack.id)
             absence = no_rows("no-records", text, year, window, f"stack/{stack.id}")
             findings.append(absence)
         gaps = [(r["file"], r["sheet"], r["line_before_gap"]) for r in rows if r["line_before_gap"]]
         if periods:
             stacks[stack.id] = StackYear(
-                [_period(stack.id, period, rows) for period in periods],
+                [_period(site, stack.id, period, rows) for period in periods],
                 is_logged=bool(rows),
                 is_missing=leaves_unknown(site, absence, year),
                 before_gap=next(iter(gaps), None),
-                overdue_readings=sum(row["overdue_readings"] for row in rows),
+                times=sum(row["times"] for row in rows),
+                doubts=tuple(_doubts(stack, rows)),
             )
     return stacks, findings
 
@@ -52,19 +68,44 @@ def _out_of_service_findings(db: Database, year: int) -> list[Finding]:
     ]
 
 
-def _period(stack: str, period: Period, rows: list[Row]) -> StackPeriod:
+def _doubts(stack: Stack, rows: list[Row]) -> Iterator[StackDoubt]:
+    by_kind: dict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        # In a series, a row without a reading leaves a gap.
+        if row["doubt"] and (row["is_spot"] or row["doubt"] != "no_reading"):
+            by_kind[row["doubt"]].append(row)
+        if row["measured_as"] not in (None, stack.on(row["first_day"], "").settings.measured_as):
+            by_kind[row["measured_as"]].append(row)
+    for kind, own in by_kind.items():
+        count = _readings(own)
+        share = count / _readings(rows) if kind == "no_reading" else _mg(own) / (_mg(rows) or 1)
+        yield StackDoubt(kind, count, share, (own[0]["file"], own[0]["sheet"], own[0]["lines"][0]))
+
+
+def _readings(rows: list[Row]) -> int:
+    return len({(row["file"], row["sheet"], line) for row in rows for line in row["lines"]})
+
+
+def _mg(rows: list[Row]) -> float:
+    return math.fsum(row["gas_m3"] * (row["voc_mg_m3"] or 0) for row in rows)
+
+
+def _period(site: Site, stack: str, period: Period, rows: list[Row]) -> StackPeriod:
     detail = f"stack/{stack} {period}"
-    running: dict[tuple[bool, bool], list[Row]] = defaultdict(list)
+    running: dict[tuple[bool, ...], list[Row]] = defaultdict(list)
     rows = [row for row in rows if row["first_day"] == period.first_day]
     for row in rows:
-        if row["is_running"]:
-            running[row["is_spot"], row["methane_mg_m3"] is None].append(row)
-    stopped = [row for row in rows if not row["is_running"]]
-    return StackPeriod(
-        period,
-        tuple(_run(own, detail) for _, own in sorted(running.items())),
-        summed(stopped, "hours", "stopped_hours", detail) if stopped else None,
-    )
+        if row["gas_m3"]:
+            kind = row["is_spot"], row["methane_mg_m3"] is None, bool(row["without_methane"])
+            running[kind].append(row)
+    stopped = [row for row in rows if row["stopped_hours"]]
+    hours = [summed(stopped, "stopped_hours", "stopped_hours", detail)] if stopped else []
+    if days := site.idle_days(f"stack/{stack}", period):
+        idle_h = sum(Period(day, day).hours(site.zone) for day in days)
+        idle_h -= math.fsum(row["idle_hours"] for row in rows)
+        hours.append(Traced.given(idle_h, "idle_hours", detail=detail, source=Setting("idle")))
+    runs = tuple(_run(own, detail) for _, own in sorted(running.items()))
+    return StackPeriod(period, runs, total(hours) if hours else None)
 
 
 def _run(rows: list[Row], detail: str) -> StackRun:
@@ -81,4 +122,5 @@ def _run(rows: list[Row], detail: str) -> StackRun:
         Traced.given(gas_m3, "stack_gas_m3", symbol="V", detail=detail, source=source),
         mean("voc_mg_m3"),
         None if rows[0]["methane_mg_m3"] is None else mean("methane_mg_m3"),
+        bool(rows[0]["without_methane"]),
     )

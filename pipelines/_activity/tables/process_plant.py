@@ -30,7 +30,11 @@ STACK_HOURS = TableSchema(
             ColumnSchema(
                 "hours", "DOUBLE", "Hours for which these readings hold; gaps are left out"
             ),
+            ColumnSchema("stopped_hours", "DOUBLE", "Hours that they show to be a standstill"),
+            ColumnSchema("idle_hours", "DOUBLE", "Hours that they cover on days stated as idle"),
             ColumnSchema("overdue_readings", "INTEGER", "Spot readings held for unusually long"),
+            ColumnSchema("times", "INTEGER", "Their times; a laboratory's runs share one"),
+            ColumnSchema("doubt", "VARCHAR", "What is wrong with them, if anything"),
         ),
         *_from(
             "records_stacks",
@@ -46,6 +50,8 @@ STACK_HOURS = TableSchema(
                 "voc_mg_m3", "DOUBLE", "Mean concentration as logged, weighted by gas volume"
             ),
             ColumnSchema("methane_mg_m3", "DOUBLE", "The same for methane, where it is logged"),
+            ColumnSchema("measured_as", "VARCHAR", "'total-carbon' or 'voc', by the heading"),
+            ColumnSchema("without_methane", "BOOLEAN", "True where the heading says so"),
             FILE,
             SHA256,
             SHEET,
@@ -76,6 +82,10 @@ LEAK_POINTS = TableSchema(
             ColumnSchema("is_latest", "BOOLEAN", "True where it still stands at the period's end"),
             ColumnSchema("first_year", "INTEGER", "Year of the point's first reading"),
         ),
+        ColumnSchema("first_ppm", "DOUBLE", "The point's first reading", ("records_leaks.ppm",)),
+        ColumnSchema(
+            "bare_name", "VARCHAR", "Its name's letters and digits", ("records_leaks.point",)
+        ),
         *_from(
             "records_leaks",
             None,
@@ -83,7 +93,8 @@ LEAK_POINTS = TableSchema(
             ColumnSchema("point", "VARCHAR", "The point's name"),
             ColumnSchema("component", "VARCHAR", "'valve', 'pump', 'connector' and so on"),
             ColumnSchema("service", "VARCHAR", "'gas', 'light-liquid', 'heavy-liquid' or 'all'"),
-            ColumnSchema("ppm", "DOUBLE", "The screening value"),
+            ColumnSchema("ppm", "DOUBLE", "The screening value; NULL for an empty cell"),
+            ColumnSchema("is_cut_off", "BOOLEAN", "True beyond a scale of under 100 000 ppm"),
             *PLACE,
         ),
     ),
@@ -95,5 +106,21 @@ LEAK_PREFIXES = TableSchema(
     (
         ColumnSchema("prefix", "VARCHAR", "Empty for all the rest"),
         ColumnSchema("id", "VARCHAR", "The group"),
+    ),
+)
+
+LOOSE_GROUPS = TableSchema(
+    "loose_groups",
+    "The leak groups whose points are known by the letters and digits of their names",
+    (ColumnSchema("id", "VARCHAR", "The group"),),
+)
+
+STACK_IDLE_DAYS = TableSchema(
+    "stack_idle_days",
+    "One row per stack and day that is stated as idle",
+    (
+        ColumnSchema("stack", "VARCHAR", "The stack's id"),
+        ColumnSchema("from_s", "DOUBLE", "The day's start, in seconds since 1970"),
+        ColumnSchema("to_s", "DOUBLE", "Its end"),
     ),
 )

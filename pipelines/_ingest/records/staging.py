@@ -29,7 +29,7 @@ class _Identity:
 _IDENTITIES = {
     "throughput": _Identity(("time", "tank", "direction"), ("volume_m3",), many_a_day=True),
     "loading": _Identity(("time", "rack", "product"), ("volume_m3",), many_a_day=True),
-    "stacks": _Identity(("time", "stack"), ("flow_m3_h", "voc_mg_m3")),
+    "stacks": _Identity(("time", "stack", "duct"), ("flow_m3_h", "voc_mg_m3")),
     # Two groups may use the same names. A reading that is kept twice still counts once.
     "leaks": _Identity(("time", "point", "leak_group"), ("ppm",), many_a_day=True),
     "valve_events": _Identity(("time",)),

@@ -147,6 +147,10 @@ SOURCES = {
                 ColumnSchema(
                     "methane_mg_m3", "DOUBLE", "The part of it that is methane, if logged"
                 ),
+                ColumnSchema("operating_hours", "DOUBLE", "Hours run in the row's time, if logged"),
+                ColumnSchema("duct", "VARCHAR", "Which of the ducts that add up to the stack"),
+                ColumnSchema("measured_as", "VARCHAR", "'total-carbon' or 'voc', by the heading"),
+                ColumnSchema("without_methane", "BOOLEAN", "True where the heading says so"),
             ),
         ),
         Source(
@@ -159,8 +163,9 @@ SOURCES = {
                 ColumnSchema(
                     "service", "VARCHAR", "'gas', 'light-liquid', 'heavy-liquid' or 'all'"
                 ),
-                ColumnSchema("ppm", "DOUBLE", "The screening value"),
+                ColumnSchema("ppm", "DOUBLE", "The screening value; NULL for an empty cell"),
                 ColumnSchema("leak_group", "VARCHAR", "The point's group, if logged"),
+                ColumnSchema("is_cut_off", "BOOLEAN", "True beyond a scale of under 100 000 ppm"),
             ),
         ),
         Source(

@@ -62,7 +62,9 @@ class Field:
     required: bool = False
     """A row without it is rejected."""
     may_be_empty: bool = False
-    """Of a word: an empty cell is no fault."""
+    """An empty cell is no fault."""
+    is_sampled: bool = False
+    """Of a number: a cell without a reading is no fault, but a gap."""
     quantity: str = ""
     unit: str = ""
     """For a header that names none. Without it, the unit is asked for."""
@@ -132,6 +134,8 @@ class Vocabulary:
     equipment: str = ""
     """The field that names a tank, a VRU or such. Every row needs it."""
     takes_months: bool = False
+    takes_bounds: bool = False
+    """A number may follow < or >. The source's rule says what that means."""
     keeps_row_text: bool = True
 
     def unit(self, of: Field, text: str) -> Unit | None:

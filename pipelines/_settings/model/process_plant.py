@@ -102,6 +102,10 @@ class LeakGroup(Equipment):
     points: Count | None = None
     components: dict[_Kind, Count] | None = None
     inaccessible_points: Count = 0
+    unread_points: Literal["unmeasured", "no-leak"] | None = None
+    """What it means that the log has no reading for a point."""
+    ignore_punctuation: bool | None = None
+    """Whether V-001 and v001 are one point."""
     kg_point_a: NotNegative | None = None
     target_kg_point_a: Positive | None = None
     correlations: dict[_Kind, OwnCorrelation] = Field(default_factory=dict)

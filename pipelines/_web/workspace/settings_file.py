@@ -83,7 +83,7 @@ class SettingsFile:
     @property
     def subjects(self) -> list[str]:
         """What can be stated as idle."""
-        kinds = ("tank", "vru", "rack")
+        kinds = ("tank", "vru", "rack", "stack")
         return [*(f"{kind}/{each}" for kind in kinds for each in self.ids(f"{kind}s")), "site"]
 
     def save(self, edits: Iterable[Edit], version: str) -> None:

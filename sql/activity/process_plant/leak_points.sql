@@ -2,6 +2,7 @@
 --
 -- A reading holds until the point's next, and the first from 1 January of its year. Of two at one
 -- time the lower holds, as the re-measurement after a repair.
+-- A row without a reading is listed in its own year, and stands for no time.
 -- The wide columns join in last and the result is not sorted: either would double the memory.
 WITH counted AS (
     SELECT records_leaks.rowid AS record_no, year, time, trim(point) AS point, ppm,
@@ -25,16 +26,23 @@ by_prefix AS (
     GROUP BY point
 ),
 grouped AS (
-    SELECT logged.*, coalesce(named_group, by_prefix.id) AS leak_group
+    SELECT logged.*, coalesce(named_group, by_prefix.id) AS leak_group,
+        regexp_replace(upper(point), '[^\pL\pN]', '', 'g') AS bare_name,
+        if(leak_group IN (FROM loose_groups), bare_name, point) AS known_as
     FROM logged LEFT JOIN by_prefix USING (point)
 ),
 spans AS (
-    SELECT record_no, leak_group,
+    SELECT record_no, leak_group, bare_name,
         CASE WHEN row_number() OVER history = 1 THEN '-infinity'::DOUBLE ELSE epoch(time) END AS from_s,
         coalesce(lead(epoch(time)) OVER history, 'infinity'::DOUBLE) AS to_s,
-        min(year) OVER history AS first_year
+        min(year) OVER history AS first_year, first(ppm) OVER history AS first_ppm
     FROM grouped
-    WINDOW history AS (PARTITION BY leak_group, point ORDER BY time, ppm DESC, record_no)
+    WHERE ppm IS NOT NULL
+    WINDOW history AS (PARTITION BY leak_group, known_as ORDER BY time, ppm DESC, record_no)
+    UNION ALL
+    SELECT record_no, leak_group, bare_name, epoch(time) + 1, epoch(time) + 1, year, NULL
+    FROM grouped
+    WHERE ppm IS NULL
 ),
 whole_years AS (
     SELECT year, make_date(year, 1, 1) AS first_day,
@@ -58,7 +66,7 @@ periods AS MATERIALIZED (
 SELECT periods.year, spans.leak_group, first_day, last_day, trim(point) AS point, component,
     coalesce(nullif(service, ''), 'all') AS service, time, ppm,
     (least(to_s, ends_s) - greatest(from_s, starts_s)) / 3600 AS hours,
-    to_s >= ends_s AS is_latest, first_year, file, sha256, sheet, line
+    to_s >= ends_s AS is_latest, first_year, first_ppm, bare_name, is_cut_off, file, sha256, sheet, line
 FROM spans
 JOIN periods USING (leak_group)
 JOIN records_leaks ON records_leaks.rowid = record_no

@@ -5,6 +5,7 @@ SELECT count(*) AS points,
     count(*) FILTER (first_year = $year) AS new_points,
     min(first_year) AS first_year,
     count(*) FILTER (ppm > $minor_ppm AND ppm < $major_ppm) AS minor_leaks,
-    count(*) FILTER (ppm >= $major_ppm) AS major_leaks
+    count(*) FILTER (ppm >= $major_ppm) AS major_leaks,
+    count(*) FILTER (first_ppm >= $raised_ppm) AS raised_points
 FROM leak_points
 WHERE year = $year AND leak_group = $leak_group AND last_day = $last_day AND is_latest

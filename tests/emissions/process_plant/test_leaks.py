@@ -137,7 +137,7 @@ def test_a_point_that_waits_more_than_five_years(tmp_path):
 
 
 def test_bad_rows_are_rejected(tmp_path):
-    rows = ["A,valve,gas,5", ",valve,gas,5", "B,teapot,gas,5", "C,valve,gas,-1", "D,valve,gas,"]
+    rows = ["A,valve,gas,5", ",valve,gas,5", "B,teapot,gas,5", "C,valve,gas,-1", "D,valve,gas,high"]
     depot = Depot(tmp_path).settings(HEAD)
     result = depot.log("leaks/a.csv", LEAKS + "".join(f"2023-05-01,{r}\n" for r in rows)).compute()
     assert sorted(finding["line"] for finding in result.found("rejected-row")) == [3, 4, 5, 6]

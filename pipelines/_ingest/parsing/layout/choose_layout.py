@@ -17,7 +17,13 @@ from pipelines._ingest.parsing.layout.file_name_hints import (
     with_equipment,
 )
 from pipelines._ingest.parsing.layout.layouts import Layout, refuse_only_ullages, with_unit
-from pipelines._ingest.parsing.layout.wide_tables import per_equipment, splits, tagged, trends
+from pipelines._ingest.parsing.layout.wide_tables import (
+    per_equipment,
+    retests,
+    splits,
+    tagged,
+    trends,
+)
 from pipelines._ingest.sources.vocabulary import key_of
 
 
@@ -52,7 +58,7 @@ def layouts_of(columns: Columns, sheet: str | None) -> list[Layout]:
         trends(columns) or tagged(columns) or per_equipment(columns, constants) or splits(columns)
     )
     layouts = [replace(one, constants={**constants, **one.constants}) for one in found]
-    layouts = [_shaped(layout, columns) for layout in layouts]
+    layouts = [one for layout in layouts for one in retests(_shaped(layout, columns), columns)]
     refuse_outages(layouts, context)
     check_amount(columns)
     if words.equipment:

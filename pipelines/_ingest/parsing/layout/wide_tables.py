@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError
 from pipelines._ingest.parsing.layout.columns import Columns, Slot
 from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
 from pipelines._ingest.parsing.layout.layouts import Layout, field_in, tag_target, which_tags
@@ -125,14 +127,14 @@ def per_equipment(columns: Columns, constants: Mapping[str, str]) -> list[Layout
     shared = {n: s for n, s in shared.items() if fields[n].kind not in ("number", "equipment")}
     shared.pop("state", None)
     layouts: dict[tuple[str, ...], Layout] = {}
-    order = [name for shape in context.vocabulary.shapes for name in shape]
+    order = [*(name for shape in context.vocabulary.shapes for name in shape), *fields]
     ranks = {at: (order.index(f.name), _measure_rank(slot, f)) for at, (f, slot, _) in wide.items()}
     for at, (known, slot, sets) in sorted(wide.items(), key=lambda entry: ranks[entry[0]]):
         layout = Layout({**shared, known.name: replace(slot, position=at)}, sets, known.name)
         first = layouts.setdefault(tuple(sets.values()), layout)
         if first is layout:
             continue
-        if known.name not in first.slots and "level" in first.slots:
+        if known.name not in first.slots and first.slots.keys() & {"level", "flow_m3_h"}:
             slots = {**first.slots, known.name: layout.slots[known.name]}
             layouts[tuple(sets.values())] = replace(first, slots=slots)
         elif first.present_by == known.name:
@@ -148,6 +150,23 @@ def _measure_rank(slot: Slot, known: Field) -> int:
     """Rank a gauge's columns: its volume goes before its height, and that before a share."""
     order, quantity = list(known.measures), slot.unit.quantity if slot.unit else ""
     return order.index(quantity) if quantity in order else len(order)
+
+
+def retests(layout: Layout, columns: Columns) -> list[Layout]:
+    """Add a layout for the reading that a leak's row holds from after its repair."""
+    slots = dict(layout.slots)
+    if not (retest := slots.pop("retest", None)):
+        return [layout]
+    if not (day := slots.get("retest_date") or slots.get("repair_date")):
+        own = slots.get("date", slots["time"]).header
+        choices = [
+            *columns.choices("retest_date", columns.fitting("retest_date")),
+            Choice(Text("reading.same-day"), {"columns": {"date": own, "retest_date": own}}),
+        ]
+        raise UnreadableError("retest-day", choices=choices, column=retest.label)
+    later = {name: slot for name, slot in slots.items() if name != "date"}
+    second = Layout(later | {"time": day, "ppm": retest}, layout.constants, present_by="ppm")
+    return [replace(layout, slots=slots), second]
 
 
 def splits(columns: Columns) -> list[Layout]:

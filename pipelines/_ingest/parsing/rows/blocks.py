@@ -150,6 +150,8 @@ class Block:
             cells = self._cells(slot, merged=False)
             if not self.reading.samples:
                 cells = _without(cells, common().unknown_values)
+            if self.context.vocabulary.takes_bounds:
+                cells = pc.replace_substring_regex(cells, r"^\s*[<>≤≥]=?\s*(\d)", r"\1")
             self._numbers[slot.position] = parse_numbers(cells, style, self.reading.format_votes)
         return self._numbers[slot.position]
 

@@ -94,10 +94,12 @@ def _quantity(
             (is_bad & is_unlike, "unlike-column", slot),
             (is_bad & ~is_unlike, "no-reading", slot),
         ]
+    elif known.is_sampled:
+        rejections.append((is_bad & is_unlike, "unlike-column", slot))
     else:
         is_required = known.required and "start" not in candidates.layout.slots
         rejections += [
-            (is_empty & is_required, "empty", slot),
+            (is_empty & is_required & (not known.may_be_empty), "empty", slot),
             (is_bad & is_unlike, "unlike-column", slot),
             (is_bad & is_unread, "not-a-number", slot),
             (is_bad & (values < 0) & (known.min == 0), "negative", slot),

@@ -18,6 +18,7 @@ from pipelines._ingest.parsing.format_votes import Votes
 from pipelines._ingest.parsing.layout.columns import Slot, column_choice
 from pipelines._ingest.parsing.parquet_output import INSTANT
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
+from pipelines._ingest.parsing.rows.plant_rules import apply_leak_rules, apply_stack_rules
 from pipelines._ingest.parsing.rows.valve_rules import apply_valve_rules
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
 from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
@@ -253,5 +254,7 @@ RULES: dict[str, Callable[[CandidateRows], None]] = {
     "valve_events": apply_valve_rules,
     "landings": apply_landing_rules,
     "levels": split_by_measure,
+    "stacks": apply_stack_rules,
+    "leaks": apply_leak_rules,
     "weather": apply_weather_rules,
 }

@@ -1,5 +1,7 @@
 """Each group of leak points' line, at the level that the group names."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -108,19 +110,34 @@ class LeakSpan:
         """The masses of the points that have no reading.
 
         They go kind by kind where the kinds are listed. A kind with no reading takes the average
-        factor.
+        factor. Points that showed no leak are read as 0, unless they are inaccessible.
         """
         if self.group.components is None and self.points is not None:
-            return [self._scaled(self._surveyed, list(self.readings), self.points)]
-        return [
-            self._scaled(total(self.by_kind[k] for k in read), read, count).labelled(detail=kind)
-            if (read := self._read_as(kind))
-            else self._average(kind, count * self.hours).named(
-                "extrapolated_kg", symbol="E_x", detail=kind
-            )
-            for kind, count in self.listed.items()
-            if count
-        ]
+            masses = [self._scaled(list(self.readings), self.points)]
+        else:
+            masses = [self._of_kind(kind, count) for kind, count in self.listed.items() if count]
+        hidden = self.state.traced("inaccessible_points")
+        if self._shows_no_leak and self.points is not None and 0 < hidden < self.points:
+            screened = self.points - hidden
+            masses.append(petrochemicals.extrapolated_kg(self._surveyed, screened, self.points))
+        return masses
+
+    @property
+    def _shows_no_leak(self) -> bool:
+        return self.group.unread_points == "no-leak"
+
+    def _of_kind(self, kind: str, count: Traced) -> Traced:
+        if read := self._read_as(kind):
+            return self._scaled(read, count).labelled(detail=kind)
+        if self._shows_no_leak:
+            mass = count * self._at_zero(kind, [float(self.hours)])
+        else:
+            mass = self._average(kind, count * self.hours)
+        return mass.named("extrapolated_kg", symbol="E_x", detail=kind)
+
+    def _at_zero(self, kind: str, hours: Sequence[float]) -> Traced:
+        source = Setting(self.state.key("unread_points"))
+        return self.kg(kind, Readings([0], [math.fsum(hours)], kind, lambda _: source))
 
     def _read_as(self, listed: str) -> list[str]:
         """Return the kinds of reading that belong to a listed kind.
@@ -134,7 +151,11 @@ class LeakSpan:
             if kind == listed or (kind.startswith(family) and kind not in self.listed)
         ]
 
-    def _scaled(self, mass: Traced, kinds: list[str], points: Traced) -> Traced:
+    def _scaled(self, kinds: list[str], points: Traced) -> Traced:
+        if self._shows_no_leak:
+            mass = total(self._at_zero(kind, self.readings[kind].hours) for kind in kinds)
+        else:
+            mass = total(self.by_kind[kind] for kind in kinds) if self.listed else self._surveyed
         # The hours that the masses cite already, or each row would be cited twice.
         hours = (node for kind in kinds for node in self.by_kind[kind].inputs if node.unit == "h")
         read = total(hours) / self.hours

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pipelines._activity.model.completeness import Anomaly, Correction
+from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Listing, ListingColumn
@@ -21,6 +23,11 @@ def period_hours(builder: InventoryBuilder, period: Period) -> Traced:
 def stated_hours(builder: InventoryBuilder, hours_a: Traced, period: Period) -> Traced:
     hours = hours_a.labelled(symbol="t_a") * builder.year_share(period)
     return hours.named("run_hours", symbol="t", detail=str(period))
+
+
+def doubted(finding: Finding, mass: Traced, change: float) -> Anomaly:
+    """Return the doubt that a mass may be larger or smaller by this share of it."""
+    return Anomaly(finding, (Correction(amounts=((mass, float(mass) * (1 + change)),)),))
 
 
 def tabulate(

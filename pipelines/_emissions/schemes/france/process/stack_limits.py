@@ -11,6 +11,7 @@ from pipelines._emissions.schemes.france.process.stacks import (
     Outlet,
     concentration,
     methane,
+    methane_within,
     voc_per_carbon,
 )
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, attempt
@@ -109,7 +110,7 @@ def _carbon(builder: InventoryBuilder, stream: _Stream, voc_kg_h: Traced) -> App
     # Taken as it was measured where that is carbon: there and back could cross the limit.
     if state.settings.measured_as == "total-carbon" and stream.voc_mg_m3.value is not None:
         measured = stream.run.voc_mg_m3 if stream.run else state.traced("voc_mg_m3")
-        carbon = petrochemicals.nmvoc_mg_m3(measured, methane(state, stream.run))
+        carbon = petrochemicals.nmvoc_mg_m3(measured, methane_within(state, stream.run))
     else:
         carbon = stream.voc_mg_m3 / voc_per_carbon(state)
     appraisal = petrochemicals.carbon_concentration(

@@ -1,17 +1,17 @@
 """Each stack's line: from its readings where the year has any, or else from stated figures."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from pipelines._activity.log_rows import unknown
 from pipelines._activity.model.completeness import Anomaly, Correction
 from pipelines._activity.model.process_plant import StackPeriod, StackRun, StackYear
-from pipelines._core.findings import Finding
+from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Basis, Line
 from pipelines._emissions.schemes.france.outline import NUMBERS
-from pipelines._emissions.schemes.france.process.shared import period_hours, stated_hours
+from pipelines._emissions.schemes.france.process.shared import doubted, period_hours, stated_hours
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, line_mass
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.process_plant import Stack
@@ -20,6 +20,7 @@ from voc_formulas.petrochemicals import GUIDE, ducted_kg, gas_volume_m3, nmvoc_m
 
 _Concentration = Callable[[InForce[Stack], StackRun | None], Traced]
 _SECOND_H = 1 / 3600
+_MOST_VISITS = 4
 
 
 def voc_per_carbon(state: InForce[Stack]) -> Traced:
@@ -30,7 +31,7 @@ def concentration(state: InForce[Stack], run: StackRun | None) -> Traced:
     """Return a stack's concentration as VOC and without methane."""
     return nmvoc_mg_m3(
         state.traced("voc_mg_m3") if run is None else run.voc_mg_m3,
-        methane(state, run),
+        methane_within(state, run),
         voc_per_carbon(state) if state.settings.measured_as == "total-carbon" else None,
     )
 
@@ -38,6 +39,11 @@ def concentration(state: InForce[Stack], run: StackRun | None) -> Traced:
 def methane(state: InForce[Stack], run: StackRun | None) -> Traced | None:
     is_logged = run and run.methane_mg_m3 is not None
     return run.methane_mg_m3 if run and is_logged else state.stated("methane_mg_m3")
+
+
+def methane_within(state: InForce[Stack], run: StackRun | None) -> Traced | None:
+    """Return the methane that the concentration includes."""
+    return None if run and run.without_methane else methane(state, run)
 
 
 def _benzene(state: InForce[Stack], run: StackRun | None) -> Traced:
@@ -145,7 +151,8 @@ def _line(builder: InventoryBuilder, outlet: Outlet) -> Line:
     benzene = None
     if all(state.benzene_mg_m3 is not None for state in states):
         benzene = total(outlet.parts(_benzene)).named("benzene_kg", symbol="B", detail=line_id)
-    is_mostly_gap = _report_gaps(builder, outlet, line_id, mass)
+    _report_readings(builder, outlet, mass)
+    is_mostly_gap = _report_gap(builder, outlet, mass)
     basis: Basis = "measured" if outlet.year.is_logged and mass.value is not None else "calculated"
     waits = not (outlet.year.is_logged or builder.facts.has_ended) and mass.value is None
     return Line(
@@ -160,38 +167,47 @@ def _line(builder: InventoryBuilder, outlet: Outlet) -> Line:
     )
 
 
-def _report_gaps(builder: InventoryBuilder, outlet: Outlet, line_id: str, mass: Traced) -> bool:
-    """Report a stack's spot readings and gaps, and tell whether most of its mass was filled in.
+def _report_gap(builder: InventoryBuilder, outlet: Outlet, mass: Traced) -> bool:
+    """Have the hours that were filled in weighed, and tell whether they give most of the mass."""
+    if (hours := outlet.gap_hours) is None:
+        return False
+    stack, subject, year = outlet.stack.id, outlet.subject, builder.facts.year
+    file, sheet, line = outlet.year.before_gap or (None, None, None)
+    gap = partial(
+        Finding, "stack-gap", year=year, file=file, sheet=sheet, line=line, subject=subject
+    )
+    if mass.value is None:
+        text = Text("sme.stack_gap_open", stack=stack, hours=float(hours))
+        builder.findings.append(gap("blocking", text, needed_by=subject))
+        return False
+    is_mostly_gap = float(outlet.parts(concentration)[-1]) > mass / 2
+    # In a running year, the latest export may simply not have come yet.
+    severity: Severity = "blocking" if builder.facts.has_ended or is_mostly_gap else "warning"
+    finding = gap(severity, Text("sme.stack_gap", stack=stack, hours=float(hours)))
+    builder.anomalies.append(Anomaly(finding, (Correction(amounts=((hours, 0),)),)))
+    return is_mostly_gap
 
-    Such a gap is weighed, and may block, unless ``[[measured]]`` replaces the line.
-    """
+
+def _report_readings(builder: InventoryBuilder, outlet: Outlet, mass: Traced) -> None:
+    """Note a stack's spot readings, and have those that are in doubt weighed."""
     stack, subject, year = outlet.stack.id, outlet.subject, builder.facts.year
     if any(run.is_spot for _, run in outlet.runs):
         key = "spot_stated_hours" if outlet.takes_stated_hours else "spot_all_hours"
         builder.add_finding(
             "default-applied", "note", Text(f"sme.{key}", stack=stack), subject=subject
         )
-    file, sheet, line = outlet.year.before_gap or (None, None, None)
-    gap = partial(
-        Finding, "stack-gap", year=year, file=file, sheet=sheet, line=line, subject=subject
-    )
-    if count := outlet.year.overdue_readings:
-        builder.findings.append(gap("warning", Text("sme.stack_overdue", stack=stack, count=count)))
-    if outlet.gap_hours is None:
-        return False
-    if mass.value is None:
-        text = Text("sme.stack_gap_open", stack=stack, hours=float(outlet.gap_hours))
-        builder.findings.append(gap("blocking", text, needed_by=subject))
-        return False
-    gap_kg = float(outlet.parts(concentration)[-1])
-    text = Text("sme.stack_gap", stack=stack, hours=float(outlet.gap_hours), voc_kg=gap_kg)
-    is_mostly_gap = gap_kg > mass / 2
-    is_replaced = any(
-        (each.year, each.line_id) == (year, line_id) for each in builder.site.measured
-    )
-    if is_mostly_gap and not is_replaced:
-        without_gap = Correction(amounts=((mass, float(mass) - gap_kg),))
-        builder.anomalies.append(Anomaly(gap("blocking", text, voc_kg=gap_kg), (without_gap,)))
-    else:
-        builder.findings.append(gap("warning", text, voc_kg=gap_kg))
-    return is_mostly_gap
+    ratio = float(voc_per_carbon(outlet.periods[-1][0]))
+    changes = {"total-carbon": ratio - 1, "voc": 1 / ratio - 1, "twins": 1}
+    for doubt in outlet.year.doubts:
+        if doubt.kind == "no_reading" and outlet.gap_hours is not None:
+            continue
+        code = "stack-gap" if doubt.kind in ("no_reading", "overdue") else "unclear-readings"
+        text = Text(f"sme.stack_{doubt.kind}", stack=stack, count=doubt.readings)
+        finding = Finding(code, "blocking", text, year, *doubt.first, subject=subject)
+        keeps_no_rhythm = outlet.takes_stated_hours and outlet.year.times <= _MOST_VISITS
+        if doubt.kind == "overdue" and (keeps_no_rhythm or not builder.facts.has_ended):
+            builder.findings.append(replace(finding, severity="warning"))
+        else:
+            builder.anomalies.append(
+                doubted(finding, mass, doubt.share * changes.get(doubt.kind, -1))
+            )

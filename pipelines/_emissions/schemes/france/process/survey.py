@@ -2,13 +2,15 @@
 
 from calendar import isleap
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 
-from pipelines._activity.model.process_plant import MOST_LEAKS_LISTED, OpenLeak, Survey
+from pipelines._activity.model.process_plant import MOST_LEAKS_LISTED, LeakDoubt, OpenLeak, Survey
+from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text, Value
 from pipelines._emissions.declaration.model import Limit, Line
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.leaks import LeakSpan
-from pipelines._emissions.schemes.france.process.shared import Row, tabulate
+from pipelines._emissions.schemes.france.process.shared import Row, doubted, tabulate
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.titles import joined, variant_title
 from voc_formulas import Appraisal, LogRows, Traced
@@ -45,6 +47,7 @@ _REPAIR_HEADINGS = (
 )
 # More new points than this are no mere upkeep of the list.
 _USUAL_NEW_SHARE = 0.1
+_MOST_NAMED = 6
 
 
 def review_survey(
@@ -60,6 +63,8 @@ def review_survey(
         survey = builder.facts.activity.leaks[name].survey
         for span in spans:
             _report_assumptions(builder, span, line, survey)
+        if last.group.needs_readings and line.voc_kg.value:
+            _weigh_doubts(builder, last, line)
         points, target = _points(last, survey), last.state.stated("target_kg_point_a")
         each = (line.voc_kg / points if points else Traced.given(None, "")).named("kg_point_a")
         methods = Text(f"sme.method_{last.group.level}")
@@ -78,6 +83,40 @@ def _points(last: LeakSpan, survey: Survey) -> Traced:
     if last.points is not None and (last.points >= survey.points or not last.group.needs_readings):
         return last.points
     return Traced.given(survey.points, "measured_points", symbol="n", source=LogRows())
+
+
+def _weigh_doubts(builder: InventoryBuilder, span: LeakSpan, line: Line) -> None:
+    """Have each doubt about what the log means weighed, unless the group's settings answer it."""
+    group, own = span.group, builder.facts.activity.leaks[span.group.id]
+    points = max(group.listed_points or 0, own.survey.points, 1)
+    unread = points - own.survey.points
+
+    def weigh(kind: str, change: float, count: int, doubt: LeakDoubt | None = None) -> None:
+        names = ", ".join(doubt.points[:_MOST_NAMED]) if doubt else ""
+        text = Text(f"sme.leak_{kind}", group=group.id, count=count, names=names)
+        place = doubt.first if doubt else (None, None, None)
+        finding = Finding("unclear-readings", "blocking", text, span.period.year, *place)
+        builder.anomalies.append(doubted(replace(finding, subject=line.id), line.voc_kg, change))
+
+    is_told = bool(group.listed_points and (group.unread_points or group.level == "average"))
+    # Most points of a true sample show next to nothing.
+    lists_leaks = 2 * own.survey.raised_points > own.survey.points
+    read_pct = 100 * own.survey.points / max(points - group.inaccessible_points, 1)
+    is_thin = builder.facts.has_ended and read_pct < GUIDE["yearly_coverage_pct"]
+    if (lists_leaks or is_thin) and unread > group.inaccessible_points and not is_told:
+        weigh("only_leaks" if lists_leaks else "few_read", -unread / points, unread)
+    for kind, doubt in own.doubts.items():
+        readings, count = doubt.readings.items(), len(doubt.points)
+        kg = sum(float(span.kg(*each)) for each in readings)
+        if kind == "no_reading":
+            if count > group.inaccessible_points and not is_told:
+                weigh(kind, count / points * (-1 if group.listed_points else 1), count, doubt)
+        elif kind == "cut_off":
+            raised = ((k, replace(r, ppm=[group.pegged_ppm] * len(r.ppm))) for k, r in readings)
+            if more_kg := round(sum(float(span.kg(*each)) for each in raised) - kg, 6):
+                weigh(kind, more_kg / float(line.voc_kg), count, doubt)
+        elif kind != "spelling" or group.ignore_punctuation is None:
+            weigh(kind, -kg / float(line.voc_kg), count, doubt)
 
 
 def _report_assumptions(
@@ -107,7 +146,8 @@ def _report_assumptions(
             note("many_new_points", "leak-inventory", count=survey.new_points)
     elif group.needs_readings and (others := group.listed_points - survey.points):
         if others > 0:
-            note("extrapolated", count=others, inaccessible=group.inaccessible_points)
+            key = "no_leak" if group.unread_points == "no-leak" else "extrapolated"
+            note(key, count=others, inaccessible=group.inaccessible_points)
         else:
             note("too_many_points", "leak-inventory", count=survey.points)
 

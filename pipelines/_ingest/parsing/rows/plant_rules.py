@@ -1,0 +1,188 @@
+"""Rules for stack and leak logs: what a heading says of its values, and the ends of a scale."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.arrays import Coded, Floats, Mask, arrow, matches
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError, read_as
+from pipelines._ingest.parsing.layout.columns import Slot, column_choice
+from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
+from pipelines._ingest.parsing.rows.candidates import CandidateRows
+from pipelines._ingest.parsing.values.times import DAY
+from pipelines._ingest.sources.row_words import has_word
+
+_FLOW = "flow_m3_h"
+# What a heading may say of the gas, and the field by which a volume of it is converted.
+_CONDITIONS = {"actual_gas": "temperature", "wet_gas": "moisture", "corrected_gas": "oxygen"}
+_NORMAL_K, _NORMAL_MBAR, _AIR_OXYGEN_PCT = 273.15, 1013.25, 21
+_SHORT_SCALE_PPM, _FULL_SCALE_PPM = 10_000, 100_000
+_DEFAULT_ZERO_PPM = 1
+
+
+def apply_stack_rules(candidates: CandidateRows) -> None:
+    slots, numbers, count = candidates.layout.slots, candidates.numbers, len(candidates.block)
+    for name in numbers:
+        candidates.reject(_begins(candidates, name, ">"), "over-range", slots[name])
+        if (is_below := _begins(candidates, name, "<")).any():
+            numbers[name] = np.where(is_below, numbers[name] / 2, numbers[name])
+            text = Text("reading.half-the-limit", column=slots[name].label)
+            candidates.block.reading.remark("format-assumed", text)
+    names = [name for name in ("nmvoc_mg_m3", "voc_mg_m3") if name in slots]
+    if not (names and _FLOW in slots):
+        return
+    name = max(names, key=lambda name: slots[name].is_stated)
+    numbers["voc_mg_m3"], voc = numbers[name], slots[name]
+    for slot in (voc, slots[_FLOW]):
+        if has_word(slot.header, "inlets") and not candidates.context.format.read_as:
+            choices = [
+                read_as("nothing"),
+                Choice(Text("reading.as-outlet"), {"read_as": "entries"}),
+            ]
+            raise UnreadableError("inlet", choices=choices, column=slot.label)
+    _convert_flow(candidates, slots[_FLOW], voc)
+    _ask_about_ducts(candidates)
+    candidates.words["measured_as"] = Coded.constant(_measure(voc), count)
+    if name == "nmvoc_mg_m3" or _names_field(candidates, voc, "nmvoc_mg_m3"):
+        candidates.columns["without_methane"] = arrow(np.ones(count, bool))
+    if (hours := numbers.get("operating_hours")) is not None:
+        # No hours are no flow, and unknown hours an unknown one.
+        flow = numbers[_FLOW]
+        numbers[_FLOW] = np.where((hours == 0) | (flow == 0), 0, flow * np.sign(hours))
+
+
+def _begins(candidates: CandidateRows, name: str, sign: str) -> Mask:
+    signs = {"<": "<≤", ">": ">≥"}[sign]
+    return matches(candidates.block.text(candidates.layout.slots[name]), f"^[{signs}]")
+
+
+def _names_field(candidates: CandidateRows, slot: Slot, name: str) -> bool:
+    return any(m.field.name == name for m in matches_of(slot.header, candidates.context.vocabulary))
+
+
+def _measure(voc: Slot) -> str:
+    """Return what the heading says that the concentration is a mass of, if anything."""
+    if voc.unit and voc.unit.name.startswith("ppm"):
+        return "total-carbon"
+    if has_word(voc.header, "compounds"):
+        return "voc"
+    return "total-carbon" if has_word(voc.header, "carbon") else ""
+
+
+def _unread(candidates: CandidateRows) -> list[Slot]:
+    header = candidates.block.reading.header
+    read = {at for _, slot in header.slots for at in (slot.position, *slot.parts)}
+    return [Slot(at, text) for at, text in enumerate(header.headers) if at not in read]
+
+
+def _convert_flow(candidates: CandidateRows, flow: Slot, voc: Slot) -> None:
+    """Bring the flow to the concentration's conditions, by the column that the user has named."""
+    of_flow, of_voc = _conditions(flow), _conditions(voc)
+    is_plain = flow.header != _FLOW and not has_word(flow.header, "normal_gas")
+    if is_plain and has_word(voc.header, "normal_gas"):
+        of_flow.add("temperature")
+    for name in sorted(of_flow ^ of_voc):
+        if candidates.context.format.columns.get(name) == 0:
+            continue
+        ratio = _volume_ratio(candidates.numbers, name, flow if name in of_flow else voc)
+        if ratio is None:
+            choices, key = list(_condition_choices(candidates, name)), f"conditions-{name}"
+            raise UnreadableError(key, choices=choices, column=flow.label, other=voc.label)
+        values = candidates.numbers[_FLOW]
+        converted = values * ratio if name in of_flow else values / ratio
+        candidates.numbers[_FLOW] = np.where(values == 0, 0, converted)
+
+
+def _conditions(slot: Slot) -> set[str]:
+    found = {name for words, name in _CONDITIONS.items() if has_word(slot.header, words)}
+    return found - {"temperature"} if has_word(slot.header, "normal_gas") else found
+
+
+def _volume_ratio(numbers: dict[str, Floats], name: str, slot: Slot) -> Floats | None:
+    """Return the normal, dry or uncorrected volume of one m³ of the gas that a heading names."""
+    if name not in numbers:
+        return None
+    if name == "temperature":
+        mbar = np.nan_to_num(numbers.get("pressure", np.nan), nan=_NORMAL_MBAR)
+        return np.asarray(_NORMAL_K / (_NORMAL_K + numbers[name]) * mbar / _NORMAL_MBAR)
+    if name == "moisture":
+        return 1 - numbers[name] / 100
+    if not (reference := re.search(r"\b(1?\d(?:\.\d+)?) ?%", slot.header.replace(",", "."))):
+        return None
+    return (_AIR_OXYGEN_PCT - float(reference[1])) / (_AIR_OXYGEN_PCT - numbers[name])
+
+
+def _condition_choices(candidates: CandidateRows, name: str) -> Iterator[Choice]:
+    words, unread = candidates.context.vocabulary, _unread(candidates)
+
+    def columns_for(field: str) -> list[str]:
+        return [s.header for s in unread if unit_in(s.header, words.fields[field], words)[0]]
+
+    pressures = columns_for("pressure")[:1] if name == "temperature" else []
+    for header in columns_for(name):
+        columns = dict(zip((name, "pressure"), (header, *pressures), strict=False))
+        text = Text("reading.convert-flow", columns=", ".join(columns.values()))
+        yield Choice(text, {"columns": columns})
+    for slot in unread:
+        if _names_field(candidates, slot, _FLOW):
+            headers = candidates.block.reading.header.headers
+            yield column_choice(words.fields[_FLOW], slot.position, headers)
+    yield Choice(Text("reading.same-conditions"), {"columns": {name: 0}})
+
+
+def _ask_about_ducts(candidates: CandidateRows) -> None:
+    """Ask about a column that tells apart the rows of one stack and time."""
+    block, kept = candidates.block, candidates.kept
+    if candidates.layout.slots.keys() & {"duct", "run"} or not kept.any():
+        return
+    keys = np.c_[candidates.instants, candidates.words["stack"].codes][kept]
+    _, moments, counts = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
+    for slot in _unread(candidates) if 4 * len(counts) < 3 * len(keys) else ():
+        words, header = block.words(slot), slot.header or slot.position + 1
+        names, pairs = words.present(kept), moments.ravel() * len(words.labels) + words.codes[kept]
+        if 1 < len(names) <= counts.max() and len(np.unique(pairs)) > 1.25 * len(counts):
+            choices = [
+                Choice(Text("reading.as-ducts"), {"columns": {"duct": header}}),
+                Choice(Text("reading.as-runs-of-one"), {"columns": {"run": header}}),
+            ]
+            choices += [
+                Choice(Text("reading.word-only", word=name), {"only_rows": {slot.label: [name]}})
+                for name in names
+            ]
+            raise UnreadableError("same-time", choices=choices, column=slot.label)
+
+
+def apply_leak_rules(candidates: CandidateRows) -> None:
+    if "ppm" not in candidates.numbers:
+        return
+    ppm, slot = candidates.numbers["ppm"], candidates.layout.slots["ppm"]
+    is_over, is_below = _begins(candidates, "ppm", ">"), _begins(candidates, "ppm", "<")
+    # An instrument may also just show the end of its scale, which several points then share.
+    top = ppm == np.nanmax(ppm[candidates.kept], initial=_SHORT_SCALE_PPM - 1)
+    is_over |= top & (top.sum() > 2)
+    if "background" in candidates.numbers and not has_word(slot.header, "net"):
+        net = np.maximum(ppm - np.nan_to_num(candidates.numbers["background"]), 0)
+        ppm = np.where(is_over | is_below | (ppm >= _SHORT_SCALE_PPM), ppm, net)
+    ppm = np.where(is_below, np.where(ppm <= _DEFAULT_ZERO_PPM, 0, ppm / 2), ppm)
+    # A scale that ends at 9999 ends at 10 000.
+    candidates.numbers["ppm"] = ppm = np.where(is_over, np.ceil(ppm / 10) * 10, ppm)
+    is_cut_off = is_over & (ppm < _FULL_SCALE_PPM)
+    candidates.columns["is_cut_off"] = arrow(is_cut_off, is_cut_off)
+    _check_retests(candidates)
+
+
+def _check_retests(candidates: CandidateRows) -> None:
+    block = candidates.block
+    first, last = block.reading.header.layouts[0], block.reading.header.layouts[-1]
+    if candidates.layout.present_by:
+        found, slot = block.moments(first).instants, candidates.moments.slot
+        candidates.reject(candidates.instants + DAY <= found, "ends-before-start", slot)
+        # A repair on the day of the survey may lack its time.
+        candidates.instants = np.maximum(candidates.instants, found)
+    elif last.present_by:
+        # "n.d." would pass for no reading, and the leak would go on.
+        slot = last.slots["ppm"]
+        is_word = block.numbers(slot).is_empty & matches(block.text(slot), r"\pL")
+        candidates.reject_value(is_word & block.moments(last).times.has_day, "not-a-number", slot)
