@@ -10,6 +10,7 @@ from pipelines._activity.equipment_periods import load_periods
 from pipelines._activity.levels.tank_levels import fill_level_table
 from pipelines._activity.model.depot import YearActivity
 from pipelines._activity.process_plant.leaks import leak_activity, load_leak_groups
+from pipelines._activity.process_plant.stack_faults import load_stack_faults
 from pipelines._activity.process_plant.stacks import load_idle_days, stack_activity
 from pipelines._activity.racks import rack_activity
 from pipelines._activity.tables import depot, levels, process_plant
@@ -108,6 +109,8 @@ def fill_activity_table(db: Database, entry: ActivityTable, merged: Mapping[str,
         fetch_samples(
             db, merged["gas_holder"].samples, f"activity/{entry.folder}/{entry.sample_hours}"
         )
+    if entry.table is process_plant.STACK_HOURS:
+        load_stack_faults(db)
     for step in entry.steps:
         db.define(step, f"activity/{entry.folder}/{step}")
     db.fill(entry.table, f"activity/{entry.folder}/{entry.table.name}")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 
+from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._settings.model.process_plant import LeakGroup
 from voc_formulas import Traced
@@ -56,6 +57,8 @@ class StackYear:
     times: int
     """At how many times it was measured."""
     doubts: tuple[StackDoubt, ...] = ()
+    faults: tuple[Text, ...] = ()
+    """What its instruments got wrong, which is among its gaps."""
 
 
 @dataclass(frozen=True)

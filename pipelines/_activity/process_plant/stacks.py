@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from pipelines._activity.log_rows import leaves_unknown, log_rows, needs_rows, no_rows, summed
 from pipelines._activity.model.process_plant import StackDoubt, StackPeriod, StackRun, StackYear
+from pipelines._activity.process_plant.stack_faults import fault_text
 from pipelines._activity.tables.process_plant import STACK_IDLE_DAYS
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding
@@ -34,6 +35,7 @@ def stack_activity(
         return {}, []
     stacks, findings, whole = {}, list(_out_of_service_findings(db, year)), window.period(year)
     logged = db.rows("activity/process_plant/select_stack_hours", year=year)
+    faults = db.rows("activity/process_plant/select_stack_faults", year=year)
     for stack in site.stacks:
         periods = [p for p in whole.cut(stack.cut_days()) if stack.in_service(p.first_day)]
         rows, absence = [row for row in logged if row["stack"] == stack.id], None
@@ -51,6 +53,7 @@ def stack_activity(
                 before_gap=next(iter(gaps), None),
                 times=sum(row["times"] for row in rows),
                 doubts=tuple(_doubts(stack, rows)),
+                faults=tuple(fault_text(row) for row in faults if row["stack"] == stack.id),
             )
     return stacks, findings
 

@@ -124,3 +124,14 @@ STACK_IDLE_DAYS = TableSchema(
         ColumnSchema("to_s", "DOUBLE", "Its end"),
     ),
 )
+
+STACK_FAULTS = TableSchema(
+    "stack_faults",
+    "One row per value of a stack's series that its instrument got wrong",
+    (
+        ColumnSchema("record_no", "BIGINT", "The rowid in records_stacks"),
+        ColumnSchema("field", "VARCHAR", "'flow_m3_h' or 'voc_mg_m3'"),
+        ColumnSchema("fault", "VARCHAR", "'stuck', 'zero' and so on"),
+        ColumnSchema("value", "DOUBLE", "As logged"),
+    ),
+)

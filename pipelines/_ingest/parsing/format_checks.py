@@ -21,7 +21,7 @@ from pipelines._settings.model.value_types import not_among
 from pipelines._settings.problems import KeyPath, Problem
 
 _Found = Iterator[tuple[KeyPath, Text]]
-_CONSTANTS = ("direction", "station", "year", "dates", "unit")
+_CONSTANTS = ("direction", "station", "year", "dates", "unit", "duct")
 
 
 def format_problems(site: Site) -> Iterator[Problem]:
@@ -81,6 +81,8 @@ def _readings(words: Vocabulary) -> list[str]:
         readings += ["entries-and-subtotals", "totaliser", "day-counter", *LONG_COUNTERS]
     if "volume_m3" in words.fields:
         readings.append("rate")
+    if "flow_m3_h" in words.fields:
+        readings.append("true-readings")
     return [*readings, "steps"] if "vapour" in words.fields else readings
 
 

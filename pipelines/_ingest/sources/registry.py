@@ -151,6 +151,9 @@ SOURCES = {
                 ColumnSchema("duct", "VARCHAR", "Which of the ducts that add up to the stack"),
                 ColumnSchema("measured_as", "VARCHAR", "'total-carbon' or 'voc', by the heading"),
                 ColumnSchema("without_methane", "BOOLEAN", "True where the heading says so"),
+                ColumnSchema(
+                    "is_certain", "BOOLEAN", "True where it is below a limit, or confirmed"
+                ),
             ),
         ),
         Source(

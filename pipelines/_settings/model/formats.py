@@ -9,7 +9,7 @@ from pipelines._settings.model.value_types import Id, Settings, Words, Zone
 
 ReadAs = Literal[
     "entries", "entries-and-subtotals", "totaliser", "day-counter", "week-counter",
-    "month-counter", "year-counter", "rate", "steps", "nothing",
+    "month-counter", "year-counter", "rate", "steps", "true-readings", "nothing",
 ]  # fmt: skip
 LONG_COUNTERS = ("year-counter", "month-counter", "week-counter")
 SERIES_READINGS = ("totaliser", "day-counter", *LONG_COUNTERS, "rate")

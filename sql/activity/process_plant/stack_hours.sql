@@ -1,7 +1,7 @@
 -- One row per stack, period, file and kind of stretch: the time that its readings cover.
 --
 -- A reading holds until the next. A step much longer than those around it ends in a gap, which is
--- left out here, as is the time of a row without a reading. Each year stands alone, so its first
+-- left out here, as is the time of a row without a sound reading. Each year stands alone, so its first
 -- reading also covers a short time before it. Each duct is a series of its own: their gas adds up,
 -- and the stack's hours are their mean.
 WITH periods AS (
@@ -16,7 +16,11 @@ services AS (
 logged AS (
     SELECT year, stack, coalesce(duct, '') AS duct, time, epoch(time) AS logged_s, flow_m3_h,
         voc_mg_m3, methane_mg_m3, operating_hours, measured_as, without_methane, file, sha256, sheet,
-        line, opens_s, closes_s, if(flow_m3_h = 0, 0, flow_m3_h * voc_mg_m3) AS mg_h
+        line, opens_s, closes_s,
+        CASE WHEN flow_m3_h = 0 THEN 0
+            WHEN records_stacks.rowid NOT IN (SELECT record_no FROM stack_faults)
+                THEN flow_m3_h * voc_mg_m3
+        END AS mg_h
     FROM records_stacks JOIN services USING (year, stack)
     WHERE epoch(time) >= opens_s AND epoch(time) < closes_s
 ),

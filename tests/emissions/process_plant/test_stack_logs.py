@@ -1,6 +1,9 @@
 """Invented stack logs, as analysers and laboratories write them."""
 
+import math
+import random
 from datetime import date, timedelta
+from statistics import fmean
 
 import pytest
 from pytest import approx
@@ -164,3 +167,41 @@ def test_a_run_without_a_value_and_a_series_of_one_day_block(tmp_path):
     for log in (runs, day):
         blocking = works(tmp_path, log, "hours_a = 3000").draft().blocking()
         assert [finding["code"] for finding in blocking] == ["stack-gap"]
+
+
+def measured(day):
+    """The flow and concentration of a day, which move as measured ones do."""
+    pick = random.Random(day.toordinal()).randint
+    return pick(9000, 11000), pick(80, 120)
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        (lambda day, flow, voc: (flow, 0), "the concentration is exactly 0"),
+        (lambda day, flow, voc: (flow, 97), "the concentration stays at exactly 97 mg/m³"),
+        (lambda day, flow, voc: (10050, voc), "the flow stays at exactly 10,050 m³/h"),
+        (lambda day, flow, voc: (flow, 60 + day.day), "the concentration follows a straight line"),
+        (lambda day, flow, voc: (flow, 1000 * voc), "the concentration steps by the factor"),
+        (lambda day, flow, voc: (flow, 9999), "720.0 h open"),
+    ],
+)
+def test_an_instruments_fault_is_a_gap(tmp_path, fault, words):
+    def cells(day):
+        return "{};{}".format(*(fault(day, *measured(day)) if day.month == 6 else measured(day)))
+
+    result = works(tmp_path, daily(PLAIN, cells)).draft()
+    (gap,) = result.blocking()
+    assert (gap["code"], words in gap["message"]) == ("stack-gap", True), gap["message"]
+    mean_kg_h = fmean(math.prod(measured(day)) / 1e6 for day in DAYS if day.month != 6)
+    assert result["total_voc_kg"] == approx(8760 * mean_kg_h, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("june", "mg_m3", "settings"),
+    [("<4", 2, ""), ("0", 0, '[[formats]]\nfiles = "stacks/*"\nread_as = "true-readings"')],
+)
+def test_a_rated_flow_a_limit_and_a_confirmed_zero_are_no_faults(tmp_path, june, mg_m3, settings):
+    log = daily(PLAIN, lambda d: f"10000;{june if d.month == 6 else measured(d)[1]}")
+    kg = sum(0.24 * (mg_m3 if day.month == 6 else measured(day)[1]) for day in DAYS)
+    right(works(tmp_path, log, settings).draft(), kg)

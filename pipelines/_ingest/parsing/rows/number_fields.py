@@ -77,7 +77,7 @@ def _quantity(
     is_unlike = is_unread & (numbers.kinds > Kind.DURATION)
     if known.quantity != "duration":
         is_unread |= numbers.kinds == Kind.DURATION
-    if candidates.block.reading.samples:
+    if candidates.block.reading.samples or known.is_sampled:
         # A level passes through 9999 mm, so only its neighbours can show that to be a fault.
         is_unread |= _among(raw, [s for s in common().sentinels if s < 0 or not known.measures])
     has_value = candidates.kept & ~is_empty & ~is_unread

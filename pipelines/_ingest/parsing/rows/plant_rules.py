@@ -24,12 +24,15 @@ _DEFAULT_ZERO_PPM = 1
 
 def apply_stack_rules(candidates: CandidateRows) -> None:
     slots, numbers, count = candidates.layout.slots, candidates.numbers, len(candidates.block)
+    is_certain = np.full(count, candidates.context.format.read_as == "true-readings")
     for name in numbers:
         candidates.reject(_begins(candidates, name, ">"), "over-range", slots[name])
         if (is_below := _begins(candidates, name, "<")).any():
             numbers[name] = np.where(is_below, numbers[name] / 2, numbers[name])
+            is_certain |= is_below
             text = Text("reading.half-the-limit", column=slots[name].label)
             candidates.block.reading.remark("format-assumed", text)
+    candidates.columns["is_certain"] = arrow(is_certain, is_certain)
     names = [name for name in ("nmvoc_mg_m3", "voc_mg_m3") if name in slots]
     if not (names and _FLOW in slots):
         return
@@ -48,9 +51,9 @@ def apply_stack_rules(candidates: CandidateRows) -> None:
     if name == "nmvoc_mg_m3" or _names_field(candidates, voc, "nmvoc_mg_m3"):
         candidates.columns["without_methane"] = arrow(np.ones(count, bool))
     if (hours := numbers.get("operating_hours")) is not None:
-        # No hours are no flow, and unknown hours an unknown one.
-        flow = numbers[_FLOW]
-        numbers[_FLOW] = np.where((hours == 0) | (flow == 0), 0, flow * np.sign(hours))
+        # Hours without a flow are no reading, nor is a flow whose hours are missing.
+        flow = np.where((numbers[_FLOW] > 0) == (hours > 0), numbers[_FLOW], np.nan)
+        numbers[_FLOW] = np.where(hours == 0, 0, flow)
 
 
 def _begins(candidates: CandidateRows, name: str, sign: str) -> Mask:

@@ -177,14 +177,14 @@ def _report_gap(builder: InventoryBuilder, outlet: Outlet, mass: Traced) -> bool
         Finding, "stack-gap", year=year, file=file, sheet=sheet, line=line, subject=subject
     )
     if mass.value is None:
-        text = Text("sme.stack_gap_open", stack=stack, hours=float(hours))
+        text = Text("sme.stack_gap_open", *outlet.year.faults, stack=stack, hours=float(hours))
         builder.findings.append(gap("blocking", text, needed_by=subject))
         return False
     is_mostly_gap = float(outlet.parts(concentration)[-1]) > mass / 2
     # In a running year, the latest export may simply not have come yet.
     severity: Severity = "blocking" if builder.facts.has_ended or is_mostly_gap else "warning"
-    finding = gap(severity, Text("sme.stack_gap", stack=stack, hours=float(hours)))
-    builder.anomalies.append(Anomaly(finding, (Correction(amounts=((hours, 0),)),)))
+    text = Text("sme.stack_gap", *outlet.year.faults, stack=stack, hours=float(hours))
+    builder.anomalies.append(Anomaly(gap(severity, text), (Correction(amounts=((hours, 0),)),)))
     return is_mostly_gap
 
 
