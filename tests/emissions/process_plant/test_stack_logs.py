@@ -175,13 +175,18 @@ def measured(day):
     return pick(9000, 11000), pick(80, 120)
 
 
+def across_june(day):
+    before, after = measured(date(2023, 5, 31))[0], measured(date(2023, 7, 1))[0]
+    return round(before + (after - before) * day.day / 31)
+
+
 @pytest.mark.parametrize(
     ("fault", "words"),
     [
         (lambda day, flow, voc: (flow, 0), "the concentration is exactly 0"),
         (lambda day, flow, voc: (flow, 97), "the concentration stays at exactly 97 mg/m³"),
         (lambda day, flow, voc: (10050, voc), "the flow stays at exactly 10,050 m³/h"),
-        (lambda day, flow, voc: (flow, 60 + day.day), "the concentration follows a straight line"),
+        (lambda day, flow, voc: (across_june(day), voc), "the flow follows a straight line"),
         (lambda day, flow, voc: (flow, 1000 * voc), "the concentration steps by the factor"),
         (lambda day, flow, voc: (flow, 9999), "720.0 h open"),
     ],
