@@ -39,7 +39,7 @@ def _width_range(table: Table, place: int) -> tuple[float, float]:
         least = max(least, length if is_unbroken else _longest_word(text))
         wanted = max(wanted, min(length, _LONGEST_LINE))
     if table.columns[place].is_numeric:
-        wanted = max(min(wanted, _LONGEST_WORD), min(len(heading), 12))
+        wanted = max(wanted, min(len(heading), 12))
     follows_figures = place > 0 and table.columns[place - 1].is_numeric
     gap = _GAP + (_INDENT if follows_figures and not table.columns[place].is_numeric else 0)
     return least + gap, max(least, wanted) + gap

@@ -170,9 +170,7 @@ def _block(document: Document, block: Block) -> dict[str, Any]:
 
 
 def _as_filed(table: Table) -> Table:
-    """Return a table in the PDF's wording, without a column that holds only keys or ids."""
-    if all(cell.filed in (None, cell.text) for row in table.rows for cell in row.cells):
-        return table
+    """Return a table in the PDF's wording, without the columns that are then empty."""
     rows = (
         Row(tuple(c if c.filed is None else c._replace(text=c.filed) for c in r.cells), r.style)
         for r in table.rows
