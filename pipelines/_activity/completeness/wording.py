@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from pipelines._activity.completeness.series import LogSeries
-from pipelines._core.i18n.text import Text
+from pipelines._core.i18n.text import Text, catalog
 
 _MOST_NAMED = 12
 _WIDER = ("group", "product", "safety-valve")
@@ -30,8 +30,9 @@ def amount_name(subject: str, quantity: str, product: str | None = None) -> Text
     kind, _, name = subject.partition("/")
     who = Text(f"totals.of_{kind}", name=name) if kind in _WIDER else equipment([subject])
     what = Text(f"totals.{quantity}")
+    title = Text(f"product.{product}") if f"product.{product}" in catalog() else product
     return Text(
-        "totals.amount_of" if product else "totals.amount", who=who, what=what, product=product
+        "totals.amount_of" if product else "totals.amount", who=who, what=what, product=title
     )
 
 

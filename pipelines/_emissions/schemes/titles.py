@@ -10,10 +10,10 @@ from voc_formulas import Citation, Traced
 from voc_formulas.factors import PUBLISHED
 
 _CITATION_WORDS = re.compile(
-    r"\b(annex|article|equation|figures?|section|table|no)e?\b\.?(?= [\dIVX])"
+    r"\b(annex|article|equation|figures?|section|tables?|no)e?\b\.?(?= [\dIVX])"
 )
 _DATED_EDITION = re.compile(r"\(?(\d{4}-\d\d-\d\d)\)?")
-_CHOICE_PREFIXES = ("web_choice.", "france.method_", "product.", "france.")
+_CHOICE_PREFIXES = ("web_choice.", "france.method_", "product.", "france.", "listing.term_")
 _LINE_TITLES = {
     "safety-valve": "scheme.valve_line",
     "fittings": "carbura.fittings_line",
@@ -88,7 +88,9 @@ def variant_title(factor_id: str) -> Value:
 
 
 def factor_title(factor_id: str) -> Value:
-    if factor_id not in PUBLISHED:
+    is_fitting = f"fitting/{factor_id}/k_fa" in PUBLISHED
+    if factor_id not in PUBLISHED and not is_fitting:
         return quantity_title(factor_id)
-    title, variant = quantity_title(PUBLISHED[factor_id].name), variant_title(factor_id)
+    name = "fitting_count" if is_fitting else PUBLISHED[factor_id].name
+    title, variant = quantity_title(name), variant_title(factor_id)
     return Text("listing.qualified", title=title, variant=variant) if variant else title

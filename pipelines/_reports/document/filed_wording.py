@@ -55,13 +55,15 @@ class FiledWording(Wording):
         return self._without_ids(value) if isinstance(value, Text) else value
 
     def _name(self, word: str) -> str:
-        """Word a message's value that is a path, a finding's code, or a line's or factor's id."""
+        """Word a message's value that is a path, a key, a finding's code or an id."""
         if word in finding_codes():
             return self("quoted", name=Text(f"web_finding.{word}"))
         if _LOG_FILE.fullmatch(word):
             return PurePosixPath(word).name
         if word in PUBLISHED:
             return self.show(factor_title(word))
+        if "_" in word and (label := self._key_label(word, "")):
+            return self("quoted", name=label)
         return printable(self.titles.get(word, word) if "/" in word else word)
 
     def _label(self, typed: str) -> str:

@@ -63,7 +63,11 @@ def front(context: DocumentContext, limits: Table) -> Iterator[Part]:
         untitled = Table(limits.id, "", limits.columns, limits.rows)
         appraisal = [untitled, Paragraph(say.show(declaration.limits_note), "quiet")]
     yield _part(context, "limits", appraisal)
-    activity: list[Block] = [*throughput(context), *filter(None, [coverage_figure(context)])]
+    activity: list[Block] = [*throughput(context)]
+    amounts = context.facts.activity.amounts
+    if activity and any(a.stated for a in amounts if a.quantity in ("in_m3", "out_m3")):
+        activity.append(Paragraph(say("logged_only"), "quiet"))
+    activity += filter(None, [coverage_figure(context)])
     yield _part(context, "activity", activity or [Paragraph(say("no_entries"), "quiet")])
 
 

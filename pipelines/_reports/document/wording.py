@@ -106,7 +106,8 @@ class Wording:
         if subject in self.titles:
             return self.titles[subject]
         # Before the equipment: the factor "landing/wind" is no landing of a tank "wind".
-        if subject in PUBLISHED or f"fitting/{subject}/k_fa" in PUBLISHED:
+        is_variant = name and all(f"listing.term_{x}" in catalog() for x in subject.split("/"))
+        if is_variant or subject in PUBLISHED or f"fitting/{subject}/k_fa" in PUBLISHED:
             return self.show(variant_title(subject))
         if name and f"report.subject_{kind}" in catalog():
             if kind in ("pumps", "product"):

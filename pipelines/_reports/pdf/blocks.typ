@@ -96,7 +96,7 @@
       maths(if only == none { data.symbol } else { only.symbol })
       if data.in_symbols.len() > 0 { " = " + maths(data.in_symbols) }
       if only != none {
-        if only.in_numbers.len() > 0 { " = " + maths(only.in_numbers) }
+        if only.in_numbers not in ((), (only.result.at(0),)) { " = " + maths(only.in_numbers) }
         " " + box("= " + with-unit(strong(toned(..only.result)), if only.result.at(1) == "bad" { "" } else { data.unit }))
       }
     }) }
