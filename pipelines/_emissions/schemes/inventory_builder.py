@@ -56,6 +56,8 @@ def attempt(formula: Callable[[], _Result]) -> _Result | Refusal:
     except OutsideRangeError as error:
         name = quantity_title(error.name)
         if name != error.name:
+            if unit := Traced.given(None, error.name).unit:
+                name = Text("listing.with_unit", value=name, unit=f"[{unit}]")
             name = Text("listing.with_key", title=name, key=error.name)
         reason = Text("scheme.range", name=name, value=error.value, allowed=error.allowed)
     except ArithmeticError:
