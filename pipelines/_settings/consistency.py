@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from pipelines._core.i18n.text import Text
 from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS, Product
-from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
+from pipelines._settings.model.scheme_traits import EQUIPMENT_TABLES, SCHEME_TRAITS
 from pipelines._settings.model.site import Site
 from pipelines._settings.model.value_types import not_among
 from pipelines._settings.problems import KeyPath, Problem
@@ -26,6 +26,11 @@ def inconsistencies(site: Site) -> Iterator[Problem]:
         yield Problem(("measured", index, "line_id"), text)
     for index, factor in repeats(site.factors, lambda factor: (factor.id, factor.first_year)):
         yield Problem(("factors", index, "id"), Text("settings.factor_twice", id=factor.id))
+    for kind in site.absent:
+        if getattr(site, table := EQUIPMENT_TABLES[kind]):
+            yield Problem(
+                ("absent",), Text("settings.absent_but_described", kind=kind, table=table)
+            )
     yield from _unknown_products(site)
     yield from _faulty_groups(site)
     yield from _unclassed_products(site)

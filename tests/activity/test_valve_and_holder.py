@@ -3,13 +3,13 @@ from datetime import datetime, timedelta
 import pytest
 from pytest import approx
 
-from tests.support.depots import HEAD, HOLDER, HOT_DAYS, ONE_INFLOW, STANDING_KG, TANK
+from tests.support.depots import HEAD, HOLDER, HOT_DAYS, NO_VRU, ONE_INFLOW, STANDING_KG, TANK
 
 RECORD = "time,pressure_mbar,fill_pct\n"
 
 
 def test_gas_volume_is_the_events_own_or_the_holders_or_a_full_holder(depot):
-    depot.settings(HEAD, HOLDER)
+    depot.settings(HEAD, NO_VRU, HOLDER)
     depot.log(
         "gas_holder/a.csv",
         RECORD
@@ -33,7 +33,7 @@ def test_each_run_of_high_readings_without_an_event_is_reported_but_not_added(de
         ("13:10", 17.9),
         ("15:00", 20),
     ]
-    depot.settings(HEAD, HOLDER)
+    depot.settings(HEAD, NO_VRU, HOLDER)
     depot.log("gas_holder/a.csv", RECORD + "".join(f"2023-07-01 {t},{p},50\n" for t, p in readings))
     result = depot.log("valve_events/a.csv", "time\n2023-07-01 13:15\n2023-07-01 15:16\n").compute()
     together, *peaks = result.found("unlogged-valve-opening")
@@ -50,7 +50,7 @@ def test_each_run_of_high_readings_without_an_event_is_reported_but_not_added(de
 def test_a_years_unlogged_openings_are_weighed_together(depot, count, limit_kg, status):
     # Each adds 4.4 kg to about 570.
     limit = f"[limits]\nvoc_kg_a = {limit_kg}\n"
-    depot.settings(HEAD, HOT_DAYS, TANK, HOLDER, limit).log("throughput/a.csv", ONE_INFLOW)
+    depot.settings(HEAD, NO_VRU, HOT_DAYS, TANK, HOLDER, limit).log("throughput/a.csv", ONE_INFLOW)
     peaks = "".join(
         f"2023-07-0{n + 1} 10:00,19,10\n2023-07-0{n + 1} 11:00,9,10\n" for n in range(count)
     )
@@ -73,7 +73,7 @@ def hourly(pressure_at, skip=range(0)):
 
 
 def test_gaps_and_a_stuck_sensor(depot):
-    depot.settings(HEAD, HOLDER)
+    depot.settings(HEAD, NO_VRU, HOLDER)
     sound = depot.log("gas_holder/a.csv", hourly(lambda h: 8 + h % 3)).compute()
     assert {f["code"] for f in sound["findings"] if f["subject"] == "gas-holder"} == set()
     faulty = hourly(lambda h: 7.5 if 500 <= h < 600 else 8 + h % 3, skip=range(48, 95))
@@ -93,13 +93,13 @@ def test_gaps_and_a_stuck_sensor(depot):
 )
 def test_a_faulty_pressure_is_a_gap(depot, shown, said):
     log = hourly(lambda h: shown(h) if 500 <= h < 700 else 8 + h % 3)
-    result = depot.settings(HEAD, HOLDER).log("gas_holder/a.csv", log).draft()
+    result = depot.settings(HEAD, NO_VRU, HOLDER).log("gas_holder/a.csv", log).draft()
     assert said in result.found("stuck-sensor")[0]["message"]
     assert "1 gap; the longest from 2023-01-21" in result.found("gas-holder-gap")[0]["message"]
 
 
 def test_a_holder_without_records_or_monitoring_warns(depot):
-    result = depot.settings(HEAD, HOLDER.replace("true", "false")).compute()
+    result = depot.settings(HEAD, NO_VRU, HOLDER.replace("true", "false")).compute()
     assert result["gas_holder"] == {
         "records": 0,
         "min_pressure_mbar": None,
@@ -110,14 +110,16 @@ def test_a_holder_without_records_or_monitoring_warns(depot):
 
 
 def test_of_two_logs_of_an_opening_the_one_with_its_volume_counts(depot):
-    depot.settings(HEAD, HOLDER).log("valve_events/a.csv", "time,note\n2023-05-01 10:00,heard\n")
+    depot.settings(HEAD, NO_VRU, HOLDER).log(
+        "valve_events/a.csv", "time,note\n2023-05-01 10:00,heard\n"
+    )
     depot.log("valve_events/b.csv", "time,gas_volume_m3\n2023-05-01 10:00,1014\n")
     assert depot.compute().kg("gasoline/safety-valve") == approx(1)
 
 
 def test_two_files_that_disagree_on_an_openings_volume_block(depot):
     events = "time,gas_volume_m3\n2023-07-01 14:40,{}\n"
-    depot.settings(HEAD, HOLDER).log("valve_events/a.csv", events.format(1014))
+    depot.settings(HEAD, NO_VRU, HOLDER).log("valve_events/a.csv", events.format(1014))
     assert depot.log("valve_events/b.csv", events.format("")).compute()["status"] == "complete"
     result = depot.log("valve_events/b.csv", events.format(2028)).compute()
     assert result.found("conflicting-records")[0]["file"] == "valve_events/b.csv"

@@ -13,6 +13,10 @@ def run(depot, header, *lines, settings=VRU):
     return depot.compute()
 
 
+def codes(result):
+    return {finding["code"] for finding in result["findings"]}
+
+
 def hours(result):
     return approx(result.kg("gasoline/vru/1") / KG_PER_HOUR)
 
@@ -182,10 +186,10 @@ def test_a_run_that_is_going_at_the_export_holds_until_its_end_is_known(depot):
     assert (hours(result), len(result.found("vru-long-run"))) == (2 + 8 + 1, 1)
 
     result = depot.log("vru/later.csv", later + going + "2023-02-01 15:00\n").compute()
-    assert (hours(result), result["findings"]) == (2 + 3 + 1, [])
+    assert (hours(result), codes(result)) == (2 + 3 + 1, {"equipment-missing"})
 
     result = run(depot, "start,end", ended, going + "2023-02-01 15:00")
-    assert (hours(result), result["findings"]) == (2 + 3 + 1, [])
+    assert (hours(result), codes(result)) == (2 + 3 + 1, {"equipment-missing"})
 
 
 def test_an_impossible_jump_after_months_blocks(depot):

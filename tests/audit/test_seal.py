@@ -8,7 +8,16 @@ from datetime import date
 import bagit
 import pytest
 
-from tests.support.bundles import SETTINGS, command, files_of, holder_days, on
+from tests.support.bundles import (
+    SETTINGS,
+    command,
+    edit_json,
+    files_of,
+    holder_days,
+    on,
+    redo_hashes,
+    zipped,
+)
 from tests.support.depots import HEAD, HOT_DAYS, MOVEMENTS, ONE_INFLOW, TANK, TWO_YEARS, VRU
 
 pytestmark = pytest.mark.xdist_group("audit")
@@ -43,6 +52,30 @@ def test_a_bundle_is_a_bag_with_the_years_files_and_no_others(sealed, tmp_path):
     assert json.loads(files["data/seal.json"])["sealed_by"] == "Environment office"
 
 
+def test_the_review_is_printed_and_refuses_nothing(sealed):
+    output = " ".join(sealed.done.stdout.split())
+    assert "Operator: missing" in output
+    assert "vru described, gas-holder described, safety-valve described, pumps not stated" in output
+    assert "Logged, without a witness." in output
+    assumed, _, stated = output.partition("Stated, but equal to a default")
+    (duty,) = [a for a in sealed.published()["assumptions"] if a["key"] == "duty"]
+    assert f"Use (Storage) Tank 5 Transfer {duty['low_kg']:,.1f}" in assumed
+    assert "Efficiency of the membrane (0.98) Tank 5 0.95" in stated
+
+
+def test_a_forged_range_is_not_verified(sealed, tmp_path):
+    files = files_of(sealed.bundle)
+    edit_json(files, "data/reports/declaration.json", lambda d: d["range_kg"].update(low=1.0))
+    done = command("verify", zipped(redo_hashes(files), tmp_path / "forged.zip"))
+    assert (done.status, "range_kg.low" in done.output) == (1, True), done.output
+
+
+def test_to_confirm_a_default_does_not_change_a_sealed_year(copy):
+    result = copy.settings(SETTINGS.replace(TANK, TANK + 'duty = "storage"\n')).compute()
+    assert result["range_kg"] != copy.published()["range_kg"]
+    assert not result.found("changed-since-seal")
+
+
 def test_it_verifies_after_the_workspace_is_deleted(copy, tmp_path):
     bundle = shutil.copy(copy.paths.sealed_dir / "2023-r1.zip", tmp_path / "filed.zip")
     shutil.rmtree(copy.root)
@@ -68,7 +101,8 @@ def test_a_row_that_no_figure_cites_is_packed_if_it_decides_the_year(depot):
 
 
 def test_a_file_caught_mid_write_is_read_the_same_from_the_bundle(depot):
-    depot.settings(HEAD, HOT_DAYS, TANK).log("throughput/a.csv", ONE_INFLOW)
+    depot.settings(HEAD, 'absent = ["gas-holder"]\n', HOT_DAYS, TANK)
+    depot.log("throughput/a.csv", ONE_INFLOW)
     depot.log("gas_holder/a.csv", holder_days(2023)).compute()
     depot.log("gas_holder/a.csv", holder_days(2023) + "2023-12-31 13:00,1,5").publish()
     assert depot.published()["gas_holder"]["records"] == 365

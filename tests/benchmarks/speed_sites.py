@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import duckdb
 
-from tests.support.depots import HOLDER, MOVEMENTS, TANK, Depot, daily_weather
+from tests.support.depots import HOLDER, MOVEMENTS, NO_VRU, TANK, Depot, daily_weather
 
 ZONE = ZoneInfo("Europe/Zurich")
 LAST_YEAR = 2025
@@ -48,7 +48,7 @@ def depot(root: Path, years: int, site_id="depot"):
     """One tank with a movement a day, daily weather, and a gas holder that has no log yet."""
     first_year = LAST_YEAR - years + 1
     head = f'name = "Invented"\nscheme = "carbura"\nlanguage = "de"\nfirst_year = {first_year}\n'
-    site = Depot(root, site_id).settings(head, f"last_year = {LAST_YEAR}\n", TANK, HOLDER)
+    site = Depot(root, site_id).settings(head, f"last_year = {LAST_YEAR}\n", NO_VRU, TANK, HOLDER)
     for year in range(first_year, LAST_YEAR + 1):
         days = (date(year, 1, 1) + timedelta(days=n) for n in range(365))
         rows = (f"{day} 08:00,5,{'in' if day.day % 2 else 'out'},900\n" for day in days)

@@ -14,7 +14,7 @@ from tests.support.asset_runs import (
     not_fresh,
     observe,
 )
-from tests.support.depots import HEAD, HOLDER, HOT_DAYS, TANK, VRU, Depot
+from tests.support.depots import HEAD, HOLDER, HOT_DAYS, NO_VRU, TANK, VRU, Depot
 from tests.support.nights import add_inflow, tiny_depot, total_kg, whole_total_kg
 
 REPORTS = "published/reports"
@@ -114,7 +114,7 @@ def test_an_asset_alone_is_made_from_the_present_files(site, instance):
         return made.metadata["dagster/row_count"].value, made.tags["dagster/data_version"]
 
     sample = "time,pressure_mbar\n2023-03-01 08:00,5\n"
-    site.settings(HEAD, HOT_DAYS, TANK, HOLDER).log("gas_holder/a.csv", sample)
+    site.settings(HEAD, NO_VRU, HOT_DAYS, TANK, HOLDER).log("gas_holder/a.csv", sample)
     keys = ("records/records_throughput", "records/records_gas_holder", "activity/tank_flows")
     before = [rows_and_version(key) for key in keys]
     add_inflow(site, 500)

@@ -28,7 +28,7 @@ from pipelines._reports.html.pages import declaration_html
 from pipelines._reports.pdf.typeset import declaration_pdf
 from pipelines._reports.render import csv_files, write_year
 from pipelines._settings.model.site import Operator
-from tests.support.depots import HEAD, HOLDER, HOT_DAYS, ONE_INFLOW, ROOT, TANK, TWO_YEARS
+from tests.support.depots import HEAD, HOLDER, HOT_DAYS, NO_VRU, ONE_INFLOW, ROOT, TANK, TWO_YEARS
 from tests.support.french_depot import FLOATING, FLOWS, FRANCE, FUEL
 from tests.support.report_sites import RUNNING_UNTIL, report
 from voc_formulas import Appraisal, Traced
@@ -180,7 +180,9 @@ def test_repeated_symbols_name_their_tank_and_direction(full_years):
 
 def test_each_valve_opening_is_a_row_of_one_equation(depot):
     openings = "".join(f"2023-07-0{day} 12:00,{1014 * day}\n" for day in range(1, 6))
-    depot.settings(HEAD, HOLDER).log("valve_events/a.csv", "time,gas_volume_m3\n" + openings)
+    depot.settings(HEAD, NO_VRU, HOLDER).log(
+        "valve_events/a.csv", "time,gas_volume_m3\n" + openings
+    )
     document = document_of(depot.declarations(), 2023)
     blocks = [block for part in document.appendix for block in part.blocks]
     total, each = (block for block in blocks if block.kind == "working")

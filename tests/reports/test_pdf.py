@@ -34,7 +34,7 @@ def test_its_chapters_are_one_sequence_and_cite_the_papers(full):
             yield from titles(entry) if isinstance(entry, list) else [entry.title]
 
     found = {x.split()[0]: x for x in titles(PdfReader(report(full, "pdf")).outline)}
-    assert " ".join(found) == "1 2 2.1 2.2 3 4 5 6 7 7.1 7.2 7.3 7.4 7.5 7.6 7.7 7.8 8 9 10"
+    assert " ".join(found) == "1 2 2.1 2.2 3 4 5 6 7 7.1 7.2 7.3 7.4 7.5 7.6 7.7 7.8 8 9 10 11"
     assert found["7.4"].endswith("CARBURA 3.4")
 
 

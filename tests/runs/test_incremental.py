@@ -20,6 +20,7 @@ from tests.support.depots import (
     HOLDER,
     HOT_DAYS,
     MOVEMENTS,
+    NO_VRU,
     TANK,
     TWO_YEARS,
     Depot,
@@ -39,7 +40,12 @@ class History:
     def __init__(self, depot, seed, monkeypatch):
         self.depot, self.chance, self.monkeypatch = depot, Random(seed), monkeypatch
         self.today, self.as_of = date(2024, 1, 2), None
-        self.tables = {"head": TWO_YEARS, "tank": TANK, "holder": HOLDER, "rolling": ROLLING}
+        self.tables = {
+            "head": TWO_YEARS + NO_VRU,
+            "tank": TANK,
+            "holder": HOLDER,
+            "rolling": ROLLING,
+        }
         self.logs = {
             "throughput/a.csv": MOVEMENTS + "2023-03-01 08:00,5,in,1000\n",
             "valve_events/a.csv": "time\n",

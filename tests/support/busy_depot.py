@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from tests.support.depots import HEAD, HOT_DAYS, MOVEMENTS, TANK
+from tests.support.depots import HEAD, HOT_DAYS, MOVEMENTS, OF_THE_SITE, TANK
 
 ONE_TANK = HEAD + HOT_DAYS + TANK
 TWO_TANKS = ONE_TANK + TANK.replace('"5"', '"6"')
@@ -48,6 +48,6 @@ def only_blocking(result, code):
 
 
 def warnings(result):
-    """Less the one on pumps, which these depots do without."""
+    """Less those on the site's description, which these depots leave short."""
     standing = (f for f in result["findings"] if f["severity"] == "warning" and not f["waived"])
-    return [f["code"] for f in standing if f["code"] != "no-pump-rates"]
+    return [f["code"] for f in standing if f["code"] not in OF_THE_SITE]

@@ -45,6 +45,7 @@ id = "1"
 capacity_m3_h = 900
 measurements = [{ date = 2022-06-14, voc_g_m3 = 0.1, benzene_mg_m3 = 0.8 }]
 """
+NO_VRU = 'absent = ["vru"]\n'
 HOLDER = """
 [gas_holder]
 usable_volume_m3 = 3000
@@ -53,6 +54,7 @@ voc_monitored = true
 opening_pressure_mbar = 18
 fixed_gas_volume_m3 = 4200
 """
+OF_THE_SITE = ("equipment-missing", "large-assumption")
 MOVEMENTS = "time,tank,direction,volume_m3\n"
 ONE_INFLOW = MOVEMENTS + "2023-03-01 08:00,5,in,1000\n"
 # TANK with 70 hot days and no inflow: k(70) is 2.2195.

@@ -3,7 +3,16 @@
 import json
 from datetime import date
 
-from tests.support.depots import HOLDER, MOVEMENTS, TANK, TWO_YEARS, VRU, Depot, daily_weather
+from tests.support.depots import (
+    HOLDER,
+    MOVEMENTS,
+    NO_VRU,
+    TANK,
+    TWO_YEARS,
+    VRU,
+    Depot,
+    daily_weather,
+)
 
 HOSTILE = '=1+1 </script><img src=x onerror=alert(1)> #panic("x") $a_b$ *{c}* & "d"; \\'
 LONG_NAME = "Société des entrepôts de la plaine (invented) " + "Tanklager" * 9
@@ -110,7 +119,7 @@ def forty_tanks(root, language="it"):
         for day, way in (("05", "in"), ("20", "out"))
     )
     settings = head(language, "Deposito (invented)").replace("2024", "2023")
-    depot = Depot(root).settings(settings, *tanks, HOLDER, statements)
+    depot = Depot(root).settings(settings, NO_VRU, *tanks, HOLDER, statements)
     depot.log("throughput/a.csv", MOVEMENTS + "".join(rows) + "2023-07-01 08:00,T1,in,lots\n")
     return depot.log("gas_holder/a.csv", PRESSURES).log("weather/a.csv", daily_weather(2023, 70))
 

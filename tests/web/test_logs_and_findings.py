@@ -20,6 +20,7 @@ from tests.support.depots import (
     HOT_DAYS,
     KG_PER_M3,
     MOVEMENTS,
+    NO_VRU,
     ONE_INFLOW,
     STANDING_KG,
     TANK,
@@ -71,7 +72,7 @@ def test_a_log_is_never_overwritten_unasked_or_destroyed(app, depot):
 
 
 def test_events_are_logs_that_count_and_can_be_corrected_and_removed(app, depot):
-    depot.settings(HEAD, HOT_DAYS, TANK, HOLDER).log("throughput/a.csv", ONE_INFLOW)
+    depot.settings(HEAD, NO_VRU, HOT_DAYS, TANK, HOLDER).log("throughput/a.csv", ONE_INFLOW)
     page, log = "events?source=incidents", depot.paths.logs_dir / "incidents/entered-in-app.csv"
     send(app, page, time="3.5.2023", description="=1+1;@A1, -2", voc_kg="1.1250")
     send(app, page, time="1.5.2023 14:30", description="Leak", voc_kg="7")

@@ -59,7 +59,7 @@ def _loss(
     if is_open:
         wind = checked(inputs.weather._wind, "mean_wind_m_s", "V", at_most=_MOST_WIND_M_S)
     fittings = total(
-        count * _fitting_kmol_a(inputs, table, fitting, wind, text)
+        count * fitting_kmol_a(inputs, table, fitting, wind, text)
         for fitting, count in _typical.fitting_counts(inputs).items()
     )
     kmol_a = _rim_kmol_a(inputs, wind).named("rim_seal_loss_kmol_a", symbol="F_R", source=text)
@@ -89,7 +89,7 @@ def _rim_kmol_a(inputs: TankInputs, wind: Traced | None) -> Traced:
     return per_metre * inputs.diameter
 
 
-def _fitting_kmol_a(
+def fitting_kmol_a(
     inputs: TankInputs, table: str, fitting: str, wind: Traced | None, source: Citation
 ) -> Traced:
     """Compute one fitting's loss factor, K_F = K_FA + K_FB (K_V V)^m."""

@@ -99,7 +99,8 @@ class Comparison:
     def of(cls, evidence: Evidence, release: str) -> "Comparison":
         """Compare them, in the light of what has changed since the release that sealed the year."""
         sealed, recomputed = evidence.changes.sealed_fields, evidence.changes.fields
-        values = moved_figures(sealed, recomputed) + changed_statements(sealed, recomputed)
+        values = moved_figures(sealed, recomputed, with_prices=True)
+        values += changed_statements(sealed, recomputed)
         attribution, later = attribute(release, values, evidence), history().checks_since(release)
         differing = list(finding_differences(sealed, recomputed))
         relaxed = _relaxed(differing) if history().releases_since(release) else []

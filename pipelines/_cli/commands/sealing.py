@@ -2,6 +2,7 @@
 
 import getpass
 import re
+from collections import defaultdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,14 +11,18 @@ import typer
 from pipelines._cli.commands.explain import SiteArgument, YearArgument, say_lines
 from pipelines._cli.options import CURRENT_FOLDER, WorkspaceOption
 from pipelines._cli.summary import show_findings
-from pipelines._cli.terminal import progress, say, show_table
+from pipelines._cli.terminal import COLOURS, plain, progress, say, show_table
 from pipelines._core.errors import UserError
+from pipelines._core.i18n.text import ENGLISH, Text
 from pipelines._core.workspace import Workspace
 
 if TYPE_CHECKING:
     from pipelines._audit.sealing.draft_diff import DraftDiff
+    from pipelines._emissions.seal_review import SealReview
 
 _HEADINGS = ("Line", "Sealed kg", "Draft kg", "Change kg")
+_PRICE_HEADINGS = ("Setting", "Of", "Other values", "Lowest total kg", "Highest total kg")
+_MOST_AMOUNTS_NAMED = 6
 
 
 def seal(
@@ -35,6 +40,7 @@ def seal(
     paths = Workspace(workspace).site(site)
     from pipelines._audit.sealing.seal import seal_year
     from pipelines._audit.wording import kilograms
+    from pipelines._emissions.seal_review import SealReview
 
     with progress(f"{site} {year}"):
         sealed = seal_year(paths, year, _clean_text(by) or _user_name(), _clean_text(reason))
@@ -46,11 +52,40 @@ def seal(
     say(f"Bundle:      {sealed.path.resolve()}")
     say(f"Fingerprint: {sealed.fingerprint}")
     say("To sign:     data/reports/declaration.pdf, in the bundle")
+    _show_review(SealReview.of(sealed.declaration))
     findings = sealed.declaration["findings"]
     if warnings := [f for f in findings if f["severity"] == "warning" or f["waived"]]:
         say("\nSealed with these warnings and waivers, which the declaration prints:")
         show_findings(warnings)
     say("\nQuote the fingerprint in the cover letter: it is the SHA-256 of the bundle.")
+
+
+def _show_review(review: "SealReview") -> None:
+    from pipelines._activity.completeness.wording import amount_name
+    from pipelines._audit.wording import some
+    from pipelines._emissions.schemes.site_review import assumption_row
+
+    say("\nWhat this year rests on:", style="bold")
+    missing = plain("missing: add its name under [operator] in site.toml", COLOURS["warning"])
+    say("Operator:   ", review.operator or missing)
+    states = (f"{kind} {state.replace('-', ' ')}" for kind, state in review.equipment.items())
+    say("Equipment:  ", ", ".join(states) or "not reviewed by the run")
+    by_evidence: dict[str, list[str]] = defaultdict(list)
+    for each in review.amounts:
+        name = amount_name(each["subject"], each["quantity"], each["product"])
+        by_evidence[each["witness"] or each["evidence"]].append(str(name))
+    for evidence, names in by_evidence.items():
+        named = ", ".join(some(names, _MOST_AMOUNTS_NAMED))
+        say("Amounts:    ", f"{named}:", Text(f"totals.evidence_{evidence}"))
+    if review.range_kg:
+        say("Range:      ", "{low:,.1f} to {high:,.1f} kg VOC".format(**review.range_kg))
+    for heading, entries in (
+        ("Assumed, and worth 1 % of the total or more:", review.assumptions),
+        ("Stated, but equal to a default. Check that someone chose it:", review.stated_defaults),
+    ):
+        if rows := [[ENGLISH.show(cell, 1) for cell in assumption_row(e)] for e in entries]:
+            say(f"\n{heading}")
+            show_table(_PRICE_HEADINGS, rows, right=_PRICE_HEADINGS[3:])
 
 
 def _clean_text(text: str | None) -> str | None:

@@ -36,7 +36,7 @@ from voc_formulas import Traced, total
 
 
 def declare(scheme: Scheme, facts: YearFacts, evidence: Evidence | None = None) -> Declaration:
-    """Declare a year. Without the evidence, no doubt about the logs is weighed."""
+    """Declare a year. Without the evidence, no doubt is weighed and no assumption priced."""
     inventory = scheme.inventory(facts)
     lines, unmatched = with_measurements(inventory.lines, facts)
     used = [node for line in lines if line.basis != "measured" for node in line.voc_kg.walk()]
@@ -63,7 +63,10 @@ def declare(scheme: Scheme, facts: YearFacts, evidence: Evidence | None = None) 
     totals = _totals(scheme, facts, sections, counted, is_unknown=is_unknown)
     review = inventory.review(lines, totals) if inventory.review else Review(inventory.chapters)
     limits = (*scheme.limits(facts, totals), *review.limits)
-    raised += review.findings
+    of_site = Review([])
+    if evidence and inventory.site_review:
+        of_site = inventory.site_review(lines, totals)
+    raised += [*review.findings, *of_site.findings]
     at_most_kg = total_if_gaps_were_hot(facts, totals.voc_kg)
     anomalies = [*inventory.anomalies, *far_measurements(lines, facts.year)]
     anomalies += unlogged_landings(scheme, facts, inventory.lines)
@@ -87,6 +90,8 @@ def declare(scheme: Scheme, facts: YearFacts, evidence: Evidence | None = None) 
     chapters = [*review.chapters, *levels_chapters(facts, review.chapters)]
     if facts.activity.amounts:
         chapters.append(amounts_chapter(facts.activity, next_number(chapters)))
+    chapters += [replace(each, number=next_number(chapters)) for each in of_site.chapters]
+    fields = review.fields | of_site.fields
     return Declaration(
         facts=facts,
         title=scheme.title,
@@ -101,7 +106,7 @@ def declare(scheme: Scheme, facts: YearFacts, evidence: Evidence | None = None) 
         limits=limits,
         limits_note=scheme.limits_note,
         findings=tuple(replace(finding, year=facts.year) for finding in findings),
-        fields=review.fields | reconciliation_fields(facts) | amount_fields(facts.activity),
+        fields=fields | reconciliation_fields(facts) | amount_fields(facts.activity),
     )
 
 

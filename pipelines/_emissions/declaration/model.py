@@ -223,6 +223,8 @@ class Inventory:
     """Doubts that are weighed like those of the completeness checks."""
     review: Callable[[Sequence[Line], Totals], Review] | None = None
     """Its chapters take the place of these; its limits and findings are added."""
+    site_review: Callable[[Sequence[Line], Totals], Review] | None = None
+    """Of the equipment and the assumptions. Its chapters are still to be numbered."""
 
 
 @dataclass(frozen=True)
@@ -254,6 +256,12 @@ class Declaration:
     @property
     def year(self) -> int:
         return self.facts.year
+
+    @property
+    def range_ends(self) -> list[tuple[Text, float]]:
+        """The total with every assumption at either end; nothing where none moves it."""
+        ends_kg = self.fields.get("range_kg") if self.fields.get("assumptions") else None
+        return [(Text(f"assumption.range_{end}"), kg) for end, kg in (ends_kg or {}).items()]
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from pipelines._emissions.declaration.model import (
     YearFacts,
 )
 from pipelines._emissions.schemes.materials import Materials
+from pipelines._emissions.schemes.parts import Part
 from pipelines._emissions.schemes.titles import joined, line_title, quantity_title, setting_title
 from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS
 from pipelines._settings.model.site import Site
@@ -71,6 +72,10 @@ class InventoryBuilder:
     lines: list[Line] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     anomalies: list[Anomaly] = field(default_factory=list)
+    parts: list[Part] = field(default_factory=list)
+    """The parts of the lines whose defaults are priced."""
+    without_pumps: list[Finding] = field(default_factory=list)
+    """The lines that a site with no pumps at all lacks. ``equipment-missing`` reports them."""
     notes: dict[str, list[Text]] = field(default_factory=lambda: defaultdict(list))
     """The notes by chapter. Listings, charts and worked cases are kept likewise."""
     listings: dict[str, list[Listing]] = field(default_factory=lambda: defaultdict(list))

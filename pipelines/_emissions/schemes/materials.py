@@ -4,11 +4,12 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
+from pipelines._emissions.schemes.parts import Assumptions, assumptions_of
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.equipment import Product
 from pipelines._settings.model.site import Site
 from pipelines._settings.products import fuel_of
-from voc_formulas import MissingInputError, Setting, Traced, liquids
+from voc_formulas import MissingInputError, Setting, Traced, _defaults, liquids
 from voc_formulas.factors import Factors
 from voc_formulas.france import Category
 
@@ -34,6 +35,7 @@ class Stock:
     category: Category
     is_hazardous: bool
     assumed: dict[str, str | float]
+    assumptions: Assumptions
     is_seasonal: bool
     """Whether it is a summer or winter gasoline whose vapour pressure the site does not state."""
     is_benzene_free: bool
@@ -102,12 +104,14 @@ class Materials:
         category = product.category or _CATEGORIES.get(like or "", "B")
         if not (product.category or like) and self.site.traits.uses_product_category:
             assumed["category"] = category
+        defaults = _defaults.of_liquid(None if compounds else like, kind, self.factors)
         return Stock(
             name,
             liquid,
             category,
             kind == "gasoline" if product.hazardous is None else product.hazardous,
             assumed,
+            assumptions_of(f"product/{name}", state, defaults),
             is_seasonal=_usual_liquid(name, product) in _EUROPEAN_GASOLINES
             and not has_own_pressure,
             is_benzene_free=bool(compounds) and not vapour.benzene_share,

@@ -69,8 +69,7 @@ class TankSpan:
 
     def with_keys(self, keys: Mapping[str, object]) -> "TankSpan":
         """Return the same span of a tank that has these keys set."""
-        tank = self.state.settings.model_copy(update=keys)
-        return replace(self, state=replace(self.state, settings=tank))
+        return replace(self, state=self.state.with_keys(keys))
 
     def method(self) -> tanks.Method:
         stated = method_of(self.builder.site, self.state.settings, self.period.first_day)
@@ -79,17 +78,19 @@ class TankSpan:
         weather, factors = self.builder.weather(self.period), self.builder.materials.factors
         return tanks.default_method(self.design, self.stock.liquid, weather, factors=factors)
 
-    def loss(self, method: tanks.Method) -> tanks.TankLoss:
-        return self._by(partial(tanks.loss, method))
+    def loss(self, method: tanks.Method, design: tanks.Tank | None = None) -> tanks.TankLoss:
+        return self._by(partial(tanks.loss, method), design)
 
     def reference_loss(self, method: tanks.Method, *, has_valve: bool = False) -> tanks.TankLoss:
         return self._by(partial(tanks.reference_loss, method, has_valve=has_valve))
 
-    def _by(self, formula: Callable[..., tanks.TankLoss]) -> tanks.TankLoss:
+    def _by(
+        self, formula: Callable[..., tanks.TankLoss], design: tanks.Tank | None = None
+    ) -> tanks.TankLoss:
         liquid = self.stock.liquid
         try:
             return formula(
-                self.design,
+                design or self.design,
                 liquid,
                 weather=self.builder.weather(self.period),
                 throughput_m3=self.throughput_m3,

@@ -1,7 +1,9 @@
 """A tank's line by the French and EPA methods."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line
@@ -13,9 +15,11 @@ from pipelines._emissions.schemes.inventory_builder import (
     product_name,
 )
 from pipelines._emissions.schemes.materials import Stock
-from pipelines._emissions.schemes.tank_spans import TankSpan
+from pipelines._emissions.schemes.parts import Part, assumptions_of
+from pipelines._emissions.schemes.tank_spans import TankSpan, design_of
+from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.equipment import Tank
-from voc_formulas import Traced
+from voc_formulas import Traced, _defaults, tanks
 
 _CARBURA_KEYS = (
     "membrane_efficiency",
@@ -48,6 +52,8 @@ def declared_result(builder: InventoryBuilder, span: TankSpan, line_id: str) -> 
     gauged = _gauged_mean_level(builder, tank) if "mean_level_m" in loss.assumed else []
     builder.assume(subject, title, chosen | dict(loss.assumed), *gauged)
     remark_on_stock(builder, span.stock)
+    weather, formula = builder.weather(span.period), partial(span.loss, method)
+    add_tank_part(builder, line_id, span.state, span.stock, weather, loss, formula)
     if span.stock.is_seasonal and _spans_both_seasons(span):
         warn_about_one_grade(builder, span.stock, subject, title)
     is_steady = not span.stock.liquid.follows_temperature
@@ -59,6 +65,26 @@ def declared_result(builder: InventoryBuilder, span: TankSpan, line_id: str) -> 
             text = Text("scheme.key_not_used", tank=tank.id, key=key)
             builder.add_finding("setting-not-used", "note", text, subject=subject)
     return Result(span, method, loss.total_kg, loss.benzene_kg)
+
+
+def add_tank_part(
+    builder: InventoryBuilder,
+    line_id: str,
+    state: InForce[Tank],
+    stock: Stock,
+    weather: tanks.Weather,
+    loss: tanks.TankLoss,
+    formula: Callable[[tanks.Tank], tanks.TankLoss],
+) -> None:
+    """Have the defaults of a loss priced. ``formula`` computes it again for another design."""
+    design, liquid, factors = design_of(state), stock.liquid, builder.materials.factors
+
+    def compute(values: Mapping[str, object]) -> Traced:
+        return formula(_defaults.tank_with(values, design, liquid, weather, factors)).total_kg
+
+    defaults = _defaults.of_tank(design, liquid, loss.assumed)
+    own = assumptions_of(f"tank/{state.settings.id}", state, defaults)
+    builder.parts.append(Part(line_id, loss.total_kg, own, compute, stock.assumptions))
 
 
 def _gauged_mean_level(builder: InventoryBuilder, tank: Tank) -> list[Text]:

@@ -1,7 +1,7 @@
 """Titles in every language for the ids of lines, factors and quantities."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import reduce
 
@@ -14,6 +14,7 @@ _CITATION_WORDS = re.compile(
 )
 _DATED_EDITION = re.compile(r"\(?(\d{4}-\d\d-\d\d)\)?")
 _CHOICE_PREFIXES = ("web_choice.", "france.method_", "product.", "france.", "listing.term_")
+_MOST_NAMED = 6
 _LINE_TITLES = {
     "safety-valve": "scheme.valve_line",
     "fittings": "carbura.fittings_line",
@@ -48,16 +49,20 @@ def quantity_title(name: str) -> Value:
     return first_known(name, f"quantity.{name}")
 
 
-def setting_title(key: str, value: str | float) -> Value:
-    """Word a key of ``site.toml`` and its value as the app's forms do."""
+def setting_title(key: str, value: object) -> Value:
+    """Word a key of ``site.toml`` as the app's forms do, with its value if that is a plain one."""
     label = first_known(key, f"web_label.{key}", f"quantity.{key}")
+    if not isinstance(value, str | int | float):
+        return label
+    return Text("listing.qualified", title=label, variant=value_title(key, value))
+
+
+def value_title(key: str, value: str | float) -> Value:
     if not isinstance(value, str):
         unit = Traced.given(value, key).unit
-        figure = Text("listing.with_unit", value=float(value), unit=unit) if unit else float(value)
-        return Text("listing.qualified", title=label, variant=figure)
+        return Text("listing.with_unit", value=float(value), unit=unit) if unit else float(value)
     word = {"true": "yes", "false": "no"}.get(value, value)
-    keys = (f"{prefix}{word}" for prefix in _CHOICE_PREFIXES)
-    return Text("listing.qualified", title=label, variant=first_known(value, *keys))
+    return first_known(value, *(f"{prefix}{word}" for prefix in _CHOICE_PREFIXES))
 
 
 def first_known(otherwise: str, *keys: str) -> Value:
@@ -73,6 +78,20 @@ def line_title(line_id: str) -> Value:
         source, _, unit = line_id.partition("/")
     key = f"report.subject_{source}"
     return Text(key, name=unit) if unit and key in catalog() else line_id
+
+
+def subjects_title(subjects: Sequence[str]) -> Value:
+    """Name the first few of some tanks, racks or products, and count the rest."""
+    shown = subjects[: _MOST_NAMED - (len(subjects) > _MOST_NAMED)]
+    titles = [_subject_title(subject) for subject in shown]
+    if rest := len(subjects) - len(shown):
+        titles.append(Text("report.others", count=rest))
+    return joined(titles)
+
+
+def _subject_title(subject: str) -> Value:
+    kind, _, name = subject.partition("/")
+    return first_known(name, f"product.{name}") if kind == "product" else line_title(f"/{subject}")
 
 
 def variant_title(factor_id: str) -> Value:

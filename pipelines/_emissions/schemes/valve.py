@@ -1,5 +1,6 @@
 """The gas holder and the safety valve, by sections 3.2 and 3.4 of the CARBURA paper."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from pipelines._activity.model.completeness import Anomaly, Correction
@@ -9,7 +10,8 @@ from pipelines._core.i18n.text import Text, Value
 from pipelines._core.periods import day_ranges
 from pipelines._emissions.declaration.model import Line
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, column
-from voc_formulas import LogRows, Setting, Traced, carbura, total
+from pipelines._emissions.schemes.parts import Part, assumptions_of
+from voc_formulas import LogRows, Setting, Traced, _defaults, carbura, total
 
 _SUBJECT = "safety-valve"
 _PEAKS_NAMED = 100
@@ -51,6 +53,7 @@ def add_safety_valve(builder: InventoryBuilder, section: str, chapter: str) -> N
         mass = builder.within_range(line_id, _SUBJECT, partial(_mass, builder, opening, volume))
         _remark_on_volume(builder, line_id, opening, volume)
         masses.append(opening.count * mass)
+        builder.parts += _parts(builder, line_id, opening, volume) if mass.value else ()
         if days := opening.stated_for:
             note = Text("totals.stated_openings", count=float(opening.count))
             rows.append((day_ranges(days.each_day()), volume, float(masses[-1]), note))
@@ -95,6 +98,19 @@ def _mass(builder: InventoryBuilder, opening: ValveOpening, volume_m3: Traced) -
         closing_pressure_mbar=state.stated("closing_pressure_mbar") if state else None,
         edition=builder.edition,
     ).labelled(detail=f"{opening.time:%Y-%m-%dT%H:%M}")
+
+
+def _parts(
+    builder: InventoryBuilder, line_id: str, opening: ValveOpening, volume_m3: Traced
+) -> Iterator[Part]:
+    """Yield the opening as a part whose closing pressure is priced, where none is stated."""
+    valve, edition = builder.site.safety_valve, builder.edition
+    state = valve and valve.on(opening.time.date(), "safety_valve")
+    if state and state.settings.closing_pressure_mbar is None:
+        opens = state.settings.opening_pressure_mbar
+        mass = partial(carbura.valve_opening_kg, volume_m3, opening_pressure_mbar=opens)
+        own = assumptions_of(_SUBJECT, state, _defaults.of_valve(opens, edition))
+        yield Part(line_id, opening.count * mass(), own, lambda keys: opening.count * mass(**keys))
 
 
 def _gas_volume(builder: InventoryBuilder, opening: ValveOpening) -> Traced:

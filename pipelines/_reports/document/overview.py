@@ -86,6 +86,7 @@ def _total_tile(context: DocumentContext) -> Tile:
     ]
     if totals.voc_kg.value is None:
         figures = [(say("known_lines"), totals.known_voc_kg, KG_DECIMALS, "kg")]
+    figures += [(say.show(title), kg, KG_DECIMALS, "kg") for title, kg in declaration.range_ends]
     figures.append((say("total_at_most"), declaration.voc_kg_at_most, KG_DECIMALS, "kg"))
     notes = [
         say("labelled", label=label, value=f"{say.rounded(value, decimals)}\u00a0{unit}")

@@ -44,6 +44,7 @@ def totals_table(context: DocumentContext) -> Table:
     rows.append(row(say.quantity(totals.voc_kg), context.mass(totals.voc_kg), style="total"))
     if totals.voc_kg.value is None and totals.known_voc_kg:
         rows.append(row(say("known_lines"), context.mass(totals.known_voc_kg)))
+    rows += [row(say.show(title), context.mass(kg)) for title, kg in declaration.range_ends]
     if declaration.voc_kg_at_most is not None:
         rows.append(row(say("total_at_most"), context.mass(declaration.voc_kg_at_most)))
     mean = totals.mean_voc_kg_h

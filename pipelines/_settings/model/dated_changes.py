@@ -1,6 +1,7 @@
 """Settings that change on given days, so that earlier years do not move when equipment does."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
@@ -104,6 +105,9 @@ class InForce(Generic[_State]):
         index = self.set_by_change.get(name)
         change = "" if index is None else f".changes[{index}]"
         return f"{self.table_key}{change}.{name}"
+
+    def with_keys(self, keys: Mapping[str, object]) -> Self:
+        return replace(self, settings=self.settings.model_copy(update=keys))
 
     def traced(self, name: str) -> Traced:
         """The value with its key; unknown where the key is not set."""

@@ -9,6 +9,14 @@ from voc_formulas.tanks import Method
 
 SchemeName = Literal["carbura", "france"]
 TankMethod = Literal["carbura", Method]
+EquipmentKind = Literal["vru", "gas-holder", "safety-valve", "pumps", "racks"]
+EQUIPMENT_TABLES: dict[EquipmentKind, str] = {
+    "vru": "vrus",
+    "gas-holder": "gas_holder",
+    "safety-valve": "safety_valve",
+    "pumps": "pumps",
+    "racks": "racks",
+}
 
 
 @dataclass(frozen=True)
@@ -19,18 +27,23 @@ class SchemeTraits:
     """For a tank that names none. None leaves it to the tank's design and product."""
     tank_method_by_fuel: Mapping[str, TankMethod]
     """Exceptions to it."""
+    equipment: tuple[EquipmentKind, ...]
+    """What a site must describe, or list under ``absent``."""
     own_tables: tuple[str, ...] = ()
     """The tables of ``site.toml`` that no other scheme declares."""
     uses_product_category: bool = False
 
 
 SCHEME_TRAITS: dict[str, SchemeTraits] = {
-    "carbura": SchemeTraits("CH", "de", "carbura", {"other": "ap-42"}),
+    "carbura": SchemeTraits(
+        "CH", "de", "carbura", {"other": "ap-42"}, ("vru", "gas-holder", "safety-valve", "pumps")
+    ),
     "france": SchemeTraits(
         "FR",
         "fr",
         None,
         {},
+        ("vru", "gas-holder", "safety-valve", "racks"),
         own_tables=("racks", "stacks", "fugitives", "diffuse", "installations"),
         uses_product_category=True,
     ),

@@ -25,7 +25,12 @@ from pipelines._settings.model.equipment import (
 )
 from pipelines._settings.model.formats import Format
 from pipelines._settings.model.process_plant import DiffuseSource, Installation, LeakGroup, Stack
-from pipelines._settings.model.scheme_traits import SCHEME_TRAITS, SchemeName, SchemeTraits
+from pipelines._settings.model.scheme_traits import (
+    SCHEME_TRAITS,
+    EquipmentKind,
+    SchemeName,
+    SchemeTraits,
+)
 from pipelines._settings.model.value_types import Id, NotNegative, Settings, Words, Year, Zone
 from pipelines._settings.model.weather import StatedWeather, WeatherSource
 from voc_formulas.carbura import Edition, Fuel
@@ -69,6 +74,7 @@ class Site(Settings):
     timezone: Zone = "Europe/Zurich"
     first_year: Year
     last_year: Year | None = None
+    absent: list[EquipmentKind] = Field(default_factory=list)
     operator: Operator = Field(default_factory=Operator)
     weather: WeatherSource = Field(default_factory=WeatherSource)
     years: dict[_YearKey, YearSettings] = Field(default_factory=dict)

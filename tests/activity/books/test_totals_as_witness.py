@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.support.depots import HEAD, HOLDER, HOT_DAYS, KG_PER_M3, STANDING_KG, TANK, VRU
+from tests.support.depots import HEAD, HOLDER, HOT_DAYS, KG_PER_M3, NO_VRU, STANDING_KG, TANK, VRU
 from tests.support.totals import (
     YEAR,
     amount,
@@ -21,7 +21,9 @@ STRIKE = without(3, 4)
 
 
 def declared(depot, log, *rows, settings=(TANK,)):
-    depot.settings(HEAD, HOT_DAYS, *settings).log("throughput/a.csv", log)
+    depot.settings(HEAD, NO_VRU * (HOLDER in settings), HOT_DAYS, *settings).log(
+        "throughput/a.csv", log
+    )
     return (depot.log("totals/a.csv", totals(*rows)) if rows else depot).compute()
 
 

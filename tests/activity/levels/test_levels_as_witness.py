@@ -6,6 +6,7 @@ from tests.support.depots import (
     HEAD,
     KG_PER_M3,
     MOVEMENTS,
+    OF_THE_SITE,
     STANDING_KG,
     TANK,
 )
@@ -21,7 +22,7 @@ OTHER_TANK = TANK.replace('"5"', '"6"')
 
 def about_tanks(result):
     return [
-        f for f in result["findings"] if f["severity"] != "note" and f["code"] != "no-pump-rates"
+        f for f in result["findings"] if f["severity"] != "note" and f["code"] not in OF_THE_SITE
     ]
 
 

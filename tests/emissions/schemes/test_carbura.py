@@ -94,7 +94,8 @@ def test_fittings_follow_the_pumps_in_force_and_count_vapour_balanced_tanks(site
     result = site.settings(HEAD, HOT_DAYS, TANK, balanced, PUMPS, change).compute()
     assert result.kg("gasoline/fittings") == approx(0.0042 * (2.5 + 5 + 2))
     assert (result.kg("gasoline/tank/9"), result.kg("gasoline/tank/5")) == (0, approx(TANK_KG))
-    assert site.settings(HEAD, HOT_DAYS, TANK, balanced).compute().found("no-pump-rates")
+    for_jet = PUMPS.replace("gasoline", "jet-fuel")
+    assert site.settings(HEAD, HOT_DAYS, TANK, balanced, for_jet).compute().found("no-pump-rates")
 
 
 def test_domes_bare_gasoline_diesel_and_own_products(site):

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.support.depots import HEAD, HOLDER, HOT_DAYS, ONE_INFLOW, TANK
+from tests.support.depots import HEAD, HOLDER, HOT_DAYS, NO_VRU, ONE_INFLOW, TANK
 
 PRESSURES = "time,pressure_mbar\n2023-05-01 10:00,5\n2023-05-01 11:00,{}\n2023-05-01 12:00,5\n"
 
@@ -11,7 +11,7 @@ PRESSURES = "time,pressure_mbar\n2023-05-01 10:00,5\n2023-05-01 11:00,{}\n2023-0
 def test_missing_pumps_are_sized_at_typical_rates_and_not_declared(depot):
     depot.log("throughput/a.csv", ONE_INFLOW + "2023-04-01 08:00,5,out,500\n")
     result = depot.settings(HEAD, HOT_DAYS, TANK).compute()
-    (finding,) = result.found("no-pump-rates")
+    (finding,) = [f for f in result.found("equipment-missing") if f["subject"] == "pumps"]
     # 2.5 h to fill and 2 h to empty, at 4.2 g/h.
     assert finding["voc_kg"] == approx(0.0189)
     assert "0.0189 kg" in finding["message"]
@@ -28,7 +28,7 @@ def test_missing_pumps_are_sized_at_typical_rates_and_not_declared(depot):
     ],
 )
 def test_a_valves_zero_needs_a_log_or_a_pressure_without_peaks(depot, logs, warned_kg):
-    depot.settings(HEAD, HOT_DAYS, TANK, HOLDER).log("throughput/a.csv", ONE_INFLOW)
+    depot.settings(HEAD, NO_VRU, HOT_DAYS, TANK, HOLDER).log("throughput/a.csv", ONE_INFLOW)
     for name, content in logs.items():
         depot.log(name, content)
     result = depot.compute()

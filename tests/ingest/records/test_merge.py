@@ -12,6 +12,7 @@ from tests.support.depots import (
     HOT_DAYS,
     KG_PER_M3,
     MOVEMENTS,
+    NO_VRU,
     STANDING_KG,
     TANK,
     TWO_YEARS,
@@ -214,7 +215,7 @@ def test_overlapping_holder_files_count_each_reading_once(depot):
             *(f"2023-01-01 {h:02}:00,{8 + h / 10}" for h in hours), header="time,pressure_mbar\n"
         )
 
-    depot.settings(HEAD, HOLDER).log("gas_holder/a.csv", readings(range(10)))
+    depot.settings(HEAD, NO_VRU, HOLDER).log("gas_holder/a.csv", readings(range(10)))
     result = depot.log(
         "gas_holder/b.csv", readings(range(5, 15)) + "2023-01-02 00:00,x\n"
     ).compute()

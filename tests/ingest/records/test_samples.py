@@ -5,14 +5,14 @@ from datetime import date
 from pipelines._core.periods import ReportingWindow
 from pipelines._runs.site_run import RunOptions, site_run
 from pipelines._settings.model.site import Site
-from tests.support.depots import HEAD, HOLDER, HOT_DAYS, TWO_YEARS
+from tests.support.depots import HEAD, HOLDER, HOT_DAYS, NO_VRU, TWO_YEARS
 
 HEADER = "time,pressure_mbar,fill_pct\n"
 
 
 def test_twins_a_peak_and_a_fill_reach_across_new_year(depot):
     shared = "2023-12-31 23:50:00,19,80\n2024-01-01 00:00:00,21,\n"
-    depot.settings(TWO_YEARS, HOT_DAYS, HOLDER)
+    depot.settings(TWO_YEARS, NO_VRU, HOT_DAYS, HOLDER)
     depot.log("gas_holder/a.csv", HEADER + "2023-12-31 23:40:00,5,70\n" + shared)
     depot.log("gas_holder/b.csv", HEADER + shared + "2024-01-01 00:10:00,6,\n" * 2)
     depot.log("gas_holder/c.csv", HEADER + "2024-01-01 00:10:00,7,\n")
@@ -29,7 +29,7 @@ def test_a_kept_year_follows_each_change_that_leaves_its_files_alone(depot, monk
         monkeypatch.setattr(
             Site, "reporting_window", lambda *_: ReportingWindow(2023, as_of, today)
         )
-        depot.settings(HEAD, HOT_DAYS, HOLDER, *tables)
+        depot.settings(HEAD, NO_VRU, HOT_DAYS, HOLDER, *tables)
         with site_run(depot.paths, RunOptions(offline=True)) as run:
             readings = run.stages.declarations[2023].facts.activity.holder.records
             return run.stages.records("gas_holder").counts.kept, readings

@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import partial
 
 from pipelines._activity.model.depot import TankPeriod
+from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period
 from pipelines._emissions.declaration.model import Line
@@ -46,7 +47,7 @@ def add_fittings(builder: InventoryBuilder) -> None:
             if parts:
                 title = Text("carbura.fittings_line")
                 builder.lines.append(Line(line_id, title, chapter, line_mass(parts, line_id)))
-        elif _moved(entries):
+        elif _moved(entries) and "pumps" not in builder.site.absent:
             _report_missing_pumps(builder, fuel, entries)
 
 
@@ -64,7 +65,10 @@ def _report_missing_pumps(
     voc_kg = None if isinstance(mass, Refusal) else mass.value
     text = Text("carbura.no_pumps", fuel=fuel, voc_kg=voc_kg, in_m3_h=rates[0], out_m3_h=rates[1])
     builder.notes[_CHAPTERS[fuel]].append(text)
-    builder.add_finding("no-pump-rates", "warning", text, subject=f"pumps/{fuel}", voc_kg=voc_kg)
+    finding = Finding(
+        "no-pump-rates", "warning", text, builder.facts.year, subject=f"pumps/{fuel}", voc_kg=voc_kg
+    )
+    (builder.findings if builder.site.pumps else builder.without_pumps).append(finding)
 
 
 def _period_loss(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import get_args
 
 from pipelines._core.i18n.text import Text
@@ -15,6 +16,7 @@ from pipelines._emissions.schemes.events.landings import add_landings
 from pipelines._emissions.schemes.factors import add_factors
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.permit import permit_limits
+from pipelines._emissions.schemes.site_review import review_site
 from pipelines._emissions.schemes.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.vrus import add_vrus, latest_measurement
 from pipelines._settings.model.equipment import Vru
@@ -117,7 +119,8 @@ def _inventory(facts: YearFacts) -> Inventory:
     ]
     order = list(_CHAPTER_TITLES)
     lines = sorted(builder.lines, key=lambda line: order.index(line.chapter))
-    return Inventory(lines, chapters, builder.findings, builder.anomalies)
+    site_review = partial(review_site, builder)
+    return Inventory(lines, chapters, builder.findings, builder.anomalies, site_review=site_review)
 
 
 def _line_ids(site: Site) -> list[str]:

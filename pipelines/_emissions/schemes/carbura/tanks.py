@@ -5,11 +5,12 @@ from functools import partial
 
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
+from pipelines._emissions.schemes.parts import Part, assumptions_of
 from pipelines._emissions.schemes.tank_spans import TankSpan, tank_spans
 from pipelines._emissions.schemes.tanks import Result, declared_result, tank_line
 from pipelines._settings.model.equipment import Tank
 from pipelines._settings.products import grade_of
-from voc_formulas import NotApplicableError, Traced, carbura
+from voc_formulas import NotApplicableError, Traced, _defaults, carbura
 from voc_formulas.carbura import ASSUMED_WIND_M_S, HOT_DAY_ABOVE_C
 
 _FIXED_ROOF_KEYS = ("valve_efficiency", "paint_factor")
@@ -91,6 +92,9 @@ def tank_result(span: TankSpan, line_id: str, chapter: str) -> Result:
         return declared_result(builder, span, line_id)
     remark_on_tank(builder, tank, span.fuel, chapter)
     mass = builder.within_range(line_id, span.subject, partial(_period_loss, span))
+    defaults = _defaults.of_carbura_tank(tank.type, span.fuel, builder.edition)
+    own = assumptions_of(span.subject, span.state, defaults)
+    builder.parts.append(Part(line_id, mass, own, lambda keys: _period_loss(span.with_keys(keys))))
     return Result(span, "carbura", mass)
 
 

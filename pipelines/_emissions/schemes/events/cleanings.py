@@ -43,7 +43,7 @@ def add_cleanings(
         vapour, fuel = cleaning.vapour or usual, event.fuel
         outcome: Traced | tanks.TankLoss | Refusal
         if fuel in sections and vapour == "vented":
-            outcome = event.loss(tanks.cleaning_loss, day)
+            outcome = event.loss(tanks.cleaning_loss, day, sections[fuel])
             if cleaning.vapour is None:
                 text = Text("scheme.assumed_vented", tank=cleaning.tank)
                 builder.add_finding("default-applied", "note", text, subject=event.subject)

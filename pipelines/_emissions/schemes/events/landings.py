@@ -43,7 +43,7 @@ def add_landings(
             text = Text(f"scheme.landing_{reason}", tank=landing.tank, day=day)
             event.report("landing-not-counted", "blocking", text)
             continue
-        section, loss = sections[event.fuel], _loss(event, landing)
+        section, loss = sections[event.fuel], _loss(event, landing, sections[event.fuel])
         _check_times(event, landing, event.line_id(section), loss)
         _report_assumptions(event, landing)
         product = product_name(event.product, builder.site)
@@ -62,7 +62,9 @@ def obstacle(event: TankEvent) -> str | None:
     return "of_empty" if event.fuel == "empty" else None
 
 
-def _loss(event: TankEvent, landing: Landing) -> tanks.TankLoss | Refusal:
+def _loss(
+    event: TankEvent, landing: Landing, section: str | None = None
+) -> tanks.TankLoss | Refusal:
     period = event.builder.facts.period
     end = landing.end if landing.end and landing.end.date() <= period.last_day else None
     is_continued = event.day < period.first_day
@@ -76,7 +78,7 @@ def _loss(event: TankEvent, landing: Landing) -> tanks.TankLoss | Refusal:
     )
     # A year has only its own weather.
     later_day = end.date() if end else period.first_day
-    return event.loss(formula, later_day if is_continued else event.day)
+    return event.loss(formula, later_day if is_continued else event.day, section)
 
 
 def _check_times(

@@ -21,7 +21,7 @@ from pipelines._emissions.schemes.inventory_builder import (
     line_mass,
 )
 from pipelines._emissions.schemes.tank_spans import design_of, with_full_keys
-from pipelines._emissions.schemes.tanks import remark_on_stock
+from pipelines._emissions.schemes.tanks import add_tank_part, remark_on_stock
 from pipelines._settings.model.equipment import Tank
 from pipelines._settings.model.weather import StatedWeather
 from pipelines._settings.products import fuel_of
@@ -80,19 +80,36 @@ class TankEvent:
             Anomaly(finding, tuple(Correction(more_kg=kg) for kg in more_kg))
         )
 
-    def loss(self, formula: _Formula, weather_day: date) -> tanks.TankLoss | Refusal:
-        """Apply one of AP-42's formulas, on the mean weather of that day's month."""
+    def loss(
+        self, formula: _Formula, weather_day: date, section: str | None = None
+    ) -> tanks.TankLoss | Refusal:
+        """Apply one of AP-42's formulas, on the mean weather of that day's month.
+
+        The defaults of a loss that a ``section`` declares are priced.
+        """
         builder, state = self.builder, self.tank.on(self.day, f"tanks.{self.tank.id}")
         first_day = weather_day.replace(day=1)
         last_day = (first_day + timedelta(days=31)).replace(day=1) - timedelta(days=1)
         weather = builder.weather(Period(first_day, min(last_day, builder.facts.period.last_day)))
 
         def apply() -> tanks.TankLoss:
-            liquid = builder.materials.stock(self.product, self.day).liquid
+            stock, factors = (
+                builder.materials.stock(self.product, self.day),
+                builder.materials.factors,
+            )
+
+            def by_design(design: tanks.Tank) -> tanks.TankLoss:
+                return formula(design, stock.liquid, weather, factors=factors)
+
             try:
-                return formula(design_of(state), liquid, weather, factors=builder.materials.factors)
+                loss = by_design(design_of(state))
             except MissingInputError as error:
                 raise with_full_keys(error, state, self.product) from None
+            if section:
+                add_tank_part(
+                    builder, self.line_id(section), state, stock, weather, loss, by_design
+                )
+            return loss
 
         return attempt(apply)
 

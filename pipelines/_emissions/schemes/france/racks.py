@@ -1,8 +1,8 @@
 """Each loading rack's line."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import cast
 
@@ -19,9 +19,10 @@ from pipelines._emissions.schemes.inventory_builder import (
     line_mass,
     unknown_kg,
 )
+from pipelines._emissions.schemes.parts import Part, assumptions_of
 from pipelines._emissions.schemes.tanks import remark_on_stock, warn_about_one_grade
 from pipelines._settings.model.equipment import Rack
-from voc_formulas import LogRows, Traced
+from voc_formulas import LogRows, Traced, _defaults
 from voc_formulas.loading import Arrival
 
 
@@ -82,6 +83,15 @@ def _loaded(builder: InventoryBuilder, batch: Batch) -> Loaded:
     if isinstance(result, Refusal):
         return Loaded(batch, unknown_kg(), builder.refuse(line_id, subject, result))
     _remark(builder, batch, subject)
+    rack, defaults = batch.state.settings, {}
+    if (rack.method, rack.carrier) == ("concawe", "road"):
+        defaults = _defaults.of_concawe_tanker(rack.mode, batch.arrival, builder.materials.factors)
+
+    def compute(keys: Mapping[str, object]) -> Traced:
+        return masses_of(replace(batch, state=batch.state.with_keys(keys))).voc_kg
+
+    own = assumptions_of(subject, batch.state, defaults)
+    builder.parts.append(Part(line_id, result.voc_kg, own, compute, batch.stock.assumptions))
     return result
 
 

@@ -40,6 +40,7 @@ from pipelines._emissions.schemes.france.racks import RackResults, add_racks
 from pipelines._emissions.schemes.france.storage_rules import add_reductions, storage_limits
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
 from pipelines._emissions.schemes.permit import permit_limits
+from pipelines._emissions.schemes.site_review import review_site
 from pipelines._emissions.schemes.valve import add_gas_holder, add_safety_valve
 from pipelines._emissions.schemes.vrus import add_vrus
 from pipelines._settings.model.process_plant import DEFAULT_GROUP
@@ -71,7 +72,8 @@ def _inventory(facts: YearFacts) -> Inventory:
     if site.pumps:
         builder.add_finding("setting-not-used", "warning", Text("france.pumps_not_used"))
     review = partial(_review, builder, tanks, racks, outlets, groups)
-    return Inventory(builder.lines, [], list(builder.findings), builder.anomalies, review)
+    findings, site_review = list(builder.findings), partial(review_site, builder)
+    return Inventory(builder.lines, [], findings, builder.anomalies, review, site_review)
 
 
 def _review(

@@ -1,7 +1,7 @@
 """Each group of leak points' line, at the level that the group names."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -14,9 +14,10 @@ from pipelines._emissions.declaration.model import Line
 from pipelines._emissions.schemes.france.outline import NUMBERS
 from pipelines._emissions.schemes.france.process.shared import period_hours, stated_hours
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder, line_mass
+from pipelines._emissions.schemes.parts import Part, assumptions_of
 from pipelines._settings.model.dated_changes import InForce
 from pipelines._settings.model.process_plant import LeakGroup
-from voc_formulas import Setting, Traced, petrochemicals, total
+from voc_formulas import Setting, Traced, _defaults, petrochemicals, total
 from voc_formulas.petrochemicals import Component, Correlation, LeakLevel, Readings, Service
 
 _OWN_KEYS = {
@@ -93,6 +94,13 @@ class LeakSpan:
         if (voc_share := self.state.stated("voc_share")) is not None:
             mass *= voc_share.labelled(symbol="w")
         return mass.named("fugitive_kg", symbol="L", detail=detail)
+
+    def part(self, line_id: str) -> Part:
+        def compute(keys: Mapping[str, object]) -> Traced:
+            return replace(self, state=self.state.with_keys(keys)).voc_kg()
+
+        own = assumptions_of(line_id, self.state, _defaults.of_leak_group(self.group.level))
+        return Part(line_id, self.voc_kg(), own, compute)
 
     @property
     def extrapolated_pct(self) -> float | None:
@@ -197,7 +205,9 @@ def add_leaks(builder: InventoryBuilder) -> dict[str, list[LeakSpan]]:
 
 def _line(builder: InventoryBuilder, own: GroupYear, spans: list[LeakSpan]) -> Line:
     line_id = f"fugitive/{own.group.id}"
-    mass = line_mass([span.voc_kg() for span in spans], line_id)
+    parts = [span.part(line_id) for span in spans]
+    builder.parts += parts
+    mass = line_mass([part.voc_kg for part in parts], line_id)
     is_rough = all(span.group.level in ("per-point", "average") for span in spans)
     return Line(
         line_id,
