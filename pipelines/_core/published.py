@@ -76,9 +76,10 @@ def text_of(finding: Mapping[str, Any], otherwise: str = "message_en") -> Text:
 
 def question_of(finding: Mapping[str, Any]) -> Question | None:
     """Return the question that a published finding asks."""
-    if not (asked := finding.get("question")):
-        return None
+    return _question(asked) if (asked := finding.get("question")) else None
 
+
+def _question(asked: Mapping[str, Any]) -> Question:
     def text(fields: Mapping[str, Any], name: str) -> Text:
         return _stored_text(fields.get(f"{name}_message"), fields[name])
 
@@ -86,7 +87,9 @@ def question_of(finding: Mapping[str, Any]) -> Question | None:
         Answer(text(each, "reading"), text(each, "gives") if each["gives"] else None, each["toml"])
         for each in asked["answers"]
     )
-    return Question(asked["file"], asked["column"], text(asked, "text"), answers)
+    about = asked.get("about", "file"), asked.get("word")
+    parts = tuple(map(_question, asked.get("parts", ())))
+    return Question(asked["file"], asked["column"], text(asked, "text"), answers, *about, parts)
 
 
 def _stored_text(stored: Any, wording: str) -> Text:

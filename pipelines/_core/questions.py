@@ -1,10 +1,15 @@
 """Questions about a log file, each with the ``[[formats]]`` entries that answer it."""
 
+import json
+import re
 import tomllib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from pipelines._core.i18n.text import Locale, Text
+
+About = Literal["column", "word", "product", "unit", "file"]
 
 
 @dataclass(frozen=True)
@@ -12,7 +17,7 @@ class Answer:
     reading: Text
     """One way to understand the file."""
     gives: Text | None
-    """What the file yields when it is read that way. None for a file too large to try."""
+    """What the file yields when it is read that way. None where that was not tried."""
     entry: str
     """The ``[[formats]]`` entry, as TOML to append to ``site.toml``."""
 
@@ -28,6 +33,11 @@ class Question:
     column: str | None
     text: Text
     answers: tuple[Answer, ...]
+    about: About = "file"
+    word: str | None = None
+    """The word, product or unit that is asked about, as the column's cells spell it."""
+    parts: tuple["Question", ...] = ()
+    """The same question for each of the column's words. Answering them all answers it."""
 
     @property
     def message(self) -> Text:
@@ -59,4 +69,45 @@ class Question:
             for answer in self.answers
         ]
         text = {"text": self.text.render(locale), "text_message": self.text.to_json()}
-        return {"file": self.file, "column": self.column, **text, "answers": answers}
+        place = {"file": self.file, "column": self.column, "about": self.about, "word": self.word}
+        parts = [part.rendered(locale) for part in self.parts]
+        return {**place, **text, "answers": answers, "parts": parts}
+
+
+def merged_entries(answers: Iterable[Answer]) -> list[dict[str, Any]]:
+    """Merge chosen answers: one entry for a table's headings, and one for the file alone."""
+    entries: dict[tuple[str, ...], dict[str, Any]] = {}
+    for table in (answer.formats for answer in answers):
+        entry = entries.setdefault((table["files"], *table.get("headings", ())), {})
+        for key, value in table.items():
+            if not isinstance(value, dict):
+                entry[key] = value
+                continue
+            own = entry.setdefault(key, {})
+            own |= {n: own.get(n, []) + v if isinstance(v, list) else v for n, v in value.items()}
+    return list(entries.values())
+
+
+def entry_of(table: Mapping[str, Any]) -> str:
+    """Write a ``[[formats]]`` entry as TOML."""
+    return "\n".join(["[[formats]]", *_pairs(table)])
+
+
+def quoted(text: str) -> str:
+    """Quote the text as a TOML string."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _pairs(table: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{key if re.fullmatch('[A-Za-z_][A-Za-z0-9_]*', key) else quoted(key)} = {_toml(value)}"
+        for key, value in table.items()
+    ]
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return quoted(value) if isinstance(value, str) else str(value)

@@ -1,6 +1,7 @@
 """Reads invented log files for an invented depot."""
 
 import io
+import re
 import tempfile
 import zipfile
 from dataclasses import dataclass
@@ -94,9 +95,9 @@ class Read:
         return [remark.question for remark in self.file.remarks if remark.question]
 
     def answer(self, part):
-        """The first ``[[formats]]`` entry on offer that holds that text."""
+        """The first ``[[formats]]`` entry on offer whose settings hold that text."""
         entries = [answer.entry for question in self.questions for answer in question.answers]
-        fitting = [entry for entry in entries if part in entry]
+        fitting = [entry for entry in entries if part in re.sub(r"\nheadings = .*", "", entry)]
         assert fitting, entries
         return f"\n{fitting[0]}\n"
 

@@ -245,7 +245,9 @@ def test_findings_are_in_the_pages_language_and_those_without_keys_still_show(ap
     question = link_to(app, "Rückfrage")
     assert "The unit is m³" in app.get(f"/sites/depot/{question}").words
     assert send(app, question, action="answer", answer="0").status_code == 200
-    assert 'files = "throughput/b.csv"' in site.paths.settings_file.read_text()
+    assert (
+        'headings = ["time", "tank", "direction", "Menge"]' in site.paths.settings_file.read_text()
+    )
 
 
 def test_only_what_was_shown_is_sealed_and_a_correction_needs_a_reason(app, depot):

@@ -14,13 +14,14 @@ from pipelines._core.files.json_files import read_json, write_json
 from pipelines._ingest.parsing.files.split_rows import Rows
 from pipelines._ingest.parsing.format_votes import StoredVotes
 from pipelines._ingest.parsing.parquet_output import Writer
+from pipelines._ingest.parsing.rows.blocks import WordTally
 from pipelines._ingest.parsing.rows.tag_logs import layout_for
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.sources.file_reading import RECORDS_FILE, REJECTS_FILE, Remark, Segment
 
 BLOCKS_PER_SEGMENT = 4
 # Made anew from the settings and the file's first block. Every other field is stored.
-_GIVEN = frozenset({"context", "header", "sheet", "may_be_cut", "is_text_file", "clocks"})
+_GIVEN = frozenset({"context", "header", "sheet", "may_be_cut", "is_text_file", "clocks", "roles"})
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class _Checkpoint:
     format_votes: list[StoredVotes]
     remarks: list[Remark]
     tags: list[str]
+    tallies: dict[int, dict[str, WordTally]]
+    other_values: dict[int, int]
     plain_state: dict[str, Any]
     """The other fields of ``TableState``."""
 
@@ -72,6 +75,8 @@ class Checkpoints:
             format_votes=state.pop("format_votes").stored(),
             remarks=state.pop("remarks"),
             tags=list(state.pop("tags")),
+            tallies=state.pop("tallies"),
+            other_values=state.pop("other_values"),
             plain_state=state,
         )
         write_json(self.folder / f"{self.name}.json", checkpoint)
@@ -89,7 +94,8 @@ class Checkpoints:
         vars(result).update(last.counts, span=last.span, subjects=last.subjects)
         reading = result.reading
         reading.format_votes.restore(last.format_votes)
-        reading.remarks = last.remarks
+        reading.remarks, reading.tallies = last.remarks, last.tallies
+        reading.other_values = last.other_values
         for tag in last.tags:
             reading.tags[tag] = layout_for(tag, reading.header.layouts[0], reading)
         vars(reading).update(last.plain_state)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from pipelines._ingest.parsing.doubts import Doubt, listed, quoted
+from pipelines._core.questions import quoted
+from pipelines._ingest.parsing.doubts import Doubt, listed
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.layout.column_roles import named_column
 from pipelines._ingest.parsing.layout.columns import Slot
@@ -72,8 +73,8 @@ def _facts(part: TableReading, asked: set[str | None]) -> Iterator[tuple[str, st
         at for one in layouts for slot in one.slots.values() for at in (slot.position, *slot.parts)
     }
     deciding = {
-        slot.position
-        for slot, words in reading.tallies.items()
+        position
+        for position, words in reading.tallies.items()
         if any(t.meaning != "count" for t in words.values() if not t.rows)
     }
     deciding |= {

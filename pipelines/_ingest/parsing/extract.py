@@ -3,7 +3,14 @@
 import numpy as np
 
 from pipelines._ingest.parsing.arrays import Mask, matches
-from pipelines._ingest.parsing.kinds.row_kinds import BY_FORMATS, RowKinds, named_rows, number_parts
+from pipelines._ingest.parsing.kinds.row_kinds import (
+    BY_FORMATS,
+    RowKinds,
+    keep_documents,
+    named_rows,
+    number_parts,
+    tally_unknown_words,
+)
 from pipelines._ingest.parsing.kinds.subtotals import subtotals
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.layouts import Layout
@@ -68,7 +75,9 @@ def extract_candidates(block: Block) -> list[CandidateRows]:
         # A waived row is judged first, so that its waiver still has a finding to match.
         for what, rows in left_out.items():
             candidates.skip(rows & ~excluded, what)
+        tally_unknown_words(candidates, waived | excluded)
     kinds.tally(candidate_sets, excluded)
+    keep_documents(block)
     number_parts(block, sound, candidate_sets)
     return candidate_sets
 

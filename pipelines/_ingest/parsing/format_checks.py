@@ -58,9 +58,10 @@ def _problems(entry: Format, site: Site, words: Vocabulary) -> _Found:
             yield ("constants", name), wrong
     meanings = [meaning for field in words.fields.values() for meaning in field.values.values()]
     meanings += [*equipment_ids(site, words), *site.product_names, "gasoline"]
+    units = [unit for field in words.fields.values() for unit in words.unit_names(field)]
     for word, meant in entry.words.items():
         is_spelling = any(meaning_of(meant, field, {}) for field in words.fields.values())
-        if meant not in meanings and not is_spelling:
+        if meant not in (*meanings, *units) and not is_spelling:
             yield ("words", word), _unknown(_what("meaning"), meant, meanings)
 
 
@@ -71,6 +72,9 @@ def _reading_problems(entry: Format, words: Vocabulary) -> _Found:
         yield ("reverse_rows",), Text("settings.cannot_reverse")
     if entry.add_columns and "volume_m3" not in words.fields:
         yield ("add_columns",), Text("settings.cannot_add_up")
+    for key, field in (("stopped_rows", "stack"), ("loads", "rack")):
+        if getattr(entry, key) and field not in words.fields:
+            yield (key,), Text("settings.not_for_this_log")
     if entry.thousands and entry.thousands == entry.decimal:
         yield ("thousands",), Text("settings.same_sign")
 
@@ -80,10 +84,11 @@ def _readings(words: Vocabulary) -> list[str]:
     if words.fields.keys() & {"volume_m3", "hours"}:
         readings += ["entries-and-subtotals", "totaliser", "day-counter", *LONG_COUNTERS]
     if "volume_m3" in words.fields:
-        readings.append("rate")
+        readings += ["rate", "last-versions"]
     if "flow_m3_h" in words.fields:
         readings.append("true-readings")
-    return [*readings, "steps"] if "vapour" in words.fields else readings
+    is_events = words.fields.keys() & {"vapour", "openings", "description"}
+    return [*readings, "steps"] if is_events else readings
 
 
 def _unit_problems(entry: Format, site: Site, words: Vocabulary) -> _Found:

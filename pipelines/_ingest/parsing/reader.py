@@ -2,8 +2,9 @@
 
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from itertools import chain
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -13,6 +14,7 @@ from pipelines._ingest.parsing.doubts import Choice, Doubt, UnreadableError, lis
 from pipelines._ingest.parsing.files.containers import RawTable, tables_in
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import find_header, headings_of, sample_of
+from pipelines._ingest.parsing.meaning.column_doubts import column_doubts
 from pipelines._ingest.parsing.meaning.other_logs import other_log, refuse_other_log
 from pipelines._ingest.parsing.meaning.series_amounts import convert_series
 from pipelines._ingest.parsing.meaning.series_doubts import series_doubts
@@ -43,12 +45,12 @@ def read_file(log: LogFile, context: ReadingContext, out_dir: Path) -> FileReadi
     """Read a file into records and rejects in ``out_dir``, whatever it holds."""
     out_dir.mkdir(parents=True, exist_ok=True)
     whole = LogFile(log.name, log.content, log.may_be_cut)
-    return _read(log, context, out_dir, QuestionBuilder(whole, context, out_dir, _read))
+    return _read(log, context, out_dir, QuestionBuilder(whole, context, out_dir, _read))[0]
 
 
 def _read(
     log: LogFile, context: ReadingContext, out_dir: Path, questions: QuestionBuilder | None
-) -> FileReading:
+) -> tuple[FileReading, list[Doubt]]:
     with tempfile.TemporaryDirectory(dir=out_dir) as scratch:
         file = _File(log, context, Path(scratch), questions)
         file.read()
@@ -58,7 +60,7 @@ def _read(
     ends = [moment_of(end, ZoneInfo(context.timezone)) for part in parts for end in part.span]
     remarks = [*file.remarks, *(remark for part in parts for remark in part.reading.remarks)]
     closed = [segment for part in parts for segment in part.segments]
-    return FileReading(
+    reading = FileReading(
         rows_found=sum(part.found for part in parts),
         records=sum(part.records for part in parts),
         rejects=sum(part.rejects for part in parts),
@@ -69,7 +71,9 @@ def _read(
         remarks=tuple(sorted(remarks, key=lambda remark: not remark.loses_rows)[:_MOST_REMARKS]),
         subjects=tuple(sorted({subject for part in parts for subject in part.subjects})),
         segments=(*closed, Segment("", "", parts[0].segment_span if closed else [])),
+        headings=tuple(dict.fromkeys(chain(*file.headings.values()))),
     )
+    return reading, file.doubts
 
 
 @dataclass
@@ -84,6 +88,9 @@ class _File:
     first_facts: list[tuple[str, str]] = field(default_factory=list)
     """All that is understood of a file that yields nothing."""
     doubts: list[Doubt] = field(default_factory=list)
+    """Those that are asked."""
+    headings: dict[str | None, tuple[str, ...]] = field(default_factory=dict)
+    """By the table's name."""
 
     def read(self) -> None:
         if self.context.format.read_as == "nothing":
@@ -101,16 +108,21 @@ class _File:
             if has_records and (error.holds_no_records or is_named_summary(sheet, self.parts)):
                 self._leave_out(sheet, "sheet-skipped")
             else:
-                self._ask("unreadable-file", error.doubt, sheet, error.line)
+                doubt = replace(error.doubt, headings=self.headings.get(sheet, ()))
+                self._ask("unreadable-file", doubt, sheet, error.line)
+                self._ask_behind(doubt, sheet)
         # A total that is stated twice counts once, and a year's total checks its months.
         adds_up = self.context.source != "totals"
         while adds_up and not self.context.format.sheet and (found := find_summary(self.parts)):
             self._leave_out_summary(*found)
         if adds_up and merge_members(self.parts):
             self.remarks.append(Remark("possible-duplicates", Text("reading.members-merged")))
-        self.doubts = [*word_doubts(self.parts), *series_doubts(self.parts)]
-        for doubt in self.doubts:
-            self._ask("open-question", doubt)
+        for headings in dict.fromkeys(self.headings[part.table.name] for part in self.parts):
+            alike = [part for part in self.parts if self.headings[part.table.name] == headings]
+            # While an answer is being tried, the amounts may rest on a guess.
+            words = word_doubts(alike, with_amounts=bool(self.questions))
+            for doubt in (*words, *column_doubts(alike), *series_doubts(alike)):
+                self._ask("open-question", replace(doubt, headings=headings))
 
     def _read_tables(self) -> list[tuple[str | None, UnreadableError]]:
         failures: list[tuple[str | None, UnreadableError]] = []
@@ -136,21 +148,25 @@ class _File:
         return failures
 
     def _read_table(self, table: RawTable, stem: Path) -> None:
-        headings = headings_of(table, sample := sample_of(table))
-        if self.context.source == "totals":
-            self.parts += filter(None, [read_totals(stem, table, headings, self.context, self.log)])
+        headings = self.headings[table.name] = headings_of(table, sample := sample_of(table))
+        context = self.context.for_headings(headings)
+        if context.format.read_as == "nothing":
+            self._leave_out(table.name, "file-skipped")
+            return
+        if context.source == "totals":
+            self.parts += filter(None, [read_totals(stem, table, headings, context, self.log)])
             return
         try:
-            if not (header := find_header(table, sample, self.context)):
+            if not (header := find_header(table, sample, context)):
                 return
-            part = read_table_to(stem, table, header, self.context, self.log)
+            part = read_table_to(stem, table, header, context, self.log)
             convert_series(part)
         except UnreadableError as error:
             # Notes and summaries may lie beside the sheets of records, whatever their headings.
             if not (error.holds_no_records and table.name):
-                refuse_other_log(headings, self.context)
+                refuse_other_log(headings, context)
             raise
-        refuse_other_log([*filter(None, header.headers)], self.context, part)
+        refuse_other_log([*filter(None, header.headers)], context, part)
         self.parts.append(part)
 
     def _as_totals(
@@ -196,9 +212,25 @@ class _File:
     def _leave_out(self, sheet: str | None, key: str) -> None:
         self.remarks.append(Remark("sheet-skipped", Text(f"reading.{key}"), sheet=sheet))
 
+    def _ask_behind(self, doubt: Doubt, sheet: str | None) -> None:
+        """Ask now what would be asked next. The file stays unread until all is answered."""
+        if self.questions and doubt.choices:
+            for later in self.questions.doubts_behind(doubt):
+                if later.headings == doubt.headings and later not in self.doubts:
+                    self._ask("unreadable-file", later, sheet, is_tried=False)
+
     def _ask(
-        self, code: str, doubt: Doubt, sheet: str | None = None, line: int | None = None
+        self,
+        code: str,
+        doubt: Doubt,
+        sheet: str | None = None,
+        line: int | None = None,
+        *,
+        is_tried: bool = True,
     ) -> None:
-        question = self.questions.question(doubt) if self.questions and doubt.choices else None
+        question = None
+        if doubt.choices:
+            self.doubts.append(doubt)
+            question = self.questions.question(doubt, is_tried=is_tried) if self.questions else None
         text = question.message if question else doubt.text
         self.remarks.append(Remark(code, text, code == "unreadable-file", sheet, line, question))

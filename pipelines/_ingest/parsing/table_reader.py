@@ -49,7 +49,7 @@ def _read_table(
         can_grow = is_text and not table.is_packed
         is_open = log.may_be_cut and can_grow
         reading = TableState(context, header, table.name, FormatVotes(settled), is_open, is_text)
-        reading.roles = {} if reading.samples else column_roles(header, context)
+        reading.roles = column_roles(header, context)
         reading.struck_lines = [] if reading.samples else _struck_lines(table, header, context)
         files = stem.with_suffix(".records"), stem.with_suffix(".rejects")
         result, checkpoints = TableReading(table, reading, *files), None
@@ -95,7 +95,7 @@ def _one_pass(result: TableReading, checkpoints: Checkpoints | None) -> None:
     ):
         records.rows, rejects.rows, before = result.records, result.rejects, None
         row_blocks = split(blocks, reading.header.separator, first_line)
-        for rows in _ahead(_with_columns(rows, reading.header) for rows in row_blocks):
+        for rows in _ahead(_with_columns(rows, reading) for rows in row_blocks):
             if checkpoints and before and is_checkpoint(before):
                 checkpoints.save(result, before, records, rejects)
             candidate_sets, before = extract_candidates(Block(rows, reading)), rows
@@ -108,9 +108,9 @@ def _one_pass(result: TableReading, checkpoints: Checkpoints | None) -> None:
     result.records, result.rejects = records.rows, rejects.rows
 
 
-def _with_columns(rows: Rows, header: TableHeader) -> Rows:
+def _with_columns(rows: Rows, reading: TableState) -> Rows:
     """Cut out the columns that will be read, which shares the work evenly between two threads."""
-    for _, slot in header.slots:
+    for slot in (*(slot for _, slot in reading.header.slots), *reading.roles):
         rows.own_cells(slot.position)
     return rows
 

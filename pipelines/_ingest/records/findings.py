@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 
 from pipelines._core.database import Database, Row
 from pipelines._core.findings import Finding, Severity
@@ -10,7 +11,12 @@ from pipelines._core.i18n.text import Text
 from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.records.parsed_logs import ParsedVersion
 from pipelines._ingest.records.shared_questions import share_questions
-from pipelines._ingest.sources.file_reading import Remark, loss_severity, remark_severity
+from pipelines._ingest.sources.file_reading import (
+    FileReading,
+    Remark,
+    loss_severity,
+    remark_severity,
+)
 from pipelines._ingest.sources.registry import Source
 from pipelines._settings.model.site import Site
 
@@ -35,9 +41,14 @@ def merge_findings(
             text = Text("records.disputed", **twin)
             yield _with_twin(at_row(row, "conflicting-records", "blocking", text), row)
     if source.name != "weather":
+        outside = (other_year(v.version.file, v.reading, site) for v in versions if v.is_current)
+        early = {}
+        for finding in filter(None, outside):
+            early[finding.file] = finding.text
+            yield from [finding] if finding.code == "rows-after-last-year" else ()
         for row in db.rows("records/select_before_first_year", first_year=window.first_year):
             text = Text("records.too_early", count=row["row_count"], year=str(window.first_year))
-            yield at_row(row, "rows-before-first-year", "warning", text)
+            yield at_row(row, "rows-before-first-year", "warning", early.get(row["file"], text))
 
 
 def at_row(
@@ -56,12 +67,44 @@ def _remarks(read: ParsedVersion, source: Source, site: Site) -> Iterator[Findin
     for remark in read.reading.remarks:
         years: list[int | None] = [None]
         # An earlier version of a rolling file cannot be corrected, and its successors overlap it.
-        severity = remark_severity(remark, source) if read.is_current else "warning"
+        severity = severity_at(site, remark, source, read.reading) if read.is_current else "warning"
         if not remark.loses_rows and read.span:
             first, last = (time.astimezone(site.zone).year for time in read.span)
             years = list(range(max(first, site.first_year), last + 1)) if read.is_current else []
         for year in years:
             yield remark_finding(remark, severity, read.version.file, year)
+
+
+def severity_at(site: Site, remark: Remark, source: Source, reading: FileReading) -> Severity:
+    """Return a remark's severity. A question about levels blocks where they give the flows."""
+    gauged = (
+        f"tank/{tank.id}"
+        for tank in site.tanks
+        for day in (date.min, *tank.cut_days())
+        if tank.on(day, tank.id).settings.throughput_from == "levels"
+    )
+    is_open = remark.code == "open-question" and remark.question and not remark.question.word
+    if is_open and source.name == "levels" and set(gauged) & set(reading.subjects):
+        return "blocking"
+    return remark_severity(remark, source)
+
+
+def other_year(file: str, reading: FileReading, site: Site) -> Finding | None:
+    """Name a file whose rows all lie outside the site's years."""
+    times = (reading.first_time, reading.last_time)
+    years = [time.astimezone(site.zone).year for time in times if time]
+    if not years or file.startswith("weather/"):
+        return None
+    if years[1] < site.first_year:
+        code, key, year = "rows-before-first-year", "first_year", site.first_year
+    elif site.last_year and years[0] > site.last_year:
+        code, key, year = "rows-after-last-year", "last_year", site.last_year
+    else:
+        return None
+    span = "–".join(dict.fromkeys(map(str, years)))
+    values = {"first": str(years[0]), "last": str(years[1]), "year": str(year)}
+    text = Text("reading.other-year", years=span, setting=key, **values)
+    return Finding(code, "warning", text, year, file)
 
 
 def remark_finding(remark: Remark, severity: Severity, file: str, year: int | None) -> Finding:

@@ -12,14 +12,13 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.connectors.folder import unreadable
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.records.findings import reject_text, remark_finding
+from pipelines._ingest.records.findings import other_year, reject_text, remark_finding, severity_at
 from pipelines._ingest.sources.file_reading import (
     RECORDS_FILE,
     REJECTS_FILE,
     FileReading,
     LogFile,
     loss_severity,
-    remark_severity,
 )
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.model.site import Site
@@ -63,7 +62,11 @@ def preview_reading(
         db, reading.files(folder, REJECTS_FILE), min(reading.rejects, _FIRST_REJECTS), site
     )
     severity = loss_severity(source)
-    findings = [remark_finding(r, remark_severity(r, source), name, None) for r in reading.remarks]
+    findings = [
+        remark_finding(r, severity_at(site, r, source, reading), name, None)
+        for r in reading.remarks
+    ]
+    findings += filter(None, [other_year(name, reading, site)])
     findings += [
         Finding("rejected-row", severity, reject_text(r), None, name, r["sheet"], r["line"])
         for r in rejects

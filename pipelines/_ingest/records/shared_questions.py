@@ -1,8 +1,7 @@
 """Asks a question once where many files raise it, with an entry that covers them all."""
 
-import json
+import glob
 import re
-import tomllib
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -10,7 +9,7 @@ from pathlib import PurePosixPath
 
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.questions import Question
+from pipelines._core.questions import Answer, Question, entry_of
 from pipelines._settings.model.formats import Format, format_for
 
 _FEWEST_FILES = 3
@@ -31,7 +30,7 @@ def share_questions(
     groups: dict[tuple[object, ...], dict[int, Question]] = defaultdict(dict)
     for at, finding in enumerate(findings):
         if (question := finding.question) and question.text.key != "reading.other-log":
-            entries = frozenset(answer.entry.split("\n", 2)[2] for answer in question.answers)
+            entries = frozenset(_for_files(answer, "").entry for answer in question.answers)
             groups[finding.code, question.text.key, question.column, entries][at] = question
     shared = list(findings)
     for questions in groups.values():
@@ -54,12 +53,16 @@ def _patterns(
     questions: list[Question], files: Collection[str], formats: list[Format]
 ) -> Iterator[tuple[str, set[str]]]:
     """Yield patterns that reach no unrelated file, each with the asking files that it covers."""
-    entries = (tomllib.loads(answer.entry)["formats"][0] for answer in questions[0].answers)
+    entries = [one.formats for one in questions[0].answers if not _leaves_out(one)]
     keys = {key for entry in entries for key in entry} - {"files"}
     # Files often differ in just that: one for each tank, or for each direction.
     if "constants" in keys:
         return
     asking = {question.file for question in questions}
+    if all("headings" in entry for entry in entries):
+        if len(asking) >= _FEWEST_FILES:
+            yield entries[0]["files"], asking
+        return
     for shape_of in (_folder_pattern, _name_pattern):
         for pattern in sorted(set(map(shape_of, asking))):
             reached = set(filter(Format(files=pattern).matches, files))
@@ -76,20 +79,28 @@ def _patterns(
 
 
 def _folder_pattern(file: str) -> str:
-    path = PurePosixPath(_escaped(file))
+    path = PurePosixPath(glob.escape(file))
     return f"{path.parent}/*{path.suffix}" if len(path.parts) == 2 else _name_pattern(file)
 
 
 def _name_pattern(file: str) -> str:
-    return re.sub(r"\d+(?:[-_./ ]\d+)*", "[0-9]*", _escaped(file))
-
-
-def _escaped(file: str) -> str:
-    return re.sub(r"[\[*?]", r"[\g<0>]", file)
+    return re.sub(r"\d+(?:[-_./ ]\d+)*", "[0-9]*", glob.escape(file))
 
 
 def _for_pattern(question: Question, pattern: str, count: int) -> Question:
-    head = f"[[formats]]\nfiles = {json.dumps(pattern, ensure_ascii=False)}\n"
-    answers = (replace(one, entry=head + one.entry.split("\n", 2)[2]) for one in question.answers)
+    answers = (one if _leaves_out(one) else _for_files(one, pattern) for one in question.answers)
     text = Text("reading.many-files", question=question.text, count=count, pattern=pattern)
-    return replace(question, text=text, answers=tuple(answers))
+    parts = (
+        replace(part, answers=tuple(_for_files(one, pattern) for one in part.answers))
+        for part in question.parts
+    )
+    return replace(question, text=text, answers=tuple(answers), parts=tuple(parts))
+
+
+def _for_files(answer: Answer, pattern: str) -> Answer:
+    return replace(answer, entry=entry_of(answer.formats | {"files": pattern}))
+
+
+def _leaves_out(answer: Answer) -> bool:
+    """Whether it takes the file out, which no pattern may do to later files."""
+    return answer.formats.get("read_as") == "nothing"

@@ -53,6 +53,8 @@ class FileReading:
     subjects: tuple[str, ...] = ()
     """The equipment that its records name, as in ``tank/5``."""
     segments: tuple[Segment, ...] = (Segment("", "", []),)
+    headings: tuple[str, ...] = ()
+    """Of all its tables: what ``headings`` in ``[[formats]]`` is held against."""
 
     def files(self, folder: Path, name: str) -> list[str]:
         """List each segment's ``RECORDS_FILE`` or ``REJECTS_FILE``."""
@@ -92,6 +94,7 @@ def loss_severity(source: Source) -> Severity:
 
 
 def remark_severity(remark: Remark, source: Source) -> Severity:
-    if remark.loses_rows or remark.question:
+    # The rows of a word that is asked about alone are rejected, and block in their own year.
+    if remark.loses_rows or (remark.question and remark.question.word is None):
         return loss_severity(source)
     return "note" if remark.code in ("unterminated-last-line", "rows-skipped") else "warning"

@@ -194,7 +194,7 @@ def vocabulary(source: str) -> Vocabulary:
         fields[name] = _field(name, table, fields)
     units = {
         (quantity, key_of(name)): Unit(_listed(names)[0], quantity, *_as_list(scale))
-        for quantity, table in (shared["units"] | own.pop("units", {})).items()
+        for quantity, table in (*own.pop("units", {}).items(), *shared["units"].items())
         for names, scale in table.items()
         for name in _listed(names)
     }

@@ -9,7 +9,7 @@ from typing import Literal
 
 from pipelines._core.errors import UserError
 from pipelines._core.i18n.text import Language
-from pipelines._ingest.parsing.doubts import quoted
+from pipelines._core.questions import quoted
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 
 TankKeys = dict[str, str | float]

@@ -88,7 +88,7 @@ def file(visit: Visit) -> Response:
         preview=preview,
         verdict=_verdict(preview),
         questions=questions,
-        answers=answers_about(visit.settings, name),
+        answers=answers_about(visit.settings, name, preview.reading.headings),
         columns=preview.reading.columns,
         keys=list(dict.fromkeys(k for r in preview.first_rows for k in r if r[k] is not None)),
         cell=_cell,

@@ -5,15 +5,18 @@ import re
 import shutil
 import tempfile
 import unicodedata
+from collections.abc import Collection, Mapping
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from pipelines._core.files.atomic_files import move_durably
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
 from pipelines._ingest.connectors.folder import is_ignored
 from pipelines._ingest.sources.registry import SOURCES
+from pipelines._settings.model.formats import Format, format_for
 from pipelines._web.errors import InputError
 from pipelines._web.workspace.settings_file import SettingsFile
 
@@ -73,10 +76,15 @@ def _removed_place(paths: SitePaths, name: str) -> Path:
     return place
 
 
-def answers_about(settings: SettingsFile, name: str) -> list[int]:
-    """Return the positions of the entries that name this file and no other."""
-    entries = settings.tables.get("formats", ())
-    return [at for at, each in enumerate(entries) if each.get("files") in (name, glob.escape(name))]
+def answers_about(settings: SettingsFile, name: str, headings: Collection[str] = ()) -> list[int]:
+    """Return the positions of the entries that name this file alone, or its headings."""
+
+    def is_about(entry: Mapping[str, Any]) -> bool:
+        if not (headings and entry.get("headings")):
+            return entry.get("files") in (name, glob.escape(name))
+        return bool(format_for(name, [Format.model_validate(entry)], headings).headings)
+
+    return [at for at, entry in enumerate(settings.tables.get("formats", ())) if is_about(entry)]
 
 
 def forget_whether_it_counts(settings: SettingsFile, name: str) -> None:

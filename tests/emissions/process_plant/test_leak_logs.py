@@ -71,7 +71,7 @@ def test_the_reading_after_a_repair_is_a_second_one(tmp_path, further, cells, da
 def test_a_second_reading_needs_its_day(tmp_path):
     log = survey(["100000;40"], ";Mesure après réparation [ppm]")
     (asked,) = draft(tmp_path, log).found("unreadable-file")
-    (same_day,) = asked["question"]["answers"]
+    same_day, _other_folder = asked["question"]["answers"]
     right(draft(tmp_path, log, same_day["toml"]), (59 * PEGGED + 306 * kg_h(40)) / 365)
 
 

@@ -29,7 +29,7 @@ def movements(column, sound, marks, answers=""):
 def test_an_entry_in_a_column_about_cancellations(column, sound, marks):
     assert movements(column, sound, []).values("volume_m3") == [70, 30]
     (question,) = movements(column, sound, marks).questions
-    answered = [movements(column, sound, marks, answer.entry) for answer in question.answers]
+    answered = [movements(column, sound, marks, answer.entry) for answer in question.answers[:-1]]
     assert [sum(one.values("volume_m3")) for one in answered] == [100, 40, 160]
 
 

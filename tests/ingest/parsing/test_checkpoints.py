@@ -50,6 +50,10 @@ LOGS = {
     ),
     "an error at the end": log(lambda n, t: plain(n, t) if n != 100 else "Zeit;Druck [bar];x"),
     "a tag comes and goes": log(two_tags, header="time;tag;value;unit\n"),
+    "a status rules out rows": log(
+        lambda n, t: plain(n, t) + ("Q7" if n < 9 else "OK" if n % 9 else "calibration"),
+        header="time;pressure_mbar;mode\n",
+    ),
     "stamps at the interval's end": log(plain),
 }
 

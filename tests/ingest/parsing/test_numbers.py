@@ -83,7 +83,7 @@ def test_the_column_decides(separator, cells, values):
     ],
 )
 def test_where_the_file_cannot_tell_it_is_asked(separator, cells):
-    assert len(volumes(*cells, separator=separator).questions[0].answers) == 2
+    assert len(volumes(*cells, separator=separator).questions[0].answers) == 3
 
 
 def test_the_setting_decides():

@@ -61,7 +61,7 @@ def test_known_words_decide(column, counted, left_out):
         ("Verzollt,Invoiced,Plombiert", ["ja", "nein", "ja"]),
         ("Status,Typ,Type", ["OK", "Lieferung", "Truck"]),
         ("Status,Belegart,Depot,Flag", ["Q7", "Q7", "Q7"]),
-        ("Disponent,Ziel der Fahrt,Anything", ["Meier", "Huber", "Meier"]),
+        ("Disponent,Ziel der Fahrt", ["Meier", "Huber", "Meier"]),
     ],
 )
 def test_harmless_columns_raise_no_question(columns, words):

@@ -77,7 +77,8 @@ def test_a_stated_decimal_sign_that_leaves_only_millilitres_is_asked_about():
 def test_only_a_column_of_times_is_offered_as_the_time():
     (question,) = read("vru", "Lfd;Wann;Dauer [h]\n1;01.03.2023;5\n").questions
     assert [answer.entry.splitlines()[-1] for answer in question.answers] == [
-        'columns = { time = "Wann" }'
+        'columns = { time = "Wann" }',
+        'read_as = "nothing"',
     ]
 
 
@@ -129,27 +130,23 @@ def test_files_that_raise_one_question_get_one_entry(depot):
         depot.log(f"throughput/2023-03-0{day}.csv", content)
     found = depot.compute().found("unreadable-file")
     (question,) = [finding["question"] for finding in found if finding["question"]]
-    (answer,) = [one for one in question["answers"] if one["formats"]["thousands"] == "."]
-    assert (len(found), answer["formats"]["files"]) == (3, "throughput/*.csv")
+    (answer,) = [one for one in question["answers"] if one["formats"].get("thousands") == "."]
+    assert (len(found), answer["formats"]["files"]) == (3, "throughput/*")
     result = depot.settings(HEAD, HOT_DAYS, TANK, f"\n{answer['toml']}\n").compute()
     assert (inflow(result), result.found("unreadable-file")) == (11, [])
 
 
 @pytest.mark.parametrize(
-    ("content", "other"),
-    [
-        ("time,tank,volume_m3\n2023-03-01,5,7\n", f"{HEADER}\n"),
-        ("Datum;Tank;Richtung;Menge\n01.03.2023;5;Ein;7\n", f"{HEADER}\n2023-03-01,5,in,7\n"),
-    ],
+    "content", ["time,tank,volume_m3\n2023-03-01,5,7\n", "01.03.2023;5;Ein;7\n"]
 )
-def test_no_pattern_gives_a_direction_or_a_unit_to_another_file(depot, content, other):
-    depot.settings(HEAD, HOT_DAYS, TANK).log("throughput/4.csv", other)
+def test_no_pattern_gives_a_direction_or_a_position_to_another_file(depot, content):
+    depot.settings(HEAD, HOT_DAYS, TANK).log("throughput/4.csv", f"{HEADER}\n")
     for number in (1, 2, 3):
         depot.log(f"throughput/{number}.csv", content)
     asked = [finding["question"] for finding in depot.compute().found("unreadable-file")]
-    assert [one["answers"][0]["formats"]["files"] for one in asked] == [
+    assert {one["answers"][0]["formats"]["files"] for one in asked} == {
         f"throughput/{number}.csv" for number in (1, 2, 3)
-    ]
+    }
 
 
 def test_counted_openings_of_one_row_are_no_duplicates(depot):

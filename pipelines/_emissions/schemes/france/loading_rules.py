@@ -61,6 +61,8 @@ def loading_limits(
     builder.tabulate(chapter, "loading-rules", _COLUMNS, [_row(builder, each) for each in classes])
     for each in gasoline:
         _remark_on_missing_vru(builder, each)
+    # More reversals than loads leave the rack's line unknown, and nothing to appraise.
+    recovery = [each for each in recovery if not each.loaded_t < 0]
     return [_residual(inland, recovery, lines)] if recovery else []
 
 

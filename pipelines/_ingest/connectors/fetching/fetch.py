@@ -49,7 +49,8 @@ def checked_sources(paths: SitePaths, site: Site) -> list[RemoteSource]:
             )
         if isinstance(source, SqlSource):
             months = months_of(source, site, site.reporting_window())
-            readings = {format_for(month.file, site.formats).read_as for month in months}
+            headings = [heading for entry in site.formats for heading in entry.headings]
+            readings = {format_for(one.file, site.formats, headings).read_as for one in months}
             if readings & {"totaliser", "day-counter", *LONG_COUNTERS}:
                 raise UserError(
                     f"{place} is fetched by month, so a counter would lose its rise from each "

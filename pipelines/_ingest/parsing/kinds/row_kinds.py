@@ -7,7 +7,18 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow.compute as pc
 
-from pipelines._ingest.parsing.arrays import Coded, Floats, Mask, arrow, repeated
+from pipelines._ingest.parsing.arrays import (
+    Coded,
+    Floats,
+    Ints,
+    Mask,
+    Texts,
+    arrow,
+    matches,
+    repeated,
+    texts,
+)
+from pipelines._ingest.parsing.format_votes import FormatVotes
 from pipelines._ingest.parsing.kinds.word_meanings import ANY_ENTRY, is_entry, meanings_of
 from pipelines._ingest.parsing.layout.column_roles import HARMLESS, Role, named_column
 from pipelines._ingest.parsing.layout.columns import Slot
@@ -15,14 +26,17 @@ from pipelines._ingest.parsing.rows.blocks import Block, WordTally
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.number_fields import raw_amounts
 from pipelines._ingest.parsing.values.name_matching import meaning_of, tidy
-from pipelines._ingest.sources.registry import AMOUNT_COLUMNS
-from pipelines._ingest.sources.row_words import rough_pattern
+from pipelines._ingest.parsing.values.times import parse_times
+from pipelines._ingest.sources.registry import AMOUNT_COLUMNS, MOVEMENT_SOURCES
+from pipelines._ingest.sources.row_words import has_word, rough_pattern
 from pipelines._ingest.sources.vocabulary import key_of
 from pipelines._settings.model.formats import ROW_RULES
 
 BY_FORMATS = "rows left out by [[formats]]"
 MOST_WORDS = 2000
 _MOST_PARTS = 100
+_MOST_UNKNOWN = 12
+_KNOWN = ("sums", "stock", "bare_stock", "cancelled", "reversal", "planned", "no_readings")
 
 
 def distinct_words(block: Block, slot: Slot) -> Coded:
@@ -32,11 +46,10 @@ def distinct_words(block: Block, slot: Slot) -> Coded:
         if any(re.search(r"\d.|[2-9 ]", word) and is_entry(word) for word in words.labels):
             return words.map(lambda word: ANY_ENTRY if is_entry(word) else "")
     cells = block.rows.column(slot.position)
-    is_few = len(cells) <= MOST_WORDS or len(cells.unique()) <= MOST_WORDS
+    is_few = len(cells) <= MOST_WORDS or len(cells[: 2 * MOST_WORDS].unique()) <= MOST_WORDS
     if is_few or block.reading.roles[slot] == "message":
         return block.words(slot)
-    pattern = rough_pattern("sums", "stock", "bare_stock", "cancelled", "reversal", "planned")
-    is_known = pc.match_substring_regex(cells, pattern, ignore_case=True)
+    is_known = pc.match_substring_regex(cells, rough_pattern(*_KNOWN), ignore_case=True)
     return Coded.of(pc.if_else(is_known, cells, repeated("", len(cells)))).map(tidy)
 
 
@@ -55,7 +68,12 @@ class RowKinds:
         self._struck = np.isin(block.rows.lines, block.reading.struck_lines)
         self.unwanted |= self._struck & (block.context.format.struck_rows == "skip")
         for slot, role in block.reading.roles.items():
-            self._judge(slot, role)
+            if slot in self._stated and self._stated[slot].all():
+                continue
+            if role in ("rival", "date"):
+                self._count_other_values(slot, role)
+            else:
+                self._judge(slot, role)
 
     def _logged_states(self) -> Coded | None:
         context = self._block.context
@@ -70,15 +88,35 @@ class RowKinds:
         for rule in ROW_RULES:
             for name, listed in getattr(block.context.format, rule).items():
                 slot = named_column(name, block.reading.header)
+                if ANY_ENTRY in listed and rule == "count_rows":
+                    self._stated[slot] = np.ones(len(block), bool)
+                    continue
                 keys = {key_of(word) for word in listed if word != ANY_ENTRY}
                 rows = block.words(slot).map(key_of).where(keys.__contains__)
                 if ANY_ENTRY in listed:
-                    rows |= block.words(slot).where(is_entry) | (rule == "count_rows")
+                    rows |= block.words(slot).where(is_entry)
                 if rule == "only_rows":
                     self.unwanted |= ~rows
                 self.unwanted |= rows & (rule == "skip_rows")
                 self._reversed |= rows & (rule == "reverse_rows")
+                block.is_stopped |= rows & (rule == "stopped_rows")
                 self._stated[slot] = self._stated.get(slot, rows) | rows
+
+    def _count_other_values(self, slot: Slot, role: Role) -> None:
+        """Count the rows with another number, or with a date that would move them."""
+        block, counts = self._block, self._block.reading.other_values
+        cells = block.rows.column(slot.position)
+        rows = self._body & ~self.unwanted & block.has_time & matches(cells, "[1-9]")
+        if role == "date":
+            other = parse_times(cells, slot.label, block.context, FormatVotes())
+            own = block.moments(block.reading.header.layouts[0]).times
+            # A leak lasts from day to day. An amount only has to fall into the right year.
+            days = (
+                one.day if block.context.source == "leaks" else _years(one.day)
+                for one in (other, own)
+            )
+            rows &= other.has_day & (next(days) != next(days))
+        counts[slot.position] = counts.get(slot.position, 0) + int(rows.sum())
 
     def _judge(self, slot: Slot, role: Role) -> None:
         block = self._block
@@ -90,6 +128,11 @@ class RowKinds:
         if role in HARMLESS and set(meanings.values()) <= {"count"}:
             return
         self._settle_outages(words, meanings, rows)
+        if "stopped" in meanings.values():
+            block.is_stopped |= words.where(lambda word: meanings.get(word) == "stopped")
+        if set(meanings.values()) <= {"count", "unknown", "unread", "stopped"}:
+            self._columns[slot] = words, meanings
+            return
         skipped = rows & words.where(lambda word: meanings.get(word) == "skip")
         skipped |= self._cancelled(words, meanings, rows, role)
         for word in words.present(skipped):
@@ -157,14 +200,15 @@ class RowKinds:
         kept, amounts = np.zeros(len(settled), bool), np.zeros(len(settled))
         for candidates in candidate_sets:
             kept |= candidates.kept
-            amounts += np.where(candidates.kept, _amounts(candidates), 0)
+            if not self._block.reading.samples:
+                amounts += np.where(candidates.kept, _amounts(candidates), 0)
         kept &= ~settled
         self._block.reading.struck_rows += self._block.rows.lines[kept & self._struck].tolist()
         states = {s: self._states.equals(s) for s in ("on", "off")} if self._states else {}
         for slot, (words, meanings) in self._columns.items():
-            tallies = self._block.reading.tallies.setdefault(slot, {})
-            counts = np.bincount(words.codes[kept], minlength=len(words.labels))
-            sums = np.bincount(words.codes[kept], amounts[kept], len(words.labels))
+            tallies = self._block.reading.tallies.setdefault(slot.position, {})
+            counts = np.bincount(codes := words.codes[kept], minlength=len(words.labels))
+            sums = np.bincount(codes, amounts[kept], len(words.labels))
             for code, word in enumerate(words.labels):
                 has_room = len(tallies) < MOST_WORDS * (2 if meanings.get(word) == "doubt" else 1)
                 if word in meanings and (word in tallies or has_room):
@@ -182,6 +226,52 @@ def _amounts(candidates: CandidateRows) -> Floats | float:
     return np.nan_to_num(candidates.numbers[name]) if name else 0.0
 
 
+def _years(days: Ints) -> Ints:
+    return days.astype("datetime64[us]").astype("datetime64[Y]").astype(int) + 1970
+
+
+def tally_unknown_words(candidates: CandidateRows, settled: Mask) -> None:
+    """Count the rows that are lost to a word, an id, a unit or a product that is not known."""
+    block, context, slots = candidates.block, candidates.context, candidates.layout.slots
+    names = {slot.label: name for name, slot in slots.items()}
+    found = [(names.get(label), rows) for label, rows in candidates.unknown_words()]
+    if context.source == "loading" and "product" in candidates.words:
+        is_known = candidates.words["product"].where(context.products.__contains__)
+        found.append(("product", np.flatnonzero(candidates.kept & ~is_known)))
+    for name, rows in found:
+        if name and name in slots and len(rows := rows[~settled[rows]]):
+            words, tally = (
+                block.words(slots[name]),
+                block.reading.unknown_words.setdefault(name, {}),
+            )
+            for word, count in zip(
+                words.labels, np.bincount(words.codes[rows]).tolist(), strict=False
+            ):
+                if word and count and (word in tally or len(tally) < _MOST_UNKNOWN):
+                    tally[word] = tally.get(word, 0) + count
+
+
+def keep_documents(block: Block) -> None:
+    """Keep what tells the versions of a delivery note from its parts, for the whole table."""
+    roles = block.reading.roles
+    numbers = [slot for name, slot in block.reading.header.slots if name == "id"]
+    numbers += [
+        s for s in roles if roles[s] in ("harmless", "other") and has_word(s.header, "documents")
+    ]
+    parts = [slot for slot in roles if roles[slot] in ("party", "compartment")]
+    versions = [slot for slot in roles if roles[slot] == "version"]
+
+    def joined(slots: list[Slot]) -> Texts:
+        cells = [repeated("", len(block)), *map(block.text, slots)]
+        return pc.binary_join_element_wise(*cells, texts([""])[0])
+
+    if block.context.source in MOVEMENT_SOURCES and (numbers or versions):
+        bare = pc.replace_substring_regex(joined(numbers[:1]), r"[^\pL\d]", "")
+        block.reading.documents.append(
+            (block.rows.lines, bare, joined(parts), joined(versions[:1]))
+        )
+
+
 def named_rows(block: Block, body: Mask) -> tuple[Mask, Mask]:
     """Mark the rows that a waiver names, and those that an exclusion names."""
     waived, excluded = np.zeros(len(block), bool), np.zeros(len(block), bool)
@@ -190,7 +280,7 @@ def named_rows(block: Block, body: Mask) -> tuple[Mask, Mask]:
         return waived, excluded
     rows = Coded.of(block.rows.text(np.arange(len(block)))).map(str.strip)
     times = block.moments(block.reading.header.layouts[0]).times
-    years = times.day.astype("datetime64[us]").astype("datetime64[Y]").astype(int) + 1970
+    years = _years(times.day)
     for year, row in waivers:
         waived |= rows.equals(row) if row else (years == year) | ~times.has_day
     for row, count in Counter(block.context.excluded_rows).items():

@@ -1,11 +1,10 @@
 """Checks that the chosen columns measure what the source needs: net amounts, and runs."""
 
-import re
 from dataclasses import replace
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.doubts import Choice, UnreadableError, read_as
-from pipelines._ingest.parsing.layout.columns import Columns, Slot
+from pipelines._ingest.parsing.layout.columns import Columns, Slot, digits
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import rate_in, unit_in
 from pipelines._ingest.parsing.layout.layouts import Layout
@@ -60,7 +59,7 @@ def _weigh_other_volumes(columns: Columns, slot: Slot) -> None:
         and not (has_word(other.header, "counters", "tare", "gross") or "15" in other.header)
         and not vetoes.intersection(phrase_of(other.header))
         and (not slot.unit or (other.unit and other.unit.quantity == slot.unit.quantity))
-        and _digits(columns, other) not in ([], _digits(columns, slot))
+        and digits(columns.cells(other.position)) not in ([], digits(columns.cells(slot.position)))
     ]
     if has_word(slot.header, "actual"):
         others = [other for other in others if has_word(other.header, "trailers")]
@@ -71,11 +70,6 @@ def _weigh_other_volumes(columns: Columns, slot: Slot) -> None:
 
 def _is_preset(slot: Slot) -> bool:
     return has_word(slot.header, "preset") and not has_word(slot.header, "actual")
-
-
-def _digits(columns: Columns, slot: Slot) -> list[str]:
-    """Return the first cells' digits, which are the same for one amount in litres and in m³."""
-    return [re.sub(r"\D", "", cell).strip("0") for cell in columns.cells(slot.position)]
 
 
 def _with_unit(columns: Columns, name: str, places: list[int]) -> list[Slot]:

@@ -1,6 +1,7 @@
 """Gives each field its column: by ``[[formats]]``, else by the header, else by the values."""
 
 from dataclasses import replace
+from itertools import product
 
 from pipelines._ingest.parsing.doubts import UnreadableError
 from pipelines._ingest.parsing.layout.columns import Columns, Slot, position_of
@@ -8,6 +9,7 @@ from pipelines._ingest.parsing.layout.header_matching import LOOSE, Match, match
 from pipelines._ingest.parsing.values.name_matching import meaning_of
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
+from pipelines._ingest.sources.row_words import has_word
 from pipelines._ingest.sources.vocabulary import Field, Unit, common, key_of, phrase_of
 
 
@@ -17,6 +19,7 @@ def assign_fields(columns: Columns) -> Columns:
     _by_values(columns)
     _by_headers(columns)
     _fix_lookalikes(columns)
+    _by_units(columns)
     if not any(columns.headers):
         _by_look(columns)
     return columns
@@ -152,6 +155,21 @@ def _by_headers(columns: Columns) -> None:
             chosen.setdefault(name, match)
             slot = Slot(position, columns.headers[position], match.unit, match.strange_unit)
             _claim(columns, name, slot)
+
+
+def _by_units(columns: Columns) -> None:
+    """Take a column whose cells are units of an amount or a reading, whatever its heading."""
+    words = columns.context.vocabulary
+    needed = {name for shape in words.shapes for name in shape} & columns.slots.keys()
+    for at, name in product(columns.free(), sorted(needed)):
+        slot, cells = Slot(at, columns.headers[at]), columns.cells(at)
+        units = [cell for cell in cells if words.unit(words.fields[name], cell)]
+        # Beside a heading's own unit, a single letter may be any code.
+        is_code = columns.slots[name].unit and all(len(u) == 1 and u.isalpha() for u in units)
+        is_headed = has_word(slot.header, "units")
+        is_clear = is_headed or (len(units) == len(cells) and not is_code)
+        if units and is_clear and _is_open(columns, "value_unit"):
+            columns.slots["value_unit"] = slot
 
 
 def _fix_lookalikes(columns: Columns) -> None:

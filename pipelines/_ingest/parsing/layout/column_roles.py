@@ -1,19 +1,26 @@
-"""Tells by its header what a column is that no field reads."""
+"""Tells by its header and its first cells what a column is that no field reads."""
 
+import re
 from typing import Literal
 
 from pipelines._ingest.parsing.doubts import UnreadableError, listed
-from pipelines._ingest.parsing.layout.columns import Slot, position_of
+from pipelines._ingest.parsing.layout.columns import Slot, digits, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
+from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
 from pipelines._ingest.parsing.layout.header_row import TableHeader
-from pipelines._ingest.sources.registry import MOVEMENT_SOURCES
+from pipelines._ingest.parsing.values.numbers import is_number
+from pipelines._ingest.parsing.values.time_patterns import is_time
+from pipelines._ingest.sources.registry import MOVEMENT_SOURCES, SOURCES
 from pipelines._ingest.sources.row_words import has_word, is_only
+from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
 
 Role = Literal[
-    "party", "harmless", "compartment", "remark", "description",
-    "cancelled", "status", "site", "message", "type", "other",
+    "party", "harmless", "compartment", "version", "remark", "description",
+    "cancelled", "status", "site", "message", "type", "rival", "date", "other",
 ]  # fmt: skip
-HARMLESS: tuple[Role, ...] = ("party", "harmless", "compartment", "remark")
+NAMES: tuple[Role, ...] = ("party", "harmless", "compartment", "version")
+"""Their cells are names and numbers, which say nothing of whether a row counts."""
+HARMLESS: tuple[Role, ...] = (*NAMES, "remark")
 # The first list that has a word of the header decides: a "customer status" is about the customer.
 _ROLES: tuple[tuple[str, Role], ...] = (
     ("cancelled", "cancelled"),
@@ -23,34 +30,99 @@ _ROLES: tuple[tuple[str, Role], ...] = (
     ("remarks", "remark"),
     ("statuses", "status"),
     ("compartments", "compartment"),
+    ("versions", "version"),
+    ("movement_types", "type"),
     ("references", "harmless"),
     ("types", "type"),
     ("messages", "message"),
     ("descriptions", "description"),
 )
+# Beside an amount, these head the same amount at another stage, or what it is made from.
+_NOT_RIVALS = (
+    "parties", "harmless", "gross", "tare", "preset", "counters", "contents", "inlets",
+    "other_substances",
+)  # fmt: skip
+_FEWEST_TO_DIFFER = 20
 
 
 def column_roles(header: TableHeader, context: ReadingContext) -> dict[Slot, Role]:
-    """Give a role to each column whose words may say that a row does not count."""
+    """Give a role to each column that is not read, or whose words may rule out a row."""
     fields = context.vocabulary.fields
     read = {at: name for name, slot in header.slots for at in (slot.position, *slot.parts)}
-    is_long = header.layouts[0].is_long
+    is_sampled = not SOURCES[context.source].feeds_kilograms
     roles: dict[Slot, Role] = {}
-    for at, text in enumerate(header.headers):
-        name = read.get(at)
+    # A weather service's own layout is known in full.
+    for at, text in enumerate([] if header.service else header.headers):
+        name, slot = read.get(at), Slot(at, text)
         if name is None or name in ("status", "note"):
-            roles[Slot(at, text)] = "harmless" if is_long else _role(text, context.source)
+            role = _role(slot, header, context)
+            is_of_tag = header.layouts[0].is_long and not (is_sampled and role == "status")
+            roles[slot] = "harmless" if is_of_tag else role
+        elif fields[name].kind == "flag" and context.source in ("stacks", "leaks"):
+            roles[slot] = "status"
         elif name == "direction" or fields[name].kind in ("text", "product"):
-            roles[Slot(at, text)] = "harmless"
-    return roles
+            roles[slot] = "harmless"
+    # Samples come by the million, and have neither totals nor documents to look for.
+    return {s: role for s, role in roles.items() if not (is_sampled and role in (*NAMES, "date"))}
 
 
-def _role(header: str, source: str) -> Role:
-    if source in MOVEMENT_SOURCES and is_only(header, "sites"):
+def _role(slot: Slot, header: TableHeader, context: ReadingContext) -> Role:
+    text, cells, words = slot.header, header.first_cells[slot.position], context.vocabulary
+    if context.source in MOVEMENT_SOURCES and is_only(text, "sites"):
         return "site"
-    if source in ("vru", "valve_events") and is_only(header, "messages"):
+    if context.source in ("vru", "valve_events") and is_only(text, "messages"):
         return "message"
-    return next((role for words, role in _ROLES if has_word(header, words)), "other")
+    role: Role = next((role for name, role in _ROLES if has_word(text, name)), "other")
+    are_numbers = 2 * sum(map(is_number, cells)) >= len(cells)
+    if are_numbers and role != "cancelled" and (name := rival_of(text, header, context)):
+        own = header.first_cells[dict(header.slots)[name].position]
+        is_chosen = is_named(name, context) and text in (context.format.headings or [text])
+        return "harmless" if is_chosen or (cells and digits(cells) == digits(own)) else "rival"
+    if role != "other":
+        return role
+    is_dated = any(match.field.kind == "time" for match in matches_of(text, words))
+    if any(map(is_time, cells)) or (is_dated and not cells):
+        vetoes = words.fields["date"].vetoes | words.fields["time"].vetoes
+        is_settled = is_named("date", context) or is_named("time", context)
+        return "harmless" if is_settled or vetoes.intersection(phrase_of(text)) else "date"
+    return "harmless" if cells and are_numbers and _is_measurement(text, cells) else role
+
+
+def _is_measurement(header: str, cells: list[str]) -> bool:
+    """Tell measured numbers from codes: by a unit, by decimals, or by differing in most rows."""
+    has_decimals = any(re.search(r"[.,]\d*[1-9]", cell) for cell in cells)
+    differs = len(cells) >= _FEWEST_TO_DIFFER and 2 * len(set(cells)) > len(cells)
+    return has_decimals or differs or bool(re.search(r"[\[(][^\d-][^\])]*[\])]|[%°]", header))
+
+
+def rival_of(text: str, header: TableHeader, context: ReadingContext) -> str | None:
+    """Name the field that is read in the dimension of this heading, or whose time it limits."""
+    words, slots = context.vocabulary, dict(header.slots)
+    if "flow_m3_h" in slots and "/" not in text:
+        runs = matches_of(text, vocabulary("vru"))
+        hours = unit_in(text, vocabulary("vru").fields["hours"], vocabulary("vru"))[0]
+        is_share = "%" in text and has_word(text, "operation")
+        if hours or is_share or any(match.field.quantity == "duration" for match in runs):
+            return "flow_m3_h"
+    if has_word(text, *_NOT_RIVALS) or re.search(r"(?<!\d)15(?!\d)", text):
+        return None
+    for name in (name for shape in words.shapes for name in shape if name in slots):
+        known, own = words.fields[name], slots[name].unit
+        if not own or own.quantity == "temperature" or known.vetoes.intersection(phrase_of(text)):
+            continue
+        if own.quantity == "mass" and has_word(slots[name].header, "net"):
+            continue
+        unit, strange, _ = unit_in(text, known, words)
+        is_alike = not strange and any(match.field is known for match in matches_of(text, words))
+        if unit.quantity == own.quantity if unit else is_alike:
+            return name
+    return None
+
+
+def is_named(field: str, context: ReadingContext) -> bool:
+    """Whether ``[[formats]]`` says which column holds the field."""
+    stated = (*context.format.columns, *(["volume"] if context.format.add_columns else []))
+    return context.vocabulary.fields[field] in map(context.vocabulary.named, stated)
 
 
 def named_column(name: str, header: TableHeader) -> Slot:

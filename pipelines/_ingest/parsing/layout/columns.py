@@ -1,10 +1,11 @@
 """A table's columns, the field that each one holds, and the choices where that is unclear."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.doubts import Choice, UnreadableError, listed
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError, field_label, listed
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import matches_of
 from pipelines._ingest.parsing.values.name_matching import tidy
@@ -98,8 +99,13 @@ class Columns:
 def column_choice(known: Field, position: int, headers: list[str]) -> Choice:
     """Offer one column for a field. The short name is used, as the full one would state a unit."""
     label = Slot(position, headers[position]).label
-    text = Text("reading.column-is", column=label, field=known.short_name)
+    text = Text("reading.column-is", column=label, field=field_label(known.name))
     return Choice(text, {"columns": {known.short_name: _name_of(position, headers)}})
+
+
+def digits(cells: list[str]) -> list[str]:
+    """Return the cells' digits, which are the same for one amount in litres and in m³."""
+    return [re.sub(r"\D", "", cell).strip("0") for cell in cells]
 
 
 def _name_of(position: int, headers: list[str]) -> str | int:

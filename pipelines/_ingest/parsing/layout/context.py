@@ -1,7 +1,7 @@
 """The settings that bear on how one file is read, and no others: they key the cache."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from math import nan
@@ -45,6 +45,8 @@ class ReadingContext:
     """Those that a total without a year may be of."""
     by_product: bool = False
     """The table names no tank, so its products stand for the tanks that hold them."""
+    entries: tuple[Format, ...] = ()
+    """Those that match the file's name, with or without ``headings``."""
 
     @classmethod
     def of(cls, site: Site, file: str) -> "ReadingContext":
@@ -82,7 +84,16 @@ class ReadingContext:
             subjects=_subjects(site) if source in WITH_TOTALS else (),
             members=_members(site) if by_mass else (),
             years=tuple(site.reporting_window().years) if source == "totals" else (),
+            entries=tuple(
+                entry.model_copy(update=unmerged)
+                for entry in site.formats
+                if entry.matches(file) and entry.model_fields_set - {"files", *unmerged}
+            ),
         )
+
+    def for_headings(self, headings: Collection[str]) -> "ReadingContext":
+        """Return the context of a table that has these headings."""
+        return replace(self, format=format_for(self.format.files, self.entries, headings))
 
     @property
     def vocabulary(self) -> Vocabulary:

@@ -1,6 +1,7 @@
 """Finds the separator and the header among title lines, from a table's beginning."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile, zip_longest
@@ -34,6 +35,8 @@ class TableHeader:
     above: dict[int, list[str]]
     """The lines before the first record, with their cells: titles, header, units."""
     service: Service | None
+    first_cells: Sequence[list[str]] = ()
+    """Of each column: the filled ones of the first rows."""
 
     @property
     def slots(self) -> list[tuple[str, Slot]]:
@@ -47,7 +50,9 @@ def headings_of(table: RawTable, sample: bytes) -> tuple[str, ...]:
     above = takewhile(lambda row: not _is_record(row), rows.cells(_SAMPLE_ROWS))
     filled = (tuple(map(_spaced, filter(None, row))) for row in above)
     worded = (row for row in filled if len(row) > 1 and not any(map(is_time, row)))
-    return max((row for row in worded if not is_number(row[0])), key=len, default=())
+    return max(
+        (row for row in worded if 2 * sum(map(is_number, row)) < len(row)), key=len, default=()
+    )
 
 
 def find_header(table: RawTable, sample: bytes, context: ReadingContext) -> TableHeader | None:
@@ -242,7 +247,8 @@ class _Search:
         is_single = len(columns.headers) == 1 and self.table.encoding
         separator = NO_SEPARATOR if is_single and self.separator == "," else self.separator
         line = None if at is None else self.numbers[at]
-        return TableHeader(separator, columns.headers, line, layouts, above, service)
+        cells = [columns.cells(position) for position in range(len(columns.headers))]
+        return TableHeader(separator, columns.headers, line, layouts, above, service, cells)
 
     def _above(
         self, at: int | None, first: int, layout: Layout, width: int

@@ -8,6 +8,7 @@ from pipelines._ingest.parsing.doubts import (
     Choice,
     UnreadableError,
     constant_choice,
+    field_label,
     listed,
     read_as,
 )
@@ -147,7 +148,8 @@ def which_tags(
     likely = sorted(tags, key=lambda tag: not has_word((texts or {}).get(tag, tag), "opening"))
     choices = [
         Choice(
-            Text("reading.tag-is", tag=tag, field=target + piece), {"tags": {tag: target + piece}}
+            Text("reading.tag-is", tag=tag, field=field_label(target), of=piece.replace("/", ", ")),
+            {"tags": {tag: target + piece}},
         )
         for tag in likely
         for target in targets

@@ -54,6 +54,10 @@ class Series:
         return Coded.of(pc.fill_null(self.column(name), texts([""])[0]))
 
     @property
+    def lines(self) -> Ints:
+        return numpy_of(self.column("line").cast(pa.int64()), np.int64)
+
+    @property
     def amounts(self) -> Floats:
         """Return each record's amount; NaN where it has none."""
         return numpy_of(

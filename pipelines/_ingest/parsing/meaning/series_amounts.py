@@ -5,12 +5,13 @@ import numpy as np
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.arrays import Floats, Ints, Mask
 from pipelines._ingest.parsing.doubts import UnreadableError, read_as
+from pipelines._ingest.parsing.meaning.documents import first_versions, note_totals
 from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.parsing.values.times import DAY, HOUR
 from pipelines._settings.model.formats import LONG_COUNTERS
 
-STEPS_OF_A_CLEANING = 14 * DAY
+STEPS_OF_AN_EVENT = {"cleanings": 14 * DAY, "valve_events": HOUR // 6, "incidents": HOUR // 6}
 _MOST_SUBTOTALS = 5000
 _LONGEST_RUN = 5000
 _MOST_BY_CHANCE = 4
@@ -20,9 +21,9 @@ def convert_series(part: TableReading) -> None:
     """Apply ``read_as`` to a table's records. Refuse a rate that nothing says how to read."""
     context = part.reading.context
     reading = context.format.read_as
-    if part.records and reading == "steps" and context.source == "cleanings":
+    if part.records and reading == "steps" and context.source in STEPS_OF_AN_EVENT:
         series = Series(part)
-        series.skip(later_steps(series), "further steps of one cleaning")
+        series.skip(later_steps(series), "further steps of one event")
     if not (part.records and amount_slot(part)):
         return
     series = Series(part)
@@ -31,8 +32,14 @@ def convert_series(part: TableReading) -> None:
         raise UnreadableError("rate", choices=choices, column=series.slot.label)
     if np.isnan(series.amounts).all():
         return
+    _apply(series, reading)
+
+
+def _apply(series: Series, reading: str | None) -> None:
     if reading == "entries-and-subtotals":
         series.skip(unlabelled_subtotals(series), "totals")
+    elif reading == "last-versions":
+        series.skip(replaced_versions(series), "earlier versions of a document")
     elif reading == "day-counter":
         series.set_amounts(_of_day_counter(series))
     elif reading in LONG_COUNTERS:
@@ -41,7 +48,7 @@ def convert_series(part: TableReading) -> None:
         series.set_amounts(_of_rate(series), if_unknown="lone-rate")
     elif reading == "totaliser":
         series.set_amounts(_of_totaliser(series), if_unknown="counter-falls")
-        part.reading.remark("format-assumed", Text("reading.totaliser-start"))
+        series.part.reading.remark("format-assumed", Text("reading.totaliser-start"))
 
 
 def _of_totaliser(series: Series) -> Floats:
@@ -146,13 +153,17 @@ def _of_rate(series: Series) -> Floats:
 
 
 def later_steps(series: Series) -> Mask:
-    """Mark all rows but one of each run of cleanings that follow closely on one tank."""
-    logged = series.words("vapour")
-    vapour = 2 * logged.equals("vented") + logged.equals("recovered")
+    """Mark all rows but one of each run of like events that follow closely on one another."""
+    source, vapour = series.context.source, np.zeros(len(series.instants), int)
+    if source == "cleanings":
+        logged = series.words("vapour")
+        vapour = 2 * logged.equals("vented") + logged.equals("recovered")
     later = np.ones(len(vapour), bool)
-    for rows in series.each():
-        starts = np.flatnonzero(np.diff(series.instants[rows]) > STEPS_OF_A_CLEANING) + 1
-        for steps in np.split(rows, starts):
+    for rows in series.each(("tank", "description")):
+        pauses = np.diff(series.instants[rows])
+        # Equal rows each count, as do the openings that one row stands for.
+        is_apart = (pauses > STEPS_OF_AN_EVENT[source]) | ((pauses == 0) & (source != "cleanings"))
+        for steps in np.split(rows, np.flatnonzero(is_apart) + 1):
             later[steps[vapour[steps].argmax()]] = False
     return later
 
@@ -177,4 +188,8 @@ def unlabelled_subtotals(series: Series) -> Mask:
             start = ends[-1] + 1
         if start == len(rows) and len(np.unique(amounts[rows])) > _MOST_BY_CHANCE:
             found[rows[ends]] = True
-    return found
+    return found if found.any() or series.field != "volume_m3" else note_totals(series)
+
+
+def replaced_versions(series: Series) -> Mask:
+    return first_versions(series, periods_of(series.local_times(), "year-counter"))

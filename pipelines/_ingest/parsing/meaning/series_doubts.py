@@ -9,10 +9,12 @@ from pipelines._ingest.parsing.doubts import Doubt, read_as
 from pipelines._ingest.parsing.format_votes import Votes
 from pipelines._ingest.parsing.meaning.series import Series, amount_slot
 from pipelines._ingest.parsing.meaning.series_amounts import (
+    STEPS_OF_AN_EVENT,
     counter_days,
     later_steps,
     long_counter,
     periods_of,
+    replaced_versions,
     runs_overnight,
     unlabelled_subtotals,
 )
@@ -26,7 +28,7 @@ def series_doubts(parts: list[TableReading]) -> list[Doubt]:
     """List the doubts about a file's tables, each kind once."""
     doubts: dict[str, Doubt] = {}
     for part in parts:
-        if part.records and (amount_slot(part) or part.reading.context.source == "cleanings"):
+        if part.records and (amount_slot(part) or part.reading.context.source in STEPS_OF_AN_EVENT):
             for doubt in _doubts(Series(part)):
                 doubts.setdefault(doubt.text.key, doubt)
     return list(doubts.values())
@@ -34,9 +36,17 @@ def series_doubts(parts: list[TableReading]) -> list[Doubt]:
 
 def _doubts(series: Series) -> Iterator[Doubt]:
     is_answered, slot = series.context.format.read_as, series.slot
-    if series.context.source == "cleanings":
-        if not is_answered and (count := int(later_steps(series).sum())):
-            text = Text("reading.cleaning-steps", count=count)
+    if (source := series.context.source) in STEPS_OF_AN_EVENT:
+        # A state shows each closing, and so may a column whose words are still in question.
+        reading = series.part.reading
+        words = (tally for column in reading.tallies.values() for tally in column.values())
+        has_state = reading.header.layouts[0].slots.keys() & {"state", "tag"}
+        is_told = source != "cleanings" and (
+            has_state or any(t.meaning == "unknown" for t in words)
+        )
+        if not (is_answered or is_told) and (count := int(later_steps(series).sum())):
+            key = "cleaning-steps" if source == "cleanings" else "close-events"
+            text = Text(f"reading.{key}", count=count)
             yield Doubt(text, None, [read_as("steps"), read_as("entries")])
         return
     if not slot or np.isnan(series.amounts).all():
@@ -77,6 +87,11 @@ def _other_reading(series: Series, header: str) -> tuple[str, ...] | None:
         return "totaliser", *_counters_from_zero(series), "totaliser"
     if unlabelled_subtotals(series).any():
         return "unlabelled-subtotals", "entries-and-subtotals"
+    # A waiver of the conflict says that both rows are true.
+    is_waived = any(code == "conflicting-records" for code, _, _ in series.context.waivers)
+    is_settled = is_waived or series.context.excluded_rows
+    if series.part.reading.documents and not is_settled and replaced_versions(series).any():
+        return "versions", "last-versions"
     return None
 
 

@@ -64,7 +64,14 @@ class TableState:
     """By tag and valve: whether its last row said "open", and when."""
     roles: dict[Slot, Role] = field(default_factory=dict)
     """What each column is that may tell kinds of rows apart."""
-    tallies: dict[Slot, dict[str, WordTally]] = field(default_factory=dict)
+    tallies: dict[int, dict[str, WordTally]] = field(default_factory=dict)
+    """By the position of its column."""
+    other_values: dict[int, int] = field(default_factory=dict)
+    """Likewise: how many rows have a number or a date that is not read, and might count."""
+    unknown_words: dict[str, dict[str, int]] = field(default_factory=dict)
+    """By the field that is read: how many rows have each word that it does not know."""
+    documents: list[tuple[Ints, Texts, Texts, Texts]] = field(default_factory=list)
+    """Of each block's rows: the line, the document's number, which part of it, and its version."""
     open_notes: dict[tuple[str, int], dict[str, int]] = field(default_factory=dict)
     """By id and day: the numbered compartments of the last delivery notes."""
     struck_lines: list[int] = field(default_factory=list)
@@ -121,6 +128,8 @@ class Moments:
 class Block:
     def __init__(self, rows: Rows, reading: TableState) -> None:
         self.rows, self.reading, self.context = rows, reading, reading.context
+        self.is_stopped: Mask = np.zeros(len(rows), bool)
+        """The rows at which a stack's plant is said to stand still."""
         self._words: dict[int, Coded] = {}
         self._numbers: dict[int, Numbers] = {}
         self._times: dict[int, Times] = {}

@@ -1,5 +1,6 @@
 """The records that one layout draws from one block, while they are being judged."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,12 @@ class CandidateRows:
             shown = self.block.rows.text(at)
         shown = pc.utf8_slice_codeunits(pc.utf8_trim_whitespace(shown), 0, _LONGEST_VALUE)
         self._rejections.append((at, f"reading.{reason}", about.label if about else "", shown))
+
+    def unknown_words(self) -> Iterator[tuple[str, Ints]]:
+        """Yield the label of each column with words that are not known, and their rows."""
+        for rows, reason, label, _ in self._rejections:
+            if reason.startswith("reading.unknown-"):
+                yield label, rows
 
     def records(self) -> Any:
         block, schema = self.block, record_schema(self.context.source)

@@ -23,9 +23,14 @@ def fill_numbers(candidates: CandidateRows) -> None:
     for name, slot in slots.items():
         read = _sum if slot.added else _quantity
         candidates.numbers[name] = read(candidates, fields[name], slot, rejections)
+    if (is_stopped := candidates.block.is_stopped).any():
+        # A logger may hold its last values, or write none.
+        for name, values in candidates.numbers.items():
+            is_zero = is_stopped & (np.isnan(values) | (fields[name].quantity == "flow"))
+            candidates.numbers[name] = np.where(is_zero, 0, values)
     if not (candidates.block.reading.samples and slots):
         for rows, reason, slot in rejections:
-            candidates.reject(rows, reason, slot)
+            candidates.reject(rows & ~is_stopped, reason, slot)
         return
     for name, judge in candidates.layout.slots.items():
         if (judged := fields[name].judges) in slots:

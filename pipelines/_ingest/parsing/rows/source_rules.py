@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import get_args
 
 import numpy as np
 
@@ -22,10 +23,12 @@ from pipelines._ingest.parsing.rows.plant_rules import apply_leak_rules, apply_s
 from pipelines._ingest.parsing.rows.valve_rules import apply_valve_rules
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
 from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
+from pipelines._settings.model.formats import Loads
 
 # sql/weather/select_file_days.sql looks for this ending of the provider's name.
 _HOURLY_REPORTS = ", hourly reports"
 _HOURS_A_YEAR = 8784
+_FEWEST_ISSUES = 3
 
 
 def apply_landing_rules(candidates: CandidateRows) -> None:
@@ -110,6 +113,31 @@ def _movements(candidates: CandidateRows) -> None:
 def _are_negative(has_own_column: bool, votes: Votes) -> bool:
     least = 5 if votes["positive"] else 1 if has_own_column else 3
     return votes["negative"] >= least and votes["negative"] > 3 * votes["positive"]
+
+
+def _loads(candidates: CandidateRows) -> None:
+    """Make loads positive. An ERP system books them as negative goods issues."""
+    volumes, reading = candidates.numbers["volume_m3"], candidates.block.reading
+    sign: str = candidates.context.format.loads or ""
+    if not sign:
+        kept = volumes[candidates.kept]
+        votes = {"negative": (kept < 0).sum(), "positive": (kept > 0).sum()}
+        rule = partial(_sign_of_loads, candidates.layout.slots["volume_m3"].label)
+        sign = reading.format_votes.decide(("loads", ""), votes, rule, "positive")
+        if sign == "negative":
+            reading.remark("format-assumed", Text("reading.negative-withdrawals"))
+    candidates.numbers["volume_m3"] = volumes = 0.0 - volumes if "negative" in sign else volumes
+    candidates.skip((volumes < 0) & sign.startswith("only"), "rows of the other sign")
+
+
+def _sign_of_loads(label: str, votes: Votes) -> str:
+    if votes["negative"] >= _FEWEST_ISSUES and not votes["positive"]:
+        return "negative"
+    # A reversal is the exception.
+    if votes["negative"] <= max(votes["positive"] / 10, min(votes["positive"], 2)):
+        return "positive"
+    choices = [Choice(Text(f"web_choice.loads-{one}"), {"loads": one}) for one in get_args(Loads)]
+    raise UnreadableError("which-sign", choices=choices, column=label, count=votes["negative"])
 
 
 def _direction_choices(candidates: CandidateRows) -> list[Choice]:
@@ -250,6 +278,7 @@ def move_into_interval(candidates: CandidateRows) -> None:
 
 RULES: dict[str, Callable[[CandidateRows], None]] = {
     "throughput": _movements,
+    "loading": _loads,
     "vru": _run_hours,
     "valve_events": apply_valve_rules,
     "landings": apply_landing_rules,

@@ -6,14 +6,14 @@ import numpy as np
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.arrays import Coded, Floats, Mask, combined_codes
-from pipelines._ingest.parsing.doubts import Choice, UnreadableError
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError, unit_text
 from pipelines._ingest.parsing.format_votes import Votes
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.layout.header_matching import HOURS_DOT_MINUTES
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.numbers import Kind, Numbers
 from pipelines._ingest.parsing.values.times import DAY
-from pipelines._ingest.sources.vocabulary import Field, Unit
+from pipelines._ingest.sources.vocabulary import Field, Unit, key_of
 
 
 def converted(
@@ -26,7 +26,7 @@ def converted(
     words = candidates.context.vocabulary
     unit_slot = candidates.layout.slots.get("value_unit")
     sources = [(numbers.units, "not-a-number", slot)] if numbers.units else []
-    if unit_slot and _takes_unit_column(candidates, slot):
+    if unit_slot and _takes_unit_column(candidates, known, slot, unit_slot):
         sources.append((candidates.block.words(unit_slot), "unknown-unit", unit_slot))
     values, waiting = np.full(len(has_value), np.nan), has_value.copy()
     is_duration = numbers.kinds == Kind.DURATION
@@ -34,7 +34,7 @@ def converted(
         values[is_duration], waiting = numbers.values[is_duration], waiting & ~is_duration
     for names, reason, about in sources:
         for name in filter(None, names.present(waiting)[:50]):
-            if unit := words.unit(known, name):
+            if unit := words.unit(known, candidates.context.aliases.get(key_of(name), name)):
                 rows = waiting & names.equals(name)
                 values[rows] = _in_own_unit(candidates, known, unit, numbers.values, rows)[rows]
         stated = waiting & ~names.equals("")
@@ -55,15 +55,16 @@ def converted(
     return None
 
 
-def _takes_unit_column(candidates: CandidateRows, slot: Slot) -> bool:
+def _takes_unit_column(candidates: CandidateRows, known: Field, slot: Slot, units: Slot) -> bool:
     """Whether the unit column applies to this number column.
 
-    Beside several quantities, a unit column is for the one whose header has none.
+    Beside several quantities, it is for the one whose header has no unit, or whose units it holds.
     """
-    fields = candidates.context.vocabulary.fields
-    return (
-        not slot.unit or sum(fields[name].kind == "number" for name in candidates.layout.slots) == 1
-    )
+    words = candidates.context.vocabulary
+    is_alone = sum(words.fields[name].kind == "number" for name in candidates.layout.slots) == 1
+    named = candidates.block.words(units).labels
+    is_its_own = known.required and any(words.unit(known, name) for name in named)
+    return not slot.unit or is_alone or is_its_own
 
 
 def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
@@ -80,8 +81,7 @@ def _without_unit(candidates: CandidateRows, known: Field, slot: Slot) -> None:
 
 
 def _which_unit(known: Field, slot: Slot, units: list[str]) -> UnreadableError:
-    texts = {unit: Text("reading.unit-is", unit=unit.replace("m3", "m³")) for unit in units}
-    choices = [Choice(text, {"units": {known.name: unit}}) for unit, text in texts.items()]
+    choices = [Choice(unit_text(unit), {"units": {known.name: unit}}) for unit in units]
     return UnreadableError("which-unit", choices=choices, column=slot.label)
 
 

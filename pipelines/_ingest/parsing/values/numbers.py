@@ -104,12 +104,14 @@ def parse_numbers(column: Texts, style: NumberStyle, format_votes: FormatVotes) 
             values[group.rows] = _values(group, form)
             unit_codes[group.rows] = units.setdefault(form.unit, len(units))
             votes[form.grouping] += 1
+            votes["whole"] += form.kind == Kind.CERTAIN and bool(values[group.rows].any())
     kinds[(kinds >= Kind.POINT_OR_GROUP) & (np.abs(values) < 1)] -= 2
     counts = np.bincount(kinds, np.bincount(codes, minlength=len(cells)), len(Kind))
     votes.update({kind.name: int(counts[kind]) for kind in Kind})
     unclear = np.flatnonzero(kinds >= Kind.POINT_OR_GROUP)
     votes["too large"] = int((np.abs(values[unclear]) * 1000 > style.largest).sum())
     votes["unclear"] = len(unclear)
+    votes["padded"] = int((np.round(values[unclear] * 1000) % 10 == 0).sum())
     example = cells[int(unclear[0])].as_py().strip() if len(unclear) else "1.234"
     rule = partial(_decimal_sign, style, format_votes, example)
     mark, groups = format_votes.decide(("decimal sign", style.label), votes, rule, (".", False))
@@ -164,7 +166,10 @@ def _decimal_sign(
         }
         usual = {",": ".", ";": ","}.get(style.separator)
         is_usual = mark == usual and OTHER_SIGN[mark] not in elsewhere
-        if is_usual or elsewhere == {mark} or votes["too large"] * 4 > votes["unclear"]:
+        # Whatever writes 14,000 for fourteen writes 889,000 too, and not 889.
+        is_mixed = votes["whole"] and votes["padded"] and is_grouped
+        is_likely = (is_usual or elsewhere == {mark}) and not is_mixed
+        if is_likely or votes["too large"] * 4 > votes["unclear"]:
             return mark, False
         if elsewhere == {OTHER_SIGN[mark]} and mark != usual and is_grouped:
             return OTHER_SIGN[mark], True

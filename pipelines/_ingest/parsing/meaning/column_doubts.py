@@ -1,0 +1,76 @@
+"""Asks about columns of numbers and dates that are not read, and about a heading's odd words."""
+
+from collections.abc import Iterator
+
+from pipelines._core.i18n.text import Text
+from pipelines._ingest.parsing.doubts import Choice, Doubt, listed
+from pipelines._ingest.parsing.layout.column_roles import is_named, rival_of
+from pipelines._ingest.parsing.layout.columns import Slot, column_choice
+from pipelines._ingest.parsing.layout.header_matching import LOOSE, matches_of, unit_in
+from pipelines._ingest.parsing.rows.blocks import TableState
+from pipelines._ingest.parsing.table_reading import TableReading
+from pipelines._ingest.sources.row_words import other_words
+
+# A few loads are booked in the next year. So small a share cannot move the total.
+_LEAST_SHARE = 0.01
+_UNDERSTOOD = (
+    "plain_readings", "periods", "sums", "net", "actual", "carbon", "compounds", "inlets",
+    "normal_gas", "actual_gas", "wet_gas", "corrected_gas",
+)  # fmt: skip
+
+
+def column_doubts(parts: list[TableReading]) -> Iterator[Doubt]:
+    """Yield the doubts about tables that have the same headings, each column once."""
+    doubts: dict[str | None, Doubt] = {}
+    for part in parts:
+        reading = part.reading
+        for slot, role in reading.roles.items():
+            rows = reading.other_values.get(slot.position, 0)
+            is_slight = role == "date" and reading.context.source != "leaks"
+            if rows > _LEAST_SHARE * part.records * is_slight:
+                doubts.setdefault(slot.label, _which_counts(slot, reading))
+        for doubt in _further_words(reading) if part.records else ():
+            doubts.setdefault(doubt.column, doubt)
+    yield from doubts.values()
+
+
+def _which_counts(slot: Slot, reading: TableState) -> Doubt:
+    header, words = reading.header, reading.context.vocabulary
+    slots, name = dict(reversed(header.slots)), rival_of(slot.header, header, reading.context)
+    name = name or next(one for one in ("date", "time", "start") if one in slots)
+    known, read = words.fields[name], slots[name]
+    unread = [field for field in words.fields.values() if field.name not in dict(header.slots)]
+    if known.kind == "time":
+        fields = [known, *(field for field in unread if field.name.endswith("_date"))]
+    else:
+        fields = [field for field in (known, *unread) if unit_in(slot.header, field, words)[0]]
+        fields = [field for field in fields if not field.stands_for] or [known]
+    choices = [Choice(Text("reading.no-bearing"), {"count_rows": {slot.label: ["*"]}})]
+    if not header.layouts[0].present_by:
+        choices += [column_choice(field, slot.position, header.headers) for field in fields]
+        if name == "volume_m3":
+            terms = [one.header for one in (read, *read.added, slot)]
+            text = Text("reading.columns-add-up", columns=listed(terms))
+            choices.append(Choice(text, {"add_columns": terms}))
+    return Doubt(
+        Text("reading.which-counts", column=slot.label, read=read.label), slot.label, choices
+    )
+
+
+def _further_words(reading: TableState) -> Iterator[Doubt]:
+    """Ask about unknown words in the heading of a flow or concentration, which may qualify it."""
+    context, headers = reading.context, reading.header.headers
+    words = context.vocabulary
+    known = words.fillers.union(*(phrase for f in words.fields.values() for phrase in f.words))
+    for name, slot in reading.header.slots if context.source in ("stacks", "leaks") else ():
+        field = words.fields[name]
+        found = [m for m in matches_of(slot.header, words) if m.field is field]
+        if field.kind != "number" or not found or found[0].rank[0] > LOOSE:
+            continue
+        rest = other_words(" ".join(found[0].words), *_UNDERSTOOD)
+        rest = [word for word in rest if word not in known and len(word) > 2]
+        if rest and not is_named(name, context):
+            others = [s for s, role in reading.roles.items() if role == "rival"]
+            choices = [column_choice(field, one.position, headers) for one in (slot, *others)]
+            text = Text("reading.further-words", column=slot.label, words=listed(rest))
+            yield Doubt(text, slot.label, choices)
