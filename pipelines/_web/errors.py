@@ -1,5 +1,8 @@
 """Errors that a page shows in the user's language."""
 
+from collections.abc import Callable
+from typing import Any
+
 from pipelines._core.files.cache import digest
 from pipelines._core.i18n.text import Text
 
@@ -12,6 +15,19 @@ class InputError(Exception):
     def __init__(self, problems: Text | dict[str, Text]) -> None:
         self.problems = {"": problems} if isinstance(problems, Text) else problems
         super().__init__(self.problems)
+
+    @classmethod
+    def gather(cls, *steps: Callable[[], Any]) -> list[Any]:
+        """Return each step's result, or raise the problems of all, so that a page marks them."""
+        results, problems = [], dict[str, Text]()
+        for step in steps:
+            try:
+                results.append(step())
+            except InputError as error:
+                problems |= error.problems
+        if problems:
+            raise cls(problems)
+        return results
 
 
 class ConflictError(InputError):

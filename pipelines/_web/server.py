@@ -21,8 +21,10 @@ from pipelines._web.pages import (
     finding,
     home,
     settings,
+    setup,
     tank_import,
     todo,
+    totals,
     uploads,
 )
 from pipelines._web.visit import route
@@ -30,7 +32,19 @@ from pipelines._web.workspace.runs import AppState
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 8750
-_PAGES = (home, todo, finding, settings, tank_import, files, uploads, events, declaration)
+_PAGES = (
+    home,
+    setup,
+    todo,
+    finding,
+    settings,
+    tank_import,
+    files,
+    uploads,
+    events,
+    totals,
+    declaration,
+)
 
 
 class AppServer:

@@ -19,12 +19,14 @@ from starlette.routing import Route
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.i18n.text import LANGUAGES, Language, Locale, Text
 from pipelines._core.workspace import SitePaths
-from pipelines._web.errors import InputError, NotFoundError
+from pipelines._web.errors import DoubtError, InputError, NotFoundError
 from pipelines._web.wording import LANGUAGE_NAMES, Wording
 from pipelines._web.workspace.runs import AppState
 from pipelines._web.workspace.settings_file import SettingsFile
 
 LANGUAGE_COOKIE = "vocledger-language"
+# The totals of 500 tanks by month take 13 000.
+_MOST_FIELDS = 50_000
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
     autoescape=True,
@@ -100,6 +102,7 @@ class Visit:
             site=self.settings if self.has_site else None,
             notices=notices,
             problems=error.problems if error else {},
+            doubt=error if isinstance(error, DoubtError) else None,
             is_conflict=bool(error and error.status == 409),
             **values,
         )
@@ -142,7 +145,7 @@ _Page = Callable[[Visit], Response]
 
 def route(path: str, page: _Page, methods: str = "GET") -> Route:
     async def endpoint(request: Request) -> Response:
-        async with request.form(max_fields=5000) as form:
+        async with request.form(max_fields=_MOST_FIELDS) as form:
             return await run_in_threadpool(_answer, page, Visit(request, form))
 
     return Route(path, endpoint, methods=methods.split())

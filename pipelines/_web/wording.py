@@ -79,9 +79,11 @@ class Wording:
     def subject(self, subject: str) -> str:
         """Name equipment or a log: ``tank/5`` is "Tank 5"."""
         kind, _, name = subject.partition("/")
-        if name and f"report.subject_{kind}" in catalog():
+        if name and kind != "product" and f"report.subject_{kind}" in catalog():
             name = self.choice("product", name) if kind == "pumps" else name
             return self.show(Text(f"report.subject_{kind}", name=name))
+        if kind == "group":
+            return self("group_named", name=name)
         if kind == "product":
             return self.choice("product", name)
         text = first_message(f"web.log_{subject}", f"web_label.{subject.replace('-', '_')}")
@@ -112,10 +114,11 @@ class Wording:
         # Another release may have published a code that this one does not know.
         return self.show(first_message(f"web_finding.{code}") or code)
 
-    def message(self, finding: Mapping[str, Any]) -> str:
+    def message(self, finding: Mapping[str, Any], *, is_brief: bool = False) -> str:
         question = question_of(finding)
         stored = "message_en" if self.locale.language == "en" else "message"
-        return self.show(question.text if question else text_of(finding, stored))
+        text = question.text if question else text_of(finding, stored)
+        return text.render(replace(self.locale, is_brief=is_brief))
 
     def _name(self, typed: str) -> str:
         """Word a name in backticks as the pages do. One without a label stays as it is typed."""

@@ -18,7 +18,7 @@ from pipelines._core.version import program_version
 from pipelines._ingest.connectors.fetching.status import source_statuses
 from pipelines._seals.compare import masses
 from pipelines._seals.corrections import history
-from pipelines._web.workspace.event_logs import EventLog
+from pipelines._web.workspace.event_logs import EVENT_FIELDS, EventLog
 from tests.support.bundles import (
     claiming,
     command,
@@ -354,7 +354,7 @@ def test_a_stored_fetch_error_and_the_apps_log_are_still_read(second):
     (source,) = source_statuses(paths)
     assert source.last_success
     assert "no such table: openings" in str(source.last_error)
-    events = EventLog(paths, "cleanings").events
+    events = EventLog(paths, "cleanings/entered-in-app.csv", EVENT_FIELDS["cleanings"]).events
     assert events == [{"time": datetime(2023, 10, 3, 7, 30), "tank": "5"}]
 
 

@@ -10,14 +10,17 @@ import tomllib
 from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
 from pipelines._audit.sealing.verification import verify_bundle
+from pipelines._seals.filings import read_filing
 from tests.support.browser import browser_page
-from tests.support.depots import KG_PER_M3, STANDING_KG, daily_weather
+from tests.support.depots import HEAD, KG_PER_M3, STANDING_KG, Depot, daily_weather
+from tests.support.totals import tank
 from tests.support.weather_years import as_csv, natural_year
 
 DAYS = [date(2023, 1, 1) + timedelta(days=n) for n in range(365)]
@@ -33,7 +36,8 @@ class User:
         assert not [word for word in ("[[", "site.toml", "{") if word in text], text
         if folder := os.environ.get("VOCLEDGER_SCREENS"):
             file = f"{self.language}-{next(self.numbers):02}-{name}.png"
-            self.page.screenshot(path=Path(folder) / file)
+            self.page.evaluate("scrollTo(0, 0)")
+            self.page.screenshot(path=Path(folder) / file, full_page=True)
 
     def click(self, name):
         links = self.page.get_by_role("link", name=name)
@@ -42,11 +46,23 @@ class User:
 
     def fill(self, **values):
         for name, value in values.items():
-            field = self.page.locator(f"[name={name}]:visible")
+            field = self.page.locator(f'[name="{name}"]:visible')
             if field.evaluate("field => field.tagName") == "SELECT":
                 field.select_option(value)
             else:
                 field.fill(value)
+
+    def paste(self, cell, rows):
+        """Copy rows as Excel does, and press Ctrl+V in a cell."""
+        text = "".join("\t".join(row) + "\r\n" for row in rows)
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.locator(f'[name="{cell}"]').first.click()
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.page.keyboard.press("Control+V")
+
+    def answer(self, question, answer):
+        group = self.page.get_by_role("group", name=question).locator("visible=true").last
+        group.get_by_role("radio", name=answer, exact=True).check()
 
     def add_file(self, within, name, text):
         file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
@@ -89,6 +105,124 @@ def swiss_movements(days):
     return "Datum;Zeit;Tank;Richtung;Menge\n" + "".join(rows)
 
 
+EIGHT_TANKS = [
+    ("1", "Sommerbenzin", "10'000", "Festdach mit Membrane", "26"),
+    ("2", "Sommerbenzin", "8'000", "Festdach mit Membrane", "24"),
+    ("3", "Winterbenzin", "6'000", "Festdach mit Membrane", "21.5"),
+    ("4", "Winterbenzin", "12'000", "Schwimmdach", "30"),
+    ("5", "Sommerbenzin", "5'000", "Festdach mit Gaspendelung", ""),
+    ("6", "Flugpetrol", "4'000", "Festdach mit Membrane", "18"),
+    ("7", "Diesel", "9'000", "Festdach ohne Membrane", ""),
+    ("8", "Heizöl", "20'000", "Festdach ohne Membrane", ""),
+]
+# Litres in and out, by tank and in another order than the tanks.
+STOCK_RETURN = [
+    ("6", "16'000'000", ""),
+    ("1", "50'000'000", "49'000'000"),
+    ("2", "40'000'000", "41'000'000"),
+    ("3", "30'000'000", "29'500'000"),
+    ("4", "60'000'000", "58'000'000"),
+    ("5", "20'000'000", "22'500'000"),
+]
+# CARBURA v17 with its printed coefficients, for 70 hot days.
+K = 7.6935 - 0.2812 * 70 + 0.0029 * 70**2
+BY_HAND_KG = {
+    "gasoline/tank/1": 0.02 * (K * 1.07 * 10000 + 0.3832 * 10000 + 0.74 * 50000),
+    "gasoline/tank/2": 0.02 * (K * 1.07 * 8000 + 0.3832 * 8000 + 0.74 * 40000),
+    "gasoline/tank/3": 0.05 * (K * 1.22 * 6000 + 0.3832 * 6000 + 0.74 * 30000),
+    "gasoline/tank/4": (3.9 * 30 + 41.2) * 64 * 0.146 + 0.00761 * 60000 / 30,
+    "gasoline/tank/5": 0,
+    "jet-fuel/tank/6": (0.057 * 4000 + 0.037 * 16000) / 100,
+    "gasoline/vru/1": 1200 * 900 * 2 / 3 * 0.1 / 1000,
+    "gasoline/safety-valve": 2 * (4200 + 3000) * (1 - 1013 / 1014),
+    "gasoline/fittings": 4.2 / 1000 * (200000 / 400 + 200000 / 250),
+}
+
+
+@pytest.mark.parametrize("user", ["de-CH"], indirect=True)
+def test_eight_tanks_are_sealed_on_totals_alone_in_eight_screens(user, empty_app):
+    page = user.page
+    screens = {urlsplit(page.url).path}
+    page.on("framenavigated", lambda frame: screens.add(urlsplit(frame.url).path))
+    user.click("Standort einrichten")
+    user.fill(name="Acht Tanks (erfunden)", scheme="carbura", first_year="2023", last_year="2023")
+    page.keyboard.press("Enter")
+    user.sees("Tanks erfassen")
+    user.paste("id", EIGHT_TANKS)
+    user.look("tank-grid")
+    user.click("Speichern und weiter")
+
+    user.sees("Doppeldichtung")
+    assert page.locator("input:checked").count() == 0
+    for question in ("Dämpferückgewinnung", "Gasspeicher", "Sicherheitsventil", "Pumpen"):
+        user.answer(question, "Ja")
+    user.fill(**{"operator name": "Muster AG", "vru 0 id": "1", "vru 0 capacity_m3_h": "900"})
+    user.fill(**{"vru 1 date": "14.6.2023", "vru 1 voc_g_m3": "0.1"})
+    user.fill(**{"gas-holder 0 usable_volume_m3": "3'000", "gas-holder 0 voc_monitored": "true"})
+    user.fill(**{"safety-valve 0 opening_pressure_mbar": "18", "pumps 0 in_m3_h": "400"})
+    user.fill(**{"safety-valve 0 fixed_gas_volume_m3": "4200", "pumps 0 out_m3_h": "250"})
+    user.answer("Doppeldichtung", "Ja")
+    page.get_by_text("Für einzelne Tanks antworten").first.click()
+    user.answer("Tank 3", "Nein")
+    user.answer("Tank 6", "Unbekannt")
+    user.answer("Führungsrohr", "Ja")
+    user.look("equipment")
+    user.click("Ich habe Totale")
+
+    user.paste("tank/1 in_m3 2023", STOCK_RETURN)
+    user.answer("Einheit", "Liter")
+    user.fill(**{"vru/1 hours 2023": "1'200", "safety-valve openings 2023": "2", "hot_days": "70"})
+    user.fill(**{"reference tank in_m3 out_m3": "Lagermeldung 2023"})
+    user.look("totals")
+    user.click("Speichern und berechnen")
+    expect(page.locator("h1")).to_contain_text("2023 versiegeln", timeout=180_000)
+    user.sees("Muster AG")
+    user.fill(by="Prüfperson")
+    page.get_by_role("checkbox").check()
+    user.look("review")
+    user.click("Jetzt versiegeln")
+    user.sees("als Revision 1 versiegelt")
+
+    assert len(screens) <= 8, screens
+    (bundle,) = empty_app.root.glob("sealed/*/*.zip")
+    sealed = read_filing(bundle).fields
+    lines = {line["id"]: line["voc_kg"] for line in sealed["lines"] if line["voc_kg"]}
+    assert lines == approx({name: kg for name, kg in BY_HAND_KG.items() if kg})
+    assert sealed["total_voc_kg"] == approx(sum(BY_HAND_KG.values()))
+    assert [path.name for path in empty_app.root.glob("sites/*/logs/*/*")] == [
+        "entered-in-app-2023.csv"
+    ]
+
+
+@pytest.mark.parametrize("user", ["fr-CH"], indirect=True)
+def test_forty_tanks_take_a_paste_by_month_and_keep_their_size_in_litres(user, empty_app):
+    Depot(empty_app.root).settings(HEAD, *(tank(str(n)) for n in range(1, 41)))
+    page, block = user.page, [[f"{n}'{m:03}" for m in range(1, 13)] for n in range(1, 41)]
+    page.goto(f"{empty_app.address}/sites/depot/totals?by=month")
+    first, last = (page.locator(f'[name="tank/{n} in_m3 2023-{n % 28:02}"]') for n in (1, 40))
+    user.paste("tank/2 in_m3 2023-01", block)
+    expect(page.locator('[name="tank/2 in_m3 2023-01"]')).to_have_value("")
+    user.paste("tank/1 in_m3 2023-01", [["env. 900", *block[0][1:]], *block[1:]])
+    user.answer("Unité", "m³")
+    page.get_by_role("button", name="Enregistrer", exact=True).click()
+    expect(page.locator(".invalid input")).to_have_value("env. 900")
+    expect(last).to_have_value("40'012")
+    user.look("forty-tanks")
+    first.fill("900")
+    page.keyboard.press("Enter")
+    expect(page.locator('[name="tank/2 in_m3 2023-01"]')).to_be_focused()
+    page.get_by_role("button", name="Enregistrer", exact=True).click()
+    user.sees("Enregistré.")
+
+    first.fill("950000")
+    user.answer("Unité", "litres")
+    expect(last).to_have_value("40'012'000")
+    user.look("forty-tanks-in-litres")
+    page.get_by_role("button", name="Enregistrer", exact=True).click()
+    page.goto(f"{empty_app.address}/sites/depot/totals")
+    assert (first.input_value(), last.input_value()) == ("950", "40'012")
+
+
 @pytest.mark.parametrize("user", ["de-CH"], indirect=True)
 def test_a_swiss_year_with_a_question_and_a_missing_export(user, empty_app):
     page = user.page
@@ -99,11 +233,13 @@ def test_a_swiss_year_with_a_question_and_a_missing_export(user, empty_app):
     )
     user.look("new-site")
     page.keyboard.press("Enter")
+    user.sees("Tanks erfassen")
+    user.click("Aufgaben")
     user.sees("Fünf Schritte")
     user.look("setup")
 
     user.click("Tanks erfassen")
-    user.click("Aus Excel einfügen")
+    user.click("Ich habe eine Datei")
     user.look("paste")
     user.fill(
         pasted="5\tSommerbenzin\t10'000\tFestdachtank mit Membrane\t26\n7\tDiesel\t5'000\tFestdachtank ohne Membrane\t20\n"
@@ -120,7 +256,10 @@ def test_a_swiss_year_with_a_question_and_a_missing_export(user, empty_app):
     user.fill(when_day="1.1.2024")
     user.click("Speichern")
 
-    user.click("Dateien")
+    user.click("Aufgaben")
+    user.click("Betreiber und Anlagen")
+    user.fill(**{"operator name": "Muster AG"})
+    user.click("Ich habe Exporte")
     user.add_file("#weather", "wetter.csv", daily_weather(2023, 70))
     user.click("Dateien")
     user.add_file("#throughput", "umschlag.csv", swiss_movements(d for d in DAYS if d.month < 10))
@@ -149,11 +288,9 @@ def test_a_swiss_year_with_a_question_and_a_missing_export(user, empty_app):
     assert declared["total_voc_kg"] == approx(STANDING_KG + 365 * 100 * KG_PER_M3)
 
     user.click("Prüfen und versiegeln")
-    user.look("declaration")
     with page.expect_popup() as report:
         user.click("Bericht öffnen")
     expect(report.value.locator("h1")).to_contain_text("Tanklager Rhône")
-    user.click("2023 versiegeln")
     user.fill(by="Prüfperson")
     page.get_by_role("checkbox").check()
     user.look("seal")
@@ -174,8 +311,7 @@ def test_a_french_year_with_a_question_and_a_standstill(user, empty_app):
     user.click("Créer un site")
     user.fill(name="Dépôt fictif", scheme="france", first_year="2023", last_year="2023")
     user.click("Créer le site")
-    user.click("Saisir les réservoirs")
-    user.click("Coller depuis Excel")
+    user.click("J'ai un fichier")
     user.fill(
         pasted="Réservoir\tProduit\tVolume utile [m³]\tType\tDiamètre [m]\nR1\tEssence d'été\t10 000\tToit flottant\t30,5\n"
     )
@@ -187,6 +323,9 @@ def test_a_french_year_with_a_question_and_a_standstill(user, empty_app):
     user.look("tank")
     user.click("Enregistrer")
     user.click("Paramètres")
+    user.click("Exploitant")
+    user.fill(name="Société fictive")
+    user.click("Enregistrer")
     user.click("Météo")
     user.fill(latitude="48,73", elevation_m="89")
     page.keyboard.press("Enter")
@@ -225,7 +364,6 @@ def test_a_french_year_with_a_question_and_a_standstill(user, empty_app):
     user.calculate("Recalculer")
 
     user.click("Relire et sceller")
-    user.click("Sceller 2023")
     user.sees("Stock de réserve")
     user.fill(by="Responsable")
     page.get_by_role("checkbox").check()

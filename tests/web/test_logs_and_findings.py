@@ -26,6 +26,8 @@ from tests.support.depots import (
     TANK,
 )
 from tests.support.nights import add_inflow, tiny_depot
+from tests.support.totals import PUMPS
+from tests.support.web_forms import OPERATOR, link_to, send, version_on
 from tests.support.windows import windows  # noqa: F401
 from tests.support.windows_rules import held_open
 
@@ -38,18 +40,6 @@ def movements(first_month, last_month, clock="08:00:00"):
         for way in ("in", "out")
         if first_month <= day.month <= last_month
     )
-
-
-def link_to(app, title):
-    return re.search(rf'(finding\?[^"]+)">\s*<div><b>{title}', app.get("/sites/depot/").words)[1]
-
-
-def version_on(app, page):
-    return re.search(r'name="version" value="(\w+)"', app.get(f"/sites/depot/{page}").text)[1]
-
-
-def send(app, page, **typed):
-    return app.post(f"/sites/depot/{page}", {"version": version_on(app, page)} | typed)
 
 
 def test_a_log_is_never_overwritten_unasked_or_destroyed(app, depot):
@@ -224,7 +214,7 @@ def test_a_users_text_is_not_taken_for_a_name():
 
 def test_findings_are_in_the_pages_language_and_those_without_keys_still_show(app, depot):
     site = tiny_depot(depot.root).log("throughput/b.csv", ONE_INFLOW.replace("volume_m3", "Menge"))
-    site.publish()
+    site.settings(HEAD, HOT_DAYS, TANK, PUMPS.replace("gasoline", "jet-fuel")).publish()
     question, pumps = link_to(app, "A question"), link_to(app, "Pump rates")
     app.session.headers["Accept-Language"] = "de"
     shown = app.get(f"/sites/depot/{question}").words
@@ -241,7 +231,7 @@ def test_findings_are_in_the_pages_language_and_those_without_keys_still_show(ap
         object_hook=lambda table: {k: v for k, v in table.items() if not since_020.fullmatch(k)},
     )
     file.write_text(json.dumps(fields))
-    assert "gives no pump rates" in app.get("/sites/depot/").words
+    assert "no pump rates are stated" in app.get("/sites/depot/").words
     question = link_to(app, "Rückfrage")
     assert "The unit is m³" in app.get(f"/sites/depot/{question}").words
     assert send(app, question, action="answer", answer="0").status_code == 200
@@ -252,7 +242,7 @@ def test_findings_are_in_the_pages_language_and_those_without_keys_still_show(ap
 
 def test_only_what_was_shown_is_sealed_and_a_correction_needs_a_reason(app, depot):
     waiver = '[[waivers]]\nyear = 2023\ncode = "no-pump-rates"\nreason = "pumps are sealed"\n'
-    tiny_depot(depot.root).settings(HEAD, HOT_DAYS, TANK, waiver).publish()
+    tiny_depot(depot.root).settings(HEAD, HOT_DAYS, OPERATOR, TANK, waiver).publish()
     page, signed = "seal?year=2023", {"by": "A. Tester", "confirmed": "on"}
     assert "pumps are sealed" in app.get(f"/sites/depot/{page}").words
     assert send(app, page, confirmed="on").status_code == 422
@@ -364,9 +354,10 @@ def test_a_new_file_does_not_inherit_that_the_old_one_did_not_count(app, depot, 
 
 
 def test_many_findings_of_one_kind_do_not_bury_the_others(app, depot):
-    cleanings = "time,tank\n" + "".join(f"2023-{month:02}-01,5\n" for month in range(1, 10))
-    tiny_depot(depot.root).log("cleanings/a.csv", cleanings).publish()
-    for page in ("", "seal?year=2023"):
+    openings = "time\n" + "".join(f"2023-{month:02}-01 14:00\n" for month in range(1, 10))
+    tiny_depot(depot.root).settings(HEAD, NO_VRU, HOT_DAYS, TANK, HOLDER)
+    depot.log("valve_events/a.csv", openings).publish()
+    for page, most in (("", 5), ("seal?year=2023", 1)):
         shown, folded = app.get(f"/sites/depot/{page}").words.split("More findings of the same")
-        assert (shown.count("cleanings/a.csv"), "pump" in shown.lower()) == (5, True)
-        assert folded.count("cleanings/a.csv") == 4
+        assert (shown.count("valve_events/a.csv"), "holder's pressure" in shown) == (most, True)
+        assert folded.count("valve_events/a.csv") == 9 - most

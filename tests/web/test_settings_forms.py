@@ -2,7 +2,6 @@ import re
 import tomllib
 from datetime import date
 from decimal import Decimal
-from html.parser import HTMLParser
 
 import pytest
 
@@ -15,6 +14,7 @@ from pipelines._web.forms.fields import children_of, fields_of
 from pipelines._web.forms.local_input import parse_number
 from pipelines._web.wording import help_of, label_of
 from tests.support.depots import HEAD, TANK, VRU
+from tests.support.web_forms import sent_by
 
 TANK_5 = "settings?at=tanks&at=0"
 
@@ -65,28 +65,6 @@ def test_numbers_are_read_the_local_way_or_asked_about(typed, language, country,
             parse_number(typed, Locale(language, country))
 
 
-class _Inputs(HTMLParser):
-    """What a browser would send for the fields of a page."""
-
-    def __init__(self, html):
-        super().__init__()
-        self.sent, self.is_text = [], False
-        self.feed(html)
-
-    def handle_starttag(self, tag, attributes):
-        named = dict(attributes)
-        self.is_text = tag == "textarea"
-        is_sent = named.get("type") not in ("radio", "checkbox") or "checked" in named
-        if tag in ("input", "select", "textarea") and is_sent:
-            self.sent.append((named["name"], named.get("value", "")))
-        elif tag == "option" and "selected" in named:
-            self.sent[-1] = (self.sent[-1][0], named["value"])
-
-    def handle_data(self, text):
-        if self.is_text:
-            self.sent[-1], self.is_text = (self.sent[-1][0], text.strip()), False
-
-
 def test_every_form_of_the_demo_opens_and_saving_it_unchanged_changes_nothing(app):
     write_demo(app.root)
     app.session.headers["Accept-Language"] = "it-CH"
@@ -99,7 +77,7 @@ def test_every_form_of_the_demo_opens_and_saving_it_unchanged_changes_nothing(ap
         found = {each for each in found if not re.search(r"at=[1-9](&|$)", each)}
         waiting, seen = waiting + sorted(found), seen | found
         if 'value="remove"' in page.text or address.endswith("general"):
-            saved = app.post(address, _Inputs(page.text).sent, allow_redirects=False)
+            saved = app.post(address, sent_by(page.text), allow_redirects=False)
             assert saved.status_code == 303, address
     assert len(seen) > 50
     assert {path: path.read_bytes() for path in before} == before
@@ -193,12 +171,12 @@ def test_a_groups_tanks_are_ticked_and_each_keeps_its_share(app, depot):
     typed = {"id": "T1+3", "tanks": ["", "3", "1"], "shares.3": "60 %", "shares.2": "0.1"}
     refused = app.save(new, typed)
     assert refused.status_code == 422
-    assert {("tanks", "3"), ("shares.3", "60 %")} <= set(_Inputs(refused.text).sent)
+    assert {("tanks", "3"), ("shares.3", "60 %")} <= set(sent_by(refused.text))
     assert "Fill this in" in app.save(new, typed | {"tanks": ""}).words
     app.save(new, typed | {"shares.1": "0,4"})
     group = {"id": "T1+3", "tanks": ["3", "1"], "shares": [0.6, 0.4]}
     assert tables(depot)["tank_groups"] == [group]
-    shown = _Inputs(app.get(f"/sites/depot/{first}").text).sent
+    shown = sent_by(app.get(f"/sites/depot/{first}").text)
     assert "Saved." in app.post(f"/sites/depot/{first}", shown).words
     assert tables(depot)["tank_groups"] == [group]
     app.save(first, {"tanks": ["1", "2"]})
@@ -254,11 +232,11 @@ def test_pasted_tanks_are_doubted_in_the_pages_language(app, depot):
 def test_a_change_made_meanwhile_is_not_overwritten(app, depot):
     depot.settings(HEAD, TANK)
     address = "/sites/depot/settings?at=general"
-    form = dict(_Inputs(app.get(address).text).sent) | {"name": "Mine"}
+    form = dict(sent_by(app.get(address).text)) | {"name": "Mine"}
     depot.settings(HEAD, TANK, VRU)
     refused = app.post(address, form)
     assert refused.status_code == 409
-    assert app.post(address, _Inputs(refused.text).sent).status_code == 409
+    assert app.post(address, sent_by(refused.text)).status_code == 409
     assert depot.paths.settings_file.read_text() == HEAD + TANK + VRU
 
 
@@ -296,7 +274,7 @@ def test_a_tank_table_from_a_file_adds_only_new_tanks(app, depot):
     upload = {"files": ("t.csv", table.format("Festdachtank mit Gaspendelung"))}
     preview = app.post("/sites/depot/import", files=upload)
     assert "No grade of gasoline is given for 6" in preview.words
-    app.save("import", {"tanks": dict(_Inputs(preview.text).sent)["tanks"]})
+    app.save("import", {"tanks": dict(sent_by(preview.text))["tanks"]})
     assert [tank["usable_volume_m3"] for tank in tables(depot)["tanks"]] == [10000, 800]
     app.session.headers["Accept-Language"] = "fr"
     assert "n'est pas clair" in app.save("import", {"pasted": table.format("rund")}).words

@@ -35,7 +35,7 @@ class FilePreview:
     findings: list[Finding]
 
 
-def preview_file(site: Site, name: str, path: Path) -> FilePreview:
+def preview_file(site: Site, name: str, path: Path, rows: int = _FIRST_ROWS) -> FilePreview:
     # With most of the reader, which a preview from the cache does not need.
     from pipelines._ingest.parsing.reader import read_file
 
@@ -46,18 +46,16 @@ def preview_file(site: Site, name: str, path: Path) -> FilePreview:
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
         reading = read_file(LogFile(name, path), ReadingContext.of(site, name), Path(folder))
         with _shared_database().session() as db:
-            return preview_reading(db, site, name, reading, Path(folder))
+            return preview_reading(db, site, name, reading, Path(folder), rows)
 
 
 def preview_reading(
-    db: Database, site: Site, name: str, reading: FileReading, folder: Path
+    db: Database, site: Site, name: str, reading: FileReading, folder: Path, rows: int = _FIRST_ROWS
 ) -> FilePreview:
     """Preview a file that has been read into this folder."""
     source = SOURCES[name.partition("/")[0]]
     shown = ["line", *(column.name for column in source.columns)]
-    first_rows = _head(
-        db, reading.files(folder, RECORDS_FILE), min(reading.records, _FIRST_ROWS), site
-    )
+    first_rows = _head(db, reading.files(folder, RECORDS_FILE), min(reading.records, rows), site)
     rejects = _head(
         db, reading.files(folder, REJECTS_FILE), min(reading.rejects, _FIRST_REJECTS), site
     )

@@ -27,16 +27,21 @@ class Form:
     fields: list[Field]
     values: Mapping[str, Any]
     """What the fields hold at first."""
+    prefix: str = ""
+    """Of its fields' names, where a page holds several forms."""
+
+    def name(self, field: Field) -> str:
+        return self.prefix + field.key
 
     def typed(self, field: Field) -> Any:
         """Return the field's text as it was sent, or else at first; of a map, pairs of texts."""
         visit = self.visit
-        if (field.per or field.key) not in visit.form:
+        if (field.per or self.name(field)) not in visit.form:
             return self._first_text(field)
         if field.per or field.is_ticked:
             return "; ".join(filter(None, self.ticked(field).values()))
         if not field.is_map:
-            return _one_line_break(visit.text(field.key))
+            return _one_line_break(visit.text(self.name(field)))
         pairs = zip(visit.texts(f"{field.key}.name"), visit.texts(field.key), strict=False)
         return [pair for pair in pairs if any(pair)]
 
@@ -62,7 +67,7 @@ class Form:
                     if value != self.values.get(field.key):
                         changed[field.key] = value
             except InputError as error:
-                problems[field.key] = error.problems[""]
+                problems[self.name(field)] = error.problems[""]
         if problems:
             raise InputError(problems)
         return changed

@@ -13,12 +13,19 @@ from pipelines._audit.sealing.verification import verify_bundle
 from pipelines._core.errors import RunError, UserError
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
+from pipelines._emissions.schemes.site_review import assumption_row
+from pipelines._emissions.seal_review import SealReview
 from pipelines._seals.bag import BundleError, open_bag
 from pipelines._seals.bundle import PDF
 from pipelines._seals.compare import Fields, masses, same
 from pipelines._seals.filings import Filing, read_filing
 from pipelines._web.errors import ConflictError, InputError, NotFoundError
+from pipelines._web.forms.tank_questions import TankQuestion
+from pipelines._web.pages.settings import save_if_plausible
+from pipelines._web.pages.setup import answered_edits, operator_form
+from pipelines._web.pages.todo import calculate
 from pipelines._web.visit import Visit, route
+from pipelines._web.workspace.settings_file import Edit
 from pipelines._web.workspace.site_status import SiteStatus, YearStatus
 
 # A report's own policy names its one script. This keeps any other page there from the app.
@@ -58,21 +65,42 @@ def seal(visit: Visit) -> Response:
     back = visit.url("declaration", year=year.year)
     if year.fields["status"] != "complete" or status.is_outdated or status.is_running:
         return visit.redirect(back)
+    review, operator = SealReview.of(year.fields), operator_form(visit)
+    questions = {
+        (name, number): _question(visit, entry, f"{name} {number} ")
+        for name in ("assumptions", "stated_defaults")
+        for number, entry in enumerate(getattr(review, name))
+    }
     if visit.is_post:
         try:
-            revision = _seal(visit, year)
-            notice = Text("web.sealed_now", year=str(year.year), revision=revision)
-            return visit.redirect(back, notice)
+            # A nightly run may have published other figures than those that were read.
+            if visit.text("version") != year.version:
+                raise ConflictError
+            edits = answered_edits(operator, filter(None, questions.values()))
+            if visit.text("action") != "state":
+                revision = _seal(visit, year, review, edits)
+                notice = Text("web.sealed_now", year=str(year.year), revision=revision)
+                return visit.redirect(back, notice)
+            if edits:
+                save_if_plausible(visit, edits, visit.settings.version)
+                return calculate(visit, str(year.year), then="seal")
         except InputError as raised:
             error = raised
-    return visit.page("seal", error, year=year)
+    values = {"review": review, "operator": operator, "questions": questions}
+    return visit.page("seal", error, year=year, assumption_row=assumption_row, **values)
 
 
-def _seal(visit: Visit, year: YearStatus) -> int:
+def _question(visit: Visit, entry: Fields, prefix: str) -> TankQuestion | None:
+    ids = [each.removeprefix("tank/") for each in entry["subjects"] if each.startswith("tank/")]
+    return TankQuestion.of(visit, entry["key"], ids, prefix)
+
+
+def _seal(visit: Visit, year: YearStatus, review: SealReview, edits: list[Edit]) -> int:
     by, reason = (" ".join(visit.text(name).split()) for name in ("by", "reason"))
-    # A nightly run may have published other figures than those that were read.
-    if visit.text("version") != year.version:
-        raise ConflictError
+    if edits:
+        raise InputError(Text("web.answers_unsaved"))
+    if not review.operator:
+        raise InputError(Text("web.no_operator"))
     if not (by and visit.text("confirmed")):
         raise InputError(Text("web.say_who"))
     if year.bundles and not reason:

@@ -9,14 +9,14 @@ from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.form import Form, display
 from pipelines._web.forms.settings_tree import with_choices
 from pipelines._web.visit import Visit, route
-from pipelines._web.workspace.event_logs import EVENT_FIELDS, Event, EventLog
+from pipelines._web.workspace.event_logs import EVENT_FIELDS, FILE_NAME, Event, EventLog
 
 
 def events(visit: Visit) -> Response:
     source, row = visit.text("source") or "cleanings", visit.text("row")
     if source not in EVENT_FIELDS:
         raise NotFoundError
-    log = EventLog(visit.paths, source)
+    log = EventLog(visit.paths, f"{source}/{FILE_NAME}", EVENT_FIELDS[source])
     by_row = {str(number): event for number, event in enumerate(log.events)}
     if row and row not in by_row:
         raise NotFoundError

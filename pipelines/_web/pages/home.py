@@ -48,7 +48,7 @@ def new_site(visit: Visit) -> Response:
     for source in SOURCES:
         (paths.logs_dir / source).mkdir(parents=True, exist_ok=True)
     write_atomically(paths.settings_file, content)
-    return visit.redirect(site_url(paths.id))
+    return visit.redirect(site_url(paths.id, "tanks"))
 
 
 def add_example(visit: Visit) -> Response:

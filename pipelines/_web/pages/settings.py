@@ -1,6 +1,7 @@
 """The settings of a site: an index, a table for each list, and a form for each entry."""
 
 import glob
+from collections.abc import Collection
 from typing import Any
 
 from starlette.responses import Response
@@ -8,7 +9,7 @@ from starlette.responses import Response
 from pipelines._core.errors import RunError
 from pipelines._core.i18n.text import Text
 from pipelines._settings.model.dated_changes import Change
-from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
+from pipelines._settings.model.scheme_traits import EQUIPMENT_TABLES, SCHEME_TRAITS
 from pipelines._settings.problems import KeyPath
 from pipelines._weather.station_choice import NearbyStation, stations_near
 from pipelines._web.errors import ConflictError, DoubtError, InputError, NotFoundError
@@ -67,8 +68,7 @@ def settings(visit: Visit) -> Response:
         f for f in form.fields if is_short or f.is_required or f.key in opened or form.typed(f)
     ]
     values = {"form": form, "usual": usual, "needed": needed, "stations": stations}
-    doubt = error if isinstance(error, DoubtError) else None
-    return visit.page("settings_form", error, doubt=doubt, **values, **_frame(visit, node))
+    return visit.page("settings_form", error, **values, **_frame(visit, node))
 
 
 def _groups(file: SettingsFile) -> dict[str, list[Node]]:
@@ -112,33 +112,53 @@ def _columns(node: Node) -> list[Field]:
 
 
 def _save(visit: Visit, node: Node, form: Form) -> Response:
-    file, path, is_removal = node.file, node.path, visit.text("action") == "remove"
-    if is_removal:
+    file, path = node.file, node.path
+    if visit.text("action") == "remove":
         if not path or node.data is None:
             raise NotFoundError
-        edits: list[Edit] = [(path, None)]
-    elif node.data is None:
+        file.save([(path, None)], visit.text("version"))
+        return visit.redirect(visit.url("settings", at=_list_of(node)), Text("web.saved"))
+    if node.data is None:
         path, edits = _addition(node, form.result() | _picked_station(visit))
+        absent = file.tables.get("absent", [])
+        left = [kind for kind in absent if EQUIPMENT_TABLES.get(kind) != path[0]]
+        edits += [(("absent",), left or None)] if left != absent else []
     elif node.is_dated and not visit.text("first"):
         edits = _dated_edits(visit, node, form.changes())
     else:
         changes = form.changes() | _picked_station(visit)
         edits = [((*path, key), value) for key, value in changes.items()]
-    if visit.text("version") != file.version:
-        raise ConflictError
-    after = SettingsFile(visit.paths, file.edited(edits, None if is_removal else path))
-    if not is_removal:
-        doubts = new_doubts(None if file.error else file.site, after.site, form.changes())
-        if doubts and visit.text("confirmed") != (error := DoubtError(doubts)).signature:
-            raise error
-    file.write(after.content)
+    after = save_if_plausible(visit, edits, visit.text("version"), path, form.changes())
     # Stay where there is more to fill in.
     has_more = any(key[:-1] == path for key in after.missing)
     has_more |= node.data is None and bool(node.children.keys() - {"changes", "weather"})
-    back = path if has_more and not is_removal else node.path[:-1]
-    if node.model is Change or (node.is_entry and len(back) > 2 and back != path):
-        back = node.path[:-2]
-    return visit.redirect(visit.url("settings", at=list(back)), Text("web.saved"))
+    back = list(path) if has_more and node.model is not Change else _list_of(node)
+    return visit.redirect(visit.url("settings", at=back), Text("web.saved"))
+
+
+def _list_of(node: Node) -> list[str | int]:
+    """Return the path of the page that lists a table. An inner list is on its owner's page."""
+    is_inner = node.model is Change or (node.is_entry and len(node.path) > 3)
+    return list(node.path[: -2 if is_inner else -1])
+
+
+def save_if_plausible(
+    visit: Visit,
+    edits: list[Edit],
+    version: str,
+    path: KeyPath | None = None,
+    keys: Collection[str] = (),
+) -> SettingsFile:
+    """Write the edits, unless they add a doubt that the user has not confirmed."""
+    file = visit.settings
+    if version != file.version:
+        raise ConflictError
+    after = SettingsFile(visit.paths, file.edited(edits, path))
+    doubts = new_doubts(None if file.error else file.site, after.site, keys)
+    if doubts and (error := DoubtError(doubts)).signature not in visit.texts("confirmed"):
+        raise error
+    file.write(after.content)
+    return after
 
 
 def _addition(node: Node, values: dict[str, Any]) -> tuple[KeyPath, list[Edit]]:

@@ -4,8 +4,10 @@ from starlette.responses import JSONResponse, Response
 
 from pipelines._core.i18n.text import Text
 from pipelines._core.progress import STEPS
+from pipelines._core.published import published_declarations
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._web.visit import Visit, route
+from pipelines._web.workspace.settings_file import SettingsFile
 from pipelines._web.workspace.site_status import SiteStatus
 
 _EQUIPMENT = ("tanks", "racks", "stacks", "fugitives", "diffuse")
@@ -18,29 +20,43 @@ def todo(visit: Visit) -> Response:
         year = status.year(visit.text("year"))
         return visit.page("todo", status=status, year=year, answered=answered)
     sources = {name.partition("/")[0] for name in list_logs(visit.paths.logs_dir).files}
-    has_weather = visit.settings.has_station or "weather" in sources
+    is_stated = not visit.settings.error and any(
+        y.weather.model_fields_set for y in visit.settings.site.years.values()
+    )
+    has_weather = visit.settings.has_station or "weather" in sources or is_stated
     steps = [
-        ("equipment", visit.url("settings", at="tanks"), any(map(tables.get, _EQUIPMENT))),
-        ("details", visit.url("settings"), bool(tables.get("operator"))),
-        ("weather", visit.url("settings", at="weather"), has_weather),
+        ("equipment", visit.url("tanks"), any(map(tables.get, _EQUIPMENT))),
+        ("details", visit.url("equipment"), bool(tables.get("operator"))),
         ("files", visit.url("files"), bool(sources - {"weather"})),
+        ("weather", visit.url("settings", at="weather"), has_weather),
     ]
     return visit.page("setup", status=status, steps=steps)
 
 
 def run(visit: Visit) -> Response:
-    state, site = visit.state, visit.settings
+    state, site, year, then = visit.state, visit.settings, visit.text("year"), visit.text("then")
     if visit.is_post:
-        if site.error or site.missing:
-            return visit.redirect(visit.url())
-        state.start_run([site.paths.id], offline=site.is_example)
-        return visit.redirect(visit.url("run", year=visit.text("year")))
+        return calculate(visit, year, then)
     started = state.runs.get(site.paths.id)
     if started and started.is_running:
         return visit.page("run", steps=list(STEPS), step=started.step)
     has_succeeded = started and not started.failure(site.paths.id)
     notice = Text("web.run_done") if has_succeeded and site.paths.warehouse_file.exists() else None
-    return visit.redirect(visit.url(year=visit.text("year")), notice)
+    is_complete = any(
+        str(each["year"]) == year and each["status"] == "complete"
+        for each in published_declarations(site.paths)
+    )
+    goes_on = notice and (then == "totals" or (then == "seal" and is_complete))
+    return visit.redirect(visit.url(then if goes_on else "", year=year), notice)
+
+
+def calculate(visit: Visit, year: str, then: str) -> Response:
+    """Start a run of the settings as they now are. ``then`` is the page that follows it."""
+    site = SettingsFile(visit.paths)
+    if site.error or site.missing:
+        return visit.redirect(visit.url())
+    visit.state.start_run([site.paths.id], offline=site.is_example)
+    return visit.redirect(visit.url("run", year=year, then=then))
 
 
 def progress(visit: Visit) -> Response:

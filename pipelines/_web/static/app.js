@@ -28,12 +28,58 @@ for (const type of all("[data-drop]").length ? ["dragover", "drop"] : []) {
   addEventListener(type, (event) => event.preventDefault());
 }
 
-for (const button of all("[data-add-pair]")) {
+for (const button of all("[data-add-row]")) {
   button.addEventListener("click", () => {
-    const pair = button.previousElementSibling.cloneNode(true);
-    pair.querySelectorAll("input, select").forEach((input) => (input.value = ""));
-    button.before(pair);
-    pair.firstElementChild.focus();
+    const last = [...button.parentElement.querySelectorAll("[data-row]")].at(-1);
+    const row = last.cloneNode(true);
+    row.querySelectorAll("input, select").forEach((input) => (input.value = ""));
+    last.after(row);
+    row.querySelector("input, select").focus();
+  });
+}
+
+// A grid takes a block from a spreadsheet: from the focused cell on, or by its first column's names.
+for (const form of all("[data-sheet]")) {
+  let isUnsaved = Boolean(form.querySelector(".invalid"));
+  const cellsOf = (row) => [...row.querySelectorAll("input:not([type])")];
+  const rowsOf = (table) => [...table.rows].filter((row) => cellsOf(row).length);
+  const plain = (text) => text.trim().toLowerCase();
+  const markTyped = (input) => ((isUnsaved = true), delete input.dataset.m3, delete input.dataset.l);
+  addEventListener("beforeunload", (event) => isUnsaved && event.preventDefault());
+  form.addEventListener("submit", () => (isUnsaved = false));
+  form.addEventListener("input", ({ target }) => {
+    if (target.name !== "unit") return markTyped(target);
+    // Saved volumes keep their size; typed ones keep their digits.
+    all("[data-m3]").forEach((input) => (input.value = input.dataset[target.value]));
+    all("[data-unit]").forEach((label) => (label.textContent = target.parentElement.textContent.trim()));
+  });
+  // Enter goes down, as in a spreadsheet.
+  form.addEventListener("keydown", (event) => {
+    const row = event.target.closest(".cells tr");
+    if (event.key !== "Enter" || !row || !cellsOf(row).includes(event.target)) return;
+    event.preventDefault();
+    const rows = rowsOf(row.parentElement);
+    cellsOf(rows[rows.indexOf(row) + 1] ?? row)[cellsOf(row).indexOf(event.target)].focus();
+  });
+  form.addEventListener("paste", (event) => {
+    const table = event.target.closest(".cells tbody");
+    const text = event.clipboardData.getData("text/plain").replace(/\r?\n$/, "");
+    if (!table || !/[\t\n]/.test(text)) return;
+    event.preventDefault();
+    const block = text.split(/\r?\n/).map((line) => line.split("\t"));
+    const row = event.target.closest("tr");
+    const [top, left] = [rowsOf(table).indexOf(row), cellsOf(row).indexOf(event.target)];
+    const more = form.querySelector("[data-add-row]");
+    while (more && rowsOf(table).length < top + block.length) more.click();
+    const rows = rowsOf(table);
+    const named = block.map(([name]) => rows.find((each) => JSON.parse(each.dataset.names ?? "[]").map(plain).includes(plain(name))));
+    const isNamed = block[0].length > 1 && named.every(Boolean) && new Set(named).size === block.length && (block.length > 1 || isNaN(block[0][0]));
+    const pairs = block.flatMap((values, n) => {
+      const cells = isNamed ? cellsOf(named[n]) : rows[top + n] ? cellsOf(rows[top + n]) : [];
+      return values.slice(isNamed ? 1 : 0).map((value, m) => [cells[left + m], value.trim()]);
+    });
+    if (pairs.some(([input, value]) => value && !input)) return alert(form.dataset.sheet);
+    for (const [input, value] of pairs) if (input && !input.readOnly) (input.value = value), markTyped(input);
   });
 }
 

@@ -1,4 +1,4 @@
-"""Keeps typed-in events in ordinary CSV logs, one for each kind."""
+"""Keeps typed-in events and totals in ordinary CSV logs."""
 
 import csv
 import io
@@ -39,6 +39,10 @@ EVENT_FIELDS = {
         Field("note", owner="Event"),
     ],
 }
+TOTAL_FIELDS = [
+    Field(key, "number" if key == "value" else "text")
+    for key in ("period", "subject", "quantity", "value", "product", "reference", "use")
+]
 # Also after a semicolon or comma, at which a spreadsheet may split the line despite the quotes.
 _FORMULA_START = re.compile(r"""(^|[;,][ "]*)(?='*[=+\-@])""")
 _GUARDED_START = re.compile(r"""(^|[;,][ "]*)'(?='*[=+\-@])""")
@@ -46,8 +50,8 @@ Event = dict[str, Any]
 
 
 class EventLog:
-    def __init__(self, paths: SitePaths, source: str) -> None:
-        self.name, self._fields = f"{source}/{FILE_NAME}", EVENT_FIELDS[source]
+    def __init__(self, paths: SitePaths, name: str, fields: list[Field]) -> None:
+        self.name, self._fields = name, fields
         self._path = paths.logs_dir / self.name
         self.version = version_of(content := self._content())
         try:
@@ -56,7 +60,7 @@ class EventLog:
             raise InputError(Text("web.events_edited", file=self.name)) from None
 
     def save(self, events: list[Event], version: str, site: Site) -> None:
-        events = sorted(events, key=lambda event: str(event[self._fields[0].key]))
+        events = sorted(events, key=lambda event: str(event.get(self._fields[0].key)))
         text = io.StringIO()
         writer = csv.writer(text)
         writer.writerow(field.key for field in self._fields)

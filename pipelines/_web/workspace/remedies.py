@@ -36,6 +36,7 @@ _CODES_OF_EVENTS = {
 }
 _TABLES_OF_CODE = {
     "no-equipment": "tanks",
+    "uncertain-allocation": "tank_groups",
     "identity-incomplete": "operator",
     "unused-waiver": "waivers",
     "broad-waiver": "waivers",
@@ -48,6 +49,8 @@ _TABLES_OF_CODE = {
     "valve-volume-unknown": "safety_valve gas_holder",
     "gas-holder-not-monitored": "gas_holder",
 }
+LOGS_WITH_TOTALS = ("throughput", "vru", "loading", "valve_events")
+_ABOUT_TOTALS = ("total-mismatch", "total-declared", "uncertain-allocation")
 _ABOUT_A_ROW = ("rejected-row", "conflicting-records", "movement-on-empty-tank", "product-mismatch")
 
 
@@ -69,6 +72,18 @@ class Remedies:
             return _LOG_OF_CODE.get(code)
         source = LOG_OF_KIND.get(subject.partition("/")[0], subject)
         return source if source in SOURCES else "throughput"
+
+    @property
+    def totals(self) -> dict[str, Any]:
+        """The place in the grid of totals that could settle it; empty if none could."""
+        finding = self.finding
+        is_about = finding["code"] in _ABOUT_TOTALS or (self.file or "").startswith("totals/")
+        if not (is_about or self.missing_log in LOGS_WITH_TOTALS):
+            return {}
+        spans = ((span["from"][5:7], span["until"][5:7]) for span in finding.get("gap_days", ()))
+        months = sorted({f"{n:02}" for a, b in spans for n in range(int(a), int(b) + 1)})
+        place = {"year": self.year.year, "subject": list(filter(None, self.idle_subjects))}
+        return place | ({"by": "month", "month": months} if 0 < len(months) < 12 else {})
 
     @property
     def events(self) -> str | None:
@@ -126,15 +141,15 @@ class Remedies:
     def settings_places(self) -> list[KeyPath]:
         """The tables of the settings that the finding speaks of, the most exact first."""
         finding = self.finding
-        named = [key.split(".") for key in finding.get("setting_keys", ())]
+        named = list(finding.get("setting_keys", ()))
         if not (finding["file"] or finding["code"] in _LACK_ROWS):
             kind, _, name = (finding["subject"] or "").replace("-", "_", 1).partition("/")
-            named.append([kind if kind in Site.model_fields else f"{kind}s", name])
+            named.append(f"{kind}{'' if kind in Site.model_fields else 's'}.{name}")
         tables = _TABLES_OF_CODE.get(finding["code"], "").split()
         if not (self.question or self.duplicates):
             mentioned = filter(None, map(table_in, text_of(finding).names()))
             tables += [each for each in mentioned if each not in ("waivers", "idle", "exclusions")]
-        places = [self._place(*parts[:2]) for parts in (*named, *([table] for table in tables))]
+        places = map(self.settings.place_of, (*named, *tables))
         return [place for place in dict.fromkeys(places) if place[0] in Site.model_fields]
 
     @property
@@ -142,13 +157,6 @@ class Remedies:
         """The keys that the finding names, which a long form must not fold away."""
         keys = (key for name in text_of(self.finding).names() for key in re.findall(r"\w+", name))
         return sorted(set(filter(label_of, keys)))
-
-    def _place(self, table: str, name: str = "") -> KeyPath:
-        entries = self.settings.tables.get(table)
-        if name in self.settings.ids(table):
-            return (table, self.settings.ids(table).index(name))
-        is_entry = isinstance(entries, dict) and isinstance(entries.get(name), dict)
-        return (table, name) if is_entry else (table,)
 
     @cached_property
     def _files(self) -> set[str]:

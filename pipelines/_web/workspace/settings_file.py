@@ -80,6 +80,15 @@ class SettingsFile:
         entries = self.tables.get(table)
         return [str(each.get("id")) for each in entries] if isinstance(entries, list) else []
 
+    def place_of(self, key: str) -> KeyPath:
+        """Return the path of the table that holds a key such as ``tanks.5.paint_factor``."""
+        table, _, rest = key.partition(".")
+        entries, ids = self.tables.get(table), self.ids(table)
+        named = entries.items() if isinstance(entries, dict) else ()
+        names = [*ids, *(name for name, entry in named if isinstance(entry, dict))]
+        name = max((n for n in names if f"{rest}.".startswith(f"{n}.")), key=len, default=None)
+        return (table,) if name is None else (table, ids.index(name) if ids else name)
+
     @property
     def subjects(self) -> list[str]:
         """What can be stated as idle."""

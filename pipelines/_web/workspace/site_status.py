@@ -25,7 +25,7 @@ from pipelines._web.wording import first_message
 from pipelines._web.workspace.runs import AppState
 
 Fields = dict[str, Any]
-_SHOWN_OF_A_CODE = 5
+_MINOR_SHARE = 0.001
 
 
 @dataclass(frozen=True)
@@ -59,15 +59,22 @@ class YearStatus:
     def open(self, severity: str) -> list[Fields]:
         return [f for f in self.findings if f["severity"] == severity and not f["waived"]]
 
+    def is_minor(self, finding: Fields) -> bool:
+        """Tell whether it is a warning whose known kg are next to nothing."""
+        voc_kg, total_kg = finding.get("voc_kg"), self.fields["total_voc_kg"] or 0
+        is_small = voc_kg is not None and abs(voc_kg) < _MINOR_SHARE * total_kg
+        return is_small and finding["severity"] == "warning"
+
     @staticmethod
-    def split_repeats(findings: list[Fields]) -> tuple[list[Fields], list[Fields]]:
-        """Return the first few findings of each code, and the rest, which would bury others."""
-        seen: Counter[str] = Counter()
+    def split_repeats(findings: list[Fields], most: int) -> tuple[list[Fields], list[Fields]]:
+        """Return the first few findings of each kind, and the rest, which would bury others."""
+        seen: Counter[tuple[str, str | None]] = Counter()
         first: list[Fields] = []
         rest: list[Fields] = []
         for finding in findings:
-            seen[finding["code"]] += 1
-            (first if seen[finding["code"]] <= _SHOWN_OF_A_CODE else rest).append(finding)
+            kind = finding["code"], finding.get("message_key")
+            seen[kind] += 1
+            (first if seen[kind] <= most else rest).append(finding)
         return first, rest
 
     @property
