@@ -5,8 +5,10 @@ import tomllib
 import pytest
 
 from pipelines._core.errors import UserError
+from pipelines._core.i18n.text import catalog
 from pipelines._scaffold.init.tank_table import read_tank_table
-from tests.support.depots import vocledger
+from pipelines._scaffold.init.template import settings_template
+from tests.support.depots import Depot, vocledger
 
 GERMAN = """Angaben zu den Lagertanks
 Tank;Produkt;Nutzvolumen [m³];Tanktyp + LRV-System;Durchmesser [m];Einlagerung [m³/a]
@@ -34,12 +36,13 @@ EXPECTED = [
 def test_init_imports_table_1(tmp_path, table, language):
     (tmp_path / "tanks.csv").write_bytes(table.encode("cp1252"))
     done = vocledger("init", "rhone", "-w", tmp_path, "--tanks", tmp_path / "tanks.csv")
-    assert "inflows were not imported" in done.stdout
+    assert "--year" in done.stdout
     assert "tank 9: vapour-balanced, winter-gasoline, 6649 m³, 19.6 m across" in done.stdout
     site = tomllib.loads((tmp_path / "sites/rhone/site.toml").read_text(encoding="utf-8"))
     keys = ("id", "type", "product", "usable_volume_m3", "diameter_m")
     assert [tuple(map(tank.get, keys)) for tank in site["tanks"]] == EXPECTED
-    assert (site["tanks"][0]["membrane_efficiency"], site["tanks"][0]["paint_factor"]) == (0.98, 1)
+    assert set(site["tanks"][0]) == set(keys)
+    assert not list((tmp_path / "sites/rhone/logs/totals").iterdir())
     assert site["language"] == language
 
 
@@ -113,7 +116,7 @@ def test_litres_and_gasoline_of_no_grade(tmp_path, heading, rows):
     imported = one_tank(tmp_path, rows, f"Tank;Produkt;{heading};Typ")
     (tank,) = imported.tanks
     assert (tank["usable_volume_m3"], tank["product"]) == (5000, "winter-gasoline")
-    assert any("no stated grade" in remark for remark in imported.remarks)
+    assert any("Assumed: winter gasoline" in str(remark) for remark in imported.remarks)
 
 
 @pytest.mark.parametrize(
@@ -128,3 +131,58 @@ def test_every_bad_row_is_named(tmp_path):
         UserError, match=r"line 2: Tank 1: the product.*\n.*line 3: Tank 2: the type"
     ):
         one_tank(tmp_path, "1;Milch;500;Schwimmdachtank;8\n2;Diesel;500;Kugel;8")
+
+
+def test_every_type_as_the_settings_and_the_app_spell_it(tmp_path):
+    types = {k.partition(".")[2]: v for k, v in catalog().items() if k.startswith("tank_type.")}
+    pairs = [(name, text) for name, labels in types.items() for text in (name, *labels.values())]
+    rows = "\n".join(f"{n};diesel;500;{text};8" for n, (_, text) in enumerate(pairs))
+    assert len(pairs) == 25
+    assert [tank["type"] for tank in one_tank(tmp_path, rows).tanks] == [name for name, _ in pairs]
+
+
+def test_every_column_that_is_a_setting_is_read_and_the_others_are_listed(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "Bac;Produit;Volume utile;Type;Diamètre;Hauteur (mm);Couleur;Joint;Enterré;Construit en\n"
+        "1;SP95-E10;5000;toit flottant;20;14500;Gris clair;shoe/rim-mounted;non;1971\n"
+        "2;Gazole B7;900;toit fixe;9;-;RAL 9010;;oui;1980\n",
+        encoding="utf-8",
+    )
+    imported = read_tank_table(tmp_path / "t.csv", "france")
+    first, second = tomllib.loads(settings_template("a", "france", imported))["tanks"]
+    more = {"height_m": 14.5, "paint": "light-grey", "seal": "shoe/rim-mounted", "buried": False}
+    assert more.items() <= first.items()
+    assert (second["product"], second["buried"], {"paint", "height_m"} & set(second)) == (
+        "diesel",
+        True,
+        set(),
+    )
+    grade, values, columns = map(str, imported.remarks)
+    assert ("for 1" in grade, "RAL 9010" in values, "Construit en" in columns) == (True,) * 3
+
+
+def test_the_keys_of_the_settings_as_headings(tmp_path):
+    header = "id;product;usable_volume_m3;type;diameter_m;membrane_efficiency;Farbe;until;changes"
+    change = "[{ from = 2023-10-01, product = 'diesel' }]"
+    rows = f"1;summer-gasoline;900;internal-floating-roof;9;95 %;Alu-Silber;31.12.2030;{change}"
+    imported = one_tank(tmp_path, rows, header)
+    (tank,) = tomllib.loads(settings_template("a", "carbura", imported))["tanks"]
+    assert (tank["membrane_efficiency"], tank["paint_factor"], imported.remarks) == (0.95, 1.1, [])
+    assert (tank["until"], tank["changes"][0]["product"]) == ("2030-12-31", "diesel")
+
+
+@pytest.mark.parametrize(
+    ("name", "title", "year"),
+    [("t 2023.csv", "", ""), ("t.csv", "Tanks 2023\n", ""), ("t 2020.csv", "", "2023")],
+)
+def test_the_year_of_the_amounts(tmp_path, name, title, year):
+    (tmp_path / name).write_text(title + GERMAN, encoding="utf-8")
+    assert read_tank_table(tmp_path / name, year=year).totals[0] == ("2023", "5", "in_m3", 15000)
+
+
+def test_yearly_amounts_become_totals_that_are_declared(tmp_path):
+    (tmp_path / "t.csv").write_text(GERMAN, encoding="utf-8")
+    vocledger("init", "depot", "-w", tmp_path, "--tanks", tmp_path / "t.csv", "--year", "2023")
+    amounts = {each["id"]: each for each in Depot(tmp_path).compute()["amounts"]}
+    stated = amounts["tank/13 in_m3"]
+    assert (stated["value"], stated["references"]) == (pytest.approx(7500), ["Tanktabelle t.csv"])

@@ -281,6 +281,19 @@ def test_a_tank_table_from_a_file_adds_only_new_tanks(app, depot):
     assert "Aucun réservoir" in app.save("import", {"pasted": ""}).words
 
 
+def test_a_tank_tables_amounts_are_saved_as_totals_once_the_year_is_given(app, depot):
+    depot.settings(HEAD, TANK)
+    table = "Tank;Produkt;Nutzvolumen;Typ;Höhe;Einlagerung [m³/a]\n6;Diesel;900;Festdach;9;7'500\n"
+    assert "their year is not known" in app.save("import", {"pasted": table}).words
+    assert "is no year" in app.save("import", {"pasted": table, "year": "23"}).words
+    preview = app.save("import", {"pasted": table, "year": "2023"})
+    sent = dict(_Inputs(preview.text).sent)
+    app.save("import", {key: sent[key] for key in ("tanks", "totals")})
+    assert tables(depot)["tanks"][1]["height_m"] == 9
+    (file,) = depot.root.glob("sites/depot/logs/totals/*")
+    assert "2023,tank/6,in_m3,7500.0,Tank table" in file.read_text("utf-8")
+
+
 def test_a_strapping_table_is_pasted_from_a_spreadsheet(app, depot):
     depot.settings(HEAD, TANK)
     app.save(TANK_5, {"when": "always", "strapping": "0\t0\r\n18.5\t10000\r\n"})

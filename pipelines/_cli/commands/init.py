@@ -12,6 +12,8 @@ from pipelines._cli.terminal import say
 from pipelines._core.errors import UserError
 from pipelines._core.workspace import Workspace
 
+_SHOWN = ("id", "type", "product", "usable_volume_m3", "diameter_m")
+
 
 def init(
     site: Annotated[
@@ -23,17 +25,23 @@ def init(
         Path | None,
         typer.Option(metavar="FILE", help="A tank table like the CARBURA paper's table 1."),
     ] = None,
+    year: Annotated[
+        int | None,
+        typer.Option(min=1950, max=2099, help="The year of the tank table's yearly amounts."),
+    ] = None,
 ) -> None:
     """Write a commented site.toml and the log folders for a new site."""
+    from pipelines._core.i18n.text import Locale, Text
     from pipelines._ingest.sources.registry import SOURCES
     from pipelines._scaffold.init.tank_table import read_tank_table
+    from pipelines._scaffold.init.tank_totals import write_totals
     from pipelines._scaffold.init.template import settings_template
     from pipelines._settings.loading import parse_site
 
     paths = Workspace(workspace).new_site(site)
     if paths.settings_file.exists():
         raise UserError(f"{paths.settings_file} exists already. Edit it, or name another site.")
-    imported = read_tank_table(tanks) if tanks else None
+    imported = read_tank_table(tanks, scheme.lower(), str(year or "")) if tanks else None
     text = settings_template(site, scheme.lower(), imported)
     # What a French method needs beyond a tank table is for `check` to ask.
     parse_site(text.encode(), f"The settings made from {tanks}")
@@ -47,9 +55,15 @@ def init(
     for tank in imported.tanks if imported else ():
         diameter = f", {tank['diameter_m']:g} m across" if "diameter_m" in tank else ""
         volume = f"{tank['usable_volume_m3']:.10g} m³"
-        say(f"  tank {tank['id']}: {tank['type']}, {tank['product']}, {volume}{diameter}")
+        more = "".join(f", {key} = {value}" for key, value in tank.items() if key not in _SHOWN)
+        say(f"  tank {tank['id']}: {tank['type']}, {tank['product']}, {volume}{diameter}{more}")
+    if tanks and imported and imported.totals:
+        reference = Text("web.import_reference", name=tanks.name).render(Locale(imported.language))
+        path = write_totals(paths.logs_dir, imported.totals, reference)
+        years = ", ".join(sorted({total[0] for total in imported.totals}))
+        say(f"Wrote {path} with {len(imported.totals)} totals of {years}.")
     for remark in imported.remarks if imported else ():
-        say(remark, style="yellow")
+        say(str(remark), style="yellow")
     folder = f'"{workspace}"' if re.search(r"[^\w/\\:.-]", str(workspace)) else workspace
     here = "" if workspace == CURRENT_FOLDER else f" -w {folder}"
     say("1. Describe the site in that file.")

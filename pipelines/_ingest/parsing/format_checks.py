@@ -21,7 +21,7 @@ from pipelines._settings.model.value_types import not_among
 from pipelines._settings.problems import KeyPath, Problem
 
 _Found = Iterator[tuple[KeyPath, Text]]
-_CONSTANTS = ("direction", "station", "year", "dates", "unit", "duct")
+_CONSTANTS = ("direction", "station", "year", "dates", "unit", "duct", "grade")
 
 
 def format_problems(site: Site) -> Iterator[Problem]:

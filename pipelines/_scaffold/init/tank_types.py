@@ -8,7 +8,7 @@ FEATURES = {
     "membrane": (
         r"\w*membran\w*|\w*schwimmdecke"
         r"|(?:ecran|schermo)(?: flottant| galleggiante)?(?: intern\w*)?"
-        r"|(?:intern\w*|innenlieg\w*|inner\w*) (?:floating.(?:roof|deck|cover)|schwimmdach\w*)"
+        r"|(?:intern\w*|innenlieg\w*|inner\w*)[ _-](?:floating.(?:roof|deck|cover)|schwimmdach\w*)"
         r"|(?:toit flottant|tetto galleggiante) (?:intern\w*|interieur)"
     ),
     "floating": r"schwimmdach\w*|toit flottant|(?:tetto )?galleggiante|floating.roof",

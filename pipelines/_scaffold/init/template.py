@@ -1,18 +1,18 @@
 """The commented ``site.toml`` that ``init`` writes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from string import Template
-from typing import Literal
+from typing import Any, Literal
 
 from pipelines._core.errors import UserError
-from pipelines._core.i18n.text import Language
+from pipelines._core.i18n.text import Language, Text
 from pipelines._core.questions import quoted
 from pipelines._settings.model.scheme_traits import SCHEME_TRAITS
 
-TankKeys = dict[str, str | float]
+TankKeys = dict[str, Any]
 
 _EXAMPLE: TankKeys = {
     "id": "1",
@@ -21,11 +21,12 @@ _EXAMPLE: TankKeys = {
     "usable_volume_m3": 10000,
     "diameter_m": 26,
 }
-_MEMBRANE = "membrane_efficiency = 0.98     # for a double seal; a single seal is 0.95"
-_PAINT = "paint_factor = 1.0             # white; aluminium is 1.1"
+_MEMBRANE = "# membrane_efficiency = 0.98   # for a double seal; a single seal is 0.95"
+_PAINT = "# paint_factor = 1.0           # white; aluminium is 1.1"
 _JET_MEMBRANE = "# membrane_efficiency = 0.95   # what the paper's jet fuel formula assumes"
 _JET_PAINT = "# paint_factor = 1.1           # likewise: aluminium; white is 1.0"
 _GUIDE_POLE = '# guide_pole = "closed"        # or "open"'
+_ASSUMED_GRADE = "# Assumed: winter-gasoline, as the tank table gave no grade.\n"
 _ANY_ROOF = ("height_m = 14.5", 'paint = "white"              # or solar_absorptance')
 _FIXED_ROOF = ("mean_level_m = 8.0", 'roof = "cone"                # or "dome"')
 _FLOATING_ROOF = (
@@ -40,9 +41,12 @@ _DECK = ('deck = "welded"              # or "bolted"', "columns = 0")
 class ImportedTanks:
     tanks: list[TankKeys]
     language: Language
-    remarks: list[str]
+    remarks: list[Text]
+    """What was assumed, and what was not used."""
     ungraded_ids: list[str]
     """The tanks whose gasoline has no stated grade."""
+    totals: list[tuple[str, str, str, float]] = field(default_factory=list)
+    """Year, tank, quantity and m³."""
 
 
 def settings_template(site_id: str, scheme: str, imported: ImportedTanks | None) -> str:
@@ -56,13 +60,18 @@ def settings_template(site_id: str, scheme: str, imported: ImportedTanks | None)
     options = _french_options if scheme == "france" else _carbura_options
     # The example stays a comment, so that invented figures cannot be declared by oversight.
     tanks = [_table(_EXAMPLE, options, "# ")]
+    first_year = datetime.now(UTC).year - 1
     if imported:
-        tanks = [_table(tank, options, "") for tank in imported.tanks]
+        tanks = [
+            _ASSUMED_GRADE * (tank["id"] in imported.ungraded_ids) + _table(tank, options, "")
+            for tank in imported.tanks
+        ]
+        first_year = min([first_year, *(int(total[0]) for total in imported.totals)])
     return Template(templates[scheme].read_text(encoding="utf-8")).substitute(
         name=_toml(site_id),
         language=imported.language if imported else SCHEME_TRAITS[scheme].usual_language,
-        year_before=datetime.now(UTC).year - 2,
-        first_year=datetime.now(UTC).year - 1,
+        year_before=first_year - 1,
+        first_year=first_year,
         tanks="\n".join(tanks),
     )
 
@@ -71,11 +80,12 @@ def _table(
     tank: TankKeys, options: Callable[[TankKeys], list[str]], prefix: Literal["", "# "]
 ) -> str:
     lines = ["[[tanks]]", *(f"{key} = {_toml(value)}" for key, value in tank.items())]
-    return "".join(f"{prefix}{line.removeprefix(prefix)}\n" for line in [*lines, *options(tank)])
+    lines += [line for line in options(tank) if line.split()[1] not in tank]
+    return "".join(f"{prefix}{line.removeprefix(prefix)}\n" for line in lines)
 
 
 def _french_options(tank: TankKeys) -> list[str]:
-    """List the keys of the French methods as comments, since a tank table holds none."""
+    """List the keys of the French methods as comments."""
     if tank["type"] == "vapour-balanced":
         return []
     own = _FIXED_ROOF if tank["type"] == "fixed-roof" else _FLOATING_ROOF
@@ -96,5 +106,11 @@ def _carbura_options(tank: TankKeys) -> list[str]:
     return lines
 
 
-def _toml(value: str | float) -> str:
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{quoted(k)} = {_toml(each)}' for k, each in value.items())} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
     return quoted(value) if isinstance(value, str) else f"{value:.10g}"

@@ -4,6 +4,7 @@ import json
 import re
 import tempfile
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -13,6 +14,7 @@ from pipelines._activity.completeness.setting_ranges import shape_problem
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.small_table import TableError
 from pipelines._scaffold.init.tank_table import NO_TANKS, read_tank_table
+from pipelines._scaffold.init.tank_totals import write_totals, year_in
 from pipelines._scaffold.init.template import ImportedTanks, TankKeys
 from pipelines._settings.model.equipment import Tank
 from pipelines._web.errors import InputError, NotFoundError
@@ -27,17 +29,19 @@ _HEADER = "Tank\tProduct\tVolume [m3]\tType\tDiameter [m]\n"
 
 def import_tanks(visit: Visit) -> Response:
     fields = {field.key: field for field in Node.at(visit.settings, ["tanks", NEW]).fields}
-    values = {"fields": [fields[key] for key in _KEYS], "display": display}
     try:
         if visit.is_post and visit.text("tanks"):
             return _add(visit)
         imported = _read(visit) if visit.is_post else None
     except InputError as error:
-        return visit.page("tank_import", error, imported=None, new=[], **values)
+        return visit.page("tank_import", error, imported=None)
     present = visit.settings.ids("tanks")
     new = [tank for tank in imported.tanks if tank["id"] not in present] if imported else []
     doubts = [text for tank in new if (text := _shape_doubt(tank))]
-    return visit.page("tank_import", imported=imported, new=new, doubts=doubts, **values)
+    keys = dict.fromkeys([*_KEYS, *(key for tank in new for key in tank)])
+    values = {"fields": [fields[key] for key in keys if key in fields], "display": display}
+    name = next((each.filename for each in visit.uploads()), "") if imported else ""
+    return visit.page("tank_import", imported=imported, new=new, doubts=doubts, name=name, **values)
 
 
 def _shape_doubt(tank: TankKeys) -> Text | None:
@@ -50,28 +54,40 @@ def _shape_doubt(tank: TankKeys) -> Text | None:
 def _add(visit: Visit) -> Response:
     try:
         tanks = [dict(each) for each in json.loads(visit.text("tanks"))]
+        totals = [
+            (int(a), b, c, float(d)) for a, b, c, d in json.loads(visit.text("totals") or "[]")
+        ]
     except (ValueError, TypeError):
         raise NotFoundError from None
     visit.settings.save([(("tanks", APPEND), tank) for tank in tanks], visit.text("version"))
+    if totals:
+        reference = visit.say("import_reference", name=visit.text("name")).strip()
+        write_totals(visit.paths.logs_dir, totals, reference)
     notice = Text("web.tanks_added", count=len(tanks))
     return visit.redirect(visit.url("settings", at="tanks"), notice)
 
 
 def _read(visit: Visit) -> ImportedTanks:
     uploads, pasted = visit.uploads(), str(visit.form.get("pasted", "")).strip("\r\n") + "\n"
+    if (year := visit.text("year")) and not re.fullmatch(r"(19[5-9]|20\d)\d", year):
+        raise InputError(Text("web.import_bad_year", value=year))
+    products = list(visit.settings.tables.get("products", {}))
+    name = (uploads[0].filename or "") if uploads else ""
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
-        path = Path(folder) / "tanks"
+        # Of the file's name, only the year that it may give is kept.
+        path = Path(folder) / f"tanks {year_in([name.rpartition('.')[0]])}.dat"
         path.write_bytes(uploads[0].file.read() if uploads else pasted.encode())
+        read = partial(read_tank_table, path, visit.settings.scheme, year, products)
         try:
             try:
-                return read_tank_table(path)
+                return read()
             except TableError as error:
                 # A first row without a number is a row of headings that are not known.
                 has_number = re.search(r"(^|[\t;,]) *\d", pasted.partition("\n")[0])
                 if uploads or error.reason != NO_TANKS or not has_number:
                     raise
                 path.write_bytes((_HEADER + pasted).encode())
-                return read_tank_table(path)
+                return read()
         except TableError as error:
             raise InputError(error.reason) from None
 

@@ -72,6 +72,7 @@ def test_the_canonical_form():
         ("2024-13,tank/5,in_m3,5,,,", "no-period", "period", "2024-13"),
         ("2024-03-15,tank/5,in_m3,5,,,", "no-period", "period", "2024-03-15"),
         ("2024-Q1,tank/5,in_m3,5,,,", "no-period", "period", "2024-Q1"),
+        ("2024,tank/5,in_m3,33,566,,,x", "extra-fields", "value", "33"),
         ("2024,tank/5,in_m3,-5,,,", "negative", "value", "-5"),
         ("2024,tank/5,in_m3,many,,,", "not-a-number", "value", "many"),
         ("2024,safety-valve,openings,2.5,,,", "not-whole", "value", "2.5"),
@@ -94,6 +95,8 @@ def test_a_bad_total_is_rejected_in_its_year(row, reason, column, value):
         "Année;Bac;Sens;Quantité;Unité\n2024.0;5;Entrée;150 000;hl\n2024;9;E;6000000;l\n",
         "Entrate 2024 (in 1000 litri)\n\nSerbatoio;Quantità\n5;15000\n9;6000\nTotale;21000\n",
         "Tank;Receipts 2024 [m3]\n5;15000\n9;6000\n;21000\n",
+        "Einlagerung 2024 in m³\nTank 5;15000\nTank 9;6000\n",
+        "Anno;Serbatoio;Entrate mc\n2'024;5;15000\n2'024;9;6000\n",
         "Einlagerung in m³;2024\nTank 5;15000\nTank 9;6000\n",
         "Firma;Muster AG\nJahr:;2024\nGedruckt;15.01.2025\nTank;Ein\n[-];[m³]\n5;15000\n9;6000\n",
         "Zeitraum 01.01.2024 - 31.12.2024\nTank;Einlagerung\n5;15000 m3\n9;6000 m3\n",
@@ -160,6 +163,15 @@ def test_other_subjects():
         ("safety-valve", "openings", 5),
         ("vru/1", "hours", 4),
     ]
+
+
+def test_hours_that_look_like_years_and_months_without_a_label():
+    assert totals("Jahr;Anlage;Stunden\n2023;VRU;2000\n2024;VRU;2010\n") == [
+        ("2023", "vru/1", "hours", 2000),
+        ("2024", "vru/1", "hours", 2010),
+    ]
+    months = totals("Betriebsstunden VRU 2024\nJan;Feb;Total\n1;200;201\n")
+    assert months == [("2024-01", "vru/1", "hours", 1), ("2024-02", "vru/1", "hours", 200)]
 
 
 def test_a_sum_checks_its_months():
@@ -295,3 +307,30 @@ def test_monthly_sums_with_dates_stay_movements():
     assert movements("Monat;Tank;Ein m3\n2024-01;5;100\n").values("volume_m3") == [100]
     (question,) = movements("Jahr;Monat;Tank;Ein\n2024;1;5;100\n").questions
     assert question.text.key == "reading.which-unit"
+
+
+@pytest.mark.parametrize(
+    ("name", "product"),
+    [
+        *((name, "gasoline") for name in ("SP95-E10", "SP98", "Bleifrei 95", "Essence sans plomb")),
+        ("Sommerbenzin 98", "summer-gasoline"),
+        ("Essence d'hiver", "winter-gasoline"),
+        ("Winterdiesel", "diesel"),
+        ("Heizöl EL", "heating-oil"),
+        ("Essence de térébenthine", "Essence de térébenthine"),
+        ("Winter", "Winter"),
+    ],
+)
+def test_trade_names(name, product):
+    content = f"Datum;Tank;Produkt;Ein m3\n1.3.2023;5;{name};1\n"
+    assert movements(content).values("product") == [product]
+
+
+def test_a_load_of_plain_gasoline_has_the_grade_that_the_tanks_hold_or_is_asked_about():
+    content = "time,rack,product,volume_m3\n2023-03-01,R1,SP95-E10,30\n2023-11-01,R1,SP98,30\n"
+    grades = ["summer-gasoline", "winter-gasoline"]
+    assert read("loading", content, more=MORE).values("product") == grades
+    more = MORE + '[[tanks]]\nid = "7"\ntype = "fixed-roof"\nproduct = "summer-gasoline"\n'
+    more += "usable_volume_m3 = 100\n"
+    answer = read("loading", content, more=more).answer("winter-gasoline")
+    assert read("loading", content, more=more, answers=answer).values("product") == grades

@@ -142,7 +142,7 @@ class ReadingContext:
         found = {
             (name, self._density_on(name, day))
             for day in days
-            for name in self._products_meant(subject, product, day)
+            for name in self.products_meant(subject, product, day)
         }
         if lacking := sorted(name for name, density in found if not density):
             return nan, "no-density", lacking[0]
@@ -155,7 +155,8 @@ class ReadingContext:
         dated = (kg for name, first, kg in self.densities_kg_m3 if name == product and first <= day)
         return [None, *dated][-1]
 
-    def _products_meant(self, subject: str, product: str, day: date) -> set[str]:
+    def products_meant(self, subject: str, product: str, day: date) -> set[str]:
+        """Return the product itself, or else what the subject's tanks or its class's hold."""
         kind, _, name = subject.partition("/")
         if kind not in ("tank", "group"):
             product = product or name

@@ -1,15 +1,19 @@
 """Fills the words and texts of candidate rows, and rejects rows with unknown words."""
 
+from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
 
+from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.arrays import Coded, Mask, repeated, texts
-from pipelines._ingest.parsing.doubts import UnreadableError, direction_choices, listed
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError, direction_choices, listed
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
+from pipelines._ingest.parsing.rows.units import settings_periods
 from pipelines._ingest.parsing.values.name_matching import meaning_of, product_of
+from pipelines._ingest.parsing.values.times import DAY
 from pipelines._ingest.sources.vocabulary import Field
 
 
@@ -45,13 +49,8 @@ def _book_on_products(candidates: CandidateRows) -> None:
         )
     known = candidates.context.product_names
     meant = candidates.words["product"].map(lambda name: f"product/{name}" * (name in known))
-
-    def filled(own: Coded) -> Coded:
-        codes = np.where(rows, meant.codes + len(own.labels), own.codes)
-        return Coded(codes, own.labels + meant.labels).map(str)
-
-    candidates.words["tank"] = filled(candidates.words.get("tank", nothing))
-    candidates.subjects = filled(candidates.subjects or nothing)
+    candidates.words["tank"] = _replaced(candidates.words.get("tank", nothing), rows, meant)
+    candidates.subjects = _replaced(candidates.subjects or nothing, rows, meant)
 
 
 def _translated(candidates: CandidateRows, known: Field, logged: Coded, constant: str) -> Coded:
@@ -95,6 +94,47 @@ def judge_words(candidates: CandidateRows) -> None:
                 constant = candidates.layout.constants.get(name, "")
                 named = Coded.constant(constant, len(candidates.block))
                 candidates.reject(unknown, f"unknown-{_kind(known)}", Slot(0, name), named)
+    if candidates.context.source == "loading" and "gasoline" not in candidates.context.products:
+        _grade_loads(candidates)
+
+
+def _grade_loads(candidates: CandidateRows) -> None:
+    """Give a load of plain gasoline the grade that the site's tanks hold that day, or ask."""
+    context, products = candidates.context, candidates.words.get("product")
+    if not products or not (rows := candidates.kept & products.equals("gasoline")).any():
+        return
+    starts, periods = settings_periods(candidates)
+    held = [context.products_meant("", "gasoline", day) for day in starts]
+    stated = context.format.constants.get("grade", "")
+    grades = Coded(periods, [min(own) if len(own) == 1 else stated for own in held])
+    is_open = rows & ~grades.where(context.products.__contains__)
+    # Loads that an earlier release left out may be waived, and that waiver must still match.
+    if is_open.any() and not context.waivers:
+        raise _which_grade(candidates, is_open, is_partly=bool((rows & ~is_open).any()))
+    candidates.words["product"] = _replaced(products, rows & ~is_open, grades)
+
+
+def _which_grade(candidates: CandidateRows, rows: Mask, *, is_partly: bool) -> UnreadableError:
+    slot = candidates.layout.slots.get("product")
+    name = candidates.block.words(slot).present(rows)[0] if slot else ""
+    choices = [
+        Choice(
+            Text("reading.as-grade", product=grade),
+            {"constants": {"grade": grade}} if is_partly or not name else {"words": {name: grade}},
+        )
+        for kind, grade in reversed(candidates.context.members)
+        if kind == "gasoline"
+    ]
+    day = date(1970, 1, 1) + timedelta(int(candidates.moments.times.day[rows].min() // DAY))
+    column = slot.label if slot else None
+    return UnreadableError(
+        "which-grade", choices=choices, column=column, value=name or "gasoline", day=day
+    )
+
+
+def _replaced(own: Coded, rows: Mask, other: Coded) -> Coded:
+    codes = np.where(rows, other.codes + len(own.labels), own.codes)
+    return Coded(codes, own.labels + other.labels).map(str)
 
 
 def _reject_products(candidates: CandidateRows, rows: Mask, tank: Slot | None) -> None:

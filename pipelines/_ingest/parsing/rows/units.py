@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.arrays import Coded, Floats, Mask, combined_codes
+from pipelines._ingest.parsing.arrays import Coded, Floats, Ints, Mask, combined_codes
 from pipelines._ingest.parsing.doubts import Choice, UnreadableError, unit_text
 from pipelines._ingest.parsing.format_votes import Votes
 from pipelines._ingest.parsing.layout.columns import Slot
@@ -126,13 +126,19 @@ def _in_own_unit(
     return values if is_own else values / _density_kg_m3(candidates, rows)
 
 
-def _density_kg_m3(candidates: CandidateRows, rows: Mask) -> Floats:
-    """Return the density of each row's product, or else of what its tank held that day."""
-    context, count = candidates.context, len(candidates.block)
+def settings_periods(candidates: CandidateRows) -> tuple[list[date], Ints]:
+    """Return the days on which a density or a tank's product changes, and each row's latest."""
+    context = candidates.context
     days = (candidates.moments.times.day // DAY) + date(1970, 1, 1).toordinal()
     changes = (*context.densities_kg_m3, *context.tank_products)
     starts = sorted({date.min, *(day for _, day, _ in changes)})
-    periods = np.searchsorted([day.toordinal() for day in starts], days, "right") - 1
+    return starts, np.searchsorted([day.toordinal() for day in starts], days, "right") - 1
+
+
+def _density_kg_m3(candidates: CandidateRows, rows: Mask) -> Floats:
+    """Return the density of each row's product, or else of what its tank held that day."""
+    context, count = candidates.context, len(candidates.block)
+    starts, periods = settings_periods(candidates)
     nothing = Coded.constant("", count)
     named = candidates.subjects or nothing, candidates.words.get("product", nothing)
     codes, densities = combined_codes(named, count) * len(starts) + periods, np.full(count, np.nan)

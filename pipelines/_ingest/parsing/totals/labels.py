@@ -1,7 +1,7 @@
 """What a heading, a title, a name or a row's cell says about the amounts that it stands for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
@@ -11,6 +11,7 @@ from pipelines._ingest.parsing.format_votes import FormatVotes
 from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_matching import EXACT, matches_of, unit_in
 from pipelines._ingest.parsing.values.name_matching import Equipment, meaning_of, product_in, tidy
+from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import time_kind
 from pipelines._ingest.parsing.values.times import DAY, parse_times
 from pipelines._ingest.sources.row_words import has_word
@@ -97,12 +98,14 @@ class Labels:
             found.append({"unit": unit.name if unit else UNCLEAR})
         return merged([*found, *map(_word, words)])
 
-    def _subject(self, name: str, kinds: Iterable[str]) -> str | None:
+    def _subject(self, name: str, kinds: Sequence[str]) -> str | None:
         for kind in kinds:
             if kind == "product":
                 product, rest = product_in(name, self.context.product_names)
                 return f"product/{product}" if product and not rest.strip() else None
-            if found := self._equipment[kind].id_of(name):
+            # Without a heading for its kind, a bare number is a tank's.
+            is_bare = kind != "tank" and len(kinds) > 1 and is_number(name)
+            if not is_bare and (found := self._equipment[kind].id_of(name)):
                 return self.context.subject_of(kind, found)
         return None
 
@@ -111,6 +114,9 @@ class Labels:
         text, kind = text.strip(), time_kind(text)
         if field == "month" and (number := re.fullmatch(r"(\d\d?)(?:[.,]0*)?", text)):
             return _period(None, int(number[1])), ""
+        if field in TIMES:
+            # A spreadsheet may group a year's digits like any number's.
+            text = re.sub(r"^([12])\W(\d{3})$", r"\1\2", text)
         if kind == "day" or (kind == "count" and field in TIMES):
             return self._date(text, field), ""
         # One date in a longer text is the day of printing.

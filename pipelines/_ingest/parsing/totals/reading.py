@@ -138,7 +138,7 @@ class _Reader:
         self.context = context = labels.context
         first = tables[0]
         layouts = [Layout({"value": Slot(at, first.headers[at])}) for at in first.amounts]
-        line = int(rows.lines[first.at])
+        line = int(rows.lines[first.at]) if first.at < len(rows) else None
         header = TableHeader(rows.separator, first.headers, line, layouts or [Layout({})], {}, None)
         is_text = raw.encoding is not None
         is_open = log.may_be_cut and is_text and not raw.is_packed
@@ -166,8 +166,7 @@ class _Reader:
         rejects: dict[object, _Row] = {}
         layouts: list[Layout] = []
         for table, amounts in zip(self.tables, by_table, strict=True):
-            width = max(at for at, header in enumerate(table.headers) if header) + 1
-            faults["extra-fields"] = self.rows.overflows(width) & self.state.is_text_file
+            faults["extra-fields"] = self.rows.overflows(len(table.headers))
             self._settle_months(amounts)
             totals = []
             for amount in (each for each in amounts if each.fault != "empty"):

@@ -52,7 +52,7 @@ class Sheet:
     def __init__(self, rows: list[_Row], labels: Labels) -> None:
         width = max(map(len, rows), default=0)
         self.rows = [[*row, *[""] * (width - len(row))] for row in rows]
-        self._labels = labels
+        self._labels, self._widths = labels, list(map(len, rows))
         wide = (row for row in rows if len(_filled(row)) > 1)
         self._left = min((row.index(_filled(row)[0]) for row in wide), default=0)
 
@@ -62,11 +62,16 @@ class Sheet:
         above: list[Label] = []
         heads: list[int] = []
         body: dict[int, Label] = {}
-        for at, row in enumerate(self.rows):
+        for at, row in enumerate(self.rows[:]):
             if not (filled := _filled(row)) or self._is_footer(filled):
                 continue
+            if not heads and self._is_labelled_amount(row):
+                # A list of labels and amounts needs no headings.
+                heads = [len(self.rows)]
+                self.rows.append(["value" * is_number(cell) for cell in row])
+                self._widths.append(self._widths[at])
             if self._is_heading(at, heads, is_below=bool(heads) and not body):
-                if self._has_numbers(body):
+                if self._has_numbers(body) or (body and len(_filled(self.rows[heads[-1]])) > 2):
                     yield self._table(heads, body)
                     # The next table's own title says anew what its amounts are.
                     titles = {k: v for k, v in titles.items() if not above or k in ("year", "unit")}
@@ -95,6 +100,12 @@ class Sheet:
     def _is_amount(self, row: _Row) -> bool:
         return any(map(is_number, row[self._left + 1 :]))
 
+    def _is_labelled_amount(self, row: _Row) -> bool:
+        first, *rest = _filled(row)
+        numbers = [cell for cell in rest if is_number(cell)]
+        is_plain = len(numbers) == 1 and not _TELLING & set(self._labels.of(numbers[0]))
+        return is_plain and self._are_labels([first], _TELLING)
+
     def _has_numbers(self, body: dict[int, Label]) -> bool:
         return any(self._is_amount(self.rows[at]) for at in body)
 
@@ -112,7 +123,9 @@ class Sheet:
             return False
         known = [label(cell) for cell in rest if "unknown" not in label(cell)]
         stated = [n for n in self._labels.context.format.columns.values() if isinstance(n, str)]
-        if any(map(field_headed, cells)) or any(position_of(n, row) is not None for n in stated):
+        # Below the headings, "VRU" is what a row is about.
+        is_headed = set(map(field_headed, cells)) - {"", "vru" if heads else ""}
+        if is_headed or any(position_of(name, row) is not None for name in stated):
             return True
         if not heads:
             return any(known)
@@ -139,7 +152,9 @@ class Sheet:
                 heading |= {"sum": "yes"}
             if at in fields:
                 self._add_stated(table, at, fields[at], heading)
-            elif at == self._left and (not fields or self._are_labels(cells, _TELLING)):
+            elif at == self._left and (
+                self._are_labels(cells, _TELLING) or not (fields or "month" in heading)
+            ):
                 table.fields[at] = ""
                 corner = self._labels.in_title(table.headers[at])
                 table.rows = {row: corner | titles for row, titles in table.rows.items()}
@@ -166,10 +181,10 @@ class Sheet:
 
     def _stacks(self, heads: list[int]) -> list[list[str]]:
         """List each column's headings, the upper first. An upper one spans the gap beside it."""
-        stacks: list[list[str]] = [[] for _ in self.rows[0]]
+        stacks: list[list[str]] = [[] for _ in range(max(self._widths[at] for at in heads))]
         for row, below in zip(heads, [*heads[1:], None], strict=True):
             spanning = ""
-            for at, cell in enumerate(self.rows[row]):
+            for at, cell in enumerate(self.rows[row][: len(stacks)]):
                 is_spanned = below is not None and self.rows[below][at]
                 spanning = cell or (spanning if is_spanned and at > self._left + 1 else "")
                 stacks[at] += _filled([" ".join(tidy(spanning).split())])
