@@ -176,7 +176,7 @@ class _File:
         context, keys = self.context, {error.doubt.text.key for _, error in failures}
         if not context.subjects or context.source == "totals":
             return None
-        if context.format.read_as or context.format.columns or context.waivers:
+        if context.waivers or any(entry.read_as or entry.columns for entry in context.entries):
             return None
         with suppress(UnreadableError):
             for table in tables_in(self.log.content, self.scratch_dir):

@@ -40,7 +40,7 @@ def key_headed(heading: str) -> str | None:
 
 @cache
 def _keys() -> dict[str, str]:
-    keys = {}
+    keys: dict[str, str] = {}
     for key in KEYS:
         labels = (catalog().get(f"{topic}{key}", {}) for topic in ("quantity.", "web_label."))
         names = [key, _UNIT.sub("", key), *(text for label in labels for text in label.values())]

@@ -303,6 +303,12 @@ def test_a_log_among_the_totals_is_recognised(folder, content):
     assert folder_named(read_totals(content)) == folder
 
 
+def test_a_file_that_is_said_to_be_in_the_right_folder_is_asked_about_as_a_log():
+    content = "Jahr;Tank;Ein [m³]\n2024;5;15000\n"
+    answer = read("throughput", content).answer('"entries"')
+    assert "No column was recognised" in read("throughput", content, answers=answer).refusals[0]
+
+
 def test_monthly_sums_with_dates_stay_movements():
     assert movements("Monat;Tank;Ein m3\n2024-01;5;100\n").values("volume_m3") == [100]
     (question,) = movements("Jahr;Monat;Tank;Ein\n2024;1;5;100\n").questions
