@@ -46,6 +46,8 @@ class Finding:
     """The days on which a log is silent."""
     gap_subjects: tuple[str, ...] = ()
     """The equipment that is silent on those days."""
+    idle_days: tuple[tuple[str, frozenset[date]], ...] = ()
+    """Each subject with its own silent days, where ``[[idle]]`` could state them."""
     other_files: tuple[str, ...] = ()
     """The files whose rows ``file`` repeats or sums up."""
     setting_keys: tuple[str, ...] = ()

@@ -7,7 +7,7 @@
 WITH suspects AS (
     SELECT file_no, row_no, incoming.file, incoming.sha256, incoming.sheet, incoming.line, series,
         time, latest_time, has_time_of_day, row_text, record_id, slot, slot_is_unique, content,
-        coalesce(part, 0) AS part, blanks, excluded_lines.reason AS exclusion,
+        place, amount_m3, coalesce(part, 0) AS part, blanks, excluded_lines.reason AS exclusion,
         latest_time >= ($today::DATE + 1)::TIMESTAMPTZ AS is_future
     FROM incoming
     LEFT JOIN excluded_lines
@@ -29,9 +29,7 @@ copies AS (
         row_number() OVER (PARTITION BY file_no, content, record_id ORDER BY row_no) AS copy_no,
         row_number() OVER (PARTITION BY file_no, content, record_id, part ORDER BY row_no) > 1
             AS is_repeat,
-        count(record_id) OVER (PARTITION BY file_no, content) AS rows_with_id,
-        -- A transfer between two tanks is one line, one id and two records.
-        bit_xor(hash(content)) OVER (PARTITION BY file_no, sheet, line) AS line_content
+        count(record_id) OVER (PARTITION BY file_no, content) AS rows_with_id
     FROM candidates
 ),
 numbered AS (
@@ -48,23 +46,57 @@ twinned AS (
     SELECT *,
         max(exclusion) OVER twins AS twin_exclusion,
         row_number() OVER twins > 1 AS is_duplicate,
-        first({file: file, line: line}) OVER twins AS first_twin
+        first({file: file, line: line}) OVER twins AS first_twin,
+        list(file_no) FILTER (record_id IS NOT NULL) OVER twins AS held_by
     FROM numbered
     WINDOW twins AS (
         PARTITION BY series, content, occurrence ORDER BY blanks, file_no, row_no
         ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
     )
 ),
--- The compartments of one delivery note share its id, and are compared each with its like.
-first_use_of_id AS (
-    SELECT series, record_id, part,
-        first(
-            {file_no: file_no, file: file, line: line, content: line_content}
-            ORDER BY file_no, row_no
-        ) AS first_use
-    FROM twinned
-    WHERE record_id IS NOT NULL AND twin_exclusion IS NULL AND NOT is_future AND NOT is_duplicate
-    GROUP BY series, record_id, part
+documents AS (
+    FROM twinned WHERE record_id IS NOT NULL AND twin_exclusion IS NULL AND NOT is_future
+),
+file_places AS (
+    SELECT file_no, list(DISTINCT place) AS places, count(*) AS row_count
+    FROM suspects
+    WHERE record_id IS NOT NULL
+    GROUP BY file_no
+),
+-- An earlier file has a row of that id and about that date, which this file lacks. Exports of
+-- different tanks, racks or directions each hold their own part of a document.
+conflicts AS (
+    SELECT later.file_no, later.row_no,
+        min({file_no: earlier.file_no, file: earlier.file, line: earlier.line}) AS rival
+    FROM documents AS later
+    JOIN (
+        SELECT series, record_id, file_no, file, held_by, time::DATE AS day, min(line) AS line
+        FROM documents
+        GROUP BY ALL
+    ) AS earlier USING (series, record_id)
+    JOIN file_places AS own ON own.file_no = later.file_no
+    JOIN file_places AS other ON other.file_no = earlier.file_no
+    WHERE earlier.file_no < later.file_no AND abs(later.time::DATE - earlier.day) <= 14
+        AND NOT list_contains(earlier.held_by, later.file_no)
+        AND (list_has_any(own.places, other.places) OR least(own.row_count, other.row_count) < 10)
+    GROUP BY ALL
+),
+-- Within a file all of a document's rows count. In doubt are only those that nothing tells apart,
+-- and that look like a first version and its correction, or like a total and its parts.
+revisions AS (
+    SELECT file_no, row_no, min({file_no: file_no, file: file, line: line}) OVER alike AS original
+    FROM documents
+    WINDOW alike AS (
+        PARTITION BY file_no, record_id, place, part ORDER BY time::DATE
+        RANGE BETWEEN 14 PRECEDING AND 14 FOLLOWING
+    )
+    QUALIFY line > min(line) OVER alike AND min(amount_m3) OVER alike > 0 AND NOT is_repeat
+        AND if(
+            count(*) OVER alike = 2,
+            min(time) OVER alike = max(time) OVER alike
+                OR min(amount_m3) OVER alike > 0.95 * max(amount_m3) OVER alike,
+            abs(sum(amount_m3) OVER alike / max(amount_m3) OVER alike - 2) < 0.001
+        )
 ),
 judged AS (
     SELECT *,
@@ -72,17 +104,16 @@ judged AS (
             WHEN twin_exclusion IS NOT NULL THEN 'excluded'
             WHEN is_future THEN 'future'
             WHEN is_duplicate THEN 'duplicate'
-            WHEN line_content <> first_use.content AND file_no <> first_use.file_no
-                THEN 'conflicting'
+            WHEN rival IS NOT NULL THEN 'conflicting'
         END AS verdict,
-        -- Within one file both rows count: it may be one delivery into two tanks.
-        verdict IS NULL AND line_content <> first_use.content AS reuses_id,
+        verdict IS NULL AND original IS NOT NULL AS reuses_id,
         CASE WHEN verdict = 'duplicate' THEN first_twin
-            WHEN verdict = 'conflicting' OR reuses_id
-                THEN {file: first_use.file, line: first_use.line}
+            WHEN verdict = 'conflicting' THEN {file: rival.file, line: rival.line}
+            WHEN reuses_id THEN {file: original.file, line: original.line}
         END AS twin
     FROM twinned
-    LEFT JOIN first_use_of_id USING (series, record_id, part)
+    LEFT JOIN conflicts USING (file_no, row_no)
+    LEFT JOIN revisions USING (file_no, row_no)
 )
 SELECT file_no, row_no, file, sha256, sheet, line, series, time, latest_time, has_time_of_day,
     row_text, record_id, is_repeat, slot, slot_is_unique, content, verdict, reuses_id,

@@ -159,10 +159,24 @@ def test_a_rising_and_a_falling_stock_have_different_messages():
     assert rising.findings[0].text.key != falling.findings[0].text.key
 
 
-def test_a_stock_that_rises_in_one_tank_and_falls_in_another_is_one_finding():
-    movements = [("02-10", -400), ("03-10", 1500)]
-    (found,) = declared_stock(books(movements, "1") | books(signed(-1, movements), "2")).findings
+@pytest.mark.parametrize(
+    ("products", "months", "severity", "voc_kg"),
+    [
+        (("gasoline", "gasoline"), ("02", "03"), "note", 0),
+        (("gasoline", "jet-fuel"), ("02", "03"), "blocking", 500),
+        (("gasoline", "gasoline"), ("09", "10"), "blocking", 500),
+    ],
+)
+def test_opposite_errors_offset_each_other_only_in_one_product_at_one_time(
+    products, months, severity, voc_kg
+):
+    rising = books([("02-10", -400), ("03-10", 1500)], "1", product=products[0])
+    falling = books(
+        [(f"{months[0]}-10", 400), (f"{months[1]}-10", -1500)], "2", product=products[1]
+    )
+    (found,) = declared_stock(rising | falling).findings
     assert (found.code, found.subject) == ("stock-mismatch", "throughput")
+    assert (found.severity, found.voc_kg) == (severity, approx(voc_kg))
 
 
 @BOTH_WAYS

@@ -127,13 +127,14 @@ def has_title(quantity):
     return f"quantity.{quantity.name}" in catalog()
 
 
-def books(movements, tank="5", *, untimed=(), in_service=WHOLE_YEAR):
+def books(movements, tank="5", *, untimed=(), in_service=WHOLE_YEAR, product="gasoline"):
     """The inflow and outflow of a tank of 1000 m³. A movement is a day, and m³ with their sign."""
     series, served = {}, frozenset(in_service.each_day())
     for direction, sign in (("in", 1), ("out", -1)):
         own = LogSeries(
             "throughput", f"tank/{tank}", direction, WHOLE_YEAR, served, frozenset(), 1000
         )
+        own.products = frozenset([product])
         is_timed = direction not in untimed
         for when, signed_m3 in movements:
             if (m3 := sign * signed_m3) > 0:

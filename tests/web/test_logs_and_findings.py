@@ -14,6 +14,7 @@ from pipelines._runs.report_index import report_failure
 from pipelines._web.wording import Wording
 from pipelines._web.workspace.runs import AppState
 from tests.support.bundles import pdf_pages
+from tests.support.busy_depot import TWO_TANKS, days, rows, with_log
 from tests.support.depots import (
     HEAD,
     HOLDER,
@@ -171,6 +172,19 @@ def test_findings_carry_their_remedy_and_the_largest_comes_first(app, depot):
     assert (
         "at=tanks&at=0" in app.get(f"/sites/depot/{link_to(app, 'An implausible setting')}").words
     )
+
+
+def test_each_tank_is_stated_idle_on_its_own_days(app, depot):
+    logs = rows(days(without=[3, 4, 5])), rows(days(without=[3, 4, 5, 6]), "6"), rows(days(), "7")
+    with_log(depot, *logs, settings=TWO_TANKS + TANK.replace('"5"', '"7"')).publish()
+    page = link_to(app, "A gap in the log")
+    form, typed = app.get(f"/sites/depot/{page}").text, {"subjects": ["tank/5", "tank/6"]}
+    for name in ("of", "from", "until"):
+        typed[name] = re.findall(rf'name="{name}" value="([^"]*)"', form)
+    send(app, page, action="idle", reason="both tanks were overhauled", **typed)
+    stated = tomllib.loads(depot.paths.settings_file.read_text())["idle"]
+    assert [(e["subject"], e["until"].month) for e in stated] == [("tank/5", 5), ("tank/6", 6)]
+    assert depot.draft().blocking() == []
 
 
 def test_a_question_is_answered_from_the_list(app, depot):

@@ -19,7 +19,7 @@ from pipelines._settings.products import is_product
 from voc_formulas import Setting, Traced, total
 
 # Sparser dips show the stock, but not what went through the tank.
-_LONGEST_STEP_H = 36
+LONGEST_STEP_H = 36
 _GAUGED_SHARE = 0.9
 
 
@@ -50,6 +50,7 @@ class Account:
     """What each period takes from those totals."""
     is_stated_by_year: bool = False
     shared_by: SharedBy | None = None
+    shared_with: set[str] = field(default_factory=set)
 
     @property
     def key(self) -> Key:
@@ -188,6 +189,7 @@ def _by_weights(by: SharedBy, tanks: list[TankAccount], weights: list[Traced]) -
     whole = total(weights).named(f"all_{weights[0].name}", symbol="W")
     for each in tanks:
         each.shared_by = by
+        each.shared_with.update(other.subject for other in tanks)
     shares = [(w / whole).named("tank_share", symbol="s", detail=w.detail) for w in weights]
     return Sharing(by, shares)
 
@@ -196,7 +198,7 @@ def _gauged_m3(account: TankAccount, days: Days) -> Traced:
     """Return the flow that the gauge saw on these days; unknown unless it saw nearly all."""
     levels = account.levels
     seen = [day for day in levels.days if day.day in days] if levels else []
-    is_dense = levels and levels.step_h <= _LONGEST_STEP_H
+    is_dense = levels and levels.step_h <= LONGEST_STEP_H
     if not is_dense or sum(not day.missing_h for day in seen) < _GAUGED_SHARE * len(days):
         return Traced.given(None, "gauged_m3")
     source = log_rows(day._asdict() | {"lines": [day.line]} for day in seen if day.line)

@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from pipelines._activity.books.accounts import (
+    LONGEST_STEP_H,
     Account,
     TankAccount,
     by_members,
@@ -31,6 +32,7 @@ from pipelines._settings.model.site import Site
 from pipelines._settings.products import fuel_of
 
 VALVE: Key = ("safety-valve", "")
+_MOSTLY_NAMED = 0.9
 _NARROWEST_FIRST = ("tank", "group", "product")
 
 
@@ -96,7 +98,8 @@ def year_books(db: Database, site: Site, period: Period) -> Books:
     _close_other_grades(site, period, books)
     books.doubts += too_small(totals.given)
     books.witnesses, books.uses = totals.witnesses, totals.uses
-    _finish_series(site, books)
+    _finish_series(books)
+    _add_tanks(site, books)
     return books
 
 
@@ -273,7 +276,7 @@ def _close_other_grades(site: Site, period: Period, books: Books) -> None:
             each.stated = {day: 0.0 for day in stated if day not in each.covered} | each.stated
 
 
-def _finish_series(site: Site, books: Books) -> None:
+def _finish_series(books: Books) -> None:
     """Make the series show what is declared, which is what the checks then judge."""
     for key, series in books.series.items():
         own = [books.accounts[key]] if key in books.accounts else books.of(series.subject)
@@ -287,15 +290,43 @@ def _finish_series(site: Site, books: Books) -> None:
         entries = [entry for entry in series.entries if entry.day not in series.stated]
         if isinstance(flow := books.accounts.get(key), TankAccount):
             books.has_movements |= any(e.day not in flow.from_levels for e in series.entries)
-            if any(flow.unblended(period.first_day) < 1 for period in flow.periods):
+            series.is_blended = any(flow.unblended(p.first_day) < 1 for p in flow.periods)
+            if series.is_blended:
                 entries = [entry.times(flow.unblended(entry.day)) for entry in entries]
                 series.stated = {day: flow.unblended(day) * m3 for day, m3 in series.stated.items()}
         if entries != series.entries:
             books.series[key] = series.with_entries(entries)
+
+
+def _add_tanks(site: Site, books: Books) -> None:
+    """Put each tank's levels beside its books. Sparse dips show no still day in those."""
     present = {s.subject for s in books.series.values() if s.in_service or s.entries}
     for tank in site.tanks:
+        both = [books.series[f"tank/{tank.id}", direction] for direction in ("in", "out")]
+        _set_bookkeeping(site, [books.tank(tank.id, each.direction) for each in both], both)
         if gauge := books.levels.get(tank.id):
-            both = [books.series[f"tank/{tank.id}", direction] for direction in ("in", "out")]
+            if gauge.step_h > LONGEST_STEP_H and not books.tank(tank.id, "in").from_levels:
+                gauge = replace(gauge, still_days=Days())
             books.levels[tank.id] = with_books(gauge, *(each.amounts for each in both))
         add_levels(books.series, tank, books.levels.get(tank.id))
     books.series = {key: each for key, each in books.series.items() if each.subject in present}
+
+
+def _set_bookkeeping(site: Site, accounts: list[TankAccount], series: list[LogSeries]) -> None:
+    """Tell a tank's series with which other tanks it is booked, or could serve in turn."""
+    first = accounts[0]
+    products = frozenset(
+        "gasoline" if fuel_of(site, product, period.first_day) == "gasoline" else product
+        for period, product in first.products.items()
+        if product != "empty"
+    )
+    shared = {
+        subject
+        for each in accounts
+        if sum(row["volume_m3"] for row in each.rows) < _MOSTLY_NAMED * sum(each.amounts.values())
+        for subject in each.shared_with
+    }
+    groups = (group.tanks for group in site.tank_groups if first.tank.id in group.tanks)
+    booked_with = frozenset(f"tank/{name}" for tanks in groups for name in tanks) | shared
+    for each in series:
+        each.products, each.booked_with, each.is_shared = products, booked_with, len(shared) > 1

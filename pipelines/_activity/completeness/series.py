@@ -21,6 +21,11 @@ from pipelines._settings.products import fuel_of
 _MOSTLY = 0.75
 _WEEKEND = timedelta(days=3)
 _SMALLEST_SUM_SHARE = 0.25
+# So few undated sums say nothing about when in the year the product moved.
+_MOST_PERIOD_SUMS = 4
+SMALL_DAY_SHARE = 0.0015
+_MINOR_FLOW_SHARE, _MINOR_TANK_SHARE = 0.1, 0.02
+_MOST_STATED_ZEROS = 12
 
 
 class DayAmount(NamedTuple):
@@ -63,6 +68,13 @@ class LogSeries:
     is_stated_by_year: bool = False
     is_unknown: bool = False
     """Totals give the tank's other direction, and nothing gives all of this one."""
+    products: frozenset[str] = frozenset()
+    """What a tank holds in the period. All gasolines are one, since their grades take turns."""
+    booked_with: frozenset[str] = frozenset()
+    """The tanks of its groups and those with which it shares rows, itself included; or none."""
+    is_shared: bool = False
+    """Much of what the tank moved is a share of a group's or product's amounts."""
+    is_blended: bool = False
 
     def with_entries(self, entries: Iterable[DayAmount]) -> Self:
         return replace(self, entries=sorted(entries, key=lambda entry: entry.day))
@@ -70,6 +82,16 @@ class LogSeries:
     @property
     def key(self) -> Key:
         return self.subject, self.direction
+
+    @property
+    def kept_as(self) -> frozenset[str]:
+        """The tanks whose stock the books keep as one."""
+        return self.booked_with or frozenset([self.subject])
+
+    @property
+    def logged_as(self) -> frozenset[str]:
+        """The equipment that its rows do not tell apart."""
+        return self.kept_as if self.is_shared else frozenset([self.subject])
 
     @cached_property
     def expected(self) -> Days:
@@ -88,6 +110,30 @@ class LogSeries:
         return sum(self.amounts.values())
 
     @cached_property
+    def daily(self) -> dict[date, float]:
+        """The logged and the stated amounts, with each sum spread over its month."""
+        spread = self.amounts | self.stated
+        for month in self.summed_months:
+            days = [day for day in self.covered if day.month == month]
+            spread |= dict.fromkeys(days, sum(spread.get(day, 0) for day in days) / len(days))
+        return spread
+
+    @cached_property
+    def minor_days(self) -> Days:
+        """The days with only such rows as water draws, VRU returns, or gain and loss."""
+        most_m3 = SMALL_DAY_SHARE * self.capacity_m3
+        small = {day: abs(m3) for day, m3 in self.amounts.items() if 0 < abs(m3) < most_m3}
+        allowed_m3 = max(_MINOR_FLOW_SHARE * self.total, _MINOR_TANK_SHARE * self.capacity_m3)
+        is_minor = self.source == "throughput" and sum(small.values()) < allowed_m3
+        return frozenset(small if is_minor else ())
+
+    @cached_property
+    def is_by_period(self) -> bool:
+        """Whether it only has sums of the year, or of its halves or quarters."""
+        is_few = 0 < len(self.amounts) <= _MOST_PERIOD_SUMS
+        return self.is_stated_by_year or (is_few and not any(e.is_timed for e in self.entries))
+
+    @cached_property
     def summed_months(self) -> frozenset[int]:
         """The months that a sum stands for: a month's or quarter's only record, with no time.
 
@@ -104,7 +150,7 @@ class LogSeries:
         if len(lone) == len(by_month) and (quarters := _summed_quarters(list(lone.values()))):
             return quarters
         usual_days = Counter(day.day for day in lone.values())
-        regular = {m for m, d in lone.items() if _is_near_edge(d) or usual_days[d.day] >= 6}
+        regular = {m for m, d in lone.items() if is_near_edge(d) or usual_days[d.day] >= 6}
         if len(regular) >= max(_MOSTLY * len(by_month), 3):
             return frozenset(regular)
         totals = {month: sum(e.amount for e in own) for month, own in by_month.items()}
@@ -130,11 +176,17 @@ class LogSeries:
         return self.covered if is_dense else frozenset(self.amounts) | self.metered
 
 
+def flows_of(series: Mapping[Key, LogSeries], tanks: Iterable[str]) -> list[LogSeries]:
+    """Return the books' inflows and outflows of these tanks."""
+    keys = ((tank, direction) for tank in sorted(tanks) for direction in ("in", "out"))
+    return [series[key] for key in keys if key in series]
+
+
 def is_month_edge(day: date) -> bool:
     return 1 in (day.day, (day + timedelta(days=1)).day)
 
 
-def _is_near_edge(day: date) -> bool:
+def is_near_edge(day: date) -> bool:
     """Tell whether the day can be the first or last working day of its month."""
     return (day - _WEEKEND).month != (day + _WEEKEND).month
 
@@ -143,7 +195,7 @@ def _summed_quarters(days: list[date]) -> frozenset[int]:
     """Return the months of the quarters, if three or four days lie at the same edge of one each."""
     if (
         len(days) >= 3
-        and all(map(_is_near_edge, days))
+        and all(map(is_near_edge, days))
         and {d.month % 3 for d in days} in ({0}, {1})
     ):
         return frozenset((day.month - 1) // 3 * 3 + n for day in days for n in (1, 2, 3))
@@ -160,23 +212,31 @@ def load_series(
         key = row["subject"], row["direction"]
         entries = series[key].entries if key in series else shared[key]
         entries.append(DayAmount(*(row[name] for name in DayAmount._fields)))
-    for each in series.values():
-        each.entries = _without_empty_movements(each)
+    series = {key: each.with_entries(_without_zeros(each)) for key, each in series.items()}
+    for row in db.rows("activity/books/select_still_days", year=period.year):
+        both = [each for way in ("in", "out") if (each := series.get((row["subject"], way)))]
+        for each in both if not any(row["day"] in each.amounts for each in both) else ():
+            each.idle |= {row["day"]}
     for row in db.rows("activity/completeness/select_meter_spans"):
         read = (day for day in period.each_day() if row["first_day"] <= day <= row["last_day"])
         series[row["subject"], ""].metered = frozenset(read)
     return series, dict(shared)
 
 
-def _without_empty_movements(series: LogSeries) -> list[DayAmount]:
-    """Drop timed movements of 0 m³, as a broken export leaves, but keep a daily report's 0."""
+def _without_zeros(series: LogSeries) -> list[DayAmount]:
+    """Drop movements of 0 m³, as a broken export leaves, but keep a sum of 0.
+
+    A rack's daily report counts as sums. A tank's needs its stock to show that nothing moved.
+    """
     entries = series.entries
-    is_report = len({e.day for e in entries}) >= 0.95 * len(
-        series.in_service - series.idle
-    ) and all(entry.row_count == 1 for entry in entries)
-    if series.source in ("vru", "stacks") or is_report or not any(e.largest for e in entries):
+    is_stated = len(entries) <= _MOST_STATED_ZEROS and not any(e.largest for e in entries)
+    if series.source in ("vru", "stacks") or is_stated:
         return entries
-    return [entry for entry in entries if entry.largest or not entry.is_timed]
+    if series.source == "throughput":
+        return [e for e in entries if e.largest or e.day.month in series.summed_months]
+    is_daily = len(series.amounts) >= 0.95 * len(series.expected)
+    is_report = is_daily and all(entry.row_count == 1 for entry in entries)
+    return [entry for entry in entries if entry.largest or is_report or not entry.is_timed]
 
 
 def add_levels(series: dict[Key, LogSeries], tank: Tank, levels: TankLevels | None) -> None:

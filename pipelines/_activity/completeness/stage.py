@@ -15,9 +15,14 @@ from pipelines._activity.books.evidence import Evidence
 from pipelines._activity.books.year_books import Books, year_books
 from pipelines._activity.completeness import coverage
 from pipelines._activity.completeness.copies.duplicates import find_duplicates
-from pipelines._activity.completeness.gauges import as_gauged, gauges_of, with_unread_levels
+from pipelines._activity.completeness.gauges import (
+    LevelCheck,
+    as_gauged,
+    gauges_of,
+    with_unread_levels,
+)
 from pipelines._activity.completeness.movement_sizes import odd_sizes, size_changes, size_finding
-from pipelines._activity.completeness.series import LogSeries
+from pipelines._activity.completeness.series import LogSeries, flows_of
 from pipelines._activity.completeness.setting_ranges import implausible_settings, old_measurements
 from pipelines._activity.completeness.silences.gaps import Gap, gap_finding, is_whole_log, log_gaps
 from pipelines._activity.completeness.silences.rack_fuels import gasoline_gaps
@@ -47,6 +52,7 @@ from pipelines._activity.model.depot import YearActivity
 from pipelines._core.database import Database
 from pipelines._core.findings import Finding
 from pipelines._core.periods import ReportingWindow
+from pipelines._ingest.records.equal_pairs import equal_pairs, pairs_question
 from pipelines._settings.model.site import Site
 
 _REGULAR_LOGS = ("throughput", "vru", "loading")
@@ -69,6 +75,7 @@ def check_completeness(
     checks.check_settings()
     checks.check_sizes()
     checks.check_duplicates()
+    checks.check_equal_pairs()
     checks.check_gaps()
     checks.check_gauges()
     checks.check_books_against_levels()
@@ -119,6 +126,7 @@ class _Checks:
         self.explained_m3: dict[str, float] = defaultdict(float)
         self.unlogged: set[str] = set()
         self.copied_files: set[str] = set()
+        self.slipped_m3: dict[tuple[Key, date], float] = {}
 
     def coverage(self) -> tuple[Coverage, ...]:
         for finding in self.findings:
@@ -161,6 +169,7 @@ class _Checks:
             finding, added = size_finding(odd, self.year), size_changes(odd)
             finding = self._explaining(finding, "movement-exceeds-tank", {odd.file})
             self._add(finding, added, is_bound=odd.kind == "too_large")
+            self.slipped_m3 |= {(key, day): m3 for key, own in added for day, m3 in own.items()}
 
     def check_duplicates(self) -> None:
         for found in find_duplicates(self.db, self.site, self.period, self.series):
@@ -177,6 +186,19 @@ class _Checks:
                 rows = tuple((found.file, copy.sheet, copy.line) for copy in found.copies)
                 self.anomalies.append(Anomaly(finding, (Correction(dropped_rows=rows),)))
 
+    def check_equal_pairs(self) -> None:
+        rows, added = [], []
+        for row in equal_pairs(self.db, self.site, "records_throughput", None):
+            key = (row["tank"] if "/" in row["tank"] else f"tank/{row['tank']}", row["direction"])
+            is_counted = key in self.series and row["day"] in self.series[key].amounts
+            is_counted |= (key, row["day"]) in self.books.shares
+            if is_counted and row["file"] not in self.copied_files:
+                rows.append(row)
+                added.append((key, {row["day"]: -row["volume_m3"]}))
+        if rows:
+            # A total that is taken from the same books holds these rows too.
+            self._add(pairs_question(rows), added, is_bound=True)
+
     def check_gaps(self) -> None:
         if not self.has_ended and self.year == self.window.last_day.year:
             self.findings += stopped_logs(self.db, self.site, self.period.last_day)
@@ -185,7 +207,7 @@ class _Checks:
             members = [each for each in self.series.values() if each.source == source]
             self.signs += coverage.missing_months(members, has_ended=self.has_ended)
             for found in log_gaps(self.series, self.year_before, source, has_ended=self.has_ended):
-                if found.file in self.copied_files:
+                if found.file in self.copied_files or self._is_slip(found):
                     continue
                 gap, is_left_to_levels = as_gauged(found, self.gauges)
                 self.gaps.append(gap)
@@ -213,23 +235,28 @@ class _Checks:
         if is_absent or "throughput" in self.unread_logs:
             return
         last_booked = self.period.last_day if self.has_ended or not booked else max(booked)
-        for subject, gauge in self.gauges.items():
-            own = {each.direction: each for each in books if each.subject == subject}
-            explained_m3 = self.explained_m3.get(subject, 0)
-            reconciliation = Reconciliation(gauge, own, last_booked)
-            self.anomalies += reconciliation.short_totals()
-            verdict = reconciliation.verdict(explained_m3)
-            if not (verdict or explained_m3) and reconciliation.is_witness:
-                self.gauged.add(subject)
-            if isinstance(verdict, Anomaly):
-                finding = self._explaining(verdict.finding, "tank-without-movements", {subject})
-                if finding.replaces:
-                    self.unlogged.add(subject)
-                if any({each.subject for each in gap.missing} == {subject} for gap in self.gaps):
-                    finding = self._explaining(finding, "missing-month", {"throughput"})
-                verdict = replace(verdict, finding=finding)
-                self.explained_m3[subject] = math.inf
-            self._keep(verdict)
+        own = {
+            tank: Reconciliation(
+                gauge, {s.direction: s for s in flows_of(self.series, [tank])}, last_booked
+            )
+            for tank, gauge in self.gauges.items()
+        }
+        self.anomalies += (short for each in own.values() for short in each.short_totals())
+        self.gauged = {t for t in own if own[t].is_witness and not self.explained_m3.get(t)}
+        check = LevelCheck(self.series, own, dict(self.explained_m3), last_booked)
+        for verdict, tanks in check.verdicts():
+            self.gauged.difference_update(tanks)
+            if not isinstance(verdict, Anomaly):
+                self.findings.append(verdict)
+                continue
+            finding = self._explaining(verdict.finding, "tank-without-movements", set(tanks))
+            self.unlogged.update(sign.subject or "" for sign in finding.replaces)
+            if any({each.subject for each in gap.missing} == set(tanks) for gap in self.gaps):
+                finding = self._explaining(finding, "missing-month", {"throughput"})
+            self.anomalies.append(replace(verdict, finding=finding))
+            # Tanks that fit their levels together may still not fit their volumes.
+            if all(each.lot is None for each in verdict.corrections):
+                self.explained_m3.update(dict.fromkeys(tanks, math.inf))
 
     def check_standstill(self) -> None:
         self.findings += idle_findings(self.site, self.period, self.series)
@@ -280,6 +307,13 @@ class _Checks:
                 not is_accounted_for or self.site.waiver_for(sign, self.year)
             ):
                 self.findings.append(sign)
+
+    def _is_slip(self, gap: Gap) -> bool:
+        """Tell whether rows in too small a unit stand for what each series lacks."""
+        return all(
+            sum(self.slipped_m3.get((each.key, day), 0) for day in own) > sum(own.values()) / 4
+            for each, own in gap.missing.items()
+        )
 
     def _gap_finding(self, gap: Gap, log: list[LogSeries]) -> Finding:
         finding = gap_finding(gap, log, self.year, has_ended=self.has_ended)

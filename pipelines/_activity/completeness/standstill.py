@@ -35,7 +35,11 @@ def idle_findings(site: Site, period: Period, series: Mapping[Key, LogSeries]) -
                 s for s in series.values() if s.source == source and subject in (None, s.subject)
             )
             moved = {
-                each: {d for d in days if each.amounts.get(d) and d.month not in each.summed_months}
+                each: {
+                    day
+                    for day in set(days) - each.minor_days
+                    if each.amounts.get(day) and day.month not in each.summed_months
+                }
                 for each in named
                 if source == "levels" or not each.metered
             }

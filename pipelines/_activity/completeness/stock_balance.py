@@ -1,12 +1,22 @@
-"""Check that each tank's running stock stays within the tank."""
+"""Check that the running stock stays within its tanks, at the level at which it is booked."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import accumulate
+from statistics import linear_regression
 
-from pipelines._activity.completeness.series import LogSeries, correction
+from pipelines._activity.completeness.pools import (
+    StockError,
+    blend_hint,
+    fitting_pools,
+    misplaced,
+    rebalanced,
+)
+from pipelines._activity.completeness.series import LogSeries, flows_of
 from pipelines._activity.completeness.wording import common_subject, equipment, listed
 from pipelines._activity.levels.tank_levels import days_from_levels
 from pipelines._activity.model.completeness import Anomaly, Key
@@ -16,61 +26,89 @@ from pipelines._settings.model.site import Site
 
 # Room for the heel and a generous fill; and for meter error and volumes at different temperatures.
 _VOLUME_ALLOWANCE, _METER_ERROR_SHARE = 1.1, 0.02
-# So few undated sums say nothing about when in the year the product moved.
-_MOST_PERIOD_SUMS = 4
 
 
-@dataclass(frozen=True)
-class _Balance:
-    inflow: LogSeries
-    outflow: LogSeries
-    span_m3: float
-    """From the lowest stock to the highest."""
-    lowest_day: date
-    highest_day: date
-    rises: bool
+@dataclass
+class Balance:
+    """The running stock of one tank, or of several together."""
+
+    flows: Sequence[LogSeries]
+    added: Mapping[date, float] | None = None
+    """What the stock would gain beyond the books."""
+
+    @cached_property
+    def course(self) -> dict[date, float]:
+        """Follow the stock by day, or by month or year where a direction is logged as sums."""
+        flows, period = self.flows, self.flows[0].period
+        summed = {day.month for each in flows for day in each.stated}
+        summed = summed.union(*(each.summed_months for each in flows))
+        by_year = any(each.is_by_period for each in flows)
+        net: dict[date, float] = defaultdict(float)
+        signed = [(s.amounts | s.stated, 1 if s.direction == "in" else -1) for s in flows]
+        for amounts, sign in [*signed, (self.added or {}, 1)]:
+            for day, amount in amounts.items():
+                counted_on = day.replace(day=28) if day.month in summed else day
+                net[period.last_day if by_year else counted_on] += sign * amount
+        days = sorted(net)
+        return dict(zip(days, accumulate(map(net.__getitem__, days)), strict=True))
+
+    @cached_property
+    def _extremes(self) -> list[tuple[float, date]]:
+        """The lowest and the highest stock, in order of time."""
+        stocks = [(0.0, self.flows[0].period.first_day), *((m, d) for d, m in self.course.items())]
+        return sorted((min(stocks), max(stocks)), key=stocks.index)
 
     @property
-    def allowed_m3(self) -> float:
-        moved_m3 = max(_moved_m3(self.inflow), _moved_m3(self.outflow))
-        return _VOLUME_ALLOWANCE * self.inflow.capacity_m3 + _METER_ERROR_SHARE * moved_m3
+    def days(self) -> tuple[date, date]:
+        return self._extremes[0][1], self._extremes[1][1]
+
+    @property
+    def change_m3(self) -> float:
+        return self._extremes[1][0] - self._extremes[0][0]
+
+    @property
+    def capacity_m3(self) -> float:
+        return sum(each.capacity_m3 for each in self.flows if each.direction == "in")
+
+    @property
+    def load(self) -> float:
+        """The stock's change, as a share of what is allowed."""
+        meter_error_m3 = _METER_ERROR_SHARE * max(map(self.moved_m3, ("in", "out")))
+        return abs(self.change_m3) / (_VOLUME_ALLOWANCE * self.capacity_m3 + meter_error_m3)
+
+    def moved_m3(self, direction: str) -> float:
+        return sum(_moved_m3(each) for each in self.flows if each.direction == direction)
 
     @property
     def kind(self) -> str:
-        if not (_moved_m3(self.inflow) and _moved_m3(self.outflow)):
-            return "no_deliveries" if _moved_m3(self.inflow) else "no_receipts"
-        return "stock_rises" if self.rises else "stock_falls"
+        if not (self.moved_m3("in") and self.moved_m3("out")):
+            return "no_deliveries" if self.moved_m3("in") else "no_receipts"
+        return "stock_rises" if self.change_m3 > 0 else "stock_falls"
+
+    @property
+    def error(self) -> StockError:
+        """The least change that would keep the stock within the tanks."""
+        (first, last), share = self.days, 1 - self.capacity_m3 / abs(self.change_m3)
+        days = sorted({d for s in self.flows for d in s.in_service if first <= d <= last}) or [last]
+        return StockError(self.flows, dict.fromkeys(days, -share * self.change_m3 / len(days)))
+
+    @property
+    def blended_share(self) -> float:
+        """The share of the outflow in step with which the stock falls; else 0."""
+        drawn: dict[date, float] = defaultdict(float)
+        for each in (each for each in self.flows if each.direction == "out"):
+            for day, m3 in (each.amounts | each.stated).items():
+                drawn[day] += m3
+        so_far = [sum(m3 for day, m3 in drawn.items() if day <= last) for last in self.course]
+        if not any(so_far):
+            return 0
+        share = -linear_regression([0, *so_far], [0, *self.course.values()]).slope
+        blended = {day: share * m3 for day, m3 in drawn.items()}
+        return share if Balance(self.flows, blended).load <= 1 else 0
 
 
 def _moved_m3(series: LogSeries) -> float:
     return series.total + sum(series.stated.values())
-
-
-def _balance(
-    inflow: LogSeries, outflow: LogSeries, added: Mapping[date, float] | None = None
-) -> _Balance:
-    """Follow the stock by day, or by month or year where a direction is logged as sums."""
-    both, period = (inflow, outflow), inflow.period
-    by_year = any(
-        s.is_stated_by_year
-        or (0 < len(s.amounts) <= _MOST_PERIOD_SUMS and not any(e.is_timed for e in s.entries))
-        for s in both
-    )
-    summed = {day.month for s in both for day in s.stated}.union(*(s.summed_months for s in both))
-    net: dict[date, float] = defaultdict(float)
-    flows = [inflow.amounts | inflow.stated, outflow.amounts | outflow.stated, added or {}]
-    for amounts, sign in zip(flows, (1, -1, 1), strict=True):
-        for day, amount in amounts.items():
-            counted_on = day.replace(day=28) if day.month in summed else day
-            net[period.last_day if by_year else counted_on] += sign * amount
-    days = sorted(net)
-    stocks = [
-        (0.0, period.first_day),
-        *zip(accumulate(map(net.__getitem__, days)), days, strict=True),
-    ]
-    (lowest, lowest_day), (highest, highest_day) = min(stocks), max(stocks)
-    rises = stocks.index(max(stocks)) > stocks.index(min(stocks))
-    return _Balance(inflow, outflow, highest - lowest, lowest_day, highest_day, rises)
 
 
 def rules_out(
@@ -80,16 +118,14 @@ def rules_out(
 
     That takes the tank's other direction to go on meanwhile.
     """
-    if silent.source != "throughput":
+    logged = Balance(flows_of(series, silent.logged_as))
+    others = (each for each in logged.flows if each.direction != silent.direction)
+    if silent.source != "throughput" or all(s.covered.isdisjoint(missing) for s in others):
         return False
-    inflow, outflow = (series[silent.subject, direction] for direction in ("in", "out"))
-    if (outflow if silent is inflow else inflow).covered.isdisjoint(missing):
-        return False
-    sign = 1 if silent is inflow else -1
-    logged = _balance(inflow, outflow)
-    filled = _balance(inflow, outflow, {day: sign * amount for day, amount in missing.items()})
-    fits = logged.span_m3 <= _VOLUME_ALLOWANCE * inflow.capacity_m3
-    return fits and filled.span_m3 > filled.allowed_m3
+    factor = logged.moved_m3(silent.direction) / (_moved_m3(silent) or 1)
+    factor *= 1 if silent.direction == "in" else -1
+    filled = Balance(logged.flows, {day: factor * amount for day, amount in missing.items()})
+    return abs(logged.change_m3) <= _VOLUME_ALLOWANCE * logged.capacity_m3 and filled.load > 1
 
 
 def net_flows(series: Mapping[Key, LogSeries], site: Site) -> Iterator[Finding]:
@@ -99,7 +135,8 @@ def net_flows(series: Mapping[Key, LogSeries], site: Site) -> Iterator[Finding]:
         if inflow and inflow.in_service and not days_from_levels(tank, inflow.period):
             outflow, year = series[subject, "out"], inflow.period.year
             net_m3 = _moved_m3(inflow) - _moved_m3(outflow)
-            if abs(net_m3) > inflow.capacity_m3 and not (inflow.is_unknown or outflow.is_unknown):
+            is_own = not (inflow.is_unknown or outflow.is_unknown or inflow.is_shared)
+            if abs(net_m3) > inflow.capacity_m3 and is_own:
                 values = {"net_m3": net_m3, "usable_volume_m3": inflow.capacity_m3}
                 text = Text("activity.net_flow", tank=tank.id, **values)
                 yield Finding("net-flow-exceeds-tank", "warning", text, year, subject=subject)
@@ -112,47 +149,57 @@ def stock_mismatches(
 
     ``explained_m3`` is, by tank, the volume that other findings already put in doubt.
     """
-    by_kind: dict[str, list[_Balance]] = defaultdict(list)
-    for inflow in (each for each in series.values() if each.direction == "in"):
-        if inflow.is_unknown or (outflow := series[inflow.subject, "out"]).is_unknown:
-            continue
-        balance = _balance(inflow, outflow)
-        if balance.span_m3 > balance.allowed_m3 + 2 * explained_m3.get(inflow.subject, 0):
-            by_kind[balance.kind if balance.kind.startswith("no_") else ""].append(balance)
+
+    def mismatch(tanks: Collection[str]) -> Balance | None:
+        balance = Balance(flows_of(series, tanks))
+        if not balance.change_m3 or any(each.is_unknown for each in balance.flows):
+            return None
+        unexplained = 1 - 2 * sum(explained_m3.get(t, 0) for t in tanks) / abs(balance.change_m3)
+        return balance if balance.load * unexplained > 1 else None
+
+    def fit(tanks: Collection[str], is_booked_as_one: bool) -> bool:
+        own = [off[tank] for tank in tanks if tank in off]
+        return (is_booked_as_one or _offset_each_other(own)) and not mismatch(tanks)
+
+    found = ((tank, mismatch([tank])) for tank, direction in series if direction == "in")
+    off = {tank: balance for tank, balance in found if balance}
+    for pool, tanks in fitting_pools(series, list(off), fit):
+        errors = {tank: off[tank].error for tank in tanks}
+        yield misplaced("stock_fits_together", flows_of(series, pool), errors), set(tanks)
+        off = {tank: balance for tank, balance in off.items() if tank not in tanks}
+    by_kind: dict[str, list[Balance]] = defaultdict(list)
+    for balance in filter(None, map(mismatch, dict.fromkeys(series[t, "in"].kept_as for t in off))):
+        by_kind[balance.kind if balance.kind.startswith("no_") else ""].append(balance)
     for balances in by_kind.values():
-        yield _anomaly(balances), {each.inflow.subject for each in balances}
+        yield _anomaly(balances), {each.subject for balance in balances for each in balance.flows}
 
 
-def _anomaly(balances: list[_Balance]) -> Anomaly:
-    worst = max(balances, key=lambda each: each.span_m3 / each.allowed_m3)
-    first, last = sorted((worst.lowest_day, worst.highest_day))
-    members = [each.inflow for each in balances]
+def _offset_each_other(balances: list[Balance]) -> bool:
+    """Tell whether other tanks move the other way meanwhile, by all that these are over."""
+    for one in balances:
+        meanwhile = [b for b in balances if b.days[0] <= one.days[1] and one.days[0] <= b.days[1]]
+        room_m3 = sum(b.capacity_m3 for b in meanwhile if b.change_m3 * one.change_m3 > 0)
+        if math.copysign(1, one.change_m3) * sum(b.change_m3 for b in meanwhile) > room_m3:
+            return False
+    return True
+
+
+def _anomaly(balances: list[Balance]) -> Anomaly:
+    worst = max(balances, key=lambda each: each.load)
+    members = [each for balance in balances for each in balance.flows]
     text = Text(
         f"completeness.{worst.kind}",
-        tank=equipment([worst.inflow.subject]),
-        span_m3=worst.span_m3,
-        volume_m3=worst.inflow.capacity_m3,
-        first=first,
-        last=last,
-        files=listed(e.file for s in (worst.inflow, worst.outflow) for e in s.entries) or "totals",
+        tank=equipment(each.subject for each in worst.flows),
+        span_m3=abs(worst.change_m3),
+        volume_m3=worst.capacity_m3,
+        first=worst.days[0],
+        last=worst.days[1],
+        files=listed(e.file for s in worst.flows for e in s.entries) or "totals",
     )
-    if others := [each.subject for each in members if each is not worst.inflow]:
+    if others := [each.subject for each in members if each not in worst.flows]:
         text += Text("completeness.likewise", others=equipment(others))
-    year, subject = worst.inflow.period.year, common_subject(members)
-    # Either direction may be the wrong one, unless one has no rows at all.
-    doubted = {"no_receipts": ["in"], "no_deliveries": ["out"]}.get(worst.kind, ["in", "out"])
-    corrections = (
-        correction(_rebalanced(each, direction) for each in balances) for direction in doubted
-    )
+    for hint in (hint for each in balances for hint in blend_hint(each.flows, each.blended_share)):
+        text += hint
+    year, subject = members[0].period.year, common_subject(members)
     finding = Finding("stock-mismatch", "blocking", text, year, subject=subject)
-    return Anomaly(finding, tuple(corrections), is_bound=True)
-
-
-def _rebalanced(balance: _Balance, direction: str) -> tuple[LogSeries, dict[date, float]]:
-    """Return the least change of one direction that would keep the stock within the tank."""
-    series = balance.inflow if direction == "in" else balance.outflow
-    sign = 1 if balance.rises == (direction == "out") else -1
-    amount_m3 = balance.span_m3 - series.capacity_m3
-    first, last = sorted((balance.lowest_day, balance.highest_day))
-    days = sorted(day for day in series.in_service if first <= day <= last) or [last]
-    return series, dict.fromkeys(days, sign * amount_m3 / len(days))
+    return Anomaly(finding, rebalanced([each.error for each in balances]), is_bound=True)

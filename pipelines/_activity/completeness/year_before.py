@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from pipelines._activity.completeness.series import LogSeries, correction
 from pipelines._activity.completeness.silences.rhythm import GAP_CHANCE, silence_chance
@@ -55,6 +56,9 @@ def silent_tanks(series: _Series, earlier: _Series) -> Iterator[tuple[Anomaly, s
         names = equipment(each.subject for each in stopped)
         text = Text("completeness.silent_after_busy", tanks=names, year=str(year - 1))
         finding = Finding("log-gap", "blocking", text, year, subject=common_subject(stopped))
+        finding = replace(
+            finding, idle_days=tuple({s.subject: s.expected for s in stopped}.items())
+        )
         yield Anomaly(finding, (correction(missing),)), {each.subject for each in stopped}
 
 

@@ -15,12 +15,11 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import day_ranges
 
-_METER_ERROR_SHARE, _FEWEST_DEADBANDS = 0.02, 3
-_BOOKING_DELAY_DAYS = 3
+METER_ERROR_SHARE, _FEWEST_DEADBANDS = 0.02, 3
+BOOKING_DELAY_DAYS = 3
 # No meter, and no mass that is taken for a volume, is off by more than this factor.
 _SCALE_FACTOR = 1.6
 _ALIKE, _FEWEST_COMPARED = 0.95, 4
-_MOST_PERIOD_SUMS = 4
 _MIRRORED = 0.7
 
 
@@ -47,7 +46,7 @@ class Reconciliation:
             for day in levels.days
             if not read[0] <= day.day <= read[-1] and day.day in compared
         }
-        if self._has_period_sums and len(unread) > _BOOKING_DELAY_DAYS:
+        if self._has_period_sums and len(unread) > BOOKING_DELAY_DAYS:
             return []
         cut = {day.month for day in unread} & self._summed_months
         return [
@@ -58,8 +57,11 @@ class Reconciliation:
             and day.day.month not in cut
         ]
 
-    def verdict(self, explained_m3: float) -> Anomaly | Finding | None:
-        """Return what the comparison shows, beyond the volume that other findings explain."""
+    def verdict(self, explained_m3: float, *, by_flows: bool) -> Anomaly | Finding | None:
+        """Return what the comparison shows, beyond the volume that other findings explain.
+
+        Without ``by_flows``, it only looks for levels on another scale, or mirrored ones.
+        """
         if math.isinf(explained_m3) or not self.days or self.gauge.is_stuck:
             return None
         is_fed = not self.books
@@ -74,9 +76,14 @@ class Reconciliation:
             if is_fed or short:
                 return self._weighed(text)
             return self.gauge.finding("implausible-records", "warning", text)
-        if short and not is_fed:
+        if short and by_flows and not is_fed:
             return self._short_books(short)
-        return self._higher_books(explained_m3)
+        is_dense = self.gauge.levels.step_h < SPARSE_STEP_H
+        return self._higher_books(explained_m3) if is_dense or is_fed else None
+
+    def shortfall_m3(self, direction: str) -> float:
+        """Return by how much the levels exceed the books, beyond what is allowed."""
+        return sum(self._differences[direction].values()) - self._allowed_m3(direction)
 
     @property
     def is_witness(self) -> bool:
@@ -92,7 +99,7 @@ class Reconciliation:
             days = [day for day in self.gauge.levels.days if day.day in books.stated]
             gauged_m3 = sum(day.gauged_m3(direction) for day in days)
             stated_m3 = sum(books.stated.values())
-            allowed_m3 = self._allowed_m3(direction) + _METER_ERROR_SHARE * gauged_m3
+            allowed_m3 = self._allowed_m3(direction) + METER_ERROR_SHARE * gauged_m3
             if days and (missing_m3 := gauged_m3 - stated_m3) > allowed_m3:
                 values = {"gauged_m3": gauged_m3, "stated_m3": stated_m3}
                 kind = Text(f"levels.kind_{direction}")
@@ -107,10 +114,7 @@ class Reconciliation:
 
     @cached_property
     def _has_period_sums(self) -> bool:
-        return any(
-            0 < len(each.amounts) <= _MOST_PERIOD_SUMS and not any(e.is_timed for e in each.entries)
-            for each in self.books.values()
-        )
+        return any(each.is_by_period and each.entries for each in self.books.values())
 
     def _gauged_m3(self, direction: str) -> float:
         return sum(day.gauged_m3(direction) for day in self.days)
@@ -122,7 +126,7 @@ class Reconciliation:
         levels = self.gauge.levels
         return (
             max(
-                _METER_ERROR_SHARE * self._gauged_m3(direction),
+                METER_ERROR_SHARE * self._gauged_m3(direction),
                 _FEWEST_DEADBANDS * levels.deadband_m3,
                 levels.drift_m3,
             )
@@ -138,7 +142,7 @@ class Reconciliation:
         left: dict[date, float] = defaultdict(float)
         for day in self.gauge.levels.days:
             left[self._counted_on(day.day)] += day.gauged_m3(direction) - day.logged_m3(direction)
-        for distance in range(1, _BOOKING_DELAY_DAYS + 1):
+        for distance in range(1, BOOKING_DELAY_DAYS + 1):
             for one in list(left):
                 other = one + timedelta(days=distance)
                 if left[one] * left.get(other, 0) < 0:
@@ -173,7 +177,7 @@ class Reconciliation:
         return {
             day: m3
             for day, m3 in self._differences[direction].items()
-            if m3 > max(least_m3, _METER_ERROR_SHARE * logged.get(day, 0))
+            if m3 > max(least_m3, METER_ERROR_SHARE * logged.get(day, 0))
         }
 
     def _short_books(self, short: dict[str, float]) -> Anomaly:

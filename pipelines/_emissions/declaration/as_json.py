@@ -145,6 +145,11 @@ def _remedy_fields(finding: Finding) -> dict[str, Any]:
     fields = {
         "gap_days": [{"from": str(a), "until": str(b)} for a, b in day_runs(finding.gap_days)],
         "gap_subjects": list(finding.gap_subjects),
+        "idle_days": [
+            {"subject": subject, "from": str(first), "until": str(last)}
+            for subject, days in finding.idle_days
+            for first, last in day_runs(days)
+        ],
         "other_files": list(finding.other_files),
         "setting_keys": list(finding.setting_keys),
     }

@@ -17,8 +17,13 @@ from pipelines._ingest.parsing.layout.layouts import Layout
 from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.non_data_rows import body_of, marked_as_total, page_titles
-from pipelines._ingest.parsing.rows.number_fields import fill_numbers, numbers_of
-from pipelines._ingest.parsing.rows.source_rules import RULES, move_into_interval
+from pipelines._ingest.parsing.rows.number_fields import fill_numbers, numbers_of, raw_amounts
+from pipelines._ingest.parsing.rows.source_rules import (
+    RULES,
+    TO_ITSELF,
+    move_into_interval,
+    to_itself,
+)
 from pipelines._ingest.parsing.rows.tag_logs import tag_layouts, tags_of
 from pipelines._ingest.parsing.rows.text_fields import fill_words, judge_words
 from pipelines._ingest.parsing.rows.truncated_row import cut_row
@@ -45,6 +50,7 @@ def extract_candidates(block: Block) -> list[CandidateRows]:
         items = body & ~np.logical_or.reduce(list(left_out.values()))
         left_out["totals"], doubted = subtotals(block, items & ~cut & ~overflows)
         dated_totals |= doubted & ~excluded
+        left_out[TO_ITSELF] = to_itself(block)
     for what, rows in left_out.items():
         block.reading.skip(what, rows & body & ~waived & ~excluded)
         body = body & ~(rows & ~waived & ~excluded)
@@ -123,9 +129,11 @@ def _rows_for(block: Block, layout: Layout) -> Mask:
     known = block.context.vocabulary.fields[layout.present_by]
     if known.kind == "number":
         numbers = numbers_of(block, known, slot)
-        # Beside an amount that came in, a 0 that went out is no movement.
+        # Beside an amount that came in, a 0 that went out is no movement. Two zeros beside a
+        # stock may show a still day.
         keeps_zero = known.name != "volume_m3" or block.context.format.read_as in SERIES_READINGS
-        return np.asarray(~numbers.is_empty & ((numbers.values != 0) | keeps_zero))
+        is_still = "stock" in layout.slots and ~(np.abs(raw_amounts(block)) > 0)
+        return np.asarray(~numbers.is_empty & ((numbers.values != 0) | keeps_zero | is_still))
     named, equipment = block.words(slot), block.context.equipment
     if known.kind != "equipment" or not (equipment and layout.other_end):
         return ~named.equals("")

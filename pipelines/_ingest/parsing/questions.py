@@ -156,7 +156,7 @@ def _summary(reading: FileReading, records_file: Path, source: str) -> Text:
     with pq.ParquetFile(records_file) as file:
         table = file.read(names)
     for name in (column.name for column in SOURCES[source].columns if column.type == "DOUBLE"):
-        if table[name].null_count == len(table):
+        if table[name].null_count == len(table) or name == "stock":
             continue
         if "direction" in names:
             groups = pc.equal(table["direction"], texts(["in"])[0])

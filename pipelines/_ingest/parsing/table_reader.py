@@ -22,6 +22,7 @@ from pipelines._ingest.parsing.layout.context import ReadingContext
 from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.parquet_output import REJECT_SCHEMA, Writer, record_schema
 from pipelines._ingest.parsing.rows.blocks import Block, TableState
+from pipelines._ingest.parsing.rows.source_rules import TO_ITSELF
 from pipelines._ingest.parsing.rows.tag_logs import check_tags
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.sources.file_reading import LogFile
@@ -80,6 +81,8 @@ def _note_skipped_kinds(reading: TableState) -> None:
         words = ", ".join(f'"{reading.skipping_words[one]}"' for one in labels[:_MOST_WORDS_NAMED])
         count = sum(reading.skipped[label] for label in labels)
         reading.remark("rows-skipped", Text("reading.skipped-by-word", words=words, count=count))
+    if count := reading.skipped.get(TO_ITSELF, 0):
+        reading.remark("rows-skipped", Text("reading.skipped-to-itself", count=count))
     if count := reading.skipped.get(BY_FORMATS, 0):
         reading.remark("rows-skipped", Text("reading.skipped-by-formats", count=count))
 

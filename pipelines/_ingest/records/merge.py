@@ -8,6 +8,7 @@ from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import ReportingWindow
 from pipelines._ingest.records import tables
+from pipelines._ingest.records.equal_pairs import skip_equal_pairs
 from pipelines._ingest.records.exclusions import exclusion_findings, match_exclusions
 from pipelines._ingest.records.findings import merge_findings
 from pipelines._ingest.records.parsed_logs import ParsedLogs
@@ -72,6 +73,8 @@ def merge_source(
             _tally_samples(db, samples, excluded, window)
         else:
             staging.judge(excluded, window.today)
+            if source.name == "throughput":
+                findings += skip_equal_pairs(db, parsed_logs.site)
             _keep_records(db, source, window)
         counts = _account(db, parsed_logs.site, source)
         findings += merge_findings(db, parsed_logs.site, source, versions, window)

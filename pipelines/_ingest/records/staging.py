@@ -63,6 +63,8 @@ def identified_rows(
         (file_index::BIGINT << 32) + file_row_number AS row_no,
         row({", ".join(slot)}) AS slot,
         row({", ".join(slot + amounts)}) AS content,
+        hash({", ".join([*slot[1:], "0"])}) AS place,
+        {"volume_m3" if "id" in names else "NULL::DOUBLE"} AS amount_m3,
         {blanks} AS blanks,
         {"id" if "id" in names else "NULL::VARCHAR"} AS record_id,
         {"greatest(time, end_time)" if "end_time" in names else "time"} AS latest_time,

@@ -37,6 +37,7 @@ SOURCES = {
                 ColumnSchema("volume_m3", "DOUBLE", "Volume moved; negative for a reversal"),
                 ColumnSchema("id", "VARCHAR", "The movement's own number, where the log has one"),
                 _PRODUCT,
+                ColumnSchema("stock", "DOUBLE", "A stock card's closing stock, in its own unit"),
             ),
         ),
         Source(

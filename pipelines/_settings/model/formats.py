@@ -50,6 +50,8 @@ class Format(Settings):
     loads: Loads | None = None
     """The sign of a load. The other rows are reversals or, with "only", do not count."""
     struck_rows: Literal["skip", "count"] | None = None
+    equal_in_and_out: Literal["skip", "count"] | None = None
+    """Whether a tank's equal receipt and delivery at one time count."""
     timezone: Zone | None = None
     stamp: Literal["interval-start", "interval-end"] | None = None
     sheet: str | int | list[str | int] | None = None
@@ -76,7 +78,7 @@ class Format(Settings):
     @model_validator(mode="after")
     def _whole_files_have_no_headings(self) -> Self:
         is_whole = self.rolling or self.series or self.sheet or self.read_as == "true-readings"
-        if self.headings and is_whole:
+        if self.headings and (is_whole or self.equal_in_and_out):
             raise ValueError(Text("settings.headings_of_whole_files"))
         return self
 

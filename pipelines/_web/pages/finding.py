@@ -1,6 +1,7 @@
 """One finding, with the forms that resolve it."""
 
 import glob
+from itertools import zip_longest
 from typing import Any
 
 from starlette.responses import Response
@@ -53,15 +54,17 @@ def _resolve(visit: Visit, remedies: Remedies) -> None:
 
 
 def _standstills(visit: Visit) -> list[dict[str, Any]]:
-    typed = zip(visit.texts("from"), visit.texts("until"), strict=False)
-    spans = [[parse_day(day, visit.say.locale) for day in span] for span in typed if any(span)]
-    if not (spans and visit.texts("subjects")):
-        raise InputError(Text("web.choose_equipment"))
-    return [
-        {"subject": subject, "from": first, "until": last}
+    typed = zip_longest(visit.texts("of"), visit.texts("from"), visit.texts("until"), fillvalue="")
+    locale = visit.say.locale
+    entries = [
+        {"subject": subject, "from": parse_day(first, locale), "until": parse_day(last, locale)}
+        for of, first, last in typed
         for subject in visit.texts("subjects")
-        for first, last in spans
+        if (first or last) and of in ("", subject)
     ]
+    if not entries:
+        raise InputError(Text("web.choose_equipment"))
+    return entries
 
 
 def _counted_files(visit: Visit, own: str, *others: str) -> list[dict[str, Any]]:

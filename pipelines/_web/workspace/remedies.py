@@ -93,10 +93,20 @@ class Remedies:
 
     @property
     def idle_days(self) -> list[dict[str, str]]:
-        """The spans that could be stated as idle. One silent export of several is no standstill."""
+        """The spans that could be stated as idle, each with its subject where those differ.
+
+        One silent export of several is no standstill.
+        """
         if self.finding["code"] not in _SILENT or self.finding["file"]:
             return []
         if self.missing_log not in ("throughput", "vru", "loading"):
+            return []
+        if own := self.finding.get("idle_days"):
+            spans = dict.fromkeys((each["from"], each["until"]) for each in own)
+            is_common = len(own) == len(spans) * len(self.idle_subjects)
+            return [{"from": a, "until": b} for a, b in spans] if is_common else list(own)
+        # Rows of the other direction go on.
+        if self.finding.get("gap_subjects"):
             return []
         whole = {"from": f"{self.year.year}-01-01", "until": self.year.fields["as_of"]}
         return list(self.finding.get("gap_days") or [whole])
@@ -105,7 +115,8 @@ class Remedies:
     def idle_subjects(self) -> list[str]:
         if self.finding["code"] == "no-throughput" and not self.finding["subject"]:
             return [each for each in self.settings.subjects if each.startswith("tank/")]
-        return list(self.finding.get("gap_subjects") or [self.finding["subject"]])
+        own = dict.fromkeys(each["subject"] for each in self.finding.get("idle_days", ()))
+        return list(own or self.finding.get("gap_subjects") or [self.finding["subject"]])
 
     @cached_property
     def duplicates(self) -> list[str]:

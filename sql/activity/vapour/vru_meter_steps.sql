@@ -87,7 +87,10 @@ judged AS (
         CASE
             WHEN step_h > 0 AND round(step_h - passed_h - resolution_h, 6) < 0 THEN 'plain'
             WHEN step_h > 0 AND step_h <= still_h THEN 'meter_stuck'
-            WHEN step_h < 0 AND (top_h > 10000 OR top_h - earlier_h <= 24) THEN 'wrapped'
+            WHEN step_h < 0 AND top_h - earlier_h <= 24 THEN 'wrapped'
+            -- A wrap that needs far more hours than the unit ever ran may be a new meter.
+            WHEN step_h < 0 AND top_h > 10000
+                AND top_h + step_h <= 1.5 * passed_h * coalesce(busiest_share, 1) THEN 'wrapped'
             WHEN step_h < 0 AND top_h IS NOT NULL THEN 'meter_wrapped'
             WHEN step_h < 0 AND meter_h <= passed_h THEN 'meter_reset'
             ELSE 'meter_replaced'

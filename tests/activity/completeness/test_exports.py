@@ -4,28 +4,20 @@ import pytest
 
 from tests.support.busy_depot import days
 from tests.support.french_depot import FRANCE, FUEL, LOADS, RACK
+from tests.support.totals import totals
 
 LAST_YEAR = {"lane-1-2023": (2023, 30), "lane-2-2023": (2023, 20)}
 
 
-@pytest.mark.parametrize(
-    ("name", "last", "main_m3", "is_gap"),
-    [
-        ("tickets", "2023-03-31", 20, False),
-        ("manual-tickets", "2023-03-31", 30, False),
-        ("tickets", "2023-03-31", 30, True),
-        ("manual-tickets", "2023-06-30", 30, True),
-    ],
-)
-def test_a_month_of_manual_tickets_is_no_stopped_export(depot, name, last, main_m3, is_gap):
-    by_hand = [day for day in days(last=last) if day.month >= 3]
-    main = (
-        f"{d} 07:00,R1,fuel,{(main_m3 if d in by_hand else 30) + d.day % 5},10,\n" for d in days()
-    )
+def test_a_total_tells_a_month_of_manual_tickets_from_a_stopped_export(depot):
+    by_hand = days("2023-03-01", "2023-03-31")
+    main = (f"{day} 07:00,R1,fuel,30,10,\n" for day in days())
     tickets = (f"{day} 15:{day.day:02},R1,fuel,10,10,\n" for day in by_hand)
     depot.settings(FRANCE, FUEL, RACK).log("loading/system.csv", LOADS + "".join(main))
-    result = depot.log(f"loading/{name}.csv", LOADS + "".join(tickets)).draft()
-    assert [finding["code"] for finding in result.blocking()] == ["log-gap"] * is_gap
+    result = depot.log("loading/manual-tickets.csv", LOADS + "".join(tickets)).draft()
+    assert [finding["code"] for finding in result.blocking()] == ["log-gap"]
+    depot.log("totals/a.csv", totals(f"2023,rack/R1,loaded_m3,{365 * 30 + 31 * 10},fuel"))
+    assert depot.draft().blocking() == []
 
 
 def declared_2024(depot, exports):
@@ -43,7 +35,7 @@ def declared_2024(depot, exports):
     [
         ({"lane-1-2024": (2024, 30)}, True),
         ({"lane-1-2024": (2024, 30), "lane-2-2024": (2024, 20)}, False),
-        ({"lane-1-2024": (2024, 30), "manual": (2024, 20, "02-20")}, True),
+        ({"lane-1-2024": (2024, 30), "tickets": (2024, 20, "02-20")}, True),
         ({"lane-1-2024": (2024, 48)}, False),
         ({"lane-1-2024": (2024, 30), "north": (2024, 8)}, False),
         ({"lane-1-2024": (2024, 30), "lane-2-2023": (2023, 20, "09-30")}, False),
@@ -52,10 +44,5 @@ def declared_2024(depot, exports):
 )
 def test_an_export_that_ran_until_new_year_is_missed_in_the_next(depot, exports, is_missed):
     gaps = declared_2024(depot, LAST_YEAR | exports).found("log-gap")
-    assert [gap["file"] for gap in gaps] == ["loading/lane-2-2023.csv"] * is_missed
-
-
-def test_a_regular_export_is_no_stand_in_whatever_its_name(depot):
-    exports = {"lane-2023": (2023, 30), "manual-2023": (2023, 20), "lane-2024": (2024, 30)}
-    gaps = declared_2024(depot, exports | {"manual-2024": (2024, 20, "02-20")}).found("log-gap")
-    assert [gap["file"] for gap in gaps] == ["loading/manual-2024.csv"]
+    stopped = ["loading/tickets.csv"] * ("tickets" in exports)
+    assert [gap["file"] for gap in gaps] == stopped + ["loading/lane-2-2023.csv"] * is_missed

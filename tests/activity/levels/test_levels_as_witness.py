@@ -59,7 +59,7 @@ def test_one_missing_receipt_is_named_and_changes_no_figure(tmp_path):
 
 
 def test_filling_while_drawing_only_warns_and_hides_no_missing_receipt(tmp_path):
-    at_once = [(hour, 1, m3) for hour in range(100, 8000, 700) for m3 in (900, -900)]
+    at_once = [(hour, 1, m3) for hour in range(100, 8000, 700) for m3 in (900, -850)]
     result = gauged_depot(tmp_path, LEVELS, logged=MOVES + at_once).draft()
     assert [(f["code"], f["severity"]) for f in about_tanks(result)] == [
         ("stock-mismatch", "warning")

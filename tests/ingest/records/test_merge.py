@@ -65,7 +65,7 @@ def test_ids_tell_equal_rows_apart_and_an_export_without_them_still_merges(site)
 
 def test_one_id_with_other_content_blocks_until_a_row_is_excluded(site):
     site.log("throughput/a.csv", rows(f"{JAN},A1", header=WITH_ID))
-    site.log("throughput/b.csv", rows(f"{MAR},B1", f"{FEB},A1", header=WITH_ID))
+    site.log("throughput/b.csv", rows(f"{MAR},B1", "2023-01-12 08:00,5,in,20,A1", header=WITH_ID))
     result = site.compute()
     (finding,) = result.found("conflicting-records")
     assert (finding["file"], finding["line"], result["status"]) == (

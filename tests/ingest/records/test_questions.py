@@ -112,7 +112,10 @@ def test_waivers_and_exclusions_keep_matching_rows_that_are_now_understood(depot
         ("Kammer", ["01,5,in,8,A,1", "01,5,in,8,A,2", "01,5,in,6,A,3"], 0),
         ("Kunde", ["01,5,in,8,A,x", "01,5,in,6,A,x", "02,5,in,5,B,x", "02,5,in,3,B,x"], 0),
         ("Kammer", ["01,5,in,8,A,1", "01,5,in,14,A,1"], 1),
-        ("Kammer", ["01,5,in,8,A,1", "09,5,in,14,A,2"], 1),
+        ("Kammer", ["01,5,in,8,A,1", "09,5,in,14,A,2"], 0),
+        ("Einlagerer", ["01,5,in,11.1,A,x", "01,5,in,10.9,A,y"], 0),
+        ("Kunde", ["01,5,in,11.1,A,x", "02,5,in,10.9,A,x"], 1),
+        ("Kunde", ["01,5,in,11,A,x", "01,5,in,5,A,x", "01,5,in,6,A,x"], 2),
         ("Kunde", ["01,5,in,8,A,x", "01,5,in,14,A,x"], 1),
     ],
 )

@@ -1,21 +1,17 @@
 """Find an export that stops while a parallel one, such as another lane's, goes on."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from statistics import fmean, variance
 
 from pipelines._activity.completeness.series import DayAmount, LogSeries
 from pipelines._activity.completeness.silences.rhythm import SHORTEST_GAP_DAYS, find_gaps
-from pipelines._core.periods import Days
-from pipelines._ingest.sources.row_words import has_word
 
 # Exports are parallel if both log on this many days. A few late tickets are no export of their own.
 _FEWEST_SHARED_DAYS, _SMALLEST_EXPORT_SHARE = 8, 0.15
-_LONGEST_STAND_IN_DAYS, _MONTH_DAYS = 62, 31
-_REPLACED_SHARE, _CLEAR_ERRORS = 0.7, 3
+_LONGEST_STAND_IN_DAYS = 62
+_REPLACED_SHARE = 0.7
 _Exports = dict[str, list[DayAmount]]
 _Silence = tuple[str, dict[date, float]]
 """The export's last file, and what it would have logged on each silent day."""
@@ -35,12 +31,16 @@ def stopped_exports(
         due = {day for day in expected if not any(first <= day <= last for first, last in spans)}
         logged = {entry.day for entry in own}
         silent = frozenset(day for run in find_gaps(due, logged, logged) for day in run)
-        was_regular = len({entry.day for entry in earlier.get(name, ())}) > _LONGEST_STAND_IN_DAYS
-        if silent and (was_regular or not _is_stand_in(series, own, due - silent, silent)):
+        if silent:
             pace = sum(entry.amount for entry in own) / max(len(due - silent), len(logged))
             yield own[-1].file, dict.fromkeys(sorted(silent), pace)
-    # Any other new name may be that of a renamed export.
-    if year_before and all(has_word(new, "manual_entries") for new in exports.keys() - earlier):
+    # A new name may be that of a renamed export, unless it only logs for a short while.
+    lengths = (
+        (own[-1].day - own[0].day).days for name, own in exports.items() if name not in earlier
+    )
+    if year_before and all(
+        days <= min(_LONGEST_STAND_IN_DAYS, len(expected) / 2) for days in lengths
+    ):
         for name in sorted(earlier.keys() - exports.keys()):
             yield from _ended_with_its_year(earlier[name], year_before, series, expected)
 
@@ -71,28 +71,6 @@ def _ended_with_its_year(
     others_pace = sum(entry.amount for entry in others if entry.day in days) / len(days)
     if expected and series.total / len(expected) - others_pace < _REPLACED_SHARE * pace:
         yield own[-1].file, dict.fromkeys(sorted(expected), pace)
-
-
-def _is_stand_in(series: LogSeries, own: list[DayAmount], used: set[date], silent: Days) -> bool:
-    """Tell whether a short export holds what the others lacked for a while, as manual tickets do.
-
-    Its name says so, or the others log clearly more in the weeks around it than beside it.
-    """
-    if len(used) > _LONGEST_STAND_IN_DAYS:
-        return False
-    if all(has_word(entry.file, "manual_entries") for entry in own):
-        return True
-    files = {entry.file for entry in own}
-    others: dict[date, float] = defaultdict(float)
-    for entry in series.entries:
-        others[entry.day] += 0 if entry.file in files else entry.amount
-    near = {day for day in silent if any(abs((day - u).days) <= _MONTH_DAYS for u in used)}
-    beside, around = ([others[day] for day in days & others.keys()] for days in (used, near))
-    if min(len(beside), len(around)) < _FEWEST_SHARED_DAYS:
-        return False
-    error = math.sqrt(sum(variance(amounts) / len(amounts) for amounts in (beside, around)))
-    own_pace = sum(entry.amount for entry in own) / len(beside)
-    return fmean(around) - fmean(beside) > max(_REPLACED_SHARE * own_pace, _CLEAR_ERRORS * error)
 
 
 def _runs_beside(own: list[DayAmount], other: list[DayAmount]) -> bool:

@@ -8,30 +8,32 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import reduce
 
-from pipelines._activity.completeness.series import LogSeries
+from pipelines._activity.completeness.series import LogSeries, flows_of
 from pipelines._activity.completeness.silences.exports import stopped_exports
 from pipelines._activity.completeness.silences.rhythm import (
     find_gaps,
     usual_pause_days,
 )
-from pipelines._activity.completeness.stock_balance import rules_out
-from pipelines._activity.completeness.wording import common_subject, series_names
+from pipelines._activity.completeness.silences.turns import is_rest
+from pipelines._activity.completeness.stock_balance import Balance, rules_out
+from pipelines._activity.completeness.wording import common_subject, equipment, series_names
 from pipelines._activity.model.completeness import Key
 from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Days, day_ranges, day_runs
 
-_GROUPINGS: tuple[Callable[[LogSeries], str], ...] = (
+_GROUPINGS: tuple[Callable[[LogSeries], object], ...] = (
     lambda series: "",
     lambda series: series.direction,
-    lambda series: series.subject,
-    lambda series: series.subject + series.direction,
+    lambda series: series.products,
+    lambda series: series.logged_as,
+    lambda series: (series.logged_as, series.direction),
 )
 # Gaps that share this much of their days have one cause.
 _SAME_GAP_SHARE = 0.6
 _TURNS_OVERLAP_SHARE = 0.25
-_MOST_LEFT_OUT_SUMS = 3
 
 
 @dataclass
@@ -46,6 +48,13 @@ class Gap:
     def source(self) -> str:
         return next(iter(self.missing)).source
 
+    @property
+    def days_by_subject(self) -> dict[str, Days]:
+        days: dict[str, Days] = defaultdict(Days)
+        for series, amounts in self.missing.items():
+            days[series.subject] = days[series.subject].union(amounts)
+        return dict(days)
+
 
 def log_gaps(
     series: Mapping[Key, LogSeries],
@@ -55,10 +64,10 @@ def log_gaps(
     has_ended: bool,
 ) -> list[Gap]:
     """Return the gaps of one log. In a running year, the time since its last row is none."""
-    members = [each for each in series.values() if each.source == source and each.entries]
+    members = [each for each in series.values() if each.source == source and _active(each)]
     if not members:
         return []
-    last_logged = max(max(each.covered) for each in members)
+    last_logged = max(max(_active(each)) for each in members)
     excused = _days_without_vapour(series) if source == "vru" else frozenset()
     expected = {
         each: {
@@ -70,7 +79,7 @@ def log_gaps(
     }
     gaps: list[Gap] = []
     for grouping in _GROUPINGS[: 1 if _take_turns(members) else None]:
-        groups: dict[str, list[LogSeries]] = defaultdict(list)
+        groups: dict[object, list[LogSeries]] = defaultdict(list)
         for each in members:
             groups[grouping(each)].append(each)
         for group in groups.values():
@@ -78,7 +87,11 @@ def log_gaps(
     for each, days in expected.items():
         for file, amounts in stopped_exports(each, days, year_before.get(each.key)):
             gaps.append(Gap({each: amounts}, frozenset(amounts), file))
-    return _merged(gaps)
+    return _merged(gaps, members)
+
+
+def _active(series: LogSeries) -> Days:
+    return series.covered - series.minor_days if series.entries else Days()
 
 
 def _take_turns(members: list[LogSeries]) -> bool:
@@ -106,39 +119,48 @@ def _group_gaps(
     """Yield one gap for all of the group's silences, and stop expecting their days."""
     runs = find_gaps(
         set().union(*(expected[each] for each in group)),
-        set().union(*(each.covered for each in group)),
-        set().union(*(each.evidence for each in group)),
+        set().union(*map(_active, group)),
+        set().union(*(each.evidence - each.minor_days for each in group)),
     )
     # Tanks that are each filled once a month may all be filled in its first week.
-    usual_days = min(usual_pause_days(each.covered) for each in group)
-    days = frozenset(day for run in runs if len(run) >= usual_days for day in run)
+    usual_days = min(usual_pause_days(_active(each)) for each in group)
+    runs = [r for r in runs if len(r) >= usual_days and not is_rest(group, r, expected, series)]
+    days = frozenset(day for run in runs for day in run)
     missing = {}
     for each in group:
         if silent := expected[each] & days:
-            expected[each] -= days
-            pace = each.total / max(len(expected[each]), len(each.covered))
-            amounts = dict.fromkeys(sorted(silent), pace)
-            if not (rules_out(series, each, amounts) or _is_left_out_sum(series, each, silent)):
-                missing[each] = amounts
-    if missing:
-        yield Gap(missing, days)
+            pace = each.total / max(len(expected[each] - days), len(_active(each)))
+            missing[each] = dict.fromkeys(sorted(silent), pace)
+    real = [
+        each
+        for each, amounts in missing.items()
+        if rules_out(series, each, amounts) or _is_left_out_sum(series, each, set(amounts))
+    ]
+    # Where one tank's pause is real, no export of all is missing, and each is judged alone.
+    is_common = not real or len({each.logged_as for each in group}) == 1
+    for each in group if is_common else real:
+        expected[each] -= days
+    if is_common and (lost := {each: own for each, own in missing.items() if each not in real}):
+        yield Gap(lost, days)
 
 
 def _is_left_out_sum(series: Mapping[Key, LogSeries], own: LogSeries, silent: set[date]) -> bool:
-    """Tell whether the same file has a tank's other sum for each silent month, so this one is 0."""
-    other = series.get((own.subject, {"in": "out", "out": "in"}.get(own.direction, "none")))
-    if not (other and own.summed_months):
-        return False
-    files = {entry.file for entry in own.entries}
-    reported = {entry.day.month for entry in other.entries if entry.file in files}
+    """Tell whether a report of sums goes on with the tank's other direction, and its stock fits."""
+    stock, files = Balance(flows_of(series, own.logged_as)), {entry.file for entry in own.entries}
     months = {day.month for day in silent}
-    return len(months) <= _MOST_LEFT_OUT_SUMS and months <= reported & other.summed_months
+    reported = {
+        each: {entry.day.month for entry in each.entries if entry.file in files} & months
+        for each in series.values()
+        if each.summed_months
+    }
+    goes_on = own in reported and any(reported.get(each) for each in stock.flows)
+    return goes_on and months <= set().union(*reported.values()) and stock.load <= 1
 
 
-def _merged(gaps: list[Gap]) -> list[Gap]:
+def _merged(gaps: list[Gap], log: list[LogSeries]) -> list[Gap]:
     merged: list[Gap] = []
     for gap in gaps:
-        same = next((other for other in merged if _is_same(other, gap)), None)
+        same = next((other for other in merged if _is_same(other, gap, log)), None)
         if same is None:
             merged.append(gap)
             continue
@@ -148,9 +170,15 @@ def _merged(gaps: list[Gap]) -> list[Gap]:
     return merged
 
 
-def _is_same(one: Gap, other: Gap) -> bool:
+def _is_same(one: Gap, other: Gap, log: list[LogSeries]) -> bool:
     shared = len(one.days & other.days) >= _SAME_GAP_SHARE * len(one.days | other.days)
-    return shared and one.file == other.file
+    return shared and one.file == other.file and _may_idle(one, log) == _may_idle(other, log)
+
+
+def _may_idle(gap: Gap, log: list[LogSeries]) -> bool:
+    """Tell whether ``[[idle]]`` could state it: no other rows of its equipment go on meanwhile."""
+    days = gap.days_by_subject
+    return all(days.get(each.subject, Days()).isdisjoint(_active(each)) for each in log)
 
 
 def is_whole_log(gap: Gap, log: list[LogSeries]) -> bool:
@@ -160,23 +188,32 @@ def is_whole_log(gap: Gap, log: list[LogSeries]) -> bool:
 
 def gap_finding(gap: Gap, log: list[LogSeries], year: int, *, has_ended: bool) -> Finding:
     members, subject = list(gap.missing), common_subject(gap.missing)
-    named = subject if "/" in subject else "site" if is_whole_log(gap, log) else members[0].subject
+    own_days = gap.days_by_subject
+    days = day_ranges(Days().union(*own_days.values()))
+    if len(set(own_days.values())) > 1:
+        named = [
+            Text("completeness.own_days", who=equipment([who]), days=day_ranges(own))
+            for who, own in own_days.items()
+        ]
+        days = reduce(lambda first, last: Text("completeness.and", first=first, last=last), named)
+    may_idle = not gap.file and _may_idle(gap, log)
     text = Text(
         "completeness.export_gap" if gap.file else "completeness.gap",
         source=gap.source,
         file=gap.file,
         equipment=series_names(members),
-        days=day_ranges(gap.days),
-        count=len(gap.days),
-        subject=named,
+        days=days,
+        count=len(Days().union(*own_days.values())),
     )
+    if may_idle:
+        text += Text("completeness.or_idle", subject=members[0].subject)
     # In a running year, the time since the last row is only late so far.
     last_logged = max(max(each.covered) for each in log if each.entries)
     is_late = not has_ended and all(last_logged in days for days in gap.missing.values())
     severity: Severity = "warning" if is_late else "blocking"
     finding = Finding("log-gap", severity, text, year, gap.file, subject=subject)
-    silent = tuple(dict.fromkeys(each.subject for each in members))
-    finding = replace(finding, gap_days=frozenset(gap.days), gap_subjects=silent)
+    finding = replace(finding, gap_days=frozenset(gap.days), gap_subjects=tuple(own_days))
+    finding = replace(finding, idle_days=tuple(own_days.items()) if may_idle else ())
     return finding if is_late else replace(finding, row=_iso_ranges(gap.days))
 
 

@@ -291,7 +291,7 @@ def named_rows(block: Block, body: Mask) -> tuple[Mask, Mask]:
 def number_parts(block: Block, body: Mask, candidate_sets: list[CandidateRows]) -> None:
     """Fill ``part``, so that rows of one note and one day are not taken to conflict.
 
-    The evidence is a column of compartments, or that many of the file's notes have several rows.
+    The evidence is a column of compartments or parties, or that many notes have several rows.
     """
     layout = block.reading.header.layouts[0]
     is_waived = any(code == "conflicting-records" for code, _, _ in block.context.waivers)
@@ -301,16 +301,20 @@ def number_parts(block: Block, body: Mask, candidate_sets: list[CandidateRows]) 
     rows = body & ~ids.equals("")
     counts = np.bincount(ids.codes[rows])
     repeated = np.flatnonzero(counts > 1)
-    slot = next((s for s, role in block.reading.roles.items() if role == "compartment"), None)
+    roles = block.reading.roles
+    slots = [slot for slot in roles if roles[slot] == "compartment"]
     is_usual = len(repeated) > 1 and 4 * len(repeated) > (counts > 0).sum()
     notes = block.reading.open_notes
-    if not (slot or is_usual or notes):
+    if not (slots or is_usual):
+        slots = [slot for slot in roles if roles[slot] == "party"]
+    if not (slots or is_usual or notes):
         return
     # A note may go on in the next block.
     at_edge = np.zeros(len(block), bool)
     at_edge[:_MOST_PARTS] = at_edge[-_MOST_PARTS:] = True
     at = np.flatnonzero(rows & (np.isin(ids.codes, repeated) | at_edge))
-    names = (block.text(slot).take(arrow(at)) if slot else block.rows.text(at)).to_pylist()
+    cells = [block.text(slot).take(arrow(at)) for slot in slots] or [block.rows.text(at)]
+    names = map("|".join, zip(*(column.to_pylist() for column in cells), strict=True))
     days = block.moments(layout).times.day[at].tolist()
     keys = [(ids.labels[code], day) for code, day in zip(ids.codes[at].tolist(), days, strict=True)]
     parts = np.zeros(len(block), np.int32)

@@ -55,7 +55,7 @@ class ReadingContext:
         by_mass = any(field.by_mass for field in fields.values())
         has_kinds = SOURCES[source].feeds_kilograms
         # How files are merged has no bearing on how one is read.
-        unmerged = {"rolling": False, "series": None}
+        unmerged = {"rolling": False, "series": None, "equal_in_and_out": None}
         return cls(
             source,
             site.timezone,

@@ -15,12 +15,14 @@ from pipelines._ingest.parsing.doubts import (
     direction_choices,
     read_as,
 )
-from pipelines._ingest.parsing.format_votes import Votes
+from pipelines._ingest.parsing.format_votes import FormatVotes, Votes
 from pipelines._ingest.parsing.layout.columns import Slot, column_choice
 from pipelines._ingest.parsing.parquet_output import INSTANT
+from pipelines._ingest.parsing.rows.blocks import Block
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.rows.plant_rules import apply_leak_rules, apply_stack_rules
 from pipelines._ingest.parsing.rows.valve_rules import apply_valve_rules
+from pipelines._ingest.parsing.values.numbers import NumberStyle, parse_numbers
 from pipelines._ingest.parsing.values.times import HOUR, NO_OFFSET, SECOND
 from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
 from pipelines._settings.model.formats import Loads
@@ -29,6 +31,7 @@ from pipelines._settings.model.formats import Loads
 _HOURLY_REPORTS = ", hourly reports"
 _HOURS_A_YEAR = 8784
 _FEWEST_ISSUES = 3
+TO_ITSELF = "rows from a tank to itself"
 
 
 def apply_landing_rules(candidates: CandidateRows) -> None:
@@ -84,7 +87,27 @@ def _is_daily(votes: Votes) -> bool:
     return votes["days"] > votes["hours"] or not votes["past midnight"]
 
 
+def to_itself(block: Block) -> Mask:
+    """Mark the rows that name one tank as source and destination, which move no level."""
+    layout, equipment = block.reading.header.layouts[0], block.context.equipment
+    if not (equipment and layout.other_end and layout.present_by == "tank"):
+        return np.zeros(len(block), bool)
+    ends = [block.words(s).map(equipment.id_of) for s in (layout.slots["tank"], layout.other_end)]
+    source, target = (np.array(end.labels)[end.codes] for end in ends)
+    return np.asarray((source == target) & np.isin(source, equipment.ids))
+
+
+def _fill_stock(candidates: CandidateRows, slot: Slot) -> None:
+    """Read a stock card's stock. It gives no figure, so it rejects no row and asks nothing."""
+    block = candidates.block
+    style = NumberStyle(slot.label, block.rows.separator, block.context.format.decimal_sign)
+    stocks = parse_numbers(block.rows.column(slot.position), style, FormatVotes()).values
+    candidates.columns["stock"] = arrow(stocks, ~np.isnan(stocks))
+
+
 def _movements(candidates: CandidateRows) -> None:
+    if stock := candidates.layout.slots.get("stock"):
+        _fill_stock(candidates, stock)
     volumes, reading = candidates.numbers["volume_m3"], candidates.block.reading
     label = candidates.layout.slots["volume_m3"].label
     is_negative, is_positive = candidates.kept & (volumes < 0), candidates.kept & (volumes > 0)
