@@ -107,10 +107,29 @@ COVERAGE = TableSchema(
         ColumnSchema(
             "status",
             "VARCHAR",
-            "'logged', 'summed', 'quiet', 'idle', 'out-of-service' or 'gap'",
+            "'logged', 'summed', 'stated', 'quiet', 'idle', 'out-of-service' or 'gap'",
             _RECORD_DAYS,
         ),
         ColumnSchema("record_days", "INTEGER", "Days that have a record", _RECORD_DAYS),
+        ColumnSchema("witness", "VARCHAR", "'totals' or 'levels', if one confirms the series"),
+    ),
+)
+_TOTALS = ("records_totals.value",)
+AMOUNTS = TableSchema(
+    "amounts",
+    "One row per year and amount of a tank, VRU, rack or valve, with its evidence",
+    (
+        _SITE,
+        YEAR,
+        ColumnSchema("subject", "VARCHAR", "The equipment, as in tank/5"),
+        ColumnSchema("quantity", "VARCHAR", "As in a total: 'in_m3', 'hours' and so on"),
+        ColumnSchema("product", "VARCHAR", "What a rack loaded"),
+        ColumnSchema("value", "DOUBLE", "As booked", (*_TOTALS, "tank_flows.volume_m3")),
+        ColumnSchema("stated", "DOUBLE", "The part of it that totals give", _TOTALS),
+        ColumnSchema("evidence", "VARCHAR", "'logged', 'witnessed' or 'stated'", _TOTALS),
+        ColumnSchema("witness", "VARCHAR", "'totals' or 'levels'"),
+        ColumnSchema("references", "VARCHAR[]", "Of its totals", ("records_totals.reference",)),
+        ColumnSchema("shared_by", "VARCHAR", "How a group's or product's amount was allocated"),
     ),
 )
 DECLARATIONS = TableSchema(
@@ -144,7 +163,7 @@ DECLARATIONS = TableSchema(
     ),
 )
 # Each table here becomes an asset, with the edges that its columns name.
-DECLARATION_TABLES = (DECLARATION_LINES, LIMITS, FINDINGS, COVERAGE, DECLARATIONS)
+DECLARATION_TABLES = (DECLARATION_LINES, LIMITS, FINDINGS, COVERAGE, AMOUNTS, DECLARATIONS)
 
 
 def load_declarations(db: Database, declarations: Iterable[Declaration]) -> None:
@@ -164,6 +183,7 @@ def load_declarations(db: Database, declarations: Iterable[Declaration]) -> None
 
     load(DECLARATION_LINES, "lines", line_id="id")
     load(FINDINGS, "findings")
+    load(AMOUNTS, "amounts")
     load(LIMITS, "limits", limit_id="id", limit_value="limit")
     db.load(
         COVERAGE,

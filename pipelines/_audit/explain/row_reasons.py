@@ -22,7 +22,8 @@ UNUSED_WEATHER = (
 )
 _UNUSED = {
     "weather": UNUSED_WEATHER,
-    "vru": "It adds no hours: it changes no state or reading, or other rows cover its time.",
+    "vru": "It adds no hours: it changes no state or reading, or another entry covers its time.",
+    "totals": "It gives no declared figure. Where a log has rows, it only checks them.",
     "incidents": "It gives no mass, or one that no line declares: the reports only list it.",
 }
 _SAMPLE = (
@@ -47,12 +48,15 @@ def unused_record(published: Published, place: RowPlace, record: Row) -> Reason:
         return "waiting", f"It waits: it is dated {day}, and the last day counted is {until}."
     if day.year != published.year:
         return "another-year", f"It is dated {day}, outside {published.year}, and feeds no line."
+    if tank and "/" in tank:
+        return "unused", f"No declared line of {tank} needs it, or a total counts in its place."
     if tank and not record["in_service"]:
         return "unused", f"Tank {tank} was not in service on {day}."
     if tank:
         return "unused", (
             f"No declared line uses it. Tank {tank} held '{record['product']}' on {day}: either "
-            "the scheme leaves that product out, or no formula for this tank needs such a row."
+            "the scheme leaves that product out, no formula for this tank needs such a row, or a "
+            "total counts in its place."
         )
     source = place.file.partition("/")[0]
     return "unused", _UNUSED.get(source, "It is a sound record, but no declared line uses it.")

@@ -12,6 +12,7 @@ from pipelines._settings.model.site import Site
 _HOLDER_STEP_S = 600
 _SPEC = "%Y-%m-%d %H:%M"
 _GAUGED_TANKS, _GAUGE_STEP_H = ("2", "3", "5"), 2
+STATED_TANK, _WITNESSED_TANKS = "12", ("1", "6", "11")
 
 Movement = tuple[datetime, str, str, int]
 """Time, tank, direction and litres."""
@@ -67,6 +68,18 @@ def _tank_movements(tank: Tank, year: int, chance: Random) -> Iterator[Movement]
                 litres = chance.randint(950_000, 1_250_000)
                 drawn_l -= litres
                 yield _at(day, chance.uniform(18, 22)), tank.id, "Ein", litres
+
+
+def totals(rows: list[Movement], year: int) -> Iterator[str]:
+    """Yield the totals of a tank that has no log, and a return that checks the logs of others."""
+    yield "period,subject,quantity,value,reference"
+    for tank in (*_WITNESSED_TANKS, STATED_TANK):
+        for direction, quantity in (("Ein", "in_m3"), ("Aus", "out_m3")):
+            m3 = sum(row[3] for row in rows if row[1:3] == (tank, direction)) / 1000
+            if tank == STATED_TANK:
+                yield f"{year},tank/{tank},{quantity},{m3},Invented stock card"
+            else:  # A return is kept at 15 °C, so it differs a little.
+                yield f"{year},tank/{tank},{quantity},{1.004 * m3:.0f},Invented stock return"
 
 
 def levels(site: Site, rows: list[Movement], year: int, chance: Random) -> Iterator[str]:

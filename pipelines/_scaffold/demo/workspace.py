@@ -51,9 +51,11 @@ def _log_files(site: Site) -> _Files:
         logged = peaks[:-1] if year == years[-1] else peaks
         yield f"weather/invented-weather-{year}.csv", logs.weather(year, Random(f"weather {year}"))
         moved = logs.tank_movements(site, year, Random(f"movements {year}"))
-        yield f"throughput/{year}.csv", logs.movements(moved, year)
         if year == years[-1]:
+            yield f"totals/{year}.csv", logs.totals(moved, year)
+            moved = [row for row in moved if row[1] != logs.STATED_TANK]
             yield f"levels/{year}.csv", logs.levels(site, moved, year, Random("levels"))
+        yield f"throughput/{year}.csv", logs.movements(moved, year)
         yield f"vru/runs-{year}.csv", logs.vru_runs(year, Random(f"runs {year}"))
         yield f"gas_holder/{year}.csv", logs.gas_holder(site, year, peaks, Random(f"holder {year}"))
         yield f"valve_events/{year}.csv", logs.valve_events(logged)
