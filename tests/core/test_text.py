@@ -81,9 +81,9 @@ def test_typed_text_is_not_taken_for_a_blank():
 
 
 def test_only_the_messages_own_backticks_mark_names():
-    text = Text("records.excluded", reason="see `row`")
-    assert text.names() == ["site.toml"]
-    assert str(text) == "The row is excluded in site.toml: see `row`"
+    text = Text("scheme.incident_without_mass", description="see `row`")
+    assert text.names() == ["voc_kg"]
+    assert str(text).endswith("see `row`. If it released VOC, add voc_kg to the row.")
 
 
 def test_a_text_survives_json():

@@ -12,7 +12,7 @@ from pipelines._core.i18n.text import LANGUAGES, catalog
 from pipelines._reports.document.build import document_of
 from pipelines._reports.pdf.typeset import declaration_pdf
 from tests.support import french_depot as french
-from tests.support.depots import HEAD, HOLDER, TANK, Depot, daily_weather
+from tests.support.depots import HOLDER, TANK, Depot, daily_weather
 from tests.support.report_sites import OTHER_TANKS, PRESSURES
 from tests.support.totals import books, totals, without
 from voc_formulas.factors import PUBLISHED
@@ -38,11 +38,6 @@ reason = "left from last year"
 file = "throughput/a.csv"
 row = "no such row"
 reason = "booked twice"
-[[measured]]
-year = 2023
-line_id = "gasoline/tank/99"
-voc_kg = 830
-reference = "report 23-117"
 """
 UNVERIFIED = """
 [[tanks]]
@@ -53,14 +48,16 @@ usable_volume_m3 = 7000
 diameter_m = 26
 height_m = 14
 method = "annex-4"
+paint = "white"
+seal = "shoe/rim-mounted"
+deck = "welded"
 """
 
 
 def untidy(root, scheme):
     depot = Depot(root)
     if scheme == "carbura":
-        head = french.SWISS.removeprefix(HEAD)
-        depot.settings(HEAD, head, TANK, OTHER_TANKS, UNVERIFIED, HOLDER, OVERRULED)
+        depot.settings(french.SWISS, TANK, OTHER_TANKS, UNVERIFIED, HOLDER, OVERRULED)
         depot.log("gas_holder/a.csv", PRESSURES).log("weather/a.csv", daily_weather(2023, 70))
         logged, stated = "5", "6"
     else:
@@ -70,7 +67,7 @@ def untidy(root, scheme):
         logged, stated = "1", "2"
     rejected = f"2023-07-01 09:00,{logged},in,lots\n"
     depot.log("throughput/a.csv", books(logged, "8", days=without(5)) + rejected)
-    depot.log("throughput/b.csv", f"time,tank,direction,volume\n2023-02-01 09:00,{logged},in,7\n")
+    depot.log("incidents/b.csv", "time,description,voc_kg\n03/04/2023 09:00,spill,\"1,250\"\n")
     depot.log("cleanings/a.csv", "time,tank\n2023-10-02 08:00,77\n")
     rows = f"2023,tank/{logged},in_m3,90000", f"2023,tank/{stated},in_m3,12000"
     return depot.log("totals/a.csv", totals(*rows)).declarations()[2023]

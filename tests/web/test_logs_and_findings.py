@@ -223,7 +223,7 @@ def test_a_name_is_worded_as_the_forms_word_it(typed, worded):
 def test_a_users_text_is_not_taken_for_a_name():
     text = Text("records.excluded", reason="paint_factor in [[idle]]")
     shown = Wording(Locale()).show(text)
-    assert shown == "The row is excluded in “Settings”: paint_factor in [[idle]]"
+    assert shown == "The row is excluded by the operator: paint_factor in [[idle]]"
 
 
 def test_findings_are_in_the_pages_language_and_those_without_keys_still_show(app, depot):

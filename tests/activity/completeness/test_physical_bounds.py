@@ -92,7 +92,7 @@ def test_the_stock_has_room_for_meter_error(depot, out_m3, is_found):
         (
             "membrane_efficiency = 0.98",
             "membrane_efficiency = 1",
-            "tanks.5.membrane_efficiency in site.toml is 1,",
+            "tanks.5.membrane_efficiency is stated as 1,",
         ),
         ("paint_factor = 1.0", "paint_factor = 0.11", "mixed up"),
     ],

@@ -110,7 +110,7 @@ def test_excluded_and_withdrawn_rows_say_what_they_dropped(site):
     found = {
         f["file"]: (f["severity"], f["voc_kg"], f["message"]) for f in result.found("row-excluded")
     }
-    said = "The row, with {}, is excluded in site.toml: test".format
+    said = "The row, with {}, is excluded by the operator: test".format
     assert found == {
         "throughput/a.csv": ("note", pytest.approx(20 * KG_PER_M3), said("20 m³")),
         "vru/a.csv": ("note", pytest.approx(6 * 900 * 2 / 3 * 0.1 / 1000), said("6 h")),
