@@ -42,7 +42,7 @@ def _amount_of(db: Database, source: Source, row: Row) -> Row:
     """Return what the row would have added; nothing for a row that is unread or has no amount."""
     if not amount_unit(source):
         return {}
-    db.view("amounts", with_amounts(source, "FROM incoming"))
+    db.view("incoming_amounts", with_amounts(source, "FROM incoming"))
     place = {name: row[name] for name in ("file", "sha256", "sheet", "line")}
     records = db.rows("records/select_line_amounts", **place)
     if not records or any(record["amount"] is None for record in records):
