@@ -67,7 +67,7 @@ def untidy(root, scheme):
         logged, stated = "1", "2"
     rejected = f"2023-07-01 09:00,{logged},in,lots\n"
     depot.log("throughput/a.csv", books(logged, "8", days=without(5)) + rejected)
-    depot.log("incidents/b.csv", "time,description,voc_kg\n03/04/2023 09:00,spill,\"1,250\"\n")
+    depot.log("incidents/b.csv", 'time,description,voc_kg\n03/04/2023 09:00,spill,"1,250"\n')
     depot.log("cleanings/a.csv", "time,tank\n2023-10-02 08:00,77\n")
     rows = f"2023,tank/{logged},in_m3,90000", f"2023,tank/{stated},in_m3,12000"
     return depot.log("totals/a.csv", totals(*rows)).declarations()[2023]

@@ -35,7 +35,7 @@ def test_several_stations_need_a_name(depot, table):
 def test_a_mistyped_station_is_told_the_most_similar_id(depot, key):
     swiss(depot, f'[weather]\n{key} = "01000020"\n').log("weather/q.csv", meteo_france())
     said = message(depot.compute(), "weather-unavailable")
-    assert 'The stated station' in said
+    assert "The stated station" in said
     assert '"01000020"' in said
     assert "The most similar id is 1000002." in said
 
