@@ -128,7 +128,7 @@ def _consequences(draft: _Fields, altered: _Fields) -> Iterator[str]:
 def _identity(finding: _Fields) -> tuple[object, ...]:
     """Return what identifies a finding in both the draft and the altered year.
 
-    Most messages hold figures, which move; one about an unused key names only the key.
+    Most messages' values are figures, which move; those about an unused key name only the key.
     """
-    message = finding["message_en"] if finding["code"] == "setting-not-used" else None
-    return *(finding[key] for key in ("code", "severity", "subject", "file", "line")), message
+    values = str(finding["values"]) if finding["code"] == "setting-not-used" else None
+    return *(finding[key] for key in ("code", "severity", "subject", "file", "line")), values
