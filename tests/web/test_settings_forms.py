@@ -287,7 +287,7 @@ def test_a_tank_tables_amounts_are_saved_as_totals_once_the_year_is_given(app, d
     assert "their year is not known" in app.save("import", {"pasted": table}).words
     assert "is no year" in app.save("import", {"pasted": table, "year": "23"}).words
     preview = app.save("import", {"pasted": table, "year": "2023"})
-    sent = dict(_Inputs(preview.text).sent)
+    sent = dict(sent_by(preview.text))
     app.save("import", {key: sent[key] for key in ("tanks", "totals")})
     assert tables(depot)["tanks"][1]["height_m"] == 9
     (file,) = depot.root.glob("sites/depot/logs/totals/*")

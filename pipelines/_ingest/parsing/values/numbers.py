@@ -215,7 +215,8 @@ def _form_of(shape: str) -> _Form:
     return _Form(
         Kind.CERTAIN if is_typed else kind,
         places,
-        is_negative=found["sign"] not in "+" or bool(found["minus"]),
+        # The Swiss "12.-" has a dash for its decimals.
+        is_negative=found["sign"] not in "+" or bool(found["minus"] and found["fraction"] != ""),
         shrinks=number.exponent.startswith("-"),
         unit=found["unit"] or "",
         grouping="grouped" if found["group"] in OTHER_SIGN and number.is_grouped else grouping,
