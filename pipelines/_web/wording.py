@@ -111,6 +111,8 @@ class Wording:
 
     def title(self, finding: Mapping[str, Any]) -> str:
         code = "open-question" if finding.get("question") else finding["code"]
+        if (key := finding.get("message_key")) in ("reading.other-log", "reading.other-year"):
+            return self(f"status_{key.removeprefix('reading.')}")
         # Another release may have published a code that this one does not know.
         return self.show(first_message(f"web_finding.{code}") or code)
 

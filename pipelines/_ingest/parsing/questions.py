@@ -104,7 +104,7 @@ class QuestionBuilder:
             context = replace(self.context, entries=stated).for_headings(())
             with tempfile.TemporaryDirectory(dir=self.scratch_dir) as folder:
                 reading, doubts = self.read(self.log, context, Path(folder), None)
-                gives = _summary(reading, Path(folder) / RECORDS_FILE, context.source)
+                gives = summary_of(reading, Path(folder) / RECORDS_FILE, context.source)
             self._trials[key] = _Trial(gives, doubts, not reading.records)
         return self._trials.get(key)
 
@@ -139,7 +139,7 @@ def _is_of_one_file(doubt: Doubt, settings: Mapping[str, Any], current: Format) 
     return is_own or by_position or corrects
 
 
-def _summary(reading: FileReading, records_file: Path, source: str) -> Text:
+def summary_of(reading: FileReading, records_file: Path, source: str) -> Text:
     """Say what a reading gives: its records, their days, and their sum or range."""
     if not (reading.first_time and reading.last_time):
         if any(remark.loses_rows for remark in reading.remarks):

@@ -2,7 +2,7 @@
 
 import glob
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -33,10 +33,13 @@ class FilePreview:
     span: tuple[datetime, ...]
     first_rows: list[Row]
     findings: list[Finding]
+    gives: Text | None = None
+    """Its records, their days, and their sum or range."""
 
 
 def preview_file(site: Site, name: str, path: Path, rows: int = _FIRST_ROWS) -> FilePreview:
     # With most of the reader, which a preview from the cache does not need.
+    from pipelines._ingest.parsing.questions import summary_of
     from pipelines._ingest.parsing.reader import read_file
 
     try:
@@ -45,8 +48,10 @@ def preview_file(site: Site, name: str, path: Path, rows: int = _FIRST_ROWS) -> 
         raise unreadable(error) from None
     with tempfile.TemporaryDirectory(prefix="vocledger-") as folder:
         reading = read_file(LogFile(name, path), ReadingContext.of(site, name), Path(folder))
+        gives = summary_of(reading, Path(folder) / RECORDS_FILE, name.partition("/")[0])
         with _shared_database().session() as db:
-            return preview_reading(db, site, name, reading, Path(folder), rows)
+            preview = preview_reading(db, site, name, reading, Path(folder), rows)
+    return replace(preview, gives=gives)
 
 
 def preview_reading(

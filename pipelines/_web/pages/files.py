@@ -9,8 +9,10 @@ from typing import Any
 from starlette.responses import Response
 
 from pipelines._core.errors import RunError, UserError
+from pipelines._core.files.atomic_files import move_durably
+from pipelines._core.files.cache import digest
 from pipelines._core.i18n.text import Text
-from pipelines._core.questions import Question
+from pipelines._core.questions import Answer, Question
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._ingest.records.preview import FilePreview, preview_file
 from pipelines._ingest.sources.registry import SOURCES
@@ -19,14 +21,17 @@ from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.fields import unit_of
 from pipelines._web.visit import Visit, route
 from pipelines._web.wording import Wording
+from pipelines._web.workspace.answers import answer_edits, distinct, given_in, offered
 from pipelines._web.workspace.log_files import (
     REMOVED_FOLDER,
     answers_about,
     forget_whether_it_counts,
+    name_in,
     remove_log,
     removed_logs,
+    rows_as_written,
 )
-from pipelines._web.workspace.settings_file import APPEND
+from pipelines._web.workspace.settings_file import SettingsFile
 
 # The table of the settings whose equipment writes a log. Other logs are always offered.
 _EQUIPMENT = {
@@ -66,51 +71,125 @@ def _compare(visit: Visit, name: str, upload: Path) -> dict[str, Any] | None:
 
 
 def file(visit: Visit) -> Response:
-    name = visit.text("name")
-    if visit.is_post and visit.text("action") == "remove":
-        path = _path_of(visit, name)
+    name, action, error = visit.text("name"), visit.text("action"), None
+    path = _path_of(visit, name)
+    if visit.is_post and action == "remove":
         forget_whether_it_counts(visit.settings, name)
         remove_log(visit.paths, name, path)
         notice = Text("web.file_removed", file=name, folder=REMOVED_FOLDER)
-        return visit.redirect(visit.url("files"), notice)
-    preview, error = preview_of(visit, name), None
-    questions = [f.question for f in preview.findings if f.question]
+        return _settled(visit, visit.url("files"), notice)
+    preview = preview_of(visit, name)
+    stated = answers_about(visit.settings, name, preview.reading.headings)
+    entries = {at: visit.settings.tables["formats"][at] for at in stated if visit.text("change")}
+    rounds = _rounds(visit, name, entries)
     if visit.is_post:
         try:
-            save_answer(visit, visit.chosen("question", questions))
-            return visit.redirect(visit.url("file", name=name), Text("web.answer_saved"))
+            if action in ("move", "years"):
+                return _move(visit, name) if action == "move" else _extend_years(visit, preview)
+            save_answers(visit, rounds, entries)
+            if _questions(preview_of(visit, name, SettingsFile(visit.paths).content)):
+                url = visit.url("file", name=name, year=visit.text("year"), id=visit.text("id"))
+                return visit.redirect(url, Text("web.answers_leave_questions"))
+            return _settled(visit, visit.url("file", name=name), Text("web.answer_saved"))
         except InputError as raised:
             error = raised
+    questions = [question for questions in rounds for question in questions]
+    asked = {question.column for question in questions}
+    sheet = next((f.sheet for f in preview.findings if f.question), None)
     return visit.page(
         "file",
         error,
         name=name,
         preview=preview,
-        verdict=_verdict(preview),
+        verdict=verdict_of(preview),
         questions=questions,
-        answers=answers_about(visit.settings, name, preview.reading.headings),
-        columns=preview.reading.columns,
+        given=given_in(entries.values(), questions),
+        stated=stated,
+        asked=asked,
+        written=rows_as_written(path, sheet, asked) if questions or not preview.span else [],
+        sources=SOURCES,
         keys=list(dict.fromkeys(k for r in preview.first_rows for k in r if r[k] is not None)),
+        digest=digest,
         cell=_cell,
         heading=_heading,
     )
 
 
+def _rounds(visit: Visit, name: str, entries: dict[int, dict[str, Any]]) -> list[list[Question]]:
+    """List a file's questions without these entries, then those that followed from the answers."""
+    edits = [(("formats", at), None) for at in reversed(entries)]
+    bare = SettingsFile(visit.paths, visit.settings.edited(edits)) if edits else visit.settings
+    rounds, content = list[list[Question]](), bare.content
+    while questions := _questions(preview_of(visit, name, content)):
+        known = {(one.text.key, one.column, one.word) for each in rounds for one in each}
+        rounds.append([q for q in questions if (q.text.key, q.column, q.word) not in known])
+        if not (given := given_in(entries.values(), rounds[-1])):
+            break
+        content = SettingsFile(visit.paths, content).edited(answer_edits(given, [], {}))
+    return rounds
+
+
+def save_answers(
+    visit: Visit, rounds: list[list[Question]], entries: dict[int, dict[str, Any]]
+) -> None:
+    """Save the answers that the form names, in place of those that the entries hold."""
+    sent = {value for key, value in visit.form.multi_items() if key.startswith("answer-")}
+    chosen, given, is_changed = list[Answer](), list[Answer](), False
+    for questions in rounds:
+        earlier = given_in(entries.values(), questions)
+        own = [answer for answer in offered(questions) if digest(answer.entry) in sent]
+        # What followed from an answer that changes is asked again.
+        chosen += [] if is_changed else own
+        given += earlier
+        is_changed |= own != earlier
+    if visit.text("answer") and rounds:
+        # The forms of release 0.2.0 name one answer by its position.
+        question = visit.chosen("question", rounds[0]) if visit.text("question") else rounds[0][0]
+        chosen = [visit.chosen("answer", question.answers)]
+    if not (chosen or given):
+        raise InputError(Text("web.choose_one"))
+    visit.settings.save(answer_edits(chosen, given, entries), visit.text("version"))
+
+
+def _move(visit: Visit, name: str) -> Response:
+    moved = name_in(visit.paths, visit.text("source"), name)
+    forget_whether_it_counts(visit.settings, name, moved)
+    (target := visit.paths.logs_dir / moved).parent.mkdir(parents=True, exist_ok=True)
+    move_durably(_path_of(visit, name), target)
+    notice = Text("web.file_moved", log=Text(f"web.log_{visit.text('source')}"))
+    return _settled(visit, visit.url("file", name=moved), notice)
+
+
+def _extend_years(visit: Visit, preview: FilePreview) -> Response:
+    site, years = visit.settings.site, [time.year for time in preview.span]
+    first = min([site.first_year, *years])
+    last = max([site.last_year, *years]) if site.last_year else None
+    visit.settings.save([(("first_year",), first), (("last_year",), last)], visit.text("version"))
+    return _settled(visit, visit.url("file", name=visit.text("name")), Text("web.saved"))
+
+
+def _settled(visit: Visit, url: str, notice: Text) -> Response:
+    """Mark the entry of the to-do list that led here as answered, and go on."""
+    visit.state.answered.setdefault(visit.paths.id, set()).add(visit.text("id"))
+    return visit.redirect(url, notice)
+
+
 def file_summary(visit: Visit) -> Response:
     """Return the cells of a file's row in the list, which the page fetches one by one."""
     preview = preview_of(visit, visit.text("name"))
-    return visit.fragment("file_summary", preview=preview, verdict=_verdict(preview))
+    return visit.fragment("file_summary", preview=preview, verdict=verdict_of(preview))
 
 
-def save_answer(visit: Visit, question: Question) -> None:
-    entry = visit.chosen("answer", question.answers).formats
-    visit.settings.save([(("formats", APPEND), entry)], visit.text("version"))
-
-
-def preview_of(visit: Visit, name: str) -> FilePreview:
+def preview_of(visit: Visit, name: str, settings: bytes | None = None) -> FilePreview:
     path = _path_of(visit, name)
     stat = path.stat()
-    return _preview(visit.settings.content, name, path, (stat.st_size, stat.st_mtime_ns))
+    return _preview(
+        settings or visit.settings.content, name, path, (stat.st_size, stat.st_mtime_ns)
+    )
+
+
+def _questions(preview: FilePreview) -> list[Question]:
+    return distinct(finding.question for finding in preview.findings)
 
 
 @lru_cache(maxsize=512)
@@ -124,8 +203,11 @@ def _path_of(visit: Visit, name: str) -> Path:
     return path
 
 
-def _verdict(preview: FilePreview) -> str:
-    if any(finding.question for finding in preview.findings):
+def verdict_of(preview: FilePreview) -> str:
+    keys = {finding.text.key for finding in preview.findings}
+    if found := keys & {"reading.other-log", "reading.other-year"}:
+        return min(found).removeprefix("reading.")
+    if _questions(preview):
         return "question"
     if any(finding.code == "file-skipped" for finding in preview.findings):
         return "skipped"

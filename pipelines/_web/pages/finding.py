@@ -6,10 +6,11 @@ from typing import Any
 
 from starlette.responses import Response
 
+from pipelines._core.files.cache import digest
 from pipelines._core.i18n.text import Text
 from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.local_input import parse_day, parse_reason
-from pipelines._web.pages.files import preview_of, save_answer
+from pipelines._web.pages.files import preview_of, save_answers
 from pipelines._web.visit import Visit, route
 from pipelines._web.workspace.remedies import Remedies
 from pipelines._web.workspace.settings_file import APPEND
@@ -31,13 +32,14 @@ def finding(visit: Visit) -> Response:
         except InputError as raised:
             error = raised
     previews = {name: preview_of(visit, name) for name in remedies.duplicates}
-    return visit.page("finding", error, f=found, year=year, remedies=remedies, previews=previews)
+    values = {"f": found, "year": year, "remedies": remedies, "previews": previews}
+    return visit.page("finding", error, digest=digest, **values)
 
 
 def _resolve(visit: Visit, remedies: Remedies) -> None:
     match visit.text("action"):
-        case "answer" if remedies.question:
-            return save_answer(visit, remedies.question)
+        case "answer" if remedies.questions:
+            return save_answers(visit, [remedies.questions], {})
         case "idle":
             table, entries = "idle", _standstills(visit)
         case "duplicates" if remedies.duplicates:

@@ -7,6 +7,7 @@ from pipelines._core.progress import STEPS
 from pipelines._core.published import published_declarations
 from pipelines._ingest.connectors.folder import list_logs
 from pipelines._web.visit import Visit, route
+from pipelines._web.workspace.remedies import todo_entries
 from pipelines._web.workspace.settings_file import SettingsFile
 from pipelines._web.workspace.site_status import SiteStatus
 
@@ -18,7 +19,8 @@ def todo(visit: Visit) -> Response:
     if status.years:
         answered = visit.state.answered.get(visit.paths.id, set())
         year = status.year(visit.text("year"))
-        return visit.page("todo", status=status, year=year, answered=answered)
+        entries = todo_entries(year, visit.settings)
+        return visit.page("todo", status=status, year=year, answered=answered, entries=entries)
     sources = {name.partition("/")[0] for name in list_logs(visit.paths.logs_dir).files}
     is_stated = not visit.settings.error and any(
         y.weather.model_fields_set for y in visit.settings.site.years.values()

@@ -3,12 +3,16 @@
 import filecmp
 import shutil
 import uuid
+from contextlib import suppress
+from itertools import islice
 from typing import BinaryIO
 
 from starlette.responses import Response
 
+from pipelines._core.errors import RunError, UserError
 from pipelines._core.i18n.text import Text
 from pipelines._web.errors import InputError, NotFoundError
+from pipelines._web.pages.files import preview_of, verdict_of
 from pipelines._web.visit import Visit, route
 from pipelines._web.workspace.log_files import (
     add_log,
@@ -17,6 +21,8 @@ from pipelines._web.workspace.log_files import (
     log_name,
     removed_logs,
 )
+
+_ASKING = ("question", "other-log", "other-year")
 
 
 def upload(visit: Visit) -> Response:
@@ -50,8 +56,11 @@ def _receive(visit: Visit, named: list[tuple[str, BinaryIO]]) -> Response:
             waiting[name] = received
             continue
         received.unlink()
-    is_single = len(added) == len(named) == 1
-    url = visit.url("file", name=added[0]) if is_single else visit.url("files")
+    shown = added if len(named) == 1 else []
+    with suppress(NotFoundError, RunError, UserError):
+        asking = (name for name in added if verdict_of(preview_of(visit, name)) in _ASKING)
+        shown = shown or ([] if waiting else list(islice(asking, 1)))
+    url = visit.url("file", name=shown[0]) if shown else visit.url("files")
     return visit.redirect(url, Text("web.files_added", count=len(added)) if added else None)
 
 

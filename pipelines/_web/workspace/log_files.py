@@ -6,6 +6,7 @@ import shutil
 import tempfile
 import unicodedata
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path, PurePosixPath
@@ -14,7 +15,12 @@ from typing import Any
 from pipelines._core.files.atomic_files import move_durably
 from pipelines._core.i18n.text import Text
 from pipelines._core.workspace import SitePaths
-from pipelines._ingest.connectors.folder import is_ignored
+from pipelines._ingest.connectors.folder import is_ignored, list_logs
+from pipelines._ingest.parsing.doubts import UnreadableError
+from pipelines._ingest.parsing.files.containers import tables_in
+from pipelines._ingest.parsing.files.sheets import shown
+from pipelines._ingest.parsing.layout.header_row import sample_of
+from pipelines._ingest.parsing.small_table import split_whole
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.model.formats import Format, format_for
 from pipelines._web.errors import InputError
@@ -26,6 +32,7 @@ _UNUSABLE = re.compile(
     r'[\x00-\x1f\x7f/\\:*?"<>|]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.IGNORECASE
 )
 _MOST_NAME_BYTES = 200
+_MOST_TITLE_ROWS, _TITLES_SHOWN, _ROWS_SHOWN = 200, 2, 7
 
 
 def log_name(paths: SitePaths, source: str, uploaded_as: str) -> str:
@@ -55,6 +62,26 @@ def add_log(paths: SitePaths, name: str, content: Path) -> None:
         if target.exists():
             shutil.copy2(target, _removed_place(paths, name))
         move_durably(draft, target)
+
+
+def name_in(paths: SitePaths, source: str, name: str) -> str:
+    """Return a free name for a file in another log's folder. Its subfolders may tell its tank."""
+    if source not in SOURCES or name.startswith(f"{source}/"):
+        raise InputError(Text("web.choose_folder"))
+    moved = f"{source}/{name.partition('/')[2]}"
+    is_taken = moved.casefold() in map(str.casefold, list_logs(paths.logs_dir).files)
+    return free_name(paths, moved) if is_taken else moved
+
+
+def rows_as_written(path: Path, sheet: str | None, columns: Collection[object]) -> list[list[str]]:
+    """Return a table's first rows, from just above the heading of one of these columns."""
+    with suppress(UnreadableError):
+        for table in (each for each in tables_in(path) if sheet in (None, each.name)):
+            cells = split_whole(table, sample_of(table)).cells(_MOST_TITLE_ROWS)
+            rows = [list(map(shown, row)) for row in cells if any(row)]
+            header = next((at for at, row in enumerate(rows) if set(row) & {*columns}), 0)
+            return rows[max(header - _TITLES_SHOWN, 0) : header + _ROWS_SHOWN]
+    return []
 
 
 def remove_log(paths: SitePaths, name: str, path: Path) -> None:
@@ -87,13 +114,14 @@ def answers_about(settings: SettingsFile, name: str, headings: Collection[str] =
     return [at for at, entry in enumerate(settings.tables.get("formats", ())) if is_about(entry)]
 
 
-def forget_whether_it_counts(settings: SettingsFile, name: str) -> None:
+def forget_whether_it_counts(settings: SettingsFile, *names: str) -> None:
     """Remove the answers that judged a file's rows, lest they apply to the next of that name."""
     stale = [
         at
+        for name in names
         for at in answers_about(settings, name)
         if settings.tables["formats"][at].keys() == {"files", "read_as"}
         and settings.tables["formats"][at]["read_as"] in ("nothing", "entries")
     ]
     if stale and not settings.error:
-        settings.save([(("formats", at), None) for at in reversed(stale)], settings.version)
+        settings.save([(("formats", at), None) for at in sorted(stale)[::-1]], settings.version)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from pipelines._activity.completeness.waived_rows import LOG_OF_KIND
+from pipelines._core.findings import SEVERITIES
 from pipelines._core.published import question_of, text_of
 from pipelines._core.questions import Question
 from pipelines._ingest.connectors.folder import list_logs
@@ -13,6 +14,7 @@ from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.model.site import Site
 from pipelines._settings.problems import KeyPath
 from pipelines._web.wording import label_of, table_in
+from pipelines._web.workspace.answers import distinct
 from pipelines._web.workspace.settings_file import SettingsFile
 from pipelines._web.workspace.site_status import Fields, YearStatus
 
@@ -54,6 +56,16 @@ _ABOUT_TOTALS = ("total-mismatch", "total-declared", "uncertain-allocation")
 _ABOUT_A_ROW = ("rejected-row", "conflicting-records", "movement-on-empty-tank", "product-mismatch")
 
 
+def todo_entries(year: YearStatus, settings: SettingsFile) -> list[Fields]:
+    """List the open findings. The gravest of those that a file's answers settle stands for all."""
+    entries: dict[str, Fields] = {}
+    for finding in (each for severity in SEVERITIES for each in year.open(severity)):
+        own = Remedies(finding, year, settings)
+        entry = finding | {"questions": own.questions, "page": own.page}
+        entries.setdefault(own.questions[0].file if own.questions else finding["id"], entry)
+    return list(entries.values())
+
+
 @dataclass(frozen=True)
 class Remedies:
     finding: Fields
@@ -61,8 +73,26 @@ class Remedies:
     settings: SettingsFile
 
     @cached_property
-    def question(self) -> Question | None:
-        return question_of(self.finding)
+    def questions(self) -> list[Question]:
+        """All the questions of the file, its own first, if their answers settle the finding."""
+        finding, values = self.finding, self.finding.get("values", {})
+        is_shared = finding.get("message_key") == "reading.same-question"
+        file = values["file"] if is_shared else finding["file"]
+        alike = (each for each in self.year.findings if each["file"] == file)
+        questions = distinct(map(question_of, (finding, *alike)))
+        words = {question.word for question in questions if question.word}
+        is_word = finding["code"] == "rejected-row" and values.get("value") in words
+        return questions if finding.get("question") or is_shared or is_word else []
+
+    @property
+    def page(self) -> str:
+        """The file's page, unless the file is fetched or shares a question but no headings."""
+        is_for_pattern = any(
+            one.text.key == "reading.many-files" and "headings" not in one.answers[0].formats
+            for one in self.questions
+        )
+        is_asked = self.questions or self.finding.get("message_key") == "reading.other-year"
+        return "file" if is_asked and self.file and not is_for_pattern else "finding"
 
     @property
     def missing_log(self) -> str | None:
@@ -157,7 +187,7 @@ class Remedies:
             kind, _, name = (finding["subject"] or "").replace("-", "_", 1).partition("/")
             named.append(f"{kind}{'' if kind in Site.model_fields else 's'}.{name}")
         tables = _TABLES_OF_CODE.get(finding["code"], "").split()
-        if not (self.question or self.duplicates):
+        if not (self.questions or self.duplicates):
             mentioned = filter(None, map(table_in, text_of(finding).names()))
             tables += [each for each in mentioned if each not in ("waivers", "idle", "exclusions")]
         places = map(self.settings.place_of, (*named, *tables))
