@@ -31,7 +31,8 @@ def first_message(*keys: str) -> Text | None:
 def label_of(key: str, owner: str = "") -> Text | None:
     """Return a setting's label. ``owner`` is the model's name, for keys with several meanings."""
     own = f"report.operator_{key}" if owner == "Operator" else f"web_label.{owner}-{key}"
-    return first_message(own, f"web_label.{key}", f"quantity.{key}", f"report.operator_{key}")
+    starts = ("web_label.", "quantity.", "report.operator_", "reading.field-")
+    return first_message(own, *(start + key for start in starts))
 
 
 def help_of(key: str, owner: str = "") -> Text | None:

@@ -32,7 +32,9 @@ def sent_by(html):
 
 
 def link_to(app, title):
-    return re.search(rf'(finding\?[^"]+)">\s*<div><b>{title}', app.get("/sites/depot/").words)[1]
+    return re.search(
+        rf'((?:finding|file)\?[^"]+)">\s*<div><b>{title}', app.get("/sites/depot/").words
+    )[1]
 
 
 def version_on(app, page):

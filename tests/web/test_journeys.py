@@ -265,7 +265,7 @@ def test_a_swiss_year_with_a_question_and_a_missing_export(user, empty_app):
     user.add_file("#throughput", "umschlag.csv", swiss_movements(d for d in DAYS if d.month < 10))
     user.look("question")
     page.get_by_role("radio", name="m³").first.check()
-    user.click("Antwort speichern")
+    user.click("Antworten speichern")
     user.sees("Gelesen")
     user.look("file")
     user.click("Dateien")
@@ -342,7 +342,7 @@ def test_a_french_year_with_a_question_and_a_standstill(user, empty_app):
     user.add_file("#throughput", "mouvements.csv", "Date;Bac;Sens;Quantité\n" + "".join(rows))
     user.look("question")
     page.get_by_role("radio", name="m³").first.check()
-    user.click("Enregistrer la réponse")
+    user.click("Enregistrer les réponses")
 
     user.click("Événements")
     user.click("Incidents")

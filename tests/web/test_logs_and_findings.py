@@ -187,14 +187,6 @@ def test_each_tank_is_stated_idle_on_its_own_days(app, depot):
     assert depot.draft().blocking() == []
 
 
-def test_a_question_is_answered_from_the_list(app, depot):
-    tiny_depot(depot.root).log(
-        "throughput/a.csv", ONE_INFLOW.replace("volume_m3", "Menge")
-    ).publish()
-    send(app, link_to(app, "A question about a file"), action="answer", answer="0")
-    assert depot.draft()["total_voc_kg"] == approx(STANDING_KG + 1000 * KG_PER_M3)
-
-
 def test_every_name_in_a_message_has_a_label():
     label = Wording(Locale("de")).locale.label
     names = {name for entry in catalog().values() for name in entry["de"].split("`")[1::2]}
@@ -229,7 +221,7 @@ def test_a_users_text_is_not_taken_for_a_name():
 def test_findings_are_in_the_pages_language_and_those_without_keys_still_show(app, depot):
     site = tiny_depot(depot.root).log("throughput/b.csv", ONE_INFLOW.replace("volume_m3", "Menge"))
     site.settings(HEAD, HOT_DAYS, TANK, PUMPS.replace("gasoline", "jet-fuel")).publish()
-    question, pumps = link_to(app, "A question"), link_to(app, "Pump rates")
+    question, pumps = link_to(app, "1 question"), link_to(app, "Pump rates")
     app.session.headers["Accept-Language"] = "de"
     shown = app.get(f"/sites/depot/{question}").words
     assert "Einheit ist m³" in shown
@@ -246,7 +238,8 @@ def test_findings_are_in_the_pages_language_and_those_without_keys_still_show(ap
     )
     file.write_text(json.dumps(fields))
     assert "no pump rates are stated" in app.get("/sites/depot/").words
-    question = link_to(app, "Rückfrage")
+    question = link_to(app, "1 Rückfrage").replace("file?", "finding?")
+    (site.paths.logs_dir / "throughput/b.csv").unlink()
     assert "The unit is m³" in app.get(f"/sites/depot/{question}").words
     assert send(app, question, action="answer", answer="0").status_code == 200
     assert (

@@ -14,13 +14,14 @@ from pipelines._core.files.cache import digest
 from pipelines._core.i18n.text import Text
 from pipelines._core.questions import Answer, Question
 from pipelines._ingest.connectors.folder import list_logs
+from pipelines._ingest.parsing.doubts import value_label
 from pipelines._ingest.records.preview import FilePreview, preview_file
 from pipelines._ingest.sources.registry import SOURCES
 from pipelines._settings.loading import parse_site
 from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.fields import unit_of
 from pipelines._web.visit import Visit, route
-from pipelines._web.wording import Wording
+from pipelines._web.wording import Wording, label_of
 from pipelines._web.workspace.answers import answer_edits, distinct, given_in, offered
 from pipelines._web.workspace.log_files import (
     REMOVED_FOLDER,
@@ -108,7 +109,7 @@ def file(visit: Visit) -> Response:
         asked=asked,
         written=rows_as_written(path, sheet, asked) if questions or not preview.span else [],
         sources=SOURCES,
-        keys=list(dict.fromkeys(k for r in preview.first_rows for k in r if r[k] is not None)),
+        keys=_shown_keys(preview),
         digest=digest,
         cell=_cell,
         heading=_heading,
@@ -215,6 +216,12 @@ def verdict_of(preview: FilePreview) -> str:
     return next((each for each in ("blocking", "warning") if each in severities), "read")
 
 
+def _shown_keys(preview: FilePreview) -> list[str]:
+    """List the fields that are filled and mean something to people. A period replaces the time."""
+    filled = dict.fromkeys(k for row in preview.first_rows for k in row if row[k] is not None)
+    return [k for k in filled if label_of(k, "Event") and not (k == "time" and "period" in filled)]
+
+
 def _heading(key: str, say: Wording) -> str:
     return say.label(key, "Event") + (f" [{unit}]" if (unit := unit_of(key)) else "")
 
@@ -224,8 +231,12 @@ def _cell(key: str, value: Any, say: Wording) -> str:
         return say("yes" if value else "no")
     if isinstance(value, float):
         return say.locale.number(value, len(f"{value:.6f}".rstrip("0").partition(".")[2]))
-    if key in ("direction", "product", "vapour", "heel", "arrival") and value:
+    if key in ("direction", "product", "vapour", "heel", "arrival", "subject") and value:
         return say.choice(key, value)
+    if key in ("component", "service") and value:
+        return say.show(value_label(key, value))
+    if key == "quantity":
+        return say(f"quantity_{value}") + (f" [{unit}]" if (unit := unit_of(value)) else "")
     return say.show(value) if isinstance(value, date) else "" if value is None else str(value)
 
 

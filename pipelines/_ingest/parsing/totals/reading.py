@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.arrays import arrow, texts
-from pipelines._ingest.parsing.doubts import Choice, UnreadableError, listed
+from pipelines._ingest.parsing.doubts import Choice, UnreadableError, field_label, listed
 from pipelines._ingest.parsing.files.containers import RawTable
 from pipelines._ingest.parsing.files.split_rows import Rows
 from pipelines._ingest.parsing.format_votes import FormatVotes
@@ -118,7 +118,7 @@ def _ask_about_columns(table: Table, sheet: Sheet) -> None:
     choices = [Choice(unused, {"count_rows": {name: ["*"] for name in names}})]
     if is_number(next(filter(None, words))):
         for way in ("in", "out") if table.headers[at] else ():
-            text = Text("reading.column-is", column=names[0], field=f"volume_{way}")
+            text = Text("reading.column-is", column=names[0], field=field_label(f"volume_{way}"))
             choices.append(Choice(text, {"words": {names[0]: way}}))
         fields = ["value", "tank", "year"]
     else:
