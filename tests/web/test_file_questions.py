@@ -145,6 +145,14 @@ def test_files_without_headings_share_one_answer(app, depot):
     assert inflow_m3(depot) == approx(600)
 
 
+def test_a_question_about_all_files_together_is_answered_too(app, depot):
+    both = ONE_INFLOW + "2023-03-01 08:00,5,out,1000\n"
+    depot.settings(HEAD, HOT_DAYS, TANK).log("throughput/a.csv", both).publish()
+    page = link_to(app, "1 question about")
+    send(app, page, action="answer", answer="1")
+    assert (page.startswith("finding"), formats(depot)[0]["equal_in_and_out"]) == (True, "count")
+
+
 def test_the_forms_of_release_020_still_answer(app, depot):
     depot.settings(HEAD, HOT_DAYS, TANK)
     depot.log("throughput/a.csv", ONE_INFLOW.replace("volume_m3", "Menge"))

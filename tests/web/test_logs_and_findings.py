@@ -33,12 +33,12 @@ from tests.support.windows import windows  # noqa: F401
 from tests.support.windows_rules import held_open
 
 
-def movements(first_month, last_month, clock="08:00:00"):
+def movements(first_month, last_month, second="00"):
     days = (date(2023, 1, 1) + timedelta(days=n) for n in range(365))
     return MOVEMENTS + "".join(
-        f"{day} {clock},5,{way},{100 + day.day}\n"
+        f"{day} {hour}:00:{second},5,{way},{100 + day.day}\n"
         for day in days
-        for way in ("in", "out")
+        for hour, way in (("08", "in"), ("15", "out"))
         if first_month <= day.month <= last_month
     )
 
@@ -100,7 +100,7 @@ def test_events_are_logs_that_count_and_can_be_corrected_and_removed(app, depot)
 
 @pytest.mark.parametrize(("counts", "times"), [("own", 1), ("others", 1), ("both", 2)])
 def test_choosing_among_duplicates_leaves_the_files_alone(app, depot, counts, times):
-    files = {"a [1].csv": movements(1, 12), "b [2].csv": movements(1, 12, "08:00:20")}
+    files = {"a [1].csv": movements(1, 12), "b [2].csv": movements(1, 12, "20")}
     for name, text in files.items():
         depot.settings(HEAD, HOT_DAYS, TANK).log(f"throughput/{name}", text)
     depot.publish()

@@ -231,7 +231,7 @@ def _cell(key: str, value: Any, say: Wording) -> str:
         return say("yes" if value else "no")
     if isinstance(value, float):
         return say.locale.number(value, len(f"{value:.6f}".rstrip("0").partition(".")[2]))
-    if key in ("direction", "product", "vapour", "heel", "arrival", "subject") and value:
+    if key in ("direction", "product", "vapour", "heel", "arrival", "subject", "use") and value:
         return say.choice(key, value)
     if key in ("component", "service") and value:
         return say.show(value_label(key, value))

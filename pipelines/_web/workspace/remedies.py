@@ -1,5 +1,6 @@
 """Chooses the remedies that fit a published finding, and prefills them."""
 
+import glob
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -86,11 +87,10 @@ class Remedies:
 
     @property
     def page(self) -> str:
-        """The file's page, unless the file is fetched or shares a question but no headings."""
-        is_for_pattern = any(
-            one.text.key == "reading.many-files" and "headings" not in one.answers[0].formats
-            for one in self.questions
-        )
+        """The file's page, unless the file is fetched or a question is one of several files."""
+        entries = (question.answers[0].formats for question in self.questions)
+        own = glob.escape(self.questions[0].file) if self.questions else ""
+        is_for_pattern = any(one["files"] != own and "headings" not in one for one in entries)
         is_asked = self.questions or self.finding.get("message_key") == "reading.other-year"
         return "file" if is_asked and self.file and not is_for_pattern else "finding"
 
