@@ -90,20 +90,49 @@ def stated_totals(db: Database, period: Period) -> tuple[list[list[Total]], list
     One whose period goes on after the last day counted waits.
     """
     groups: dict[tuple[str, str, str | None], dict[str, Total]] = defaultdict(dict)
-    findings = []
-    for new in map(_total, db.rows("activity/books/select_totals", year=period.year)):
+    findings: list[Finding] = []
+    for new in _with_parts_added(
+        db.rows("activity/books/select_totals", year=period.year), findings
+    ):
         if max(new.days) > period.last_day:
             findings.append(new.finding("total-waits", new.text("waits"), "note"))
             continue
         own = groups[new.subject, new.quantity, new.product]
         known = own.setdefault(new.label, new)
         if not math.isclose(known.value, new.value, rel_tol=1e-9):
-            other: dict[str, Value] = {"other": float(known.value), "file": known.place.file}
-            text = new.text("two_values", line=str(known.place.line), **other)
-            findings.append(new.finding("conflicting-records", text))
+            findings.append(_conflict(known, new))
         elif new.declares:
             own[new.label] = new
     return [_without_overlap(list(own.values()), findings) for own in groups.values()], findings
+
+
+def _with_parts_added(rows: list[Row], findings: list[Finding]) -> Iterator[Total]:
+    """Add up what one file gives for a product under several trade names, as SP95 and SP98."""
+    files: dict[tuple[str, ...], dict[str, dict[str, Total]]] = defaultdict(dict)
+    for row in rows:
+        new = _total(row)
+        if not row["variety"]:
+            yield new
+            continue
+        periods = files[row["file"], new.subject, new.quantity, row["product"]]
+        known = periods.setdefault(new.label, {}).setdefault(row["variety"], new)
+        if not math.isclose(known.value, new.value, rel_tol=1e-9):
+            findings.append(_conflict(known, new))
+    for periods in files.values():
+        for parts in periods.values():
+            first, *others = parts.values()
+            if any(own.keys() - parts.keys() for own in periods.values()):
+                findings.append(first.finding("open-question", first.text("part_missing")))
+            value = total(each.value for each in parts.values()).named(
+                first.value.name, symbol="V_T"
+            )
+            yield replace(first, value=value) if others else first
+
+
+def _conflict(known: Total, new: Total) -> Finding:
+    at = known.place
+    text = new.text("two_values", other=float(known.value), file=at.file, line=str(at.line))
+    return new.finding("conflicting-records", text)
 
 
 def _total(row: Row) -> Total:

@@ -18,7 +18,7 @@ from pipelines._activity.books.accounts import (
     tank_scope,
 )
 from pipelines._activity.books.stated import Total, implausible
-from pipelines._activity.completeness.wording import listed
+from pipelines._activity.completeness.wording import amount_name, listed
 from pipelines._activity.model.completeness import (
     Anomaly,
     Correction,
@@ -29,9 +29,9 @@ from pipelines._activity.model.completeness import (
 from pipelines._core.database import Row
 from pipelines._core.findings import Finding
 from pipelines._core.i18n.text import Text
-from pipelines._core.periods import Days
+from pipelines._core.periods import Days, Period, day_ranges
 from pipelines._settings.model.site import Site
-from pipelines._settings.products import is_product
+from pipelines._settings.products import fuel_of, is_product
 from voc_formulas import LogRows, Traced
 
 # Litres at 15 °C against ambient ones.
@@ -95,7 +95,7 @@ class Totals:
         self.doubts += implausible(self.site, given)
         if spread:
             text = first.text("spread")
-            text = text + Text("totals.which_tanks") if len(whole) > 1 else text
+            text = text + Text("totals.which_tanks") if len(whole) > 1 and first.name else text
             finding = first.finding("uncertain-allocation", text, at_row=False)
             self.doubts.append(Anomaly(finding, tuple(spread), is_bound=True))
         for agrees in (True, False):
@@ -138,15 +138,19 @@ class Totals:
         value = total.value
         if stated:
             value -= Traced.given(stated, value.name, symbol="V_n", source=self._rows_of(total))
+        at_work = {each: days - each.idle for each, days in scope.items()}
+        groups, is_evidenced = by_members(at_work) or by_members(scope), True
         if total.kind == "rack" and len(scope) > 1 and value:
-            self.doubts.append(total.finding("open-question", total.text("which_product")))
-            return False
+            # Plain gasoline has the grade that the tanks hold that day.
+            groups = by_members({a: days & self._days_held(a.name) for a, days in at_work.items()})
+            if not (total.product and groups) or any(len(members) > 1 for members in groups):
+                self.doubts.append(total.finding("open-question", total.text("which_product")))
+                return False
+            is_evidenced = False
         for account, days in scope.items():
             account.stated |= dict.fromkeys(sorted(days), 0.0)
             account.is_stated_by_year |= total.is_yearly and bool(days)
-        at_work = {each: days - each.idle for each, days in scope.items()}
-        groups = by_members(at_work) or by_members(scope)
-        of_days, is_evidenced = sum(map(len, groups.values())), True
+        of_days = sum(map(len, groups.values()))
         for members, own in groups.items():
             parts = [value] * len(members)
             if len(members) > 1 and value:
@@ -159,12 +163,43 @@ class Totals:
         allocated = {
             account: {day: account.stated[day] for day in sorted(days & account.in_service)}
             for account, days in scope.items()
+            if total.kind != "rack" or (account,) in groups
         }
         # Shares or levels settle the tanks, but not how much of each product a tank moved.
         lots = [{a: amounts} for a, amounts in allocated.items()] if is_evidenced else [allocated]
         for number, each in enumerate(lots):
             spread += extremes(each, lot * len(lots) + number)
         return True
+
+    def _days_held(self, product: str) -> Days:
+        tanks = (each for each in self.accounts if isinstance(each, TankAccount))
+        return Days().union(*(each.days_with(self.site, product) for each in tanks))
+
+    def unstated_loads(self, period: Period) -> Iterator[Finding]:
+        """Ask for a fuel that a rack's totals leave out: for some months, or at every rack."""
+        racks: dict[tuple[str, str | None], list[Account]] = defaultdict(list)
+        moved = set()
+        for each in self.accounts:
+            if each.subject.startswith("rack/"):
+                racks[each.subject, fuel_of(self.site, each.name, period.last_day)].append(each)
+            elif isinstance(each, TankAccount):
+                held = {each.products[each.period_of[d]] for d, m3 in each.amounts.items() if m3}
+                moved |= {fuel_of(self.site, name, period.last_day) for name in held}
+        unloaded = moved - {fuel for (_, fuel), own in racks.items() if any(a.amounts for a in own)}
+        for (rack, fuel), own in racks.items():
+            known = Days().union(*(each.stated for each in own))
+            is_due = any(any(each.stated.values()) for each in own) or fuel in unloaded
+            if fuel in (None, "heavy") or not is_due or any(each.logged for each in own):
+                continue
+            alike = [each for each in self.accounts if each.subject == rack]
+            stated = Days().union(*(each.stated for each in alike if not each.logged))
+            if days := (stated & own[0].in_service) - own[0].idle - known:
+                product = "gasoline" if fuel == "gasoline" else own[0].name
+                what = amount_name(rack, "loaded_m3", product)
+                text = Text("totals.unstated", what=what, days=day_ranges(days))
+                yield Finding(
+                    "no-records", "blocking", text, period.year, row=product, subject=rack
+                )
 
     def _rows_of(self, wider: Total) -> LogRows:
         """Cite the totals that have given a part of a wider one's amount."""

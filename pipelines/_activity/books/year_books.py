@@ -96,7 +96,7 @@ def year_books(db: Database, site: Site, period: Period) -> Books:
         for group in sorted((each for each in groups if each[0].name == name), key=_width):
             totals.apply(group)
     _close_other_grades(site, period, books)
-    books.doubts += too_small(totals.given)
+    books.doubts += [*too_small(totals.given), *totals.unstated_loads(period)]
     books.witnesses, books.uses = totals.witnesses, totals.uses
     _finish_series(books)
     _add_tanks(site, books)

@@ -36,7 +36,7 @@ _IDENTITIES = {
     "cleanings": _Identity(("time", "tank")),
     "landings": _Identity(("time", "tank")),
     "incidents": _Identity(("time", "description"), ("voc_kg",)),
-    "totals": _Identity(("period", "subject", "quantity", "product", "use"), ("value",)),
+    "totals": _Identity(("period", "subject", "quantity", "product", "variety", "use"), ("value",)),
 }
 _IS_OPEN_RUN = "end_time IS NULL AND running IS NULL AND meter_h IS NULL AND hours IS NULL"
 

@@ -184,6 +184,7 @@ SOURCES = {
                 ),
                 ColumnSchema("value", "DOUBLE", "In the quantity's unit"),
                 _PRODUCT,
+                ColumnSchema("variety", "VARCHAR", "The numbers in its trade name, as of SP95"),
                 ColumnSchema("reference", "VARCHAR", "Where the operator took it from"),
                 ColumnSchema("use", "VARCHAR", "'check', or 'declare' in place of the rows"),
             ),

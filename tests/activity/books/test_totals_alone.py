@@ -153,6 +153,22 @@ def test_a_product_gets_what_its_tanks_own_totals_leave(depot):
     assert result.kg("gasoline/tank/5") == approx(STANDING_KG + 80000 * KG_PER_M3)
 
 
+@pytest.mark.parametrize(
+    ("table", "blocking"),
+    [
+        ("Produkt;Eingang m3\nBleifrei 95;25000\nBleifrei 98;25000\n", []),
+        ("Jahr;SP95 Ein m3;SP98 Ein m3;Benzin Ein m3\n2023;40000;10000;50000\n", []),
+        ("Produkt;Eingang m3\nSP95;50000\nBleifrei 95;50000\n", []),
+        ("Produkt;Eingang m3\nSP95;50000\nBleifrei 95;40000\n", ["conflicting-records"]),
+        ("Periode;SP95 Ein m3;SP98 Ein m3\n2023;40000;10000\n2023-03;3000;\n", ["open-question"]),
+    ],
+)
+def test_trade_names_of_one_product_add_up(depot, table, blocking):
+    result = depot.settings(HEAD, HOT_DAYS, TANK).log("totals/2023.csv", table).compute()
+    assert codes(result.blocking()) == blocking
+    assert result.kg("gasoline/tank/5") == approx(STANDING_KG + 50000 * KG_PER_M3)
+
+
 def test_a_years_total_cannot_tell_two_products_apart(depot):
     changed = TANK + 'changes = [{ from = 2023-07-01, product = "diesel" }]\n'
     (finding,) = declared(depot, [changed], "2023,tank/5,in_m3,50000").blocking()
@@ -182,9 +198,9 @@ def test_a_total_waits_until_its_period_has_ended(depot):
     assert len(result.found("total-waits")) == 1
 
 
-def french(depot, *rows):
+def french(depot, *rows, more=""):
     weather = "date,tmax_c,tmin_c\n" + "".join(f"{day},15,5\n" for day in YEAR)
-    depot.settings(FRANCE, FUEL, FLOATING, RACK).log("weather/a.csv", weather)
+    depot.settings(FRANCE, FUEL, FLOATING, RACK, more).log("weather/a.csv", weather)
     return depot.log("totals/a.csv", totals("2023,tank/1,out_m3,2000", *rows)).compute()
 
 
@@ -200,6 +216,30 @@ def test_a_racks_total_must_name_its_product(depot):
     result = french(depot, "2023,rack/R1,loaded_m3,36500")
     assert "totals.which_product" in [f["message_key"] for f in result.blocking()]
     assert result["total_voc_kg"] is None
+
+
+def test_a_racks_plain_gasoline_has_the_grade_that_the_tanks_hold(depot):
+    row = "2023,rack/R1,loaded_m3,36500,SP95"
+    result = french(depot, row)
+    assert result["status"] == "complete"
+    assert result.kg("loading/rack/R1") == approx(0.6 * saturated_kg(36500, 10), rel=1e-4)
+    winter = FLOATING.replace('"1"', '"2"').replace('"fuel"', '"winter-gasoline"')
+    both = french(depot, row, "2023,tank/2,out_m3,2000", more=winter)
+    assert "totals.which_product" in [f["message_key"] for f in both.blocking()]
+
+
+@pytest.mark.parametrize(
+    ("rows", "asked"),
+    [
+        ([], ["gasoline"]),
+        (["2023-01,rack/R1,loaded_m3,2000,fuel"], ["gasoline"]),
+        (["2023,rack/R1,loaded_m3,0,gasoline"], []),
+    ],
+)
+def test_a_fuel_that_a_racks_totals_leave_out_is_asked_for(depot, rows, asked):
+    result = french(depot, "2023,rack/R1,loaded_m3,9000,diesel", *rows)
+    assert [f["row"] for f in result.found("no-records")] == asked
+    assert (result["status"] == "complete") == (not asked)
 
 
 def test_a_racks_total_fills_a_lost_month_and_checks_the_others(depot):

@@ -101,6 +101,9 @@ def test_a_bad_total_is_rejected_in_its_year(row, reason, column, value):
         "Firma;Muster AG\nJahr:;2024\nGedruckt;15.01.2025\nTank;Ein\n[-];[m³]\n5;15000\n9;6000\n",
         "Zeitraum 01.01.2024 - 31.12.2024\nTank;Einlagerung\n5;15000 m3\n9;6000 m3\n",
         "Jahr;Tank 5 Eingang m3;Tank 9 Eingang m3;Bemerkung\n2024;15000;6000;Mai\n",
+        "Einlagerung 2024 m3\nTank;Plan;Ist;Abweichung\n5;1;15000;2\n9;3;6000;4\nMittelwert;2;9;3\n",
+        "Jahr;Tank;Ein m3;Ein Vorjahr m3;Manko;Ein Mittelwert\n2024;5;15000;1;1;1\n2024;9;6000;2;2;2\n",
+        "Entrate 2024 mc\nSerbatoio;Volume;Nota\nS5;15000;lavori previsti\ndi cui treno;9;\nS9;6000;\n",
         "Tank;Nutzvolumen [m³];Tanktyp;Einlagerung 2024 [m <sup>3</sup> /a]\n"
         "5;33'566;Festdach;15'000\n9;6'649;Schwimmdach;6'000\n",
     ],
@@ -205,8 +208,12 @@ def test_a_mass_takes_the_density_of_its_month():
         ("Jahr;Tank;Einlagerung\n2024;5;15000\n2024;9;6000\n", 'unit = "m³"'),
         ("Jahr;Tank;Einlagerung m3\n2024;5;15.000\n2024;9;6.000\n", 'thousands = "."'),
         ("Datum;Tank;Ein m3\n31.12.2024;5;15000\n31.12.2024;9;6000\n", 'dates = "years"'),
-        ("Jahr;Tank;Ein m3;Ein Vorjahr m3\n2024;5;15000;1\n2024;9;6000;2\n", "count_rows"),
+        ("Jahr;Tank;Ein m3;Ein Nachbar m3\n2024;5;15000;1\n2024;9;6000;2\n", "count_rows"),
         ("Jahr;Tank;Volumen m3;Ein m3\n2024;5;1;15000\n2024;9;2;6000\n", "count_rows"),
+        ("Budget 2024\nTank;Einlagerung m3\n5;15000\n9;6000\n", '"entries"'),
+        ("Prévision 2024;Entrées m3\nBac 5;15000\nBac 9;6000\n", '"entries"'),
+        ("Einlagerung 2024\nTank;m3\n5;15000\n9;6000\nalles Monatsmittel\n", '"entries"'),
+        ("Jahr;Tank;Ein m3;Bemerkung\n2024;5;15000;geschätzt\n2024;9;6000;\n", '"entries"'),
         ("Jahr;Tank;Bezug m3\n2024;5;15000\n2024;9;6000\n", '"in"'),
         ("Jahr;Tank;Ein m3;Fall\n2024;5;15000;Ist\n2024;9;6000;Ist\n2024;9;1;Plan\n", '["Ist"]'),
     ],
@@ -215,6 +222,27 @@ def test_what_is_missing_or_ambiguous_is_asked(content, answer):
     asked = read_totals(content)
     assert not asked.records
     assert totals(content, answers=asked.answer(answer)) == IN_2024
+
+
+def test_a_budget_is_asked_about_by_its_name_or_left_out_beside_the_actual_amounts():
+    rows = [["Jahr", "Tank", "Ein m3"], [2024, 5, 15000], [2024, 9, 6000]]
+    assert totals(workbook(Budget=[rows[0], [2024, 5, 1]], Ist=rows)) == IN_2024
+    for content, name in ((workbook(Budget=rows), "a"), (workbook(A=rows), "Prévisions")):
+        (question,) = read_totals(content, f"totals/{name}.xlsx").questions
+        assert question.text.key == "reading.not-actual"
+
+
+def test_months_that_only_rise_are_asked_about():
+    content = "Monat;Tank;Ein m3\n" + "".join(f"2024-{m:02};5;{m * 900}\n" for m in range(1, 13))
+    asked = read_totals(content)
+    assert not asked.records
+    assert len(totals(content, answers=asked.answer('"entries"'))) == 12
+
+
+def test_outflows_may_all_be_written_negative():
+    content = "Jahr;Tank;Aus m3\n2024;5;-15000\n2024;9;{}\n"
+    assert read_totals(content.format(-6000)).kept("value") == [15000, 6000]
+    assert read_totals(content.format(6000)).faults == [(2, "negative")]
 
 
 def test_hours_of_one_of_two_vrus_are_asked():

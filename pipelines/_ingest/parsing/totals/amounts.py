@@ -1,5 +1,6 @@
 """Turns one labelled amount into a total, or says why it is none."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -33,6 +34,7 @@ _REASONS = {
     "unit": "unknown-unit",
 }
 _LARGEST = 1e12
+_FEWEST_RISING = 8
 
 
 class Cell(NamedTuple):
@@ -128,6 +130,29 @@ def is_checked_sum(whole: Amount, amounts: Sequence[Amount]) -> bool:
     raise RejectedError("sum-differs", whole.cell)
 
 
+def turn_outflows(amounts: Sequence[Amount]) -> None:
+    """Drop the sign of a table's outflows if none is positive, as a stock account writes them."""
+    outflows = [each for each in amounts if each.get("quantity") == "out_m3" and not each.fault]
+    if sum(each.number < 0 for each in outflows) > 1 and all(e.number <= 0 for e in outflows):
+        for each in outflows:
+            each.number = abs(each.number)
+
+
+def only_rises(amounts: Sequence[Amount]) -> bool:
+    """Whether some subject's months rise as a running total since New Year does."""
+    series: dict[tuple[str, ...], dict[str, float]] = defaultdict(dict)
+    for each in amounts:
+        if each.get("month") and each.number > 0 and not each.is_sum:
+            key = tuple(map(each.get, ("subject", "product", "variety", "quantity", "year")))
+            series[key][each.get("month")] = each.number
+    by_month = ([own[month] for month in sorted(own)] for own in series.values())
+    return any(
+        len(own) >= _FEWEST_RISING and own == sorted(own) and 2 * len(set(own)) > len(own)
+        for own in by_month
+        if own[-1] > 2 * own[0]
+    )
+
+
 def total_of(amount: Amount, context: ReadingContext) -> dict[str, str | float | None]:
     """Return the columns of the amount's record."""
     for cell in amount.beside:
@@ -151,12 +176,14 @@ def total_of(amount: Amount, context: ReadingContext) -> dict[str, str | float |
         raise RejectedError("not-a-number", amount.cell)
     elif (value := amount.number) % 1 and quantity == "openings":
         raise RejectedError("not-whole", amount.cell)
+    names_product = bool(product) or subject.startswith("product/")
     return {
         "period": "-".join(filter(None, map(amount.get, ("year", "month")))),
         "subject": subject,
         "quantity": quantity,
         "value": value,
         "product": product if product and quantity.endswith("_m3") else None,
+        "variety": (names_product and amount.get("variety")) or None,
         "reference": amount.text_of("reference") or None,
         "use": use,
     }

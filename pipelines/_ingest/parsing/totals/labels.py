@@ -1,6 +1,7 @@
 """What a heading, a title, a name or a row's cell says about the amounts that it stands for."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -14,17 +15,19 @@ from pipelines._ingest.parsing.values.name_matching import Equipment, meaning_of
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import time_kind
 from pipelines._ingest.parsing.values.times import DAY, parse_times
-from pipelines._ingest.sources.row_words import has_word
+from pipelines._ingest.sources.row_words import has_word, is_only
 from pipelines._ingest.sources.vocabulary import common, key_of, phrase_of, vocabulary
 
 Label = dict[str, str]
-"""Any of ``subject``, ``product``, ``quantity``, ``year``, ``month`` and ``unit``; and the marks
-``sum``, ``amount`` (a word like "value"), ``edge`` (a date that may stand for its whole year),
-``day`` (a date within a month) and ``unknown`` (a word is not understood)."""
+"""Any of ``subject``, ``product``, ``variety`` (what tells SP95 from SP98), ``quantity``, ``year``,
+``month`` and ``unit``; and the marks ``sum``, ``amount`` (a word like "value"), ``edge`` (a date
+that may stand for its whole year), ``day`` (a date within a month), ``unknown`` (a word is not
+understood) and ``aside`` (a budget, a mean or a comparison)."""
 UNCLEAR = "?"
 WORDS = vocabulary("totals")
 VOLUME = WORDS.fields["volume_m3"]
 EQUIPMENT = ("tank", "rack", "vru")
+PLANS = ("planned", "budgets")
 TIMES = ("period", "year", "month")
 _FIELDS = (*TIMES, *EQUIPMENT, "subject", "product", "direction", "value_unit", "reference", "use")
 # Markup from a web page, "per year", and the prepositions that are also a direction or a unit.
@@ -64,7 +67,8 @@ class Labels:
         text = tidy(text)
         label = self._read(text, field) if re.search(r"\w", text) else {}
         if meant := self.context.aliases.get(key_of(text)):
-            return {key: label[key] for key in label.keys() - {"unknown"}} | self._read(meant, "")
+            known = label.keys() - {"unknown", "aside"}
+            return {key: label[key] for key in known} | self._read(meant, "")
         return label
 
     def in_title(self, text: str) -> Label:
@@ -85,9 +89,13 @@ class Labels:
             return {"subject": subject}
         if field == "direction" and (way := meaning_of(text, WORDS.fields[field], {})):
             return {"quantity": f"{way}_m3"}
-        product, text = product_in(_IDLE.sub(" ", text), self.context.product_names)
-        time, text = self._time_in(text, field)
-        found = [time, {"product": product} if product else {}]
+        product, rest = product_in(_IDLE.sub(" ", text), self.context.product_names)
+        found = [_marks(text)]
+        if product:
+            numbers = Counter(re.findall(r"\d+", text)) - Counter(re.findall(r"\d+", rest))
+            found.append({"product": product, "variety": " ".join(sorted(numbers))})
+        time, text = self._time_in(rest, field)
+        found.append(time)
         for kind in kinds:
             if named := self._equipment[kind].named_in(text, bare=kind == field):
                 found.append({"subject": self._subject(named[0], [kind]) or UNCLEAR})
@@ -151,6 +159,12 @@ class Labels:
         return {"year": label["year"]} if field == "year" else label | {"edge": "yes"}
 
 
+def _marks(text: str) -> Label:
+    if has_word(text, *PLANS, "means", "comparisons", "meter_readings"):
+        return {"aside": "yes", "unknown": "yes"}
+    return {"amount": "yes"} if is_only(text, "actuals") else {}
+
+
 def _period(year: str | None, month: int) -> Label:
     return ({"year": year} if year else {}) | {
         "month": f"{month:02}" if 0 < month < 13 else UNCLEAR
@@ -177,6 +191,6 @@ def _word(word: str) -> Label:
         return {"month": UNCLEAR, "unknown": "yes"}
     if has_word(word, "sums"):
         return {"sum": "yes"}
-    if (word,) in VOLUME.words:
+    if (word,) in VOLUME.words or has_word(word, "actuals"):
         return {"amount": "yes"}
     return {} if word in WORDS.fillers or word in common().multipliers else {"unknown": "yes"}

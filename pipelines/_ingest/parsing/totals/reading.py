@@ -33,21 +33,34 @@ from pipelines._ingest.parsing.totals.amounts import (
     Cell,
     RejectedError,
     is_checked_sum,
+    only_rises,
     total_of,
+    turn_outflows,
 )
-from pipelines._ingest.parsing.totals.labels import UNCLEAR, VOLUME, WORDS, Label, Labels, merged
+from pipelines._ingest.parsing.totals.labels import (
+    PLANS,
+    UNCLEAR,
+    VOLUME,
+    WORDS,
+    Label,
+    Labels,
+    merged,
+)
 from pipelines._ingest.parsing.totals.tables import Sheet, Table
 from pipelines._ingest.parsing.values.name_matching import tidy
 from pipelines._ingest.parsing.values.numbers import Kind, NumberStyle, is_number, parse_numbers
 from pipelines._ingest.parsing.values.time_patterns import time_kind
 from pipelines._ingest.parsing.values.times import SECOND
 from pipelines._ingest.sources.file_reading import LogFile
+from pipelines._ingest.sources.row_words import has_word, is_only
 from pipelines._ingest.sources.vocabulary import common
 
 _SAMPLE_ROWS = 200
 _MOST_WORDS = 6
 _LONGEST_VALUE = 80
 _NUMPY = {pa.int32(): np.int32, pa.float64(): np.float64, pa.bool_(): np.bool_, INSTANT: np.int64}
+_NOT_ACTUAL = (*PLANS, "estimates", "means", "meter_readings", "running_sums")
+_ACTUAL = Choice(Text("reading.as-actual"), {"read_as": "entries"})
 _Row = dict[str, Any]
 
 
@@ -69,6 +82,8 @@ def read_totals(
     for table in tables:
         _ask_about_columns(table, sheet)
     if any(table.amounts for table in tables):
+        if not context.format.read_as:
+            _ask_if_actual(sheet, tables, raw.name or "", context.format.files)
         return _Reader(raw, rows, tables, labels, log).read(stem)
     if not any(tidy(cell) for row in sheet.rows for cell in row):
         return None
@@ -130,6 +145,18 @@ def _ask_about_columns(table: Table, sheet: Sheet) -> None:
     raise UnreadableError("unknown-columns", choices=choices, column=names[0], names=listed(names))
 
 
+def _ask_if_actual(sheet: Sheet, tables: list[Table], name: str, file: str) -> None:
+    """Ask where a name, a title or a remark says that the amounts may not be the period's own."""
+    titles, remarks = sheet.titles_and_remarks(tables)
+    said = [text for text in (name, file, *titles) if has_word(text, *_NOT_ACTUAL)]
+    said += [text for text in remarks if any(is_only(text, each) for each in _NOT_ACTUAL)]
+    if said:
+        error = UnreadableError("not-actual", choices=[_ACTUAL], value=tidy(said[0]))
+        # A sheet named "Budget" may lie beside the one that counts.
+        error.holds_no_records = any(is_only(name, each) for each in PLANS)
+        raise error
+
+
 class _Reader:
     def __init__(
         self, raw: RawTable, rows: Rows, tables: list[Table], labels: Labels, log: LogFile
@@ -168,6 +195,9 @@ class _Reader:
         for table, amounts in zip(self.tables, by_table, strict=True):
             faults["extra-fields"] = self.rows.overflows(len(table.headers))
             self._settle_months(amounts)
+            turn_outflows(amounts)
+            if only_rises(amounts) and not self.context.format.read_as:
+                raise UnreadableError("months-only-rise", choices=[_ACTUAL])
             totals = []
             for amount in (each for each in amounts if each.fault != "empty"):
                 fault = next((key for key, rows in faults.items() if rows[amount.row]), None)
@@ -210,6 +240,9 @@ class _Reader:
         # Where the rows name their subjects, a title does not speak for a row that names none.
         has_subjects = any("subject" in cell.label for cells in beside.values() for cell in cells)
         for row, cells in beside.items():
+            if any("aside" in cell.label for cell in cells):
+                self.state.skip("budgets, means and comparisons", np.ones(1, bool))
+                continue
             found = (self.named | table.rows[row]).items()
             around = {k: v for k, v in found if not (has_subjects and k == "subject")}
             around |= {k: v for k, v in self.stated.items() if around.get(k, UNCLEAR) == UNCLEAR}

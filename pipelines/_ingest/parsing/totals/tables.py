@@ -89,6 +89,19 @@ class Sheet:
         if heads:
             yield self._table(heads, body)
 
+    def titles_and_remarks(self, tables: list[Table]) -> tuple[_Row, _Row]:
+        """Return the texts around the tables and in their corners, and those in unread cells."""
+        body = {at: table for table in tables for at in table.rows}
+        headers = "\n".join(h for table in tables for h in table.headers[self._left + 1 :])
+        around = (cell for at, row in enumerate(self.rows) if at not in body for cell in row)
+        remarks = [
+            self.rows[row][at]
+            for row, table in body.items()
+            for at, header in enumerate(table.headers)
+            if at not in table.fields and _is_harmless(header)
+        ]
+        return [cell for cell in around if " ".join(tidy(cell).split()) not in headers], remarks
+
     def _title(self, row: _Row) -> Label:
         return self._labels.in_title(" ".join(map(tidy, _filled(row))))
 
@@ -166,12 +179,19 @@ class Sheet:
                 table.fields[at] = ""
             else:
                 table.unknown.append(at)
+        aside = [at for at in table.unknown if self._is_aside(stacks[at], columns[at])]
+        table.unknown = [at for at in table.unknown if not (table.amounts and at in aside)]
         # Beside "Inflow", a plain "Volume" may be the tank's own.
         if any(_TELLING - {"sum"} & set(heading) for heading in table.amounts.values()):
             plain = [at for at, one in table.amounts.items() if not _TELLING & set(one)]
             table.unknown += [at for at in plain if at not in fields and columns[at]]
             table.amounts = {at: h for at, h in table.amounts.items() if at not in table.unknown}
         return table
+
+    def _is_aside(self, stack: _Row, cells: _Row) -> bool:
+        """Whether a column holds numbers that are only there to compare, and of no stated year."""
+        heading = merged(map(self._labels.of, stack))
+        return "aside" in heading and "year" not in heading and any(map(is_number, cells))
 
     def _add_stated(self, table: Table, at: int, name: str, heading: Label) -> None:
         if name in ("value", "volume_m3"):
