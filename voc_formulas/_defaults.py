@@ -61,6 +61,10 @@ def of_carbura_tank(tank_type: str, fuel: str, edition: Edition) -> dict[str, De
     }
 
 
+def of_ungraded_gasoline(edition: Edition) -> Default:
+    return Default("winter-gasoline", ("summer-gasoline", "winter-gasoline"), cite("3.1", edition))
+
+
 def of_valve(opening_mbar: float, edition: Edition) -> dict[str, Default]:
     """The paper's ratio of 1013/1014 implies a closing pressure. Its own valve closes at 0 mbar."""
     closing_mbar = max((1013 + opening_mbar) * 1013 / 1014 - 1013, 0)
@@ -129,6 +133,11 @@ def of_liquid(like: str | None, product_class: str, factors: Factors) -> dict[st
         "density_kg_m3": Default(density, (720, 775), _FUEL_RULES),
         "vapour_molar_mass_g_mol": Default(molar_mass, (62, 66, 68), ap_42("table 7.1-2")),
     }
+
+
+def of_rack_with_recovery() -> dict[str, Default]:
+    """AP-42 takes 98.7 % as collected from tankers that pass a yearly leak test."""
+    return {"collection_efficiency": Default(0.0, (0.0, 0.987), ap_42("5.2.2.1.1"))}
 
 
 def of_concawe_tanker(mode: str, arrival: str | None, factors: Factors) -> dict[str, Default]:

@@ -8,7 +8,7 @@ from pipelines._core.i18n.text import LANGUAGES, Locale, Text, catalog
 from tests.support import message_keys
 from voc_formulas.tanks import FITTINGS
 
-BLANK = re.compile(r"\{\w+(?::\d)?\}")
+BLANK = re.compile(r"\{\w+(?::[\dg])?\}")
 PLURAL = re.compile(r"\{(\w+)\|[^|{}`]*\|[^|{}`]*\}")
 
 
@@ -90,3 +90,9 @@ def test_a_text_survives_json():
     text = Text("a.b", day=date(2023, 1, 2), time=datetime(2023, 1, 2, 3), inner=Text("c.d", n=1))
     assert Text.from_json(text.to_json()) == text
     assert Text.from_json((text + text).to_json()) == text + text != text
+
+
+def test_a_range_keeps_its_digits_and_takes_the_decimal_sign():
+    values = {"keys": "k", "value": 1.0, "lowest": 0.3, "highest": 0.99999, "slip": ""}
+    said = Text("completeness.out_of_range", **values).render(Locale("fr", "FR"))
+    assert re.findall(r"\d[\d,.]*\d|\d", said) == ["1", "0,3", "0,99999"]

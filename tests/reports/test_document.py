@@ -247,6 +247,13 @@ def test_limits_are_counted_by_their_outcome(full_years):
     assert tile.notes[0] == "1 met · 1 exceeded · 2 not applicable · 1 not known"
 
 
+def test_an_exceeded_limit_is_named_before_thresholds(full_years):
+    duty = Limit("a", Text("report.limit"), Appraisal(3, 2), is_duty_to_report=True)
+    limits = (*[duty] * 5, replace(duty, is_duty_to_report=False))
+    year = replace(with_site(full_years[2023], language="en"), limits=limits)
+    assert document_of({2023: year}, 2023).overview.tiles[1].notes[1].endswith("exceeded")
+
+
 def test_a_change_is_from_the_filed_total(full_years):
     before, now = full_years.values()
     filed = EarlierYear(before.totals.voc_kg - 50, revision=2)

@@ -291,7 +291,10 @@ def test_a_tank_tables_amounts_are_saved_as_totals_once_the_year_is_given(app, d
     app.save("import", {key: sent[key] for key in ("tanks", "totals")})
     assert tables(depot)["tanks"][1]["height_m"] == 9
     (file,) = depot.root.glob("sites/depot/logs/totals/*")
-    assert "2023,tank/6,in_m3,7500.0,Tank table" in file.read_text("utf-8")
+    assert "2023,tank/6,in_m3,7500.0,,Tank table" in file.read_text("utf-8")
+    grid = dict(sent_by(app.get("/sites/depot/totals?year=2023").text))
+    app.save("totals?year=2023", grid | {"tank/6 in_m3 2023": "7600"})
+    assert "2023,tank/6,in_m3,7600," in file.read_text("utf-8")
 
 
 def test_a_strapping_table_is_pasted_from_a_spreadsheet(app, depot):

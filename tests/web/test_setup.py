@@ -12,6 +12,7 @@ from pipelines._core.i18n.text import LANGUAGES, Locale, Text
 from pipelines._settings.model.equipment import BUILT_IN_PRODUCTS
 from pipelines._web.workspace.runs import AppState
 from tests.support.depots import HEAD, HOT_DAYS, STANDING_KG, TANK
+from tests.support.french_depot import FLOATING, FRANCE
 from tests.support.totals import PUMPS, tank, totals
 from tests.support.web_forms import OPERATOR, link_to, send, sent_by
 from voc_formulas.carbura import TankType
@@ -187,3 +188,30 @@ def test_a_total_that_was_shared_by_rule_leads_to_the_grid_and_to_the_groups(app
     page = app.get(f"/sites/depot/{link_to(app, title)}").words
     assert "totals?year=2023&subject=product%2Fgasoline" in page
     assert "settings?at=tank_groups" in page
+
+
+def test_the_review_asks_for_a_grade_that_the_import_guessed(app, depot):
+    depot.settings(HEAD, HOT_DAYS, OPERATOR)
+    table = "Tank;Produkt;Nutzvolumen;Typ;Durchmesser;Einlagerung 2023 [m³/a]\n"
+    table += "6;Bleifrei 95;5000;Schwimmdach;20;7500\n"
+    app.save("import", dict(sent_by(app.save("import", {"pasted": table}).text)))
+    depot.publish()
+    review = app.get(f"/sites/depot/{SEAL}").words
+    assert "Which grade of gasoline" in review
+    name = re.search(r'name="([^"]*tank/ product)', review)[1]
+    send(app, SEAL, action="state", **{name: "unknown"})
+    assert tables(depot)["tanks"][0]["grade_assumed"]
+    send(app, SEAL, action="state", **{name: "winter"})
+    (confirmed,) = tables(depot)["tanks"]
+    assert (confirmed["product"], "grade_assumed" in confirmed) == ("winter-gasoline", False)
+
+
+def test_the_review_opens_the_form_of_a_built_in_product(app, depot):
+    depot.settings(FRANCE, OPERATOR, FLOATING.replace('"fuel"', '"winter-gasoline"'))
+    depot.log("totals/a.csv", totals(*(f"2023,tank/1,{way}_m3,3000" for way in ("in", "out"))))
+    depot.publish()
+    review = app.get(f"/sites/depot/{SEAL}").words
+    page = re.search(r'(settings\?[^"]*mark=rvp_kpa)"', review)[1]
+    app.save(page, dict(sent_by(app.get(f"/sites/depot/{page}").text)) | {"rvp_kpa": "75"})
+    assert tables(depot)["products"] == {"winter-gasoline": {"rvp_kpa": 75}}
+    assert ("Vapour recovery (VRU): it is" in review, "VRU run hours" in review) == (True, False)

@@ -143,9 +143,9 @@ def _out_of_range(
     text = Text(
         "completeness.out_of_range",
         keys=listed(subjects),
-        value=f"{value:.10g}",
-        lowest=f"{allowed.lowest:.10g}",
-        highest=f"{allowed.highest:.10g}",
+        value=float(value),
+        lowest=float(allowed.lowest),
+        highest=float(allowed.highest),
         slip=Text(f"completeness.slip_{allowed.slip}"),
     )
     subject = next(iter(subjects.values())) if len(set(subjects.values())) == 1 else None

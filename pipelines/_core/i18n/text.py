@@ -6,6 +6,7 @@ The sentences are in ``messages/*.toml``: the key ``weather.gap`` is the table `
 ``{voc_kg}``, ``{voc_kg:1}``
     A value. A float is written to four significant digits, or to the decimals after the colon. An
     int is a count and is grouped, so pass a year or a line number as a str.
+    ``{share:g}`` keeps all the digits that it has.
 ``{count|day|days}``
     The singular or the plural, as that number asks for in the language.
 Backticks
@@ -36,7 +37,7 @@ LANGUAGES: tuple[Language, ...] = get_args(Language)
 Value: TypeAlias = "str | int | float | date | Text | None"
 
 _MESSAGES_DIR = Path(__file__).parent / "messages"
-_PLACEHOLDER = re.compile(r"\{(\w+)(?::(\d)|\|([^|{}]*)\|([^|{}]*))?\}")
+_PLACEHOLDER = re.compile(r"\{(\w+)(?::([\dg])|\|([^|{}]*)\|([^|{}]*))?\}")
 _REMEDY = "=> "
 UNKNOWN = "?"
 # A half goes up, as it does in the workbook.
@@ -133,6 +134,10 @@ class Text:
             name, decimals, singular, plural = match.groups()
             if singular is not None:
                 return str(singular if locale.is_singular(values[name]) else plural)
+            if decimals == "g":
+                number = values[name]
+                digits = f"{number:.9f}".rstrip("0") if isinstance(number, float) else ""
+                decimals = str(len(digits.partition(".")[2]))
             return locale.show(values[name], int(decimals) if decimals else None)
 
         entry = _topic(self.key.partition(".")[0])[self.key][locale.language]

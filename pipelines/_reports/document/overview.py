@@ -101,6 +101,7 @@ def limits_tile(context: DocumentContext) -> Tile:
     """Count the limits by outcome, in the first note. Further notes name those that are passed."""
     say, limits = context.wording, context.declaration.limits
     passed = [limit for limit in limits if limit.appraisal.met is False]
+    passed.sort(key=lambda limit: limit.is_duty_to_report)
     counts = Counter(dict.fromkeys(("met", "exceeded", "not_applicable", "unknown"), 0))
     counts.update(map(outcome, limits))
     met = say("limits_met", met=counts["met"], count=len(limits) - counts["not_applicable"])

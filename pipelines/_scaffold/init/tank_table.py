@@ -29,6 +29,7 @@ _HEADINGS = {
     "diameter_m": r"durchmesser|diamet|ø",
     "id": r"^(tank|res|bac|citerne|serbatoio|id|nr|no|n°)",
 }
+_ASSUMED: TankKeys = {"grade_assumed": True}
 _EMPTY = ("leer", "vide", "vuoto", "empty")
 _LANGUAGES: dict[Language, str] = {"fr": "produit", "it": "prodotto", "en": "product"}
 _QUANTITIES = {"m3": "volume", "m": "length"}
@@ -73,10 +74,12 @@ def read_tank_table(
     tanks, remarks = _tanks(table, products), list[Text]()
     if ungraded := [t["id"] for t in tanks if t["product"] in {"gasoline"} - {*products}]:
         remarks.append(Text("web.import_ungraded", ids=", ".join(ungraded)))
-        tanks = [t | {"product": "winter-gasoline"} if t["id"] in ungraded else t for t in tanks]
+        # The French methods warn of any one grade that holds all year.
+        guess = {"product": "winter-gasoline"} | ({} if scheme == "france" else _ASSUMED)
+        tanks = [t | guess if t["id"] in ungraded else t for t in tanks]
     product_heading = _plain(header.cells[header.positions["product"]])
     language = next((code for code, word in _LANGUAGES.items() if word in product_heading), None)
-    imported = ImportedTanks(tanks, language or "de", remarks, ungraded)
+    imported = ImportedTanks(tanks, language or "de", remarks)
     for key in (key for key in header.positions if key not in _HEADINGS):
         _add_setting(imported, table, key, scheme)
     titles = [" ".join(cells) for line, cells in rows if line < header.line]

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from pipelines._core.files.atomic_files import write_atomically
@@ -35,13 +35,18 @@ def amounts_headed(heading: str) -> tuple[str, float] | None:
     return None
 
 
-def write_totals(logs_dir: Path, totals: Iterable[Sequence[object]], reference: str) -> Path:
-    """Write rows of year, tank, quantity and m³ into a new file."""
+def write_totals(
+    logs_dir: Path, totals: Iterable[Sequence[object]], reference: str, *names: str
+) -> Path:
+    """Write rows of year, tank, quantity and m³ into a new file, under one of ``names`` if free."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(("period", "subject", "quantity", "value", "reference"))
-    writer.writerows((year, f"tank/{tank}", *rest, reference) for year, tank, *rest in totals)
-    paths = (logs_dir / "totals" / f"tank-table-{number}.csv" for number in count(1))
+    writer.writerow(("period", "subject", "quantity", "value", "product", "reference", "use"))
+    writer.writerows(
+        (year, f"tank/{tank}", *rest, "", reference, "") for year, tank, *rest in totals
+    )
+    numbered = (f"totals/tank-table-{number}.csv" for number in count(1))
+    paths = (logs_dir / name for name in chain(names, numbered))
     path = next(path for path in paths if not path.exists())
     write_atomically(path, text.getvalue().encode("utf-8-sig"))
     return path

@@ -26,7 +26,7 @@ _PAINT = "# paint_factor = 1.0           # white; aluminium is 1.1"
 _JET_MEMBRANE = "# membrane_efficiency = 0.95   # what the paper's jet fuel formula assumes"
 _JET_PAINT = "# paint_factor = 1.1           # likewise: aluminium; white is 1.0"
 _GUIDE_POLE = '# guide_pole = "closed"        # or "open"'
-_ASSUMED_GRADE = "# Assumed: winter-gasoline, as the tank table gave no grade.\n"
+_ASSUMED_GRADE = "# The tank table gave no grade. Check the product, then remove grade_assumed.\n"
 _ANY_ROOF = ("height_m = 14.5", 'paint = "white"              # or solar_absorptance')
 _FIXED_ROOF = ("mean_level_m = 8.0", 'roof = "cone"                # or "dome"')
 _FLOATING_ROOF = (
@@ -43,8 +43,6 @@ class ImportedTanks:
     language: Language
     remarks: list[Text]
     """What was assumed, and what was not used."""
-    ungraded_ids: list[str]
-    """The tanks whose gasoline has no stated grade."""
     totals: list[tuple[str, str, str, float]] = field(default_factory=list)
     """Year, tank, quantity and m³."""
 
@@ -63,7 +61,7 @@ def settings_template(site_id: str, scheme: str, imported: ImportedTanks | None)
     first_year = datetime.now(UTC).year - 1
     if imported:
         tanks = [
-            _ASSUMED_GRADE * (tank["id"] in imported.ungraded_ids) + _table(tank, options, "")
+            _ASSUMED_GRADE * ("grade_assumed" in tank) + _table(tank, options, "")
             for tank in imported.tanks
         ]
         first_year = min([first_year, *(int(total[0]) for total in imported.totals)])

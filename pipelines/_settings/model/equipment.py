@@ -61,6 +61,8 @@ class Tank(Equipment):
     id: Id
     type: TankType
     product: str
+    grade_assumed: bool = False
+    """Its winter gasoline is the import's guess."""
     usable_volume_m3: Positive
     capacity_m3: Positive | None = None
     diameter_m: Annotated[float, Field(gt=0, le=150)] | None = None

@@ -13,6 +13,7 @@ from pipelines._web.workspace.settings_file import Edit
 ANSWERS: dict[str, dict[str, Any]] = {
     "membrane_efficiency": {"yes": 0.98, "no": 0.95},
     "paint_factor": {"white": 1.0, "aluminium": 1.1},
+    "product": {"summer": "summer-gasoline", "winter": "winter-gasoline"},
     "duty": {"storage": "storage", "transfer": "transfer"},
     "guide_pole": {"yes": "closed", "no": "open"},
 }
@@ -58,5 +59,10 @@ class TankQuestion:
             form = own if (own := self.form(tank_id)).typed(self.field) else self.form()
             if tank_id in self.tank_ids and (typed := form.typed(self.field)):
                 value = self.answers.get(typed) if self.answers else form.result()[key]
-                edits += [(("tanks", position, key), value)] if value != tank.get(key) else []
+                stated = {key: value}
+                if key == "product":
+                    stated = {key: value, "grade_assumed": None} if value else {}
+                edits += [
+                    (("tanks", position, k), v) for k, v in stated.items() if v != tank.get(k)
+                ]
         return edits

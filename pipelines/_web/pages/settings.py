@@ -51,6 +51,8 @@ def settings(visit: Visit) -> Response:
     shown = (node.data or {}) if visit.text("first") else node.values
     if node.data is None and node.key == "formats" and visit.text("file"):
         shown = {"files": glob.escape(visit.text("file"))}
+    elif node.data is None and not visit.is_post and visit.text("entry"):
+        shown = {"entry": visit.text("entry")}
     form, stations, error = Form(visit, node.fields, shown), [], None
     try:
         if visit.is_post and visit.text("action") == "stations":

@@ -77,7 +77,7 @@ def _tank(headings: tuple[str, ...], number: int, cells: tuple[str, ...]) -> Edi
             imported = read_tank_table(path)
         except TableError as error:
             raise InputError({str(number): error.reason}) from None
-    if imported.ungraded_ids:
+    if "grade_assumed" in imported.tanks[0]:
         raise InputError({str(number): Text("web.which_grade")})
     return ("tanks", APPEND), imported.tanks[0]
 

@@ -21,6 +21,7 @@ from pipelines._web.errors import InputError, NotFoundError
 from pipelines._web.forms.form import display
 from pipelines._web.forms.settings_tree import NEW, Node
 from pipelines._web.visit import Visit, route
+from pipelines._web.workspace.event_logs import TOTALS_FILE
 from pipelines._web.workspace.settings_file import APPEND
 
 _KEYS = ("id", "product", "usable_volume_m3", "type", "diameter_m")
@@ -60,9 +61,11 @@ def _add(visit: Visit) -> Response:
     except (ValueError, TypeError):
         raise NotFoundError from None
     visit.settings.save([(("tanks", APPEND), tank) for tank in tanks], visit.text("version"))
-    if totals:
-        reference = visit.say("import_reference", name=visit.text("name")).strip()
-        write_totals(visit.paths.logs_dir, totals, reference)
+    reference = visit.say("import_reference", name=visit.text("name")).strip()
+    for year in {total[0] for total in totals}:
+        # In the grid's own file, they can be corrected there.
+        own = [total for total in totals if total[0] == year]
+        write_totals(visit.paths.logs_dir, own, reference, TOTALS_FILE.format(year))
     notice = Text("web.tanks_added", count=len(tanks))
     return visit.redirect(visit.url("settings", at="tanks"), notice)
 

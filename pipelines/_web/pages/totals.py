@@ -14,7 +14,7 @@ from pipelines._web.forms.form import Form
 from pipelines._web.forms.totals_grid import Cell, TotalsGrid
 from pipelines._web.pages.todo import calculate
 from pipelines._web.visit import Visit, route
-from pipelines._web.workspace.event_logs import TOTAL_FIELDS, Event, EventLog
+from pipelines._web.workspace.event_logs import TOTAL_FIELDS, TOTALS_FILE, Event, EventLog
 from pipelines._web.workspace.remedies import LOGS_WITH_TOTALS
 from pipelines._web.workspace.site_status import SiteStatus
 
@@ -28,7 +28,7 @@ def totals(visit: Visit) -> Response:
     usual = max((year for year in years if year < this_year), default=site.first_year)
     if (wanted := visit.text("year") or str(usual)) not in map(str, years):
         raise NotFoundError
-    log = EventLog(visit.paths, f"totals/entered-in-app-{wanted}.csv", TOTAL_FIELDS)
+    log = EventLog(visit.paths, TOTALS_FILE.format(wanted), TOTAL_FIELDS)
     saved, in_files = {Cell.of(row): row for row in log.events}, _in_files(visit, site, wanted, log)
     has_months = any("-" in cell.period for cell in (*saved, *in_files))
     by = visit.text("by") or ("month" if has_months else "year")

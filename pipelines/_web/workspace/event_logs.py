@@ -18,6 +18,7 @@ from pipelines._web.forms.fields import Field
 from pipelines._web.workspace.settings_file import version_of
 
 FILE_NAME = "entered-in-app.csv"
+TOTALS_FILE = "totals/entered-in-app-{}.csv"
 _TIME, _TANK = Field("time", "moment", "Event", True), Field("tank", "text", "Event", True)
 EVENT_FIELDS = {
     "cleanings": [_TIME, _TANK, Field("vapour", owner="Event").among(("recovered", "vented"))],

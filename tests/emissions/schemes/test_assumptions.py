@@ -213,6 +213,48 @@ def test_the_racks_of_concawe_and_of_a_naphtha(depot):
     assert span(result)[0] < concawe(0.1, 0.08) + 1
 
 
+@pytest.mark.parametrize(
+    ("more", "arrival", "is_priced"),
+    [
+        (VRU, "", True),
+        ("", "vapour-balanced", True),
+        ("", "", False),
+        ("collection_efficiency = 0\n" + VRU, "", False),
+    ],
+)
+def test_a_rack_that_may_collect_its_vapour(depot, more, arrival, is_priced):
+    depot.settings(FRANCE, FUEL, RACK, more)
+    depot.log("totals/a.csv", "period,subject,quantity,value\n2023,vru/1,hours,10\n" * bool(more))
+    loads = f"2023-03-01 08:00,R1,fuel,5000,10,{arrival}\n"
+    result = depot.log("loading/a.csv", LOADS + loads).draft()
+    (rack_kg,) = (line["voc_kg"] for line in result["lines"] if line["id"] == "loading/rack/R1")
+    assert moves(result) == (near(collection_efficiency=(-0.987 * rack_kg, 0)) if is_priced else {})
+    assert len(result.found("large-assumption")) == is_priced
+
+
+def test_a_grade_that_the_import_guessed(depot):
+    roof = OPEN.replace("internal", "external").replace("summer", "winter")
+    depot.settings(HEAD, HOT_DAYS, roof.replace("winter", "summer"))
+    summer_kg = depot.log("throughput/a.csv", ONE_INFLOW).draft()["total_voc_kg"]
+    assert "product" not in moves(depot.settings(HEAD, HOT_DAYS, roof).draft())
+    result = depot.settings(HEAD, HOT_DAYS, roof, "grade_assumed = true\n").draft()
+    assert moves(result)["product"] == approx((summer_kg - result["total_voc_kg"], 0))
+
+
+@pytest.mark.parametrize(
+    ("keys", "severity"),
+    [
+        ('paint = "black"', "warning"),
+        ('seal = "vapour/none"', "warning"),
+        ('paint = "white"', "note"),
+        ('paint = "black"\npaint_factor = 1.4', "note"),
+    ],
+)
+def test_a_default_that_overrules_a_stated_key_warns(depot, keys, severity):
+    result = depot.settings(HEAD, HOT_DAYS, OPEN, keys).log("throughput/a.csv", ONE_INFLOW).draft()
+    assert [each["severity"] for each in result.found("setting-not-used")] == [severity]
+
+
 def test_the_paint_of_a_vented_cleaning(depot):
     tank = FIXED.replace("ethanol", "fuel").replace('paint = "white"', 'method = "order-1986"')
     depot.settings(FRANCE, FUEL, tank, "paint_factor = 1.0\n")

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from functools import partial
 
+from pipelines._core.findings import Severity
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.schemes.inventory_builder import InventoryBuilder
-from pipelines._emissions.schemes.parts import Part, assumptions_of
+from pipelines._emissions.schemes.parts import Assumption, Part, assumptions_of
 from pipelines._emissions.schemes.tank_spans import TankSpan, tank_spans
 from pipelines._emissions.schemes.tanks import Result, declared_result, tank_line
 from pipelines._settings.model.equipment import Tank
@@ -15,7 +16,13 @@ from voc_formulas.carbura import ASSUMED_WIND_M_S, HOT_DAY_ABOVE_C
 
 _FIXED_ROOF_KEYS = ("valve_efficiency", "paint_factor")
 _FLOATING_ROOF_KEYS = ("rim_loss_kmol_m_a", "fittings_loss_kmol_a", "guide_pole")
-_OTHER_METHODS = ("seal", "fittings", "paint", "solar_absorptance")
+# The keys of other methods, each with the paper's own keys for the same thing.
+_OTHER_METHODS = {
+    "seal": ("membrane_efficiency", "rim_loss_kmol_m_a"),
+    "fittings": ("guide_pole",),
+    "paint": ("paint_factor",),
+    "solar_absorptance": ("paint_factor",),
+}
 _KEYS_BY_TYPE = {
     "internal-floating-roof": ("membrane_efficiency", *_FIXED_ROOF_KEYS),
     "fixed-roof": _FIXED_ROOF_KEYS,
@@ -40,8 +47,7 @@ def remark_on_tank(builder: InventoryBuilder, tank: Tank, fuel: str, chapter: st
             builder.add_finding("default-applied", "note", text, subject=subject)
     for key in ("membrane_efficiency", *_FIXED_ROOF_KEYS, *_FLOATING_ROOF_KEYS, *_OTHER_METHODS):
         if key not in used and getattr(tank, key) is not None:
-            text = Text("scheme.key_not_used", tank=tank.id, key=key)
-            builder.add_finding("setting-not-used", "note", text, subject=subject)
+            _remark_on_unused(builder, tank, key, used)
     if tank.type == "domed-floating-roof":
         text = Text("carbura.dome", tank=tank.id)
         builder.add_finding("declared-as-external-roof", "note", text, subject=subject)
@@ -50,6 +56,17 @@ def remark_on_tank(builder: InventoryBuilder, tank: Tank, fuel: str, chapter: st
         builder.add_finding("gasoline-without-membrane", "warning", text, subject=subject)
     if note := _weather_note(builder, tank, fuel):
         builder.notes[chapter].append(note)
+
+
+def _remark_on_unused(builder: InventoryBuilder, tank: Tank, key: str, used: set[str]) -> None:
+    """Warn where a default stands in for what the key states. White paint loses least."""
+    open_keys = [k for k in _OTHER_METHODS.get(key, ()) if k in used and getattr(tank, k) is None]
+    severity: Severity = "note"
+    text = Text("scheme.key_not_used", tank=tank.id, key=key)
+    if open_keys and getattr(tank, key) != "white":
+        severity = "warning"
+        text = Text("carbura.default_in_place", tank=tank.id, key=key, own=open_keys[0])
+    builder.add_finding("setting-not-used", severity, text, subject=f"tank/{tank.id}")
 
 
 def _keys_of_events(builder: InventoryBuilder, tank: Tank) -> tuple[str, ...]:
@@ -93,7 +110,11 @@ def tank_result(span: TankSpan, line_id: str, chapter: str) -> Result:
     remark_on_tank(builder, tank, span.fuel, chapter)
     mass = builder.within_range(line_id, span.subject, partial(_period_loss, span))
     defaults = _defaults.of_carbura_tank(tank.type, span.fuel, builder.edition)
-    own = assumptions_of(span.subject, span.state, defaults)
+    own = dict(assumptions_of(span.subject, span.state, defaults))
+    grade = _defaults.of_ungraded_gasoline(builder.edition)
+    is_first = "product" not in span.state.set_by_change
+    if tank.grade_assumed and tank.product == grade.value and is_first:
+        own[Assumption(span.subject, "product", grade.value, False, span.state.table_key)] = grade
     builder.parts.append(Part(line_id, mass, own, lambda keys: _period_loss(span.with_keys(keys))))
     return Result(span, "carbura", mass)
 

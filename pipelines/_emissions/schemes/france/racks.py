@@ -22,6 +22,7 @@ from pipelines._emissions.schemes.inventory_builder import (
 from pipelines._emissions.schemes.parts import Part, assumptions_of
 from pipelines._emissions.schemes.tanks import remark_on_stock, warn_about_one_grade
 from pipelines._settings.model.equipment import Rack
+from pipelines._settings.products import fuel_of
 from voc_formulas import LogRows, Traced, _defaults
 from voc_formulas.loading import Arrival
 
@@ -86,6 +87,8 @@ def _loaded(builder: InventoryBuilder, batch: Batch) -> Loaded:
     rack, defaults = batch.state.settings, {}
     if (rack.method, rack.carrier) == ("concawe", "road"):
         defaults = _defaults.of_concawe_tanker(rack.mode, batch.arrival, builder.materials.factors)
+    if rack.collection_efficiency is None and _may_have_recovery(builder, batch):
+        defaults |= _defaults.of_rack_with_recovery()
 
     def compute(keys: Mapping[str, object]) -> Traced:
         return masses_of(replace(batch, state=batch.state.with_keys(keys))).voc_kg
@@ -93,6 +96,12 @@ def _loaded(builder: InventoryBuilder, batch: Batch) -> Loaded:
     own = assumptions_of(subject, batch.state, defaults)
     builder.parts.append(Part(line_id, result.voc_kg, own, compute, batch.stock.assumptions))
     return result
+
+
+def _may_have_recovery(builder: InventoryBuilder, batch: Batch) -> bool:
+    """Tell whether a VRU, or tankers that bring vapour back, point to a collection of it."""
+    has_sign = bool(builder.facts.activity.vrus) or batch.arrival == "vapour-balanced"
+    return has_sign and fuel_of(builder.site, batch.product, batch.period.first_day) != "heavy"
 
 
 def masses_of(batch: Batch) -> Loaded:
