@@ -20,7 +20,13 @@ from pipelines._ingest.parsing.arrays import (
 )
 from pipelines._ingest.parsing.format_votes import FormatVotes
 from pipelines._ingest.parsing.kinds.word_meanings import ANY_ENTRY, is_entry, meanings_of
-from pipelines._ingest.parsing.layout.column_roles import HARMLESS, Role, named_column
+from pipelines._ingest.parsing.layout.column_roles import (
+    HARMLESS,
+    Role,
+    is_factor,
+    is_run_time,
+    named_column,
+)
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.rows.blocks import Block, WordTally
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
@@ -107,6 +113,11 @@ class RowKinds:
         block, counts = self._block, self._block.reading.other_values
         cells = block.rows.column(slot.position)
         rows = self._body & ~self.unwanted & block.has_time & matches(cells, "[1-9]")
+        # A factor of 1 changes nothing, nor do the hours of a whole year.
+        if is_factor(slot.header, block.context):
+            rows &= ~matches(cells, r"^\s*1([.,]0*)?\s*$")
+        elif block.context.source == "leaks" and is_run_time(slot.header):
+            rows &= ~matches(cells, r"^\s*8\D?7(60|84)\b")
         if role == "date":
             other = parse_times(cells, slot.label, block.context, FormatVotes())
             own = block.moments(block.reading.header.layouts[0]).times

@@ -91,6 +91,8 @@ def _of_reading(word: str, header: str, role: Role, context: ReadingContext) -> 
     is_bad |= is_flag and _is_yes_or_no(word) and has_word(word, "no")
     # A fault or a stop of anything else, such as an oxidiser, leaves the readings true.
     is_own = not other_words(header, "plant_states", "validities")
+    if context.source == "leaks" and is_only(word, "beyond_scale", "instruments"):
+        return "count"
     if is_only(word, "no_readings", "instruments"):
         return "skip"
     if is_bad and (is_own or has_word(header, "instruments")):

@@ -161,6 +161,17 @@ def _by_units(columns: Columns) -> None:
     """Take a column whose cells are units of an amount or a reading, whatever its heading."""
     words = columns.context.vocabulary
     needed = {name for shape in words.shapes for name in shape} & columns.slots.keys()
+    own = {}
+    for name, slot in columns.slots.items():
+        at = slot.position + 1
+        cells = [] if slot.unit or at == len(columns.headers) else columns.cells(at)
+        if any(words.unit(words.fields[name], cell) for cell in cells):
+            own[name] = replace(slot, units=Slot(at, columns.headers[at]))
+    if len(own) > 1:
+        columns.slots |= own
+        columns.slots.pop("value_unit", None)
+        columns.rivals.pop("value_unit", None)
+        return
     for at, name in product(columns.free(), sorted(needed)):
         slot, cells = Slot(at, columns.headers[at]), columns.cells(at)
         units = [cell for cell in cells if words.unit(words.fields[name], cell)]

@@ -11,14 +11,15 @@ from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
 from pipelines._ingest.sources.registry import MOVEMENT_SOURCES, SOURCES
-from pipelines._ingest.sources.row_words import has_word, is_only
+from pipelines._ingest.sources.row_words import has_word, is_only, other_words
 from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
 
 Role = Literal[
     "party", "harmless", "compartment", "version", "remark", "description",
     "cancelled", "status", "site", "message", "type", "rival", "date", "other",
+    "mass_flow", "area",
 ]  # fmt: skip
-NAMES: tuple[Role, ...] = ("party", "harmless", "compartment", "version")
+NAMES: tuple[Role, ...] = ("party", "harmless", "compartment", "version", "mass_flow", "area")
 """Their cells are names and numbers, which say nothing of whether a row counts."""
 HARMLESS: tuple[Role, ...] = (*NAMES, "remark")
 # The first list that has a word of the header decides: a "customer status" is about the customer.
@@ -43,12 +44,14 @@ _NOT_RIVALS = (
     "other_substances",
 )  # fmt: skip
 _FEWEST_TO_DIFFER = 20
+_READINGS = ("nmvoc_mg_m3", "voc_mg_m3", "ppm")
 
 
 def column_roles(header: TableHeader, context: ReadingContext) -> dict[Slot, Role]:
     """Give a role to each column that is not read, or whose words may rule out a row."""
     fields = context.vocabulary.fields
     read = {at: name for name, slot in header.slots for at in (slot.position, *slot.parts)}
+    read |= {slot.units.position: name for name, slot in header.slots if slot.units}
     is_sampled = not SOURCES[context.source].feeds_kilograms
     roles: dict[Slot, Role] = {}
     # A weather service's own layout is known in full.
@@ -73,11 +76,21 @@ def _role(slot: Slot, header: TableHeader, context: ReadingContext) -> Role:
     if context.source in ("vru", "valve_events") and is_only(text, "messages"):
         return "message"
     role: Role = next((role for name, role in _ROLES if has_word(text, name)), "other")
+    if context.source == "leaks" and is_only(text, "areas"):
+        return "area"
+    if reading := reading_of(header):
+        is_before = dict(header.slots)[reading].position == slot.position + 1
+        if is_before and cells and set(cells) <= set("<≤>≥="):
+            return "harmless"
+        if _is_mass_flow(text, context):
+            return "mass_flow"
     are_numbers = 2 * sum(map(is_number, cells)) >= len(cells)
     if are_numbers and role != "cancelled" and (name := rival_of(text, header, context)):
         own = header.first_cells[dict(header.slots)[name].position]
-        is_chosen = is_named(name, context) and text in (context.format.headings or [text])
-        return "harmless" if is_chosen or (cells and digits(cells) == digits(own)) else "rival"
+        spelt = list if _corrected_by(text, header, context) else digits
+        is_chosen = is_named(name, context) and not is_factor(text, context)
+        is_chosen &= text in (context.format.headings or [text])
+        return "harmless" if is_chosen or (cells and spelt(cells) == spelt(own)) else "rival"
     if role != "other":
         return role
     is_dated = any(match.field.kind == "time" for match in matches_of(text, words))
@@ -86,6 +99,21 @@ def _role(slot: Slot, header: TableHeader, context: ReadingContext) -> Role:
         is_settled = is_named("date", context) or is_named("time", context)
         return "harmless" if is_settled or vetoes.intersection(phrase_of(text)) else "date"
     return "harmless" if cells and are_numbers and _is_measurement(text, cells) else role
+
+
+def reading_of(header: TableHeader) -> str | None:
+    """Name the field of a stack's or a leak's concentration."""
+    return next((name for name in _READINGS if name in dict(header.slots)), None)
+
+
+def _is_mass_flow(text: str, context: ReadingContext) -> bool:
+    """Whether the heading is that of a mass flow, and names no other substance than VOC."""
+    words = context.vocabulary
+    if context.source != "stacks":
+        return False
+    unit, _, rest = unit_in(text, words.fields["mass_flow"], words)
+    named = " ".join(word for word in rest if word not in words.fillers)
+    return bool(unit) and not other_words(named, "mass_flows", "voc", "carbon", "periods")
 
 
 def _is_measurement(header: str, cells: list[str]) -> bool:
@@ -98,14 +126,22 @@ def _is_measurement(header: str, cells: list[str]) -> bool:
 def rival_of(text: str, header: TableHeader, context: ReadingContext) -> str | None:
     """Name the field that is read in the dimension of this heading, or whose time it limits."""
     words, slots = context.vocabulary, dict(header.slots)
-    if "flow_m3_h" in slots and "/" not in text:
+    if context.source == "leaks" and is_run_time(text):
+        return reading_of(header)
+    # Beside a laboratory's runs, a bare duration is that of the sampling.
+    is_sampling = "run" in slots and not has_word(text, "operation")
+    if "flow_m3_h" in slots and "/" not in text and not is_sampling:
         runs = matches_of(text, vocabulary("vru"))
         hours = unit_in(text, vocabulary("vru").fields["hours"], vocabulary("vru"))[0]
         is_share = "%" in text and has_word(text, "operation")
         if hours or is_share or any(match.field.quantity == "duration" for match in runs):
             return "flow_m3_h"
-    if has_word(text, *_NOT_RIVALS) or re.search(r"(?<!\d)15(?!\d)", text):
+    reads_extreme = any(has_word(slot.header, "extremes") for slot in slots.values())
+    extremes = ["extremes"] if context.source == "stacks" and not reads_extreme else []
+    if has_word(text, *_NOT_RIVALS, *extremes) or re.search(r"(?<!\d)15(?!\d)", text):
         return None
+    if name := _corrected_by(text, header, context):
+        return name
     for name in (name for shape in words.shapes for name in shape if name in slots):
         known, own = words.fields[name], slots[name].unit
         if not own or own.quantity == "temperature" or known.vetoes.intersection(phrase_of(text)):
@@ -117,6 +153,27 @@ def rival_of(text: str, header: TableHeader, context: ReadingContext) -> str | N
         if unit.quantity == own.quantity if unit else is_alike:
             return name
     return None
+
+
+def _corrected_by(text: str, header: TableHeader, context: ReadingContext) -> str | None:
+    """Name the field whose value this heading corrects, without naming a unit."""
+    if context.source == "loading":
+        return "volume_m3" if is_only(text, "returns") else None
+    is_corrected = has_word(text, "corrections") and not re.search(r"[\[(%]", text)
+    return reading_of(header) if is_corrected or is_factor(text, context) else None
+
+
+def is_factor(text: str, context: ReadingContext) -> bool:
+    """Whether the heading is that of a plain number by which a concentration may be multiplied."""
+    words = context.vocabulary
+    known = words.fields.get("factor")
+    return bool(known and has_word(text, "factors") and not unit_in(text, known, words)[1])
+
+
+def is_run_time(text: str) -> bool:
+    """Whether the heading is that of hours in operation, whatever its unit."""
+    found = matches_of(re.sub(r"[\[(].*", "", text), vocabulary("stacks"))
+    return any(match.field.name == "operating_hours" for match in found)
 
 
 def is_named(field: str, context: ReadingContext) -> bool:

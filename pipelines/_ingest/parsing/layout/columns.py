@@ -27,6 +27,8 @@ class Slot:
     """Of a value in several columns: where year, month and perhaps day stand, or its terms."""
     added: tuple["Slot", ...] = ()
     """The further terms of a sum."""
+    units: "Slot | None" = None
+    """The column of its units, where several numbers each have one."""
 
     @property
     def label(self) -> str:

@@ -4,7 +4,13 @@ from collections.abc import Iterator
 
 from pipelines._core.i18n.text import Text
 from pipelines._ingest.parsing.doubts import Choice, Doubt, listed
-from pipelines._ingest.parsing.layout.column_roles import is_named, rival_of
+from pipelines._ingest.parsing.layout.column_roles import (
+    is_factor,
+    is_named,
+    is_run_time,
+    reading_of,
+    rival_of,
+)
 from pipelines._ingest.parsing.layout.columns import Slot, column_choice
 from pipelines._ingest.parsing.layout.header_matching import LOOSE, matches_of, unit_in
 from pipelines._ingest.parsing.rows.blocks import TableState
@@ -27,7 +33,8 @@ def column_doubts(parts: list[TableReading]) -> Iterator[Doubt]:
         for slot, role in reading.roles.items():
             rows = reading.other_values.get(slot.position, 0)
             is_slight = role == "date" and reading.context.source != "leaks"
-            if rows > _LEAST_SHARE * part.records * is_slight:
+            is_answered = "*" in reading.context.format.count_rows.get(slot.label, ())
+            if rows > _LEAST_SHARE * part.records * is_slight and not is_answered:
                 doubts.setdefault(slot.label, _which_counts(slot, reading))
         for doubt in _further_words(reading) if part.records else ():
             doubts.setdefault(doubt.column, doubt)
@@ -37,15 +44,23 @@ def column_doubts(parts: list[TableReading]) -> Iterator[Doubt]:
 def _which_counts(slot: Slot, reading: TableState) -> Doubt:
     header, words = reading.header, reading.context.vocabulary
     slots, name = dict(reversed(header.slots)), rival_of(slot.header, header, reading.context)
+    if (role := reading.roles[slot]) in ("mass_flow", "area"):
+        name = "point" if role == "area" else reading_of(header)
     name = name or next(one for one in ("date", "time", "start") if one in slots)
     known, read = words.fields[name], slots[name]
     unread = [field for field in words.fields.values() if field.name not in dict(header.slots)]
-    if known.kind == "time":
+    choices = [Choice(Text("reading.no-bearing"), {"count_rows": {slot.label: ["*"]}})]
+    if reading.context.source == "leaks" and is_run_time(slot.header):
+        return Doubt(Text("reading.leak-hours", column=slot.label), slot.label, choices)
+    if role in ("mass_flow", "area"):
+        fields = [words.fields[role]]
+    elif is_factor(slot.header, reading.context):
+        fields = [words.fields["factor"]]
+    elif known.kind == "time":
         fields = [known, *(field for field in unread if field.name.endswith("_date"))]
     else:
         fields = [field for field in (known, *unread) if unit_in(slot.header, field, words)[0]]
         fields = [field for field in fields if not field.stands_for] or [known]
-    choices = [Choice(Text("reading.no-bearing"), {"count_rows": {slot.label: ["*"]}})]
     if not header.layouts[0].present_by:
         choices += [column_choice(field, slot.position, header.headers) for field in fields]
         if name == "volume_m3":

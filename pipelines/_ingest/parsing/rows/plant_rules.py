@@ -4,15 +4,18 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+import pyarrow.compute as pc
 
 from pipelines._core.i18n.text import Text
-from pipelines._ingest.parsing.arrays import Coded, Floats, Mask, arrow, matches
+from pipelines._ingest.parsing.arrays import Coded, Floats, Mask, arrow, matches, texts
 from pipelines._ingest.parsing.doubts import Choice, UnreadableError, read_as
+from pipelines._ingest.parsing.layout.column_roles import NAMES
 from pipelines._ingest.parsing.layout.columns import Slot, column_choice
 from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
 from pipelines._ingest.parsing.values.times import DAY
-from pipelines._ingest.sources.row_words import has_word
+from pipelines._ingest.sources.row_words import has_word, is_only
+from pipelines._ingest.sources.vocabulary import Unit
 
 _FLOW = "flow_m3_h"
 # What a heading may say of the gas, and the field by which a volume of it is converted.
@@ -20,6 +23,8 @@ _CONDITIONS = {"actual_gas": "temperature", "wet_gas": "moisture", "corrected_ga
 _NORMAL_K, _NORMAL_MBAR, _AIR_OXYGEN_PCT = 273.15, 1013.25, 21
 _SHORT_SCALE_PPM, _FULL_SCALE_PPM = 10_000, 100_000
 _DEFAULT_ZERO_PPM = 1
+# A mean of products differs a little from the product of the means.
+_MASS_FLOW_MARGIN = 0.05
 
 
 def apply_stack_rules(candidates: CandidateRows) -> None:
@@ -46,6 +51,12 @@ def apply_stack_rules(candidates: CandidateRows) -> None:
             ]
             raise UnreadableError("inlet", choices=choices, column=slot.label)
     _convert_flow(candidates, slots[_FLOW], voc)
+    numbers["voc_mg_m3"] = numbers["voc_mg_m3"] * _factor(candidates)
+    if "methane_mg_m3" in numbers:
+        numbers["methane_mg_m3"] = numbers["methane_mg_m3"] * _factor(candidates)
+    _use_mass_flow(candidates)
+    if "operating_share" in numbers:
+        numbers[_FLOW] = numbers[_FLOW] * numbers["operating_share"] / 100
     _ask_about_ducts(candidates)
     candidates.words["measured_as"] = Coded.constant(_measure(voc), count)
     if name == "nmvoc_mg_m3" or _names_field(candidates, voc, "nmvoc_mg_m3"):
@@ -58,7 +69,47 @@ def apply_stack_rules(candidates: CandidateRows) -> None:
 
 def _begins(candidates: CandidateRows, name: str, sign: str) -> Mask:
     signs = {"<": "<≤", ">": ">≥"}[sign]
-    return matches(candidates.block.text(candidates.layout.slots[name]), f"^[{signs}]")
+    block, slot = candidates.block, candidates.layout.slots[name]
+    found = matches(block.text(slot), f"^[{signs}]")
+    # A laboratory may give the sign a column of its own.
+    for other in block.reading.roles:
+        if other.position == slot.position - 1:
+            found = found | matches(block.text(other), f"^[{signs}]$")
+    return found
+
+
+def _factor(candidates: CandidateRows) -> Floats:
+    return np.asarray(np.nan_to_num(candidates.numbers.get("factor", np.nan), nan=1))
+
+
+def _count_doubted(candidates: CandidateRows, slot: Slot, rows: int) -> None:
+    counts = candidates.block.reading.other_values
+    counts[slot.position] = counts.get(slot.position, 0) + rows
+
+
+def _use_mass_flow(candidates: CandidateRows) -> None:
+    """Take the concentration from a mass flow that is read; hold any other against the log's."""
+    block, numbers, words = candidates.block, candidates.numbers, candidates.context.vocabulary
+    flow, hours = numbers[_FLOW], numbers.get("operating_hours", np.float64(24))
+
+    def gas_m3_h(unit: Unit | None) -> Floats:
+        # A day's mass is that of its hours run.
+        return flow * np.minimum(hours, 24) / 24 if unit and unit.name == "kg/d" else flow
+
+    if slot := candidates.layout.slots.get("mass_flow"):
+        gas = gas_m3_h(slot.unit)
+        implied = 1e6 * numbers["mass_flow"] / np.where(gas > 0, gas, np.nan)
+        numbers["voc_mg_m3"] = np.where(np.isnan(implied), numbers["voc_mg_m3"], implied)
+        return
+    for slot, role in block.reading.roles.items():
+        if role == "mass_flow" and (unit := unit_in(slot.header, words.fields[role], words)[0]):
+            own = gas_m3_h(unit) * numbers["voc_mg_m3"] / 1e6 / unit.factor
+            logged = block.numbers(slot).values
+            rows = candidates.kept & (logged >= 0) & (own >= 0)
+            own, logged = own[rows], logged[rows]
+            digit = next((10**-n for n in range(6) if np.allclose(logged, logged.round(n))), 0)
+            if abs(logged.sum() - own.sum()) > _MASS_FLOW_MARGIN * own.sum():
+                _count_doubted(candidates, slot, int((np.abs(logged - own) > digit / 2).sum()))
 
 
 def _names_field(candidates: CandidateRows, slot: Slot, name: str) -> bool:
@@ -77,6 +128,7 @@ def _measure(voc: Slot) -> str:
 def _unread(candidates: CandidateRows) -> list[Slot]:
     header = candidates.block.reading.header
     read = {at for _, slot in header.slots for at in (slot.position, *slot.parts)}
+    read |= {slot.units.position for _, slot in header.slots if slot.units}
     return [Slot(at, text) for at, text in enumerate(header.headers) if at not in read]
 
 
@@ -162,6 +214,12 @@ def apply_leak_rules(candidates: CandidateRows) -> None:
         return
     ppm, slot = candidates.numbers["ppm"], candidates.layout.slots["ppm"]
     is_over, is_below = _begins(candidates, "ppm", ">"), _begins(candidates, "ppm", "<")
+    for other, role in candidates.block.reading.roles.items():
+        if role not in NAMES and not candidates.layout.present_by:
+            said = candidates.block.words(other).where(_is_beyond_scale)
+            # A flame that went out leaves a low reading.
+            candidates.reject(said & ~(ppm >= _SHORT_SCALE_PPM - 1), "over-range", other)
+            is_over = is_over | said
     # An instrument may also just show the end of its scale, which several points then share.
     top = ppm == np.nanmax(ppm[candidates.kept], initial=_SHORT_SCALE_PPM - 1)
     is_over |= top & (top.sum() > 2)
@@ -170,10 +228,31 @@ def apply_leak_rules(candidates: CandidateRows) -> None:
         ppm = np.where(is_over | is_below | (ppm >= _SHORT_SCALE_PPM), ppm, net)
     ppm = np.where(is_below, np.where(ppm <= _DEFAULT_ZERO_PPM, 0, ppm / 2), ppm)
     # A scale that ends at 9999 ends at 10 000.
-    candidates.numbers["ppm"] = ppm = np.where(is_over, np.ceil(ppm / 10) * 10, ppm)
+    ppm = np.where(is_over, np.ceil(ppm / 10) * 10, ppm)
+    candidates.numbers["ppm"] = ppm = np.where(is_over, ppm, ppm * _factor(candidates))
     is_cut_off = is_over & (ppm < _FULL_SCALE_PPM)
     candidates.columns["is_cut_off"] = arrow(is_cut_off, is_cut_off)
     _check_retests(candidates)
+    _tell_areas_apart(candidates)
+
+
+def _is_beyond_scale(word: str) -> bool:
+    return is_only(word, "beyond_scale", "instruments")
+
+
+def _tell_areas_apart(candidates: CandidateRows) -> None:
+    """Add the area to a point's name if it is read; else count the names that several areas use."""
+    block, slots, kept = candidates.block, candidates.layout.slots, candidates.kept
+    if "area" in slots:
+        names = candidates.columns["point"], block.text(slots["area"])
+        candidates.columns["point"] = pc.binary_join_element_wise(*names, texts([" @ "])[0])
+        return
+    for slot, role in block.reading.roles.items():
+        if role == "area":
+            areas = block.words(slot).map(str.casefold)
+            pairs = np.c_[block.words(slots["point"]).codes, areas.codes][kept & ~areas.equals("")]
+            shared = len(np.unique(pairs, axis=0)) - len(np.unique(pairs[:, 0]))
+            _count_doubted(candidates, slot, shared)
 
 
 def _check_retests(candidates: CandidateRows) -> None:

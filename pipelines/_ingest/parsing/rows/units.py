@@ -24,7 +24,7 @@ def converted(
     A unit in the cell goes before one in a unit column, and that before the header's.
     """
     words = candidates.context.vocabulary
-    unit_slot = candidates.layout.slots.get("value_unit")
+    unit_slot = slot.units or candidates.layout.slots.get("value_unit")
     sources = [(numbers.units, "not-a-number", slot)] if numbers.units else []
     if unit_slot and _takes_unit_column(candidates, known, slot, unit_slot):
         sources.append((candidates.block.words(unit_slot), "unknown-unit", unit_slot))
