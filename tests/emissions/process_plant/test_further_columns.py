@@ -39,6 +39,7 @@ def site(tmp_path, log):
         (monthly("Date;Débit;Unité débit;COV;Unité COV", "10000;Nm3/h;0.1;g/Nm3"), YEAR_KG),
         (monthly("Date;Débit;Unité;COV;Unité", "10000;Nm3/h;100;mg/Nm3"), YEAR_KG),
         (monthly("Date;Débit [Nm3/h];Signe;COV [mg/Nm3]", "10000;<;4"), 0.02 * YEAR_KG),
+        (survey("Unité", "V1;vanne;gaz;50;Vapocraqueur"), valve_kg(50)),
         (survey("Fluide;Leak definition [ppm];Zone;Heures de marche", "V1;vanne;gaz;50;Ethylène;500;A;8760"), valve_kg(50)),
     ],
 )  # fmt: skip

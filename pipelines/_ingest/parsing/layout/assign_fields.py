@@ -1,5 +1,6 @@
 """Gives each field its column: by ``[[formats]]``, else by the header, else by the values."""
 
+import re
 from dataclasses import replace
 from itertools import product
 
@@ -133,6 +134,10 @@ def _suits(columns: Columns, match: Match, position: int) -> bool:
         return any(sign.isdigit() for cell in cells for sign in cell)
     if match.field.name == "openings":
         return 2 * sum(cell.isdecimal() for cell in cells) > len(cells)
+    if match.field.name == "value_unit" and columns.context.source == "leaks":
+        # Beside a heading that says ppm, a "unit" may be a part of the plant.
+        is_said = any("ppm" in other.casefold() for other in columns.headers)
+        return not is_said or any(re.search(r"(?i)pp[mb]|[%/]|\b(lel|lie|ueg)\b", c) for c in cells)
     if match.field.name == "unit" and "value_unit" not in columns.slots:
         return not all(key_of(cell) in ("h", "min", "s", "std") for cell in cells)
     return True
