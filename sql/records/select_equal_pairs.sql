@@ -2,7 +2,11 @@
 -- same time, or on the same day under the same id.
 WITH legs AS (
     SELECT *, time::DATE AS day,
-        row_number() OVER (PARTITION BY tank, day, volume_m3, direction ORDER BY time) AS pair_no
+        -- A regrading is booked out in a day's last minute, and in at midnight.
+        (time + INTERVAL 1 MINUTE)::DATE AS pair_day,
+        time::TIMESTAMP::TIME NOT BETWEEN '00:00:01' AND '23:58:59' AS is_untimed,
+        row_number() OVER (PARTITION BY tank, pair_day, volume_m3, direction ORDER BY time)
+            AS pair_no
     FROM query_table($movements)
     WHERE volume_m3 > 0
 ),
@@ -12,13 +16,18 @@ paired AS (
             OR (count(id) OVER pair = 2 AND min(id) OVER pair = max(id) OVER pair)
         ) AS is_paired
     FROM legs
-    WINDOW pair AS (PARTITION BY tank, day, volume_m3, pair_no)
+    WINDOW pair AS (PARTITION BY tank, pair_day, volume_m3, pair_no)
 )
 FROM paired
 WINDOW books AS (PARTITION BY tank, year)
--- Sums that are all equal in and out state one throughput for both directions.
+-- Sums that are all equal in and out state one throughput for both directions. A month's
+-- sums are equal where the tank ends it as full as it began.
 QUALIFY is_paired AND NOT (
-    bool_and(is_paired AND time::TIMESTAMP::TIME NOT BETWEEN '00:00:01' AND '23:58:59') OVER books
+    bool_and(is_paired AND is_untimed) OVER books
     AND (count(*) OVER books >= 24 OR 1 IN (day(day), day(day + 1)))
+) AND NOT (
+    bool_and(is_untimed) OVER books AND count(DISTINCT month(day)) OVER books >= 6
+    AND count(DISTINCT day) OVER books = count(DISTINCT month(day)) OVER books
+    AND count(*) OVER (PARTITION BY tank, day) = 2
 )
 ORDER BY time, file, sheet, line, direction

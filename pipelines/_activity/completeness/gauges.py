@@ -81,7 +81,11 @@ class LevelCheck:
             for tank, verdict in found.items()
             if _finding(verdict).code == "stock-mismatch" and (tank, "in") in self.series
         ]
-        for pool, tanks in fitting_pools(self.series, off, self._fit):
+        # A tank that carries its group's rows follows them by a factor, as after a wrong unit.
+        grouped = [
+            t for t in found if (t, "in") in self.series and self.series[t, "in"].booked_with
+        ]
+        for pool, tanks in fitting_pools(self.series, [*dict.fromkeys(off + grouped)], self._fit):
             errors = {tank: self._error(tank) for tank in tanks}
             yield misplaced("levels_fit_together", flows_of(self.series, pool), errors), tanks
             found = {tank: verdict for tank, verdict in found.items() if tank not in tanks}

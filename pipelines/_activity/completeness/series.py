@@ -25,6 +25,8 @@ _SMALLEST_SUM_SHARE = 0.25
 _MOST_PERIOD_SUMS = 4
 SMALL_DAY_SHARE = 0.0015
 _MINOR_FLOW_SHARE, _MINOR_TANK_SHARE = 0.1, 0.02
+# Gain and loss may be more than that share of a small tank, and a month's sum holds several rows.
+_MINOR_M3, _MOST_MINOR_SHARE, _MINOR_DAYS_A_SUM = 15, 0.005, 5
 _MOST_STATED_ZEROS = 12
 
 
@@ -122,15 +124,29 @@ class LogSeries:
     def minor_days(self) -> Days:
         """The days with only such rows as water draws, VRU returns, or gain and loss."""
         most_m3 = SMALL_DAY_SHARE * self.capacity_m3
-        small = {day: abs(m3) for day, m3 in self.amounts.items() if 0 < abs(m3) < most_m3}
+        most_m3 = max(most_m3, min(_MINOR_M3, _MOST_MINOR_SHARE * self.capacity_m3))
+        small = {
+            day: abs(m3)
+            for day, m3 in self.amounts.items()
+            if 0 < abs(m3) < most_m3 * (_MINOR_DAYS_A_SUM if day.month in self.summed_months else 1)
+        }
         allowed_m3 = max(_MINOR_FLOW_SHARE * self.total, _MINOR_TANK_SHARE * self.capacity_m3)
         is_minor = self.source == "throughput" and sum(small.values()) < allowed_m3
-        return frozenset(small if is_minor else ())
+        months = self.summed_months & {day.month for day in small}
+        summed = (day for day in self.covered if day.month in months)
+        return frozenset((*small, *summed) if is_minor else ())
+
+    @cached_property
+    def active(self) -> Days:
+        """The days that records stand for, other than such small ones."""
+        return self.covered - self.minor_days if self.entries else Days()
 
     @cached_property
     def is_by_period(self) -> bool:
         """Whether it only has sums of the year, or of its halves or quarters."""
         is_few = 0 < len(self.amounts) <= _MOST_PERIOD_SUMS
+        # A tank that serves in turn may have only three months in a monthly report.
+        is_few &= not 3 <= len(self.summed_months) == len(self.amounts)
         return self.is_stated_by_year or (is_few and not any(e.is_timed for e in self.entries))
 
     @cached_property

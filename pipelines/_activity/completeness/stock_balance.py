@@ -120,7 +120,7 @@ def rules_out(
     """
     logged = Balance(flows_of(series, silent.logged_as))
     others = (each for each in logged.flows if each.direction != silent.direction)
-    if silent.source != "throughput" or all(s.covered.isdisjoint(missing) for s in others):
+    if silent.source != "throughput" or all(s.active.isdisjoint(missing) for s in others):
         return False
     factor = logged.moved_m3(silent.direction) / (_moved_m3(silent) or 1)
     factor *= 1 if silent.direction == "in" else -1

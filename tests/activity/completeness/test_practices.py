@@ -51,6 +51,41 @@ def test_tanks_in_turn_rest_but_a_lost_turn_is_a_gap(depot, written, settings):
     assert ("log-gap", "blocking") in doubts(declared(depot, written(lost), settings))
 
 
+@pytest.mark.parametrize(("month", "name"), [(6, "2"), (7, "2")], ids=["deliveries", "receipts"])
+def test_a_lost_month_among_the_sums_of_tanks_in_turn(depot, month, name):
+    moves = in_turn(2)
+    assert doubts(declared(depot, monthly_sums(moves))) == []
+    assert declared(depot, monthly_sums(without(moves, [month], name))).blocking()
+
+
+def test_a_months_gain_and_loss_is_not_its_sum(depot):
+    moves = [Move(d, "5", m3) for d in MONTH_ENDS for m3 in (9000 + d.month, -9000)]
+    moves = [*without(moves, [6], "5"), Move(date(2023, 6, 30), "5", 20)]
+    moves.append(Move(date(2023, 6, 30), "5", -3))
+    only_blocking(declared(depot, monthly_sums(moves), ONE_TANK), "log-gap")
+
+
+def side_by_side(resting=()):
+    """Tank 3 has a third of the flow, except in the months in which the others take it over."""
+    return [
+        Move(day, name, m3 * (1.5 if day.month in resting else 1))
+        for day in days()
+        for name in ("12" if day.month in resting else "123")
+        for m3 in (-300, *([2100] if day.weekday() == 0 else []))
+    ]
+
+
+def test_a_month_lost_beside_a_long_rest(depot):
+    moves = side_by_side(resting=range(3, 9))
+    assert doubts(declared(depot, journal(moves))) == []
+    only_blocking(declared(depot, journal(without(moves, [9], "3"))), "log-gap")
+
+
+def test_small_rows_do_not_show_that_the_other_direction_goes_on(depot):
+    moves = without(side_by_side(), (6, 7, 8), "1") + RETURNS + WATER
+    only_blocking(declared(depot, journal(moves)), "log-gap")
+
+
 def test_tanks_in_turn_over_new_year(depot):
     log, settings = (
         journal(in_turn(2, last=date(2024, 12, 31))),
@@ -135,6 +170,24 @@ def test_the_rows_of_one_document(depot, files, counted_m3, conflicts):
     assert (inflow_m3(result), len(result.found("conflicting-records"))) == (counted_m3, conflicts)
 
 
+def test_an_owner_with_half_of_each_cargo_is_no_subtotal(depot):
+    log = "Datum;Beleg-Nr.;Tank;Richtung;Menge [m3];Eigentümer\n" + "".join(
+        f"{day} 08:00;{day.month};5;Ein;{tenths * day.month};{owner}\n"
+        for day in MONTH_ENDS
+        for owner, tenths in (("Alpha", 5), ("Beta", 3), ("Gamma", 2))
+    )
+    result = declared(depot, log, ONE_TANK)
+    assert (inflow_m3(result), result.found("open-question")) == (780, [])
+
+
+def test_barges_into_two_tanks_of_a_group_are_no_corrections(depot):
+    log = MOVEMENTS.strip() + ",id\n"
+    for n, day in enumerate(days()):
+        log += f"{day} 17:00,A,out,{290 + n % 21},S{n}\n"
+        log += "".join(f"{day} 06:00,A,in,{m3},B{n}\n" for m3 in (1200, 900) if n % 7 == 0)
+    assert doubts(declared(depot, log, LIKE_TANKS + GROUP)) == []
+
+
 def test_a_transfers_legs_in_the_files_of_two_tanks(depot):
     for name, way in (("5", "in"), ("6", "out")):
         legs = (f"{day} 08:00,{name},{way},100,{day.month}\n" for day in MONTH_ENDS)
@@ -193,6 +246,18 @@ def test_equal_in_and_out_at_one_time_is_asked_and_settled_either_way(depot, ans
     result = depot.settings(ONE_TANK, finding["question"]["answers"][answer]["toml"]).compute()
     assert (inflow_m3(result), doubts(result)) == (counted_m3, [])
     assert len(result.found("rows-skipped")) == 2 * (counted_m3 == 500)
+
+
+def test_a_regrading_across_midnight_is_asked(depot):
+    log = MOVEMENTS + "2023-04-30 23:59,5,out,3000\n2023-05-01 00:00,5,in,3000\n"
+    assert only_blocking(declared(depot, log, ONE_TANK), "open-question")["voc_kg"] == approx(
+        3000 * KG_PER_M3
+    )
+
+
+def test_one_month_with_equal_sums_is_not_asked(depot):
+    moves = [Move(d, "5", m3) for d in MONTH_ENDS for m3 in (9000 + d.month * 7 % 12, -9006)]
+    assert doubts(declared(depot, monthly_sums(moves), ONE_TANK)) == []
 
 
 def test_a_small_equal_pair_only_warns(depot):
@@ -264,6 +329,13 @@ def test_dips_witness_the_stock(depot, written, dipped):
 def test_equal_monthly_dips_settle_no_gap(depot):
     depot.log("levels/a.csv", dips([], MONTH_ENDS, "5").replace("8000", "8003", 1))
     only_blocking(with_log(depot, rows(days(without=[6, 7, 8]))).draft(), "log-gap")
+
+
+def test_a_groups_rows_on_one_of_its_tanks_are_no_wrong_unit(depot):
+    moves = side_by_side()
+    depot.log("levels/a.csv", dips(moves, days()))
+    log = journal(move._replace(tank="1", m3=3 * move.m3) for move in moves if move.tank == "1")
+    assert doubts(declared(depot, log, LIKE_TANKS + GROUP)) == []
 
 
 def test_levels_that_fit_a_product_but_not_its_tanks(depot):

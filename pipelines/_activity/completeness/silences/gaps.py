@@ -9,14 +9,16 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import reduce
+from itertools import groupby
 
 from pipelines._activity.completeness.series import LogSeries, flows_of
 from pipelines._activity.completeness.silences.exports import stopped_exports
 from pipelines._activity.completeness.silences.rhythm import (
+    SHORTEST_GAP_DAYS,
     find_gaps,
     usual_pause_days,
 )
-from pipelines._activity.completeness.silences.turns import is_rest
+from pipelines._activity.completeness.silences.turns import is_rest, low_months
 from pipelines._activity.completeness.stock_balance import Balance, rules_out
 from pipelines._activity.completeness.wording import common_subject, equipment, series_names
 from pipelines._activity.model.completeness import Key
@@ -34,6 +36,8 @@ _GROUPINGS: tuple[Callable[[LogSeries], object], ...] = (
 # Gaps that share this much of their days have one cause.
 _SAME_GAP_SHARE = 0.6
 _TURNS_OVERLAP_SHARE = 0.25
+# A tank that is filled again and again has the same range of stock before and after a real rest.
+_NARROWER_SHARE = 0.75
 
 
 @dataclass
@@ -64,10 +68,10 @@ def log_gaps(
     has_ended: bool,
 ) -> list[Gap]:
     """Return the gaps of one log. In a running year, the time since its last row is none."""
-    members = [each for each in series.values() if each.source == source and _active(each)]
+    members = [each for each in series.values() if each.source == source and each.active]
     if not members:
         return []
-    last_logged = max(max(_active(each)) for each in members)
+    last_logged = max(max(each.active) for each in members)
     excused = _days_without_vapour(series) if source == "vru" else frozenset()
     expected = {
         each: {
@@ -88,10 +92,6 @@ def log_gaps(
         for file, amounts in stopped_exports(each, days, year_before.get(each.key)):
             gaps.append(Gap({each: amounts}, frozenset(amounts), file))
     return _merged(gaps, members)
-
-
-def _active(series: LogSeries) -> Days:
-    return series.covered - series.minor_days if series.entries else Days()
 
 
 def _take_turns(members: list[LogSeries]) -> bool:
@@ -119,17 +119,19 @@ def _group_gaps(
     """Yield one gap for all of the group's silences, and stop expecting their days."""
     runs = find_gaps(
         set().union(*(expected[each] for each in group)),
-        set().union(*map(_active, group)),
+        set().union(*(each.active for each in group)),
         set().union(*(each.evidence - each.minor_days for each in group)),
     )
     # Tanks that are each filled once a month may all be filled in its first week.
-    usual_days = min(usual_pause_days(_active(each)) for each in group)
+    usual_days = min(usual_pause_days(each.active) for each in group)
     runs = [r for r in runs if len(r) >= usual_days and not is_rest(group, r, expected, series)]
+    if {each.subject for each in group} == group[0].logged_as:
+        runs += _lost_sums(group, expected)
     days = frozenset(day for run in runs for day in run)
     missing = {}
     for each in group:
         if silent := expected[each] & days:
-            pace = each.total / max(len(expected[each] - days), len(_active(each)))
+            pace = each.total / max(len(expected[each] - days), len(each.active))
             missing[each] = dict.fromkeys(sorted(silent), pace)
     real = [
         each
@@ -144,6 +146,25 @@ def _group_gaps(
         yield Gap(lost, days)
 
 
+def _lost_sums(tank: list[LogSeries], expected: dict[LogSeries, set[date]]) -> Iterator[list[date]]:
+    """Yield the months without a sum in which the product dips, or the stock lacks a receipt.
+
+    A tank that serves in turn has too few sums for a rhythm of its own.
+    """
+    if len({each.direction for each in tank}) < 2 or not any(s.summed_months for s in tank):
+        return
+    low, span_m3 = low_months(tank[0], expected), abs(Balance(tank).change_m3)
+    receipts = [m3 for each in tank if each.direction == "in" for m3 in each.amounts.values()]
+    is_monthly = not any(each.is_by_period for each in tank)
+    silent = sorted(expected[tank[0]].difference(*(each.active for each in tank)))
+    for month, own in groupby(silent, lambda day: day.month):
+        days = list(own)
+        filled = (abs(Balance(tank, {days[0]: m3}).change_m3) for m3 in receipts)
+        lacks_receipt = is_monthly and any(m3 < _NARROWER_SHARE * span_m3 for m3 in filled)
+        if len(days) >= SHORTEST_GAP_DAYS and (month in low or lacks_receipt):
+            yield days
+
+
 def _is_left_out_sum(series: Mapping[Key, LogSeries], own: LogSeries, silent: set[date]) -> bool:
     """Tell whether a report of sums goes on with the tank's other direction, and its stock fits."""
     stock, files = Balance(flows_of(series, own.logged_as)), {entry.file for entry in own.entries}
@@ -153,7 +174,7 @@ def _is_left_out_sum(series: Mapping[Key, LogSeries], own: LogSeries, silent: se
         for each in series.values()
         if each.summed_months
     }
-    goes_on = own in reported and any(reported.get(each) for each in stock.flows)
+    goes_on = own in reported and any(reported.get(s) and s.active & silent for s in stock.flows)
     return goes_on and months <= set().union(*reported.values()) and stock.load <= 1
 
 
@@ -178,7 +199,7 @@ def _is_same(one: Gap, other: Gap, log: list[LogSeries]) -> bool:
 def _may_idle(gap: Gap, log: list[LogSeries]) -> bool:
     """Tell whether ``[[idle]]`` could state it: no other rows of its equipment go on meanwhile."""
     days = gap.days_by_subject
-    return all(days.get(each.subject, Days()).isdisjoint(_active(each)) for each in log)
+    return all(days.get(each.subject, Days()).isdisjoint(each.active) for each in log)
 
 
 def is_whole_log(gap: Gap, log: list[LogSeries]) -> bool:

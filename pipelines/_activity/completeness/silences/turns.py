@@ -15,6 +15,8 @@ _LOST_SHARE, _CLEAR_ERRORS, _MOST_ERRORS = 0.5, 2, 3
 # The days of the product's pace that holidays may cost in a short rest, and in a long one.
 _HOLIDAYS, _MOST_HOLIDAYS = 5, 14
 _OVERLAP_SHARE, _SERVING_SHARE = 0.3, 0.7
+# By the number of months beside it: working days differ by less, and one alone hides the season.
+_LOWEST_SHARES = {1: 0.6, 2: 0.8}
 
 
 def is_rest(
@@ -45,12 +47,34 @@ def is_rest(
         return False
     # Where one tank serves at a time, lost rows leave days without any, whatever the season.
     is_alone = len(turns[0].keys() & turns[1].keys()) < _OVERLAP_SHARE * len(turns[0])
+    # The mean of a long rest would hide a month that is lost beside it.
+    is_summed = any(each.summed_months for each in drawn)
+    low = set() if is_alone or is_summed else low_months(group[0], expected)
+    if sum(day.month in low for day in silent) >= _MOST_HOLIDAYS:
+        return False
     # Volumes follow the seasons, so they are held against the weeks before and after.
     nearest = sorted(working, key=lambda day: max(silent[0] - day, day - silent[-1]))
     near = sorted(nearest[: 2 * _FEWEST_WEEKS * _WEEK_DAYS])
     return _is_taken_over(*turns, working, silent) or (
         not is_alone and _is_taken_over(_volumes(own), _volumes(others), near, silent)
     )
+
+
+def low_months(tank: LogSeries, expected: Mapping[LogSeries, set[date]]) -> set[int]:
+    """Return the months in which the product's steady deliveries dip below those beside them."""
+    drawn = [each for each in expected if each.products & tank.products and each.direction == "out"]
+    volumes, months = _volumes(drawn), defaultdict[int, list[float]](list)
+    for day in set[date]().union(*(expected[each] for each in drawn)):
+        months[day.month].append(volumes.get(day, 0))
+    paces = {month: fmean(own) for month, own in months.items() if len(own) >= _MOST_HOLIDAYS}
+    is_steady = sum(pace > 0 for pace in paces.values()) > _SERVING_SHARE * len(paces)
+    return {
+        month
+        for month, pace in paces.items()
+        if (beside := [paces[other] for other in (month - 1, month + 1) if other in paces])
+        and is_steady
+        and pace < _LOWEST_SHARES[len(beside)] * fmean(beside)
+    }
 
 
 def _volumes(flows: Iterable[LogSeries]) -> dict[date, float]:

@@ -40,6 +40,7 @@ from pipelines._settings.model.formats import ROW_RULES
 
 BY_FORMATS = "rows left out by [[formats]]"
 MOST_WORDS = 2000
+_MOST_CORRECTED = 5
 _MOST_PARTS = 100
 _MOST_UNKNOWN = 12
 _KNOWN = ("sums", "stock", "bare_stock", "cancelled", "reversal", "planned", "no_readings")
@@ -270,6 +271,7 @@ def keep_documents(block: Block) -> None:
         s for s in roles if roles[s] in ("harmless", "other") and has_word(s.header, "documents")
     ]
     parts = [slot for slot in roles if roles[slot] in ("party", "compartment")]
+    parties = [slot for slot in roles if roles[slot] == "party"]
     versions = [slot for slot in roles if roles[slot] == "version"]
 
     def joined(slots: list[Slot]) -> Texts:
@@ -279,7 +281,7 @@ def keep_documents(block: Block) -> None:
     if block.context.source in MOVEMENT_SOURCES and (numbers or versions):
         bare = pc.replace_substring_regex(joined(numbers[:1]), r"[^\pL\d]", "")
         block.reading.documents.append(
-            (block.rows.lines, bare, joined(parts), joined(versions[:1]))
+            (block.rows.lines, bare, joined(parts), joined(versions[:1]), joined(parties))
         )
 
 
@@ -299,6 +301,15 @@ def named_rows(block: Block, body: Mask) -> tuple[Mask, Mask]:
     return waived, excluded
 
 
+def has_parts_as_a_rule(documents: Ints, directions: Ints) -> Mask:
+    """Mark each direction in which many documents have several rows, as barges into two tanks."""
+    marked = np.zeros(len(documents), bool)
+    for own in (directions == one for one in np.unique(directions)):
+        counts = np.unique(documents[own], return_counts=True)[1]
+        marked[own] = (counts > 1).sum() > max(_MOST_CORRECTED, len(counts) / 4)
+    return marked
+
+
 def number_parts(block: Block, body: Mask, candidate_sets: list[CandidateRows]) -> None:
     """Fill ``part``, so that rows of one note and one day are not taken to conflict.
 
@@ -315,6 +326,9 @@ def number_parts(block: Block, body: Mask, candidate_sets: list[CandidateRows]) 
     roles = block.reading.roles
     slots = [slot for slot in roles if roles[slot] == "compartment"]
     is_usual = len(repeated) > 1 and 4 * len(repeated) > (counts > 0).sum()
+    if way := layout.slots.get("direction"):
+        ways = Coded.of(block.text(way)).codes
+        is_usual |= bool(has_parts_as_a_rule(ids.codes[rows], ways[rows]).any())
     notes = block.reading.open_notes
     if not (slots or is_usual):
         slots = [slot for slot in roles if roles[slot] == "party"]

@@ -3,7 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
-from pipelines._ingest.parsing.arrays import Coded, Floats, Ints, Mask, combined_codes
+from pipelines._ingest.parsing.arrays import Coded, Floats, Ints, Mask, arrow, combined_codes
+from pipelines._ingest.parsing.kinds.row_kinds import has_parts_as_a_rule
 from pipelines._ingest.parsing.meaning.series import Series
 
 _KEYS = ("tank", "rack", "direction")
@@ -19,7 +20,21 @@ def note_totals(series: Series) -> Mask:
     in_runs = int((np.bincount(runs)[runs] > 1).sum())
     before, after = (_totals_first(amounts[::way], runs[::way]) for way in (1, -1))
     totals, covered = before if before[1] >= after[1] else (after[0][::-1], after[1])
+    if totals.any() and (columns := _document_columns(series)):
+        # One owner of a cargo may have as much as the others together.
+        owners = columns[3]
+        shares = _groups(runs, owners.codes)
+        totals &= owners.equals("") | (np.bincount(shares)[shares] > 1)
     return totals & (covered > 0.6 * in_runs)
+
+
+def _document_columns(series: Series) -> list[Coded]:
+    """Return each record's document number, part, version and party, if the table has such."""
+    if not (blocks := series.part.reading.documents):
+        return []
+    lines, *columns = zip(*blocks, strict=True)
+    at = arrow(np.searchsorted(np.concatenate(lines), series.lines))
+    return [Coded.of(pa.concat_arrays(one).take(at)) for one in columns]
 
 
 def _totals_first(amounts: Floats, runs: Ints) -> tuple[Mask, int]:
@@ -41,21 +56,20 @@ def first_versions(series: Series, years: Ints) -> Mask:
     Without a column of versions, that is one of two rows that differ in nothing that tells parts
     apart, where documents have one row as a rule.
     """
-    if not (blocks := series.part.reading.documents):
+    if not (columns := _document_columns(series)):
         return np.zeros(len(years), bool)
-    lines, *columns = zip(*blocks, strict=True)
-    at = np.searchsorted(np.concatenate(lines), series.lines)
-    numbers, parts, versions = (Coded.of(pa.concat_arrays(one)) for one in columns)
-    has_number, version = ~numbers.equals("")[at], _ranks(versions)[at]
+    numbers, parts, versions, _ = columns
+    has_number, version = ~numbers.equals(""), _ranks(versions)
     at_once = _groups(series.instants, _codes(series, _KEYS))
-    documents = _groups(np.where(has_number, numbers.codes[at], -1 - at_once), years)
+    documents = _groups(np.where(has_number, numbers.codes, -1 - at_once), years)
     if np.ptp(version):
         return np.asarray(version < _highest(version, documents))
-    rows = _groups(documents, parts.codes[at], _codes(series, (*_KEYS, "product")))
+    rows = _groups(documents, parts.codes, _codes(series, (*_KEYS, "product")))
     counts, amounts = np.bincount(rows), series.amounts
     differs = _highest(amounts, rows) > -_highest(-amounts, rows)
     is_pair = has_number & (counts[rows] == 2) & differs & (_highest(-amounts, rows) < 0)
     is_rare = is_pair.sum() <= 2 or 4 * (counts > 1).sum() <= len(counts)
+    is_pair &= ~has_parts_as_a_rule(rows, _codes(series, ("direction",)))
     return np.asarray(is_pair & is_rare & (series.lines < _highest(series.lines, rows)))
 
 

@@ -70,8 +70,8 @@ class TableState:
     """Likewise: how many rows have a number or a date that is not read, and might count."""
     unknown_words: dict[str, dict[str, int]] = field(default_factory=dict)
     """By the field that is read: how many rows have each word that it does not know."""
-    documents: list[tuple[Ints, Texts, Texts, Texts]] = field(default_factory=list)
-    """Of each block's rows: the line, the document's number, which part of it, and its version."""
+    documents: list[tuple[Ints, Texts, Texts, Texts, Texts]] = field(default_factory=list)
+    """Of each block's rows: the line, and the document's number, part, version and party."""
     open_notes: dict[tuple[str, int], dict[str, int]] = field(default_factory=dict)
     """By id and day: the numbered compartments of the last delivery notes."""
     struck_lines: list[int] = field(default_factory=list)
