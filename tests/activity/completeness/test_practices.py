@@ -250,6 +250,7 @@ def test_equal_in_and_out_at_one_time_is_asked_and_settled_either_way(depot, ans
 
 def test_a_regrading_across_midnight_is_asked(depot):
     log = MOVEMENTS + "2023-04-30 23:59,5,out,3000\n2023-05-01 00:00,5,in,3000\n"
+    log += "2023-06-05 08:00,5,in,500\n"
     assert only_blocking(declared(depot, log, ONE_TANK), "open-question")["voc_kg"] == approx(
         3000 * KG_PER_M3
     )
