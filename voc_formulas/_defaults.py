@@ -137,7 +137,8 @@ def of_liquid(like: str | None, product_class: str, factors: Factors) -> dict[st
 
 def of_rack_with_recovery() -> dict[str, Default]:
     """AP-42 takes 98.7 % as collected from tankers that pass a yearly leak test."""
-    return {"collection_efficiency": Default(0.0, (0.0, 0.987), ap_42("5.2.2.1.1"))}
+    source = ap_42("5.2.2.1.1", "unverified")
+    return {"collection_efficiency": Default(0.0, (0.0, 0.987), source)}
 
 
 def of_concawe_tanker(mode: str, arrival: str | None, factors: Factors) -> dict[str, Default]:

@@ -134,7 +134,7 @@ def _documents(random, tanks, days_of):
     """A receipt has a row for each of its owners, under one number."""
     rows = []
     for number, row in enumerate(_plain(random, tanks, days_of).rows, start=1000):
-        shares = (0.5, 0.3, 0.2) if row.kind == "in" else (1,)
+        shares = (0.45, 0.35, 0.2) if row.kind == "in" else (1,)
         rows += (
             replace(row, volume_m3=round(s * row.volume_m3, 3), id=str(number)) for s in shares
         )

@@ -8,6 +8,7 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
+from pipelines._activity.levels.gauge_checks import SPARSE_STEP_H
 from pipelines._activity.log_rows import log_rows, summed
 from pipelines._activity.model.completeness import Correction, Key, SharedBy
 from pipelines._activity.model.levels import TankLevels
@@ -158,24 +159,23 @@ def by_members(scope: Scope) -> dict[tuple[Account, ...], list[date]]:
 class Sharing(NamedTuple):
     by: SharedBy
     shares: list[Traced]
-
-    @property
-    def is_evidenced(self) -> bool:
-        return self.by in ("shares", "levels")
+    is_evidenced: bool = False
 
 
 def sharing(site: Site, members: Sequence[Account], days: Sequence[date]) -> Sharing:
     """Share among tanks by their group's shares, their levels, their receipts or their volumes."""
     tanks = [each for each in members if isinstance(each, TankAccount)]
     ids = [each.tank.id for each in tanks]
-    for group in site.tank_groups:
-        if group.shares and set(group.tanks) == set(ids):
-            source = Setting(f"tank_groups.{group.id}.shares")
-            stated = dict(zip(group.tanks, group.shares, strict=True))
-            weights = [Traced.given(stated[n], "group_share", source=source) for n in ids]
-            return _by_weights("shares", tanks, weights)
+    group = next((each for each in site.tank_groups if set(each.tanks) == set(ids)), None)
+    if group and group.shares:
+        source = Setting(f"tank_groups.{group.id}.shares")
+        stated = dict(zip(group.tanks, group.shares, strict=True))
+        weights = [Traced.given(stated[n], "group_share", source=source) for n in ids]
+        return _by_weights("shares", tanks, weights)._replace(is_evidenced=True)
     if sum(gauged := [_gauged_m3(each, frozenset(days)) for each in tanks]) > 0:
-        return _by_weights("levels", tanks, gauged)
+        # Daily dips miss what goes in and out on one day; alike only where tanks move as one.
+        is_dense = all(each.levels and each.levels.step_h < SPARSE_STEP_H for each in tanks)
+        return _by_weights("levels", tanks, gauged)._replace(is_evidenced=bool(group) or is_dense)
     receipts = [_receipts_m3(each.inflow, days) for each in tanks if each.inflow]
     if sum(receipts) > 0 and min(receipts) >= 0:
         return _by_weights("receipts", tanks, receipts)

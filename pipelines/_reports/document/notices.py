@@ -32,6 +32,9 @@ def open_notices(context: DocumentContext, say: Wording) -> list[Notice]:
         texts = [say.show(finding.text) for finding in group]
         severity = group[0].severity
         notice = _notice(say, TONES[severity], say(severity), group, texts)
+        if group[0].code == "large-assumption":
+            # Their texts name the equipment, and their kg overlap.
+            notice = replace(notice, places=[], stake=_stake(say, [group[0].voc_kg]))
         # A sealed year's figures may have moved although its total has not.
         is_weighed = all(f.voc_kg is not None and f.code != "changed-since-seal" for f in group)
         is_slight = severity == "warning" and is_weighed and _stake_kg(group) < slight_kg

@@ -1,5 +1,6 @@
 """Rows that name a group or only a product, and ethanol that is added at the rack."""
 
+import pytest
 from pytest import approx
 
 from tests.support.depots import HEAD, HOT_DAYS, KG_PER_M3, MOVEMENTS, STANDING_KG, TANK
@@ -10,6 +11,7 @@ from tests.support.totals import (
     amount,
     books,
     codes,
+    daily_m3,
     fixed_roof,
     moved_m3,
     tank,
@@ -70,3 +72,23 @@ def test_what_is_blended_in_at_the_rack_never_was_in_the_tank(depot):
     result = declared(depot, log, TANK, "blended_share = 0.1\n", PUMPS)
     assert result["status"] == "complete"
     assert result.kg("gasoline/fittings") == approx(4.2 / 1000 * 365 * (900 / 400 + 900 / 250))
+
+
+@pytest.mark.parametrize(("hours", "blocked"), [([1, 12], []), ([1], ["uncertain-allocation"])])
+def test_levels_settle_a_products_shares_only_if_they_show_each_turn(depot, hours, blocked):
+    """Tank 5 takes three quarters of each receipt and delivery, and tank 6 the rest."""
+    rows, dips, stock_m3 = [], ["time,tank,volume_m3\n"], 4000
+    for number, day in enumerate(YEAR):
+        for hour in hours:
+            shown = ((name, stock_m3 * share) for name, share in (("5", 1.5), ("6", 0.5)))
+            dips += (f"{day} {hour:02}:00,{name},{m3}\n" for name, m3 in shown)
+        change_m3 = 2 * daily_m3(day) * (1 if number // 10 % 2 else -1)
+        stock_m3 += change_m3 / 2
+        rows.append(f"{day} 15:00,gasoline,{'in' if change_m3 > 0 else 'out'},{abs(change_m3)}\n")
+    depot.log("levels/a.csv", "".join(dips))
+    log = "time,product,direction,volume_m3\n" + "".join(rows)
+    result = declared(depot, log, TANK, fixed_roof("6"))
+    assert (codes(result.blocking()), amount(result, "tank/5 in_m3")["shared_by"]) == (
+        blocked,
+        "levels",
+    )
