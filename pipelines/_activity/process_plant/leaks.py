@@ -18,7 +18,7 @@ from pipelines._activity.model.process_plant import (
 )
 from pipelines._activity.tables.process_plant import LEAK_PREFIXES, LOOSE_GROUPS
 from pipelines._core.database import Database, Row
-from pipelines._core.findings import Finding
+from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._core.periods import Period, ReportingWindow
 from pipelines._settings.model.process_plant import DEFAULT_GROUP, LeakGroup
@@ -84,9 +84,11 @@ def _absence(own: GroupYear, *, is_logged: bool) -> Text | None:
 def _out_of_service_findings(db: Database, site: Site, year: int) -> list[Finding]:
     if all((group.first_day, group.until) == (date.min, date.max) for group in site.fugitives):
         return []
-    count = db.rows("activity/process_plant/select_idle_leak_readings", year=year)[0]["readings"]
-    text = Text("sme.group_out_of_service", count=count)
-    return [Finding("group-out-of-service", "warning", text, year)] if count else []
+    (row,) = db.rows("activity/process_plant/select_idle_leak_readings", year=year)
+    text = Text("sme.group_out_of_service", count=row["readings"])
+    # Nothing says for how long such a point leaked, so its kg cannot be estimated.
+    severity: Severity = "blocking" if row["leaks"] else "warning"
+    return [Finding("group-out-of-service", severity, text, year)] if row["readings"] else []
 
 
 def _group_year(

@@ -81,6 +81,18 @@ def test_a_returned_amount_is_asked_about_and_a_loading_island_is_not(tmp_path):
     assert [f["question"]["column"] for f in result.found("open-question")] == ["Retour"]
 
 
+@pytest.mark.parametrize(
+    ("heading", "words"), [("Mode", ("dôme", "source")), ("URV", ("marche", "arrêt"))]
+)
+def test_a_loads_mode_or_recovery_asks_for_a_rack_each(tmp_path, heading, words):
+    rack = '[[racks]]\nid = "R1"\ncarrier = "road"\nmode = "bottom"\narrival = "emptied"\n'
+    rows = (f"2023-03-{n:02};R1;diesel;{20000 + n};{words[n % 2]}\n" for n in range(1, 29))
+    log = f"Date;Poste;Produit;Volume [l];{heading}\n" + "".join(rows)
+    result = Depot(tmp_path).settings(HEAD, rack).log("loading/a.csv", log).draft()
+    (finding,) = result.found("open-question")
+    assert "a rack for each case" in finding["message"]
+
+
 def test_a_flame_out_is_no_reading_of_zero(tmp_path):
     log = survey("Remarque", "V1;vanne;gaz;50;", "V2;vanne;gaz;0;flame out")
     assert "rejected-row" in [f["code"] for f in site(tmp_path, log).draft().blocking()]

@@ -104,6 +104,27 @@ def test_no_line_slips_past_the_sme_in_silence(tmp_path):
     assert result.found("outside-sme")[0]["voc_kg"] == 50_000
 
 
+@pytest.mark.parametrize(("outside_kg", "severity"), [(90, "warning"), (110, "blocking")])
+def test_a_line_outside_the_sme_blocks_where_it_could_turn_the_verdict(
+    tmp_path, outside_kg, severity
+):
+    settings = f"""
+[[diffuse]]
+id = "in"
+reference = "x"
+voc_kg_a = 900
+[[diffuse]]
+id = "out"
+reference = "x"
+voc_kg_a = {outside_kg}
+[[installations]]
+id = "pe"
+flows = [{{ name = "a", voc_kg_a = 1000, lines = ["diffuse/in"] }}]
+"""
+    (finding,) = Depot(tmp_path).settings(HEAD, settings).draft().found("outside-sme")
+    assert finding["severity"] == severity
+
+
 def test_litchfield():
     # 55, 75 and 250 °F. The guide prints 3.9.
     by_hand = 0.0319 * 55 - 0.0286 * 250 + 0.2145 * 75 - 6.6339

@@ -121,3 +121,20 @@ def test_names_that_differ_in_punctuation_are_asked_about(tmp_path):
 def test_one_name_for_two_components_blocks(tmp_path):
     log = survey(["100000"]) + "2023-03-01;V-0;bride;gaz;0\n"
     assert "different components" in doubt(draft(tmp_path, log))["message"]
+
+
+@pytest.mark.parametrize(("ppm", "severity"), [(0, "warning"), (500, "blocking")])
+def test_a_leak_while_its_group_is_out_of_service_blocks(tmp_path, ppm, severity):
+    log = survey([40, 60]) + f"2023-03-01;V-0;vanne;gaz;90\n2023-09-01;V-0;vanne;gaz;{ppm}\n"
+    (finding,) = draft(tmp_path, log, "until = 2023-06-30").found("group-out-of-service")
+    assert finding["severity"] == severity
+
+
+@pytest.mark.parametrize(
+    ("heading", "remedy"),
+    [("Nombre de composants", "a row of its own"), ("Teneur en COV [%]", "voc_share")],
+)
+def test_a_column_that_cannot_be_read_says_what_to_do(tmp_path, heading, remedy):
+    (finding,) = draft(tmp_path, survey(["40;12", "70;12"], f";{heading}")).found("open-question")
+    assert remedy in finding["message"]
+    assert finding["question"]["answers"][0]["reading_message"]["key"] == "reading.stated-instead"

@@ -36,7 +36,7 @@ def right(result, kg):
 
 def answered(depot, key):
     """The draft once the answer with this wording is pasted."""
-    (question,) = [f["question"] for f in depot.draft().found("unreadable-file")]
+    (question,) = [f["question"] for f in depot.draft().blocking() if f.get("question")]
     answer = next(a for a in question["answers"] if a["reading_message"]["key"] == f"reading.{key}")
     return depot.settings(
         depot.paths.settings_file.read_text("utf-8"), answer["toml"], "\n"
@@ -85,10 +85,34 @@ def test_a_filled_gap_is_weighed(tmp_path, cells, severity, days):
 
 def test_a_gap_in_a_line_that_a_measurement_replaces_is_a_note(tmp_path):
     measured = (
-        '[[measured]]\nyear = 2023\nline_id = "ducted/stack/C1"\nvoc_kg = 50\nreference = "x"'
+        '[[measured]]\nyear = 2023\nline_id = "ducted/stack/C1"\nvoc_kg = 5000\nreference = "x"'
     )
     log = daily(PLAIN, lambda d: "10000;100" if d.month < 3 else None)
-    right(works(tmp_path, log, measured).draft(), 50)
+    right(result := works(tmp_path, log, measured).draft(), 5000)
+    assert [finding["severity"] for finding in result.found("stack-gap")] == ["note"]
+    (in_tonnes,) = works(tmp_path, log, measured.replace("5000", "5")).draft().blocking()
+    assert in_tonnes["code"] == "implausible-setting"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "answer", "kg"),
+    [
+        ("von;bis", "07:00;13:30", "as-hours-run", 365 * 6.5),
+        ("Début;Fin", "22:00;04:30", "as-hours-run", 365 * 6.5),
+        ("Heure;Fin", "07:00;13:30", "as-hours-run", 365 * 6.5),
+        ("Anfahren;Abfahren", "07:00;13:30", "as-hours-run", 365 * 6.5),
+        ("von;bis", "07:00;07:30", "as-sampling-times", YEAR_KG),
+        ("von;bis", "00:00;23:59", None, YEAR_KG),
+    ],
+)
+def test_a_start_and_an_end_may_be_the_hours_run(tmp_path, heading, cells, answer, kg):
+    depot = works(tmp_path, daily(f"{PLAIN};{heading}", f"10000;100;{cells}"))
+    right(answered(depot, answer) if answer else depot.draft(), kg)
+
+
+def test_two_runs_of_a_day_add_up(tmp_path):
+    log = daily(f"{PLAIN};von;bis", "10000;100;06:00;09:00") + daily("", "10000;100;18:00;20:00")
+    right(answered(works(tmp_path, log), "as-hours-run"), 365 * 5)
 
 
 def test_weekly_readings_that_end_in_july_block(tmp_path):

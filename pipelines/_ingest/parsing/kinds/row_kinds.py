@@ -24,8 +24,8 @@ from pipelines._ingest.parsing.layout.column_roles import (
     HARMLESS,
     Role,
     is_factor,
-    is_run_time,
     named_column,
+    unread_kind,
 )
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.rows.blocks import Block, WordTally
@@ -114,10 +114,13 @@ class RowKinds:
         block, counts = self._block, self._block.reading.other_values
         cells = block.rows.column(slot.position)
         rows = self._body & ~self.unwanted & block.has_time & matches(cells, "[1-9]")
-        # A factor of 1 changes nothing, nor do the hours of a whole year.
-        if is_factor(slot.header, block.context):
+        # A factor or count of 1 changes nothing, nor do a whole share or year.
+        kind = unread_kind(slot.header, block.context)
+        if is_factor(slot.header, block.context) or kind == "leak-count":
             rows &= ~matches(cells, r"^\s*1([.,]0*)?\s*$")
-        elif block.context.source == "leaks" and is_run_time(slot.header):
+        elif kind == "leak-share":
+            rows &= ~matches(cells, r"^\s*100([.,]0*)?[\s%]*$")
+        elif kind == "leak-hours":
             rows &= ~matches(cells, r"^\s*8\D?7(60|84)\b")
         if role == "date":
             other = parse_times(cells, slot.label, block.context, FormatVotes())

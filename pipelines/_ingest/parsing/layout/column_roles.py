@@ -6,7 +6,7 @@ from typing import Literal
 from pipelines._ingest.parsing.doubts import UnreadableError, listed
 from pipelines._ingest.parsing.layout.columns import Slot, digits, position_of
 from pipelines._ingest.parsing.layout.context import ReadingContext
-from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
+from pipelines._ingest.parsing.layout.header_matching import LOOSE, matches_of, unit_in
 from pipelines._ingest.parsing.layout.header_row import TableHeader
 from pipelines._ingest.parsing.values.numbers import is_number
 from pipelines._ingest.parsing.values.time_patterns import is_time
@@ -17,9 +17,17 @@ from pipelines._ingest.sources.vocabulary import phrase_of, vocabulary
 Role = Literal[
     "party", "harmless", "compartment", "version", "remark", "description",
     "cancelled", "status", "site", "message", "type", "rival", "date", "other",
-    "mass_flow", "area",
+    "mass_flow", "area", "span",
 ]  # fmt: skip
-NAMES: tuple[Role, ...] = ("party", "harmless", "compartment", "version", "mass_flow", "area")
+NAMES: tuple[Role, ...] = (
+    "party",
+    "harmless",
+    "compartment",
+    "version",
+    "mass_flow",
+    "area",
+    "span",
+)
 """Their cells are names and numbers, which say nothing of whether a row counts."""
 HARMLESS: tuple[Role, ...] = (*NAMES, "remark")
 # The first list that has a word of the header decides: a "customer status" is about the customer.
@@ -58,7 +66,7 @@ def column_roles(header: TableHeader, context: ReadingContext) -> dict[Slot, Rol
     for at, text in enumerate([] if header.service else header.headers):
         name, slot = read.get(at), Slot(at, text)
         if name is None or name in ("status", "note"):
-            role = _role(slot, header, context)
+            role = "span" if _bounds_a_run(slot, header, context) else _role(slot, header, context)
             is_of_tag = header.layouts[0].is_long and not (is_sampled and role == "status")
             roles[slot] = "harmless" if is_of_tag else role
         elif fields[name].kind == "flag" and context.source in ("stacks", "leaks"):
@@ -89,9 +97,11 @@ def _role(slot: Slot, header: TableHeader, context: ReadingContext) -> Role:
         own = header.first_cells[dict(header.slots)[name].position]
         spelt = list if _corrected_by(text, header, context) else digits
         is_chosen = is_named(name, context) and not is_factor(text, context)
+        is_chosen &= not unread_kind(text, context)
         is_chosen &= text in (context.format.headings or [text])
         return "harmless" if is_chosen or (cells and spelt(cells) == spelt(own)) else "rival"
-    if role != "other":
+    # "Von" heads a person's name, or a start.
+    if role != "other" and not (_is_start_or_end(text) and any(map(is_time, cells))):
         return role
     is_dated = any(match.field.kind == "time" for match in matches_of(text, words))
     if any(map(is_time, cells)) or (is_dated and not cells):
@@ -99,6 +109,23 @@ def _role(slot: Slot, header: TableHeader, context: ReadingContext) -> Role:
         is_settled = is_named("date", context) or is_named("time", context)
         return "harmless" if is_settled or vetoes.intersection(phrase_of(text)) else "date"
     return "harmless" if cells and are_numbers and _is_measurement(text, cells) else role
+
+
+def _is_start_or_end(text: str) -> bool:
+    found = matches_of(text, vocabulary("vru"))
+    return any(m.field.name.startswith(("start", "end")) and m.rank[0] > LOOSE for m in found)
+
+
+def _bounds_a_run(slot: Slot, header: TableHeader, context: ReadingContext) -> bool:
+    """Whether a stack log's column may say from or until when a row holds."""
+    if context.source != "stacks" or dict(header.slots).keys() & {"run", "operating_hours"}:
+        return False
+    vetoes = context.vocabulary.fields["date"].vetoes
+    if vetoes.intersection(phrase_of(slot.header)) or has_word(slot.header, "extremes", "remarks"):
+        return False
+    cells = set(header.first_cells[slot.position]) - {"0", "1"}
+    pattern = r"\d" if _is_start_or_end(slot.header) else r"([\d./-]+[ T])?\d\d?[:h]\d\d"
+    return any(re.match(pattern, cell) for cell in cells)
 
 
 def reading_of(header: TableHeader) -> str | None:
@@ -126,7 +153,7 @@ def _is_measurement(header: str, cells: list[str]) -> bool:
 def rival_of(text: str, header: TableHeader, context: ReadingContext) -> str | None:
     """Name the field that is read in the dimension of this heading, or whose time it limits."""
     words, slots = context.vocabulary, dict(header.slots)
-    if context.source == "leaks" and is_run_time(text):
+    if context.source == "leaks" and unread_kind(text, context):
         return reading_of(header)
     # Beside a laboratory's runs, a bare duration is that of the sampling.
     is_sampling = "run" in slots and not has_word(text, "operation")
@@ -170,10 +197,16 @@ def is_factor(text: str, context: ReadingContext) -> bool:
     return bool(known and has_word(text, "factors") and not unit_in(text, known, words)[1])
 
 
-def is_run_time(text: str) -> bool:
-    """Whether the heading is that of hours in operation, whatever its unit."""
+def unread_kind(text: str, context: ReadingContext) -> str | None:
+    """Name what a heading says that bears on the total, but that only the settings can state."""
+    if context.source != "leaks":
+        return "load-kind" if context.source == "loading" and has_word(text, "load_kinds") else None
+    if is_only(text, "counts", "components"):
+        return "leak-count"
+    if has_word(text, "voc") and ("%" in text or has_word(text, "shares")):
+        return "leak-share"
     found = matches_of(re.sub(r"[\[(].*", "", text), vocabulary("stacks"))
-    return any(match.field.name == "operating_hours" for match in found)
+    return "leak-hours" if any(match.field.name == "operating_hours" for match in found) else None
 
 
 def is_named(field: str, context: ReadingContext) -> bool:

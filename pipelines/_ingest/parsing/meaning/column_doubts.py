@@ -7,13 +7,14 @@ from pipelines._ingest.parsing.doubts import Choice, Doubt, listed
 from pipelines._ingest.parsing.layout.column_roles import (
     is_factor,
     is_named,
-    is_run_time,
     reading_of,
     rival_of,
+    unread_kind,
 )
 from pipelines._ingest.parsing.layout.columns import Slot, column_choice
 from pipelines._ingest.parsing.layout.header_matching import LOOSE, matches_of, unit_in
 from pipelines._ingest.parsing.rows.blocks import TableState
+from pipelines._ingest.parsing.rows.plant_rules import span_of
 from pipelines._ingest.parsing.table_reading import TableReading
 from pipelines._ingest.sources.row_words import other_words
 
@@ -32,7 +33,7 @@ def column_doubts(parts: list[TableReading]) -> Iterator[Doubt]:
         reading = part.reading
         for slot, role in reading.roles.items():
             rows = reading.other_values.get(slot.position, 0)
-            is_slight = role == "date" and reading.context.source != "leaks"
+            is_slight = role in ("date", "span") and reading.context.source != "leaks"
             is_answered = "*" in reading.context.format.count_rows.get(slot.label, ())
             if rows > _LEAST_SHARE * part.records * is_slight and not is_answered:
                 doubts.setdefault(slot.label, _which_counts(slot, reading))
@@ -50,8 +51,18 @@ def _which_counts(slot: Slot, reading: TableState) -> Doubt:
     known, read = words.fields[name], slots[name]
     unread = [field for field in words.fields.values() if field.name not in dict(header.slots)]
     choices = [Choice(Text("reading.no-bearing"), {"count_rows": {slot.label: ["*"]}})]
-    if reading.context.source == "leaks" and is_run_time(slot.header):
-        return Doubt(Text("reading.leak-hours", column=slot.label), slot.label, choices)
+    if reading.context.source == "leaks" and (kind := unread_kind(slot.header, reading.context)):
+        choices = [Choice(Text("reading.stated-instead"), choices[0].settings)]
+        return Doubt(Text(f"reading.{kind}", column=slot.label), slot.label, choices)
+    if role == "span":
+        span = span_of(reading)
+        named = {key: s.header or s.position + 1 for key, s in span.items() if s in reading.roles}
+        ends = {"start": span["run_from"].label, "end": span["run_until"].label}
+        choices = [
+            Choice(Text("reading.as-hours-run"), {"columns": named}),
+            Choice(Text("reading.as-sampling-times"), choices[0].settings),
+        ]
+        return Doubt(Text("reading.which-span", **ends), slot.label, choices)
     if role in ("mass_flow", "area"):
         fields = [words.fields[role]]
     elif is_factor(slot.header, reading.context):

@@ -9,6 +9,7 @@ from pipelines._core.i18n.text import Text
 from pipelines._core.questions import About
 from pipelines._ingest.parsing.doubts import Choice, Doubt, unit_text, value_label
 from pipelines._ingest.parsing.kinds.word_meanings import ANY_ENTRY, MOST_KINDS
+from pipelines._ingest.parsing.layout.column_roles import unread_kind
 from pipelines._ingest.parsing.layout.columns import Slot
 from pipelines._ingest.parsing.rows.blocks import WordTally
 from pipelines._ingest.parsing.table_reading import TableReading
@@ -48,6 +49,9 @@ def word_doubts(parts: list[TableReading], *, with_amounts: bool) -> Iterator[Do
             text = Text("reading.unknown-words", column=column, words=_listed(asked, unit))
             choices = list(_choices(column, asked, tallies, parts[0]))
             each = [_word_doubt(column, word, asked[word], source, unit) for word in asked]
+            if kind := unread_kind(column, parts[0].reading.context):
+                text, each = Text(f"reading.{kind}", column=column, words=_listed(asked, unit)), []
+                choices[0] = Choice(Text("reading.stated-instead"), choices[0].settings)
             yield Doubt(
                 text, column, choices, "word", parts=each if len(each) <= MOST_KINDS else ()
             )

@@ -12,8 +12,10 @@ from pipelines._ingest.parsing.doubts import Choice, UnreadableError, read_as
 from pipelines._ingest.parsing.layout.column_roles import NAMES
 from pipelines._ingest.parsing.layout.columns import Slot, column_choice
 from pipelines._ingest.parsing.layout.header_matching import matches_of, unit_in
+from pipelines._ingest.parsing.layout.layouts import Layout
+from pipelines._ingest.parsing.rows.blocks import TableState
 from pipelines._ingest.parsing.rows.candidates import CandidateRows
-from pipelines._ingest.parsing.values.times import DAY
+from pipelines._ingest.parsing.values.times import DAY, HOUR
 from pipelines._ingest.sources.row_words import has_word, is_only
 from pipelines._ingest.sources.vocabulary import Unit
 
@@ -25,6 +27,8 @@ _SHORT_SCALE_PPM, _FULL_SCALE_PPM = 10_000, 100_000
 _DEFAULT_ZERO_PPM = 1
 # A mean of products differs a little from the product of the means.
 _MASS_FLOW_MARGIN = 0.05
+# An hour may be written as 08:00 to 08:59.
+_WHOLE_STEP = 0.98
 
 
 def apply_stack_rules(candidates: CandidateRows) -> None:
@@ -54,6 +58,7 @@ def apply_stack_rules(candidates: CandidateRows) -> None:
     numbers["voc_mg_m3"] = numbers["voc_mg_m3"] * _factor(candidates)
     if "methane_mg_m3" in numbers:
         numbers["methane_mg_m3"] = numbers["methane_mg_m3"] * _factor(candidates)
+    _use_span(candidates)
     _use_mass_flow(candidates)
     if "operating_share" in numbers:
         numbers[_FLOW] = numbers[_FLOW] * numbers["operating_share"] / 100
@@ -85,6 +90,45 @@ def _factor(candidates: CandidateRows) -> Floats:
 def _count_doubted(candidates: CandidateRows, slot: Slot, rows: int) -> None:
     counts = candidates.block.reading.other_values
     counts[slot.position] = counts.get(slot.position, 0) + rows
+
+
+def span_of(reading: TableState) -> dict[str, Slot]:
+    """Return the columns that give, or may give, a run's two ends. One may be the row's time."""
+    slots, ends = dict(reading.header.slots), ("run_from", "run_until")
+    if slots.keys() & ends:
+        return {name: slots.get(name, slots["time"]) for name in ends}
+    found = [slot for slot, role in reading.roles.items() if role == "span"]
+    pair = sorted([*found, slots["time"]][:2], key=lambda slot: slot.position)
+    return dict(zip(ends, pair, strict=True)) if found else {}
+
+
+def _use_span(candidates: CandidateRows) -> None:
+    """Take the hours run from a span that is read; count the rows that any other would shorten."""
+    block, slots, kept = candidates.block, candidates.layout.slots, candidates.kept
+    if not (span := span_of(block.reading)):
+        return
+    layout = Layout({**slots, "start": span["run_from"], "end": span["run_until"]})
+    start, end = block.moments(layout), block.moments(layout, "end")
+    has_clock = start.times.has_clock & ~block.parsed(start.slot).is_empty
+    hours = (end.instants - start.instants) / HOUR + 24 * ~end.times.has_clock
+    # Equal times may mean a whole day or none.
+    is_known = end.times.has_day & (has_clock == end.times.has_clock) & (hours > 0)
+    hours = np.where(is_known & start.times.has_day, hours, np.nan)
+    starts = np.where(has_clock, start.instants, candidates.instants)
+    if slots.keys() & span.keys():
+        candidates.numbers["operating_hours"] = hours
+        # Two runs of one day are not two values for one time.
+        keys = np.c_[candidates.instants, candidates.words["stack"].codes][kept]
+        if len(np.unique(keys, axis=0)) < len(keys):
+            candidates.instants = starts
+        return
+    known = np.unique(starts[kept])
+    following = np.r_[known, 0][np.searchsorted(known, starts, "right")]
+    is_whole = np.nan_to_num(hours) >= _WHOLE_STEP * (following - starts) / HOUR
+    slot = next(one for one in span.values() if one in block.reading.roles)
+    _count_doubted(
+        candidates, slot, int((kept & ~is_whole & (candidates.numbers[_FLOW] > 0)).sum())
+    )
 
 
 def _use_mass_flow(candidates: CandidateRows) -> None:
@@ -194,7 +238,8 @@ def _ask_about_ducts(candidates: CandidateRows) -> None:
         return
     keys = np.c_[candidates.instants, candidates.words["stack"].codes][kept]
     _, moments, counts = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
-    for slot in _unread(candidates) if 4 * len(counts) < 3 * len(keys) else ():
+    unread = [slot for slot in _unread(candidates) if block.reading.roles.get(slot) != "span"]
+    for slot in unread if 4 * len(counts) < 3 * len(keys) else ():
         words, header = block.words(slot), slot.header or slot.position + 1
         names, pairs = words.present(kept), moments.ravel() * len(words.labels) + words.codes[kept]
         if 1 < len(names) <= counts.max() and len(np.unique(pairs)) > 1.25 * len(counts):

@@ -80,9 +80,9 @@ def _limits(installations: list[InstallationYear], site: Balance) -> Iterator[Li
 def _report_outside(
     builder: InventoryBuilder, installations: list[InstallationYear], lines: Sequence[Line]
 ) -> list[str]:
-    """Return the lines that belong to no flow, and warn about those that emit.
+    """Return the lines that belong to no flow, and report those that emit.
 
-    A forgotten line would make the target look met.
+    They are in the total, so they block only where they could make a target look met.
     """
     inside = {line_id for own in installations for each in own.flows for line_id in each.line_ids}
     outside = [line for line in lines if line.id not in inside and line.section != "accidental"]
@@ -91,8 +91,13 @@ def _report_outside(
         named = ", ".join(line.id for line in emitting[:_MOST_NAMED])
         named += ", …" if len(emitting) > _MOST_NAMED else ""
         text = Text("sme.outside", lines=named, voc_kg=mass)
+        balances = [own.balance for own in installations]
+        turns = any(0 <= each.margin_kg < mass for each in (*balances, Balance.of(balances)))
         builder.add_finding(
-            "outside-sme", "warning", text, voc_kg=None if math.isnan(mass) else mass
+            "outside-sme",
+            "blocking" if turns else "warning",
+            text,
+            voc_kg=None if math.isnan(mass) else mass,
         )
     return [line.id for line in outside]
 
