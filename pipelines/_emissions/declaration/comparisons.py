@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pipelines._activity.completeness.year_before import FAR_RATIO
 from pipelines._activity.model.completeness import Anomaly, Correction
-from pipelines._core.findings import Finding
+from pipelines._core.findings import Finding, Severity
 from pipelines._core.i18n.text import Text
 from pipelines._emissions.declaration.model import Line, Totals, YearFacts
 from pipelines._weather.hot_day_rule import HOT_DAY
@@ -13,6 +13,7 @@ from voc_formulas import Traced
 
 # The methods themselves may be off by a factor of two or three.
 _FAR_FROM_CALCULATED = 5
+_MEASURED_IN_ANOTHER_UNIT = 100
 _NOTABLE_SHARE = 0.1
 _ANOTHER_UNIT = 30
 # Cleanings and incidents differ from year to year by nature.
@@ -20,14 +21,20 @@ _STEADY_SOURCES = ("tank", "vru", "rack", "stack", "fittings")
 
 
 def far_measurements(lines: Sequence[Line], year: int) -> Iterator[Anomaly]:
-    """Doubt each measured figure that differs from the calculated one by over five times."""
+    """Doubt each measured figure that differs from the calculated one by over five times.
+
+    That blocks only where it looks like another unit: a measurement may be there because the
+    calculation is known to be wrong.
+    """
     for line in lines:
         calculated_kg = line.replaced_voc_kg.value if line.replaced_voc_kg is not None else None
         measured_kg = float(line.voc_kg)
         if calculated_kg and _are_far(measured_kg, calculated_kg, _FAR_FROM_CALCULATED):
             masses = {"measured_kg": measured_kg, "calculated_kg": calculated_kg}
             text = Text("completeness.far_measurement", line=line.title, **masses)
-            finding = Finding("implausible-setting", "blocking", text, year, subject=line.subject)
+            is_unit = _are_far(measured_kg, calculated_kg, _MEASURED_IN_ANOTHER_UNIT)
+            severity: Severity = "blocking" if is_unit else "warning"
+            finding = Finding("implausible-setting", severity, text, year, subject=line.subject)
             yield Anomaly(finding, (Correction(amounts=((line.voc_kg, calculated_kg),)),))
 
 
