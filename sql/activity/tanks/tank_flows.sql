@@ -11,7 +11,7 @@ changes AS (
     JOIN periods USING (tank, first_day)
     WHERE throughput_from = 'levels'
 ),
-amounts AS (
+flows AS (
     SELECT periods.year, periods.tank, first_day, last_day, direction, file, sha256, sheet, line,
         volume_m3, month(time) AS month
     FROM records_throughput AS movements
@@ -30,6 +30,6 @@ SELECT year, tank, first_day, last_day, month, direction, file, sha256, sheet,
     -- Summed in a fixed order, so that every run gives the same last digit.
     fsum(volume_m3 ORDER BY line, volume_m3) AS volume_m3,
     list(line ORDER BY line) AS lines
-FROM amounts
+FROM flows
 GROUP BY ALL
 ORDER BY year, tank, first_day, month, direction, file, sha256, sheet
