@@ -16,6 +16,33 @@ os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# Formulas, rules, readers and whole declarations, with no browser, server or Dagster run.
+QUICK = (
+    "voc_formulas/",
+    "tests/activity/books/",
+    "tests/activity/completeness/test_duplicates.py",
+    "tests/activity/completeness/test_physical_bounds.py",
+    "tests/core/",
+    "tests/emissions/process_plant/test_guide.py",
+    "tests/emissions/process_plant/test_leaks.py",
+    "tests/emissions/process_plant/test_stacks.py",
+    "tests/emissions/schemes/test_carbura.py",
+    "tests/emissions/schemes/test_french_",
+    "tests/end_to_end/test_public_surface.py",
+    "tests/formulas/",
+    "tests/ingest/archive/",
+    "tests/ingest/parsing/",
+    "tests/rules/",
+    "tests/settings/",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(QUICK):
+            item.add_marker("quick")
+
 
 @pytest.fixture
 def depot(tmp_path):
