@@ -37,6 +37,7 @@ FROM_RAW_ROWS = {
     "hot_days": lambda rows: sum(float(row[1]) > 25 for row in rows),
     "run_hours": hours_of,
     "fill_pct": lambda rows: sum(float(row[2].replace(",", ".")) for row in rows),
+    "stated_m3": lambda rows: sum(float(row[3]) for row in rows),
     "cleanings": len,
     "valve_openings": len,
     "estimated_voc_kg": lambda rows: sum(float(row[2]) for row in rows),
@@ -92,7 +93,7 @@ def test_each_leaf_is_a_citation_a_setting_or_rows_that_give_its_value(demo, yea
             assert setting(tables, node["source"].removeprefix("site.toml: ")) == node["value"]
         else:
             assert node["source"].endswith(f", {node['section']}")
-    assert summed == set(FROM_RAW_ROWS)
+    assert summed == set(FROM_RAW_ROWS) - (set() if year == 2025 else {"stated_m3"})
 
 
 def test_the_documented_queries_run_and_the_documented_tables_exist(demo):

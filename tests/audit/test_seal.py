@@ -86,7 +86,8 @@ def test_it_verifies_after_the_workspace_is_deleted(copy, tmp_path):
 
 
 def test_a_row_that_no_figure_cites_is_packed_if_it_decides_the_year(depot):
-    depot.settings(HEAD, VRU).log("vru/2026.csv", "time,meter_h\n2026-01-01 00:00,100\n")
+    depot.settings(HEAD.replace("last_year = 2023", "last_year = 2026"), VRU)
+    depot.log("vru/2026.csv", "time,meter_h\n2026-01-01 00:00,100\n")
     # Only the later reading shows that 9000 is a stray one.
     depot.log("vru/a: 50%.csv", "time,meter_h\n2023-01-01 00:00,100\n2023-12-31 00:00,9000\n")
     depot.log("vru/later.csv", "time,meter_h\n2024-01-01 00:00,100\n").publish()

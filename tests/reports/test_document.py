@@ -207,15 +207,12 @@ def test_french_text_has_titles_in_place_of_ids(depot):
 
 
 def test_the_first_page_leaves_out_a_message_s_detail_but_none_of_a_user_s_text(full_years):
-    words = Text("reading.tally", word="STORNO", count=2, amount="", rest="")
-    asked = Text("reading.unknown-words", column="Kind\nof row", words=words)
-    text = Text("reading.question", question=asked, answers="")
+    stated = Text("completeness.idle", who="Tank 5", days="May", reason="Repair\nof => the roof")
+    text = stated + Text("completeness.or_idle", subject="tank/5")
     findings = (Finding("unreadable-file", "blocking", text, 2023),)
     year = replace(with_site(full_years[2023], language="en"), findings=findings)
     (notice,) = document_of({2023: year}, 2023).open_notices
-    assert notice.texts == [
-        'The column "Kind\nof row" splits the rows into kinds. Do the rows with these words count?'
-    ]
+    assert notice.texts == ["Stated as idle: Tank 5, May. Reason: Repair\nof => the roof"]
 
 
 @pytest.mark.parametrize(

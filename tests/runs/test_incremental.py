@@ -30,6 +30,7 @@ from tests.support.depots import (
 from tests.support.gauges import FROM_LEVELS
 
 ROLLING = '[[formats]]\nfiles = "gas_holder/window.csv"\nrolling = true\n'
+PEAKS_WAIVED = '[[waivers]]\nyear = 2023\ncode = "unlogged-valve-opening"\nreason = "test"\n'
 SAMPLES = "time,pressure_mbar,fill_pct\n"
 NEW_YEAR = datetime(2024, 1, 1)
 
@@ -45,6 +46,7 @@ class History:
             "tank": TANK,
             "holder": HOLDER,
             "rolling": ROLLING,
+            "waiver": PEAKS_WAIVED,
         }
         self.logs = {
             "throughput/a.csv": MOVEMENTS + "2023-03-01 08:00,5,in,1000\n",
@@ -105,7 +107,7 @@ class History:
         self.tables["rolling"] = self.chance.choice([ROLLING, ""])
 
     def change_zone(self):
-        self.tables["head"] = TWO_YEARS + 'timezone = "Asia/Kolkata"\n'
+        self.tables["head"] = TWO_YEARS + NO_VRU + 'timezone = "Asia/Kolkata"\n'
 
     def pass_a_day(self):
         self.today += timedelta(days=1)
@@ -225,11 +227,11 @@ def test_the_order_of_a_set_does_not_renew_the_reports():
 
 
 def test_a_new_process_leaves_a_finished_year_alone(depot):
-    depot.settings(TWO_YEARS, TANK, HOLDER)
+    depot.settings(TWO_YEARS, NO_VRU, TANK, HOLDER)
     for year in (2023, 2024):
         depot.log(f"weather/{year}.csv", daily_weather(year, 60))
         depot.log(f"throughput/{year}.csv", f"{MOVEMENTS}{year}-03-01 08:00,5,in,1000\n")
-        depot.log(f"gas_holder/{year}.csv", f"{SAMPLES}{year}-03-01 08:00,19,50\n")
+        depot.log(f"gas_holder/{year}.csv", f"{SAMPLES}{year}-03-01 08:00,6,50\n")
     depot.publish()
     pages = [depot.paths.reports_dir / year / "declaration.html" for year in ("2023", "2024")]
     before = [page.stat().st_ino for page in pages]

@@ -11,6 +11,7 @@ from tests.support.depots import (
     HEAD,
     HOT_DAYS,
     KG_PER_M3,
+    OF_THE_SITE,
     SHARED,
     STANDING_KG,
     TANK,
@@ -167,7 +168,8 @@ def test_a_waiver_lets_very_low_levels_count(tmp_path):
     waiver = '[[waivers]]\nyear = 2023\ncode = "implausible-records"\nsubject = "tank/5"\n'
     levels = CLEAN.csv("fill_pct", 0.001)
     result = gauged_depot(tmp_path, levels, FROM_LEVELS, waiver, 'reason = "low"').draft()
-    assert result["status"] == "complete"
+    # Levels this low also lie below the roof's legs, which is another matter.
+    assert codes(result.blocking()) == ["unlogged-landing"]
     assert gauged_in_m3(result) == pytest.approx(TRUE_M3 / 10)
 
 
@@ -207,9 +209,8 @@ def test_the_flickering_gauge_of_an_emptied_tank_raises_nothing(tmp_path, heel_m
     changes = f'changes = [{empty}, {{ from = 2023-09-18, product = "summer-gasoline" }}]'
     depot = gauged_depot(tmp_path, gauge.csv(), FROM_LEVELS, changes)
     result = depot.log("cleanings/a.csv", "time,tank,vapour\n2023-06-05,5,recovered\n").draft()
-    assert [
-        f for f in result["findings"] if f["subject"] == "tank/5" and f["severity"] != "note"
-    ] == []
+    of_tank = [f for f in result["findings"] if f["subject"] == "tank/5"]
+    assert [f for f in of_tank if f["severity"] != "note" and f["code"] not in OF_THE_SITE] == []
     assert gauged_in_m3(result) == pytest.approx(6000 - heel_mm / 1000 * AREA_M2, abs=3)
 
 

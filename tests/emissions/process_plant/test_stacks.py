@@ -101,7 +101,10 @@ def test_stated_stacks_in_a_running_year(tmp_path):
     years = depot.declarations(as_of=date(2024, 3, 31))
     assert [(line.id, line.voc_kg) for line in years[2023].lines] == [("ducted/stack/a", 80)]
     assert (years[2023].status, years[2024].status) == ("complete", "provisional")
-    assert {finding.code for finding in years[2023].findings} == {"identity-incomplete"}
+    assert {finding.code for finding in years[2023].findings} == {
+        "identity-incomplete",
+        "equipment-missing",
+    }
     assert [line.voc_kg.value for line in years[2024].lines] == [
         approx((31 * 80 + 60 * 160) / 366),
         None,

@@ -14,6 +14,11 @@ from tests.support.french_depot import (
 )
 
 
+def sheet_of(declaration):
+    listings = (listing for chapter in declaration.chapters for listing in chapter.listings)
+    return next(listing for listing in listings if listing.id == "calculation-sheet")
+
+
 def test_each_installation_has_its_method_inputs_and_mass(depot):
     measured = (
         '[[measured]]\nyear = 2023\nline_id = "storage/tank/2"\nvoc_kg = 7\nreference = "r9"\n'
@@ -22,7 +27,7 @@ def test_each_installation_has_its_method_inputs_and_mass(depot):
     depot.log("throughput/a.csv", FLOWS).log("vru/a.csv", "time,hours\n2023-05-01,20\n")
     depot.log("loading/a.csv", ONE_LOAD + "2023-03-02 08:00,R1,fuel,1000,20,\n")
     declaration = depot.declarations()[2023]
-    (sheet,) = declaration.chapters[-2].listings
+    sheet = sheet_of(declaration)
     blocks = []
     for title, name, value, unit, kg in sheet.rows:
         if title:
@@ -46,7 +51,7 @@ def test_each_landing_has_its_times_heel_and_days(depot):
     landings = "2023-04-01 08:00,2023-04-03 20:00,1,partial\n2023-12-30 00:00,,1,dry\n"
     depot.settings(FRANCE, FUEL, FLOATING).log("throughput/a.csv", FLOWS)
     depot.log("landings/a.csv", "start,end,tank,heel\n" + landings)
-    (sheet,) = depot.declarations()[2023].chapters[-2].listings
+    sheet = sheet_of(depot.declarations()[2023])
     first = max(at for at, row in enumerate(sheet.rows) if row[0])
     assert [tuple(map(ENGLISH.show, row[1:3])) for row in sheet.rows[first + 1 : first + 5]] == [
         ("Type", "External floating roof"),

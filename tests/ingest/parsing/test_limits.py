@@ -49,4 +49,4 @@ def test_the_limit_on_a_files_size(monkeypatch):
 def test_thousands_of_bad_rows_are_all_listed_without_a_remark_each():
     result = read("cleanings", CSV + b"2023-03-01,77\n" * 5000, 'read_as = "entries"')
     assert [row["line"] for row in result.rejects] == list(range(30, 5030))
-    assert (len(result.records), result.file.remarks) == (28, ())
+    assert (len(result.records), len(result.file.remarks)) == (28, 1)
