@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import pairwise
 
 from pipelines._activity.completeness.series import LogSeries
 from pipelines._activity.levels.gauge_checks import DIRECTIONS, SPARSE_STEP_H, Gauge
@@ -95,8 +96,15 @@ class Reconciliation:
 
     def short_totals(self) -> Iterator[Anomaly]:
         """Yield each direction in which the levels show more than the totals that are declared."""
+        levels = self.gauge.levels
+        # A change is dated at its later reading, but may be as old as the earlier one.
+        since = {later.day: earlier.day for earlier, later in pairwise(levels.read_days)}
         for direction, books in self.books.items():
-            days = [day for day in self.gauge.levels.days if day.day in books.stated]
+            days = [
+                day
+                for day in levels.days
+                if day.day in books.stated and since.get(day.day, day.day) in books.stated
+            ]
             gauged_m3 = sum(day.gauged_m3(direction) for day in days)
             stated_m3 = sum(books.stated.values())
             allowed_m3 = self._allowed_m3(direction) + METER_ERROR_SHARE * gauged_m3

@@ -145,3 +145,17 @@ def test_a_number_of_openings_checks_the_valve_log(depot):
     result = declared(depot, books("5"), "2023,safety-valve,openings,9", settings=[TANK, HOLDER])
     (finding,) = result.blocking()
     assert (finding["code"], finding["voc_kg"]) == ("total-mismatch", approx(8 * 7200 / 1014))
+
+
+@pytest.mark.parametrize(("risen_by", "blocked"), [("09", []), ("10", ["stock-mismatch"])])
+def test_a_dip_is_held_against_the_totals_of_the_time_since_the_dip_before(
+    depot, risen_by, blocked
+):
+    """A receipt on 31 August shows in the dip of 1 September. Later months are stated as nil."""
+    months = [f"{month:02}" for month in range(1, 13)]
+    dips = (f"2023-{m}-01 00:00,5,{9000 if m >= risen_by else 2000}\n" for m in months)
+    depot.log("levels/a.csv", "time,tank,volume_m3\n" + "".join(dips))
+    stated = [f"2023-{m},tank/5,in_m3,{7000 if m == '08' else 0}" for m in months]
+    log = "time,tank,direction,volume_m3\n2023-08-31 09:00,5,in,7000\n"
+    result = declared(depot, log, *stated, "2023,tank/5,out_m3,0")
+    assert codes(result.blocking()) == blocked
