@@ -19,10 +19,10 @@ settings.load_profile("seeded")
 # Formulas, rules, readers and whole declarations, with no browser, server or Dagster run.
 QUICK = (
     "voc_formulas/",
-    "tests/activity/books/",
-    "tests/activity/completeness/test_duplicates.py",
-    "tests/activity/completeness/test_physical_bounds.py",
-    "tests/core/",
+    "tests/activity/books/test_totals_alone.py",
+    "tests/core/test_finding_codes.py",
+    "tests/core/test_number_grammar.py",
+    "tests/core/test_text.py",
     "tests/emissions/process_plant/test_guide.py",
     "tests/emissions/process_plant/test_leaks.py",
     "tests/emissions/process_plant/test_stacks.py",

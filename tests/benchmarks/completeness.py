@@ -53,5 +53,5 @@ if __name__ == "__main__":
     print("| Rhythm | Sound depots blocked | With totals | Accidents missed | With totals |")
     print("|---|---|---|---|---|")
     with ProcessPoolExecutor() as pool:
-        for row in pool.map(partial(measure, int(sys.argv[1]) if sys.argv[1:] else 24), RHYTHMS):
+        for row in pool.map(partial(measure, int(sys.argv[1]) if sys.argv[1:] else 16), RHYTHMS):
             print(row, flush=True)
