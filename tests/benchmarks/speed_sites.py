@@ -12,6 +12,7 @@ ZONE = ZoneInfo("Europe/Zurich")
 LAST_YEAR = 2025
 STEP_S = 10
 # One afternoon in 73 has a peak above the valve's opening pressure.
+_PEAKS_WAIVED = '[[waivers]]\nyear = {}\ncode = "unlogged-valve-opening"\nreason = "invented"\n'
 _SAMPLES = """
 COPY (
     SELECT
@@ -48,7 +49,9 @@ def depot(root: Path, years: int, site_id="depot"):
     """One tank with a movement a day, daily weather, and a gas holder that has no log yet."""
     first_year = LAST_YEAR - years + 1
     head = f'name = "Invented"\nscheme = "carbura"\nlanguage = "de"\nfirst_year = {first_year}\n'
-    site = Depot(root, site_id).settings(head, f"last_year = {LAST_YEAR}\n", NO_VRU, TANK, HOLDER)
+    waivers = (_PEAKS_WAIVED.format(year) for year in range(first_year, LAST_YEAR + 1))
+    tables = (f"last_year = {LAST_YEAR}\n", NO_VRU, TANK, HOLDER, *waivers)
+    site = Depot(root, site_id).settings(head, *tables)
     for year in range(first_year, LAST_YEAR + 1):
         days = (date(year, 1, 1) + timedelta(days=n) for n in range(365))
         rows = (f"{day} 08:00,5,{'in' if day.day % 2 else 'out'},900\n" for day in days)
