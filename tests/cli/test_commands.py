@@ -80,6 +80,13 @@ def test_init_writes_settings_that_check_accepts(tmp_path):
     assert vocledger("check", "-w", tmp_path).returncode == 0
 
 
+def test_check_judges_the_year_after_the_last_log_is_deleted(depot):
+    depot.settings(HEAD, HOT_DAYS, TANK).log("throughput/a.csv", ONE_INFLOW).publish()
+    (depot.paths.logs_dir / "throughput/a.csv").unlink()
+    done = vocledger("check", "-w", depot.root)
+    assert (done.returncode, "incomplete" in done.stdout) == (1, True)
+
+
 def test_check_shows_what_it_understood_and_writes_nothing(depot):
     content = "Datum;Tank;Richtung;Menge [l]\n31.01.2023;5;Ein;12'500\n01.02.2023;77;Ein;1\n"
     depot.settings(HEAD, TANK).log("throughput/a.csv", content)

@@ -84,7 +84,8 @@ def _check_site(paths: SitePaths, stages: "SiteStages", *, offline: bool) -> int
     say(f"Files: {len(names)}. With errors that would block a declaration: {len(faulty)}.\n")
     if waiting:
         say(f"The years are judged once 'vocledger run' has fetched: {', '.join(waiting)}.\n")
-    status = int(bool(faulty)) if waiting or not names else _show_verdicts(stages, findings)
+    is_new = not (names or stages.parsed_logs.archive.files("log"))
+    status = int(bool(faulty)) if waiting or is_new else _show_verdicts(stages, findings)
     return max(status, int(not all(tried)))
 
 
