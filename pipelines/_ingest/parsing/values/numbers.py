@@ -51,7 +51,7 @@ _SAMPLE_CELLS = 1000
 _EXACT_DIGITS = 15
 _BLANK = re.compile(r"\s*[-–—]*\s*")
 _NUMBER = re.compile(
-    rf"'?(?P<sign>[-+−–]?)\s?{UNSIGNED}(?P<minus>-)?\s*(?P<unit>(?:[^\W\d]|[%°])[^9]*)?"
+    rf"'?(?P<sign>[-+−–]?)\s?{UNSIGNED}(?P<minus>[-–])?\s*(?P<unit>(?:[^\W\d]|[%°])[^9]*)?"
 )
 _DURATION = re.compile(r"(?P<h>9{1,6}) ?[:h] ?(?P<min>99)(?::(?P<s>99))? ?(?:h|min)?")
 _MARKS = {".": Kind.POINT, ",": Kind.COMMA}
@@ -96,6 +96,7 @@ class NumberStyle:
 def parse_numbers(column: Texts, style: NumberStyle, format_votes: FormatVotes) -> Numbers:
     cells, codes = _distinct(column)
     values, kinds = np.full(len(cells), np.nan), np.zeros(len(cells), np.int8)
+    decimals = np.zeros(len(cells), np.int8)
     unit_codes, units, votes = np.zeros(len(cells), np.int32), {"": 0}, Votes()
     for group in groups_of(cells):
         form = _form_of(group.shape)
@@ -103,15 +104,22 @@ def parse_numbers(column: Texts, style: NumberStyle, format_votes: FormatVotes) 
         if form.kind > Kind.TEXT:
             values[group.rows] = _values(group, form)
             unit_codes[group.rows] = units.setdefault(form.unit, len(units))
+            decimals[group.rows] = len(form.places.get("fraction", ()))
             votes[form.grouping] += 1
             votes["whole"] += form.kind == Kind.CERTAIN and bool(values[group.rows].any())
     kinds[(kinds >= Kind.POINT_OR_GROUP) & (np.abs(values) < 1)] -= 2
-    counts = np.bincount(kinds, np.bincount(codes, minlength=len(cells)), len(Kind))
+    rows = np.bincount(codes, minlength=len(cells))
+    counts = np.bincount(kinds, rows, len(Kind))
     votes.update({kind.name: int(counts[kind]) for kind in Kind})
     unclear = np.flatnonzero(kinds >= Kind.POINT_OR_GROUP)
     votes["too large"] = int((np.abs(values[unclear]) * 1000 > style.largest).sum())
     votes["unclear"] = len(unclear)
     votes["padded"] = int((np.round(values[unclear] * 1000) % 10 == 0).sum())
+    clear = np.flatnonzero((kinds < Kind.POINT_OR_GROUP) & np.isfinite(values) & (values != 0))
+    votes["three decimals"] = int((decimals[clear] >= 3).sum())
+    for name, places in (("clear", clear), ("unclear", unclear)):
+        votes[f"{name} rows"] = int(rows[places].sum())
+        votes[f"{name} digits"] = int(rows[places] @ np.floor(np.log10(np.abs(values[places]))))
     example = cells[int(unclear[0])].as_py().strip() if len(unclear) else "1.234"
     rule = partial(_decimal_sign, style, format_votes, example)
     mark, groups = format_votes.decide(("decimal sign", style.label), votes, rule, (".", False))
@@ -156,8 +164,9 @@ def _decimal_sign(
     mark = max(proven, key=lambda mark: (proven[mark], mark in unclear))
     is_grouped = bool(votes["grouped"] or not votes["ungrouped"])
     if not unclear or proven[mark] > 3 * proven[OTHER_SIGN[mark]]:
-        return mark, not proven[OTHER_SIGN[mark]] and is_grouped
-    if len(unclear) == 1 and not proven[mark]:
+        if unclear != [mark] or not _fit_as_thousands(votes):
+            return mark, not proven[OTHER_SIGN[mark]] and is_grouped
+    elif len(unclear) == 1 and not proven[mark]:
         elsewhere = {
             sign
             for other in format_votes.of_all_columns("decimal sign")
@@ -168,13 +177,22 @@ def _decimal_sign(
         is_usual = mark == usual and OTHER_SIGN[mark] not in elsewhere
         # Whatever writes 14,000 for fourteen writes 889,000 too, and not 889.
         is_mixed = votes["whole"] and votes["padded"] and is_grouped
-        is_likely = (is_usual or elsewhere == {mark}) and not is_mixed
+        is_likely = (is_usual or elsewhere == {mark}) and not (is_mixed or _fit_as_thousands(votes))
         if is_likely or votes["too large"] * 4 > votes["unclear"]:
             return mark, False
         if elsewhere == {OTHER_SIGN[mark]} and mark != usual and is_grouped:
             return OTHER_SIGN[mark], True
     choices = decimal_choices(example)
     raise UnreadableError("which-decimal", choices=choices, column=style.label, value=example)
+
+
+def _fit_as_thousands(votes: Votes) -> bool:
+    """Tell whether a few values like 1.210 alone have three decimals, and fit as thousands."""
+    clear, unclear = votes["clear rows"], votes["unclear rows"]
+    if votes["three decimals"] or votes["too large"] or not 0 < unclear < clear:
+        return False
+    # Halfway between no shift and one of three digits.
+    return votes["clear digits"] / clear - votes["unclear digits"] / unclear > 1.5
 
 
 def decimal_choices(example: str) -> list[Choice]:
@@ -212,11 +230,12 @@ def _form_of(shape: str) -> _Form:
         places |= {"whole": places["whole"][:-3], "fraction": places["whole"][-3:]}
     kind = (_UNCLEAR if number.may_be_grouped else _MARKS).get(number.decimal_sign, Kind.CERTAIN)
     grouping = "ungrouped" if len(number.whole) > 3 and not is_typed else ""
+    # The Swiss "12.-" has a dash for its decimals.
+    is_dashed = bool(found["minus"]) and found["fraction"] == ""
     return _Form(
-        Kind.CERTAIN if is_typed else kind,
+        Kind.CERTAIN if is_typed or is_dashed else kind,
         places,
-        # The Swiss "12.-" has a dash for its decimals.
-        is_negative=found["sign"] not in "+" or bool(found["minus"] and found["fraction"] != ""),
+        is_negative=found["sign"] not in "+" or bool(found["minus"] and not is_dashed),
         shrinks=number.exponent.startswith("-"),
         unit=found["unit"] or "",
         grouping="grouped" if found["group"] in OTHER_SIGN and number.is_grouped else grouping,
